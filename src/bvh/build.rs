@@ -1,0 +1,115 @@
+//! Builds the tree from the top down, on all cores. Its shape does not depend on their number.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::node::{Child, Node, WIDTH};
+use super::split::Group;
+use super::items::Items;
+use super::{Bvh, Contents, Item};
+
+/// Subtrees up to this size are built by one thread.
+const TASK: usize = 4096;
+/// Below this depth groups are only halved, which bounds the traversal stacks.
+const FREE_DEPTH: usize = 20;
+
+/// A finished subtree and its depth.
+#[derive(Clone, Copy)]
+struct Subtree(Child, usize);
+
+impl Bvh {
+    pub fn new(contents: &impl Contents) -> Self {
+        let Items { space, mut items, unbounded, bounds } = Items::of(contents);
+        // Reserved pages cost nothing until written, and growing would copy them all.
+        let nodes = Mutex::new(Vec::with_capacity(items.len() / 4 + 1));
+        let tree = (!items.is_empty()).then(|| build_shared(Group::new(&mut items), 0, &nodes));
+        let nodes = nodes.into_inner().expect("no builder panicked");
+        Self { nodes, root: tree.map(|tree| tree.0), depth: tree.map_or(0, |tree| tree.1), space, unbounded, bounds }
+    }
+}
+
+/// Always yields a node, even for a single item.
+fn build_shared(group: Group, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree {
+    let mut local = Vec::new();
+    let (root, height) = if group.items.len() <= TASK {
+        local.reserve(group.items.len() / 4);
+        build_local(group, depth, &mut local)
+    } else {
+        let (node, groups) = open(group, depth);
+        let build = |(slot, group)| (slot, build_shared(group, depth + 1, nodes));
+        link(node, groups.into_par_iter().map(build).collect::<Vec<_>>())
+    };
+    let is_local = !local.is_empty();
+    local.push(root);
+
+    let mut nodes = nodes.lock().expect("no builder panicked");
+    if is_local {
+        for child in local.iter_mut().flat_map(|node| &mut node.children) {
+            *child += if Child(*child).is_node() { nodes.len() as i32 } else { 0 };
+        }
+    }
+    nodes.append(&mut local);
+    Subtree(Child::node(nodes.len() - 1), height)
+}
+
+/// Adds the nodes below the group's own to `nodes`, and returns that one with its height.
+fn build_local(group: Group, depth: usize, nodes: &mut Vec<Node>) -> (Node, usize) {
+    let (node, groups) = open(group, depth);
+    let build = |(slot, group)| {
+        let (child, height) = build_local(group, depth + 1, nodes);
+        nodes.push(child);
+        (slot, Subtree(Child::node(nodes.len() - 1), height))
+    };
+    link(node, groups.into_iter().map(build))
+}
+
+fn link(mut node: Node, subtrees: impl IntoIterator<Item = (usize, Subtree)>) -> (Node, usize) {
+    let mut height = 0;
+    for (slot, Subtree(child, below)) in subtrees {
+        node.children[slot] = child.0;
+        height = height.max(below);
+    }
+    (node, height + 1)
+}
+
+/// Shares a group out among a node's slots, largest box first. Returns the node with its boxes
+/// and leaves in place, and the groups that still need a subtree, by slot.
+fn open(group: Group, depth: usize) -> (Node, Vec<(usize, Group)>) {
+    let mut node = Node::EMPTY;
+    let mut filled = 0;
+    let mut fill = |Item(extent): Item, child: Child| {
+        for (axis, [low, high]) in node.planes.iter_mut().enumerate() {
+            (low[filled], high[filled]) = (extent.min[axis], extent.max[axis]);
+        }
+        node.children[filled] = child.0;
+        filled += 1;
+        filled - 1
+    };
+
+    let mut groups = Vec::new();
+    let mut free = WIDTH - 1;
+    let mut next = Some(group);
+    while let Some(group) = next {
+        free -= slots_to_open(&group);
+        if group.items.len() <= WIDTH {
+            for item in &*group.items {
+                fill(*item, item.child());
+            }
+        } else {
+            groups.extend(if depth < FREE_DEPTH { group.split() } else { group.halve() });
+        }
+        let priority = |group: &Group| if depth < FREE_DEPTH { group.extent.half_area() } else { group.items.len() as f32 };
+        let fitting = (0..groups.len()).filter(|&i| slots_to_open(&groups[i]) <= free);
+        let largest = fitting.max_by(|&a, &b| priority(&groups[a]).total_cmp(&priority(&groups[b])));
+        next = largest.map(|index| groups.swap_remove(index));
+    }
+    let groups = groups.into_iter().map(|group| (fill(Item(group.extent), Child::NONE), group)).collect();
+    node.sort();
+    (node, groups)
+}
+
+/// A small group opens into its items, a large one into two groups.
+fn slots_to_open(group: &Group) -> usize {
+    if group.items.len() <= WIDTH { group.items.len() - 1 } else { 1 }
+}

@@ -1,0 +1,110 @@
+//! An eight-wide bounding volume hierarchy. It knows boxes and numbered leaves, no shapes.
+//!
+//! The tree only culls, in single precision and conservatively; [`Leaves`] alone decides what is
+//! hit. A batch of rays starts in packets of 64 ([`packet`]), and rays that stray from their
+//! packet finish together in a stream ([`stream`]).
+
+mod build;
+mod cull;
+mod items;
+mod node;
+mod packet;
+mod space;
+mod split;
+mod stream;
+mod walk;
+
+pub use cull::Limits;
+pub use node::{KINDS, Leaf};
+pub use items::Contents;
+
+use crate::math::Bounds;
+use crate::math::lanes::Simd;
+use crate::rays::{BATCH, PACKET, RayBlock};
+use cull::CullRays;
+use node::{Child, Node};
+use space::Space;
+use split::Item;
+use stream::Stream;
+
+pub struct Bvh {
+    nodes: Vec<Node>,
+    /// `None` where there are no bounded leaves.
+    root: Option<Child>,
+    /// The most nodes from the root to a leaf.
+    depth: usize,
+    space: Space,
+    /// Leaves without bounds, which every ray meets.
+    unbounded: Vec<Leaf>,
+    bounds: Bounds,
+}
+
+impl Bvh {
+    /// Of the leaves that have bounds.
+    pub fn finite_bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        if self.unbounded.is_empty() { self.bounds } else { Bounds::EVERYTHING }
+    }
+}
+
+/// A ray of the batch, and the leaf that it is to be tested against.
+#[derive(Clone, Copy, Default)]
+pub struct Pair {
+    ray: u32,
+    child: Child,
+}
+
+impl Pair {
+    #[inline(always)]
+    pub fn ray(self) -> usize {
+        self.ray as usize % BATCH
+    }
+
+    #[inline(always)]
+    pub fn leaf(self) -> Leaf {
+        self.child.leaf()
+    }
+}
+
+/// The tests at the leaves. They report a hit by lowering the ray's limit. A leaf may have several
+/// boxes, so a ray may meet it more than once.
+pub trait Leaves<S: Simd> {
+    /// Whether nearer leaves should come first.
+    const ORDERED: bool;
+
+    /// Tests one leaf against the rays `first + i` for each bit `i` of `rays`, or returns false
+    /// to be given them as pairs later.
+    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) -> bool;
+
+    /// Tests pairs whose leaves are of one kind. No ray occurs twice.
+    fn pairs(&mut self, simd: S, pairs: &[Pair], limits: &mut Limits);
+}
+
+/// Working memory for tracing batches.
+#[derive(Default)]
+pub struct Traversal {
+    rays: CullRays,
+    limits: Limits,
+    stream: Stream,
+    pending: Vec<packet::Pending>,
+}
+
+impl Traversal {
+    /// Readies the live rays of `blocks` for [`Self::run`].
+    #[inline(always)]
+    pub fn start<S: Simd>(&mut self, simd: S, bvh: &Bvh, blocks: &[RayBlock]) {
+        self.rays.prepare(simd, &bvh.space, blocks, &mut self.limits);
+    }
+
+    /// Offers `leaves` every leaf that a ray may hit within its limit.
+    #[inline(always)]
+    pub fn run<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, leaves: &mut L) {
+        for packet in 0..self.rays.packets() {
+            self.trace_packet(simd, bvh, packet * PACKET, leaves);
+        }
+        self.stream.finish(simd, bvh, &self.rays, &mut self.limits, leaves);
+    }
+}

@@ -1,0 +1,168 @@
+//! The tree's nodes and the references between them.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x8, mask32x8};
+
+use crate::math::Vec3;
+use crate::math::lanes::F32x8;
+
+pub const WIDTH: usize = 8;
+/// How many kinds of leaf there may be. Leaves of one kind are tested together.
+pub const KINDS: usize = 14;
+const INDEX_BITS: u32 = 28;
+
+/// A kind and a number, whose meaning is the caller's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Leaf(u32);
+
+impl Leaf {
+    #[inline(always)]
+    pub fn new(kind: usize, index: usize) -> Self {
+        debug_assert!(kind < KINDS && index >> INDEX_BITS == 0);
+        Self((kind << INDEX_BITS | index) as u32)
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> usize {
+        (self.0 >> INDEX_BITS) as usize
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 & ((1 << INDEX_BITS) - 1)) as usize
+    }
+}
+
+/// A leaf, a node or nothing, told apart by the bits of a leaf's kind.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Child(pub i32);
+
+impl Child {
+    pub const NODE_KIND: usize = KINDS;
+    pub const NONE_KIND: usize = KINDS + 1;
+    pub const NONE: Self = Self(-1);
+
+    pub fn node(index: usize) -> Self {
+        Self((Self::NODE_KIND << INDEX_BITS | index) as i32)
+    }
+
+    #[inline(always)]
+    pub fn leaf(self) -> Leaf {
+        Leaf(self.0 as u32)
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> usize {
+        self.leaf().kind()
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.leaf().index()
+    }
+
+    #[inline(always)]
+    pub fn is_node(self) -> bool {
+        self.kind() == Self::NODE_KIND
+    }
+}
+
+impl From<Leaf> for Child {
+    #[inline(always)]
+    fn from(leaf: Leaf) -> Self {
+        Self(leaf.0 as i32)
+    }
+}
+
+/// The signs of a direction: bit `axis` is set where it runs toward lower coordinates.
+#[derive(Clone, Copy, Default)]
+pub struct Octant(pub u8);
+
+impl Octant {
+    #[inline(always)]
+    fn descends(self, axis: usize) -> usize {
+        usize::from(self.0 >> axis & 1)
+    }
+}
+
+/// Up to eight children, a leaf being a single primitive. Four cache lines.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct Node {
+    /// By axis, then low and high side, then child. An unused child's box is inside out.
+    pub planes: [[[f32; WIDTH]; 2]; 3],
+    pub children: [i32; WIDTH],
+    /// For each octant, the children's numbers from far to near, a nibble each.
+    orders: [u32; 8],
+}
+
+impl Node {
+    pub const EMPTY: Self = Self {
+        planes: [[[f32::INFINITY; WIDTH], [f32::NEG_INFINITY; WIDTH]]; 3],
+        children: [Child::NONE.0; WIDTH],
+        orders: [0; 8],
+    };
+
+    /// The sides by which a ray in `octant` enters the children's boxes.
+    #[inline(always)]
+    pub fn near(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {
+        let [x, y, z] = &self.planes;
+        Vec3::new(&x[octant.descends(0)], &y[octant.descends(1)], &z[octant.descends(2)])
+    }
+
+    #[inline(always)]
+    pub fn far(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {
+        self.near(Octant(!octant.0))
+    }
+
+    #[inline(always)]
+    pub fn order(&self, octant: Octant) -> u32 {
+        self.orders[usize::from(octant.0 % 8)]
+    }
+
+    /// Orders the children along each octant's diagonal, once their boxes are set.
+    pub fn sort(&mut self) {
+        for octant in 0..8 {
+            let near = self.near(Octant(octant));
+            let sign = |axis| if Octant(octant).descends(axis) == 0 { 1.0 } else { -1.0 };
+            let keys: [i32; WIDTH] = std::array::from_fn(|slot| {
+                let bits = (near.x[slot] * sign(0) + near.y[slot] * sign(1) + near.z[slot] * sign(2)).to_bits() as i32;
+                // Integers in the order of the floats, made distinct by the slot.
+                (bits ^ (bits >> 31 & i32::MAX)) & !7 | slot as i32
+            });
+            let mut farther = [0u32; WIDTH];
+            for other in keys {
+                for (count, key) in farther.iter_mut().zip(keys) {
+                    *count += u32::from(other > key);
+                }
+            }
+            self.orders[usize::from(octant)] = (0..WIDTH).map(|slot| (slot as u32) << (4 * farther[slot])).sum();
+        }
+    }
+}
+
+/// From the distances at which rays enter and leave three slabs: where they enter the boxes, and
+/// whether they do so between 0 and `limit`.
+///
+/// Comparing bit patterns as integers is quicker. It misorders only negative distances, which
+/// either give way to 0 or mean a miss.
+#[inline(always)]
+pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F32x8<S>) -> (i32x8<S>, mask32x8<S>) {
+    let enter = enter.x.integers().max(enter.y.integers()).max(enter.z.integers().max(0));
+    let exit = exit.x.integers().min(exit.y.integers()).min(exit.z.integers().min(limit.integers()));
+    (enter, !enter.simd_gt(exit))
+}
+
+impl Vec3<&[f32; WIDTH]> {
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
+        Vec3::new(F32x8::load(simd, self.x), F32x8::load(simd, self.y), F32x8::load(simd, self.z))
+    }
+
+    /// One entry in every lane.
+    #[inline(always)]
+    pub fn splat<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
+        let index = index % WIDTH;
+        Vec3::new(F32x8::splat(simd, self.x[index]), F32x8::splat(simd, self.y[index]), F32x8::splat(simd, self.z[index]))
+    }
+}

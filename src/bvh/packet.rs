@@ -1,0 +1,190 @@
+//! Traces up to 64 rays of one octant through the tree together.
+//!
+//! One test of the packet's frustum discards most of a node's children. Each that remains is
+//! tested against the rays themselves, so the packet thins out as it descends.
+
+use fearless_simd::i32x8;
+use fearless_simd::prelude::*;
+
+use super::cull::{CullBlock, CullRay};
+use super::node::{Child, Node, Octant, slab_test};
+use super::{Bvh, Leaves, Traversal};
+use crate::math::lanes::{F32x8, nibbles, packing, permute};
+use crate::math::{Mask, Real, Vec3, set_bits};
+use crate::rays::{BLOCK, PACKET, groups};
+
+/// With fewer rays than this, a node is cheaper to visit in the stream.
+const QUORUM: u32 = 12;
+const BLOCKS: usize = PACKET / BLOCK;
+
+/// The children of a node that a packet has yet to visit.
+#[derive(Clone, Copy)]
+pub struct Pending {
+    rays: u64,
+    node: u32,
+    count: u32,
+    /// The nearest last.
+    slots: [i32; 8],
+}
+
+impl Traversal {
+    #[inline(always)]
+    pub(super) fn trace_packet<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, first: usize, leaves: &mut L) {
+        let bits = self.rays.bits[first / PACKET];
+        let mut live = bits.live;
+        if live == 0 {
+            return;
+        }
+        for &leaf in &bvh.unbounded {
+            if !leaves.packet(simd, leaf, first, live, &mut self.limits) {
+                self.stream.defer(leaf.into(), first, live);
+            }
+        }
+        let Some(root) = bvh.root else { return };
+        while live != 0 {
+            let octant = self.rays.octant(first + live.trailing_zeros() as usize);
+            let mut rays = live;
+            for (axis, descending) in bits.descending.into_iter().enumerate() {
+                rays &= if octant.0 >> axis & 1 == 1 { descending } else { !descending };
+            }
+            live &= !rays;
+            if rays.count_ones() < QUORUM {
+                self.stream.defer(root, first, rays);
+            } else {
+                self.descend(simd, bvh, root, first, rays, leaves);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn descend<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, root: Child, first: usize, rays: u64, leaves: &mut L) {
+        let octant = self.rays.octant(first + rays.trailing_zeros() as usize);
+        let packet = first / PACKET;
+        let blocks: &[CullBlock; BLOCKS] = &self.rays.blocks.as_chunks().0[packet];
+        let mut frustum = Frustum::new(simd, blocks, rays);
+        frustum.limit = farthest(simd, &self.limits.reach.as_chunks().0[packet], rays);
+
+        let mut current = frustum.visit(simd, bvh, root, octant, rays);
+        loop {
+            if current.count == 0 {
+                let Some(outer) = self.pending.pop() else { return };
+                current = outer;
+            }
+            current.count -= 1;
+            let node = &bvh.nodes[current.node as usize];
+            let slot = current.slots[current.count as usize % 8] as usize % 8;
+            let reach = &self.limits.reach.as_chunks().0[packet];
+            let inside = rays_in_box(simd, node, slot, octant, blocks, reach, current.rays);
+            let child = Child(node.children[slot]);
+            if inside == 0 {
+                continue;
+            }
+            if child.is_node() && inside.count_ones() >= QUORUM {
+                if current.count > 0 {
+                    self.pending.push(current);
+                }
+                current = frustum.visit(simd, bvh, child, octant, inside);
+            } else if child.is_node() || !leaves.packet(simd, child.leaf(), first, inside, &mut self.limits) {
+                self.stream.defer(child, first, inside);
+            }
+        }
+    }
+}
+
+/// Those of `rays` that meet one child's box.
+#[inline(always)]
+fn rays_in_box<S: Simd>(
+    simd: S,
+    node: &Node,
+    slot: usize,
+    octant: Octant,
+    blocks: &[CullBlock; BLOCKS],
+    reach: &[f32; PACKET],
+    rays: u64,
+) -> u64 {
+    let (near, far) = (node.near(octant).splat(simd, slot), node.far(octant).splat(simd, slot));
+    let mut inside = 0;
+    for first in set_bits(groups::<BLOCK>(rays)) {
+        let block = first / BLOCK % BLOCKS;
+        let (enter, exit) = blocks[block].load(simd).distances(near, far);
+        let (_, hit) = slab_test(enter, exit, F32x8::load(simd, &reach.as_chunks().0[block]));
+        inside |= u64::from(hit.bits()) << first;
+    }
+    inside & rays
+}
+
+#[inline(always)]
+fn farthest<S: Simd>(simd: S, reach: &[f32; PACKET], rays: u64) -> F32x8<S> {
+    let mut farthest = F32x8::splat(simd, 0.0);
+    for (block, reach) in reach.as_chunks().0.iter().enumerate() {
+        let live = F32x8::mask(simd, (rays >> (block * BLOCK)) as u8);
+        farthest = F32x8::load(simd, reach).only(live).greatest(farthest);
+    }
+    F32x8::splat(simd, farthest.0.reduce_max())
+}
+
+/// Bounds on a packet's rays, for interval arithmetic, the same in every lane.
+struct Frustum<S: Simd> {
+    /// The foremost and hindmost origins, and the inverse nearest to zero.
+    steep: CullRay<F32x8<S>>,
+    /// The inverse farthest from zero.
+    shallow: Vec3<F32x8<S>>,
+    limit: F32x8<S>,
+}
+
+impl<S: Simd> Frustum<S> {
+    #[inline(always)]
+    fn new(simd: S, blocks: &[CullBlock; BLOCKS], rays: u64) -> Self {
+        let leader = rays.trailing_zeros() as usize % PACKET;
+        let leader = blocks[leader / BLOCK].splat(simd, leader);
+        // Mirror the octant into the positive one, where foremost means greatest.
+        let one = F32x8::splat(simd, 1.0);
+        let sign = Vec3::new(one.copysign(leader.inverse.x), one.copysign(leader.inverse.y), one.copysign(leader.inverse.z));
+        let (mut ahead, mut behind) = (leader.ahead.scaled(sign), leader.behind.scaled(sign));
+        let (mut steep, mut shallow) = (leader.inverse.abs(), leader.inverse.abs());
+        for first in set_bits(groups::<BLOCK>(rays)) {
+            let mut ray = blocks[first / BLOCK % BLOCKS].load(simd);
+            let bits = (rays >> first) as u8;
+            if bits != u8::MAX {
+                let live = F32x8::mask(simd, bits);
+                ray.ahead = Vec3::select(live, ray.ahead, leader.ahead);
+                ray.behind = Vec3::select(live, ray.behind, leader.behind);
+                ray.inverse = Vec3::select(live, ray.inverse, leader.inverse);
+            }
+            ahead = ahead.greatest(ray.ahead.scaled(sign));
+            behind = behind.least(ray.behind.scaled(sign));
+            (steep, shallow) = (steep.least(ray.inverse.abs()), shallow.greatest(ray.inverse.abs()));
+        }
+        let steep = CullRay {
+            ahead: greatest_lane(simd, ahead).scaled(sign),
+            behind: -greatest_lane(simd, -behind).scaled(sign),
+            inverse: -greatest_lane(simd, -steep).scaled(sign),
+        };
+        Self { steep, shallow: greatest_lane(simd, shallow).scaled(sign), limit: one }
+    }
+
+    /// The children of `child` that some ray in the frustum may meet.
+    #[inline(always)]
+    fn visit(&self, simd: S, bvh: &Bvh, child: Child, octant: Octant, rays: u64) -> Pending {
+        let node = &bvh.nodes[child.index()];
+        // Only distances above zero decide, and for those these are the extremes.
+        let enter = (node.near(octant).load(simd) - self.steep.ahead).scaled(self.steep.inverse);
+        let exit = (node.far(octant).load(simd) - self.steep.behind).scaled(self.shallow);
+        let (_, hit) = slab_test(enter, exit, self.limit);
+        let (slots, count) = in_order(simd, node, octant, hit);
+        Pending { rays, node: child.index() as u32, count, slots: slots.to_array() }
+    }
+}
+
+#[inline(always)]
+fn greatest_lane<S: Simd>(simd: S, v: Vec3<F32x8<S>>) -> Vec3<F32x8<S>> {
+    Vec3::new(F32x8::splat(simd, v.x.0.reduce_max()), F32x8::splat(simd, v.y.0.reduce_max()), F32x8::splat(simd, v.z.0.reduce_max()))
+}
+
+/// The slots of the children that were `hit`, from far to near, and how many there are.
+#[inline(always)]
+pub(super) fn in_order<S: Simd>(simd: S, node: &Node, octant: Octant, hit: fearless_simd::mask32x8<S>) -> (i32x8<S>, u32) {
+    let order = nibbles(simd, node.order(octant));
+    let bits = permute(hit.to_vector(), order).simd_lt(0).bits();
+    (permute(order, packing(simd, bits)), bits.count_ones())
+}

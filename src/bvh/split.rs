@@ -1,0 +1,191 @@
+//! Divides a set of boxes in two by the surface area heuristic.
+
+use super::Leaf;
+use super::node::{Child, WIDTH};
+use crate::math::Vec3;
+
+const BINS: usize = 16;
+/// A large set is binned by a sample of about this size, which finds the same plane.
+const SAMPLE: usize = 512;
+
+/// A box. The fourth lanes are spare, so that the compiler uses whole vectors.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub struct Extent {
+    pub min: [f32; 4],
+    pub max: [f32; 4],
+}
+
+impl Extent {
+    const EMPTY: Self = Self { min: [f32::INFINITY; 4], max: [f32::NEG_INFINITY; 4] };
+
+    #[inline(always)]
+    fn grow(&mut self, other: &Self) {
+        self.min = std::array::from_fn(|i| if self.min[i] < other.min[i] { self.min[i] } else { other.min[i] });
+        self.max = std::array::from_fn(|i| if self.max[i] > other.max[i] { self.max[i] } else { other.max[i] });
+    }
+
+    #[inline(always)]
+    pub fn half_area(&self) -> f32 {
+        let [x, y, z] = std::array::from_fn(|i| self.max[i] - self.min[i]);
+        x * y + y * z + z * x
+    }
+
+    /// Twice the centre.
+    #[inline(always)]
+    fn middle(&self) -> [f32; 4] {
+        std::array::from_fn(|i| self.min[i] + self.max[i])
+    }
+}
+
+/// A leaf and its box. The spare lanes hold the leaf's bits and the box's area.
+#[derive(Clone, Copy)]
+pub struct Item(pub(super) Extent);
+
+impl Item {
+    pub(super) fn new(leaf: Leaf, min: Vec3<f32>, max: Vec3<f32>) -> Self {
+        let mut extent = Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
+        extent.max[3] = extent.half_area();
+        Self(extent)
+    }
+
+    pub(super) fn child(&self) -> Child {
+        Child(self.0.min[3].to_bits() as i32)
+    }
+
+    fn area(&self) -> f32 {
+        self.0.max[3]
+    }
+}
+
+/// Some items and the box around them.
+pub struct Group<'a> {
+    pub items: &'a mut [Item],
+    /// Its last spare lane holds the area of the largest item.
+    pub extent: Extent,
+}
+
+impl<'a> Group<'a> {
+    pub fn new(items: &'a mut [Item]) -> Self {
+        let mut extent = Extent::EMPTY;
+        for item in &*items {
+            extent.grow(&item.0);
+        }
+        Self { items, extent }
+    }
+
+    /// Two groups, neither empty.
+    pub fn split(self) -> [Self; 2] {
+        let plane = best_plane(self.items);
+        let large = 0.25 * self.extent.half_area();
+        // No plane parts a floor from what stands on it.
+        let by_size = self.extent.max[3] >= large
+            && size_cost(self.items, large) < plane.as_ref().map_or(f32::INFINITY, |plane| plane.cost);
+        let count = match plane {
+            _ if by_size => partition(self.items, |item| item.area() >= large),
+            Some(Plane { axis, position, .. }) => partition(self.items, |item| item.0.min[axis] + item.0.max[axis] < position),
+            None => 0,
+        };
+        if count == 0 || count == self.items.len() { self.halve() } else { self.split_at(count) }
+    }
+
+    /// Two equal groups: for boxes that nothing tells apart, and to bound the depth.
+    pub fn halve(self) -> [Self; 2] {
+        let size = |axis: usize| f64::from(self.extent.max[axis] - self.extent.min[axis]);
+        let axis = Vec3::new(size(0), size(1), size(2)).largest_axis();
+        let half = self.items.len() / 2;
+        self.items.select_nth_unstable_by(half, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
+        self.split_at(half)
+    }
+
+    fn split_at(self, count: usize) -> [Self; 2] {
+        let (first, second) = self.items.split_at_mut(count);
+        [Self::new(first), Self::new(second)]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bin {
+    extent: Extent,
+    count: u32,
+}
+
+impl Bin {
+    const EMPTY: Self = Self { extent: Extent::EMPTY, count: 0 };
+
+    #[inline(always)]
+    fn add(&mut self, extent: &Extent, count: u32) {
+        self.extent.grow(extent);
+        self.count += count;
+    }
+
+    /// A node costs the same with one child as with eight, so count in nodes.
+    #[inline(always)]
+    fn cost(&self) -> f32 {
+        if self.count == 0 { f32::INFINITY } else { self.extent.half_area() * self.count.div_ceil(WIDTH as u32) as f32 }
+    }
+}
+
+struct Plane {
+    axis: usize,
+    /// In the units of [`Extent::middle`].
+    position: f32,
+    cost: f32,
+}
+
+fn best_plane(items: &[Item]) -> Option<Plane> {
+    // An odd stride does not fall in step with pairs of triangles or rows of a grid.
+    let stride = (items.len() / SAMPLE) | 1;
+    let mut middles = Extent::EMPTY;
+    for item in items.iter().step_by(stride) {
+        let middle = item.0.middle();
+        middles.grow(&Extent { min: middle, max: middle });
+    }
+    let used = BINS.min(4 + items.len() / 4);
+    let density: [f32; 3] = std::array::from_fn(|axis| used as f32 / (middles.max[axis] - middles.min[axis]));
+    let mut bins = [[Bin::EMPTY; BINS]; 3];
+    for item in items.iter().step_by(stride) {
+        let middle = item.0.middle();
+        for axis in 0..3 {
+            let bin = ((middle[axis] - middles.min[axis]) * density[axis]) as u8;
+            bins[axis][usize::from(bin).min(used - 1)].add(&item.0, stride as u32);
+        }
+    }
+
+    let mut best = Plane { axis: 0, position: 0.0, cost: f32::INFINITY };
+    for (axis, bins) in bins.iter().enumerate() {
+        let (mut above, mut costs_above) = (Bin::EMPTY, [0.0; BINS]);
+        for bin in (1..used).rev() {
+            above.add(&bins[bin].extent, bins[bin].count);
+            costs_above[bin] = above.cost();
+        }
+        let mut below = Bin::EMPTY;
+        for bin in 1..used {
+            below.add(&bins[bin - 1].extent, bins[bin - 1].count);
+            let cost = below.cost() + costs_above[bin];
+            if cost < best.cost {
+                best = Plane { axis, position: middles.min[axis] + bin as f32 / density[axis], cost };
+            }
+        }
+    }
+    best.cost.is_finite().then_some(best)
+}
+
+fn size_cost(items: &[Item], large: f32) -> f32 {
+    let mut sides = [Bin::EMPTY; 2];
+    for item in items {
+        sides[usize::from(item.area() >= large)].add(&item.0, 1);
+    }
+    sides[0].cost() + sides[1].cost()
+}
+
+/// Moves the chosen items to the front, without a branch to mispredict, and counts them.
+fn partition(items: &mut [Item], chosen: impl Fn(&Item) -> bool) -> usize {
+    let mut count = 0;
+    for index in 0..items.len() {
+        let first = chosen(&items[index]);
+        items.swap(count, index);
+        count += usize::from(first);
+    }
+    count
+}

@@ -1,0 +1,104 @@
+//! Turns places in the image into rays.
+
+use crate::math::{Bounds, Ray, Real, Vec3, sin_cos_degrees};
+
+/// The room left around what is framed automatically.
+const MARGIN: f64 = 1.12;
+
+/// A camera as a scene gives it. What is left out follows from the objects.
+#[derive(Clone, Copy, Debug)]
+pub struct View {
+    pub from: Option<Vec3>,
+    pub at: Option<Vec3>,
+    /// A unit vector.
+    pub up: Vec3,
+    pub projection: Projection,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Projection {
+    /// Degrees from the top edge to the bottom edge.
+    Perspective { fov: f64 },
+    Orthographic { height: f64 },
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self { from: None, at: None, up: Vec3::Y, projection: Projection::Perspective { fov: 40.0 } }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Camera {
+    origin: Vec3,
+    right: Vec3,
+    up: Vec3,
+    forward: Vec3,
+    perspective: bool,
+    /// A pixel's side: at distance 1, or everywhere for an orthographic camera.
+    pixel: f64,
+    half_width: f64,
+    half_height: f64,
+}
+
+impl Camera {
+    /// `subject` is what to frame where the view leaves that open.
+    pub fn new(view: &View, [width, height]: [u32; 2], subject: Bounds) -> Self {
+        let subject = if subject.is_finite() && subject.size() != Vec3::ZERO { subject } else { Bounds::around(Vec3::ZERO, Vec3::all(1.0)) };
+        let at = view.at.unwrap_or(subject.center());
+        let forward = match view.from {
+            Some(from) => (at - from).direction().unwrap_or(-Vec3::Z),
+            None => -three_quarter_view(view.up),
+        };
+        let usable = |up: Vec3| Some(forward.cross(up)).filter(|right| right.length() > 1e-12);
+        let right = [view.up, Vec3::Z * forward.y.signum(), Vec3::Y].into_iter().find_map(usable).unwrap_or(Vec3::X).unit();
+        let up = right.cross(forward).unit();
+        let (perspective, span) = match view.projection {
+            Projection::Perspective { fov } => {
+                let (sin, cos) = sin_cos_degrees(0.5 * fov);
+                (true, 2.0 * sin / cos)
+            }
+            Projection::Orthographic { height } => (false, height),
+        };
+        let (half_width, half_height, pixel) = (0.5 * f64::from(width), 0.5 * f64::from(height), span / f64::from(height));
+        let distance_for = |corner: Vec3| {
+            let offset = corner - at;
+            let across = (offset.dot(right).abs() / half_width).max(offset.dot(up).abs() / half_height) / pixel;
+            let clearance = 0.05 * subject.size().length();
+            (if perspective { MARGIN * across } else { 2.0 * subject.size().length() }).max(clearance) - offset.dot(forward)
+        };
+        let origin = view.from.unwrap_or_else(|| at - forward * subject.corners().map(distance_for).into_iter().fold(0.0, f64::max));
+        Self { origin, right: forward.cross(up), up, forward, perspective, pixel, half_width, half_height }
+    }
+
+    /// The ray through a place given in pixels from the top left corner.
+    #[inline(always)]
+    pub fn ray<R: Real>(&self, x: R, y: R) -> Ray<R> {
+        let across = (x - x.constant(self.half_width)).times(self.pixel);
+        let above = (y.constant(self.half_height) - y).times(self.pixel);
+        let offset = self.right.spread(x) * across + self.up.spread(x) * above;
+        let (origin, forward) = (self.origin.spread(x), self.forward.spread(x));
+        if self.perspective { Ray { origin, direction: (forward + offset).unit() } } else { Ray { origin: origin + offset, direction: forward } }
+    }
+
+    /// How wide a pixel's beam is after `distance`.
+    pub fn pixel_width(&self, distance: f64) -> f64 {
+        if self.perspective { self.pixel * distance } else { self.pixel }
+    }
+
+    /// Right, up and back.
+    pub fn axes(&self) -> [Vec3; 3] {
+        [self.right, self.up, -self.forward]
+    }
+
+    /// The point that all rays leave, if there is one.
+    pub fn position(&self) -> Option<Vec3> {
+        self.perspective.then_some(self.origin)
+    }
+}
+
+/// From the front, to the right and above. The front is +Z, or −Y in a world whose up is Z.
+fn three_quarter_view(up: Vec3) -> Vec3 {
+    let right = up.cross(if up.z.abs() > 0.9 { -Vec3::Y } else { Vec3::Z }).unit();
+    (right * 0.52 + up * 0.42 + right.cross(up) * 0.75).unit()
+}

@@ -1,0 +1,28 @@
+//! `raytrace check`
+
+use std::path::PathBuf;
+
+use super::{Status, console};
+use crate::error::Error;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scenes: .ron or .nff
+    #[arg(value_name = "SCENE", required = true)]
+    scenes: Vec<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+    let mut status = Status::Done;
+    for path in &arguments.scenes {
+        match console::load(path, quiet) {
+            Ok(_) if quiet => {}
+            Ok(_) => console::note(&format!("{}: ok", path.display())),
+            Err(error) => {
+                console::error(&error);
+                status = Status::Trouble;
+            }
+        }
+    }
+    Ok(status)
+}

@@ -1,0 +1,90 @@
+//! `raytrace probe`
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::arguments::{Overrides, list};
+use super::{Status, console};
+use crate::error::{Diagnostic, Error};
+use crate::math::{Ray, Vec3};
+use crate::render::{Hit, cast};
+use crate::scene::Source;
+
+#[derive(clap::Args)]
+#[group(id = "probe")]
+#[command(group = clap::ArgGroup::new("input").required(true))]
+pub struct Arguments {
+    /// The scene: .ron or .nff
+    scene: PathBuf,
+
+    /// A ray's origin and direction; may be repeated
+    #[arg(long, group = "input", value_name = "OX,OY,OZ,DX,DY,DZ", value_parser = ray, allow_hyphen_values = true)]
+    ray: Vec<Ray>,
+
+    /// The ray through a pixel's centre, from the top left; may be repeated
+    #[arg(long, group = "input", value_name = "X,Y", value_parser = pixel)]
+    pixel: Vec<[u32; 2]>,
+
+    /// A file with a ray on each line, or - for stdin
+    #[arg(long, group = "input", value_name = "FILE")]
+    rays: Option<PathBuf>,
+
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+#[derive(serde::Serialize)]
+struct Line {
+    hit: bool,
+    #[serde(flatten)]
+    details: Option<Hit>,
+}
+
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+    let scene = console::load(&arguments.scene, quiet)?;
+    let job = scene.job(&arguments.overrides.options())?;
+    let mut rays = arguments.rays.as_deref().map_or_else(|| Ok(arguments.ray.clone()), read_rays)?;
+    for &[x, y] in &arguments.pixel {
+        let [width, height] = job.size;
+        if x >= width || y >= height {
+            return Err(Error::new(format!("--pixel {x},{y} is outside the {width}x{height} image of {}", arguments.scene.display())));
+        }
+        rays.push(job.stage.camera.ray(f64::from(x) + 0.5, f64::from(y) + 0.5));
+    }
+    let hits = rays.chunks(1 << 16).flat_map(|rays| cast(job.stage.world, rays, job.simd));
+    console::print_json(hits.map(|details| Line { hit: details.is_some(), details }))?;
+    Ok(Status::Done)
+}
+
+/// Blank lines and those that begin with `#` hold no ray.
+fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
+    let source = if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new("stdin"), cause))?;
+        Source::new("<stdin>", bytes)
+    } else {
+        Source::read(path)?
+    };
+    let (mut rays, mut offset) = (Vec::new(), 0);
+    for line in source.text.split_inclusive('\n') {
+        if !line.trim().is_empty() && !line.trim().starts_with('#') {
+            rays.push(ray(line).map_err(|message| source.point(Diagnostic::new(message), offset))?);
+        }
+        offset += line.len();
+    }
+    Ok(rays)
+}
+
+fn ray(text: &str) -> Result<Ray, String> {
+    let numbers = if text.contains(',') { list(text.split(',')) } else { list(text.split_whitespace()) };
+    let [ox, oy, oz, dx, dy, dz] = numbers.ok_or("expected six numbers: ox,oy,oz,dx,dy,dz")?;
+    let ray = Ray { origin: Vec3::new(ox, oy, oz), direction: Vec3::new(dx, dy, dz) };
+    if !(ray.origin.is_finite() && ray.direction.is_finite()) {
+        return Err("a ray's numbers must be finite".into());
+    }
+    if ray.direction == Vec3::ZERO { Err("a ray's direction must not be zero".into()) } else { Ok(ray) }
+}
+
+fn pixel(text: &str) -> Result<[u32; 2], &'static str> {
+    list(text.split(',')).ok_or("expected two whole numbers, such as 400,300")
+}

@@ -1,0 +1,75 @@
+//! Colours in linear light, and the sRGB curve.
+
+use std::sync::LazyLock;
+
+use crate::math::Vec3;
+use crate::math::lanes::{F32x8, Simd};
+
+/// Red, green and blue in `x`, `y` and `z`.
+pub type Color = Vec3<f32>;
+
+impl Color {
+    pub const BLACK: Self = Self::all(0.0);
+    pub const WHITE: Self = Self::all(1.0);
+
+    pub fn from_srgb(encoded: Vec3) -> Self {
+        encoded.map(|channel| decode_srgb(channel) as f32)
+    }
+
+    /// `share` of the way from this colour to `other`.
+    pub fn mix(self, other: Self, share: f32) -> Self {
+        self * (1.0 - share) + other * share
+    }
+
+    #[inline(always)]
+    pub fn splat<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
+        Vec3::new(F32x8::splat(simd, self.x), F32x8::splat(simd, self.y), F32x8::splat(simd, self.z))
+    }
+}
+
+pub fn decode_srgb(encoded: f64) -> f64 {
+    if encoded <= 0.04045 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }
+}
+
+/// Rounds linear light to the nearest 8-bit sRGB level, exactly and without a power.
+pub struct SrgbEncoder {
+    /// The level at the start of each cell. Cells are narrow enough to hold one step at most.
+    levels: [u8; Self::CELLS],
+    /// Where each level gives way to the next. The last is NaN, which nothing reaches.
+    steps: [f32; 256],
+}
+
+pub static SRGB: LazyLock<SrgbEncoder> = LazyLock::new(|| {
+    let step = |level: usize| if level == 255 { f32::NAN } else { decode_srgb((level as f64 + 0.5) / 255.0) as f32 };
+    let steps: [f32; 256] = std::array::from_fn(step);
+    let level = |cell: usize| steps.partition_point(|&step| step <= cell as f32 / SrgbEncoder::CELLS as f32) as u8;
+    SrgbEncoder { levels: std::array::from_fn(level), steps }
+});
+
+impl SrgbEncoder {
+    const CELLS: usize = 4096;
+
+    /// Clamps to the range, and takes NaN as 0.
+    #[inline(always)]
+    pub fn encode(&self, linear: f32) -> u8 {
+        let cell = usize::from((linear * Self::CELLS as f32) as u16).min(Self::CELLS - 1);
+        let level = self.levels[cell];
+        level + u8::from(linear >= self.steps[usize::from(level)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn encoding_rounds_to_the_nearest_level() {
+        for level in 0..=255u8 {
+            for offset in [-0.499, 0.0, 0.499] {
+                let linear = decode_srgb((f64::from(level) + offset) / 255.0) as f32;
+                assert_eq!(SRGB.encode(linear), level);
+            }
+        }
+        assert_eq!([f32::NAN, -1.0, 0.5, 7.0, f32::INFINITY].map(|linear| SRGB.encode(linear)), [0, 0, 188, 255, 255]);
+    }
+}

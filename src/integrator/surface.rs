@@ -1,0 +1,106 @@
+//! Describes the surfaces that a wave has hit, eight at a time.
+
+use super::{Stage, Wave};
+use crate::color::Color;
+use crate::math::lanes::{F64x8, Simd};
+use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
+use crate::rays::BLOCK;
+use crate::shape::Facet;
+use crate::texture::Footprint;
+use crate::world::{Nearest, Style};
+
+/// What is looked up hit by hit. Lanes without a hit hold anything.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub struct SurfaceBlock {
+    normal: Vec3<[f64; BLOCK]>,
+    magnitude: [f64; BLOCK],
+    /// The shading normal, in the lanes set in `smooth`.
+    shading: Vec3<[f64; BLOCK]>,
+    pub color: Vec3<[f32; BLOCK]>,
+    pub material: [u32; BLOCK],
+    smooth: u8,
+    pub hit: u8,
+}
+
+/// The geometry of eight hits.
+pub struct Surfaces<S: Simd> {
+    pub point: Vec3<F64x8<S>>,
+    /// From the point to one that is surely on the ray's side of the surface.
+    pub lift: Vec3<F64x8<S>>,
+    /// The unit shading normal, on the ray's side.
+    pub normal: Vec3<F64x8<S>>,
+    /// Where the ray comes from outside the solid, or from the front.
+    pub front: u8,
+}
+
+impl SurfaceBlock {
+    /// Looks up block `index` of a wave.
+    #[inline(always)]
+    pub fn fill<S: Simd>(&mut self, simd: S, stage: &Stage, wave: &Wave, nearest: &Nearest, index: usize) {
+        let (rays, distances) = (&wave.rays.blocks[index], &nearest.distances.as_chunks::<BLOCK>().0[index]);
+        let t = F64x8::load(simd, distances);
+        (self.hit, self.smooth) = (t.less(t.infinity()).bits() & rays.live, 0);
+        let mut last = 0;
+        for lane in set_bits(self.hit) {
+            let lane = lane % BLOCK;
+            let (ray, t, number) = (rays.get(lane), distances[lane], index * BLOCK + lane);
+            match stage.world.primitive(nearest.leaf(number)).map(|(shape, style)| (shape, style, stage.world.material(style.material))) {
+                Some((shape, style, material)) if !material.is_patterned() => {
+                    self.set(lane, shape.facet(&ray, t), shape.smooth_normal(ray.at(t)), style, style.color.unwrap_or(material.color));
+                }
+                _ => self.fill_in_full(stage, nearest, number, &ray, wave.paths[index].travelled[lane]),
+            }
+            last = self.material[lane];
+        }
+        // One material throughout is the quick case.
+        for lane in set_bits(!self.hit) {
+            self.material[lane % BLOCK] = last;
+        }
+    }
+
+    /// For textures, solids and instances.
+    #[inline(never)]
+    fn fill_in_full(&mut self, stage: &Stage, nearest: &Nearest, number: usize, ray: &Ray, travelled: f64) {
+        let t = nearest.distances[number];
+        let contact = stage.world.contact(nearest.target(number), ray, t);
+        let material = stage.world.material(contact.style.material);
+        let (mut shading, mut color) = (contact.smooth_normal(), contact.style.color.unwrap_or(material.color));
+        if material.is_patterned() {
+            let normal = contact.facet.normal.direction().unwrap_or(-ray.direction);
+            let footprint = Footprint::new(ray.direction, normal, stage.sample_spacing * stage.camera.pixel_width(travelled + t));
+            color = stage.world.color(&contact, footprint);
+            if let Some(bump) = &material.bump {
+                let smooth = shading.and_then(Vec3::direction).unwrap_or(normal);
+                shading = Some(bump.tilt(&contact, footprint, smooth * smooth.dot(normal).signum()));
+            }
+        }
+        self.set(number % BLOCK, contact.facet, shading, contact.style, color);
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, facet: Facet, shading: Option<Vec3>, style: Style, color: Color) {
+        self.normal.set(lane, facet.normal);
+        self.color.set(lane, color);
+        (self.magnitude[lane], self.material[lane]) = (facet.magnitude, style.material.unwrap_or_default().0);
+        if let Some(shading) = shading {
+            self.shading.set(lane, shading);
+            self.smooth |= 1 << lane;
+        }
+    }
+
+    #[inline(always)]
+    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> Surfaces<S> {
+        let outward = self.normal.load(simd);
+        let (front, scale) = (outward.dot(ray.direction).negative(), outward.length().recip());
+        let flat = outward * F64x8::select(front, scale, -scale);
+        let mut normal = flat;
+        if self.smooth != 0 {
+            let shading = self.shading.load(simd);
+            let length = shading.length();
+            normal = Vec3::select(F64x8::mask(simd, self.smooth) & length.positive(), shading * length.recip().copysign(shading.dot(flat)), flat);
+        }
+        let error = (ray.origin.magnitude() + t + F64x8::load(simd, &self.magnitude)).times(rounding::POSITION);
+        Surfaces { point: ray.at(t), lift: flat * error, normal, front: front.bits() }
+    }
+}

@@ -1,0 +1,74 @@
+//! Rays at one depth of their paths, with what they carry.
+
+use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Ray, Real, Vec3, set_bits};
+use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed};
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub struct PathBlock {
+    /// What the ray's colour counts for in its sample.
+    pub weight: Vec3<[f32; BLOCK]>,
+    /// The length of the path before the ray.
+    pub travelled: [f64; BLOCK],
+    pub sample: [u16; BLOCK],
+    /// How often the path has split in two.
+    pub forks: [u8; BLOCK],
+}
+
+/// Holds at most one ray of each sample.
+pub struct Wave {
+    pub rays: RayBatch,
+    pub(super) paths: Box<[PathBlock; BLOCKS]>,
+    /// Which hit of their paths the rays look for, from 1.
+    pub(super) depth: u32,
+    /// How many lanes of the last block are taken.
+    filled: usize,
+}
+
+impl Default for Wave {
+    fn default() -> Self {
+        Self { rays: RayBatch::default(), paths: boxed(), depth: 1, filled: BLOCK }
+    }
+}
+
+impl Wave {
+    pub fn clear(&mut self, depth: u32) {
+        (self.rays.used, self.depth, self.filled) = (0, depth, BLOCK);
+    }
+
+    /// Adds a block of eye rays. Each one's sample is its number in the wave.
+    #[inline(always)]
+    pub fn push_eye_rays<S: Simd>(&mut self, simd: S, ray: &Ray<F64x8<S>>, live: u8) {
+        let index = self.rays.used;
+        self.rays.blocks[index].store(ray, ray.origin.x.infinity(), live);
+        self.paths[index] = PathBlock {
+            weight: Vec3::all(F32x8::splat(simd, 1.0)).arrays(),
+            sample: std::array::from_fn(|lane| (index * BLOCK + lane) as u16),
+            ..PathBlock::default()
+        };
+        self.rays.used += 1;
+    }
+
+    /// Adds the live rays of a block, closing the gaps if there are many.
+    #[inline(always)]
+    pub(super) fn push(&mut self, rays: &RayBlock, paths: &PathBlock) {
+        if rays.live.count_ones() >= 6 {
+            (self.rays.blocks[self.rays.used], self.paths[self.rays.used]) = (*rays, *paths);
+            (self.rays.used, self.filled) = (self.rays.used + 1, BLOCK);
+            return;
+        }
+        for from in set_bits(rays.live) {
+            if self.filled == BLOCK {
+                self.rays.blocks[self.rays.used].live = 0;
+                (self.rays.used, self.filled) = (self.rays.used + 1, 0);
+            }
+            let (block, from, to) = (self.rays.used - 1, from % BLOCK, self.filled % BLOCK);
+            self.rays.blocks[block].set(to, &rays.get(from), rays.far[from]);
+            let own = &mut self.paths[block];
+            own.weight.set(to, paths.weight.get(from));
+            (own.travelled[to], own.sample[to], own.forks[to]) = (paths.travelled[from], paths.sample[from], paths.forks[from]);
+            self.filled += 1;
+        }
+    }
+}

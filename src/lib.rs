@@ -1,0 +1,48 @@
+//! An exact, fast and reproducible CPU ray tracer.
+//!
+//! ```
+//! use raytrace::{RenderOptions, Scene};
+//!
+//! let scene = Scene::parse(r#"(objects: [Sphere(center: (0, 0, 0), radius: 1, color: "tomato")])"#)?;
+//!
+//! let hits = scene.cast(&[([0.0, 0.0, 5.0], [0.0, 0.0, -1.0])]);
+//! assert_eq!(hits[0].as_ref().map(|hit| hit.t), Some(4.0));
+//!
+//! let mut options = RenderOptions::default();
+//! options.size = Some([64, 48]);
+//! let image = scene.render(&options)?.image;
+//! let [red, green, ..] = image.pixel(32, 24);
+//! assert!(red > green);
+//! # Ok::<(), raytrace::Error>(())
+//! ```
+
+mod bvh;
+mod camera;
+mod cli;
+mod color;
+mod error;
+mod film;
+mod integrator;
+mod light;
+mod limits;
+mod material;
+mod math;
+mod output;
+mod parallel;
+mod rays;
+mod render;
+mod sampling;
+mod scene;
+mod shape;
+mod texture;
+mod world;
+
+pub use error::{Error, Warning};
+pub use film::Image;
+pub use integrator::RayCounts;
+pub use render::Hit;
+pub use scene::{Render, RenderOptions, Scene};
+
+/// The `raytrace` program. Not part of the library's API.
+#[doc(hidden)]
+pub use cli::main as run_command_line;

@@ -1,0 +1,86 @@
+//! Axis-aligned boxes.
+
+use super::{Affine, Vec3};
+
+/// A box that may be empty, or infinite on any side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: Vec3::all(f64::INFINITY), max: Vec3::all(f64::NEG_INFINITY) };
+    pub const EVERYTHING: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
+
+    pub fn around(center: Vec3, half_size: Vec3) -> Self {
+        Self { min: center - half_size, max: center + half_size }
+    }
+
+    pub fn of_points(points: impl IntoIterator<Item = Vec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
+    }
+
+    /// Of the circle of `radius` about the Z axis at `height`, moved by `map`.
+    pub fn of_circle(map: &Affine, height: f64, radius: f64) -> Self {
+        let half_size = Vec3::from(map.linear.0).map(|row| radius * (row.x * row.x + row.y * row.y).sqrt());
+        Self::around(map.point(Vec3::Z * height), half_size)
+    }
+
+    /// Of the ball of `radius` about `center`, moved by `map`.
+    pub fn of_ball(map: &Affine, center: Vec3, radius: f64) -> Self {
+        Self::around(map.point(center), Vec3::from(map.linear.0).map(|row| radius * row.length()))
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.least(other.min), max: self.max.greatest(other.max) }
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        let common = Self { min: self.min.greatest(other.min), max: self.max.least(other.max) };
+        if common.is_empty() { Self::EMPTY } else { common }
+    }
+
+    pub fn grown(self, margin: Vec3) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.min.x > self.max.x || self.min.y > self.max.y || self.min.z > self.max.z
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.min.is_finite() && self.max.is_finite()
+    }
+
+    pub fn center(self) -> Vec3 {
+        (self.min + self.max) * 0.5
+    }
+
+    pub fn size(self) -> Vec3 {
+        self.max - self.min
+    }
+
+    pub fn magnitude(self) -> f64 {
+        self.min.abs().greatest(self.max.abs()).largest()
+    }
+
+    pub fn corners(self) -> [Vec3; 8] {
+        let side = |high: usize| if high == 0 { self.min } else { self.max };
+        std::array::from_fn(|i| Vec3::new(side(i & 1).x, side(i & 2).y, side(i & 4).z))
+    }
+
+    /// The bounds of this box moved by `map`. Infinite sides spread only where the map takes them.
+    pub fn transformed(self, map: &Affine) -> Self {
+        if self.is_empty() {
+            return Self::EMPTY;
+        }
+        let mut moved = Self::around(map.translation, Vec3::ZERO);
+        for (axis, column) in map.linear.transpose().0.into_iter().enumerate() {
+            let step = |length: f64| column.map(|entry| if entry == 0.0 { 0.0 } else { entry * length });
+            let (a, b) = (step(self.min[axis]), step(self.max[axis]));
+            moved = Self { min: moved.min + a.least(b), max: moved.max + a.greatest(b) };
+        }
+        moved
+    }
+}

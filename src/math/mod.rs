@@ -1,0 +1,18 @@
+//! Vectors, transforms, bounds, roots and SIMD lanes.
+
+mod affine;
+mod bounds;
+pub mod lanes;
+pub mod polynomial;
+mod power;
+mod real;
+pub mod rounding;
+mod span;
+mod vector;
+
+pub use affine::{Affine, Matrix, sin_cos_degrees};
+pub use bounds::Bounds;
+pub use power::power;
+pub use real::{Mask, Real, set_bits};
+pub use span::{Quadratic, Span};
+pub use vector::{Ray, Vec2, Vec3};

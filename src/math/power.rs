@@ -1,0 +1,61 @@
+//! Powers in SIMD lanes, with the same bits on every CPU.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8};
+
+use super::Real;
+use super::lanes::F32x8;
+
+/// `base` to the power `exponent`, for `0 < base <= 1` and `exponent >= 0`, within 1e-5.
+#[inline(always)]
+pub fn power<S: Simd>(base: F32x8<S>, exponent: F32x8<S>) -> F32x8<S> {
+    exp2(log2(base) * exponent)
+}
+
+#[inline(always)]
+fn log2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
+    // x = 2^whole · m with m in [√½, √2), then the series of 2·atanh((m − 1) / (m + 1)).
+    let whole = (x.integers() - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = F32x8((x.integers() - (whole << 23)).bitcast());
+    let s = (m - x.constant(1.0)) / (m + x.constant(1.0));
+    let series = horner(s * s, [1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0]);
+    F32x8(whole.to_float::<f32x8<S>>()) + (s * series).times(2.0 * std::f64::consts::LOG2_E)
+}
+
+/// For `x <= 0`. Stops at 2⁻⁶⁰, which no pixel shows, to keep later products from being subnormal.
+#[inline(always)]
+fn exp2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
+    let x = x.greatest(x.constant(-60.0)).least(x.zero());
+    let whole: i32x8<S> = (x - x.constant(0.5)).0.to_int();
+    let rest = (x - F32x8(whole.to_float())).times(std::f64::consts::LN_2);
+    let series = horner(rest, [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
+    F32x8((series.integers() + (whole << 23)).bitcast())
+}
+
+#[inline(always)]
+fn horner<R: Real, const N: usize>(x: R, coefficients: [f64; N]) -> R {
+    let mut sum = x.constant(coefficients[0]);
+    for &coefficient in &coefficients[1..] {
+        sum = sum * x + x.constant(coefficient);
+    }
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::lanes::{SimdLevel, with_simd};
+
+    #[test]
+    fn power_agrees_with_libm() {
+        for exponent in [0.0, 0.5, 1.0, 3.0827, 50.0, 1e3, 1e5] {
+            for step in 1..=2000 {
+                let base = step as f32 / 2000.0;
+                let found = with_simd!(SimdLevel::Auto, simd => {
+                    power(F32x8::splat(simd, base), F32x8::splat(simd, exponent)).array()[0]
+                });
+                assert!((found - libm::powf(base, exponent)).abs() < 1e-5, "{base}^{exponent} = {found}");
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Encodes a PNG in strips on all cores. The bytes depend on the pixels alone.
+
+use std::io::{self, Write};
+
+use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress_to_output, create_comp_flags_from_zip_params};
+use png::chunk::IDAT;
+
+use crate::film::Image;
+use crate::parallel;
+
+/// About how many bytes of pixels are compressed on their own.
+const STRIP: usize = 128 << 10;
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
+/// The filter that subtracts the row above.
+const UP: u8 = 2;
+
+struct Strip {
+    deflated: Vec<u8>,
+    /// Of the filtered rows, and their length.
+    adler: u32,
+    length: usize,
+    last: bool,
+}
+
+pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
+    let mut encoder = png::Encoder::new(writer, image.width(), image.height());
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    let mut chunks = encoder.write_header()?;
+
+    let (height, rows) = (image.height() as usize, STRIP.div_ceil(image.row_bytes()));
+    let strips: Vec<_> = (0..height).step_by(rows).map(|first| first..height.min(first + rows)).collect();
+    let (mut adler, mut written) = (1, Ok(()));
+    parallel::map_in_order(
+        &strips,
+        |rows| compress(image, rows.clone()),
+        |mut strip| {
+            adler = join_adler(adler, &strip);
+            strip.deflated.extend(strip.last.then_some(adler.to_be_bytes()).iter().flatten());
+            if written.is_ok() {
+                written = chunks.write_chunk(IDAT, &strip.deflated);
+            }
+        },
+    );
+    written?;
+    Ok(chunks.finish()?)
+}
+
+/// Each strip ends on a byte boundary, so that together they are one deflate stream.
+fn compress(image: &Image, rows: std::ops::Range<usize>) -> Strip {
+    let (first, last) = (rows.start == 0, rows.end == image.height() as usize);
+    let row = |y: usize| &image.bytes()[y * image.row_bytes()..][..image.row_bytes()];
+    let mut filtered = Vec::with_capacity(rows.len() * (1 + image.row_bytes()));
+    for y in rows {
+        filtered.push(UP);
+        match y.checked_sub(1) {
+            Some(above) => filtered.extend(row(y).iter().zip(row(above)).map(|(byte, above)| byte.wrapping_sub(*above))),
+            None => filtered.extend(row(y)),
+        }
+    }
+    let mut deflated = if first { ZLIB_HEADER.to_vec() } else { Vec::new() };
+    let mut compressor = Box::new(CompressorOxide::new(create_comp_flags_from_zip_params(1, -15, 0)));
+    compress_to_output(&mut compressor, &filtered, if last { TDEFLFlush::Finish } else { TDEFLFlush::Sync }, |bytes| {
+        deflated.extend(bytes);
+        true
+    });
+    Strip { deflated, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len(), last }
+}
+
+/// The Adler-32 checksum of the data that gave `before`, followed by a strip.
+fn join_adler(before: u32, strip: &Strip) -> u32 {
+    const MODULUS: u64 = 65_521;
+    let halves = |checksum: u32| (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
+    let ((low, high), (added_low, added_high)) = (halves(before), halves(strip.adler));
+    let sum = low + MODULUS - 1;
+    ((((high + added_high + sum * strip.length as u64) % MODULUS) << 16) | ((sum + added_low) % MODULUS)) as u32
+}

@@ -1,0 +1,49 @@
+//! Ways to use all cores.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex};
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+
+/// Room for the deepest scene that the limits allow. Untouched pages cost nothing.
+const STACK: usize = 32 << 20;
+
+/// With a thread for each core if `threads` is 0.
+pub fn pool(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
+    ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build()
+}
+
+/// Runs `work` in the caller's rayon pool, or else in one shared by the library.
+pub fn install<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    static SHARED: LazyLock<Option<ThreadPool>> = LazyLock::new(|| pool(0).ok());
+    match rayon::current_thread_index().is_none().then(|| SHARED.as_ref()).flatten() {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}
+
+/// Hands out the numbers below `count`, in order, to a `worker` on each thread.
+pub fn share_out<T: Send>(count: usize, worker: impl Fn(&mut dyn Iterator<Item = usize>) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let work = |_| worker(&mut std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)));
+    (0..rayon::current_num_threads().min(count)).into_par_iter().with_max_len(1).map(work).collect()
+}
+
+/// Makes a part from each input in parallel, and gives them to `merge` in order as they become
+/// ready, so that few are in memory at once.
+pub fn map_in_order<I: Sync, T: Send>(inputs: &[I], make: impl Fn(&I) -> T + Sync, merge: impl FnMut(T) + Send) {
+    let merging = Mutex::new((merge, 0, BTreeMap::new()));
+    share_out(inputs.len(), |indices| {
+        for index in indices {
+            let part = make(&inputs[index]);
+            let (merge, next, ready) = &mut *merging.lock().expect("no merge panicked");
+            ready.insert(index, part);
+            while let Some(part) = ready.remove(next) {
+                merge(part);
+                *next += 1;
+            }
+        }
+    });
+}

@@ -1,0 +1,139 @@
+//! Batches of rays, stored by component.
+
+use crate::math::lanes::{F64x4, F64x8, Simd};
+use crate::math::{Ray, Vec3};
+
+/// Rays in a block: the width of shading.
+pub const BLOCK: usize = 8;
+/// Consecutive rays that try to cross the tree together.
+pub const PACKET: usize = 64;
+/// The most rays traced in one call.
+pub const BATCH: usize = 1024;
+pub const BLOCKS: usize = BATCH / BLOCK;
+
+/// Eight rays with unit directions.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub struct RayBlock {
+    pub origin: Vec3<[f64; BLOCK]>,
+    pub direction: Vec3<[f64; BLOCK]>,
+    /// Hits beyond this distance do not count.
+    pub far: [f64; BLOCK],
+    /// A bit for each lane that holds a ray. The others hold anything, NaN included.
+    pub live: u8,
+}
+
+impl RayBlock {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Ray<F64x8<S>> {
+        Ray { origin: self.origin.load(simd), direction: self.direction.load(simd) }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, far: F64x8<S>, live: u8) {
+        *self = Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: far.array(), live };
+    }
+
+    /// The first or second four rays.
+    #[inline(always)]
+    pub fn half<S: Simd>(&self, simd: S, half: usize) -> Ray<F64x4<S>> {
+        Ray { origin: half_of(simd, &self.origin, half), direction: half_of(simd, &self.direction, half) }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Ray {
+        Ray { origin: self.origin.get(lane), direction: self.direction.get(lane) }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, ray: &Ray, far: f64) {
+        self.origin.set(lane, ray.origin);
+        self.direction.set(lane, ray.direction);
+        self.far[lane] = far;
+        self.live |= 1 << lane;
+    }
+}
+
+#[inline(always)]
+fn half_of<S: Simd>(simd: S, v: &Vec3<[f64; BLOCK]>, half: usize) -> Vec3<F64x4<S>> {
+    Vec3::new(
+        F64x4::load(simd, &v.x.as_chunks().0[half]),
+        F64x4::load(simd, &v.y.as_chunks().0[half]),
+        F64x4::load(simd, &v.z.as_chunks().0[half]),
+    )
+}
+
+/// Up to [`BATCH`] rays, numbered across their blocks.
+pub struct RayBatch {
+    pub blocks: Box<[RayBlock; BLOCKS]>,
+    /// How many blocks are in use.
+    pub used: usize,
+}
+
+impl Default for RayBatch {
+    fn default() -> Self {
+        Self { blocks: boxed(), used: 0 }
+    }
+}
+
+impl RayBatch {
+    #[inline(always)]
+    pub fn active(&self) -> &[RayBlock] {
+        &self.blocks[..self.used]
+    }
+
+    #[inline(always)]
+    pub fn get(&self, ray: usize) -> Ray {
+        self.blocks[ray / BLOCK].get(ray % BLOCK)
+    }
+
+    #[inline(always)]
+    pub fn far(&self, ray: usize) -> f64 {
+        self.blocks[ray / BLOCK].far[ray % BLOCK]
+    }
+
+    #[inline(always)]
+    pub fn set_far(&mut self, ray: usize, far: f64) {
+        self.blocks[ray / BLOCK].far[ray % BLOCK] = far;
+    }
+
+    /// Makes `ray` the batch's last, as number `index`. Rays must be put in order from 0.
+    #[inline(always)]
+    pub fn put(&mut self, index: usize, ray: &Ray, far: f64) {
+        let block = &mut self.blocks[index / BLOCK];
+        block.live &= (1 << (index % BLOCK)) - 1;
+        block.set(index % BLOCK, ray, far);
+        self.used = index / BLOCK + 1;
+    }
+
+    /// Any four rays in lanes, and how far they reach.
+    #[inline(always)]
+    pub fn gather<S: Simd>(&self, simd: S, rays: [usize; 4]) -> (Ray<F64x4<S>>, F64x4<S>) {
+        let [a, b, c, d] = [self.get(rays[0]), self.get(rays[1]), self.get(rays[2]), self.get(rays[3])];
+        let ray = Ray {
+            origin: Vec3::gather(simd, [a.origin, b.origin, c.origin, d.origin]),
+            direction: Vec3::gather(simd, [a.direction, b.direction, c.direction, d.direction]),
+        };
+        (ray, F64x4::load(simd, &[self.far(rays[0]), self.far(rays[1]), self.far(rays[2]), self.far(rays[3])]))
+    }
+}
+
+impl<S: Simd> Vec3<F64x4<S>> {
+    #[inline(always)]
+    pub fn gather(simd: S, [a, b, c, d]: [Vec3; 4]) -> Self {
+        Self::new(F64x4::load(simd, &[a.x, b.x, c.x, d.x]), F64x4::load(simd, &[a.y, b.y, c.y, d.y]), F64x4::load(simd, &[a.z, b.z, c.z, d.z]))
+    }
+}
+
+/// The first bit of each run of `N` bits (4 or 8) in which `rays` has any set.
+#[inline(always)]
+pub fn groups<const N: usize>(rays: u64) -> u64 {
+    let rays = rays | rays >> 1;
+    let rays = rays | rays >> 2;
+    if N == 4 { rays & 0x1111_1111_1111_1111 } else { (rays | rays >> 4) & 0x0101_0101_0101_0101 }
+}
+
+/// An array on the heap. Its fixed length lets the compiler drop bounds checks.
+pub fn boxed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
+    vec![T::default(); N].try_into().ok().expect("the length is right")
+}

@@ -1,0 +1,83 @@
+//! The pixels of one tile.
+
+use super::Job;
+use super::antialias::Antialiaser;
+use crate::color::Color;
+use crate::integrator::{RayCounts, Wave, Whitted};
+use crate::math::lanes::{F64x8, Simd};
+use crate::math::{Mask, Real};
+use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
+
+pub const SIDE: usize = 32;
+const _: () = assert!(SIDE * SIDE == BATCH);
+
+#[derive(Clone, Copy)]
+pub struct Tile {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+/// The place of number `index` along the Z-order curve, on which every run of rays that is traced
+/// together covers a compact patch.
+#[inline(always)]
+pub const fn z_order(index: usize) -> (usize, usize) {
+    const fn even_bits(bits: usize) -> usize {
+        let bits = bits & 0x5555;
+        let bits = (bits | bits >> 1) & 0x3333;
+        let bits = (bits | bits >> 2) & 0x0f0f;
+        (bits | bits >> 4) & 0xff
+    }
+    (even_bits(index), even_bits(index >> 1))
+}
+
+pub struct TileRenderer<'a> {
+    job: &'a Job<'a>,
+    integrator: Whitted<'a>,
+    wave: Wave,
+    antialiaser: Option<Antialiaser<'a>>,
+    pixels: Box<[Color; SIDE * SIDE]>,
+}
+
+impl<'a> TileRenderer<'a> {
+    pub fn new(job: &'a Job<'a>) -> Self {
+        let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
+        Self { job, integrator: Whitted::new(&job.stage), wave: Wave::default(), antialiaser, pixels: boxed() }
+    }
+
+    pub fn counts(&self) -> RayCounts {
+        self.integrator.counts
+    }
+
+    /// Linear colours, in rows of [`SIDE`].
+    #[inline(always)]
+    pub fn render<S: Simd>(&mut self, simd: S, tile: Tile) -> &[Color; SIDE * SIDE] {
+        match &mut self.antialiaser {
+            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.wave, &mut self.pixels),
+            None => self.sample_centres(simd, tile),
+        }
+        &self.pixels
+    }
+
+    #[inline(always)]
+    fn sample_centres<S: Simd>(&mut self, simd: S, tile: Tile) {
+        let lanes_x = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).0 as f64 + 0.5));
+        let lanes_y = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).1 as f64 + 0.5));
+        let number = |value: usize| value as u32 as f64;
+        let (right, bottom) = (lanes_x.constant(number(tile.x + tile.width)), lanes_x.constant(number(tile.y + tile.height)));
+        self.wave.clear(1);
+        for block in 0..BLOCKS {
+            let (x, y) = z_order(block * BLOCK);
+            let (x, y) = (lanes_x + lanes_x.constant(number(tile.x + x)), lanes_y + lanes_x.constant(number(tile.y + y)));
+            self.wave.push_eye_rays(simd, &self.job.stage.camera.ray(x, y), (x.less(right) & y.less(bottom)).bits());
+        }
+        for (block, colors) in self.integrator.trace(simd, &mut self.wave).iter().enumerate() {
+            let (left, top) = z_order(block * BLOCK);
+            for lane in 0..BLOCK {
+                let (x, y) = z_order(lane);
+                self.pixels[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.get(lane);
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Stateless samples: each is a function of its pixel, number and seed, not of any order of work.
+
+use crate::math::Vec2;
+
+/// Mixes all bits of `key` into all bits of the result, and loses none.
+#[inline(always)]
+pub fn hash(key: u32) -> u32 {
+    let key = (key ^ key >> 16).wrapping_mul(0x7feb_352d);
+    let key = (key ^ key >> 15).wrapping_mul(0x846c_a68b);
+    key ^ key >> 16
+}
+
+/// Where `count` samples lie in a pixel's square.
+///
+/// They are the start of Sobol's sequence, scrambled by `seed`, so every aligned run of 2ⁿ is
+/// itself evenly spread. All pixels share them, which keeps edges free of noise.
+pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
+    let strata = count.next_power_of_two();
+    let seeds = [1, 2].map(|axis| hash(hash(seed as u32 ^ axis) ^ (seed >> 32) as u32));
+    // The middle of the stratum, so that one sample is at the pixel's centre.
+    let place = |bits: u32| (((u64::from(bits) * u64::from(strata)) >> 32) as f64 + 0.5) / f64::from(strata);
+    let point = |index: u32| {
+        let second = (0..32).fold((0, 1u32 << 31), |(sum, column), bit| (sum ^ (column * (index >> bit & 1)), column ^ column >> 1)).0;
+        Vec2::new(place(scramble(index.reverse_bits(), seeds[0])), place(scramble(second, seeds[1])))
+    };
+    let mut points: Vec<Vec2> = (0..count).map(point).collect();
+    if strata != count {
+        // A partial set fills only some strata. Spread it again along each axis, keeping its order.
+        let ranks = |key: fn(&Vec2) -> f64| {
+            let mut sorted: Vec<f64> = points.iter().map(key).collect();
+            sorted.sort_by(f64::total_cmp);
+            move |value: f64| (sorted.partition_point(|&other| other < value) as f64 + 0.5) / f64::from(count)
+        };
+        let (x, y) = (ranks(|point| point.x), ranks(|point| point.y));
+        points.iter_mut().for_each(|point| *point = Vec2::new(x(point.x), y(point.y)));
+    }
+    points
+}
+
+/// Owen's scrambling: flips each bit or not, depending on the bits above it.
+fn scramble(bits: u32, seed: u32) -> u32 {
+    (0..17).fold(bits, |result, level| {
+        let above = (u64::from(bits) | 1 << 32) >> (32 - level);
+        result ^ (hash(above as u32 ^ seed) & 1) << (31 - level)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_sample_is_at_the_centre() {
+        assert_eq!(pixel_pattern(1, 7), [Vec2::new(0.5, 0.5)]);
+    }
+
+    #[test]
+    fn every_column_and_row_of_the_pixel_gets_one_sample() {
+        for (count, seed) in [(2, 0), (5, 1), (16, 0), (16, 9), (100, 3)] {
+            let points = pixel_pattern(count, seed);
+            for axis in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
+                let mut strata: Vec<u32> = points.iter().map(|point| (point.dot(axis) * f64::from(count)) as u32).collect();
+                strata.sort_unstable();
+                assert_eq!(strata, (0..count).collect::<Vec<_>>());
+            }
+        }
+    }
+
+    #[test]
+    fn each_run_of_four_visits_every_quadrant() {
+        for run in pixel_pattern(16, 0).chunks(4) {
+            let quadrants = run.iter().fold(0, |seen, point| seen | 1 << (2 * u32::from(point.x > 0.5) + u32::from(point.y > 0.5)));
+            assert_eq!(quadrants, 0b1111);
+        }
+    }
+}

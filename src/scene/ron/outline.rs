@@ -1,0 +1,222 @@
+//! Finds its way about RON text by brackets and commas, without reading the values.
+
+use std::ops::Range;
+
+use crate::scene::lower::Step;
+
+/// About how many bytes of objects are read as one task.
+const RUN: usize = 128 << 10;
+
+#[derive(Default)]
+pub struct Outline {
+    /// And where it is written.
+    pub version: Option<(u64, usize)>,
+    pub objects: Option<ObjectList>,
+}
+
+pub struct ObjectList {
+    /// All between the square brackets.
+    pub entries: Range<usize>,
+    pub runs: Vec<Run>,
+}
+
+/// Whole entries of the list, with their commas.
+pub struct Run {
+    pub text: Range<usize>,
+    /// The index of the first.
+    pub first: usize,
+}
+
+impl Outline {
+    /// As much as can be made out before anything irregular.
+    pub fn of(text: &str) -> Self {
+        let (mut outline, mut cursor) = (Self::default(), Cursor::new(text));
+        let mut more = cursor.enter();
+        while more.is_some() {
+            match cursor.key() {
+                Some("version") => {
+                    let start = cursor.at;
+                    outline.version = cursor.word().parse().ok().map(|version| (version, start));
+                }
+                Some("objects") if cursor.peek() == Some(b'[') => outline.objects = cursor.object_list(),
+                _ => {}
+            }
+            more = cursor.next_entry();
+        }
+        outline
+    }
+}
+
+/// The offset of the value at `path`, or of the nearest one around it that is written.
+pub fn locate(text: &str, path: &[Step]) -> usize {
+    let mut cursor = Cursor::new(text);
+    cursor.skip_blank();
+    path.iter().try_fold(cursor, |cursor, step| cursor.child(step).ok_or(cursor)).unwrap_or_else(|cursor| cursor).at
+}
+
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    pub text: &'a str,
+    pub at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    #[inline(always)]
+    pub fn rest(&self) -> &'a [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    /// Skips white space and comments. An unclosed comment stays.
+    #[inline(always)]
+    pub fn skip_blank(&mut self) {
+        loop {
+            match self.peek() {
+                Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
+                Some(b'/') if self.skip_comment().is_some() => {}
+                _ => return,
+            }
+        }
+    }
+
+    fn skip_comment(&mut self) -> Option<()> {
+        let rest = self.rest();
+        if rest.starts_with(b"//") {
+            self.at += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+            return Some(());
+        }
+        let (mut depth, mut length) = (0, 0);
+        while depth > 0 || length == 0 {
+            (depth, length) = match rest.get(length..length + 2)? {
+                b"/*" => (depth + 1, length + 2),
+                _ if depth == 0 => return None,
+                b"*/" => (depth - 1, length + 2),
+                _ => (depth, length + 1),
+            };
+        }
+        self.at += length;
+        Some(())
+    }
+
+    /// Takes an identifier or whole number, which may be empty.
+    #[inline(always)]
+    pub fn word(&mut self) -> &'a str {
+        let start = self.at;
+        while self.peek().is_some_and(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            self.at += 1;
+        }
+        &self.text[start..self.at]
+    }
+
+    /// From a quote, past the string. One after `r` and any `#` is raw.
+    fn skip_string(&mut self) -> Option<()> {
+        let before = &self.text[..self.at];
+        let hashes = &before[before.trim_end_matches('#').len()..];
+        self.at += 1;
+        if before[..before.len() - hashes.len()].ends_with('r') {
+            self.at += self.text[self.at..].find(&format!("\"{hashes}"))? + 1 + hashes.len();
+            return Some(());
+        }
+        let (rest, mut length) = (self.rest(), 0);
+        while *rest.get(length)? != b'"' {
+            length += 1 + usize::from(rest[length] == b'\\');
+        }
+        self.at += length + 1;
+        Some(())
+    }
+
+    /// From a value, past its name and opening bracket to its first entry.
+    fn enter(&mut self) -> Option<()> {
+        self.skip_blank();
+        self.word();
+        self.skip_blank();
+        matches!(self.peek()?, b'(' | b'[' | b'{').then(|| self.at += 1)?;
+        self.skip_blank();
+        Some(())
+    }
+
+    /// Takes `name:` or `"name":`, if that is next.
+    fn key(&mut self) -> Option<&'a str> {
+        let mut ahead = *self;
+        let name = if ahead.peek()? == b'"' { ahead.skip_string().map(|()| &self.text[self.at + 1..ahead.at - 1])? } else { ahead.word() };
+        ahead.skip_blank();
+        (ahead.peek()? == b':').then(|| ahead.at += 1)?;
+        ahead.skip_blank();
+        *self = ahead;
+        Some(name)
+    }
+
+    /// To the entry after the next comma. If there is none, it stops at the closing bracket.
+    fn next_entry(&mut self) -> Option<()> {
+        const STOP: i32 = 1 << 30;
+        static CLASS: [i32; 256] = {
+            let mut class = [0; 256];
+            (class[b'(' as usize], class[b'[' as usize], class[b'{' as usize]) = (2, 2, 2);
+            (class[b')' as usize], class[b']' as usize], class[b'}' as usize]) = (-2, -2, -2);
+            (class[b'"' as usize], class[b'/' as usize], class[b',' as usize]) = (-STOP, -STOP, -1);
+            class
+        };
+        // Twice the depth. One test finds a comma or bracket outside all others, a quote or a slash.
+        let mut depth = 0i32;
+        loop {
+            self.at += self.rest().iter().position(|&byte| {
+                let after = depth.wrapping_add(CLASS[usize::from(byte)]);
+                if after >= 0 {
+                    depth = (after + 1) & (STOP - 2);
+                }
+                after < 0
+            })?;
+            match self.peek()? {
+                b'"' => self.skip_string()?,
+                b'/' => self.skip_comment()?,
+                b',' => break,
+                _ => return None,
+            }
+        }
+        self.at += 1;
+        self.skip_blank();
+        Some(())
+    }
+
+    fn object_list(&mut self) -> Option<ObjectList> {
+        self.at += 1;
+        let start = self.at;
+        let (mut runs, mut run, mut count) = (Vec::new(), Run { text: start..start, first: 0 }, 0);
+        while self.next_entry().is_some() {
+            count += 1;
+            if self.at - run.text.start >= RUN {
+                runs.push(Run { text: run.text.start..self.at, ..run });
+                run = Run { text: self.at..self.at, first: count };
+            }
+        }
+        runs.push(Run { text: run.text.start..self.at, ..run });
+        let entries = start..self.at;
+        (self.peek()? == b']').then(|| self.at += 1)?;
+        Some(ObjectList { entries, runs })
+    }
+
+    fn child(mut self, step: &Step) -> Option<Self> {
+        self.enter()?;
+        for index in 0.. {
+            let key = self.key();
+            let found = match step {
+                Step::Index(wanted) => index == *wanted,
+                Step::Field(wanted) => key == Some(wanted),
+                Step::Key(wanted) => key == Some(wanted),
+            };
+            if found {
+                break;
+            }
+            self.next_entry()?;
+        }
+        Some(self)
+    }
+}

@@ -1,0 +1,230 @@
+//! Reads the plain RON that scripts write, several times faster than the `ron` crate does.
+//!
+//! It fills the same types and has no errors of its own. It gives up at anything unusual, wrong
+//! or not, and the crate reads that text instead.
+
+use std::fmt;
+
+use serde::de::value::BorrowedStrDeserializer;
+use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
+
+use super::outline::Cursor;
+
+/// Deeper values are left to the crate and its limit.
+const DEPTH: usize = 64;
+
+#[derive(Debug)]
+pub struct Unusual;
+
+impl fmt::Display for Unusual {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("not plain RON")
+    }
+}
+
+impl std::error::Error for Unusual {}
+
+impl de::Error for Unusual {
+    fn custom<T>(_: T) -> Self {
+        Self
+    }
+}
+
+type Result<T> = std::result::Result<T, Unusual>;
+
+/// Reads values between commas.
+pub fn for_each<T: DeserializeOwned>(text: &str, mut take: impl FnMut(T)) -> Result<()> {
+    let mut reader = Reader { cursor: Cursor::new(text), depth: 0 };
+    reader.cursor.skip_blank();
+    while reader.cursor.peek().is_some() {
+        take(T::deserialize(&mut reader)?);
+        require(reader.eat(b',') || reader.cursor.peek().is_none())?;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn require(condition: bool) -> Result<()> {
+    if condition { Ok(()) } else { Err(Unusual) }
+}
+
+/// Always rests on a token, past any blanks.
+struct Reader<'de> {
+    cursor: Cursor<'de>,
+    depth: usize,
+}
+
+impl<'de> Reader<'de> {
+    #[inline(always)]
+    fn advance(&mut self, length: usize) {
+        self.cursor.at += length;
+        self.cursor.skip_blank();
+    }
+
+    #[inline(always)]
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.cursor.peek() == Some(byte);
+        if found {
+            self.advance(1);
+        }
+        found
+    }
+
+    #[inline(always)]
+    fn name(&mut self) -> BorrowedStrDeserializer<'de, Unusual> {
+        let name = self.cursor.word();
+        self.cursor.skip_blank();
+        BorrowedStrDeserializer::new(name)
+    }
+
+    #[inline(always)]
+    fn bracketed<T>(&mut self, [open, close]: [u8; 2], read: impl FnOnce(Entries<'_, 'de>) -> Result<T>) -> Result<T> {
+        require(self.eat(open) && self.depth < DEPTH)?;
+        self.depth += 1;
+        let value = read(Entries { reader: self, close })?;
+        self.depth -= 1;
+        require(self.eat(close))?;
+        Ok(value)
+    }
+}
+
+impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
+    type Error = Unusual;
+
+    /// Colours are the only values that are read without knowing their type.
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.cursor.peek() == Some(b'"') { self.deserialize_string(visitor) } else { self.deserialize_tuple(0, visitor) }
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let value = self.cursor.word().parse().map_err(|_| Unusual)?;
+        self.cursor.skip_blank();
+        visitor.visit_bool(value)
+    }
+
+    fn deserialize_u32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let value = self.cursor.word().parse().map_err(|_| Unusual)?;
+        self.cursor.skip_blank();
+        visitor.visit_u32(value)
+    }
+
+    #[inline(always)]
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let (value, length) = fast_float2::parse_partial::<f64, _>(self.cursor.rest()).map_err(|_| Unusual)?;
+        require(value.is_finite())?;
+        self.advance(length);
+        visitor.visit_f64(value)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let rest = self.cursor.text[self.cursor.at..].strip_prefix('"').ok_or(Unusual)?;
+        let length = rest.bytes().position(|byte| byte == b'"' || byte == b'\\').ok_or(Unusual)?;
+        require(rest.as_bytes()[length] == b'"')?;
+        self.advance(length + 2);
+        visitor.visit_borrowed_str(&rest[..length])
+    }
+
+    #[inline(always)]
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        visitor.visit_some(self)
+    }
+
+    #[inline(always)]
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.bracketed(*b"[]", |entries| visitor.visit_seq(entries))
+    }
+
+    #[inline(always)]
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        self.bracketed(*b"()", |entries| visitor.visit_seq(entries))
+    }
+
+    #[inline(always)]
+    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value> {
+        self.bracketed(*b"()", |entries| visitor.visit_map(entries))
+    }
+
+    #[inline(always)]
+    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value> {
+        visitor.visit_enum(self)
+    }
+
+    serde::forward_to_deserialize_any! {
+        i8 i16 i32 i64 u8 u16 u64 f32 char str bytes byte_buf unit unit_struct newtype_struct
+        tuple_struct map identifier ignored_any
+    }
+}
+
+impl<'de> de::EnumAccess<'de> for &mut Reader<'de> {
+    type Error = Unusual;
+    type Variant = Self;
+
+    #[inline(always)]
+    fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
+        Ok((seed.deserialize(self.name())?, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for &mut Reader<'de> {
+    type Error = Unusual;
+
+    fn unit_variant(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
+        self.bracketed(*b"()", |mut entries| entries.value(seed))
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        de::Deserializer::deserialize_tuple(self, length, visitor)
+    }
+
+    #[inline(always)]
+    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+        de::Deserializer::deserialize_struct(self, "", fields, visitor)
+    }
+}
+
+struct Entries<'a, 'de> {
+    reader: &'a mut Reader<'de>,
+    close: u8,
+}
+
+impl<'de> Entries<'_, 'de> {
+    #[inline(always)]
+    fn ended(&self) -> bool {
+        self.reader.cursor.peek() == Some(self.close)
+    }
+
+    #[inline(always)]
+    fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        let value = seed.deserialize(&mut *self.reader)?;
+        require(self.reader.eat(b',') || self.ended())?;
+        Ok(value)
+    }
+}
+
+impl<'de> de::SeqAccess<'de> for Entries<'_, 'de> {
+    type Error = Unusual;
+
+    #[inline(always)]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.ended() { Ok(None) } else { self.value(seed).map(Some) }
+    }
+}
+
+impl<'de> de::MapAccess<'de> for Entries<'_, 'de> {
+    type Error = Unusual;
+
+    #[inline(always)]
+    fn next_key_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        if self.ended() { Ok(None) } else { seed.deserialize(self.reader.name()).map(Some) }
+    }
+
+    #[inline(always)]
+    fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
+        require(self.reader.eat(b':'))?;
+        self.value(seed)
+    }
+}

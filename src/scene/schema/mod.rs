@@ -1,0 +1,164 @@
+//! A scene as it is written, before any value is checked.
+
+/// An enum whose variants all have some fields, and a method `shared` that borrows those. Serde's
+/// `flatten` would do the same, but RON cannot read it.
+macro_rules! variants {
+    (#[$derive:meta] pub enum $name:ident, sharing $view:ident $shared:tt { $($variant:ident $own:tt,)* }) => {
+        variants!(@enum #[$derive] $name [] $shared $($variant $own)*);
+        variants!(@view $view $shared);
+        impl $name {
+            pub fn shared(&self) -> $view<'_> {
+                match self {
+                    $(variants!(@fields [Self::$variant] $shared ..) => variants!(@fields [$view] $shared),)*
+                }
+            }
+        }
+
+        /// The variant's name.
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str(match self {
+                    $(Self::$variant { .. } => stringify!($variant),)*
+                })
+            }
+        }
+    };
+    (@enum #[$derive:meta] $name:ident [$($done:tt)*] { $($shared:tt)* } $variant:ident { $($(#[$meta:meta])* $field:ident: $type:ty),* } $($rest:tt)*) => {
+        variants!(@enum #[$derive] $name [$($done)* $variant { $($(#[$meta])* $field: $type,)* $($shared)* },] { $($shared)* } $($rest)*);
+    };
+    (@enum #[$derive:meta] $name:ident [$($done:tt)*] $shared:tt) => {
+        #[$derive]
+        #[serde(deny_unknown_fields)]
+        pub enum $name { $($done)* }
+    };
+    (@view $view:ident { $($field:ident: $type:ty),* }) => {
+        pub struct $view<'a> { $(pub $field: &'a $type,)* }
+    };
+    (@fields [$($path:tt)*] { $($field:ident: $type:ty),* } $($rest:tt)*) => {
+        $($path)* { $($field,)* $($rest)* }
+    };
+}
+
+mod appearance;
+mod object;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{self, Deserializer, MapAccess, Visitor};
+use serde::Deserialize;
+
+pub use appearance::{Bump, Color, Light, Material, Texture};
+pub use object::{Clip, Common, Object, Transform};
+
+pub type Pair = (f64, f64);
+pub type Vector = (f64, f64, f64);
+pub type Row = (f64, f64, f64, f64);
+
+/// The newest format that this program reads.
+pub const VERSION: u64 = 1;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Scene {
+    /// Checked before the rest is read.
+    #[serde(rename = "version")]
+    pub _version: Option<u64>,
+    pub image: Image,
+    pub render: Render,
+    pub camera: Camera,
+    pub background: Option<Color>,
+    pub ambient: Option<Color>,
+    pub lights: Option<Vec<Light>>,
+    pub materials: Named<Material>,
+    pub shapes: Named<Object>,
+    pub objects: Vec<Object>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Image {
+    pub width: u32,
+    pub height: u32,
+    pub samples: u32,
+    pub adaptive: bool,
+    pub exposure: f64,
+    pub tonemap: Tonemap,
+}
+
+impl Default for Image {
+    fn default() -> Self {
+        Self { width: 800, height: 600, samples: 16, adaptive: true, exposure: 0.0, tonemap: Tonemap::Clamp }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub enum Tonemap {
+    Clamp,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Render {
+    pub integrator: Integrator,
+    pub depth: u32,
+    pub seed: u64,
+}
+
+impl Default for Render {
+    fn default() -> Self {
+        Self { integrator: Integrator::Whitted, depth: 8, seed: 0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub enum Integrator {
+    Whitted,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Camera {
+    pub from: Option<Vector>,
+    pub at: Option<Vector>,
+    pub up: Option<Vector>,
+    pub fov: Option<f64>,
+    pub orthographic: Option<f64>,
+}
+
+/// A map from names, in the order written. A name given twice is an error.
+#[derive(Debug)]
+pub struct Named<T>(pub Vec<(String, T)>);
+
+impl<T> Default for Named<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Entries<T>(PhantomData<T>);
+
+        impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+            type Value = Named<T>;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+                formatter.write_str("a map such as {\"name\": ..}")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Named<T>, A::Error> {
+                let (mut entries, mut seen) = (Vec::new(), std::collections::HashSet::new());
+                while let Some(name) = map.next_key::<String>()? {
+                    if !seen.insert(name.clone()) {
+                        return Err(de::Error::custom(format!("\"{name}\" is defined twice")));
+                    }
+                    entries.push((name, map.next_value()?));
+                }
+                Ok(Named(entries))
+            }
+        }
+
+        deserializer.deserialize_map(Entries(PhantomData))
+    }
+}

@@ -1,0 +1,49 @@
+//! A file's text, however an editor saved it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Diagnostic, Error};
+
+pub struct Source {
+    /// For messages.
+    pub name: String,
+    /// What the paths in it are relative to.
+    pub folder: PathBuf,
+    /// Every line ends in LF or CRLF.
+    pub text: String,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+        Ok(Self { folder: path.parent().unwrap_or(Path::new("")).to_owned(), ..Self::new(&path.display().to_string(), bytes) })
+    }
+
+    pub fn new(name: &str, bytes: Vec<u8>) -> Self {
+        let mut text = decode(bytes);
+        if memchr::memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self { name: name.into(), folder: PathBuf::new(), text }
+    }
+
+    pub fn point(&self, diagnostic: Diagnostic, offset: usize) -> Diagnostic {
+        diagnostic.at(&self.name, &self.text, offset)
+    }
+}
+
+/// By the byte order mark; else UTF-16 if it starts like it, UTF-8 if it is valid, or Windows-1252.
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = match bytes[..] {
+        [0, 1..=0x7f, ..] => Some(UTF_16BE),
+        [1..=0x7f, 0, ..] => Some(UTF_16LE),
+        _ => Encoding::for_bom(&bytes).map(|(encoding, _)| encoding),
+    };
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|invalid| WINDOWS_1252.decode(invalid.as_bytes()).0.into_owned()),
+    }
+}

@@ -1,0 +1,143 @@
+//! A cone or cylinder, with or without caps, along its frame's Z axis from 0 to `length`.
+
+use super::{Face, Facet, Fetch, Frame, Shape, mapping};
+use crate::math::{Affine, Bounds, Quadratic, Ray, Real, Span, Vec2, Vec3, rounding};
+
+#[derive(Clone, Debug)]
+#[repr(C)]
+pub struct Cone {
+    frame: Frame,
+    length: f64,
+    radius: f64,
+    /// The change of radius along a unit of length.
+    slope: f64,
+    /// Zero with caps. Without, the side runs a rounding error past each end, so that no ray
+    /// slips through an apex or between two that are stacked.
+    overhang: f64,
+}
+
+impl Cone {
+    pub fn new(world_from_local: &Affine, length: f64, [radius, top_radius]: [f64; 2], open: bool) -> Self {
+        let overhang = if open { length * rounding::POSITION } else { 0.0 };
+        Self { frame: Frame::new(world_from_local), length, radius, slope: (top_radius - radius) / length, overhang }
+    }
+
+    fn capped(&self) -> bool {
+        self.overhang == 0.0
+    }
+
+    fn radius_at(&self, height: f64) -> f64 {
+        (self.radius + self.slope * height).max(0.0)
+    }
+}
+
+/// x² + y² − (radius + slope · z)² along a ray. The discriminant is written in the ray's moments
+/// about the axis, so that a thin cone far away loses nothing.
+#[inline(always)]
+pub(super) fn side<R: Real>(ray: &Ray<R>, radius: R, slope: R) -> Quadratic<R> {
+    let (o, d) = (ray.origin, ray.direction);
+    let (start, growth) = (radius + slope * o.z, slope * d.z);
+    let (mx, my, mz) = (start * d.x - growth * o.x, start * d.y - growth * o.y, o.x * d.y - o.y * d.x);
+    Quadratic {
+        a: d.x * d.x + d.y * d.y - growth * growth,
+        b: o.x * d.x + o.y * d.y - start * growth,
+        c: o.x * o.x + o.y * o.y - start * start,
+        discriminant: mx * mx + my * my - mz * mz,
+    }
+}
+
+/// A ray's course through the endless cone's true nappe, and between the planes of the ends.
+struct Course<R: Real> {
+    nappe: Span<R>,
+    slab: Span<R>,
+    capped: R::Mask,
+}
+
+#[inline(always)]
+fn course<'a, R: Real>(cone: impl Fetch<R, &'a Cone>, ray: &Ray<R>) -> Option<Course<R>> {
+    let ray = Frame::fetch(cone, |cone| cone.frame).ray(ray);
+    let [length, radius, slope, overhang] = cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
+    let side = side(&ray, radius, slope);
+    // A ray steeper than the side passes from one nappe to the other, whatever rounding says.
+    let steep = side.a.negative();
+    if cone.hopeless(steep | !side.discriminant.negative()) {
+        return None;
+    }
+    let (roots, infinity) = (side.roots(), length.infinity());
+    let widening = (slope * ray.direction.z).positive();
+    let endless = Span::select(widening, Span { enter: roots.exit, exit: infinity }, Span { enter: -infinity, exit: roots.enter });
+    Some(Course {
+        nappe: Span::select(steep, endless, side.between(roots)),
+        slab: Span::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
+        capped: overhang.equals(length.zero()),
+    })
+}
+
+impl Shape for &Cone {
+    #[inline(always)]
+    fn distance<R: Real>(cone: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        match course(cone, ray) {
+            Some(Course { nappe, slab, capped }) => nappe.first_clipped_end(slab, capped, range),
+            None => range.exit.infinity(),
+        }
+    }
+
+    #[inline(always)]
+    fn facet(self, ray: &Ray, t: f64) -> Facet {
+        let point = self.frame.point(ray.at(t));
+        if self.capped()
+            && let Some(Course { nappe, slab, .. }) = course(self, ray)
+            && slab.gap(t) <= nappe.gap(t)
+        {
+            return self.frame.facet(Vec3::Z * (2.0 * point.z - self.length).signum(), Face::CAP);
+        }
+        let radius = if self.slope == 0.0 { self.radius } else { mapping::radial(point) };
+        let normal = match Vec3::new(point.x, point.y, -self.slope * radius) {
+            Vec3::ZERO if self.slope == 0.0 => -self.frame.ray(ray).direction,
+            Vec3::ZERO => Vec3::Z * -self.slope,
+            normal => normal,
+        };
+        self.frame.facet(normal, Face::SIDE)
+    }
+
+    fn uv(self, point: Vec3, face: Face) -> Vec2 {
+        let point = self.frame.point(point);
+        if face == Face::SIDE {
+            return mapping::axial(point, self.length);
+        }
+        mapping::circle(point, self.radius_at(if 2.0 * point.z < self.length { 0.0 } else { self.length }))
+    }
+
+    fn bounds(self) -> Bounds {
+        self.piece(0, 1)
+    }
+
+    fn solid_bounds(self) -> Option<Bounds> {
+        self.capped().then(|| self.bounds())
+    }
+
+    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+        spans.extend(course(self, ray).map(|course| course.nappe.overlap(course.slab)));
+    }
+
+    fn piece_count(self) -> usize {
+        rod_piece_count(&self.frame, self.length, self.radius.max(self.radius_at(self.length)))
+    }
+
+    fn piece(self, index: usize, count: usize) -> Bounds {
+        let map = self.frame.world_from_local();
+        let rim = |step: usize| {
+            let height = self.length * (step as f64 / count as f64);
+            Bounds::of_circle(&map, height, self.radius_at(height))
+        };
+        rim(index).union(rim(index + 1))
+    }
+}
+
+/// Enough pieces that none strays from the nearest world axis by much more than its thickness.
+pub(super) fn rod_piece_count(frame: &Frame, length: f64, radius: f64) -> usize {
+    let [across, _, along] = frame.world_from_local().linear.transpose().0;
+    let mut extents = (along.abs() * length).to_array();
+    extents.sort_by(f64::total_cmp);
+    (extents[1] / (3.0 * radius * across.length())).ceil().clamp(1.0, 256.0) as usize
+}

@@ -1,0 +1,62 @@
+//! A box, square to its frame's axes.
+
+use super::{Face, Facet, Fetch, Frame, Shape};
+use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+
+#[derive(Clone, Debug)]
+pub struct Cuboid {
+    frame: Frame,
+    extent: Bounds,
+}
+
+impl Cuboid {
+    pub fn new(world_from_local: &Affine, extent: Bounds) -> Self {
+        Self { frame: Frame::new(world_from_local), extent }
+    }
+}
+
+#[inline(always)]
+fn span<'a, R: Real>(cuboid: impl Fetch<R, &'a Cuboid>, ray: &Ray<R>) -> Span<R> {
+    let ray = Frame::fetch(cuboid, |cuboid| cuboid.frame).ray(ray);
+    Span::of_box(&ray, cuboid.vector(|cuboid| cuboid.extent.min), cuboid.vector(|cuboid| cuboid.extent.max))
+}
+
+impl Shape for &Cuboid {
+    #[inline(always)]
+    fn distance<R: Real>(cuboid: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        span(cuboid, ray).first_end(range)
+    }
+
+    /// Faces are numbered −X, +X, −Y, +Y, −Z, +Z.
+    fn facet(self, ray: &Ray, t: f64) -> Facet {
+        let ray = self.frame.ray(ray);
+        let slabs = Span::of_slabs(&ray, self.extent.min, self.extent.max);
+        let axis = (-Vec3::from(slabs).map(|slab| slab.gap(t))).largest_axis();
+        let entering = (t - slabs[axis].enter).abs() <= (t - slabs[axis].exit).abs();
+        let high = entering == (ray.direction[axis] < 0.0);
+        self.frame.facet(Vec3::AXES[axis] * if high { 1.0 } else { -1.0 }, Face(2 * axis + usize::from(high)))
+    }
+
+    fn uv(self, point: Vec3, face: Face) -> Vec2 {
+        let size = self.extent.size().map(|size| if size > 0.0 { 1.0 / size } else { 0.0 });
+        let Vec3 { x, y, z } = (self.frame.point(point) - self.extent.min).scaled(size);
+        let (u, v) = [(z, y), (1.0 - z, y), (x, z), (x, 1.0 - z), (1.0 - x, y), (x, y)][face.0];
+        Vec2::new(u, v)
+    }
+
+    fn uv_ends(self) -> [bool; 2] {
+        [true; 2]
+    }
+
+    fn bounds(self) -> Bounds {
+        self.extent.transformed(&self.frame.world_from_local())
+    }
+
+    fn solid_bounds(self) -> Option<Bounds> {
+        Some(self.bounds())
+    }
+
+    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+        spans.push(span(self, ray));
+    }
+}

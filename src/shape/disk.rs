@@ -1,0 +1,42 @@
+//! A disk or ring in the plane z = 0 of its frame.
+
+use super::{Face, Facet, Fetch, Frame, Shape, mapping, plane};
+use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+
+#[derive(Clone, Debug)]
+pub struct Disk {
+    frame: Frame,
+    radius: f64,
+    hole: f64,
+}
+
+impl Disk {
+    pub fn new(world_from_local: &Affine, radius: f64, hole: f64) -> Self {
+        Self { frame: Frame::new(world_from_local), radius, hole }
+    }
+}
+
+impl Shape for &Disk {
+    const FLAT: bool = true;
+
+    #[inline(always)]
+    fn distance<R: Real>(disk: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        let ray = Frame::fetch(disk, |disk| disk.frame).ray(ray);
+        let t = plane::crossing(&ray);
+        let Vec3 { x, y, .. } = ray.at(t);
+        let (square, radius, hole) = (x * x + y * y, disk.number(|disk| disk.radius), disk.number(|disk| disk.hole));
+        range.hit(t, square.at_most(radius * radius) & (hole * hole).at_most(square))
+    }
+
+    fn facet(self, _: &Ray, _: f64) -> Facet {
+        self.frame.facet(Vec3::Z, Face::SIDE)
+    }
+
+    fn uv(self, point: Vec3, _: Face) -> Vec2 {
+        mapping::circle(self.frame.point(point), self.radius)
+    }
+
+    fn bounds(self) -> Bounds {
+        Bounds::of_circle(&self.frame.world_from_local(), 0.0, self.radius)
+    }
+}

@@ -1,0 +1,159 @@
+//! The list of primitives, and the enums and tables made from it.
+
+use super::{Capsule, Cone, Cuboid, Disk, Face, Facet, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere, Torus, Triangle, Triangles};
+use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
+
+/// Code to be compiled once for each kind of primitive.
+pub trait TableVisitor {
+    /// `get` gives the primitives of the kind by index.
+    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy);
+}
+
+macro_rules! forward {
+    ([$($name:ident)*] fn $method:ident $parameters:tt $(-> $result:ty)?; $($rest:tt)*) => {
+        forward!(@one [$($name)*] $method $parameters $parameters $(-> $result)?);
+        forward!([$($name)*] $($rest)*);
+    };
+    ([$($name:ident)*]) => {};
+    (@one $names:tt $method:ident ($($argument:ident: $type:ty),*) $parameters:tt $(-> $result:ty)?) => {
+        #[inline(always)]
+        pub fn $method(self, $($argument: $type),*) $(-> $result)? {
+            forward!(@match self $names $method ($($argument),*))
+        }
+    };
+    (@match $self:ident [$($name:ident)*] $method:ident $arguments:tt) => {
+        match $self {
+            $(Self::$name(shape) => shape.$method $arguments,)*
+        }
+    };
+}
+
+macro_rules! primitives {
+    ($($name:ident in $table:ident),* $(,)?) => {
+        /// Primitives, then the two things that hold primitives.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Kind {
+            Triangle,
+            $($name,)*
+            Solid,
+            Instance,
+        }
+
+        impl Kind {
+            pub const ALL: &[Self] = &[Self::Triangle, $(Self::$name,)* Self::Solid, Self::Instance];
+        }
+
+        /// Any primitive that stands alone, which a triangle does not.
+        #[derive(Clone, Debug)]
+        #[expect(clippy::large_enum_variant, reason = "passed on at once, except by operands of solids")]
+        pub enum Primitive {
+            $($name($name),)*
+        }
+
+        $(impl From<$name> for Primitive {
+            fn from(shape: $name) -> Self {
+                Self::$name(shape)
+            }
+        })*
+
+        impl Primitive {
+            pub fn shape(&self) -> ShapeRef<'_> {
+                match self {
+                    $(Self::$name(shape) => ShapeRef::$name(shape),)*
+                }
+            }
+        }
+
+        /// A [`Shape`] of any kind.
+        #[derive(Clone, Copy)]
+        pub enum ShapeRef<'a> {
+            Triangle(Triangle<'a>),
+            $($name(&'a $name),)*
+        }
+
+        impl ShapeRef<'_> {
+            forward! {
+                [Triangle $($name)*]
+                fn facet(ray: &Ray, t: f64) -> Facet;
+                fn uv(point: Vec3, face: Face) -> Vec2;
+                fn uv_ends() -> [bool; 2];
+                fn bounds() -> Bounds;
+                fn smooth_normal(point: Vec3) -> Option<Vec3>;
+                fn solid_bounds() -> Option<Bounds>;
+                fn spans(ray: &Ray, spans: &mut Vec<Span>);
+                fn piece_count() -> usize;
+                fn piece(index: usize, count: usize) -> Bounds;
+            }
+
+            /// [`Shape::distance`] for one ray.
+            #[cfg(test)]
+            pub fn distance(self, ray: &Ray, range: Span) -> f64 {
+                match self {
+                    Self::Triangle(shape) => Triangle::distance(shape, ray, range),
+                    $(Self::$name(shape) => <&$name>::distance(shape, ray, range),)*
+                }
+            }
+        }
+
+        /// Primitives stored by kind.
+        #[derive(Default)]
+        pub struct Tables {
+            pub triangles: Triangles,
+            $($table: Vec<$name>,)*
+        }
+
+        impl Tables {
+            /// Adds to the end of the table for the kind that it returns.
+            #[inline(always)]
+            pub fn push(&mut self, primitive: Primitive) -> Kind {
+                match primitive {
+                    $(Primitive::$name(shape) => {
+                        self.$table.push(shape);
+                        Kind::$name
+                    })*
+                }
+            }
+
+            pub fn append(&mut self, mut other: Self) {
+                self.triangles.append(other.triangles);
+                $(self.$table.append(&mut other.$table);)*
+            }
+
+            /// `None` for the kinds that are not primitives.
+            #[inline(always)]
+            pub fn get(&self, kind: Kind, index: usize) -> Option<ShapeRef<'_>> {
+                match kind {
+                    Kind::Triangle => Some(ShapeRef::Triangle(self.triangles.get(index))),
+                    $(Kind::$name => Some(ShapeRef::$name(&self.$table[index])),)*
+                    Kind::Solid | Kind::Instance => None,
+                }
+            }
+
+            /// Does nothing for the kinds that are not primitives.
+            #[inline(always)]
+            pub fn visit(&self, kind: Kind, visitor: impl TableVisitor) {
+                match kind {
+                    Kind::Triangle => visitor.visit(|index| self.triangles.get(index)),
+                    $(Kind::$name => {
+                        let table = &self.$table[..];
+                        visitor.visit(move |index| &table[index]);
+                    })*
+                    Kind::Solid | Kind::Instance => {}
+                }
+            }
+        }
+    };
+}
+
+primitives! {
+    Sphere in spheres,
+    Cone in cones,
+    Capsule in capsules,
+    Cuboid in cuboids,
+    Plane in planes,
+    Disk in disks,
+    Polygon in polygons,
+    Quadric in quadrics,
+    Torus in tori,
+    Polyhedron in polyhedra,
+}

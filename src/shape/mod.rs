@@ -1,0 +1,107 @@
+//! The primitives: a file for each, with its hit test, bounds, normal and (u, v) map.
+
+mod capsule;
+#[cfg(test)]
+mod checklist;
+mod cone;
+mod cuboid;
+mod disk;
+mod fetch;
+mod frame;
+mod kinds;
+mod mapping;
+mod outline;
+mod plane;
+mod polygon;
+mod polyhedron;
+mod quadric;
+mod sphere;
+mod torus;
+mod triangle;
+#[cfg(test)]
+mod worked_values;
+
+pub use capsule::Capsule;
+pub use cone::Cone;
+pub use cuboid::Cuboid;
+pub use disk::Disk;
+pub use fetch::{Fetch, Four, Shared};
+pub use frame::Frame;
+pub use kinds::{Kind, Primitive, ShapeRef, TableVisitor, Tables};
+pub use outline::{Division, Outline};
+pub use plane::Plane;
+pub use polygon::Polygon;
+pub use polyhedron::{HalfSpace, Polyhedron};
+pub use quadric::{Coefficients, Quadric};
+pub use sphere::Sphere;
+pub use torus::Torus;
+pub use triangle::{Layout, Triangle, Triangles, Vertices};
+
+use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3};
+
+/// A handle on a primitive. Rays have unit directions.
+pub trait Shape: Copy {
+    /// Whether a ray crosses the surface at most once.
+    const FLAT: bool = false;
+
+    /// For each lane, the least distance in `range` at which the ray meets the shape, else infinity.
+    fn distance<R: Real>(shape: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R;
+
+    /// The surface where `ray` was found to meet it.
+    fn facet(self, ray: &Ray, t: f64) -> Facet;
+
+    /// The inverse mapping. It extends smoothly to points near the face.
+    fn uv(self, point: Vec3, face: Face) -> Vec2;
+
+    /// Whether u and v end at 0 and 1, where they might go round or on.
+    fn uv_ends(self) -> [bool; 2] {
+        [false, true]
+    }
+
+    /// Of the surface.
+    fn bounds(self) -> Bounds;
+
+    /// The normal interpolated between vertices, where there is one.
+    #[inline(always)]
+    fn smooth_normal(self, _point: Vec3) -> Option<Vec3> {
+        None
+    }
+
+    /// Of the inside. `None` for a surface that has none.
+    fn solid_bounds(self) -> Option<Bounds> {
+        None
+    }
+
+    /// Appends the stretches of the whole line that are inside, in order. Some may be empty.
+    fn spans(self, _ray: &Ray, _spans: &mut Vec<Span>) {}
+
+    /// Into how many pieces to cut the shape, where one box would hold mostly air.
+    fn piece_count(self) -> usize {
+        1
+    }
+
+    /// The bounds of piece `index` out of `count`.
+    fn piece(self, _index: usize, _count: usize) -> Bounds {
+        self.bounds()
+    }
+}
+
+/// Which of a shape's smooth parts was hit. The numbering is the shape's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Face(pub usize);
+
+impl Face {
+    const SIDE: Self = Self(0);
+    const CAP: Self = Self(1);
+}
+
+/// A surface at a hit.
+#[derive(Clone, Copy, Debug)]
+pub struct Facet {
+    /// Out of the solid, or to the front. Of any length but zero.
+    pub normal: Vec3,
+    /// The size of the shape's own numbers that went into the hit. With the ray's, it bounds how
+    /// far rounding can leave the point from the surface.
+    pub magnitude: f64,
+    pub face: Face,
+}

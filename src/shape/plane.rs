@@ -1,0 +1,65 @@
+//! The endless plane z = 0 of its frame. As a solid it is z ≤ 0.
+
+use super::{Face, Facet, Fetch, Frame, HalfSpace, Shape};
+use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+
+#[derive(Clone, Debug)]
+pub struct Plane {
+    frame: Frame,
+}
+
+impl Plane {
+    pub fn new(world_from_local: &Affine) -> Self {
+        Self { frame: Frame::new(world_from_local) }
+    }
+
+    /// The solid, in world coordinates.
+    pub fn half_space(&self) -> HalfSpace {
+        let normal = self.frame.world_normal(Vec3::Z).unit();
+        HalfSpace { normal, offset: -normal.dot(self.frame.origin) }
+    }
+}
+
+/// Where a ray meets z = 0. Infinite or NaN, which no range admits as a hit, if it never does.
+#[inline(always)]
+pub(super) fn crossing<R: Real>(local: &Ray<R>) -> R {
+    -local.origin.z / local.direction.z
+}
+
+impl Shape for &Plane {
+    const FLAT: bool = true;
+
+    #[inline(always)]
+    fn distance<R: Real>(plane: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        let t = crossing(&Frame::fetch(plane, |plane| plane.frame).ray(ray));
+        range.hit(t, t.positive())
+    }
+
+    #[inline(always)]
+    fn facet(self, _: &Ray, _: f64) -> Facet {
+        self.frame.facet(Vec3::Z, Face::SIDE)
+    }
+
+    fn uv(self, point: Vec3, _: Face) -> Vec2 {
+        let point = self.frame.point(point);
+        Vec2::new(point.x, point.y)
+    }
+
+    fn uv_ends(self) -> [bool; 2] {
+        [false; 2]
+    }
+
+    fn bounds(self) -> Bounds {
+        Bounds::EVERYTHING
+    }
+
+    fn solid_bounds(self) -> Option<Bounds> {
+        let below = Bounds { max: Vec3 { z: 0.0, ..Bounds::EVERYTHING.max }, ..Bounds::EVERYTHING };
+        Some(below.transformed(&self.frame.world_from_local()))
+    }
+
+    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+        let ray = self.frame.ray(ray);
+        spans.push(Span::of_half_space(ray.origin.z, ray.direction.z));
+    }
+}

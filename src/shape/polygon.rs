@@ -1,0 +1,122 @@
+//! A flat polygon of any outline, filled by the even-odd rule.
+
+use std::ops::{Add, Mul};
+
+use super::{Face, Facet, Fetch, Frame, Outline, Shape, Vertices, plane};
+use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
+
+#[derive(Clone, Debug)]
+pub struct Polygon {
+    outline: Outline,
+    /// The edges that reach into each of some equal horizontal bands, band after band.
+    edges: Box<[[Vec2; 2]]>,
+    /// Where each band's edges begin, and the last one's end.
+    starts: Box<[u32]>,
+    bands_per_unit: f64,
+    normals: Box<[Vec3<f32>]>,
+    uvs: Box<[Vec2]>,
+    mirrored: bool,
+}
+
+impl Polygon {
+    pub fn new(outline: Outline, vertices: &Vertices) -> Self {
+        // As many bands as edges, but few enough that tall edges do not multiply without bound.
+        let (count, height) = (outline.points.len(), outline.extent.size().y);
+        let climb: f64 = outline.edges().map(|[a, b]| (b.y - a.y).abs()).sum();
+        let bands = count.min((16.0 * count as f64 * height / climb) as usize).max(1);
+        let bands_per_unit = bands as f64 / height;
+
+        let mut entries = Vec::new();
+        for [a, b] in outline.edges() {
+            let band = |y: f64, margin: f64| (((y - outline.extent.min.y) * bands_per_unit + margin) as usize).min(bands - 1);
+            entries.extend((band(a.y.min(b.y), -0.01)..=band(a.y.max(b.y), 0.01)).map(|band| (band, [a, b])));
+        }
+        entries.sort_by_key(|entry| entry.0);
+        Self {
+            starts: (0..=bands).map(|band| entries.partition_point(|entry| entry.0 < band) as u32).collect(),
+            edges: entries.into_iter().map(|entry| entry.1).collect(),
+            bands_per_unit,
+            normals: vertices.normals.as_slice().into(),
+            uvs: vertices.uvs.as_slice().into(),
+            mirrored: vertices.mirrored,
+            outline,
+        }
+    }
+
+    /// Counts the edges that the half line toward +x crosses, a vertex on it counting as above. A
+    /// point within `slack` of an edge is inside, so that no ray passes between neighbours.
+    #[inline(always)]
+    fn contains(&self, point: Vec2, slack: f64) -> bool {
+        let band = (((point.y - self.outline.extent.min.y) * self.bands_per_unit) as u32 as usize).min(self.starts.len() - 2);
+        let mut odd = false;
+        for &[a, b] in &self.edges[self.starts[band] as usize..self.starts[band + 1] as usize] {
+            let (a, b) = (a - point, b - point);
+            let (side, reach) = (a.cross(b), (b.x - a.x).abs() + (b.y - a.y).abs());
+            odd ^= ((a.y >= 0.0) != (b.y >= 0.0)) & ((side > 0.0) == (b.y >= 0.0));
+            if side.abs() <= slack * reach && a.dot(b) <= slack * reach {
+                return true;
+            }
+        }
+        odd
+    }
+
+    /// Blends values at the vertices by mean value coordinates, which any outline allows.
+    fn interpolate<T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>>(&self, point: Vec3, value: impl Fn(usize) -> T) -> T {
+        let (point, count) = (self.outline.frame.point(point), self.outline.points.len());
+        let (mut sum, mut total) = (T::default(), 0.0);
+        for (index, edge) in self.outline.edges().enumerate() {
+            let [a, b] = edge.map(|vertex| vertex - Vec2::new(point.x, point.y));
+            let (from, to) = (a.length(), b.length());
+            let blend = value(index) * to + value((index + 1) % count) * from;
+            let bend = from * to + a.dot(b);
+            if bend <= rounding::POSITION * from * to {
+                return if from + to > 0.0 { blend * (1.0 / (from + to)) } else { value(index) };
+            }
+            let weight = a.cross(b) / (bend * from * to);
+            (sum, total) = (sum + blend * weight, total + weight * (from + to));
+        }
+        sum * (1.0 / total)
+    }
+}
+
+impl Shape for &Polygon {
+    const FLAT: bool = true;
+
+    #[inline(always)]
+    fn distance<R: Real>(polygon: impl Fetch<R, Self>, world: &Ray<R>, range: Span<R>) -> R {
+        let ray = Frame::fetch(polygon, |polygon| polygon.outline.frame).ray(world);
+        let t = plane::crossing(&ray);
+        if polygon.hopeless(range.admits(t)) {
+            return t.infinity();
+        }
+        let Vec3 { x, y, .. } = ray.at(t);
+        let error = (t + ray.origin.magnitude() + world.origin.magnitude()).times(rounding::POSITION / 4.0);
+        let slack = error / ray.direction.z.abs().greatest(t.constant(1e-4));
+        polygon.each(range.admits(t) & t.less(t.infinity()), #[inline(always)] |polygon, lane| {
+            if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), slack.lane(lane)) { t.lane(lane) } else { f64::INFINITY }
+        })
+    }
+
+    #[inline(always)]
+    fn facet(self, _: &Ray, _: f64) -> Facet {
+        self.outline.frame.facet(if self.mirrored { -Vec3::Z } else { Vec3::Z }, Face::SIDE)
+    }
+
+    #[inline(always)]
+    fn smooth_normal(self, point: Vec3) -> Option<Vec3> {
+        (!self.normals.is_empty()).then(|| self.interpolate(point, |index| self.normals[index].map(f64::from)))
+    }
+
+    fn uv(self, point: Vec3, _: Face) -> Vec2 {
+        if self.uvs.is_empty() { self.outline.uv(point) } else { self.interpolate(point, |index| self.uvs[index]) }
+    }
+
+    fn uv_ends(self) -> [bool; 2] {
+        [self.uvs.is_empty(); 2]
+    }
+
+    fn bounds(self) -> Bounds {
+        let map = self.outline.frame.world_from_local();
+        Bounds::of_points(self.outline.points.iter().map(|point| map.point(Vec3::new(point.x, point.y, 0.0))))
+    }
+}

@@ -1,0 +1,202 @@
+//! Triangles, in world coordinates and sharing their vertices. Meshes and most polygons are these.
+
+use super::{Face, Facet, Fetch, Outline, Shape, mapping};
+use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
+
+/// The vertices of a polygon or mesh. `normals` and `uvs` are empty, or as long as `positions`.
+#[derive(Clone, Debug, Default)]
+pub struct Vertices {
+    pub positions: Vec<Vec3>,
+    pub normals: Vec<Vec3<f32>>,
+    pub uvs: Vec<Vec2>,
+    /// Whether a transform has turned the faces' corners clockwise.
+    pub mirrored: bool,
+}
+
+/// What the triangles of one set of vertices make up, which decides their (u, v).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Each stands for itself.
+    Separate,
+    ConvexQuad,
+    Polygon,
+}
+
+/// What a polygon or mesh adds to its triangles. Indices are into [`Triangles::vertices`].
+#[derive(Clone, Copy, Debug)]
+struct Sheet {
+    first: u32,
+    count: u32,
+    normals: Option<u32>,
+    uvs: Option<u32>,
+    layout: Layout,
+    mirrored: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Record {
+    /// Counter-clockwise from the front.
+    corners: [u32; 3],
+    /// [`NO_SHEET`] for a lone, plain triangle.
+    sheet: u32,
+}
+
+const NO_SHEET: u32 = u32::MAX;
+
+#[derive(Clone, Debug, Default)]
+pub struct Triangles {
+    records: Vec<Record>,
+    sheets: Vec<Sheet>,
+    vertices: Vertices,
+}
+
+impl Triangles {
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Triangle<'_> {
+        Triangle { all: self, record: &self.records[index] }
+    }
+
+    /// Adds `faces`, whose corners index `vertices`.
+    pub fn add(&mut self, vertices: &Vertices, layout: Layout, faces: impl IntoIterator<Item = [u32; 3]>) {
+        let own = &self.vertices;
+        let (first, mirrored) = (own.positions.len() as u32, vertices.mirrored);
+        let normals = (!vertices.normals.is_empty()).then_some(own.normals.len() as u32);
+        let uvs = (!vertices.uvs.is_empty()).then_some(own.uvs.len() as u32);
+        let plain = layout == Layout::Separate && normals.is_none() && uvs.is_none() && !mirrored;
+        let sheet = if plain { NO_SHEET } else { self.sheets.len() as u32 };
+        if !plain {
+            self.sheets.push(Sheet { first, count: vertices.positions.len() as u32, normals, uvs, layout, mirrored });
+        }
+        self.extend_vertices(vertices);
+        let record = |[a, b, c]: [u32; 3]| Record { corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first + i), sheet };
+        self.records.extend(faces.into_iter().map(record));
+    }
+
+    pub fn append(&mut self, other: Self) {
+        let (own, sheets) = (&self.vertices, self.sheets.len() as u32);
+        let [first, normals, uvs] = [own.positions.len(), own.normals.len(), own.uvs.len()].map(|len| len as u32);
+        self.records.extend(other.records.iter().map(|record| Record {
+            corners: record.corners.map(|corner| first + corner),
+            sheet: record.sheet.saturating_add(sheets),
+        }));
+        self.sheets.extend(other.sheets.iter().map(|sheet| Sheet {
+            first: first + sheet.first,
+            normals: sheet.normals.map(|start| start + normals),
+            uvs: sheet.uvs.map(|start| start + uvs),
+            ..*sheet
+        }));
+        self.extend_vertices(&other.vertices);
+    }
+
+    fn extend_vertices(&mut self, vertices: &Vertices) {
+        self.vertices.positions.extend(&vertices.positions);
+        self.vertices.normals.extend(&vertices.normals);
+        self.vertices.uvs.extend(&vertices.uvs);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Triangle<'a> {
+    all: &'a Triangles,
+    record: &'a Record,
+}
+
+impl<'a> Triangle<'a> {
+    #[inline(always)]
+    fn corner(self, index: usize) -> Vec3 {
+        self.all.vertices.positions[self.record.corners[index] as usize]
+    }
+
+    #[inline(always)]
+    pub fn corners(self) -> [Vec3; 3] {
+        [self.corner(0), self.corner(1), self.corner(2)]
+    }
+
+    #[inline(always)]
+    fn sheet(self) -> Option<&'a Sheet> {
+        self.all.sheets.get(self.record.sheet as usize)
+    }
+
+    /// The corners' entries in a list that has the sheet's from `start` on.
+    #[inline(always)]
+    fn attributes<T: Copy>(self, sheet: &Sheet, list: &[T], start: u32) -> [T; 3] {
+        let [a, b, c] = self.record.corners;
+        let entry = |corner: u32| list[(start + (corner - sheet.first)) as usize];
+        [entry(a), entry(b), entry(c)]
+    }
+}
+
+impl Shape for Triangle<'_> {
+    const FLAT: bool = true;
+
+    /// Each edge moves out by the bound on its test's rounding, so neighbours overlap and no ray
+    /// passes between them.
+    #[inline(always)]
+    fn distance<R: Real>(triangle: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        let a = triangle.vector(|triangle| triangle.corner(0));
+        let first = triangle.vector(|triangle| triangle.corner(1)) - a;
+        let second = triangle.vector(|triangle| triangle.corner(2)) - a;
+        let (normal, size) = (first.cross(second), first.abs().greatest(second.abs()).largest());
+        let (to_corner, facing) = (a - ray.origin, normal.dot(ray.direction));
+        let inverse = facing.recip();
+        let t = to_corner.dot(normal) * inverse;
+        if triangle.hopeless(range.admits(t)) {
+            return t.infinity();
+        }
+        let moment = to_corner.cross(ray.direction);
+        let (beta, gamma) = (moment.dot(second) * inverse, -moment.dot(first) * inverse);
+        let error = size.times(rounding::POSITION / 4.0) * inverse.abs();
+        let slack = (error * (t + size + size)).least(t.constant(1.0 / 1024.0));
+        let inside = (-slack).at_most(beta.least(gamma).least(t.constant(1.0) - beta - gamma));
+        // For a ray in the triangle's plane, all of the above is noise.
+        range.hit(t, inside & (error * size).less(t.constant(0.25)))
+    }
+
+    #[inline(always)]
+    fn facet(self, _: &Ray, _: f64) -> Facet {
+        let [a, b, c] = self.corners();
+        let (first, second) = (b - a, c - a);
+        Facet { normal: first.cross(second), magnitude: first.abs().greatest(second.abs()).largest(), face: Face::SIDE }
+    }
+
+    #[inline(always)]
+    fn smooth_normal(self, point: Vec3) -> Option<Vec3> {
+        let sheet = self.sheet()?;
+        let [a, b, c] = self.attributes(sheet, &self.all.vertices.normals, sheet.normals?);
+        let [alpha, beta, gamma] = mapping::barycentric(self.corners(), point);
+        Some(a.map(f64::from) * alpha + b.map(f64::from) * beta + c.map(f64::from) * gamma)
+    }
+
+    fn uv(self, point: Vec3, _: Face) -> Vec2 {
+        let [a, b, c] = self.corners();
+        let Some(sheet) = self.sheet() else { return mapping::triangular([a, b, c], point) };
+        let Vertices { positions, uvs, .. } = &self.all.vertices;
+        let outline = &positions[sheet.first as usize..][..sheet.count as usize];
+        match (sheet.layout, sheet.uvs) {
+            (Layout::ConvexQuad, given) => {
+                let own = mapping::bilinear([outline[0], outline[1], outline[2], outline[3]], point);
+                let mix = |a: Vec2, b: Vec2, share: f64| a + (b - a) * share;
+                let corners = given.map(|start| &uvs[start as usize..]);
+                corners.map_or(own, |uvs| mix(mix(uvs[0], uvs[1], own.x), mix(uvs[3], uvs[2], own.x), own.y))
+            }
+            (_, Some(start)) => {
+                let ([alpha, beta, gamma], uvs) = (mapping::barycentric([a, b, c], point), self.attributes(sheet, uvs, start));
+                uvs[0] * alpha + uvs[1] * beta + uvs[2] * gamma
+            }
+            (Layout::Polygon, None) => Outline::new(outline).map_or(Vec2::default(), |outline| outline.uv(point)),
+            (Layout::Separate, None) => mapping::triangular(if sheet.mirrored { [a, c, b] } else { [a, b, c] }, point),
+        }
+    }
+
+    fn uv_ends(self) -> [bool; 2] {
+        [self.sheet().is_none_or(|sheet| sheet.uvs.is_none()); 2]
+    }
+
+    fn bounds(self) -> Bounds {
+        Bounds::of_points(self.corners())
+    }
+}

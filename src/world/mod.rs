@@ -1,0 +1,69 @@
+//! The things in a scene, ready for rays: what is hit first, and how much light gets through.
+
+mod catalog;
+mod contact;
+mod geometry;
+mod leaves;
+mod nearest;
+mod shadow;
+mod solid;
+mod stretches;
+mod tracer;
+
+pub use catalog::{Look, ObjectId, Style};
+pub use geometry::{Geometry, Instance, Model, Tag};
+pub use solid::{Body, ClosedMesh, NodeId, Operand, Operation, SolidBuilder};
+pub use nearest::Nearest;
+pub use tracer::Tracer;
+
+use crate::bvh::Leaf;
+use crate::material::{Material, MaterialId};
+use crate::math::Bounds;
+use solid::SolidFace;
+
+pub struct World {
+    root: Model,
+    materials: Vec<Material>,
+    /// Whether any object lets shadow rays through.
+    any_clear: bool,
+}
+
+impl World {
+    pub fn new(geometry: Geometry, materials: Vec<Material>) -> Self {
+        let root = Model::new(geometry, &materials);
+        Self { any_clear: root.any_clear || materials[0].is_clear(), root, materials }
+    }
+
+    /// Of the objects that have bounds.
+    pub fn bounds(&self) -> Bounds {
+        self.root.bvh.finite_bounds()
+    }
+
+    pub fn materials(&self) -> &[Material] {
+        &self.materials
+    }
+
+    #[inline(always)]
+    pub fn material(&self, id: Option<MaterialId>) -> &Material {
+        &self.materials[id.unwrap_or_default().0 as usize]
+    }
+}
+
+/// One surface of a model, however deep in instances and solids.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Target {
+    /// The instances to pass through, the outermost in the lowest digit. A digit is 1 more than
+    /// the instance's index, in the base that is 1 more than the model's count of instances.
+    path: u64,
+    /// In the innermost model.
+    leaf: Leaf,
+    /// Where the leaf is a solid.
+    face: SolidFace,
+}
+
+impl From<Leaf> for Target {
+    #[inline(always)]
+    fn from(leaf: Leaf) -> Self {
+        Self { leaf, ..Self::default() }
+    }
+}
