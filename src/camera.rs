@@ -18,8 +18,12 @@ pub struct View {
 #[derive(Clone, Copy, Debug)]
 pub enum Projection {
     /// Degrees from the top edge to the bottom edge.
-    Perspective { fov: f64 },
-    Orthographic { height: f64 },
+    Perspective {
+        fov: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
 }
 
 impl Default for View {
@@ -42,16 +46,30 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// `subject` is what to frame where the view leaves that open.
-    pub fn new(view: &View, [width, height]: [u32; 2], subject: Bounds) -> Self {
-        let subject = if subject.is_finite() && subject.size() != Vec3::ZERO { subject } else { Bounds::around(Vec3::ZERO, Vec3::all(1.0)) };
+    /// `subject` bounds what to frame where the view leaves that open. For a point and some
+    /// vectors, `reach` gives the greatest product of each with an offset from there to the subject.
+    pub fn new(
+        view: &View,
+        [width, height]: [u32; 2],
+        subject: Bounds,
+        reach: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
+    ) -> Self {
+        let (empty, stand_in) = (
+            !subject.is_finite() || subject.size() == Vec3::ZERO,
+            Bounds::around(Vec3::ZERO, Vec3::all(1.0)),
+        );
+        let subject = if empty { stand_in } else { subject };
         let at = view.at.unwrap_or(subject.center());
         let forward = match view.from {
             Some(from) => (at - from).direction().unwrap_or(-Vec3::Z),
             None => -three_quarter_view(view.up),
         };
         let usable = |up: Vec3| Some(forward.cross(up)).filter(|right| right.length() > 1e-12);
-        let right = [view.up, Vec3::Z * forward.y.signum(), Vec3::Y].into_iter().find_map(usable).unwrap_or(Vec3::X).unit();
+        let right = [view.up, Vec3::Z * forward.y.signum(), Vec3::Y]
+            .into_iter()
+            .find_map(usable)
+            .unwrap_or(Vec3::X)
+            .unit();
         let up = right.cross(forward).unit();
         let (perspective, span) = match view.projection {
             Projection::Perspective { fov } => {
@@ -60,14 +78,20 @@ impl Camera {
             }
             Projection::Orthographic { height } => (false, height),
         };
-        let (half_width, half_height, pixel) = (0.5 * f64::from(width), 0.5 * f64::from(height), span / f64::from(height));
-        let distance_for = |corner: Vec3| {
-            let offset = corner - at;
-            let across = (offset.dot(right).abs() / half_width).max(offset.dot(up).abs() / half_height) / pixel;
-            let clearance = 0.05 * subject.size().length();
-            (if perspective { MARGIN * across } else { 2.0 * subject.size().length() }).max(clearance) - offset.dot(forward)
+        let (half_width, half_height, pixel) =
+            (0.5 * f64::from(width), 0.5 * f64::from(height), span / f64::from(height));
+        let distance = || {
+            // How far back each side of the view must be to clear the subject, and then its front.
+            let slope = if perspective { MARGIN / pixel } else { 0.0 };
+            let (across, above) = (right * (slope / half_width), up * (slope / half_height));
+            let sides = [across, -across, above, -above, Vec3::ZERO].map(|side| side - forward);
+            let [needed @ .., front] =
+                if empty { sides.map(|side| subject.reach(at, side)) } else { reach(at, sides) };
+            needed
+                .into_iter()
+                .fold(front + subject.size().length() * if perspective { 0.05 } else { 2.0 }, f64::max)
         };
-        let origin = view.from.unwrap_or_else(|| at - forward * subject.corners().map(distance_for).into_iter().fold(0.0, f64::max));
+        let origin = view.from.unwrap_or_else(|| at - forward * distance());
         Self { origin, right: forward.cross(up), up, forward, perspective, pixel, half_width, half_height }
     }
 
@@ -78,7 +102,11 @@ impl Camera {
         let above = (y.constant(self.half_height) - y).times(self.pixel);
         let offset = self.right.spread(x) * across + self.up.spread(x) * above;
         let (origin, forward) = (self.origin.spread(x), self.forward.spread(x));
-        if self.perspective { Ray { origin, direction: (forward + offset).unit() } } else { Ray { origin: origin + offset, direction: forward } }
+        if self.perspective {
+            Ray { origin, direction: (forward + offset).unit() }
+        } else {
+            Ray { origin: origin + offset, direction: forward }
+        }
     }
 
     /// How wide a pixel's beam is after `distance`.

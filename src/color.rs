@@ -40,9 +40,11 @@ pub struct SrgbEncoder {
 }
 
 pub static SRGB: LazyLock<SrgbEncoder> = LazyLock::new(|| {
-    let step = |level: usize| if level == 255 { f32::NAN } else { decode_srgb((level as f64 + 0.5) / 255.0) as f32 };
+    let step =
+        |level: usize| if level == 255 { f32::NAN } else { decode_srgb((level as f64 + 0.5) / 255.0) as f32 };
     let steps: [f32; 256] = std::array::from_fn(step);
-    let level = |cell: usize| steps.partition_point(|&step| step <= cell as f32 / SrgbEncoder::CELLS as f32) as u8;
+    let level =
+        |cell: usize| steps.partition_point(|&step| step <= cell as f32 / SrgbEncoder::CELLS as f32) as u8;
     SrgbEncoder { levels: std::array::from_fn(level), steps }
 });
 
@@ -70,6 +72,9 @@ mod tests {
                 assert_eq!(SRGB.encode(linear), level);
             }
         }
-        assert_eq!([f32::NAN, -1.0, 0.5, 7.0, f32::INFINITY].map(|linear| SRGB.encode(linear)), [0, 0, 188, 255, 255]);
+        assert_eq!(
+            [f32::NAN, -1.0, 0.5, 7.0, f32::INFINITY].map(|linear| SRGB.encode(linear)),
+            [0, 0, 188, 255, 255]
+        );
     }
 }

@@ -22,7 +22,11 @@ impl Error {
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
-        self.diagnostics.iter().map(|diagnostic| diagnostic.render(Level::ERROR, renderer)).collect::<Vec<_>>().join("\n")
+        self.diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.render(Level::ERROR, renderer))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
@@ -84,9 +88,14 @@ impl Diagnostic {
     pub fn at(self, file: &str, text: &str, offset: usize) -> Self {
         const LONGEST_LINE: usize = 100_000;
         let (before, after) = text.split_at(offset);
-        let (head, tail) = (&before[before.rfind('\n').map_or(0, |end| end + 1)..], after.lines().next().unwrap_or(""));
+        let (head, tail) =
+            (&before[before.rfind('\n').map_or(0, |end| end + 1)..], after.lines().next().unwrap_or(""));
         let word = tail.find(|c: char| c.is_whitespace() || ",:()[]{}".contains(c)).unwrap_or(tail.len());
-        let excerpt = if head.len() + tail.len() <= LONGEST_LINE { Ok((format!("{head}{tail}"), head.len()..head.len() + word)) } else { Err(head.chars().count() + 1) };
+        let excerpt = if head.len() + tail.len() <= LONGEST_LINE {
+            Ok((format!("{head}{tail}"), head.len()..head.len() + word))
+        } else {
+            Err(head.chars().count() + 1)
+        };
         let line = memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1;
         Self { place: Some(Box::new(Place { file: file.into(), line, excerpt })), ..self }
     }
@@ -95,7 +104,12 @@ impl Diagnostic {
         let mut group = Group::with_title(level.primary_title(&self.message));
         if let Some(Place { file, line, excerpt }) = self.place.as_deref() {
             group = match excerpt {
-                Ok((text, word)) => group.element(Snippet::source(text).line_start(*line).path(file).annotation(AnnotationKind::Primary.span(word.clone()))),
+                Ok((text, word)) => group.element(
+                    Snippet::source(text)
+                        .line_start(*line)
+                        .path(file)
+                        .annotation(AnnotationKind::Primary.span(word.clone())),
+                ),
                 Err(column) => group.element(Origin::path(file).line(*line).char_column(*column)),
             };
         }
@@ -109,9 +123,16 @@ pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
     let mut known: Vec<&str> = known.into_iter().collect();
     known.sort_unstable();
     let distance = |name: &&str| strsim::damerau_levenshtein(&found.to_lowercase(), &name.to_lowercase());
-    let closest = known.iter().copied().filter(|name| name.len().abs_diff(found.len()) < 8 && found.len() < 256).min_by_key(distance);
-    match closest.filter(|name| distance(name) <= found.len().div_ceil(3).min(found.len().saturating_sub(1))) {
+    let closest = known
+        .iter()
+        .copied()
+        .filter(|name| name.len().abs_diff(found.len()) < 8 && found.len() < 256)
+        .min_by_key(distance);
+    match closest.filter(|name| distance(name) <= found.len().div_ceil(3).min(found.len().saturating_sub(1)))
+    {
         Some(name) => Some(format!("did you mean `{name}`?")),
-        None => (1..=LISTED).contains(&known.len()).then(|| format!("expected one of `{}`", known.join("`, `"))),
+        None => {
+            (1..=LISTED).contains(&known.len()).then(|| format!("expected one of `{}`", known.join("`, `")))
+        }
     }
 }

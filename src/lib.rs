@@ -20,6 +20,7 @@ mod bvh;
 mod camera;
 mod cli;
 mod color;
+mod compare;
 mod error;
 mod film;
 mod integrator;

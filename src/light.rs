@@ -14,32 +14,36 @@ pub struct Light {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
-    Point { position: Vec3, falloff: bool },
+    Point {
+        position: Vec3,
+        falloff: bool,
+    },
     /// `toward` is the unit vector to the light.
-    Directional { toward: Vec3 },
-}
-
-/// A light as seen from eight points.
-pub struct Incident<S: Simd> {
-    /// Unit vectors toward it.
-    pub direction: Vec3<F64x8<S>>,
-    pub distance: F64x8<S>,
-    pub color: Vec3<F32x8<S>>,
+    Directional {
+        toward: Vec3,
+    },
 }
 
 impl Light {
+    /// The unit vectors from eight points to the light, and the distances.
     #[inline(always)]
-    pub fn incident<S: Simd>(&self, simd: S, point: Vec3<F64x8<S>>) -> Incident<S> {
-        let color = self.color.splat(simd);
+    pub fn toward<S: Simd>(&self, point: Vec3<F64x8<S>>) -> (Vec3<F64x8<S>>, F64x8<S>) {
         match self.source {
-            Source::Point { position, falloff } => {
+            Source::Point { position, .. } => {
                 let offset = position.spread(point.x) - point;
                 let distance = offset.length();
-                let inverse = distance.recip();
-                let color = if falloff { color * (inverse * inverse).least(inverse.constant(1e18)).narrow() } else { color };
-                Incident { direction: offset * inverse, distance, color }
+                (offset * distance.recip(), distance)
             }
-            Source::Directional { toward } => Incident { direction: toward.spread(point.x), distance: point.x.infinity(), color },
+            Source::Directional { toward } => (toward.spread(point.x), point.x.infinity()),
+        }
+    }
+
+    /// Its colour at `distance`.
+    #[inline(always)]
+    pub fn arriving<S: Simd>(&self, simd: S, distance: F32x8<S>) -> Vec3<F32x8<S>> {
+        match self.source {
+            Source::Point { falloff: true, .. } => self.color.splat(simd) * (distance * distance).recip(),
+            _ => self.color.splat(simd),
         }
     }
 
@@ -47,11 +51,17 @@ impl Light {
     /// and a light at the camera, which also reaches into closed rooms.
     pub fn rig(camera: &Camera) -> Vec<Self> {
         let [right, up, back] = camera.axes();
-        let from = |x: f64, y: f64, z: f64| Source::Directional { toward: (right * x + up * y + back * z).unit() };
+        let from =
+            |x: f64, y: f64, z: f64| Source::Directional { toward: (right * x + up * y + back * z).unit() };
         vec![
             Self { source: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
             Self { source: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
-            Self { source: camera.position().map_or(from(0.0, 0.0, 1.0), |position| Source::Point { position, falloff: false }), color: Color::all(0.16) },
+            Self {
+                source: camera
+                    .position()
+                    .map_or(from(0.0, 0.0, 1.0), |position| Source::Point { position, falloff: false }),
+                color: Color::all(0.16),
+            },
         ]
     }
 }

@@ -41,5 +41,9 @@ pub fn check_depth(depth: u32) -> Result<(), String> {
 }
 
 fn within(what: &str, value: u32, limit: u32) -> Result<(), String> {
-    if (1..=limit).contains(&value) { Ok(()) } else { Err(format!("{what} must be from 1 to the limit of {limit}, not {value}")) }
+    if (1..=limit).contains(&value) {
+        Ok(())
+    } else {
+        Err(format!("{what} must be from 1 to the limit of {limit}, not {value}"))
+    }
 }

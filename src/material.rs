@@ -27,7 +27,8 @@ pub struct Phong {
 }
 
 impl Phong {
-    pub const MATTE: Self = Self { diffuse: 1.0, specular: 0.0, shininess: 50.0, reflect: 0.0, transmit: 0.0, ior: 1.5 };
+    pub const MATTE: Self =
+        Self { diffuse: 1.0, specular: 0.0, shininess: 50.0, reflect: 0.0, transmit: 0.0, ior: 1.5 };
 }
 
 impl Finish {

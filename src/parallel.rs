@@ -25,15 +25,26 @@ pub fn install<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 /// Hands out the numbers below `count`, in order, to a `worker` on each thread.
-pub fn share_out<T: Send>(count: usize, worker: impl Fn(&mut dyn Iterator<Item = usize>) -> T + Sync) -> Vec<T> {
+pub fn share_out<T: Send>(
+    count: usize,
+    worker: impl Fn(&mut dyn Iterator<Item = usize>) -> T + Sync,
+) -> Vec<T> {
     let next = AtomicUsize::new(0);
-    let work = |_| worker(&mut std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)));
+    let work = |_| {
+        worker(&mut std::iter::from_fn(|| {
+            Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)
+        }))
+    };
     (0..rayon::current_num_threads().min(count)).into_par_iter().with_max_len(1).map(work).collect()
 }
 
 /// Makes a part from each input in parallel, and gives them to `merge` in order as they become
 /// ready, so that few are in memory at once.
-pub fn map_in_order<I: Sync, T: Send>(inputs: &[I], make: impl Fn(&I) -> T + Sync, merge: impl FnMut(T) + Send) {
+pub fn map_in_order<I: Sync, T: Send>(
+    inputs: &[I],
+    make: impl Fn(&I) -> T + Sync,
+    merge: impl FnMut(T) + Send,
+) {
     let merging = Mutex::new((merge, 0, BTreeMap::new()));
     share_out(inputs.len(), |indices| {
         for index in indices {

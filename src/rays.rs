@@ -31,7 +31,8 @@ impl RayBlock {
 
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, far: F64x8<S>, live: u8) {
-        *self = Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: far.array(), live };
+        *self =
+            Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: far.array(), live };
     }
 
     /// The first or second four rays.
@@ -114,14 +115,21 @@ impl RayBatch {
             origin: Vec3::gather(simd, [a.origin, b.origin, c.origin, d.origin]),
             direction: Vec3::gather(simd, [a.direction, b.direction, c.direction, d.direction]),
         };
-        (ray, F64x4::load(simd, &[self.far(rays[0]), self.far(rays[1]), self.far(rays[2]), self.far(rays[3])]))
+        (
+            ray,
+            F64x4::load(simd, &[self.far(rays[0]), self.far(rays[1]), self.far(rays[2]), self.far(rays[3])]),
+        )
     }
 }
 
 impl<S: Simd> Vec3<F64x4<S>> {
     #[inline(always)]
     pub fn gather(simd: S, [a, b, c, d]: [Vec3; 4]) -> Self {
-        Self::new(F64x4::load(simd, &[a.x, b.x, c.x, d.x]), F64x4::load(simd, &[a.y, b.y, c.y, d.y]), F64x4::load(simd, &[a.z, b.z, c.z, d.z]))
+        Self::new(
+            F64x4::load(simd, &[a.x, b.x, c.x, d.x]),
+            F64x4::load(simd, &[a.y, b.y, c.y, d.y]),
+            F64x4::load(simd, &[a.z, b.z, c.z, d.z]),
+        )
     }
 }
 

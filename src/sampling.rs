@@ -20,7 +20,11 @@ pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
     // The middle of the stratum, so that one sample is at the pixel's centre.
     let place = |bits: u32| (((u64::from(bits) * u64::from(strata)) >> 32) as f64 + 0.5) / f64::from(strata);
     let point = |index: u32| {
-        let second = (0..32).fold((0, 1u32 << 31), |(sum, column), bit| (sum ^ (column * (index >> bit & 1)), column ^ column >> 1)).0;
+        let second = (0..32)
+            .fold((0, 1u32 << 31), |(sum, column), bit| {
+                (sum ^ (column * (index >> bit & 1)), column ^ column >> 1)
+            })
+            .0;
         Vec2::new(place(scramble(index.reverse_bits(), seeds[0])), place(scramble(second, seeds[1])))
     };
     let mut points: Vec<Vec2> = (0..count).map(point).collect();
@@ -59,7 +63,8 @@ mod tests {
         for (count, seed) in [(2, 0), (5, 1), (16, 0), (16, 9), (100, 3)] {
             let points = pixel_pattern(count, seed);
             for axis in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
-                let mut strata: Vec<u32> = points.iter().map(|point| (point.dot(axis) * f64::from(count)) as u32).collect();
+                let mut strata: Vec<u32> =
+                    points.iter().map(|point| (point.dot(axis) * f64::from(count)) as u32).collect();
                 strata.sort_unstable();
                 assert_eq!(strata, (0..count).collect::<Vec<_>>());
             }
@@ -69,7 +74,9 @@ mod tests {
     #[test]
     fn each_run_of_four_visits_every_quadrant() {
         for run in pixel_pattern(16, 0).chunks(4) {
-            let quadrants = run.iter().fold(0, |seen, point| seen | 1 << (2 * u32::from(point.x > 0.5) + u32::from(point.y > 0.5)));
+            let quadrants = run
+                .iter()
+                .fold(0, |seen, point| seen | 1 << (2 * u32::from(point.x > 0.5) + u32::from(point.y > 0.5)));
             assert_eq!(quadrants, 0b1111);
         }
     }

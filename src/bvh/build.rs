@@ -4,9 +4,9 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::items::Items;
 use super::node::{Child, Node, WIDTH};
 use super::split::Group;
-use super::items::Items;
 use super::{Bvh, Contents, Item};
 
 /// Subtrees up to this size are built by one thread.
@@ -21,11 +21,20 @@ struct Subtree(Child, usize);
 impl Bvh {
     pub fn new(contents: &impl Contents) -> Self {
         let Items { space, mut items, unbounded, bounds } = Items::of(contents);
+        let kinds = contents.counts().iter().rev().fold(0, |bits, &count| bits << 1 | u16::from(count > 0));
         // Reserved pages cost nothing until written, and growing would copy them all.
         let nodes = Mutex::new(Vec::with_capacity(items.len() / 4 + 1));
         let tree = (!items.is_empty()).then(|| build_shared(Group::new(&mut items), 0, &nodes));
         let nodes = nodes.into_inner().expect("no builder panicked");
-        Self { nodes, root: tree.map(|tree| tree.0), depth: tree.map_or(0, |tree| tree.1), space, unbounded, bounds }
+        Self {
+            nodes,
+            root: tree.map(|tree| tree.0),
+            depth: tree.map_or(0, |tree| tree.1),
+            space,
+            unbounded,
+            kinds,
+            bounds,
+        }
     }
 }
 
@@ -99,7 +108,9 @@ fn open(group: Group, depth: usize) -> (Node, Vec<(usize, Group)>) {
         } else {
             groups.extend(if depth < FREE_DEPTH { group.split() } else { group.halve() });
         }
-        let priority = |group: &Group| if depth < FREE_DEPTH { group.extent.half_area() } else { group.items.len() as f32 };
+        let priority = |group: &Group| {
+            if depth < FREE_DEPTH { group.extent.half_area() } else { group.items.len() as f32 }
+        };
         let fitting = (0..groups.len()).filter(|&i| slots_to_open(&groups[i]) <= free);
         let largest = fitting.max_by(|&a, &b| priority(&groups[a]).total_cmp(&priority(&groups[b])));
         next = largest.map(|index| groups.swap_remove(index));

@@ -31,7 +31,8 @@ impl<S: Simd> CullRay<F32x8<S>> {
         let (mut skipped, mut blur) = (like.zero(), like.zero().narrow());
         let far = like.constant(FAR).less(origin.magnitude());
         if far.any() {
-            let step = (-origin.dot(ray.direction) - like.constant(2.0 * EXTENT)).greatest(like.zero()).only(far);
+            let step =
+                (-origin.dot(ray.direction) - like.constant(2.0 * EXTENT)).greatest(like.zero()).only(far);
             let cap = Vec3::all(like.constant(1e30));
             origin = (origin + ray.direction * step).least(cap).greatest(-cap);
             skipped = step.times(1.0 / space.scale);
@@ -72,7 +73,11 @@ pub type CullBlock = CullRay<[f32; BLOCK]>;
 impl CullBlock {
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> CullRay<F32x8<S>> {
-        CullRay { ahead: self.ahead.load(simd), behind: self.behind.load(simd), inverse: self.inverse.load(simd) }
+        CullRay {
+            ahead: self.ahead.load(simd),
+            behind: self.behind.load(simd),
+            inverse: self.inverse.load(simd),
+        }
     }
 
     /// One of the rays in every lane.
@@ -104,7 +109,7 @@ pub struct PacketBits {
 pub struct CullRays {
     pub blocks: Box<[CullBlock; BLOCKS]>,
     pub bits: [PacketBits; BATCH / PACKET],
-    octants: Box<[[u8; BLOCK]; BLOCKS]>,
+    pub octants: Box<[[u8; BLOCK]; BLOCKS]>,
     count: usize,
 }
 
@@ -122,9 +127,14 @@ impl CullRays {
         limits.scale = space.scale;
         for (index, block) in blocks.iter().enumerate().take(BLOCKS).filter(|(_, block)| block.live != 0) {
             let (ray, skipped) = CullRay::new(space, &block.load(simd));
-            self.blocks[index] = CullRay { ahead: ray.ahead.arrays(), behind: ray.behind.arrays(), inverse: ray.inverse.arrays() };
+            self.blocks[index] = CullRay {
+                ahead: ray.ahead.arrays(),
+                behind: ray.behind.arrays(),
+                inverse: ray.inverse.arrays(),
+            };
             limits.skipped.as_chunks_mut().0[index] = skipped.array();
-            limits.reach.as_chunks_mut().0[index] = reach(F64x8::load(simd, &block.far), skipped, space.scale).narrow().array();
+            limits.reach.as_chunks_mut().0[index] =
+                reach(F64x8::load(simd, &block.far), skipped, space.scale).narrow().array();
 
             let (bits, shift) = (&mut self.bits[index * BLOCK / PACKET], index * BLOCK % PACKET);
             bits.live |= u64::from(block.live) << shift;

@@ -78,7 +78,9 @@ impl Items {
                 let bounds = contents.bounds(leaf);
                 if bounds.is_finite() {
                     (chunk.bounds, chunk.boxes) = (chunk.bounds.union(bounds), chunk.boxes + pieces(leaf));
-                    chunk.centers.extend((leaf.index() < 8 || leaf.index() % 128 == 0).then(|| bounds.center()));
+                    chunk
+                        .centers
+                        .extend((leaf.index() < 8 || leaf.index() % 128 == 0).then(|| bounds.center()));
                 } else if !bounds.is_empty() {
                     chunk.unbounded.push(leaf);
                 }
@@ -86,23 +88,33 @@ impl Items {
         });
 
         let bounds = chunks.iter().fold(Bounds::EMPTY, |bounds, chunk| bounds.union(chunk.bounds));
-        let space = Space::new(bounds, median(chunks.iter().flat_map(|chunk| &chunk.centers).copied().collect()));
+        let space =
+            Space::new(bounds, median(chunks.iter().flat_map(|chunk| &chunk.centers).copied().collect()));
         let blank = Item::new(Leaf::default(), Vec3::default(), Vec3::default());
         let total = chunks.iter().map(|chunk| chunk.boxes).sum();
         let mut items: Vec<Item> = rayon::iter::repeat_n(blank, total).with_min_len(CHUNK).collect();
         let mut rest = &mut items[..];
-        let shares: Vec<_> = chunks.iter().map(|chunk| rest.split_off_mut(..chunk.boxes).expect("they were counted")).collect();
+        let shares: Vec<_> = chunks
+            .iter()
+            .map(|chunk| rest.split_off_mut(..chunk.boxes).expect("they were counted"))
+            .collect();
         chunks.par_iter().zip(shares).for_each(|(chunk, share)| {
             let mut slots = share.iter_mut();
             for leaf in chunk.leaves() {
                 let whole = contents.bounds(leaf);
                 let count = if whole.is_finite() { pieces(leaf) } else { 0 };
                 for (index, slot) in (0..count).zip(&mut slots) {
-                    *slot = space.item(leaf, if count == 1 { whole } else { contents.piece(leaf, index, count) });
+                    *slot =
+                        space.item(leaf, if count == 1 { whole } else { contents.piece(leaf, index, count) });
                 }
             }
         });
-        Self { space, items, unbounded: chunks.into_iter().flat_map(|chunk| chunk.unbounded).collect(), bounds }
+        Self {
+            space,
+            items,
+            unbounded: chunks.into_iter().flat_map(|chunk| chunk.unbounded).collect(),
+            bounds,
+        }
     }
 }
 
@@ -112,5 +124,7 @@ fn median(mut points: Vec<Vec3>) -> Vec3 {
         return Vec3::ZERO;
     }
     let middle = points.len() / 2;
-    [0, 1, 2].map(|axis| points.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis]).into()
+    [0, 1, 2]
+        .map(|axis| points.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis])
+        .into()
 }

@@ -15,8 +15,8 @@ mod stream;
 mod walk;
 
 pub use cull::Limits;
-pub use node::{KINDS, Leaf};
 pub use items::Contents;
+pub use node::{KINDS, Leaf};
 
 use crate::math::Bounds;
 use crate::math::lanes::Simd;
@@ -36,6 +36,8 @@ pub struct Bvh {
     space: Space,
     /// Leaves without bounds, which every ray meets.
     unbounded: Vec<Leaf>,
+    /// A bit for each kind of leaf that there is.
+    kinds: u16,
     bounds: Bounds,
 }
 
@@ -51,21 +53,29 @@ impl Bvh {
 }
 
 /// A ray of the batch, and the leaf that it is to be tested against.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Pair {
-    ray: u32,
-    child: Child,
+    pub ray: usize,
+    pub leaf: Leaf,
 }
 
-impl Pair {
+/// At least one pair, and then padding: the three past the last repeat it.
+#[derive(Clone, Copy)]
+pub struct Pairs<'a>(&'a stream::Queue);
+
+impl Pairs<'_> {
     #[inline(always)]
-    pub fn ray(self) -> usize {
-        self.ray as usize % BATCH
+    pub fn count(self) -> usize {
+        self.0.count.min(BATCH)
     }
 
     #[inline(always)]
-    pub fn leaf(self) -> Leaf {
-        self.child.leaf()
+    pub fn get(self, index: usize) -> Pair {
+        Pair { ray: self.0.rays[index] as usize % BATCH, leaf: Child(self.0.children[index]).leaf() }
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Pair> {
+        (0..self.count()).map(move |index| self.get(index))
     }
 }
 
@@ -80,7 +90,7 @@ pub trait Leaves<S: Simd> {
     fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) -> bool;
 
     /// Tests pairs whose leaves are of one kind. No ray occurs twice.
-    fn pairs(&mut self, simd: S, pairs: &[Pair], limits: &mut Limits);
+    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits);
 }
 
 /// Working memory for tracing batches.

@@ -1,15 +1,15 @@
 //! The tree's nodes and the references between them.
 
+use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask32x8};
 
-use crate::math::Vec3;
 use crate::math::lanes::F32x8;
+use crate::math::{Mask, Vec3};
 
 pub const WIDTH: usize = 8;
 /// How many kinds of leaf there may be. Leaves of one kind are tested together.
 pub const KINDS: usize = 14;
-const INDEX_BITS: u32 = 28;
+pub const INDEX_BITS: u32 = 28;
 
 /// A kind and a number, whose meaning is the caller's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +20,17 @@ impl Leaf {
     pub fn new(kind: usize, index: usize) -> Self {
         debug_assert!(kind < KINDS && index >> INDEX_BITS == 0);
         Self((kind << INDEX_BITS | index) as u32)
+    }
+
+    /// For keeping leaves in SIMD lanes.
+    #[inline(always)]
+    pub fn to_bits(self) -> i32 {
+        self.0 as i32
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: i32) -> Self {
+        Self(bits as u32)
     }
 
     #[inline(always)]
@@ -39,7 +50,6 @@ pub struct Child(pub i32);
 
 impl Child {
     pub const NODE_KIND: usize = KINDS;
-    pub const NONE_KIND: usize = KINDS + 1;
     pub const NONE: Self = Self(-1);
 
     pub fn node(index: usize) -> Self {
@@ -112,7 +122,8 @@ impl Node {
 
     #[inline(always)]
     pub fn far(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {
-        self.near(Octant(!octant.0))
+        let [x, y, z] = &self.planes;
+        Vec3::new(&x[octant.descends(0) ^ 1], &y[octant.descends(1) ^ 1], &z[octant.descends(2) ^ 1])
     }
 
     #[inline(always)]
@@ -126,7 +137,8 @@ impl Node {
             let near = self.near(Octant(octant));
             let sign = |axis| if Octant(octant).descends(axis) == 0 { 1.0 } else { -1.0 };
             let keys: [i32; WIDTH] = std::array::from_fn(|slot| {
-                let bits = (near.x[slot] * sign(0) + near.y[slot] * sign(1) + near.z[slot] * sign(2)).to_bits() as i32;
+                let bits = (near.x[slot] * sign(0) + near.y[slot] * sign(1) + near.z[slot] * sign(2))
+                    .to_bits() as i32;
                 // Integers in the order of the floats, made distinct by the slot.
                 (bits ^ (bits >> 31 & i32::MAX)) & !7 | slot as i32
             });
@@ -136,21 +148,28 @@ impl Node {
                     *count += u32::from(other > key);
                 }
             }
-            self.orders[usize::from(octant)] = (0..WIDTH).map(|slot| (slot as u32) << (4 * farther[slot])).sum();
+            self.orders[usize::from(octant)] =
+                (0..WIDTH).map(|slot| (slot as u32) << (4 * farther[slot])).sum();
         }
     }
 }
 
-/// From the distances at which rays enter and leave three slabs: where they enter the boxes, and
-/// whether they do so between 0 and `limit`.
+/// From the distances at which rays enter and leave three slabs: the bits of the distances at which
+/// they enter the boxes, or a negative number where that is not between 0 and `limit`.
 ///
 /// Comparing bit patterns as integers is quicker. It misorders only negative distances, which
 /// either give way to 0 or mean a miss.
 #[inline(always)]
-pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F32x8<S>) -> (i32x8<S>, mask32x8<S>) {
+pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F32x8<S>) -> i32x8<S> {
     let enter = enter.x.integers().max(enter.y.integers()).max(enter.z.integers().max(0));
     let exit = exit.x.integers().min(exit.y.integers()).min(exit.z.integers().min(limit.integers()));
-    (enter, !enter.simd_gt(exit))
+    enter | enter.simd_gt(exit).to_vector()
+}
+
+/// The lanes in which [`slab_test`] found a miss.
+#[inline(always)]
+pub fn misses<S: Simd>(entries: i32x8<S>) -> u8 {
+    entries.simd_lt(0).bits()
 }
 
 impl Vec3<&[f32; WIDTH]> {
@@ -163,6 +182,10 @@ impl Vec3<&[f32; WIDTH]> {
     #[inline(always)]
     pub fn splat<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
         let index = index % WIDTH;
-        Vec3::new(F32x8::splat(simd, self.x[index]), F32x8::splat(simd, self.y[index]), F32x8::splat(simd, self.z[index]))
+        Vec3::new(
+            F32x8::splat(simd, self.x[index]),
+            F32x8::splat(simd, self.y[index]),
+            F32x8::splat(simd, self.z[index]),
+        )
     }
 }

@@ -3,18 +3,17 @@
 //! One test of the packet's frustum discards most of a node's children. Each that remains is
 //! tested against the rays themselves, so the packet thins out as it descends.
 
-use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::cull::{CullBlock, CullRay};
-use super::node::{Child, Node, Octant, slab_test};
+use super::node::{Child, Node, Octant, misses, slab_test};
 use super::{Bvh, Leaves, Traversal};
 use crate::math::lanes::{F32x8, nibbles, packing, permute};
-use crate::math::{Mask, Real, Vec3, set_bits};
+use crate::math::{Real, Vec3, set_bits};
 use crate::rays::{BLOCK, PACKET, groups};
 
 /// With fewer rays than this, a node is cheaper to visit in the stream.
-const QUORUM: u32 = 12;
+const QUORUM: u32 = 14;
 const BLOCKS: usize = PACKET / BLOCK;
 
 /// The children of a node that a packet has yet to visit.
@@ -29,7 +28,13 @@ pub struct Pending {
 
 impl Traversal {
     #[inline(always)]
-    pub(super) fn trace_packet<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, first: usize, leaves: &mut L) {
+    pub(super) fn trace_packet<S: Simd, L: Leaves<S>>(
+        &mut self,
+        simd: S,
+        bvh: &Bvh,
+        first: usize,
+        leaves: &mut L,
+    ) {
         let bits = self.rays.bits[first / PACKET];
         let mut live = bits.live;
         if live == 0 {
@@ -57,7 +62,15 @@ impl Traversal {
     }
 
     #[inline(always)]
-    fn descend<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, root: Child, first: usize, rays: u64, leaves: &mut L) {
+    fn descend<S: Simd, L: Leaves<S>>(
+        &mut self,
+        simd: S,
+        bvh: &Bvh,
+        root: Child,
+        first: usize,
+        rays: u64,
+        leaves: &mut L,
+    ) {
         let octant = self.rays.octant(first + rays.trailing_zeros() as usize);
         let packet = first / PACKET;
         let blocks: &[CullBlock; BLOCKS] = &self.rays.blocks.as_chunks().0[packet];
@@ -103,14 +116,32 @@ fn rays_in_box<S: Simd>(
     rays: u64,
 ) -> u64 {
     let (near, far) = (node.near(octant).splat(simd, slot), node.far(octant).splat(simd, slot));
-    let mut inside = 0;
-    for first in set_bits(groups::<BLOCK>(rays)) {
-        let block = first / BLOCK % BLOCKS;
-        let (enter, exit) = blocks[block].load(simd).distances(near, far);
-        let (_, hit) = slab_test(enter, exit, F32x8::load(simd, &reach.as_chunks().0[block]));
-        inside |= u64::from(hit.bits()) << first;
+    let (mut outside, live) = (0, groups::<BLOCK>(rays));
+    let reach = reach.as_chunks().0;
+    // Testing a few idle blocks costs less than mispredicting the end of the loop.
+    if live.count_ones() > 4 {
+        for (index, (block, reach)) in blocks.iter().zip(reach).enumerate() {
+            outside |= block_misses(simd, block, reach, near, far) << (index * BLOCK);
+        }
+    } else {
+        for first in set_bits(live) {
+            let index = first / BLOCK % BLOCKS;
+            outside |= block_misses(simd, &blocks[index], &reach[index], near, far) << first;
+        }
     }
-    inside & rays
+    rays & !outside
+}
+
+#[inline(always)]
+fn block_misses<S: Simd>(
+    simd: S,
+    block: &CullBlock,
+    reach: &[f32; BLOCK],
+    near: Vec3<F32x8<S>>,
+    far: Vec3<F32x8<S>>,
+) -> u64 {
+    let (enter, exit) = block.load(simd).distances(near, far);
+    misses(slab_test(enter, exit, F32x8::load(simd, reach))).into()
 }
 
 #[inline(always)]
@@ -139,7 +170,11 @@ impl<S: Simd> Frustum<S> {
         let leader = blocks[leader / BLOCK].splat(simd, leader);
         // Mirror the octant into the positive one, where foremost means greatest.
         let one = F32x8::splat(simd, 1.0);
-        let sign = Vec3::new(one.copysign(leader.inverse.x), one.copysign(leader.inverse.y), one.copysign(leader.inverse.z));
+        let sign = Vec3::new(
+            one.copysign(leader.inverse.x),
+            one.copysign(leader.inverse.y),
+            one.copysign(leader.inverse.z),
+        );
         let (mut ahead, mut behind) = (leader.ahead.scaled(sign), leader.behind.scaled(sign));
         let (mut steep, mut shallow) = (leader.inverse.abs(), leader.inverse.abs());
         for first in set_bits(groups::<BLOCK>(rays)) {
@@ -170,21 +205,22 @@ impl<S: Simd> Frustum<S> {
         // Only distances above zero decide, and for those these are the extremes.
         let enter = (node.near(octant).load(simd) - self.steep.ahead).scaled(self.steep.inverse);
         let exit = (node.far(octant).load(simd) - self.steep.behind).scaled(self.shallow);
-        let (_, hit) = slab_test(enter, exit, self.limit);
-        let (slots, count) = in_order(simd, node, octant, hit);
-        Pending { rays, node: child.index() as u32, count, slots: slots.to_array() }
+        let order = nibbles(simd, node.order(octant));
+        let hits = !misses(permute(slab_test(enter, exit, self.limit), order));
+        Pending {
+            rays,
+            node: child.index() as u32,
+            count: hits.count_ones(),
+            slots: permute(order, packing(simd, hits)).to_array(),
+        }
     }
 }
 
 #[inline(always)]
 fn greatest_lane<S: Simd>(simd: S, v: Vec3<F32x8<S>>) -> Vec3<F32x8<S>> {
-    Vec3::new(F32x8::splat(simd, v.x.0.reduce_max()), F32x8::splat(simd, v.y.0.reduce_max()), F32x8::splat(simd, v.z.0.reduce_max()))
-}
-
-/// The slots of the children that were `hit`, from far to near, and how many there are.
-#[inline(always)]
-pub(super) fn in_order<S: Simd>(simd: S, node: &Node, octant: Octant, hit: fearless_simd::mask32x8<S>) -> (i32x8<S>, u32) {
-    let order = nibbles(simd, node.order(octant));
-    let bits = permute(hit.to_vector(), order).simd_lt(0).bits();
-    (permute(order, packing(simd, bits)), bits.count_ones())
+    Vec3::new(
+        F32x8::splat(simd, v.x.0.reduce_max()),
+        F32x8::splat(simd, v.y.0.reduce_max()),
+        F32x8::splat(simd, v.z.0.reduce_max()),
+    )
 }

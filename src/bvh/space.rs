@@ -32,6 +32,10 @@ impl Space {
         let margin = Vec3::all(4.0 * rounding::POSITION * bounds.magnitude());
         let min = (bounds.min - self.center - margin) * self.scale;
         let max = (bounds.max - self.center + margin) * self.scale;
-        Item::new(leaf, (min - min.abs() * PADDING).map(|c| c as f32), (max + max.abs() * PADDING).map(|c| c as f32))
+        Item::new(
+            leaf,
+            (min - min.abs() * PADDING).map(|c| c as f32),
+            (max + max.abs() * PADDING).map(|c| c as f32),
+        )
     }
 }

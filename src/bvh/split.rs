@@ -21,8 +21,10 @@ impl Extent {
 
     #[inline(always)]
     fn grow(&mut self, other: &Self) {
-        self.min = std::array::from_fn(|i| if self.min[i] < other.min[i] { self.min[i] } else { other.min[i] });
-        self.max = std::array::from_fn(|i| if self.max[i] > other.max[i] { self.max[i] } else { other.max[i] });
+        self.min =
+            std::array::from_fn(|i| if self.min[i] < other.min[i] { self.min[i] } else { other.min[i] });
+        self.max =
+            std::array::from_fn(|i| if self.max[i] > other.max[i] { self.max[i] } else { other.max[i] });
     }
 
     #[inline(always)]
@@ -44,7 +46,8 @@ pub struct Item(pub(super) Extent);
 
 impl Item {
     pub(super) fn new(leaf: Leaf, min: Vec3<f32>, max: Vec3<f32>) -> Self {
-        let mut extent = Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
+        let mut extent =
+            Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
         extent.max[3] = extent.half_area();
         Self(extent)
     }
@@ -83,7 +86,9 @@ impl<'a> Group<'a> {
             && size_cost(self.items, large) < plane.as_ref().map_or(f32::INFINITY, |plane| plane.cost);
         let count = match plane {
             _ if by_size => partition(self.items, |item| item.area() >= large),
-            Some(Plane { axis, position, .. }) => partition(self.items, |item| item.0.min[axis] + item.0.max[axis] < position),
+            Some(Plane { axis, position, .. }) => {
+                partition(self.items, |item| item.0.min[axis] + item.0.max[axis] < position)
+            }
             None => 0,
         };
         if count == 0 || count == self.items.len() { self.halve() } else { self.split_at(count) }
@@ -122,7 +127,11 @@ impl Bin {
     /// A node costs the same with one child as with eight, so count in nodes.
     #[inline(always)]
     fn cost(&self) -> f32 {
-        if self.count == 0 { f32::INFINITY } else { self.extent.half_area() * self.count.div_ceil(WIDTH as u32) as f32 }
+        if self.count == 0 {
+            f32::INFINITY
+        } else {
+            self.extent.half_area() * self.count.div_ceil(WIDTH as u32) as f32
+        }
     }
 }
 

@@ -2,16 +2,16 @@
 //!
 //! Tracing one ray to its end stalls on every mispredicted branch and cache miss. Here a step has
 //! no branch that depends on the ray, the steps of a round overlap in the CPU, and its leaf tests
-//! fill SIMD lanes.
+//! fill SIMD lanes. No long computation ends in the address of a store either, since some CPUs hold
+//! back all later loads until they know it.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::cull::{CullRays, Limits};
-use super::node::{Child, KINDS, WIDTH, slab_test};
-use super::packet::in_order;
-use super::{Bvh, Leaves, Pair};
-use crate::math::lanes::{F32x8, packing, permute};
+use super::node::{Child, INDEX_BITS, Octant, WIDTH, misses, slab_test};
+use super::{Bvh, Leaves, Pairs};
+use crate::math::lanes::{F32x8, nibbles, packing, permute};
 use crate::math::{Mask, set_bits};
 use crate::rays::{BATCH, BLOCK, boxed};
 
@@ -37,18 +37,74 @@ pub struct Stream {
     stride: usize,
     /// The index just above each stack's top.
     tops: Box<[u32; BATCH]>,
-    active: Box<[u16; BATCH]>,
-    /// This round's steps, by the kind of child.
-    queues: Box<[[Pair; QUEUE]; KINDS + 2]>,
+    /// The rays that are not finished, each with the child that it visits this round.
+    active: Box<Queue>,
+    /// Those of them whose children are of one kind.
+    selected: Box<Queue>,
 }
 
-/// Not a power of two, which would make the queues' heads share cache sets.
-const QUEUE: usize = BATCH + 8;
+/// With room for whole vectors to be written past the end.
+pub struct Queue {
+    pub rays: [i32; BATCH + WIDTH],
+    pub children: [i32; BATCH + WIDTH],
+    pub count: usize,
+}
+
+impl Default for Queue {
+    fn default() -> Self {
+        Self { rays: [0; _], children: [0; _], count: 0 }
+    }
+}
+
+impl Queue {
+    /// Takes the entries of `all` whose children are of `kind`.
+    #[inline(always)]
+    fn select<S: Simd>(&mut self, simd: S, all: &Self, kind: usize) {
+        let mut count = 0;
+        for (rays, children) in
+            all.rays.as_chunks().0.iter().zip(all.children.as_chunks().0).take(all.count.div_ceil(WIDTH))
+        {
+            let children = i32x8::load_array_ref(simd, children);
+            let chosen = (children >> INDEX_BITS & 15).simd_eq(kind as i32).bits();
+            let (packing, at) = (packing(simd, chosen), count % BATCH);
+            permute(i32x8::load_array_ref(simd, rays), packing).store_slice(&mut self.rays[at..at + WIDTH]);
+            permute(children, packing).store_slice(&mut self.children[at..at + WIDTH]);
+            count += chosen.count_ones() as usize;
+        }
+        self.count = count;
+        let last = count.wrapping_sub(1) % BATCH;
+        let (ray, child) = (self.rays[last], self.children[last]);
+        self.rays[last..last + 4].fill(ray);
+        self.children[last..last + 4].fill(child);
+    }
+
+    /// Drops the rays that have no child left.
+    #[inline(always)]
+    fn retire<S: Simd>(&mut self, simd: S) {
+        let mut count = 0;
+        for block in 0..self.count.min(BATCH).div_ceil(WIDTH) {
+            let going = !i32x8::load_array_ref(simd, &self.children.as_chunks().0[block])
+                .simd_eq(Child::NONE.0)
+                .bits();
+            let (rays, at) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
+            permute(rays, packing(simd, going)).store_slice(&mut self.rays[at..at + WIDTH]);
+            count += going.count_ones() as usize;
+        }
+        self.count = count;
+    }
+}
 
 impl Default for Stream {
     fn default() -> Self {
-        let queues = vec![[Pair::default(); QUEUE]; KINDS + 2].try_into().ok().expect("the length is right");
-        Self { deferred: Vec::new(), children: Vec::new(), distances: Vec::new(), stride: 0, tops: boxed(), active: boxed(), queues }
+        Self {
+            deferred: Vec::new(),
+            children: Vec::new(),
+            distances: Vec::new(),
+            stride: 0,
+            tops: boxed(),
+            active: Box::default(),
+            selected: Box::default(),
+        }
     }
 }
 
@@ -60,18 +116,28 @@ impl Stream {
 
     /// Traces everything that was deferred.
     #[inline(always)]
-    pub fn finish<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, rays: &CullRays, limits: &mut Limits, leaves: &mut L) {
+    pub fn finish<S: Simd, L: Leaves<S>>(
+        &mut self,
+        simd: S,
+        bvh: &Bvh,
+        rays: &CullRays,
+        limits: &mut Limits,
+        leaves: &mut L,
+    ) {
         while !self.deferred.is_empty() {
             self.reserve(bvh.depth);
-            let mut active = self.load_stacks();
-            while active > 0 {
-                let counts;
-                (active, counts) = self.pop(simd, active, limits, L::ORDERED);
-                self.visit_nodes(simd, bvh, counts[Child::NODE_KIND], rays, limits, L::ORDERED);
-                let used = counts[..KINDS].iter().rev().fold(0u32, |bits, &count| bits << 1 | u32::from(count > 0));
-                for kind in set_bits(used) {
-                    leaves.pairs(simd, &self.queues[kind][..counts[kind] as usize], limits);
+            self.active.count = self.load_stacks();
+            while self.active.count > 0 {
+                self.pop(simd, limits, L::ORDERED);
+                self.selected.select(simd, &self.active, Child::NODE_KIND);
+                self.visit_nodes(simd, bvh, rays, limits, L::ORDERED);
+                for kind in set_bits(bvh.kinds) {
+                    self.selected.select(simd, &self.active, kind);
+                    if self.selected.count > 0 {
+                        leaves.pairs(simd, Pairs(&self.selected), limits);
+                    }
                 }
+                self.active.retire(simd);
             }
         }
     }
@@ -106,9 +172,7 @@ impl Stream {
                 }
                 (self.children[top], self.distances[top]) = (deferred.child.0, 0);
                 self.tops[ray] += 1;
-                if active < BATCH {
-                    self.active[active] = ray as u16;
-                }
+                self.active.rays[active] = ray as i32;
                 active += usize::from(height == 0);
             }
         }
@@ -116,19 +180,15 @@ impl Stream {
         active
     }
 
-    /// Queues each active ray's next child within reach. Returns how many rays stay active, and
-    /// the length of each queue.
+    /// Takes each active ray's next child within reach off its stack.
     #[inline(always)]
-    fn pop<S: Simd>(&mut self, simd: S, active: usize, limits: &Limits, ordered: bool) -> (usize, [u32; KINDS + 2]) {
-        let (children, distances) = (&self.children[..], &self.distances[..]);
-        let (tops, list, queues) = (&mut *self.tops, &mut *self.active, &mut *self.queues);
-        let mut counts = [0; KINDS + 2];
-        let mut kept = 0;
-        for index in 0..active.min(BATCH) {
-            let ray = usize::from(list[index]) % BATCH;
-            let reach = limits.reach[ray].to_bits() as i32;
-            let bottom = ray * self.stride + FLOOR;
-            let mut top = tops[ray] as usize;
+    fn pop<S: Simd>(&mut self, simd: S, limits: &Limits, ordered: bool) {
+        let (children, distances, stride) = (&self.children[..], &self.distances[..], self.stride);
+        let (tops, reaches, active) = (&mut *self.tops, &*limits.reach, &mut *self.active);
+        let count = active.count.min(BATCH);
+        for (&ray, next) in active.rays[..count].iter().zip(&mut active.children) {
+            let ray = ray as usize % BATCH;
+            let (reach, mut top) = (reaches[ray].to_bits() as i32, tops[ray] as usize);
             if ordered {
                 loop {
                     let beyond = i32x8::from_slice(simd, &distances[top - WIDTH..top]).simd_gt(reach).bits();
@@ -138,38 +198,37 @@ impl Stream {
                     }
                 }
             } else {
-                top = std::hint::select_unpredictable(reach < 0, bottom, top);
+                top = std::hint::select_unpredictable(reach < 0, ray * stride + FLOOR, top);
             }
-            let child = Child(children[top - 1]);
-            let alive = usize::from(child.kind() != Child::NONE_KIND);
-            tops[ray] = (top - alive) as u32;
-            queues[child.kind()][counts[child.kind()] as usize % BATCH] = Pair { ray: ray as u32, child };
-            counts[child.kind()] += 1;
-            list[kept % BATCH] = ray as u16;
-            kept += alive;
+            *next = children[top - 1];
+            tops[ray] = top as u32 - u32::from(*next != Child::NONE.0);
         }
-        (kept, counts)
+        active.children[count..count + WIDTH].fill(Child::NONE.0);
     }
 
-    /// Tests the queued nodes, and stacks the children that are hit.
+    /// Tests the selected nodes, and stacks the children that are hit.
     #[inline(always)]
-    fn visit_nodes<S: Simd>(&mut self, simd: S, bvh: &Bvh, count: u32, rays: &CullRays, limits: &Limits, ordered: bool) {
+    fn visit_nodes<S: Simd>(&mut self, simd: S, bvh: &Bvh, rays: &CullRays, limits: &Limits, ordered: bool) {
         let (children, distances, tops) = (&mut self.children[..], &mut self.distances[..], &mut *self.tops);
-        let nodes = &bvh.nodes[..];
-        for pair in &self.queues[Child::NODE_KIND][..count as usize] {
-            let (ray, node) = (pair.ray(), &nodes[pair.child.index()]);
-            let octant = rays.octant(ray);
+        let (nodes, blocks, octants, reaches) =
+            (&bvh.nodes[..], &*rays.blocks, rays.octants.as_flattened(), &*limits.reach);
+        for (&ray, &child) in self.selected.rays[..self.selected.count].iter().zip(&self.selected.children) {
+            let (ray, node) = (ray as usize % BATCH, &nodes[Child(child).index()]);
+            let (octant, top) = (Octant(octants[ray]), tops[ray] as usize);
             let (near, far) = (node.near(octant).load(simd), node.far(octant).load(simd));
-            let (enter, exit) = rays.blocks[ray / BLOCK].splat(simd, ray).distances(near, far);
-            let (distance, hit) = slab_test(enter, exit, F32x8::splat(simd, limits.reach[ray]));
-
-            let top = tops[ray] as usize;
-            let (slots, count) = if ordered { in_order(simd, node, octant, hit) } else { (packing(simd, hit.bits()), hit.bits().count_ones()) };
-            permute(i32x8::load_array_ref(simd, &node.children), slots).store_slice(&mut children[top..top + WIDTH]);
+            let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).distances(near, far);
+            let mut entries = slab_test(enter, exit, F32x8::splat(simd, reaches[ray]));
+            let mut found = i32x8::load_array_ref(simd, &node.children);
             if ordered {
-                permute(distance, slots).store_slice(&mut distances[top..top + WIDTH]);
+                let order = nibbles(simd, node.order(octant));
+                (entries, found) = (permute(entries, order), permute(found, order));
             }
-            tops[ray] += count;
+            let hits = !misses(entries);
+            permute(found, packing(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
+            if ordered {
+                permute(entries, packing(simd, hits)).store_slice(&mut distances[top..top + WIDTH]);
+            }
+            tops[ray] = top as u32 + hits.count_ones();
         }
     }
 }

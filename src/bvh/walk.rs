@@ -1,10 +1,10 @@
 //! Lists the leaves along one ray, for queries that need them all.
 
 use super::cull::{CullRay, reach};
-use super::node::{Child, Octant, slab_test};
+use super::node::{Child, Octant, misses, slab_test};
 use super::{Bvh, Leaf};
 use crate::math::lanes::{F32x8, F64x8, Simd, SimdLevel, with_simd};
-use crate::math::{Mask, Ray, Real, set_bits};
+use crate::math::{Ray, Real, set_bits};
 
 impl Bvh {
     /// Appends to `found` every leaf that `ray` may meet up to the distance `far`.
@@ -33,7 +33,7 @@ impl Bvh {
             }
             let node = &self.nodes[found.swap_remove(next).index()];
             let (enter, exit) = ray.distances(node.near(octant).load(simd), node.far(octant).load(simd));
-            for slot in set_bits(slab_test(enter, exit, limit).1.bits()) {
+            for slot in set_bits(!misses(slab_test(enter, exit, limit))) {
                 found.push(Child(node.children[slot]).leaf());
             }
         }

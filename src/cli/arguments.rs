@@ -4,14 +4,21 @@ use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::{check, probe, render};
+use super::authoring::Authoring;
+use super::{probe, render};
 use crate::limits;
 use crate::math::lanes::SimdLevel;
 use crate::scene::RenderOptions;
 
 /// An exact, fast and reproducible ray tracer.
 #[derive(Parser)]
-#[command(name = "raytrace", version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(
+    name = "raytrace",
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
 #[command(after_help = "Example:\n  raytrace scene.ron -o out.png\n\nExit status: 0 done, 2 trouble.")]
 pub struct Arguments {
     #[command(subcommand)]
@@ -31,8 +38,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Load and validate scenes, and render nothing
-    Check(check::Arguments),
+    #[command(flatten)]
+    Authoring(Authoring),
     /// Print what rays hit, a JSON line for each
     Probe(probe::Arguments),
 }

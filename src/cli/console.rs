@@ -6,8 +6,7 @@ use std::path::Path;
 use annotate_snippets::Renderer;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::Error;
-use crate::scene::Scene;
+use crate::error::{Error, Warning};
 
 fn colored() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -26,19 +25,16 @@ pub fn error(error: &Error) {
     note(&error.render(&renderer()));
 }
 
-/// Loads a scene and prints its warnings.
-pub fn load(path: &Path, quiet: bool) -> Result<Scene, Error> {
-    let scene = Scene::load(path)?;
-    for warning in scene.warnings().iter().filter(|_| !quiet) {
-        note(&warning.render(&renderer()));
-    }
-    Ok(scene)
+pub fn warning(warning: &Warning) {
+    note(&warning.render(&renderer()));
 }
 
 /// A line of JSON for each value.
 pub fn print_json<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> Result<(), Error> {
     let mut stdout = io::BufWriter::new(io::stdout().lock());
-    let print = |value: T| serde_json::to_writer(&mut stdout, &value).map_err(io::Error::from).and_then(|()| writeln!(stdout));
+    let print = |value: T| {
+        serde_json::to_writer(&mut stdout, &value).map_err(io::Error::from).and_then(|()| writeln!(stdout))
+    };
     values.into_iter().try_for_each(print).and_then(|()| stdout.flush()).map_err(stdout_error)
 }
 
@@ -48,6 +44,13 @@ pub fn stdout_error(cause: io::Error) -> Error {
 
 /// `None` where no one would see it.
 pub fn progress_bar(length: u64, quiet: bool) -> Option<ProgressBar> {
-    let template = if colored() { "{wide_bar:.cyan/blue} {percent:>3}%  {eta} left" } else { "{wide_bar} {percent:>3}%  {eta} left" };
-    (!quiet && io::stderr().is_terminal()).then(|| ProgressBar::new(length).with_style(ProgressStyle::with_template(template).expect("the template is valid")))
+    let template = if colored() {
+        "{wide_bar:.cyan/blue} {percent:>3}%  {eta} left"
+    } else {
+        "{wide_bar} {percent:>3}%  {eta} left"
+    };
+    (!quiet && io::stderr().is_terminal()).then(|| {
+        ProgressBar::new(length)
+            .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
+    })
 }

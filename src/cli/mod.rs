@@ -1,8 +1,9 @@
 //! The command line.
 
 mod arguments;
-mod check;
+mod authoring;
 mod console;
+mod loading;
 mod probe;
 mod render;
 
@@ -31,10 +32,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<Status, Error> {
-    let pool = parallel::pool(arguments.threads.map_or(0, usize::from)).map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
+    let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
+        .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
     pool.install(|| match &arguments.command {
         None => render::run(&arguments.render, arguments.quiet),
-        Some(Command::Check(check)) => check::run(check, arguments.quiet),
+        Some(Command::Authoring(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),
     })
 }

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::arguments::{Overrides, list};
+use super::loading::Loading;
 use super::{Status, console};
 use crate::error::{Diagnostic, Error};
 use crate::math::{Ray, Vec3};
@@ -31,6 +32,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     overrides: Overrides,
+
+    #[command(flatten)]
+    loading: Loading,
 }
 
 #[derive(serde::Serialize)]
@@ -41,13 +45,16 @@ struct Line {
 }
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let scene = console::load(&arguments.scene, quiet)?;
+    let scene = arguments.loading.load(&arguments.scene, quiet)?;
     let job = scene.job(&arguments.overrides.options())?;
     let mut rays = arguments.rays.as_deref().map_or_else(|| Ok(arguments.ray.clone()), read_rays)?;
     for &[x, y] in &arguments.pixel {
         let [width, height] = job.size;
         if x >= width || y >= height {
-            return Err(Error::new(format!("--pixel {x},{y} is outside the {width}x{height} image of {}", arguments.scene.display())));
+            return Err(Error::new(format!(
+                "--pixel {x},{y} is outside the {width}x{height} image of {}",
+                arguments.scene.display()
+            )));
         }
         rays.push(job.stage.camera.ray(f64::from(x) + 0.5, f64::from(y) + 0.5));
     }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::arguments::Overrides;
+use super::loading::Loading;
 use super::{Status, console};
 use crate::error::Error;
 use crate::integrator::RayCounts;
@@ -24,6 +25,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     overrides: Overrides,
+
+    #[command(flatten)]
+    loading: Loading,
 
     /// Print the size, ray counts and times as a line of JSON
     #[arg(long)]
@@ -58,11 +62,13 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     let to_stdout = output == Path::new("-");
     match to_stdout {
         true if arguments.json => return Err(Error::new("--json and `-o -` both need stdout")),
-        true if io::stdout().is_terminal() => return Err(Error::new("`-o -` would write a PNG to the terminal; redirect it")),
+        true if io::stdout().is_terminal() => {
+            return Err(Error::new("`-o -` would write a PNG to the terminal; redirect it"));
+        }
         true => {}
         false => output::check_destination(&output)?,
     }
-    let scene = console::load(path, quiet)?;
+    let scene = arguments.loading.load(path, quiet)?;
     let job = scene.job(&arguments.overrides.options())?;
 
     let (start, [width, height]) = (Instant::now(), job.size);
@@ -76,12 +82,24 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         image.save(&output)?;
     }
 
-    let [parse, build, render, write] = [scene.parse_time, scene.build_time, render, start.elapsed() - render].map(|time| time.as_secs_f64());
+    let [parse, build, render, write] =
+        [scene.parse_time, scene.build_time, render, start.elapsed() - render].map(|time| time.as_secs_f64());
     if arguments.json {
         let seconds = Seconds { parse, build, render, write };
-        console::print_json([Report { scene: path.to_string_lossy(), output: output.to_string_lossy(), width, height, rays, seconds }])?;
+        console::print_json([Report {
+            scene: path.to_string_lossy(),
+            output: output.to_string_lossy(),
+            width,
+            height,
+            rays,
+            seconds,
+        }])?;
     } else if bar.is_some() {
-        console::note(&format!("{}: {width}x{height} in {:.2} s", output.display(), parse + build + render + write));
+        console::note(&format!(
+            "{}: {width}x{height} in {:.2} s",
+            output.display(),
+            parse + build + render + write
+        ));
     }
     Ok(Status::Done)
 }

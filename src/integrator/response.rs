@@ -28,11 +28,25 @@ impl From<Finish> for Response {
         };
         let none = Self { ior: 1.0, ..Self::default() };
         match finish {
-            Finish::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => Self { diffuse, specular, shininess, reflect, transmit, ior, ..none },
-            Finish::Plastic { roughness } => Self { diffuse: 1.0, specular: 0.6 * (1.0 - roughness), shininess: shininess(roughness), ..none },
+            Finish::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => {
+                Self { diffuse, specular, shininess, reflect, transmit, ior, ..none }
+            }
+            Finish::Plastic { roughness } => Self {
+                diffuse: 1.0,
+                specular: 0.6 * (1.0 - roughness),
+                shininess: shininess(roughness),
+                ..none
+            },
             Finish::Metal { roughness } => {
                 let diffuse = (1.4 * roughness).min(0.4 + 0.5 * roughness);
-                Self { diffuse, specular: 1.0 - 0.7 * roughness, shininess: shininess(roughness), reflect: 1.0 - diffuse, metal: 1.0, ..none }
+                Self {
+                    diffuse,
+                    specular: 1.0 - 0.7 * roughness,
+                    shininess: shininess(roughness),
+                    reflect: 1.0 - diffuse,
+                    metal: 1.0,
+                    ..none
+                }
             }
             Finish::Glass { ior, roughness } => {
                 let specular = (2.0 * (ior - 1.0).abs()).min(0.8) * (1.0 - roughness);
@@ -60,7 +74,10 @@ impl<S: Simd> Response<F32x8<S>> {
         if *materials == [materials[0]; BLOCK] {
             fields!(|pick| F32x8::splat(simd, pick(0)))
         } else {
-            fields!(|pick| F32x8::load(simd, &[pick(0), pick(1), pick(2), pick(3), pick(4), pick(5), pick(6), pick(7)]))
+            fields!(|pick| F32x8::load(
+                simd,
+                &[pick(0), pick(1), pick(2), pick(3), pick(4), pick(5), pick(6), pick(7)]
+            ))
         }
     }
 }

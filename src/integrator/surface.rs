@@ -45,9 +45,19 @@ impl SurfaceBlock {
         for lane in set_bits(self.hit) {
             let lane = lane % BLOCK;
             let (ray, t, number) = (rays.get(lane), distances[lane], index * BLOCK + lane);
-            match stage.world.primitive(nearest.leaf(number)).map(|(shape, style)| (shape, style, stage.world.material(style.material))) {
+            match stage
+                .world
+                .primitive(nearest.leaf(number))
+                .map(|(shape, style)| (shape, style, stage.world.material(style.material)))
+            {
                 Some((shape, style, material)) if !material.is_patterned() => {
-                    self.set(lane, shape.facet(&ray, t), shape.smooth_normal(ray.at(t)), style, style.color.unwrap_or(material.color));
+                    self.set(
+                        lane,
+                        shape.facet(&ray, t),
+                        shape.smooth_normal(ray.at(t)),
+                        style,
+                        style.color.unwrap_or(material.color),
+                    );
                 }
                 _ => self.fill_in_full(stage, nearest, number, &ray, wave.paths[index].travelled[lane]),
             }
@@ -65,10 +75,15 @@ impl SurfaceBlock {
         let t = nearest.distances[number];
         let contact = stage.world.contact(nearest.target(number), ray, t);
         let material = stage.world.material(contact.style.material);
-        let (mut shading, mut color) = (contact.smooth_normal(), contact.style.color.unwrap_or(material.color));
+        let (mut shading, mut color) =
+            (contact.smooth_normal(), contact.style.color.unwrap_or(material.color));
         if material.is_patterned() {
             let normal = contact.facet.normal.direction().unwrap_or(-ray.direction);
-            let footprint = Footprint::new(ray.direction, normal, stage.sample_spacing * stage.camera.pixel_width(travelled + t));
+            let footprint = Footprint::new(
+                ray.direction,
+                normal,
+                stage.sample_spacing * stage.camera.pixel_width(travelled + t),
+            );
             color = stage.world.color(&contact, footprint);
             if let Some(bump) = &material.bump {
                 let smooth = shading.and_then(Vec3::direction).unwrap_or(normal);
@@ -98,9 +113,14 @@ impl SurfaceBlock {
         if self.smooth != 0 {
             let shading = self.shading.load(simd);
             let length = shading.length();
-            normal = Vec3::select(F64x8::mask(simd, self.smooth) & length.positive(), shading * length.recip().copysign(shading.dot(flat)), flat);
+            normal = Vec3::select(
+                F64x8::mask(simd, self.smooth) & length.positive(),
+                shading * length.recip().copysign(shading.dot(flat)),
+                flat,
+            );
         }
-        let error = (ray.origin.magnitude() + t + F64x8::load(simd, &self.magnitude)).times(rounding::POSITION);
+        let error =
+            (ray.origin.magnitude() + t + F64x8::load(simd, &self.magnitude)).times(rounding::POSITION);
         Surfaces { point: ray.at(t), lift: flat * error, normal, front: front.bits() }
     }
 }

@@ -67,7 +67,8 @@ impl Wave {
             self.rays.blocks[block].set(to, &rays.get(from), rays.far[from]);
             let own = &mut self.paths[block];
             own.weight.set(to, paths.weight.get(from));
-            (own.travelled[to], own.sample[to], own.forks[to]) = (paths.travelled[from], paths.sample[from], paths.forks[from]);
+            (own.travelled[to], own.sample[to], own.forks[to]) =
+                (paths.travelled[from], paths.sample[from], paths.forks[from]);
             self.filled += 1;
         }
     }

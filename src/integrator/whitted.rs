@@ -6,7 +6,7 @@
 use super::response::Response;
 use super::surface::{SurfaceBlock, Surfaces};
 use super::wave::PathBlock;
-use super::{RayCounts, Stage, Wave};
+use super::{ColorBlock, RayCounts, Stage, Wave};
 use crate::color::Color;
 use crate::light::Light;
 use crate::math::lanes::{F32x8, F64x8, Simd};
@@ -21,7 +21,6 @@ const FAITHFUL_DEPTH: u32 = 8;
 /// a sample whatever the depth and the materials.
 const FORKS: u8 = 12;
 
-pub type ColorBlock = Vec3<[f32; BLOCK]>;
 type Colors<S> = Vec3<F32x8<S>>;
 
 /// What the lights need to know of eight hits, and the colour gathered for them so far.
@@ -31,13 +30,18 @@ struct LitBlock {
     origin: Vec3<[f64; BLOCK]>,
     normal: Vec3<[f32; BLOCK]>,
     mirrored: Vec3<[f32; BLOCK]>,
-    diffuse: ColorBlock,
-    specular: ColorBlock,
+    diffuse: Vec3<[f32; BLOCK]>,
+    specular: Vec3<[f32; BLOCK]>,
     shininess: [f32; BLOCK],
-    /// What the current light adds unless it is shadowed.
-    pending: ColorBlock,
-    sum: ColorBlock,
+    sum: Vec3<[f32; BLOCK]>,
+    /// To the current light.
+    distance: [f32; BLOCK],
+    /// What clear surfaces leave of the current light, in the lanes set in `dimmed`.
+    share: Vec3<[f32; BLOCK]>,
+    dimmed: u8,
     hit: u8,
+    /// The lanes with a diffuse term, and those with a highlight.
+    dull: u8,
     glossy: u8,
 }
 
@@ -70,13 +74,13 @@ impl<'a> Whitted<'a> {
 
     /// The colour of each of a wave's eye rays.
     #[inline(never)]
-    pub fn trace<S: Simd>(&mut self, simd: S, eye: &mut Wave) -> &[ColorBlock] {
+    pub fn trace<S: Simd>(&mut self, simd: S, eye: &mut Wave) -> &mut [ColorBlock] {
         self.advance(simd, eye);
         while let Some(mut wave) = self.waiting.pop() {
             self.advance(simd, &mut wave);
             self.spare.push(wave);
         }
-        &self.colors[..eye.rays.used]
+        &mut self.colors[..eye.rays.used]
     }
 
     /// Adds the light at a wave's hits to their samples, and queues the rays that go on.
@@ -111,16 +115,20 @@ impl<'a> Whitted<'a> {
             }
             hits += u64::from(surface.hit.count_ones());
             let (ray, t) = (rays.load(simd), F64x8::load(simd, &nearest.distances.as_chunks().0[index]));
-            let hit = Hit::new(simd, &surface, &ray, t, Response::gather(simd, &self.responses, &surface.material));
+            let hit =
+                Hit::new(simd, &surface, &ray, t, Response::gather(simd, &self.responses, &surface.material));
             hit.prepare(simd, lit, stage.ambient);
-            if wave.depth < stage.depth && (hit.response.reflect + hit.response.transmit).positive().bits() & surface.hit != 0 {
+            if wave.depth < stage.depth
+                && (hit.response.reflect + hit.response.transmit).positive().bits() & surface.hit != 0
+            {
                 let [reflected, refracted] = hit.scatter(simd, &wave.paths[index], wave.depth, &mut onward);
                 self.counts.reflect += u64::from(reflected);
                 self.counts.refract += u64::from(refracted);
             }
         }
         if wave.depth == 1 {
-            self.counts.eye += wave.rays.active().iter().map(|rays| u64::from(rays.live.count_ones())).sum::<u64>();
+            self.counts.eye +=
+                wave.rays.active().iter().map(|rays| u64::from(rays.live.count_ones())).sum::<u64>();
             self.counts.eye_hits += hits;
         }
         for next in onward {
@@ -134,35 +142,52 @@ impl<'a> Whitted<'a> {
         let lit = &mut self.lit[..blocks];
         self.shadow_rays.used = blocks;
         for (lit, shadow) in lit.iter_mut().zip(self.shadow_rays.blocks.iter_mut()) {
-            shadow.live = 0;
+            (shadow.live, lit.dimmed) = (0, 0);
             if lit.hit == 0 {
                 continue;
             }
             let origin = lit.origin.load(simd);
-            let incident = light.incident(simd, origin);
-            let toward = incident.direction.narrow();
-            let cosine = lit.normal.load(simd).dot(toward);
-            let facing = cosine.positive().bits() & lit.hit;
+            let (direction, distance) = light.toward(origin);
+            let toward = direction.narrow();
+            let facing = lit.normal.load(simd).dot(toward).positive().bits() & lit.hit;
             self.counts.shadow += u64::from(facing.count_ones());
-            let mut color = lit.diffuse.load(simd) * cosine;
-            if lit.glossy & facing != 0 {
-                let peak = lit.mirrored.load(simd).dot(toward);
-                color = color + lit.specular.load(simd) * power(peak, F32x8::load(simd, &lit.shininess)).only(peak.positive());
-            }
-            let color = color.scaled(incident.color);
-            lit.pending = color.arrays();
-            shadow.store(&Ray { origin, direction: incident.direction }, incident.distance, facing & color.largest().positive().bits());
+            let highlit = if lit.glossy & !lit.dull != 0 {
+                lit.mirrored.load(simd).dot(toward).positive().bits() & lit.glossy
+            } else {
+                0
+            };
+            shadow.store(&Ray { origin, direction }, distance, facing & (lit.dull | highlit));
+            lit.distance = distance.narrow().array();
         }
 
         let shadows = self.tracer.shadows(simd, self.stage.world, &mut self.shadow_rays);
         shadows.filter(self.stage.world, &self.shadow_rays, |ray, share| {
-            let pending = &mut lit[ray / BLOCK].pending;
-            pending.set(ray % BLOCK, pending.get(ray % BLOCK).scaled(share));
+            let lit = &mut lit[ray / BLOCK];
+            lit.share.set(ray % BLOCK, share);
+            lit.dimmed |= 1 << (ray % BLOCK);
         });
-        for (lit, shadow) in lit.iter_mut().zip(self.shadow_rays.active()).filter(|(_, shadow)| shadow.live != 0) {
-            let seen = F32x8::mask(simd, shadow.live & !F64x8::load(simd, &shadow.far).negative().bits());
+        for (lit, shadow) in lit.iter_mut().zip(self.shadow_rays.active()) {
+            let seen = shadow.live & !F64x8::load(simd, &shadow.far).negative().bits();
+            if seen == 0 {
+                continue;
+            }
+            let toward = shadow.direction.load(simd).narrow();
+            let mut color = lit.diffuse.load(simd) * lit.normal.load(simd).dot(toward);
+            if lit.glossy & seen != 0 {
+                let peak = lit.mirrored.load(simd).dot(toward);
+                if peak.positive().bits() & seen != 0 {
+                    color = color
+                        + lit.specular.load(simd)
+                            * power(peak, F32x8::load(simd, &lit.shininess)).only(peak.positive());
+                }
+            }
+            color = color.scaled(light.arriving(simd, F32x8::load(simd, &lit.distance)));
+            if lit.dimmed != 0 {
+                color =
+                    Vec3::select(F32x8::mask(simd, lit.dimmed), color.scaled(lit.share.load(simd)), color);
+            }
             let sum = lit.sum.load(simd);
-            lit.sum = Vec3::select(seen, sum + lit.pending.load(simd), sum).arrays();
+            lit.sum = Vec3::select(F32x8::mask(simd, seen), sum + color, sum).arrays();
         }
     }
 
@@ -171,13 +196,13 @@ impl<'a> Whitted<'a> {
         for (index, rays) in wave.rays.active().iter().enumerate() {
             let (paths, sum) = (&wave.paths[index], &self.lit[index].sum);
             if wave.depth == 1 {
-                self.colors[index] = *sum;
+                self.colors[index] = ColorBlock { color: *sum, covered: self.lit[index].hit };
                 continue;
             }
             let added = sum.load(simd).scaled(paths.weight.load(simd)).arrays();
             for lane in set_bits(rays.live) {
                 let sample = usize::from(paths.sample[lane % BLOCK]);
-                let colors = &mut self.colors[sample / BLOCK % BLOCKS];
+                let colors = &mut self.colors[sample / BLOCK % BLOCKS].color;
                 colors.set(sample % BLOCK, colors.get(sample % BLOCK) + added.get(lane % BLOCK));
             }
         }
@@ -199,11 +224,26 @@ struct Hit<S: Simd> {
 
 impl<S: Simd> Hit<S> {
     #[inline(always)]
-    fn new(simd: S, block: &SurfaceBlock, ray: &Ray<F64x8<S>>, t: F64x8<S>, response: Response<F32x8<S>>) -> Self {
+    fn new(
+        simd: S,
+        block: &SurfaceBlock,
+        ray: &Ray<F64x8<S>>,
+        t: F64x8<S>,
+        response: Response<F32x8<S>>,
+    ) -> Self {
         let surface = block.geometry(simd, ray, t);
         let cosine = -ray.direction.dot(surface.normal);
         let mirrored = ray.direction + surface.normal * (cosine + cosine);
-        Self { live: block.hit, surface, response, color: block.color.load(simd), t, direction: ray.direction, cosine, mirrored }
+        Self {
+            live: block.hit,
+            surface,
+            response,
+            color: block.color.load(simd),
+            t,
+            direction: ray.direction,
+            cosine,
+            mirrored,
+        }
     }
 
     /// The colour where `tinted` is 1, white where it is 0.
@@ -216,9 +256,15 @@ impl<S: Simd> Hit<S> {
     fn prepare(&self, simd: S, lit: &mut LitBlock, ambient: Color) {
         let diffuse = self.color * self.response.diffuse;
         let emitted = self.color * self.response.emit.only(F32x8::mask(simd, self.surface.front));
-        lit.sum = Vec3::select(F32x8::mask(simd, self.live), diffuse.scaled(ambient.splat(simd)) + emitted, lit.sum.load(simd)).arrays();
+        lit.sum = Vec3::select(
+            F32x8::mask(simd, self.live),
+            diffuse.scaled(ambient.splat(simd)) + emitted,
+            lit.sum.load(simd),
+        )
+        .arrays();
         lit.origin = (self.surface.point + self.surface.lift).arrays();
         (lit.normal, lit.diffuse) = (self.surface.normal.narrow().arrays(), diffuse.arrays());
+        lit.dull = diffuse.largest().positive().bits();
         lit.glossy = self.response.specular.positive().bits() & self.live;
         if lit.glossy != 0 {
             lit.mirrored = self.mirrored.narrow().arrays();
@@ -245,7 +291,13 @@ impl<S: Simd> Hit<S> {
 
     /// Adds the reflected and the refracted rays to their waves, and counts them.
     #[inline(always)]
-    fn scatter(&self, simd: S, paths: &PathBlock, depth: u32, [reflected, refracted]: &mut [Wave; 2]) -> [u32; 2] {
+    fn scatter(
+        &self,
+        simd: S,
+        paths: &PathBlock,
+        depth: u32,
+        [reflected, refracted]: &mut [Wave; 2],
+    ) -> [u32; 2] {
         let Response { mut reflect, mut transmit, metal, glass, .. } = self.response;
         let mut bent = self.direction;
         if transmit.positive().bits() & self.live != 0 {
@@ -258,20 +310,28 @@ impl<S: Simd> Hit<S> {
         let weights = [weight.scaled(self.tint(metal)) * reflect, weight.scaled(self.tint(glass)) * transmit];
         let (back, through) = (weights[0].largest(), weights[1].largest());
         let faithful = if depth <= FAITHFUL_DEPTH { !(metal + glass).positive().bits() } else { 0 };
-        let mut reflects = self.live & reflect.positive().bits() & (faithful | back.constant(FAINT).less(back).bits());
-        let mut refracts = self.live & transmit.positive().bits() & (faithful | back.constant(FAINT).less(through).bits());
+        let mut reflects =
+            self.live & reflect.positive().bits() & (faithful | back.constant(FAINT).less(back).bits());
+        let mut refracts =
+            self.live & transmit.positive().bits() & (faithful | back.constant(FAINT).less(through).bits());
 
-        let mut next = PathBlock { travelled: (F64x8::load(simd, &paths.travelled) + self.t).array(), ..*paths };
+        let mut next =
+            PathBlock { travelled: (F64x8::load(simd, &paths.travelled) + self.t).array(), ..*paths };
         let both = reflects & refracts;
         if both != 0 && depth > u32::from(FORKS) {
-            let spent = set_bits(both).filter(|&lane| paths.forks[lane] >= FORKS).fold(0, |bits, lane| bits | 1 << lane);
+            let spent = set_bits(both)
+                .filter(|&lane| paths.forks[lane] >= FORKS)
+                .fold(0, |bits, lane| bits | 1 << lane);
             let stronger = through.less(back).bits();
             (reflects, refracts) = (reflects & !(spent & !stronger), refracts & !(spent & stronger));
         }
         next.forks = std::array::from_fn(|lane| paths.forks[lane].saturating_add(both >> lane & 1));
 
         let Surfaces { point, lift, .. } = self.surface;
-        let branches = [(reflected, reflects, point + lift, self.mirrored, weights[0]), (refracted, refracts, point - lift, bent, weights[1])];
+        let branches = [
+            (reflected, reflects, point + lift, self.mirrored, weights[0]),
+            (refracted, refracts, point - lift, bent, weights[1]),
+        ];
         for (wave, live, origin, direction, weight) in branches {
             if live != 0 {
                 let mut rays = RayBlock::default();

@@ -65,9 +65,9 @@ impl Bounds {
         self.min.abs().greatest(self.max.abs()).largest()
     }
 
-    pub fn corners(self) -> [Vec3; 8] {
-        let side = |high: usize| if high == 0 { self.min } else { self.max };
-        std::array::from_fn(|i| Vec3::new(side(i & 1).x, side(i & 2).y, side(i & 4).z))
+    /// The greatest product of `direction` with an offset from `from` into the box.
+    pub fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+        (self.center() - from).dot(direction) + 0.5 * self.size().dot(direction.abs())
     }
 
     /// The bounds of this box moved by `map`. Infinite sides spread only where the map takes them.

@@ -141,6 +141,17 @@ macro_rules! lanes {
             fn select(mask: $mask<S>, yes: Self, no: Self) -> Self {
                 Self(mask.select(yes.0, no.0))
             }
+            // On x86 the native instructions treat NaN and zeros as the defaults do.
+            #[cfg(target_arch = "x86_64")]
+            #[inline(always)]
+            fn least(self, other: Self) -> Self {
+                Self(self.0.min(other.0))
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[inline(always)]
+            fn greatest(self, other: Self) -> Self {
+                Self(self.0.max(other.0))
+            }
         }
     };
 }
@@ -272,20 +283,45 @@ pub fn permute<S: Simd>(values: i32x8<S>, from: i32x8<S>) -> i32x8<S> {
 /// The argument to [`permute`] that moves the lanes set in `bits` to the front, in order.
 #[inline(always)]
 pub fn packing<S: Simd>(simd: S, bits: u8) -> i32x8<S> {
-    static TABLE: [u32; 256] = {
-        let mut table = [0; 256];
-        let mut bits = 1;
+    static TABLE: [[u8; 8]; 256] = {
+        let mut table = [[0; 8]; 256];
+        let mut bits = 1usize;
         while bits < 256 {
-            table[bits] = table[bits & (bits - 1)] << 4 | bits.trailing_zeros();
+            table[bits] = (u64::from_le_bytes(table[bits & (bits - 1)]) << 8 | bits.trailing_zeros() as u64)
+                .to_le_bytes();
             bits += 1;
         }
         table
     };
-    nibbles(simd, TABLE[usize::from(bits)])
+    let [a, b, c, d, e, f, g, h] = TABLE[usize::from(bits)];
+    i32x8::load_array(simd, [a.into(), b.into(), c.into(), d.into(), e.into(), f.into(), g.into(), h.into()])
 }
 
 /// Nibble `i` of `word` in the low bits of lane `i`, for [`permute`].
 #[inline(always)]
 pub fn nibbles<S: Simd>(simd: S, word: u32) -> i32x8<S> {
     i32x8::splat(simd, word as i32) >> i32x8::load_array(simd, [0, 4, 8, 12, 16, 20, 24, 28])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lanes_treat_nan_and_signed_zeros_as_scalars_do() {
+        let special = [f64::NAN, 0.0, -0.0, f64::INFINITY];
+        for (level, a) in
+            [SimdLevel::Auto, SimdLevel::Baseline].into_iter().flat_map(|level| special.map(|a| (level, a)))
+        {
+            let found = with_simd!(level, simd => {
+                let (a, b) = (F64x4::splat(simd, a), F64x4::load(simd, &special));
+                [a.least(b).array(), a.greatest(b).array()]
+            });
+            let expected = [special.map(|b| a.least(b)), special.map(|b| a.greatest(b))];
+            assert_eq!(
+                found.map(|lanes| lanes.map(f64::to_bits)),
+                expected.map(|lanes| lanes.map(f64::to_bits))
+            );
+        }
+    }
 }

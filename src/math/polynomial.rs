@@ -52,13 +52,20 @@ fn roots_between(turns: Roots, range: Span, value: impl Fn(f64) -> f64, slope: i
 }
 
 /// Newton's method, bisecting whenever a step leaves the bracket.
-fn refine(mut inside: f64, mut outside: f64, scale: f64, value: impl Fn(f64) -> f64, slope: impl Fn(f64) -> f64) -> f64 {
+fn refine(
+    mut inside: f64,
+    mut outside: f64,
+    scale: f64,
+    value: impl Fn(f64) -> f64,
+    slope: impl Fn(f64) -> f64,
+) -> f64 {
     let mut t = 0.5 * (inside + outside);
     for _ in 0..96 {
         let height = value(t);
         *(if height <= 0.0 { &mut inside } else { &mut outside }) = t;
         let newton = t - height / slope(t);
-        let next = if (newton - inside) * (newton - outside) <= 0.0 { newton } else { 0.5 * (inside + outside) };
+        let next =
+            if (newton - inside) * (newton - outside) <= 0.0 { newton } else { 0.5 * (inside + outside) };
         if (next - t).abs() <= f64::EPSILON * scale {
             return next;
         }

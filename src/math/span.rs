@@ -27,7 +27,11 @@ impl<R: Real> Span<R> {
     pub fn of_slab(origin: R, direction: R, low: R, high: R) -> Self {
         let (a, b) = ((low - origin) / direction, (high - origin) / direction);
         let parallel = Self::all_or_nothing(low.at_most(origin) & origin.at_most(high), origin);
-        Self::select(direction.equals(origin.zero()), parallel, Self { enter: a.least(b), exit: a.greatest(b) })
+        Self::select(
+            direction.equals(origin.zero()),
+            parallel,
+            Self { enter: a.least(b), exit: a.greatest(b) },
+        )
     }
 
     /// Where `height + t · climb <= 0`.

@@ -34,7 +34,8 @@ fn begin(path: &Path) -> io::Result<(PathBuf, NamedTempFile)> {
         return Err(io::Error::other(format!("there is no folder {}", folder.display())));
     }
     // Opened here so that it gets a new file's usual permissions, not a temporary one's.
-    let temporary = tempfile::Builder::new().prefix(".raytrace-").make_in(folder, |path| File::create_new(path))?;
+    let temporary =
+        tempfile::Builder::new().prefix(".raytrace-").make_in(folder, |path| File::create_new(path))?;
     if let Some(old) = old {
         temporary.as_file().set_permissions(old.permissions())?;
     }

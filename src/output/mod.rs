@@ -1,6 +1,6 @@
 //! Writes images to files, whole or not at all.
 
-mod atomic;
+pub mod atomic;
 mod png;
 
 use std::io::{self, Write};
@@ -18,7 +18,8 @@ impl Image {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         check_format(path)?;
-        parallel::install(|| atomic::write(path, |file| self.write_png(file))).map_err(|cause| Error::io("write", path, cause))
+        parallel::install(|| atomic::write(path, |file| self.write_png(file)))
+            .map_err(|cause| Error::io("write", path, cause))
     }
 
     pub(crate) fn write_png(&self, writer: impl Write + Send) -> io::Result<()> {

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress_to_output, create_comp_flags_from_zip_params};
+use miniz_oxide::deflate::core::{
+    CompressorOxide, TDEFLFlush, compress_to_output, create_comp_flags_from_zip_params,
+};
 use png::chunk::IDAT;
 
 use crate::film::Image;
@@ -54,16 +56,23 @@ fn compress(image: &Image, rows: std::ops::Range<usize>) -> Strip {
     for y in rows {
         filtered.push(UP);
         match y.checked_sub(1) {
-            Some(above) => filtered.extend(row(y).iter().zip(row(above)).map(|(byte, above)| byte.wrapping_sub(*above))),
+            Some(above) => {
+                filtered.extend(row(y).iter().zip(row(above)).map(|(byte, above)| byte.wrapping_sub(*above)))
+            }
             None => filtered.extend(row(y)),
         }
     }
     let mut deflated = if first { ZLIB_HEADER.to_vec() } else { Vec::new() };
     let mut compressor = Box::new(CompressorOxide::new(create_comp_flags_from_zip_params(1, -15, 0)));
-    compress_to_output(&mut compressor, &filtered, if last { TDEFLFlush::Finish } else { TDEFLFlush::Sync }, |bytes| {
-        deflated.extend(bytes);
-        true
-    });
+    compress_to_output(
+        &mut compressor,
+        &filtered,
+        if last { TDEFLFlush::Finish } else { TDEFLFlush::Sync },
+        |bytes| {
+            deflated.extend(bytes);
+            true
+        },
+    );
     Strip { deflated, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len(), last }
 }
 
@@ -73,5 +82,6 @@ fn join_adler(before: u32, strip: &Strip) -> u32 {
     let halves = |checksum: u32| (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
     let ((low, high), (added_low, added_high)) = (halves(before), halves(strip.adler));
     let sum = low + MODULUS - 1;
-    ((((high + added_high + sum * strip.length as u64) % MODULUS) << 16) | ((sum + added_low) % MODULUS)) as u32
+    ((((high + added_high + sum * strip.length as u64) % MODULUS) << 16) | ((sum + added_low) % MODULUS))
+        as u32
 }

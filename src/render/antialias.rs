@@ -1,30 +1,64 @@
 //! Takes several samples of each pixel, and all of them only where the picture is uneven.
 //!
-//! The pattern is dealt into rounds, each evenly spread. Every pixel takes one, chosen by its
-//! place, so that between them neighbours try all positions. A pixel whose samples differ, among
-//! themselves or from a neighbour's, takes more, and whatever that finds spreads to the next
-//! pixel: a line too thin for the first round is followed from wherever it was once seen.
+//! Every pixel starts with a few, at places that differ from its neighbours'. One whose samples
+//! differ, among themselves or from a neighbour's, doubles its count, and what that finds spreads
+//! on: a line too thin for the first samples is followed from wherever it was once seen.
+
+use fearless_simd::f32x4;
+use fearless_simd::prelude::*;
 
 use super::Job;
 use super::tile::{SIDE, Tile, z_order};
 use crate::color::Color;
-use crate::integrator::{Wave, Whitted};
-use crate::math::lanes::{F64x8, Simd};
-use crate::math::Vec3;
-use crate::rays::{BATCH, BLOCK, boxed};
+use crate::integrator::{Integrator, RayCounts, SampleBlock};
+use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
 use crate::sampling::hash;
 
 /// A tile with a border of one pixel, so that edges are seen from both sides.
 const SPAN: usize = SIDE + 2;
+/// A pixel takes more samples while its contrast exceeds this times the share that it has taken.
+const CONTRAST: f32 = 0.3;
+/// Once a pixel has four samples they mostly speak for it, and its neighbours count for this much.
+const HEARSAY: f32 = 0.35;
+/// Reflected and refracted rays are dear. Where there are many, a tile takes about this share of
+/// its samples, and spends them on its strongest edges.
+const SHARE_WITH_BOUNCES: f32 = 0.23;
 
-fn knob(name: &str, default: f32) -> f32 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+/// The range of some samples in each channel. The last lanes are spare.
+#[derive(Clone, Copy)]
+struct Spread {
+    darkest: [f32; 4],
+    lightest: [f32; 4],
+}
+
+impl Default for Spread {
+    fn default() -> Self {
+        Self { darkest: [f32::INFINITY; 4], lightest: [0.0; 4] }
+    }
+}
+
+impl Spread {
+    #[inline(always)]
+    fn join<S: Simd>(self, simd: S, other: Self) -> Self {
+        Self {
+            darkest: f32x4::load_array(simd, self.darkest).min(other.darkest).to_array(),
+            lightest: f32x4::load_array(simd, self.lightest).max(other.lightest).to_array(),
+        }
+    }
+
+    /// Roughly as displayed. Brighter than white still counts, because it bleeds far into an average.
+    #[inline(always)]
+    fn contrast<S: Simd>(self, simd: S, gain: f32) -> f32 {
+        let (darkest, lightest) =
+            (f32x4::load_array(simd, self.darkest) * gain, f32x4::load_array(simd, self.lightest) * gain);
+        (lightest.min(4.0).sqrt() - darkest.min(4.0).sqrt()).reduce_max()
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 struct Pixel {
-    sum: Color,
-    /// The range of its samples, roughly as they would be displayed.
-    darkest: Color,
-    lightest: Color,
+    spread: Spread,
+    sum: [f32; 4],
     taken: u32,
 }
 
@@ -32,8 +66,15 @@ struct Pixel {
 #[derive(Clone, Copy)]
 struct Request {
     pixel: u16,
-    /// How many it will then have.
-    until: u32,
+    count: u32,
+    urgency: f32,
+}
+
+impl Request {
+    /// By urgency, and different for each pixel.
+    fn rank(&self) -> u64 {
+        u64::from(self.urgency.to_bits()) << 16 | u64::from(self.pixel)
+    }
 }
 
 pub struct Antialiaser<'a> {
@@ -42,9 +83,11 @@ pub struct Antialiaser<'a> {
     /// The tile's own pixels in Z order, then the border's.
     order: Vec<u16>,
     requests: Vec<Request>,
-    places: Box<[[f64; BATCH]; 2]>,
+    /// The pixels that were found even, and around which nothing has changed since.
+    settled: Box<[bool; SPAN * SPAN]>,
+    /// About to be traced, and their pixels.
+    samples: Box<[SampleBlock; BLOCKS]>,
     owners: Box<[u16; BATCH]>,
-    first: u32, mid: u32, t1: f32, t2: f32, t3: f32,
 }
 
 impl<'a> Antialiaser<'a> {
@@ -53,85 +96,167 @@ impl<'a> Antialiaser<'a> {
         let rows = [0, SPAN - 1].into_iter().flat_map(|y| (1..=SIDE).map(move |x| (x, y)));
         let border = rows.clone().chain(rows.map(|(x, y)| (y, x)));
         let order = inner.chain(border).map(|(x, y)| (y * SPAN + x) as u16).collect();
-        Self { job, pixels: boxed(), order, requests: Vec::new(), places: Box::new([[0.0; BATCH]; 2]), owners: boxed(),
-          first: knob("FIRST", 2.0) as u32, mid: knob("MID", 4.0) as u32, t1: knob("T1", 0.03), t2: knob("T2", 0.06), t3: knob("T3", 0.06) }
+        Self {
+            job,
+            pixels: boxed(),
+            order,
+            requests: Vec::new(),
+            settled: boxed(),
+            samples: boxed(),
+            owners: boxed(),
+        }
     }
 
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Whitted, wave: &mut Wave, colors: &mut [Color; SIDE * SIDE]) {
+    pub fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        tile: Tile,
+        integrator: &mut Integrator,
+        colors: &mut [Color; SIDE * SIDE],
+    ) {
         let all = self.job.pattern.len() as u32;
-        let adaptive = self.job.adaptive && all > 4;
-        let (first, mid) = (self.first, self.mid);
-        self.pixels.fill(Pixel { darkest: Color::all(f32::INFINITY), ..Pixel::default() });
-        let [width, height] = self.job.size.map(|side| side as usize);
-        let in_image = |pixel: u16| {
-            let (x, y) = (tile.x + usize::from(pixel) % SPAN, tile.y + usize::from(pixel) / SPAN);
-            (1..=width).contains(&x) && (1..=height).contains(&y)
-        };
-        let (wanted, until) = if adaptive { (self.order.len(), first) } else { (SIDE * SIDE, all) };
-        self.requests.extend(self.order[..wanted].iter().filter(|&&pixel| in_image(pixel)).map(|&pixel| Request { pixel, until }));
+        let adaptive = self.job.adaptive && all > 8;
+        let (pixels, count) =
+            if adaptive { (self.order.len(), (all / 8).next_power_of_two()) } else { (SIDE * SIDE, all) };
+        self.begin(tile, pixels, count);
+        let (before, mut budget) = (integrator.counts(), None);
         while !self.requests.is_empty() {
-            self.take_samples(simd, tile, integrator, wave);
+            self.take_samples(simd, tile, integrator);
             if adaptive {
-                for &pixel in &self.order[..SIDE * SIDE] {
-                    let own = &self.pixels[usize::from(pixel)];
-                    if own.taken == 0 || own.taken == all { continue; }
-                    let (mut lo, mut hi) = (own.darkest, own.lightest);
-                    let mine = (hi - lo).map(f64::from).largest() as f32;
-                    for n in [pixel - 1, pixel + 1, pixel - SPAN as u16, pixel + SPAN as u16] {
-                        let n = &self.pixels[usize::from(n)];
-                        lo = Vec3::new(lo.x.min(n.darkest.x), lo.y.min(n.darkest.y), lo.z.min(n.darkest.z));
-                        hi = Vec3::new(hi.x.max(n.lightest.x), hi.y.max(n.lightest.y), hi.z.max(n.lightest.z));
-                    }
-                    let around = (hi - lo).map(f64::from).largest() as f32;
-                    if own.taken < mid { if around > self.t1 { self.requests.push(Request { pixel, until: mid }); } }
-                    else if mine > self.t2 * own.taken as f32 / 4.0 || around > self.t3 * own.taken as f32 / 4.0 { self.requests.push(Request { pixel, until: (own.taken * 2).min(all) }); }
-                }
+                let budget = budget.get_or_insert_with(|| self.budget(before, integrator.counts(), count));
+                self.find_uneven(simd);
+                self.ration(budget);
             }
         }
         for (index, color) in colors.iter_mut().enumerate() {
             let pixel = &self.pixels[(index / SIDE + 1) * SPAN + index % SIDE + 1];
-            *color = pixel.sum * (1.0 / pixel.taken as f32);
+            *color = Color::new(pixel.sum[0], pixel.sum[1], pixel.sum[2]).map(|sum| sum / pixel.taken as f32);
         }
     }
 
+    /// Asks for `count` samples of each of the first `pixels` that is in the image.
+    fn begin(&mut self, tile: Tile, pixels: usize, count: u32) {
+        self.pixels.fill(Pixel::default());
+        self.settled.fill(false);
+        let [width, height] = self.job.size.map(|side| side as usize);
+        let in_image = |&&pixel: &&u16| {
+            (1..=width).contains(&(tile.x + usize::from(pixel) % SPAN))
+                && (1..=height).contains(&(tile.y + usize::from(pixel) / SPAN))
+        };
+        self.requests.extend(self.order[..pixels].iter().filter(in_image).map(|&pixel| Request {
+            pixel,
+            count,
+            urgency: 0.0,
+        }));
+    }
+
+    /// How many more samples the tile may take, from the rays that its `first` ones needed.
+    fn budget(&self, before: RayCounts, after: RayCounts, first: u32) -> u32 {
+        let bounces = (after.reflect + after.refract - before.reflect - before.refract) as f32
+            / (after.eye - before.eye) as f32;
+        let share = (SHARE_WITH_BOUNCES * (1.0 + 0.2 / bounces)).min(1.0);
+        ((share * self.job.pattern.len() as f32 - first as f32) * (SIDE * SIDE) as f32) as u32
+    }
+
     #[inline(always)]
-    fn take_samples<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Whitted, wave: &mut Wave) {
-        let pattern = &self.job.pattern[..];
-        let mut count = 0;
+    fn find_uneven<S: Simd>(&mut self, simd: S) {
+        let all = self.job.pattern.len() as u32;
+        for &pixel in &self.order[..SIDE * SIDE] {
+            let at = usize::from(pixel);
+            if self.settled[at] {
+                continue;
+            }
+            let (pixels, Pixel { spread, taken, .. }) = (&self.pixels, self.pixels[at]);
+            let around = pixels[at - 1]
+                .spread
+                .join(simd, pixels[at + 1].spread)
+                .join(simd, pixels[at - SPAN].spread.join(simd, pixels[at + SPAN].spread));
+            let around = around.join(simd, spread).contrast(simd, self.job.gain);
+            let contrast =
+                if taken < 4 { around } else { spread.contrast(simd, self.job.gain).max(HEARSAY * around) };
+            if contrast * all as f32 > CONTRAST * taken as f32 && (1..all).contains(&taken) {
+                self.requests.push(Request {
+                    pixel,
+                    count: taken.min(all - taken),
+                    urgency: contrast / taken as f32,
+                });
+            } else {
+                self.settled[at] = true;
+            }
+        }
+        for at in self.requests.iter().map(|request| usize::from(request.pixel)) {
+            for neighbour in [at - 1, at + 1, at - SPAN, at + SPAN] {
+                self.settled[neighbour] = false;
+            }
+        }
+    }
+
+    /// If the requests would take more than half of `budget`, keeps the most urgent: later rounds
+    /// may find greater need.
+    fn ration(&mut self, budget: &mut u32) {
+        let allowed = (*budget / 2).max((*budget).min(BATCH as u32 / 2));
+        if self.requests.iter().map(|request| request.count).sum::<u32>() > allowed {
+            let mut ranked = self.requests.clone();
+            ranked.sort_unstable_by_key(|request| std::cmp::Reverse(request.rank()));
+            let mut total = 0;
+            let first_refused = ranked.iter().find(|request| {
+                total += request.count;
+                total > allowed
+            });
+            let bar = first_refused.map(Request::rank);
+            self.requests.retain(|request| Some(request.rank()) > bar);
+        }
+        *budget -= self.requests.iter().map(|request| request.count).sum::<u32>();
+    }
+
+    #[inline(always)]
+    fn take_samples<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Integrator) {
+        let (pattern, mut waiting) = (&self.job.pattern[..], 0);
         for index in 0..self.requests.len() {
-            let Request { pixel, until } = self.requests[index];
-            let (x, y) = ((tile.x + usize::from(pixel) % SPAN) as u32, (tile.y + usize::from(pixel) / SPAN) as u32);
+            let Request { pixel, count, .. } = self.requests[index];
+            let (x, y) = (
+                tile.x as u32 + u32::from(pixel % SPAN as u16),
+                tile.y as u32 + u32::from(pixel / SPAN as u16),
+            );
+            // Flipping bits of the samples' numbers keeps aligned runs together, and so even.
             let shuffle = hash(y << 16 ^ x) as usize & ((1 << pattern.len().trailing_zeros()) - 1);
-            for sample in std::mem::replace(&mut self.pixels[usize::from(pixel)].taken, until)..until {
-                let offset = pattern[sample as usize ^ shuffle];
-                (self.places[0][count], self.places[1][count]) = (f64::from(x) - 1.0 + offset.x, f64::from(y) - 1.0 + offset.y);
-                self.owners[count] = pixel;
-                count += 1;
-                if count == BATCH {
-                    self.trace(simd, std::mem::take(&mut count), integrator, wave);
+            let first = self.pixels[usize::from(pixel)].taken;
+            self.pixels[usize::from(pixel)].taken += count;
+            for sample in first..first + count {
+                let (number, block, lane) =
+                    (sample as usize ^ shuffle, &mut self.samples[waiting / BLOCK], waiting % BLOCK);
+                (block.x[lane], block.y[lane]) =
+                    (f64::from(x) - 1.0 + pattern[number].x, f64::from(y) - 1.0 + pattern[number].y);
+                block.number[lane] = number as u32;
+                self.owners[waiting] = pixel;
+                waiting += 1;
+                if waiting == BATCH {
+                    self.trace(simd, std::mem::take(&mut waiting), integrator);
                 }
             }
         }
         self.requests.clear();
-        self.trace(simd, count, integrator, wave);
+        self.trace(simd, waiting, integrator);
     }
 
     #[inline(always)]
-    fn trace<S: Simd>(&mut self, simd: S, count: usize, integrator: &mut Whitted, wave: &mut Wave) {
-        wave.clear(1);
-        for block in 0..count.div_ceil(BLOCK) {
-            let (x, y) = (F64x8::load(simd, &self.places[0].as_chunks().0[block]), F64x8::load(simd, &self.places[1].as_chunks().0[block]));
-            wave.push_eye_rays(simd, &self.job.stage.camera.ray(x, y), u8::MAX >> ((block + 1) * BLOCK).saturating_sub(count));
+    fn trace<S: Simd>(&mut self, simd: S, count: usize, integrator: &mut Integrator) {
+        let samples = &mut self.samples[..count.div_ceil(BLOCK)];
+        for (index, block) in samples.iter_mut().enumerate() {
+            block.live = u8::MAX >> ((index + 1) * BLOCK).saturating_sub(count);
         }
-        let colors = integrator.trace(simd, wave);
-        for (sample, &owner) in self.owners[..count].iter().enumerate() {
-            let (pixel, color) = (&mut self.pixels[usize::from(owner)], colors[sample / BLOCK].get(sample % BLOCK));
-            let shown = color.map(|c| (c * self.job.gain).min(4.0).sqrt());
-            pixel.sum = pixel.sum + color;
-            let (lo, hi) = (pixel.darkest, pixel.lightest);
-            pixel.darkest = Vec3::new(lo.x.min(shown.x), lo.y.min(shown.y), lo.z.min(shown.z));
-            pixel.lightest = Vec3::new(hi.x.max(shown.x), hi.y.max(shown.y), hi.z.max(shown.z));
+        for (block, owners) in integrator.trace(simd, samples).iter().zip(self.owners[..count].chunks(BLOCK))
+        {
+            for (lane, &owner) in owners.iter().enumerate() {
+                let (pixel, color) = (
+                    &mut self.pixels[usize::from(owner)],
+                    f32x4::load_array(simd, block.color.get(lane % BLOCK).and(0.0)),
+                );
+                pixel.sum = (f32x4::load_array(simd, pixel.sum) + color).to_array();
+                pixel.spread =
+                    pixel.spread.join(simd, Spread { darkest: color.to_array(), lightest: color.to_array() });
+            }
         }
     }
 }

@@ -45,7 +45,8 @@ pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
         let nearest = with_simd!(level, simd => tracer.nearest(simd, world, &mut batch));
         hits.extend(given.iter().enumerate().map(|(index, given)| {
             let t = nearest.distances[index];
-            t.is_finite().then(|| describe(world, nearest.target(index), &batch.get(index), t, given.direction))
+            t.is_finite()
+                .then(|| describe(world, nearest.target(index), &batch.get(index), t, given.direction))
         }));
     }
     hits

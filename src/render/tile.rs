@@ -3,7 +3,7 @@
 use super::Job;
 use super::antialias::Antialiaser;
 use crate::color::Color;
-use crate::integrator::{RayCounts, Wave, Whitted};
+use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Mask, Real};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
@@ -33,9 +33,8 @@ pub const fn z_order(index: usize) -> (usize, usize) {
 }
 
 pub struct TileRenderer<'a> {
-    job: &'a Job<'a>,
-    integrator: Whitted<'a>,
-    wave: Wave,
+    integrator: Integrator<'a>,
+    samples: Box<[SampleBlock; BLOCKS]>,
     antialiaser: Option<Antialiaser<'a>>,
     pixels: Box<[Color; SIDE * SIDE]>,
 }
@@ -43,18 +42,18 @@ pub struct TileRenderer<'a> {
 impl<'a> TileRenderer<'a> {
     pub fn new(job: &'a Job<'a>) -> Self {
         let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
-        Self { job, integrator: Whitted::new(&job.stage), wave: Wave::default(), antialiaser, pixels: boxed() }
+        Self { integrator: Integrator::new(&job.stage), samples: boxed(), antialiaser, pixels: boxed() }
     }
 
     pub fn counts(&self) -> RayCounts {
-        self.integrator.counts
+        self.integrator.counts()
     }
 
     /// Linear colours, in rows of [`SIDE`].
     #[inline(always)]
     pub fn render<S: Simd>(&mut self, simd: S, tile: Tile) -> &[Color; SIDE * SIDE] {
         match &mut self.antialiaser {
-            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.wave, &mut self.pixels),
+            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
             None => self.sample_centres(simd, tile),
         }
         &self.pixels
@@ -65,18 +64,22 @@ impl<'a> TileRenderer<'a> {
         let lanes_x = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).0 as f64 + 0.5));
         let lanes_y = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).1 as f64 + 0.5));
         let number = |value: usize| value as u32 as f64;
-        let (right, bottom) = (lanes_x.constant(number(tile.x + tile.width)), lanes_x.constant(number(tile.y + tile.height)));
-        self.wave.clear(1);
-        for block in 0..BLOCKS {
+        let (right, bottom) =
+            (lanes_x.constant(number(tile.x + tile.width)), lanes_x.constant(number(tile.y + tile.height)));
+        for (block, samples) in self.samples.iter_mut().enumerate() {
             let (x, y) = z_order(block * BLOCK);
-            let (x, y) = (lanes_x + lanes_x.constant(number(tile.x + x)), lanes_y + lanes_x.constant(number(tile.y + y)));
-            self.wave.push_eye_rays(simd, &self.job.stage.camera.ray(x, y), (x.less(right) & y.less(bottom)).bits());
+            let (x, y) = (
+                lanes_x + lanes_x.constant(number(tile.x + x)),
+                lanes_y + lanes_x.constant(number(tile.y + y)),
+            );
+            (samples.x, samples.y, samples.live) =
+                (x.array(), y.array(), (x.less(right) & y.less(bottom)).bits());
         }
-        for (block, colors) in self.integrator.trace(simd, &mut self.wave).iter().enumerate() {
+        for (block, colors) in self.integrator.trace(simd, &*self.samples).iter().enumerate() {
             let (left, top) = z_order(block * BLOCK);
             for lane in 0..BLOCK {
                 let (x, y) = z_order(lane);
-                self.pixels[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.get(lane);
+                self.pixels[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.color.get(lane);
             }
         }
     }

@@ -56,7 +56,10 @@ pub fn read(source: &Source) -> Result<Parsed, Error> {
     // A statement's path begins with its offset. A setting's is the one that it would have in RON.
     let warnings = check.findings.conclude(|Problem { path, diagnostic }| match path[..] {
         [Step::Index(offset), ..] => source.point(diagnostic, offset),
-        _ => source.point(diagnostic, places.iter().rfind(|(place, _)| path.starts_with(place)).map_or(0, |place| place.1)),
+        _ => source.point(
+            diagnostic,
+            places.iter().rfind(|(place, _)| path.starts_with(place)).map_or(0, |place| place.1),
+        ),
     })?;
     let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
     Ok(Parsed { settings, materials, geometry, warnings })
@@ -68,7 +71,9 @@ fn runs(text: &str) -> Vec<Range<usize>> {
     while start < text.len() {
         let from = text.len().min(start + RUN);
         let mut lines = memchr::memchr_iter(b'\n', &text.as_bytes()[from..]).map(|at| from + at + 1);
-        let end = lines.find(|&line| matches!(text.as_bytes()[line..], [b's' | b'c' | b'p', b'p' | ..=b' ', ..])).unwrap_or(text.len());
+        let end = lines
+            .find(|&line| matches!(text.as_bytes()[line..], [b's' | b'c' | b'p', b'p' | ..=b' ', ..]))
+            .unwrap_or(text.len());
         runs.push(start..end);
         start = end;
     }
@@ -88,7 +93,8 @@ impl Assembly {
     fn append(&mut self, mut piece: Piece) {
         let ids: Vec<MaterialId> = piece.finishes.iter().map(|&finish| self.material(finish)).collect();
         for style in piece.part.geometry.styles_mut().chain([&mut piece.last_style]) {
-            *style = Style { material: style.material.map(|own| ids[own.0 as usize]), ..*style }.or(self.style);
+            *style =
+                Style { material: style.material.map(|own| ids[own.0 as usize]), ..*style }.or(self.style);
         }
         self.style = piece.last_style;
         self.part.append(piece.part);
@@ -98,7 +104,10 @@ impl Assembly {
     /// Fills that differ only in colour share a material.
     fn material(&mut self, finish: Finish) -> MaterialId {
         let Finish::Phong(phong) = finish else { unreachable!("every fill is Phong") };
-        let (key, name) = ([phong.diffuse, phong.specular, phong.shininess, phong.transmit, phong.ior].map(f32::to_bits), self.known.len() + 1);
+        let (key, name) = (
+            [phong.diffuse, phong.specular, phong.shininess, phong.transmit, phong.ior].map(f32::to_bits),
+            self.known.len() + 1,
+        );
         *self.known.entry(key).or_insert_with(|| {
             self.materials.push(Material::plain(&format!("fill{name}"), finish));
             MaterialId(self.materials.len() as u32 - 1)
@@ -119,15 +128,25 @@ fn describe(settings: Vec<(Setting, usize)>) -> (schema::Scene, Vec<(Vec<Step>, 
             Setting::At(at) => (scene.camera.at, path) = (Some(at), camera("at")),
             Setting::Up(up) => (scene.camera.up, path) = (Some(up), camera("up")),
             Setting::Angle(fov) => (scene.camera.fov, path) = (Some(fov), camera("fov")),
-            Setting::Resolution(width, height) => (scene.image.width, scene.image.height, path) = (width, height, vec![Step::Field("image")]),
+            Setting::Resolution(width, height) => {
+                (scene.image.width, scene.image.height, path) = (width, height, vec![Step::Field("image")])
+            }
             Setting::Background(color) => {
                 let color = schema::Color::Linear(color.map(f64::from).to_array().into());
                 (scene.background, path) = (Some(color), vec![Step::Field("background")]);
             }
             Setting::Light(position, color) => {
-                let (lights, intensity) = (scene.lights.get_or_insert_default(), color.is_none().then(|| 1.0 / (count as f64).sqrt()));
+                let (lights, intensity) = (
+                    scene.lights.get_or_insert_default(),
+                    color.is_none().then(|| 1.0 / (count as f64).sqrt()),
+                );
                 path = vec![Step::Field("lights"), Step::Index(lights.len())];
-                lights.push(schema::Light::Point { position, falloff: false, color: color.map(schema::Color::Linear), intensity });
+                lights.push(schema::Light::Point {
+                    position,
+                    falloff: false,
+                    color: color.map(schema::Color::Linear),
+                    intensity,
+                });
             }
         }
         places.push((path, offset));
@@ -147,9 +166,14 @@ fn read_run(source: &Source, library: &Library, run: Range<usize>) -> Result<Pie
             }
             "f" => {
                 let (color, fill) = (words.color()?, words.fill()?);
-                if let Some(finish) = lowering.check.within([Step::Index(start)], |check| Library::finish(check, &fill)) {
+                if let Some(finish) =
+                    lowering.check.within([Step::Index(start)], |check| Library::finish(check, &fill))
+                {
                     piece.finishes.extend((piece.finishes.last() != Some(&finish)).then_some(finish));
-                    piece.last_style = Style { material: Some(MaterialId(piece.finishes.len() as u32 - 1)), color: Some(color) };
+                    piece.last_style = Style {
+                        material: Some(MaterialId(piece.finishes.len() as u32 - 1)),
+                        color: Some(color),
+                    };
                 }
                 continue;
             }
@@ -217,7 +241,12 @@ impl<'a> Words<'a> {
             "" => format!("expected {what}, but the file ends"),
             _ => format!("expected {what}, found `{}`", found.chars().take(40).collect::<String>()),
         };
-        self.source.point(Diagnostic::new(message), if found.is_empty() { self.source.text.trim_end().len() } else { at }).into()
+        self.source
+            .point(
+                Diagnostic::new(message),
+                if found.is_empty() { self.source.text.trim_end().len() } else { at },
+            )
+            .into()
     }
 
     fn has_number(mut self) -> bool {
@@ -229,7 +258,11 @@ impl<'a> Words<'a> {
         let start = self.skip_blank();
         let (value, length) = fast_float2::parse_partial(self.rest()).unwrap_or((f64::NAN, 0));
         self.at += length;
-        if value.is_finite() && self.ends_word() { Ok(value) } else { Err(self.expected(start, "a finite number")) }
+        if value.is_finite() && self.ends_word() {
+            Ok(value)
+        } else {
+            Err(self.expected(start, "a finite number"))
+        }
     }
 
     fn count(&mut self) -> Result<u32, Error> {
@@ -245,7 +278,11 @@ impl<'a> Words<'a> {
     fn color(&mut self) -> Result<Color, Error> {
         let start = self.skip_blank();
         let encoded: [f64; 3] = self.vector()?.into();
-        if encoded.iter().all(|channel| (0.0..=1e6).contains(channel)) { Ok(Color::from_srgb(encoded.into())) } else { Err(self.expected(start, "a colour with channels from 0 to 1")) }
+        if encoded.iter().all(|channel| (0.0..=1e6).contains(channel)) {
+            Ok(Color::from_srgb(encoded.into()))
+        } else {
+            Err(self.expected(start, "a colour with channels from 0 to 1"))
+        }
     }
 
     fn fill(&mut self) -> Result<schema::Material, Error> {
@@ -268,9 +305,17 @@ impl<'a> Words<'a> {
     fn object(&mut self, keyword: &str) -> Result<Object, Error> {
         let (material, color, name, transform) = (None, None, None, None);
         Ok(match keyword {
-            "s" => Object::Sphere { center: self.vector()?, radius: self.number()?.abs(), material, color, name, transform },
+            "s" => Object::Sphere {
+                center: self.vector()?,
+                radius: self.number()?.abs(),
+                material,
+                color,
+                name,
+                transform,
+            },
             "c" => {
-                let (from, radius, to, top_radius) = (self.vector()?, self.number()?.abs(), self.vector()?, self.number()?.abs());
+                let (from, radius, to, top_radius) =
+                    (self.vector()?, self.number()?.abs(), self.vector()?, self.number()?.abs());
                 Object::Cone { from, to, radius, top_radius, open: true, material, color, name, transform }
             }
             _ => {

@@ -19,7 +19,10 @@ pub struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
-        Ok(Self { folder: path.parent().unwrap_or(Path::new("")).to_owned(), ..Self::new(&path.display().to_string(), bytes) })
+        Ok(Self {
+            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            ..Self::new(&path.display().to_string(), bytes)
+        })
     }
 
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
@@ -44,6 +47,7 @@ fn decode(bytes: Vec<u8>) -> String {
     };
     match encoding {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|invalid| WINDOWS_1252.decode(invalid.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|invalid| WINDOWS_1252.decode(invalid.as_bytes()).0.into_owned()),
     }
 }

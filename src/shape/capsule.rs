@@ -29,16 +29,27 @@ impl Capsule {
 fn ball<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Span<R> {
     let (a, moment) = (direction.dot(direction), offset.cross(direction));
     let square = radius * radius;
-    let ball = Quadratic { a, b: offset.dot(direction), c: offset.dot(offset) - square, discriminant: square * a - moment.dot(moment) };
+    let ball = Quadratic {
+        a,
+        b: offset.dot(direction),
+        c: offset.dot(offset) - square,
+        discriminant: square * a - moment.dot(moment),
+    };
     ball.between(ball.roots())
 }
 
 #[inline(always)]
 fn span<'a, R: Real>(capsule: impl Fetch<R, &'a Capsule>, ray: &Ray<R>) -> Span<R> {
     let ray = Frame::fetch(capsule, |capsule| capsule.frame).ray(ray);
-    let (length, radius) = (capsule.number(|capsule| capsule.length), capsule.number(|capsule| capsule.radius));
+    let (length, radius) =
+        (capsule.number(|capsule| capsule.length), capsule.number(|capsule| capsule.radius));
     let side = cone::side(&ray, radius, radius.zero());
-    let tube = side.between(side.roots()).overlap(Span::of_slab(ray.origin.z, ray.direction.z, length.zero(), length));
+    let tube = side.between(side.roots()).overlap(Span::of_slab(
+        ray.origin.z,
+        ray.direction.z,
+        length.zero(),
+        length,
+    ));
     let from_top = Vec3 { z: ray.origin.z - length, ..ray.origin };
     tube.hull(ball(ray.origin, ray.direction, radius)).hull(ball(from_top, ray.direction, radius))
 }
@@ -51,7 +62,8 @@ impl Shape for &Capsule {
 
     fn facet(self, ray: &Ray, t: f64) -> Facet {
         let normal = self.axial_split(ray.at(t)).1;
-        self.frame.facet(if normal == Vec3::ZERO { -self.frame.ray(ray).direction } else { normal }, Face::SIDE)
+        self.frame
+            .facet(if normal == Vec3::ZERO { -self.frame.ray(ray).direction } else { normal }, Face::SIDE)
     }
 
     /// v is the distance over the surface from tip to tip.
@@ -79,7 +91,9 @@ impl Shape for &Capsule {
 
     fn piece(self, index: usize, count: usize) -> Bounds {
         let map = self.frame.world_from_local();
-        let ball = |step: usize| Bounds::of_ball(&map, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius);
+        let ball = |step: usize| {
+            Bounds::of_ball(&map, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius)
+        };
         ball(index).union(ball(index + 1))
     }
 }

@@ -19,7 +19,13 @@ pub struct Cone {
 impl Cone {
     pub fn new(world_from_local: &Affine, length: f64, [radius, top_radius]: [f64; 2], open: bool) -> Self {
         let overhang = if open { length * rounding::POSITION } else { 0.0 };
-        Self { frame: Frame::new(world_from_local), length, radius, slope: (top_radius - radius) / length, overhang }
+        Self {
+            frame: Frame::new(world_from_local),
+            length,
+            radius,
+            slope: (top_radius - radius) / length,
+            overhang,
+        }
     }
 
     fn capped(&self) -> bool {
@@ -56,7 +62,8 @@ struct Course<R: Real> {
 #[inline(always)]
 fn course<'a, R: Real>(cone: impl Fetch<R, &'a Cone>, ray: &Ray<R>) -> Option<Course<R>> {
     let ray = Frame::fetch(cone, |cone| cone.frame).ray(ray);
-    let [length, radius, slope, overhang] = cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
+    let [length, radius, slope, overhang] =
+        cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
     let side = side(&ray, radius, slope);
     // A ray steeper than the side passes from one nappe to the other, whatever rounding says.
     let steep = side.a.negative();
@@ -65,7 +72,11 @@ fn course<'a, R: Real>(cone: impl Fetch<R, &'a Cone>, ray: &Ray<R>) -> Option<Co
     }
     let (roots, infinity) = (side.roots(), length.infinity());
     let widening = (slope * ray.direction.z).positive();
-    let endless = Span::select(widening, Span { enter: roots.exit, exit: infinity }, Span { enter: -infinity, exit: roots.enter });
+    let endless = Span::select(
+        widening,
+        Span { enter: roots.exit, exit: infinity },
+        Span { enter: -infinity, exit: roots.enter },
+    );
     Some(Course {
         nappe: Span::select(steep, endless, side.between(roots)),
         slab: Span::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
@@ -134,10 +145,11 @@ impl Shape for &Cone {
     }
 }
 
-/// Enough pieces that none strays from the nearest world axis by much more than its thickness.
+/// Enough pieces that none strays from the nearest world axis by more than a few thicknesses.
+/// Past 16, building costs more than tracing saves.
 pub(super) fn rod_piece_count(frame: &Frame, length: f64, radius: f64) -> usize {
     let [across, _, along] = frame.world_from_local().linear.transpose().0;
     let mut extents = (along.abs() * length).to_array();
     extents.sort_by(f64::total_cmp);
-    (extents[1] / (3.0 * radius * across.length())).ceil().clamp(1.0, 256.0) as usize
+    (extents[1] / (6.0 * radius * across.length())).ceil().clamp(1.0, 16.0) as usize
 }

@@ -24,7 +24,8 @@ impl Shape for &Disk {
         let ray = Frame::fetch(disk, |disk| disk.frame).ray(ray);
         let t = plane::crossing(&ray);
         let Vec3 { x, y, .. } = ray.at(t);
-        let (square, radius, hole) = (x * x + y * y, disk.number(|disk| disk.radius), disk.number(|disk| disk.hole));
+        let (square, radius, hole) =
+            (x * x + y * y, disk.number(|disk| disk.radius), disk.number(|disk| disk.hole));
         range.hit(t, square.at_most(radius * radius) & (hole * hole).at_most(square))
     }
 

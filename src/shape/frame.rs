@@ -28,7 +28,10 @@ impl<R: Real> Frame<R> {
             let [_, y, z] = rows(shape);
             [y.z, z.x, z.y, z.z]
         });
-        Self { origin: Vec3::new(ox, oy, oz), local_from_world: Matrix([Vec3::new(a, b, c), Vec3::new(d, e, f), Vec3::new(g, h, i)]) }
+        Self {
+            origin: Vec3::new(ox, oy, oz),
+            local_from_world: Matrix([Vec3::new(a, b, c), Vec3::new(d, e, f), Vec3::new(g, h, i)]),
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,9 @@
 //! The list of primitives, and the enums and tables made from it.
 
-use super::{Capsule, Cone, Cuboid, Disk, Face, Facet, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere, Torus, Triangle, Triangles};
+use super::{
+    Capsule, Cone, Cuboid, Disk, Face, Facet, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere, Torus,
+    Triangle, Triangles,
+};
 use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.

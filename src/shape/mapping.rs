@@ -38,7 +38,8 @@ pub fn bilinear([p00, p10, p11, p01]: [Vec3; 4], point: Vec3) -> Vec2 {
     let (along_u, along_v, twist, offset) = (p10 - p00, p01 - p00, (p11 - p01) - (p10 - p00), point - p00);
     // offset − v·along_v is parallel to along_u + v·twist. Of the two v that make it so, the
     // one inside is where the map's Jacobian, the quadratic's slope, is positive.
-    let (a, b, c) = (area(twist, along_v), 0.5 * (area(along_u, along_v) + area(offset, twist)), area(offset, along_u));
+    let (a, b, c) =
+        (area(twist, along_v), 0.5 * (area(along_u, along_v) + area(offset, twist)), area(offset, along_u));
     let roots = Quadratic { a, b, c, discriminant: b * b - a * c }.roots();
     let v = if a > 0.0 || (a == 0.0 && b > 0.0) { roots.exit } else { roots.enter };
     let across = along_u + twist * v;

@@ -47,6 +47,13 @@ pub trait Shape: Copy {
     /// For each lane, the least distance in `range` at which the ray meets the shape, else infinity.
     fn distance<R: Real>(shape: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R;
 
+    /// [`Self::distance`] with the work that is the same for all rays done once.
+    #[inline(always)]
+    fn prepare<R: Real>(shape: impl Fetch<R, Self>) -> impl Fn(&Ray<R>, Span<R>) -> R {
+        #[inline(always)]
+        move |ray, range| Self::distance(shape, ray, range)
+    }
+
     /// The surface where `ray` was found to meet it.
     fn facet(self, ray: &Ray, t: f64) -> Facet;
 

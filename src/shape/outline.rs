@@ -26,15 +26,23 @@ impl Division {
         }
         if let [a, b, c, d] = *vertices {
             let normal = (c - a).cross(d - b);
-            if [[d, a, b], [a, b, c], [b, c, d], [c, d, a]].iter().all(|&[a, b, c]| (b - a).cross(c - b).dot(normal) > 0.0) {
-                return if has_area([a, b, c]) || has_area([a, c, d]) { Self::Fan(Layout::ConvexQuad) } else { Self::Nothing };
+            if [[d, a, b], [a, b, c], [b, c, d], [c, d, a]]
+                .iter()
+                .all(|&[a, b, c]| (b - a).cross(c - b).dot(normal) > 0.0)
+            {
+                return if has_area([a, b, c]) || has_area([a, c, d]) {
+                    Self::Fan(Layout::ConvexQuad)
+                } else {
+                    Self::Nothing
+                };
             }
         }
         let Some(outline) = Outline::new(vertices) else { return Self::Nothing };
         if vertices.len() <= LARGEST_FAN && outline.is_convex() {
             return Self::Fan(if vertices.len() == 4 { Layout::ConvexQuad } else { Layout::Polygon });
         }
-        let flat = outline.extent.size().z <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).magnitude() / 16.0;
+        let flat = outline.extent.size().z
+            <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).magnitude() / 16.0;
         match (!flat).then(|| outline.triangulate()).flatten() {
             Some(triangles) => Self::Triangles(triangles),
             None => Self::Whole(outline),
@@ -66,15 +74,25 @@ impl Outline {
     /// `None` where the vertices lie on one line.
     pub fn new(vertices: &[Vec3]) -> Option<Self> {
         let origin = *vertices.first()?;
-        let slices = || vertices.windows(2).filter(|edge| has_area([origin, edge[0], edge[1]])).map(|edge| (edge[0] - origin).cross(edge[1] - origin));
+        let slices = || {
+            vertices
+                .windows(2)
+                .filter(|edge| has_area([origin, edge[0], edge[1]]))
+                .map(|edge| (edge[0] - origin).cross(edge[1] - origin))
+        };
         // Newell's normal, unless lobes of opposite winding cancel in it.
         let widest = slices().max_by(|a, b| a.magnitude().total_cmp(&b.magnitude()))?;
         let newell = slices().fold(Vec3::ZERO, |sum, slice| sum + slice);
-        let normal = if newell.magnitude() > 1e-3 * widest.magnitude() { newell } else { widest }.direction()?;
+        let normal =
+            if newell.magnitude() > 1e-3 * widest.magnitude() { newell } else { widest }.direction()?;
         let across = vertices.iter().find_map(|&vertex| normal.cross(vertex - origin).direction())?;
         let frame = Frame { origin, local_from_world: Matrix([across.cross(normal), across, normal]) };
         let local = || vertices.iter().map(|&vertex| frame.point(vertex));
-        Some(Self { frame, points: local().map(|point| Vec2::new(point.x, point.y)).collect(), extent: Bounds::of_points(local()) })
+        Some(Self {
+            frame,
+            points: local().map(|point| Vec2::new(point.x, point.y)).collect(),
+            extent: Bounds::of_points(local()),
+        })
     }
 
     /// Over the bounding rectangle.
@@ -89,7 +107,9 @@ impl Outline {
 
     fn is_convex(&self) -> bool {
         let size = self.extent.magnitude();
-        self.edges().all(|[a, b]| self.points.iter().all(|&point| (b - a).cross(point - a) >= -rounding::POSITION * size * size))
+        self.edges().all(|[a, b]| {
+            self.points.iter().all(|&point| (b - a).cross(point - a) >= -rounding::POSITION * size * size)
+        })
     }
 
     /// Counter-clockwise triangles that cover the polygon, unless it crosses itself.
@@ -107,13 +127,18 @@ impl Outline {
             covered += area.abs();
         }
         let enclosed: f64 = self.edges().map(|[a, b]| a.cross(b)).sum();
-        ((covered - enclosed).abs() <= 1e-9 * covered && !triangles.is_empty() && !self.winds_twice()).then_some(triangles)
+        ((covered - enclosed).abs() <= 1e-9 * covered && !triangles.is_empty() && !self.winds_twice())
+            .then_some(triangles)
     }
 
     /// As a pentagram does, whose ears cover its middle twice and so match its signed area.
     fn winds_twice(&self) -> bool {
-        let headings: Vec<Vec2> = self.edges().map(|[a, b]| b - a).filter(|&step| step != Vec2::default()).collect();
-        let turns = headings.iter().zip(headings.iter().cycle().skip(1)).map(|(&a, &b)| libm::atan2(a.cross(b), a.dot(b)));
+        let headings: Vec<Vec2> =
+            self.edges().map(|[a, b]| b - a).filter(|&step| step != Vec2::default()).collect();
+        let turns = headings
+            .iter()
+            .zip(headings.iter().cycle().skip(1))
+            .map(|(&a, &b)| libm::atan2(a.cross(b), a.dot(b)));
         turns.sum::<f64>() > 3.0 * std::f64::consts::PI
     }
 }

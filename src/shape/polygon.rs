@@ -5,13 +5,61 @@ use std::ops::{Add, Mul};
 use super::{Face, Facet, Fetch, Frame, Outline, Shape, Vertices, plane};
 use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
 
+/// One of some equal horizontal strips of the polygon.
+#[derive(Clone, Debug)]
+struct Band {
+    /// The edges that reach into it.
+    edges: Box<[[Vec2; 2]]>,
+    /// The x of all that is inside, and of the widest stretch that is inside from top to bottom.
+    /// Most points are settled by these two.
+    outer: Span,
+    inner: Span,
+}
+
+impl Band {
+    /// For `edges` that reach between the heights `low` and `high`.
+    fn new(edges: Vec<[Vec2; 2]>, low: f64, high: f64) -> Self {
+        let reach = |&[a, b]: &[Vec2; 2]| {
+            let x = |y: f64, end: Vec2| {
+                if a.y == b.y { end.x } else { a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)).clamp(0.0, 1.0) }
+            };
+            Span { enter: x(low, a).min(x(high, b)), exit: x(low, a).max(x(high, b)) }
+        };
+        let mut reaches: Vec<Span> = edges.iter().map(reach).collect();
+        reaches.sort_by(|a, b| a.enter.total_cmp(&b.enter));
+        let nothing = Span::EVERYTHING.only(false);
+        let (mut outer, mut gap) = (nothing, nothing);
+        for reach in reaches {
+            if outer.exists() && reach.enter - outer.exit > gap.exit - gap.enter {
+                gap = Span { enter: outer.exit, exit: reach.enter };
+            }
+            outer = outer.hull(reach);
+        }
+        let band = Self { edges: edges.into(), outer, inner: nothing };
+        let middle = Vec2::new(0.5 * (gap.enter + gap.exit), 0.5 * (low + high));
+        Self { inner: gap.only(gap.exists() && band.contains(middle, 0.0)), ..band }
+    }
+
+    /// Counts the edges that the half line toward +x crosses, a vertex on it counting as above. A
+    /// point within `slack` of an edge is inside, so that no ray passes between neighbours.
+    fn contains(&self, point: Vec2, slack: f64) -> bool {
+        let mut odd = false;
+        for &[a, b] in &self.edges {
+            let (a, b) = (a - point, b - point);
+            let (side, reach) = (a.cross(b), (b.x - a.x).abs() + (b.y - a.y).abs());
+            odd ^= ((a.y >= 0.0) != (b.y >= 0.0)) & ((side > 0.0) == (b.y >= 0.0));
+            if side.abs() <= slack * reach && a.dot(b) <= slack * reach {
+                return true;
+            }
+        }
+        odd
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Polygon {
     outline: Outline,
-    /// The edges that reach into each of some equal horizontal bands, band after band.
-    edges: Box<[[Vec2; 2]]>,
-    /// Where each band's edges begin, and the last one's end.
-    starts: Box<[u32]>,
+    bands: Box<[Band]>,
     bands_per_unit: f64,
     normals: Box<[Vec3<f32>]>,
     uvs: Box<[Vec2]>,
@@ -26,15 +74,22 @@ impl Polygon {
         let bands = count.min((16.0 * count as f64 * height / climb) as usize).max(1);
         let bands_per_unit = bands as f64 / height;
 
-        let mut entries = Vec::new();
+        // Bands overlap a little, so that rounding cannot put a point in one that lacks its edge.
+        let (bottom, mut edges) = (outline.extent.min.y, vec![Vec::new(); bands]);
         for [a, b] in outline.edges() {
-            let band = |y: f64, margin: f64| (((y - outline.extent.min.y) * bands_per_unit + margin) as usize).min(bands - 1);
-            entries.extend((band(a.y.min(b.y), -0.01)..=band(a.y.max(b.y), 0.01)).map(|band| (band, [a, b])));
+            let band =
+                |y: f64, margin: f64| (((y - bottom) * bands_per_unit + margin) as usize).min(bands - 1);
+            edges[band(a.y.min(b.y), -0.01)..=band(a.y.max(b.y), 0.01)]
+                .iter_mut()
+                .for_each(|edges| edges.push([a, b]));
         }
-        entries.sort_by_key(|entry| entry.0);
+        let height = |band: usize, offset: f64| bottom + (band as f64 + offset) / bands_per_unit;
         Self {
-            starts: (0..=bands).map(|band| entries.partition_point(|entry| entry.0 < band) as u32).collect(),
-            edges: entries.into_iter().map(|entry| entry.1).collect(),
+            bands: edges
+                .into_iter()
+                .enumerate()
+                .map(|(band, edges)| Band::new(edges, height(band, -0.01), height(band, 1.01)))
+                .collect(),
             bands_per_unit,
             normals: vertices.normals.as_slice().into(),
             uvs: vertices.uvs.as_slice().into(),
@@ -43,25 +98,24 @@ impl Polygon {
         }
     }
 
-    /// Counts the edges that the half line toward +x crosses, a vertex on it counting as above. A
-    /// point within `slack` of an edge is inside, so that no ray passes between neighbours.
+    /// For a point between the polygon's bottom and top.
     #[inline(always)]
     fn contains(&self, point: Vec2, slack: f64) -> bool {
-        let band = (((point.y - self.outline.extent.min.y) * self.bands_per_unit) as u32 as usize).min(self.starts.len() - 2);
-        let mut odd = false;
-        for &[a, b] in &self.edges[self.starts[band] as usize..self.starts[band + 1] as usize] {
-            let (a, b) = (a - point, b - point);
-            let (side, reach) = (a.cross(b), (b.x - a.x).abs() + (b.y - a.y).abs());
-            odd ^= ((a.y >= 0.0) != (b.y >= 0.0)) & ((side > 0.0) == (b.y >= 0.0));
-            if side.abs() <= slack * reach && a.dot(b) <= slack * reach {
-                return true;
-            }
-        }
-        odd
+        let band = &self.bands[(((point.y - self.outline.extent.min.y) * self.bands_per_unit) as u32
+            as usize)
+            .min(self.bands.len() - 1)];
+        band.inner.admits(point.x)
+            || (band.outer.enter - slack <= point.x
+                && point.x <= band.outer.exit + slack
+                && band.contains(point, slack))
     }
 
     /// Blends values at the vertices by mean value coordinates, which any outline allows.
-    fn interpolate<T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>>(&self, point: Vec3, value: impl Fn(usize) -> T) -> T {
+    fn interpolate<T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>>(
+        &self,
+        point: Vec3,
+        value: impl Fn(usize) -> T,
+    ) -> T {
         let (point, count) = (self.outline.frame.point(point), self.outline.points.len());
         let (mut sum, mut total) = (T::default(), 0.0);
         for (index, edge) in self.outline.edges().enumerate() {
@@ -92,9 +146,21 @@ impl Shape for &Polygon {
         let Vec3 { x, y, .. } = ray.at(t);
         let error = (t + ray.origin.magnitude() + world.origin.magnitude()).times(rounding::POSITION / 4.0);
         let slack = error / ray.direction.z.abs().greatest(t.constant(1e-4));
-        polygon.each(range.admits(t) & t.less(t.infinity()), #[inline(always)] |polygon, lane| {
-            if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), slack.lane(lane)) { t.lane(lane) } else { f64::INFINITY }
-        })
+        let (bottom, top) = (
+            polygon.number(|polygon| polygon.outline.extent.min.y),
+            polygon.number(|polygon| polygon.outline.extent.max.y),
+        );
+        polygon.each(
+            range.admits(t) & t.less(t.infinity()) & (bottom - slack).at_most(y) & y.at_most(top + slack),
+            #[inline(always)]
+            |polygon, lane| {
+                if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), slack.lane(lane)) {
+                    t.lane(lane)
+                } else {
+                    f64::INFINITY
+                }
+            },
+        )
     }
 
     #[inline(always)]
@@ -104,11 +170,16 @@ impl Shape for &Polygon {
 
     #[inline(always)]
     fn smooth_normal(self, point: Vec3) -> Option<Vec3> {
-        (!self.normals.is_empty()).then(|| self.interpolate(point, |index| self.normals[index].map(f64::from)))
+        (!self.normals.is_empty())
+            .then(|| self.interpolate(point, |index| self.normals[index].map(f64::from)))
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
-        if self.uvs.is_empty() { self.outline.uv(point) } else { self.interpolate(point, |index| self.uvs[index]) }
+        if self.uvs.is_empty() {
+            self.outline.uv(point)
+        } else {
+            self.interpolate(point, |index| self.uvs[index])
+        }
     }
 
     fn uv_ends(self) -> [bool; 2] {

@@ -44,7 +44,11 @@ pub struct Polyhedron {
 
 impl Polyhedron {
     pub fn new(world_from_local: &Affine, faces: Vec<HalfSpace>) -> Self {
-        Self { frame: Frame::new(world_from_local), bounds: bounds(world_from_local, &faces), faces: faces.into() }
+        Self {
+            frame: Frame::new(world_from_local),
+            bounds: bounds(world_from_local, &faces),
+            faces: faces.into(),
+        }
     }
 
     fn span(&self, ray: &Ray) -> Span {
@@ -61,7 +65,8 @@ fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
     let mut bounds = Bounds::EMPTY;
     for face in faces {
         let map = Affine::along(face.normal * -face.offset, face.normal);
-        let square = [(-vast, -vast), (vast, -vast), (vast, vast), (-vast, vast)].map(|(x, y)| map.point(Vec3::new(x, y, 0.0)));
+        let square = [(-vast, -vast), (vast, -vast), (vast, vast), (-vast, vast)]
+            .map(|(x, y)| map.point(Vec3::new(x, y, 0.0)));
         let mut corners = square.to_vec();
         for other in faces {
             if corners.iter().any(|&corner| other.height(corner) > slack) {
@@ -82,7 +87,9 @@ impl Shape for &Polyhedron {
     #[inline(always)]
     fn distance<R: Real>(polyhedron: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
         polyhedron.each(range.exists(), |polyhedron, lane| {
-            polyhedron.span(&ray.lane(lane)).first_end(Span { enter: range.enter.lane(lane), exit: range.exit.lane(lane) })
+            polyhedron
+                .span(&ray.lane(lane))
+                .first_end(Span { enter: range.enter.lane(lane), exit: range.exit.lane(lane) })
         })
     }
 

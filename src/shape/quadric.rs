@@ -17,14 +17,21 @@ impl Coefficients {
     }
 
     fn times(self, factor: f64) -> Self {
-        Self { square: Matrix(self.square.0.map(|row| row * factor)), linear: self.linear * factor, constant: self.constant * factor }
+        Self {
+            square: Matrix(self.square.0.map(|row| row * factor)),
+            linear: self.linear * factor,
+            constant: self.constant * factor,
+        }
     }
 
     /// Of the inside. Finite for an ellipsoid, and across a cylinder or slab along the axes.
     fn solid_bounds(self) -> Bounds {
         let absent = |axis: usize| self.square.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
-        let square = Matrix([0, 1, 2].map(|axis| if absent(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }));
-        if !(square.0[0].x > 0.0 && square.adjugate().0[2].z > 0.0 && square.determinant() > 0.0) || square.is_singular() {
+        let square =
+            Matrix([0, 1, 2].map(|axis| if absent(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }));
+        if !(square.0[0].x > 0.0 && square.adjugate().0[2].z > 0.0 && square.determinant() > 0.0)
+            || square.is_singular()
+        {
             return Bounds::EVERYTHING;
         }
         let inverse = square.inverse();
@@ -34,7 +41,8 @@ impl Coefficients {
         if depth < 0.0 {
             return Bounds::EMPTY;
         }
-        let half = [0, 1, 2].map(|axis| if absent(axis) { f64::INFINITY } else { (depth * inverse.0[axis][axis]).sqrt() });
+        let half = [0, 1, 2]
+            .map(|axis| if absent(axis) { f64::INFINITY } else { (depth * inverse.0[axis][axis]).sqrt() });
         Bounds::around(center, half.into())
     }
 }
@@ -45,7 +53,9 @@ enum Mapping {
     Upright(Bounds),
     Spherical,
     /// Along Z. The caps have this radius.
-    Axial { radius: f64 },
+    Axial {
+        radius: f64,
+    },
     /// From above the clip box.
     Plan,
 }
@@ -66,9 +76,25 @@ pub struct Quadric {
 
 impl Quadric {
     /// A bounded solid, unless `capped` is false.
-    fn new(world_from_local: &Affine, coefficients: Coefficients, clip: Bounds, capped: bool, mapping: Mapping, bounds: Bounds) -> Self {
+    fn new(
+        world_from_local: &Affine,
+        coefficients: Coefficients,
+        clip: Bounds,
+        capped: bool,
+        mapping: Mapping,
+        bounds: Bounds,
+    ) -> Self {
         let (frame, adjugate) = (Frame::new(world_from_local), coefficients.square.adjugate());
-        Self { frame, coefficients, adjugate, clip, capped, mapping, bounds, solid_bounds: capped.then_some(bounds) }
+        Self {
+            frame,
+            coefficients,
+            adjugate,
+            clip,
+            capped,
+            mapping,
+            bounds,
+            solid_bounds: capped.then_some(bounds),
+        }
     }
 
     pub fn general(world_from_local: &Affine, coefficients: Coefficients, clip: Option<Bounds>) -> Self {
@@ -77,11 +103,20 @@ impl Quadric {
         let largest = if largest > 0.0 { largest } else { coefficients.linear.magnitude() };
         let coefficients = coefficients.times(libm::scalbn(1.0, -libm::frexp(largest).1));
         let inside = coefficients.solid_bounds();
-        let extent = inside.intersection(coefficients.times(-1.0).solid_bounds()).intersection(clip.unwrap_or(Bounds::EVERYTHING));
+        let extent = inside
+            .intersection(coefficients.times(-1.0).solid_bounds())
+            .intersection(clip.unwrap_or(Bounds::EVERYTHING));
         let (mapping, bounds) = (Mapping::Upright(extent), extent.transformed(world_from_local));
         Self {
             solid_bounds: clip.is_none().then(|| inside.transformed(world_from_local)),
-            ..Self::new(world_from_local, coefficients, clip.unwrap_or(Bounds::EVERYTHING), false, mapping, bounds)
+            ..Self::new(
+                world_from_local,
+                coefficients,
+                clip.unwrap_or(Bounds::EVERYTHING),
+                false,
+                mapping,
+                bounds,
+            )
         }
     }
 
@@ -94,12 +129,14 @@ impl Quadric {
 
     /// With its vertex at the origin, opening along Z.
     pub fn paraboloid(world_from_local: &Affine, length: f64, radius: f64, open: bool) -> Self {
-        let coefficients = Coefficients::diagonal([1.0, 1.0, 0.0], Vec3::Z * (-0.5 * radius * radius / length), 0.0);
+        let coefficients =
+            Coefficients::diagonal([1.0, 1.0, 0.0], Vec3::Z * (-0.5 * radius * radius / length), 0.0);
         // Along each world axis the extreme is on the rim, or where the surface is square to it.
         let mut bounds = Bounds::of_circle(world_from_local, length, radius);
         for row in world_from_local.linear.0 {
             let reach = (0.5 * radius * mapping::radial(row) / (length * row.z.abs())).min(1.0);
-            bounds = bounds.union(Bounds::of_circle(world_from_local, length * reach * reach, radius * reach));
+            bounds =
+                bounds.union(Bounds::of_circle(world_from_local, length * reach * reach, radius * reach));
         }
         // Nothing lies below the vertex, so a clip there could only be mistaken for a cap.
         let clip = slab(f64::NEG_INFINITY, length);
@@ -111,7 +148,11 @@ impl Quadric {
         let half = 0.5 * length;
         let flare = (radius - waist) * (radius + waist) / (half * half);
         let coefficients = Coefficients::diagonal([1.0, 1.0, -flare], Vec3::ZERO, -waist * waist);
-        let bounds = Bounds::of_circle(world_from_local, -half, radius).union(Bounds::of_circle(world_from_local, half, radius));
+        let bounds = Bounds::of_circle(world_from_local, -half, radius).union(Bounds::of_circle(
+            world_from_local,
+            half,
+            radius,
+        ));
         Self::new(world_from_local, coefficients, slab(-half, half), !open, Mapping::Axial { radius }, bounds)
     }
 
@@ -119,9 +160,19 @@ impl Quadric {
     pub fn saddle(world_from_local: &Affine, a: f64, b: f64, size: f64) -> Self {
         let (across, along) = (1.0 / (a * a), -1.0 / (b * b));
         let coefficients = Coefficients::diagonal([-across, 0.0, -along], Vec3::Y, 0.0);
-        let extent = Bounds { min: Vec3::new(-size, 0.5 * along * size * size, -size), max: Vec3::new(size, 0.5 * across * size * size, size) };
+        let extent = Bounds {
+            min: Vec3::new(-size, 0.5 * along * size * size, -size),
+            max: Vec3::new(size, 0.5 * across * size * size, size),
+        };
         let clip = Bounds::around(Vec3::ZERO, Vec3::new(size, f64::INFINITY, size));
-        Self::new(world_from_local, coefficients, clip, false, Mapping::Plan, extent.transformed(world_from_local))
+        Self::new(
+            world_from_local,
+            coefficients,
+            clip,
+            false,
+            Mapping::Plan,
+            extent.transformed(world_from_local),
+        )
     }
 }
 
@@ -164,7 +215,14 @@ fn along<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Opti
 fn course<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Option<([Span<R>; 2], Span<R>)> {
     let ray = Frame::fetch(quadric, |quadric| quadric.frame).ray(ray);
     let inside = along(quadric, &ray)?.non_positive();
-    Some((inside, Span::of_box(&ray, quadric.vector(|quadric| quadric.clip.min), quadric.vector(|quadric| quadric.clip.max))))
+    Some((
+        inside,
+        Span::of_box(
+            &ray,
+            quadric.vector(|quadric| quadric.clip.min),
+            quadric.vector(|quadric| quadric.clip.max),
+        ),
+    ))
 }
 
 impl Shape for &Quadric {
@@ -192,7 +250,10 @@ impl Shape for &Quadric {
         let blur = rounding::POSITION * (t + ray.origin.magnitude());
         let before = -(square * self.frame.ray(ray).direction);
         if gradient.magnitude() <= blur * before.magnitude() + rounding::POSITION * absolute.magnitude() {
-            return self.frame.facet(if before == Vec3::ZERO { -self.frame.ray(ray).direction } else { before }, Face::SIDE);
+            return self.frame.facet(
+                if before == Vec3::ZERO { -self.frame.ray(ray).direction } else { before },
+                Face::SIDE,
+            );
         }
         let residual = (gradient + linear).dot(point) + constant;
         self.frame.implicit_facet(gradient, terms + residual.abs() / rounding::POSITION)
@@ -204,7 +265,10 @@ impl Shape for &Quadric {
             Mapping::Upright(extent) => {
                 let Vec3 { x, z, .. } = point - extent.center().map(|c| if c.is_finite() { c } else { 0.0 });
                 let height = extent.size().y;
-                Vec2::new(mapping::turn(x, -z), if height.is_normal() { (point.y - extent.min.y) / height } else { point.y })
+                Vec2::new(
+                    mapping::turn(x, -z),
+                    if height.is_normal() { (point.y - extent.min.y) / height } else { point.y },
+                )
             }
             Mapping::Spherical => mapping::spherical(point),
             Mapping::Axial { radius } if face == Face::CAP => mapping::circle(point, radius),
@@ -212,7 +276,9 @@ impl Shape for &Quadric {
                 let start = if self.clip.min.z.is_finite() { self.clip.min.z } else { 0.0 };
                 mapping::axial(point - Vec3::Z * start, self.clip.max.z - start)
             }
-            Mapping::Plan => Vec2::new(0.5 + 0.5 * point.x / self.clip.max.x, 0.5 - 0.5 * point.z / self.clip.max.z),
+            Mapping::Plan => {
+                Vec2::new(0.5 + 0.5 * point.x / self.clip.max.x, 0.5 - 0.5 * point.z / self.clip.max.z)
+            }
         }
     }
 

@@ -10,35 +10,32 @@ pub struct Sphere {
     pub radius: f64,
 }
 
-/// The middle of the chord, and the square of half its length: r² − |d × δ|², which is Skala's
-/// split for a sphere and does not cancel however far away it is.
+/// Half the chord is √(r² − |d × δ|²), which is Skala's split for a sphere and does not cancel
+/// however far away it is. A miss gives NaN, and so an empty span.
 #[inline(always)]
-fn chord<'a, R: Real>(sphere: impl Fetch<R, &'a Sphere>, ray: &Ray<R>) -> (R, R) {
+fn span<'a, R: Real>(sphere: impl Fetch<R, &'a Sphere>, ray: &Ray<R>) -> Span<R> {
     let [x, y, z, radius] = sphere.row(|sphere| sphere.center.and(sphere.radius));
     let to_center = Vec3::new(x, y, z) - ray.origin;
     let moment = ray.direction.cross(to_center);
-    (to_center.dot(ray.direction), radius * radius - moment.dot(moment))
-}
-
-/// NaN, and so empty, for a miss.
-#[inline(always)]
-fn span<R: Real>((middle, square): (R, R)) -> Span<R> {
-    let half = square.sqrt();
+    let (middle, half) = (to_center.dot(ray.direction), (radius * radius - moment.dot(moment)).sqrt());
     Span { enter: middle - half, exit: middle + half }
 }
 
 impl Shape for &Sphere {
     #[inline(always)]
     fn distance<R: Real>(sphere: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        let chord = chord(sphere, ray);
-        if sphere.hopeless(!chord.1.negative()) { chord.0.infinity() } else { span(chord).first_end(range) }
+        span(sphere, ray).first_end(range)
     }
 
     #[inline(always)]
     fn facet(self, ray: &Ray, t: f64) -> Facet {
         // A sphere smaller than the rounding of t gives no normal. It is hit head on.
         let normal = (ray.origin - self.center) + ray.direction * t;
-        Facet { normal: if normal == Vec3::ZERO { -ray.direction } else { normal }, magnitude: self.radius, face: Face::SIDE }
+        Facet {
+            normal: if normal == Vec3::ZERO { -ray.direction } else { normal },
+            magnitude: self.radius,
+            face: Face::SIDE,
+        }
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
@@ -54,6 +51,6 @@ impl Shape for &Sphere {
     }
 
     fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
-        spans.push(span(chord(self, ray)));
+        spans.push(span(self, ray));
     }
 }

@@ -37,7 +37,8 @@ impl Torus {
             near * far.abs()
         };
         let range = Span { enter: -1.25 * outer, exit: 1.25 * outer };
-        let roots = if o.dot(o) <= outer * outer { quartic_roots(p, q, range, value) } else { Default::default() };
+        let roots =
+            if o.dot(o) <= outer * outer { quartic_roots(p, q, range, value) } else { Default::default() };
         (0..roots.as_slice().len() / 2).map(move |pair| {
             let [enter, exit] = [0, 1].map(|end| (roots.as_slice()[2 * pair + end] + shift) * pace);
             Span { enter, exit }
@@ -64,7 +65,10 @@ impl Shape for &Torus {
     /// v goes round the tube, from the outer equator toward the axis's direction.
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
         let point = self.frame.point(point);
-        Vec2::new(mapping::turn(point.x, point.y), mapping::turn(mapping::radial(point) - self.major, point.z))
+        Vec2::new(
+            mapping::turn(point.x, point.y),
+            mapping::turn(mapping::radial(point) - self.major, point.z),
+        )
     }
 
     fn uv_ends(self) -> [bool; 2] {
@@ -73,7 +77,8 @@ impl Shape for &Torus {
 
     fn bounds(self) -> Bounds {
         let map = self.frame.world_from_local();
-        Bounds::of_circle(&map, 0.0, self.major).grown(Vec3::from(map.linear.0).map(|row| self.minor * row.length()))
+        Bounds::of_circle(&map, 0.0, self.major)
+            .grown(Vec3::from(map.linear.0).map(|row| self.minor * row.length()))
     }
 
     fn solid_bounds(self) -> Option<Bounds> {

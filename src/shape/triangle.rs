@@ -69,16 +69,27 @@ impl Triangles {
         let plain = layout == Layout::Separate && normals.is_none() && uvs.is_none() && !mirrored;
         let sheet = if plain { NO_SHEET } else { self.sheets.len() as u32 };
         if !plain {
-            self.sheets.push(Sheet { first, count: vertices.positions.len() as u32, normals, uvs, layout, mirrored });
+            self.sheets.push(Sheet {
+                first,
+                count: vertices.positions.len() as u32,
+                normals,
+                uvs,
+                layout,
+                mirrored,
+            });
         }
         self.extend_vertices(vertices);
-        let record = |[a, b, c]: [u32; 3]| Record { corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first + i), sheet };
+        let record = |[a, b, c]: [u32; 3]| Record {
+            corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first + i),
+            sheet,
+        };
         self.records.extend(faces.into_iter().map(record));
     }
 
     pub fn append(&mut self, other: Self) {
         let (own, sheets) = (&self.vertices, self.sheets.len() as u32);
-        let [first, normals, uvs] = [own.positions.len(), own.normals.len(), own.uvs.len()].map(|len| len as u32);
+        let [first, normals, uvs] =
+            [own.positions.len(), own.normals.len(), own.uvs.len()].map(|len| len as u32);
         self.records.extend(other.records.iter().map(|record| Record {
             corners: record.corners.map(|corner| first + corner),
             sheet: record.sheet.saturating_add(sheets),
@@ -133,34 +144,48 @@ impl<'a> Triangle<'a> {
 impl Shape for Triangle<'_> {
     const FLAT: bool = true;
 
+    #[inline(always)]
+    fn distance<R: Real>(triangle: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+        Self::prepare(triangle)(ray, range)
+    }
+
     /// Each edge moves out by the bound on its test's rounding, so neighbours overlap and no ray
     /// passes between them.
     #[inline(always)]
-    fn distance<R: Real>(triangle: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+    fn prepare<R: Real>(triangle: impl Fetch<R, Self>) -> impl Fn(&Ray<R>, Span<R>) -> R {
         let a = triangle.vector(|triangle| triangle.corner(0));
         let first = triangle.vector(|triangle| triangle.corner(1)) - a;
         let second = triangle.vector(|triangle| triangle.corner(2)) - a;
         let (normal, size) = (first.cross(second), first.abs().greatest(second.abs()).largest());
-        let (to_corner, facing) = (a - ray.origin, normal.dot(ray.direction));
-        let inverse = facing.recip();
-        let t = to_corner.dot(normal) * inverse;
-        if triangle.hopeless(range.admits(t)) {
-            return t.infinity();
+        let (error, diameter) = (size.times(rounding::POSITION / 4.0), size + size);
+        #[inline(always)]
+        move |ray, range| {
+            let (to_corner, facing) = (a - ray.origin, normal.dot(ray.direction));
+            let height = to_corner.dot(normal);
+            if triangle.hopeless(
+                (range.enter * facing.abs()).at_most(height * height.constant(1.0).copysign(facing)),
+            ) {
+                return height.infinity();
+            }
+            let (inverse, moment) = (facing.recip(), to_corner.cross(ray.direction));
+            let (t, beta, gamma) =
+                (height * inverse, moment.dot(second) * inverse, -moment.dot(first) * inverse);
+            let slack = (error * inverse.abs() * (t + diameter)).least(t.constant(1.0 / 1024.0));
+            let inside = (-slack).at_most(beta.least(gamma).least(t.constant(1.0) - beta - gamma));
+            // For a ray in the triangle's plane, all of the above is noise.
+            range.hit(t, inside & (error * diameter).less(facing.abs()))
         }
-        let moment = to_corner.cross(ray.direction);
-        let (beta, gamma) = (moment.dot(second) * inverse, -moment.dot(first) * inverse);
-        let error = size.times(rounding::POSITION / 4.0) * inverse.abs();
-        let slack = (error * (t + size + size)).least(t.constant(1.0 / 1024.0));
-        let inside = (-slack).at_most(beta.least(gamma).least(t.constant(1.0) - beta - gamma));
-        // For a ray in the triangle's plane, all of the above is noise.
-        range.hit(t, inside & (error * size).less(t.constant(0.25)))
     }
 
     #[inline(always)]
     fn facet(self, _: &Ray, _: f64) -> Facet {
         let [a, b, c] = self.corners();
         let (first, second) = (b - a, c - a);
-        Facet { normal: first.cross(second), magnitude: first.abs().greatest(second.abs()).largest(), face: Face::SIDE }
+        Facet {
+            normal: first.cross(second),
+            magnitude: first.abs().greatest(second.abs()).largest(),
+            face: Face::SIDE,
+        }
     }
 
     #[inline(always)]
@@ -184,11 +209,16 @@ impl Shape for Triangle<'_> {
                 corners.map_or(own, |uvs| mix(mix(uvs[0], uvs[1], own.x), mix(uvs[3], uvs[2], own.x), own.y))
             }
             (_, Some(start)) => {
-                let ([alpha, beta, gamma], uvs) = (mapping::barycentric([a, b, c], point), self.attributes(sheet, uvs, start));
+                let ([alpha, beta, gamma], uvs) =
+                    (mapping::barycentric([a, b, c], point), self.attributes(sheet, uvs, start));
                 uvs[0] * alpha + uvs[1] * beta + uvs[2] * gamma
             }
-            (Layout::Polygon, None) => Outline::new(outline).map_or(Vec2::default(), |outline| outline.uv(point)),
-            (Layout::Separate, None) => mapping::triangular(if sheet.mirrored { [a, c, b] } else { [a, b, c] }, point),
+            (Layout::Polygon, None) => {
+                Outline::new(outline).map_or(Vec2::default(), |outline| outline.uv(point))
+            }
+            (Layout::Separate, None) => {
+                mapping::triangular(if sheet.mirrored { [a, c, b] } else { [a, b, c] }, point)
+            }
         }
     }
 

@@ -28,7 +28,8 @@ impl Bump {
             }
             Self::NormalMap { ref image, scale, strength } => {
                 let patch = Patch::new(site, footprint, scale);
-                let local = image.filter(patch, ends(site, scale)).map(|channel| 2.0 * f64::from(channel) - 1.0);
+                let local =
+                    image.filter(patch, ends(site, scale)).map(|channel| 2.0 * f64::from(channel) - 1.0);
                 // The directions in which u and v grow, from how they change across the footprint.
                 let [along_a, along_b] = patch.axes;
                 let tangent = |direction: Vec3| {

@@ -34,11 +34,17 @@ impl MipMap {
             let mut table = vec![None; 1 << 16];
             let full = f64::from(u16::MAX);
             for value in texels.as_flattened_mut() {
-                *value = *table[usize::from(*value)].get_or_insert_with(|| (decode_srgb(f64::from(*value) / full) * full).round() as u16);
+                *value = *table[usize::from(*value)]
+                    .get_or_insert_with(|| (decode_srgb(f64::from(*value) / full) * full).round() as u16);
             }
         }
         let base = Level { width, height: texels.len() / width, texels };
-        Self { levels: std::iter::successors(Some(base), |level| (level.texels.len() > 1).then(|| level.halved())).collect() }
+        Self {
+            levels: std::iter::successors(Some(base), |level| {
+                (level.texels.len() > 1).then(|| level.halved())
+            })
+            .collect(),
+        }
     }
 
     /// The image repeats, but is not blended across the `ends` of a surface's u or v.
@@ -56,7 +62,12 @@ impl MipMap {
         for tap in 0..taps as usize {
             let uv = patch.center + major * ((tap as f64 + 0.5) / taps - 0.5);
             let color = self.levels[fine].bilinear(uv, ends);
-            sum = sum + if share > 0.0 { color.mix(self.levels[fine + 1].bilinear(uv, ends), share) } else { color };
+            sum = sum
+                + if share > 0.0 {
+                    color.mix(self.levels[fine + 1].bilinear(uv, ends), share)
+                } else {
+                    color
+                };
         }
         sum * (1.0 / taps as f32)
     }
@@ -79,7 +90,9 @@ impl Level {
         };
         let ([left, right], across) = neighbours(uv.x, self.width, ends[0]);
         let (rows, up) = neighbours(uv.y, self.height, ends[1]);
-        let [lower, upper] = rows.map(|row| self.height - 1 - row).map(|y| self.texel(left, y).mix(self.texel(right, y), across));
+        let [lower, upper] = rows
+            .map(|row| self.height - 1 - row)
+            .map(|y| self.texel(left, y).mix(self.texel(right, y), across));
         lower.mix(upper, up)
     }
 
@@ -88,7 +101,9 @@ impl Level {
         let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
         let cover = |index: usize, old: usize, new: usize| {
             let (start, end) = (index * old, (index + 1) * old);
-            (start / new..end.div_ceil(new)).map(move |source| (source, (end.min((source + 1) * new) - start.max(source * new)) as f32 / old as f32))
+            (start / new..end.div_ceil(new)).map(move |source| {
+                (source, (end.min((source + 1) * new) - start.max(source * new)) as f32 / old as f32)
+            })
         };
         let mean = |index: usize| {
             let mut sum = Color::BLACK;

@@ -30,7 +30,10 @@ pub struct Footprint(pub [Vec3; 2]);
 impl Footprint {
     /// Of a beam `width` across that meets a surface with the unit `normal`.
     pub fn new(direction: Vec3, normal: Vec3, width: f64) -> Self {
-        let across = normal.cross(direction).direction().unwrap_or_else(|| crate::math::Matrix::around(normal) * Vec3::X);
+        let across = normal
+            .cross(direction)
+            .direction()
+            .unwrap_or_else(|| crate::math::Matrix::around(normal) * Vec3::X);
         Self([across * width, normal.cross(across) * (width / direction.dot(normal).abs().max(1e-6))])
     }
 }
@@ -59,7 +62,10 @@ impl Patch {
 
     /// The patch's centre and width along `direction`.
     fn along(self, direction: Vec2) -> (f64, f64) {
-        (self.center.dot(direction), Vec2::new(self.axes[0].dot(direction), self.axes[1].dot(direction)).length())
+        (
+            self.center.dot(direction),
+            Vec2::new(self.axes[0].dot(direction), self.axes[1].dot(direction)).length(),
+        )
     }
 }
 
@@ -69,19 +75,40 @@ const V: Vec2 = Vec2::new(0.0, 1.0);
 #[derive(Clone)]
 pub enum Texture {
     Uv,
-    Checker { colors: [Color; 2], scale: Vec2 },
-    Stripes { colors: [Color; 2], scale: Vec2 },
+    Checker {
+        colors: [Color; 2],
+        scale: Vec2,
+    },
+    Stripes {
+        colors: [Color; 2],
+        scale: Vec2,
+    },
     /// Cells of the first colour, and lines of the second that are `width` of a cell wide.
-    Grid { colors: [Color; 2], scale: Vec2, width: f64 },
+    Grid {
+        colors: [Color; 2],
+        scale: Vec2,
+        width: f64,
+    },
     /// At least two colours, evenly spread as u · `along.x` + v · `along.y` runs from 0 to 1.
-    Gradient { colors: Vec<Color>, along: Vec2 },
-    Solid { colors: [Color; 2], grain: Grain, scale: f64 },
-    Image { image: Arc<MipMap>, scale: Vec2 },
+    Gradient {
+        colors: Vec<Color>,
+        along: Vec2,
+    },
+    Solid {
+        colors: [Color; 2],
+        grain: Grain,
+        scale: f64,
+    },
+    Image {
+        image: Arc<MipMap>,
+        scale: Vec2,
+    },
 }
 
 impl Texture {
     pub fn color(&self, site: &impl Site, footprint: Footprint) -> Color {
-        let blend = |[a, b]: [Color; 2], share: f64| a.mix(b, if share.is_finite() { share as f32 } else { 0.5 });
+        let blend =
+            |[a, b]: [Color; 2], share: f64| a.mix(b, if share.is_finite() { share as f32 } else { 0.5 });
         let patch = |scale: Vec2| Patch::new(site, footprint, scale);
         match *self {
             Self::Uv => {

@@ -43,7 +43,9 @@ pub fn fractal(point: Vec3, blur: f64) -> f64 {
             break;
         }
         // The offset keeps the octaves' lattices, where the noise is 0, apart.
-        sum += visible * gradient_noise(point * frequency + Vec3::new(0.37, 0.61, 0.19) * f64::from(octave + 1)) / frequency;
+        sum += visible
+            * gradient_noise(point * frequency + Vec3::new(0.37, 0.61, 0.19) * f64::from(octave + 1))
+            / frequency;
         frequency *= 2.0;
     }
     sum

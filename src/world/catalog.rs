@@ -62,7 +62,10 @@ impl Catalog {
     /// Returns what the other's ids have grown by.
     pub fn append(&mut self, other: Self) -> u32 {
         let (shift, before) = (self.places.len() as u32, self.top_level);
-        self.places.extend(other.places.iter().map(|&place| Place { index: place.index + if place.parent == 0 { before } else { 0 }, ..place }));
+        self.places.extend(other.places.iter().map(|&place| Place {
+            index: place.index + if place.parent == 0 { before } else { 0 },
+            ..place
+        }));
         self.names.extend(other.names.into_iter().map(|(id, name)| (ObjectId(id.0 + shift), name)));
         self.top_level += other.top_level;
         shift
@@ -70,7 +73,9 @@ impl Catalog {
 
     /// The object, then its parent, and so on up.
     fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
-        std::iter::successors(Some(id), |id| Some(self.places[id.0 as usize].parent).filter(|&back| back > 0).map(|back| ObjectId(id.0 - back)))
+        std::iter::successors(Some(id), |id| {
+            Some(self.places[id.0 as usize].parent).filter(|&back| back > 0).map(|back| ObjectId(id.0 - back))
+        })
     }
 
     /// Its index in each list of objects, from the top down.
@@ -82,7 +87,8 @@ impl Catalog {
 
     /// Its own, or else that of the nearest parent with one.
     pub fn name(&self, id: ObjectId) -> Option<&str> {
-        let found = self.lineage(id).find_map(|id| self.names.binary_search_by_key(&id, |entry| entry.0).ok())?;
+        let found =
+            self.lineage(id).find_map(|id| self.names.binary_search_by_key(&id, |entry| entry.0).ok())?;
         Some(&self.names[found].1)
     }
 }

@@ -45,7 +45,8 @@ impl Model {
             placement = Some(Placement {
                 model_from_world: placement.map_or(linear, |outer| linear * outer.model_from_world),
                 stretch,
-                magnitude: placement.map_or(0.0, |outer| outer.magnitude) + local.origin.magnitude() / stretch,
+                magnitude: placement.map_or(0.0, |outer| outer.magnitude)
+                    + local.origin.magnitude() / stretch,
             });
             object = object.or(Some(model.geometry.tag_of(leaf).object));
             style = model.geometry.look(leaf).style.or(style);
@@ -77,7 +78,8 @@ pub struct Contact<'a> {
 
 impl World {
     pub fn contact(&self, target: Target, ray: &Ray, t: f64) -> Contact<'_> {
-        let Located { model, target, ray, t, style, placement, object } = self.root.locate(target, ray, t, Style::default());
+        let Located { model, target, ray, t, style, placement, object } =
+            self.root.locate(target, ray, t, Style::default());
         let (shape, look, mut facet);
         if let Some(primitive) = model.geometry.shape(target.leaf) {
             (shape, look, facet) = (primitive, model.geometry.look(target.leaf), primitive.facet(&ray, t));
@@ -94,7 +96,15 @@ impl World {
             facet.normal = model_from_world.transpose() * facet.normal;
             facet.magnitude = facet.magnitude / stretch + magnitude;
         }
-        Contact { facet, style, object, shape, look, point: ray.at(t), model_from_world: placement.map(|placement| placement.model_from_world) }
+        Contact {
+            facet,
+            style,
+            object,
+            shape,
+            look,
+            point: ray.at(t),
+            model_from_world: placement.map(|placement| placement.model_from_world),
+        }
     }
 
     /// The quick way to the same for a primitive outside any instance or solid.
@@ -134,7 +144,9 @@ impl Site for Contact<'_> {
         let point = self.model_point(offset);
         let point = match (self.shape, &self.look.space) {
             // A sphere keeps no frame, so its map is turned here.
-            (ShapeRef::Sphere(sphere), Some(space)) => sphere.center + (space.local_from_world * (point - sphere.center)).unit() * sphere.radius,
+            (ShapeRef::Sphere(sphere), Some(space)) => {
+                sphere.center + (space.local_from_world * (point - sphere.center)).unit() * sphere.radius
+            }
             _ => point,
         };
         self.shape.uv(point, self.facet.face)

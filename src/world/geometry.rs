@@ -50,7 +50,13 @@ impl Geometry {
         self.tags[self.tables.push(primitive) as usize].push(tag);
     }
 
-    pub fn add_triangles(&mut self, vertices: &Vertices, layout: Layout, faces: impl IntoIterator<Item = [u32; 3]>, tag: Tag) {
+    pub fn add_triangles(
+        &mut self,
+        vertices: &Vertices,
+        layout: Layout,
+        faces: impl IntoIterator<Item = [u32; 3]>,
+        tag: Tag,
+    ) {
         self.tables.triangles.add(vertices, layout, faces);
         self.tags[Kind::Triangle as usize].resize(self.tables.triangles.len(), tag);
     }
@@ -68,7 +74,11 @@ impl Geometry {
     pub fn append(&mut self, mut other: Self) {
         let (objects, looks) = (self.catalog.append(other.catalog), self.looks.len() as u32);
         for (own, added) in self.tags.iter_mut().zip(other.tags) {
-            own.extend(added.iter().map(|tag| Tag { object: ObjectId(tag.object.0 + objects), look: tag.look + looks }));
+            own.extend(
+                added
+                    .iter()
+                    .map(|tag| Tag { object: ObjectId(tag.object.0 + objects), look: tag.look + looks }),
+            );
         }
         self.tables.append(other.tables);
         self.solids.append(&mut other.solids);
@@ -136,15 +146,12 @@ pub struct Model {
 
 impl Model {
     pub fn new(geometry: Geometry, materials: &[Material]) -> Self {
-        let is_clear = |look: &Look| look.style.material.is_some_and(|id| materials[id.0 as usize].is_clear());
-        let any_clear = geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks)).any(is_clear)
-            || geometry.instances.iter().any(|instance| instance.model.any_clear);
-        Self {
-            bvh: Bvh::new(&geometry),
-            any_clear,
-            paths: Self::paths(&geometry),
-            geometry,
-        }
+        let is_clear =
+            |look: &Look| look.style.material.is_some_and(|id| materials[id.0 as usize].is_clear());
+        let any_clear =
+            geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks)).any(is_clear)
+                || geometry.instances.iter().any(|instance| instance.model.any_clear);
+        Self { bvh: Bvh::new(&geometry), any_clear, paths: Self::paths(&geometry), geometry }
     }
 
     fn paths(geometry: &Geometry) -> u64 {

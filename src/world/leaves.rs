@@ -4,10 +4,10 @@ use super::geometry::{Model, kind_of};
 use super::stretches::Evaluator;
 use super::tracer::{Goals, Workspace};
 use super::{Style, Target, World};
-use crate::bvh::{Leaf, Leaves, Limits, Pair};
+use crate::bvh::{Leaf, Leaves, Limits, Pair, Pairs};
 use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Mask, Ray, Real, Span, set_bits};
-use crate::rays::{BATCH, BLOCK, RayBatch, groups};
+use crate::math::{Mask, Real, Span, set_bits};
+use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, groups};
 use crate::shape::{Four, Kind, Shape, Shared, TableVisitor};
 
 /// A batch of rays in one model.
@@ -50,24 +50,47 @@ pub trait Goal: Sized {
     /// Takes a hit within the ray's reach. Returns whether it wants the leaf's later hits too.
     fn hit(&mut self, query: &mut Query, limits: &mut Limits, ray: usize, target: Target, t: f64) -> bool;
 
-    /// [`Self::hit`] for those of the four rays from `4 * quad` on that are set in `hits`.
-    fn hit_four<S: Simd>(&mut self, query: &mut Query, limits: &mut Limits, quad: usize, leaf: Leaf, hits: Hits<S>) -> u8;
+    /// Takes a packet's hits on one primitive at once, or returns false to be given them singly.
+    fn hit_packet<S: Simd>(
+        &mut self,
+        simd: S,
+        query: &mut Query,
+        limits: &mut Limits,
+        leaf: Leaf,
+        hits: PacketHits,
+    ) -> bool;
 
     /// A tracer's goal of this kind.
     fn of(goals: &mut Goals) -> &mut Self;
 
     /// Takes over what `inner` found for `rays` inside instances. `lift` turns a hit on one of
     /// those into the same hit on one of the query's.
-    fn absorb(&mut self, query: &mut Query, limits: &mut Limits, inner: &Self, rays: &RayBatch, lift: impl Fn(usize, Target, f64) -> (usize, Target, f64));
+    fn absorb(
+        &mut self,
+        query: &mut Query,
+        limits: &mut Limits,
+        inner: &Self,
+        rays: &RayBatch,
+        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
+    );
 }
 
-/// Four rays and their distances, of which those in `mask` are hits.
+/// Hits by the rays `first + i`, for each bit `i` of `rays`.
 #[derive(Clone, Copy)]
-pub struct Hits<'a, S: Simd> {
-    pub simd: S,
-    pub ray: &'a Ray<F64x4<S>>,
-    pub t: F64x4<S>,
-    pub mask: <F64x4<S> as Real>::Mask,
+pub struct PacketHits<'a> {
+    pub first: usize,
+    pub rays: u64,
+    /// Infinite for the other rays of any four with a hit.
+    pub distances: &'a [[f64; 4]; PACKET / 4],
+}
+
+impl PacketHits<'_> {
+    /// For each four rays with a hit: their number in the batch divided by 4, and their distances.
+    #[inline(always)]
+    pub fn quads(&self) -> impl Iterator<Item = (usize, &[f64; 4])> {
+        set_bits(groups::<4>(self.rays))
+            .map(|offset| ((self.first + offset) % BATCH / 4, &self.distances[offset % PACKET / 4]))
+    }
 }
 
 pub struct Tester<'a, G> {
@@ -87,9 +110,9 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
     }
 
     #[inline(always)]
-    fn pairs(&mut self, simd: S, pairs: &[Pair], limits: &mut Limits) {
+    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
         let model = self.query.model;
-        match kind_of(pairs[0].leaf()) {
+        match kind_of(pairs.get(0).leaf) {
             Kind::Solid => self.solids(pairs, limits),
             Kind::Instance => self.instances(simd, pairs, limits),
             kind => model.geometry.tables.visit(kind, PairTest { simd, tester: self, limits, pairs }),
@@ -98,12 +121,19 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
 }
 
 impl<G: Goal> Tester<'_, G> {
-    fn solids(&mut self, pairs: &[Pair], limits: &mut Limits) {
-        for pair in pairs {
-            let (ray, leaf, model) = (self.query.rays.get(pair.ray()), pair.leaf(), self.query.model);
-            let evaluator = Evaluator::new(&model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
-            for end in evaluator.crossings(self.query.rays.far(pair.ray())) {
-                if !self.goal.hit(&mut self.query, limits, pair.ray(), Target { face: end.face, ..leaf.into() }, end.t) {
+    fn solids(&mut self, pairs: Pairs, limits: &mut Limits) {
+        for pair in pairs.iter() {
+            let (ray, leaf, model) = (self.query.rays.get(pair.ray), pair.leaf, self.query.model);
+            let evaluator =
+                Evaluator::new(&model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
+            for end in evaluator.crossings(self.query.rays.far(pair.ray)) {
+                if !self.goal.hit(
+                    &mut self.query,
+                    limits,
+                    pair.ray,
+                    Target { face: end.face, ..leaf.into() },
+                    end.t,
+                ) {
                     break;
                 }
             }
@@ -112,29 +142,42 @@ impl<G: Goal> Tester<'_, G> {
 
     /// Traces the rays that reached instances of one model as a batch of their own.
     #[inline(never)]
-    fn instances<S: Simd>(&mut self, simd: S, pairs: &[Pair], limits: &mut Limits) {
+    fn instances<S: Simd>(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
         let (world, geometry) = (self.query.world, &self.query.model.geometry);
-        let instance = |pair: &Pair| &geometry.instances[pair.leaf().index()];
+        let instance = |pair: &Pair| &geometry.instances[pair.leaf.index()];
         let nested = self.workspace.nested.get_or_insert_default();
         nested.waiting.clear();
-        nested.waiting.extend(pairs);
+        nested.waiting.extend(pairs.iter());
         while let Some(model) = nested.waiting.first().map(|pair| &*instance(pair).model) {
             nested.entered.clear();
             nested.inherited.clear();
             for pair in nested.waiting.extract_if(.., |pair| std::ptr::eq(&*instance(pair).model, model)) {
-                let (ray, stretch) = instance(&pair).enter(&self.query.rays.get(pair.ray()));
-                nested.rays.put(nested.entered.len(), &ray, self.query.rays.far(pair.ray()) * stretch);
+                let (ray, stretch) = instance(&pair).enter(&self.query.rays.get(pair.ray));
+                nested.rays.put(nested.entered.len(), &ray, self.query.rays.far(pair.ray) * stretch);
                 nested.entered.push((pair, stretch));
                 if world.any_clear {
-                    nested.inherited.push(geometry.look(pair.leaf()).style.or(self.query.inherited(pair.ray())));
+                    nested.inherited.push(geometry.look(pair.leaf).style.or(self.query.inherited(pair.ray)));
                 }
             }
-            nested.tracer.run::<S, G>(simd, Query { world, model, rays: &mut nested.rays, inherited: &nested.inherited });
+            nested.tracer.run::<S, G>(
+                simd,
+                Query { world, model, rays: &mut nested.rays, inherited: &nested.inherited },
+            );
             let base = geometry.instances.len() as u64 + 1;
-            self.goal.absorb(&mut self.query, limits, G::of(&mut nested.tracer.goals), &nested.rays, |index, target, t| {
-                let (pair, stretch) = nested.entered[index];
-                (pair.ray(), Target { path: target.path * base + pair.leaf().index() as u64 + 1, ..target }, t / stretch)
-            });
+            self.goal.absorb(
+                &mut self.query,
+                limits,
+                G::of(&mut nested.tracer.goals),
+                &nested.rays,
+                |index, target, t| {
+                    let (pair, stretch) = nested.entered[index];
+                    (
+                        pair.ray,
+                        Target { path: target.path * base + pair.leaf.index() as u64 + 1, ..target },
+                        t / stretch,
+                    )
+                },
+            );
         }
     }
 }
@@ -153,25 +196,57 @@ impl<S: Simd, G: Goal> TableVisitor for PacketTest<'_, '_, S, G> {
     #[inline(always)]
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) {
         let Self { simd, tester: Tester { query, goal, .. }, limits, leaf, first, rays } = self;
-        let shape = Shared(simd, get(leaf.index()));
-        for offset in set_bits(groups::<4>(rays)) {
-            let quad = (first + offset) % BATCH / 4;
-            let block = &query.rays.blocks[quad * 4 / BLOCK];
-            let (ray, far) = (block.half(simd, quad % 2), F64x4::load(simd, &block.far.as_chunks().0[quad % 2]));
-            let (mut wanted, mut after) = ((rays >> offset) as u8, far.zero());
-            loop {
-                let range = Span { enter: after, exit: F64x4::select(F64x4::mask(simd, wanted), far, -far.infinity()) };
-                let t = T::distance(shape, &ray, range);
-                let mask = t.less(t.infinity());
-                if !mask.any() {
-                    break;
-                }
-                (wanted, after) = (goal.hit_four(query, limits, quad, leaf, Hits { simd, ray: &ray, t, mask }), t);
-                if T::FLAT || wanted == 0 {
-                    break;
-                }
+        let test = T::prepare(Shared(simd, get(leaf.index())));
+        let quads = groups::<4>(rays);
+        // Testing and accepting apart keeps each loop short and free of branches on the outcome.
+        let (mut distances, mut hits) = ([[0.0; 4]; PACKET / 4], 0);
+        let blocks = &query.rays.blocks.as_chunks::<{ PACKET / BLOCK }>().0[first / PACKET];
+        for offset in set_bits(quads) {
+            let (block, half) = (&blocks[offset % PACKET / BLOCK], offset / 4 % 2);
+            let far = F64x4::load(simd, &block.far.as_chunks().0[half]);
+            let range = Span {
+                enter: far.zero(),
+                exit: F64x4::select(F64x4::mask(simd, (rays >> offset) as u8), far, -far.infinity()),
+            };
+            let t = test(&block.half(simd, half), range);
+            distances[offset % PACKET / 4] = t.array();
+            hits |= u64::from(t.less(t.infinity()).bits()) << offset;
+        }
+        if hits != 0
+            && !goal.hit_packet(
+                simd,
+                query,
+                limits,
+                leaf,
+                PacketHits { first, rays: hits, distances: &distances },
+            )
+        {
+            for offset in set_bits(hits) {
+                report(
+                    *goal,
+                    query,
+                    limits,
+                    get(leaf.index()),
+                    Pair { ray: first + offset, leaf },
+                    distances.as_flattened()[offset % PACKET],
+                );
             }
         }
+    }
+}
+
+/// Hands a hit to the goal, and then as many of the shape's later ones as it wants.
+#[inline(always)]
+fn report<T: Shape>(
+    goal: &mut impl Goal,
+    query: &mut Query,
+    limits: &mut Limits,
+    shape: T,
+    Pair { ray, leaf }: Pair,
+    mut t: f64,
+) {
+    while t < f64::INFINITY && goal.hit(query, limits, ray, leaf.into(), t) && !T::FLAT {
+        t = T::distance(shape, &query.rays.get(ray), Span { enter: t, exit: query.rays.far(ray) });
     }
 }
 
@@ -180,32 +255,38 @@ struct PairTest<'a, 'b, S, G> {
     simd: S,
     tester: &'a mut Tester<'b, G>,
     limits: &'a mut Limits,
-    pairs: &'a [Pair],
+    pairs: Pairs<'a>,
 }
 
 impl<S: Simd, G: Goal> TableVisitor for PairTest<'_, '_, S, G> {
     #[inline(always)]
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) {
-        let Self { simd, tester: Tester { query, goal, workspace }, limits, pairs } = self;
-        let found = &mut *workspace.found;
-        let mut count = 0;
-        // Hits are listed without a branch, and dealt with after.
-        for first in (0..pairs.len()).step_by(4) {
-            let last = pairs.len() - 1;
-            let four = [pairs[first], pairs[last.min(first + 1)], pairs[last.min(first + 2)], pairs[last.min(first + 3)]];
-            let [a, b, c, d] = four;
-            let (ray, far) = query.rays.gather(simd, [a.ray(), b.ray(), c.ray(), d.ray()]);
-            let shapes = Four(simd, [get(a.leaf().index()), get(b.leaf().index()), get(c.leaf().index()), get(d.leaf().index())]);
-            let t = T::distance(shapes, &ray, Span { enter: far.zero(), exit: far });
-            let hits = t.less(t.infinity()).bits() & 0xf >> (first + 3).saturating_sub(last);
-            for (lane, (pair, t)) in four.into_iter().zip(t.array()).enumerate() {
-                found[count % found.len()] = (pair, t);
-                count += usize::from(hits >> lane & 1);
+        let Self { simd, tester: Tester { query, goal, .. }, limits, pairs } = self;
+        for first in (0..pairs.count()).step_by(PACKET) {
+            let count = PACKET.min(pairs.count() - first);
+            let (mut distances, mut hits) = ([[0.0; 4]; PACKET / 4], 0);
+            for (quad, distances) in distances[..count.div_ceil(4)].iter_mut().enumerate() {
+                let at = (first + 4 * quad) % BATCH;
+                let [a, b, c, d] = [pairs.get(at), pairs.get(at + 1), pairs.get(at + 2), pairs.get(at + 3)];
+                let (ray, far) = query.rays.gather(simd, [a.ray, b.ray, c.ray, d.ray]);
+                let shapes = Four(
+                    simd,
+                    [get(a.leaf.index()), get(b.leaf.index()), get(c.leaf.index()), get(d.leaf.index())],
+                );
+                let t = T::distance(shapes, &ray, Span { enter: far.zero(), exit: far });
+                *distances = t.array();
+                hits |= u64::from(t.less(t.infinity()).bits()) << (4 * quad);
             }
-        }
-        for &(pair, mut t) in &found[..count] {
-            while t.is_finite() && goal.hit(query, limits, pair.ray(), pair.leaf().into(), t) && !T::FLAT {
-                t = T::distance(get(pair.leaf().index()), &query.rays.get(pair.ray()), Span { enter: t, exit: query.rays.far(pair.ray()) });
+            for offset in set_bits(hits & u64::MAX >> (PACKET - count)) {
+                let pair = pairs.get(first + offset);
+                report(
+                    *goal,
+                    query,
+                    limits,
+                    get(pair.leaf.index()),
+                    pair,
+                    distances.as_flattened()[offset % PACKET],
+                );
             }
         }
     }

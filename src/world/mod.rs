@@ -12,13 +12,16 @@ mod tracer;
 
 pub use catalog::{Look, ObjectId, Style};
 pub use geometry::{Geometry, Instance, Model, Tag};
-pub use solid::{Body, ClosedMesh, NodeId, Operand, Operation, SolidBuilder};
 pub use nearest::Nearest;
+pub use solid::{Body, ClosedMesh, NodeId, Operand, Operation, SolidBuilder};
 pub use tracer::Tracer;
 
-use crate::bvh::Leaf;
+use rayon::prelude::*;
+
+use crate::bvh::{Contents, Leaf};
 use crate::material::{Material, MaterialId};
-use crate::math::Bounds;
+use crate::math::{Bounds, Vec3};
+use crate::shape::ShapeRef;
 use solid::SolidFace;
 
 pub struct World {
@@ -37,6 +40,26 @@ impl World {
     /// Of the objects that have bounds.
     pub fn bounds(&self) -> Bounds {
         self.root.bvh.finite_bounds()
+    }
+
+    /// [`Bounds::reach`] for the objects that have bounds, and closer than their common box gives.
+    pub fn reach<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
+        let geometry = &self.root.geometry;
+        let of_leaf = |leaf: Leaf| {
+            let bounds = geometry.bounds(leaf);
+            directions.map(|direction| match geometry.shape(leaf) {
+                Some(ShapeRef::Sphere(sphere)) => {
+                    (sphere.center - from).dot(direction) + sphere.radius * direction.length()
+                }
+                _ if bounds.is_finite() => bounds.reach(from, direction),
+                _ => f64::NEG_INFINITY,
+            })
+        };
+        let counts = geometry.counts();
+        let leaves = counts.par_iter().enumerate().flat_map(|(kind, &count)| {
+            (0..count).into_par_iter().with_min_len(4096).map(move |index| Leaf::new(kind, index))
+        });
+        leaves.map(of_leaf).reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
     }
 
     pub fn materials(&self) -> &[Material] {

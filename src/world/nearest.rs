@@ -1,20 +1,23 @@
 //! The query for each ray's first hit.
 
+use fearless_simd::i32x8;
+use fearless_simd::prelude::*;
+
 use super::Target;
 use super::geometry::kind_of;
-use super::leaves::{Goal, Hits, Query};
+use super::leaves::{Goal, PacketHits, Query};
 use super::tracer::Goals;
 use crate::bvh::{Leaf, Limits};
-use crate::math::lanes::{F64x4, Simd};
+use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
-use crate::rays::{BATCH, BLOCK, RayBatch, boxed};
+use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, boxed};
 use crate::shape::Kind;
 
 pub struct Nearest {
     /// Infinite where a ray has hit nothing.
     pub distances: Box<[f64; BATCH]>,
     /// A leaf of kind `Instance` here stands for the ray's entry in `compound`.
-    leaves: Box<[Leaf; BATCH]>,
+    leaves: Box<[i32; BATCH]>,
     compound: Box<[Target; BATCH]>,
 }
 
@@ -28,12 +31,16 @@ impl Nearest {
     /// For [`World::primitive`](super::World::primitive).
     #[inline(always)]
     pub fn leaf(&self, ray: usize) -> Leaf {
-        self.leaves[ray]
+        Leaf::from_bits(self.leaves[ray])
     }
 
     #[inline(always)]
     pub fn target(&self, ray: usize) -> Target {
-        if self.leaves[ray].kind() == Kind::Instance as usize { self.compound[ray] } else { self.leaves[ray].into() }
+        if self.leaf(ray).kind() == Kind::Instance as usize {
+            self.compound[ray]
+        } else {
+            self.leaf(ray).into()
+        }
     }
 
     /// Between surfaces at one place, an opaque one wins, and then the one written first. So glass
@@ -61,9 +68,10 @@ impl Goal for Nearest {
         let far = t + rounding::tie(t, query.rays.get(ray).origin.magnitude());
         if far < self.distances[ray] || (t <= query.rays.far(ray) && self.wins_tie(query, ray, target, t)) {
             self.distances[ray] = t;
-            self.leaves[ray] = target.leaf;
+            self.leaves[ray] = target.leaf.to_bits();
             if target.path != 0 || kind_of(target.leaf) == Kind::Solid {
-                (self.leaves[ray], self.compound[ray]) = (Leaf::new(Kind::Instance as usize, 0), target);
+                (self.leaves[ray], self.compound[ray]) =
+                    (Leaf::new(Kind::Instance as usize, 0).to_bits(), target);
             }
             query.rays.set_far(ray, far);
             limits.shorten(ray, far);
@@ -72,31 +80,58 @@ impl Goal for Nearest {
     }
 
     #[inline(always)]
-    fn hit_four<S: Simd>(&mut self, query: &mut Query, limits: &mut Limits, quad: usize, leaf: Leaf, hits: Hits<S>) -> u8 {
-        let Hits { simd, ray, t, mask } = hits;
-        let distances = &mut self.distances.as_chunks_mut().0[quad];
-        let reaches = &mut query.rays.blocks[quad * 4 / BLOCK].far.as_chunks_mut().0[quad % 2];
-        let (best, far) = (F64x4::load(simd, distances), t + rounding::tie(t, ray.origin.magnitude()));
-        let nearer = far.less(best);
-        let far = F64x4::select(nearer, far, F64x4::load(simd, reaches));
-        (*distances, *reaches) = (F64x4::select(nearer, t, best).array(), far.array());
-        limits.shorten_four(simd, quad, far);
-        let bits = nearer.bits();
-        for (lane, slot) in self.leaves.as_chunks_mut::<4>().0[quad].iter_mut().enumerate() {
-            *slot = std::hint::select_unpredictable(bits >> lane & 1 == 1, leaf, *slot);
+    fn hit_packet<S: Simd>(
+        &mut self,
+        simd: S,
+        query: &mut Query,
+        limits: &mut Limits,
+        leaf: Leaf,
+        hits: PacketHits,
+    ) -> bool {
+        let mut accepted = 0;
+        for (quad, t) in hits.quads() {
+            let (t, block) = (F64x4::load(simd, t), &mut query.rays.blocks[quad * 4 / BLOCK]);
+            let distances = &mut self.distances.as_chunks_mut().0[quad];
+            let (best, far) = (
+                F64x4::load(simd, distances),
+                t + rounding::tie(t, block.half(simd, quad % 2).origin.magnitude()),
+            );
+            let (nearer, reaches) = (far.less(best), &mut block.far.as_chunks_mut().0[quad % 2]);
+            let far = F64x4::select(nearer, far, F64x4::load(simd, reaches));
+            // Written as a minimum, because a masked store is slow on some CPUs.
+            (*distances, *reaches) =
+                (F64x4::select(nearer, t, t.infinity()).least(best).array(), far.array());
+            limits.shorten_four(simd, quad, far);
+            accepted |= u64::from(nearer.bits()) << (4 * quad % PACKET);
         }
-        for lane in set_bits((mask & !nearer).bits()) {
-            self.hit(query, limits, 4 * quad + lane, leaf.into(), t.lane(lane));
+        for (block, leaves) in
+            self.leaves[hits.first..][..PACKET].as_chunks_mut::<BLOCK>().0.iter_mut().enumerate()
+        {
+            let chosen = F32x8::mask(simd, (accepted >> (block * BLOCK)) as u8).to_vector();
+            let old = i32x8::load_array_ref(simd, leaves);
+            *leaves = (old ^ (old ^ leaf.to_bits()) & chosen).to_array();
         }
-        0
+        for offset in set_bits(hits.rays & !accepted) {
+            self.hit(query, limits, hits.first + offset, leaf.into(), hits.distances.as_flattened()[offset]);
+        }
+        true
     }
 
     fn of(goals: &mut Goals) -> &mut Self {
         &mut goals.nearest
     }
 
-    fn absorb(&mut self, query: &mut Query, limits: &mut Limits, inner: &Self, rays: &RayBatch, lift: impl Fn(usize, Target, f64) -> (usize, Target, f64)) {
-        for (index, &t) in inner.distances[..rays.used * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite()) {
+    fn absorb(
+        &mut self,
+        query: &mut Query,
+        limits: &mut Limits,
+        inner: &Self,
+        rays: &RayBatch,
+        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
+    ) {
+        for (index, &t) in
+            inner.distances[..rays.used * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
+        {
             let (ray, target, t) = lift(index, inner.target(index), t);
             self.hit(query, limits, ray, target, t);
         }

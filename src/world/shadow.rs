@@ -1,12 +1,12 @@
 //! The query for how much light passes along each ray.
 
-use super::leaves::{Goal, Hits, Query};
+use super::leaves::{Goal, PacketHits, Query};
 use super::tracer::Goals;
 use super::{Style, Target, World};
 use crate::bvh::{Leaf, Limits};
 use crate::color::Color;
 use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Mask, Real, Vec3, rounding, set_bits};
+use crate::math::{Real, Vec3, rounding, set_bits};
 use crate::rays::{BATCH, BLOCK, RayBatch};
 use crate::texture::Footprint;
 
@@ -38,7 +38,8 @@ impl Shadows {
         }
         self.sort_by_ray(rays);
         let crossings = &self.crossings[..];
-        for group in self.order.chunk_by_mut(|&a, &b| crossings[a as usize].ray == crossings[b as usize].ray) {
+        for group in self.order.chunk_by_mut(|&a, &b| crossings[a as usize].ray == crossings[b as usize].ray)
+        {
             group.sort_unstable_by_key(|&index| crossings[index as usize].t.to_bits());
             let number = crossings[group[0] as usize].ray as usize;
             let ray = rays.get(number);
@@ -107,27 +108,43 @@ impl Goal for Shadows {
     }
 
     #[inline(always)]
-    fn hit_four<S: Simd>(&mut self, query: &mut Query, limits: &mut Limits, quad: usize, leaf: Leaf, hits: Hits<S>) -> u8 {
-        let Hits { simd, t, mask, .. } = hits;
-        if query.world.any_clear && (!query.inherited.is_empty() || query.is_clear(0, leaf.into(), 0.0)) {
-            let mut wanted = 0;
-            for lane in set_bits(mask.bits()) {
-                wanted |= u8::from(self.hit(query, limits, 4 * quad + lane, leaf.into(), t.lane(lane))) << lane;
-            }
-            return wanted;
+    fn hit_packet<S: Simd>(
+        &mut self,
+        simd: S,
+        query: &mut Query,
+        limits: &mut Limits,
+        leaf: Leaf,
+        hits: PacketHits,
+    ) -> bool {
+        // Inside instances, each ray may inherit another material.
+        if !query.inherited.is_empty() || query.is_clear(0, leaf.into(), 0.0) {
+            return false;
         }
-        let reaches = &mut query.rays.blocks[quad * 4 / BLOCK].far.as_chunks_mut().0[quad % 2];
-        let far = F64x4::select(mask, t.constant(BLOCKED), F64x4::load(simd, reaches));
-        *reaches = far.array();
-        limits.shorten_four(simd, quad, far);
-        0
+        for (quad, t) in hits.quads() {
+            let (t, reaches) = (
+                F64x4::load(simd, t),
+                &mut query.rays.blocks[quad * 4 / BLOCK].far.as_chunks_mut().0[quad % 2],
+            );
+            let far =
+                F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).least(F64x4::load(simd, reaches));
+            *reaches = far.array();
+            limits.shorten_four(simd, quad, far);
+        }
+        true
     }
 
     fn of(goals: &mut Goals) -> &mut Self {
         &mut goals.shadows
     }
 
-    fn absorb(&mut self, query: &mut Query, limits: &mut Limits, inner: &Self, rays: &RayBatch, lift: impl Fn(usize, Target, f64) -> (usize, Target, f64)) {
+    fn absorb(
+        &mut self,
+        query: &mut Query,
+        limits: &mut Limits,
+        inner: &Self,
+        rays: &RayBatch,
+        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
+    ) {
         for (index, rays) in rays.active().iter().enumerate() {
             for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == BLOCKED) {
                 block(query, limits, lift(index * BLOCK + lane, Target::default(), 0.0).0);

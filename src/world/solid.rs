@@ -79,11 +79,22 @@ impl Contents for Vec<Bounds> {
 
 pub(super) enum Form {
     Operand(Box<Operand>),
-    Union { members: Vec<NodeId>, bvh: Option<Box<Bvh>> },
+    Union {
+        members: Vec<NodeId>,
+        bvh: Option<Box<Bvh>>,
+    },
     /// What `first` shares with each of `cutters`. `depth` is that of its object in the scene.
-    Intersection { first: NodeId, cutters: Vec<NodeId>, depth: usize },
+    Intersection {
+        first: NodeId,
+        cutters: Vec<NodeId>,
+        depth: usize,
+    },
     /// `cutters` is a union.
-    Difference { first: NodeId, cutters: NodeId, depth: usize },
+    Difference {
+        first: NodeId,
+        cutters: NodeId,
+        depth: usize,
+    },
 }
 
 pub(super) struct Node {
@@ -112,7 +123,9 @@ impl SolidBuilder {
     pub fn combine(&mut self, operation: Operation, members: Vec<NodeId>, depth: usize) -> NodeId {
         match (operation, members.split_first()) {
             (Operation::Intersection, Some((&first, cutters))) => {
-                let bounds = members.iter().fold(self.bounds_of_planes(&members), |bounds, &id| bounds.intersection(self.bounds(id)));
+                let bounds = members.iter().fold(self.bounds_of_planes(&members), |bounds, &id| {
+                    bounds.intersection(self.bounds(id))
+                });
                 self.push(Form::Intersection { first, cutters: cutters.to_vec(), depth }, bounds, &members)
             }
             (Operation::Difference, Some((&first, cutters))) => {
@@ -145,11 +158,18 @@ impl SolidBuilder {
     /// Slanting half spaces have no bounds one by one, but may have together.
     fn bounds_of_planes(&self, members: &[NodeId]) -> Bounds {
         let half_space = |id: &NodeId| match &self.nodes[id.0 as usize].form {
-            Form::Operand(operand) if let Body::Primitive(Primitive::Plane(plane)) = &operand.body => Some(plane.half_space()),
+            Form::Operand(operand) if let Body::Primitive(Primitive::Plane(plane)) = &operand.body => {
+                Some(plane.half_space())
+            }
             _ => None,
         };
-        let planes: Vec<_> = members.iter().filter_map(half_space).take(crate::limits::POLYHEDRON_PLANES).collect();
-        if planes.len() < 4 { Bounds::EVERYTHING } else { Polyhedron::new(&Affine::IDENTITY, planes).bounds() }
+        let planes: Vec<_> =
+            members.iter().filter_map(half_space).take(crate::limits::POLYHEDRON_PLANES).collect();
+        if planes.len() < 4 {
+            Bounds::EVERYTHING
+        } else {
+            Polyhedron::new(&Affine::IDENTITY, planes).bounds()
+        }
     }
 
     fn bounds(&self, id: NodeId) -> Bounds {
@@ -188,7 +208,9 @@ impl Solid {
     }
 
     pub(super) fn looks(&self) -> impl Iterator<Item = &Look> {
-        self.nodes.iter().filter_map(|node| if let Form::Operand(operand) = &node.form { Some(&operand.look) } else { None })
+        self.nodes.iter().filter_map(|node| {
+            if let Form::Operand(operand) = &node.form { Some(&operand.look) } else { None }
+        })
     }
 
     pub(super) fn operand(&self, id: NodeId) -> &Operand {
@@ -212,7 +234,8 @@ impl Solid {
         let (mut material, mut color) = (own, own);
         let mut child = face.operand;
         while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform) {
-            if let Form::Intersection { first, depth, .. } | Form::Difference { first, depth, .. } = self.node(parent).form
+            if let Form::Intersection { first, depth, .. } | Form::Difference { first, depth, .. } =
+                self.node(parent).form
                 && child != first
                 && material.named_at[0] <= depth
                 && let Some(host) = self.owner(first, ray, t)
@@ -231,7 +254,9 @@ impl Solid {
         match &self.node(id).form {
             Form::Operand(operand) => Some(operand),
             Form::Intersection { first, .. } | Form::Difference { first, .. } => self.owner(*first, ray, t),
-            Form::Union { .. } => self.owner(Evaluator::new(self, ray, &mut Scratch::default()).last_member_at(id, t)?, ray, t),
+            Form::Union { .. } => {
+                self.owner(Evaluator::new(self, ray, &mut Scratch::default()).last_member_at(id, t)?, ray, t)
+            }
         }
     }
 }

@@ -47,7 +47,11 @@ impl<'a> Evaluator<'a> {
         let range = Span { enter: 0.0, exit: far };
         self.inside(self.solid.root(), self.widened(range));
         let marked = |end: End, entering| End { face: SolidFace { entering, ..end.face }, ..end };
-        let ends = self.scratch.stretches.iter().flat_map(move |stretch| [marked(stretch.enter, true), marked(stretch.exit, false)]);
+        let ends = self
+            .scratch
+            .stretches
+            .iter()
+            .flat_map(move |stretch| [marked(stretch.enter, true), marked(stretch.exit, false)]);
         ends.filter(move |end| range.admits(end.t) && end.t.is_finite())
     }
 
@@ -56,7 +60,8 @@ impl<'a> Evaluator<'a> {
         let Form::Union { members, bvh } = &self.solid.node(union).form else { return None };
         let range = self.widened(Span { enter: t, exit: t });
         let start = self.list_members(members.len(), bvh.as_deref(), range);
-        let mut near: Vec<NodeId> = self.scratch.members.drain(start..).map(|leaf| members[leaf.index()]).collect();
+        let mut near: Vec<NodeId> =
+            self.scratch.members.drain(start..).map(|leaf| members[leaf.index()]).collect();
         near.sort_unstable();
         near.into_iter().rfind(|&member| {
             self.inside(member, range);
@@ -74,7 +79,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn widened(&self, range: Span) -> Span {
-        Span { enter: range.enter - 4.0 * self.slack(range.enter), exit: range.exit + 4.0 * self.slack(range.exit) }
+        Span {
+            enter: range.enter - 4.0 * self.slack(range.enter),
+            exit: range.exit + 4.0 * self.slack(range.exit),
+        }
     }
 
     /// Pushes the stretches inside a node, in order and apart. They are right within `range`.
@@ -88,7 +96,8 @@ impl<'a> Evaluator<'a> {
                     primitive.shape().spans(self.ray, spans);
                     let end = |t| End { t, face: SolidFace { operand: id, ..SolidFace::default() } };
                     let kept = spans.drain(..).filter(|span| span.exists() && span.overlap(range).exists());
-                    stretches.extend(kept.map(|span| Stretch { enter: end(span.enter), exit: end(span.exit) }));
+                    stretches
+                        .extend(kept.map(|span| Stretch { enter: end(span.enter), exit: end(span.exit) }));
                 }
                 Body::Mesh(mesh) => self.inside_mesh(id, mesh),
             },
@@ -123,7 +132,8 @@ impl<'a> Evaluator<'a> {
             return true;
         }
         let bounds = node.bounds.grown(Vec3::all(self.slack(0.0)));
-        !bounds.is_empty() && self.widened(Span::of_box(self.ray, bounds.min, bounds.max)).overlap(range).exists()
+        !bounds.is_empty()
+            && self.widened(Span::of_box(self.ray, bounds.min, bounds.max)).overlap(range).exists()
     }
 
     /// Pushes the indices of the members that may matter in `range`, and says where they start.
@@ -149,7 +159,8 @@ impl<'a> Evaluator<'a> {
             let t = Triangle::distance(triangle, self.ray, range);
             if t.is_finite() {
                 let entering = triangle.facet(self.ray, t).normal.dot(self.ray.direction) < 0.0;
-                crossings.push(End { t, face: SolidFace { operand, triangle: leaf.index() as u32, entering } });
+                crossings
+                    .push(End { t, face: SolidFace { operand, triangle: leaf.index() as u32, entering } });
             }
         }
         crossings.sort_unstable_by(|a, b| a.t.total_cmp(&b.t).then(a.face.cmp(&b.face)));
@@ -158,7 +169,8 @@ impl<'a> Evaluator<'a> {
         let mut rest = &crossings[..];
         while let Some(&last) = rest.last() {
             let group;
-            (rest, group) = rest.split_at(rest.iter().rposition(|&end| self.apart(end, last)).map_or(0, |index| index + 1));
+            (rest, group) = rest
+                .split_at(rest.iter().rposition(|&end| self.apart(end, last)).map_or(0, |index| index + 1));
             if group.iter().all(|end| end.face.entering == last.face.entering) {
                 match exit.take() {
                     Some(exit) => self.scratch.stretches.push(Stretch { enter: last, exit }),
@@ -166,7 +178,9 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }
-        self.scratch.stretches.extend(exit.map(|exit| Stretch { enter: End { t: f64::NEG_INFINITY, ..exit }, exit }));
+        self.scratch
+            .stretches
+            .extend(exit.map(|exit| Stretch { enter: End { t: f64::NEG_INFINITY, ..exit }, exit }));
         self.scratch.stretches[start..].reverse();
         crossings.clear();
         self.scratch.crossings = crossings;
@@ -174,7 +188,8 @@ impl<'a> Evaluator<'a> {
 
     /// Merges the stretches from `start` on. Of two ends at one place the earlier operand's stays.
     fn unite(&mut self, start: usize) {
-        self.scratch.stretches[start..].sort_unstable_by(|a, b| a.enter.t.total_cmp(&b.enter.t).then(a.enter.face.cmp(&b.enter.face)));
+        self.scratch.stretches[start..]
+            .sort_unstable_by(|a, b| a.enter.t.total_cmp(&b.enter.t).then(a.enter.face.cmp(&b.enter.face)));
         let mut kept = start;
         for index in start + 1..self.scratch.stretches.len() {
             let (mut last, next) = (self.scratch.stretches[kept], self.scratch.stretches[index]);
@@ -184,7 +199,9 @@ impl<'a> Evaluator<'a> {
                 if !self.apart(last.enter, next.enter) && next.enter.face < last.enter.face {
                     last.enter = next.enter;
                 }
-                if self.apart(last.exit, next.exit) || (!self.apart(next.exit, last.exit) && next.exit.face < last.exit.face) {
+                if self.apart(last.exit, next.exit)
+                    || (!self.apart(next.exit, last.exit) && next.exit.face < last.exit.face)
+                {
                     last.exit = next.exit;
                 }
             }
@@ -195,7 +212,13 @@ impl<'a> Evaluator<'a> {
 
     /// Replaces the stretches from `start` on by what `operation` leaves of each, given the place
     /// of the cutter's in the list. The cutter is only looked at where there is something to cut.
-    fn cut(&mut self, start: usize, cutter: NodeId, range: Span, operation: fn(&mut Self, Stretch, std::ops::Range<usize>)) {
+    fn cut(
+        &mut self,
+        start: usize,
+        cutter: NodeId,
+        range: Span,
+        operation: fn(&mut Self, Stretch, std::ops::Range<usize>),
+    ) {
         let middle = self.scratch.stretches.len();
         if start == middle {
             return;
@@ -221,7 +244,10 @@ impl<'a> Evaluator<'a> {
         let mut enter = host.enter;
         for index in cutters {
             let cutter = self.scratch.stretches[index];
-            if self.apart(enter, cutter.exit) && self.apart(cutter.enter, host.exit) && self.apart(cutter.enter, cutter.exit) {
+            if self.apart(enter, cutter.exit)
+                && self.apart(cutter.enter, host.exit)
+                && self.apart(cutter.enter, cutter.exit)
+            {
                 self.keep(enter, cutter.enter);
                 enter = cutter.exit;
             }

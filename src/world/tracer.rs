@@ -6,7 +6,7 @@ use super::shadow::Shadows;
 use super::{Style, World, stretches};
 use crate::bvh::{Pair, Traversal};
 use crate::math::lanes::Simd;
-use crate::rays::{BATCH, RayBatch, boxed};
+use crate::rays::RayBatch;
 
 #[derive(Default)]
 pub struct Tracer {
@@ -21,17 +21,10 @@ pub struct Goals {
     pub shadows: Shadows,
 }
 
+#[derive(Default)]
 pub struct Workspace {
-    /// The hits among some pairs. A slot past the last is written too.
-    pub found: Box<[(Pair, f64); 2 * BATCH]>,
     pub solids: stretches::Scratch,
     pub nested: Option<Box<Nested>>,
-}
-
-impl Default for Workspace {
-    fn default() -> Self {
-        Self { found: boxed(), solids: stretches::Scratch::default(), nested: None }
-    }
 }
 
 /// For the rays that go one level of instances down.

@@ -55,13 +55,16 @@ impl Findings {
     /// The warnings, or the error. `place` points a problem at its source.
     pub fn conclude(self, place: impl Fn(Problem) -> Diagnostic) -> Result<Vec<Warning>, Error> {
         if !self.problems.is_empty() {
-            let rest = (self.unreported > 0).then(|| Diagnostic::new(format!("and {} more wrong values", self.unreported)));
+            let rest = (self.unreported > 0)
+                .then(|| Diagnostic::new(format!("and {} more wrong values", self.unreported)));
             return Err(Error { diagnostics: self.problems.into_iter().map(place).chain(rest).collect() });
         }
         let message = match self.slivers {
             0 => return Ok(Vec::new()),
             1 => "skipped 1 degenerate shape, with no length, radius or area".to_owned(),
-            count => format!("skipped {count} degenerate shapes, with no length, radius or area; this is the first"),
+            count => format!(
+                "skipped {count} degenerate shapes, with no length, radius or area; this is the first"
+            ),
         };
         Ok(vec![Warning(place(Problem { path: self.first_sliver, diagnostic: Diagnostic::new(message) }))])
     }
@@ -76,7 +79,11 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn within<T>(&mut self, steps: impl IntoIterator<Item = Step>, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn within<T>(
+        &mut self,
+        steps: impl IntoIterator<Item = Step>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let depth = self.path.len();
         self.path.extend(steps);
         let result = work(self);
@@ -85,7 +92,12 @@ impl Check {
     }
 
     /// Checks each entry of a list.
-    pub fn each<I, T>(&mut self, field: &'static str, entries: &[I], mut check: impl FnMut(&mut Self, &I) -> Option<T>) -> Option<Vec<T>> {
+    pub fn each<I, T>(
+        &mut self,
+        field: &'static str,
+        entries: &[I],
+        mut check: impl FnMut(&mut Self, &I) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let mut checked = Vec::with_capacity(entries.len());
         for (index, entry) in entries.iter().enumerate() {
             checked.extend(self.within([Step::Field(field), Step::Index(index)], |this| check(this, entry)));
@@ -121,7 +133,10 @@ impl Check {
         if value.abs() <= limits::MAGNITUDE {
             Some(value)
         } else if value.is_finite() {
-            self.fail(field, format_args!("`{field}` holds {value:e}, which is past the limit of {:e}", limits::MAGNITUDE))
+            self.fail(
+                field,
+                format_args!("`{field}` holds {value:e}, which is past the limit of {:e}", limits::MAGNITUDE),
+            )
         } else {
             self.fail(field, format_args!("`{field}` must be finite, but holds {value}"))
         }
@@ -129,15 +144,27 @@ impl Check {
 
     #[inline]
     pub fn non_negative(&mut self, field: &'static str, value: f64) -> Option<f64> {
-        if self.number(field, value)? >= 0.0 { Some(value) } else { self.fail(field, format_args!("`{field}` must not be negative, but is {value}")) }
+        if self.number(field, value)? >= 0.0 {
+            Some(value)
+        } else {
+            self.fail(field, format_args!("`{field}` must not be negative, but is {value}"))
+        }
     }
 
     pub fn positive(&mut self, field: &'static str, value: f64) -> Option<f64> {
-        if self.number(field, value)? > 0.0 { Some(value) } else { self.fail(field, format_args!("`{field}` must be above 0, but is {value}")) }
+        if self.number(field, value)? > 0.0 {
+            Some(value)
+        } else {
+            self.fail(field, format_args!("`{field}` must be above 0, but is {value}"))
+        }
     }
 
     pub fn between(&mut self, field: &'static str, value: f64, low: f64, high: f64) -> Option<f64> {
-        if (low..=high).contains(&self.number(field, value)?) { Some(value) } else { self.fail(field, format_args!("`{field}` must be from {low} to {high}, but is {value}")) }
+        if (low..=high).contains(&self.number(field, value)?) {
+            Some(value)
+        } else {
+            self.fail(field, format_args!("`{field}` must be from {low} to {high}, but is {value}"))
+        }
     }
 
     /// A multiplier of light.
@@ -145,7 +172,10 @@ impl Check {
         if self.non_negative(field, value)? <= limits::BRIGHTNESS {
             return Some(value as f32);
         }
-        self.fail(field, format_args!("`{field}` holds {value:e}, which is past the limit of {:e}", limits::BRIGHTNESS))
+        self.fail(
+            field,
+            format_args!("`{field}` holds {value:e}, which is past the limit of {:e}", limits::BRIGHTNESS),
+        )
     }
 
     pub fn pair(&mut self, field: &'static str, (x, y): Pair) -> Option<Vec2> {
@@ -159,30 +189,48 @@ impl Check {
 
     /// As a unit vector.
     pub fn direction(&mut self, field: &'static str, vector: Vector) -> Option<Vec3> {
-        self.vector(field, vector)?.direction().or_else(|| self.fail(field, format_args!("`{field}` has zero length, so it gives no direction")))
+        self.vector(field, vector)?
+            .direction()
+            .or_else(|| self.fail(field, format_args!("`{field}` has zero length, so it gives no direction")))
     }
 
     pub fn color(&mut self, field: &'static str, color: &schema::Color) -> Option<Color> {
         match color {
-            &schema::Color::Linear((red, green, blue)) => Some(Color::new(self.factor(field, red)?, self.factor(field, green)?, self.factor(field, blue)?)),
+            &schema::Color::Linear((red, green, blue)) => Some(Color::new(
+                self.factor(field, red)?,
+                self.factor(field, green)?,
+                self.factor(field, blue)?,
+            )),
             schema::Color::Srgb(text) => srgb(text).or_else(|| {
                 let names = csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str());
-                let help = crate::error::suggest(text, names).unwrap_or_else(|| "write \"#rgb\", \"#rrggbb\", a CSS name or (r, g, b)".into());
+                let help = crate::error::suggest(text, names)
+                    .unwrap_or_else(|| "write \"#rgb\", \"#rrggbb\", a CSS name or (r, g, b)".into());
                 self.report(field, Diagnostic::new(format!("unknown colour \"{text}\"")).help(help))
             }),
         }
     }
 
     /// `default` where the field is left out.
-    pub fn color_or(&mut self, field: &'static str, color: &Option<schema::Color>, default: Color) -> Option<Color> {
+    pub fn color_or(
+        &mut self,
+        field: &'static str,
+        color: &Option<schema::Color>,
+        default: Color,
+    ) -> Option<Color> {
         color.as_ref().map_or(Some(default), |color| self.color(field, color))
     }
 }
 
 /// The parser also takes forms with alpha, and hex without `#`, which a typo could pass for.
 fn srgb(text: &str) -> Option<Color> {
-    static LEVELS: std::sync::LazyLock<[f32; 256]> = std::sync::LazyLock::new(|| std::array::from_fn(|level| crate::color::decode_srgb(level as f64 / 255.0) as f32));
-    let known = if text.starts_with('#') { matches!(text.len(), 4 | 7) } else { csscolorparser::NAMED_COLORS.contains_key(text.into()) };
+    static LEVELS: std::sync::LazyLock<[f32; 256]> = std::sync::LazyLock::new(|| {
+        std::array::from_fn(|level| crate::color::decode_srgb(level as f64 / 255.0) as f32)
+    });
+    let known = if text.starts_with('#') {
+        matches!(text.len(), 4 | 7)
+    } else {
+        csscolorparser::NAMED_COLORS.contains_key(text.into())
+    };
     let [red, green, blue, _] = csscolorparser::parse(text).ok().filter(|_| known)?.to_rgba8();
     Some(Vec3::new(red, green, blue).map(|level| LEVELS[usize::from(level)]))
 }

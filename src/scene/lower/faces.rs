@@ -19,29 +19,44 @@ pub fn vertices(
 ) -> Option<()> {
     let (normals, uvs) = (normals.as_deref().unwrap_or_default(), uvs.as_deref().unwrap_or_default());
     if positions.len() < 3 {
-        return check.fail("vertices", format_args!("`vertices` needs at least 3 entries, but has {}", positions.len()));
+        return check.fail(
+            "vertices",
+            format_args!("`vertices` needs at least 3 entries, but has {}", positions.len()),
+        );
     }
     for (field, count) in [("normals", normals.len()), ("uvs", uvs.len())] {
         if count != 0 && count != positions.len() {
-            return check.fail(field, format_args!("there are {count} `{field}` for {} vertices", positions.len()));
+            return check
+                .fail(field, format_args!("there are {count} `{field}` for {} vertices", positions.len()));
         }
     }
     let turn = transform.filter(|_| !normals.is_empty()).map(|map| map.linear.inverse().transpose());
-    let positions = check.each("vertices", positions, |check, &position| check.vector("vertices", position).map(|position| transform.map_or(position, |map| map.point(position))));
+    let positions = check.each("vertices", positions, |check, &position| {
+        check
+            .vector("vertices", position)
+            .map(|position| transform.map_or(position, |map| map.point(position)))
+    });
     let normals = check.each("normals", normals, |check, &normal| {
         let normal = check.vector("normals", normal)?;
         // Exporters write zero where they had no normal. The face's own is used there.
         Some(turn.map_or(normal, |turn| turn * normal).direction().unwrap_or(Vec3::ZERO).map(|c| c as f32))
     });
     let uvs = check.each("uvs", uvs, |check, &uv| check.pair("uvs", uv));
-    *checked = Vertices { positions: positions?, normals: normals?, uvs: uvs?, mirrored: transform.is_some_and(|map| map.linear.determinant() < 0.0) };
+    *checked = Vertices {
+        positions: positions?,
+        normals: normals?,
+        uvs: uvs?,
+        mirrored: transform.is_some_and(|map| map.linear.determinant() < 0.0),
+    };
     Some(())
 }
 
 pub fn add_polygon(check: &mut Check, geometry: &mut Geometry, vertices: &Vertices, tag: Tag) -> Option<()> {
     match Division::of(&vertices.positions) {
         Division::Nothing => return check.sliver(),
-        Division::Fan(layout) => geometry.add_triangles(vertices, layout, Division::fan(vertices.positions.len()), tag),
+        Division::Fan(layout) => {
+            geometry.add_triangles(vertices, layout, Division::fan(vertices.positions.len()), tag)
+        }
         Division::Triangles(triangles) => geometry.add_triangles(vertices, Layout::Polygon, triangles, tag),
         Division::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
     }
@@ -53,10 +68,12 @@ pub fn triangulate(check: &mut Check, vertices: &Vertices, faces: &[Vec<u32>]) -
     let count = vertices.positions.len();
     check.each("faces", faces, |check, face| {
         if face.len() < 3 {
-            return check.fail("faces", format_args!("a face needs at least 3 corners, but this has {}", face.len()));
+            return check
+                .fail("faces", format_args!("a face needs at least 3 corners, but this has {}", face.len()));
         }
         if let Some(at) = face.iter().position(|&corner| corner as usize >= count) {
-            let message = format!("there is no vertex {}: the {count} vertices are numbered from 0", face[at]);
+            let message =
+                format!("there is no vertex {}: the {count} vertices are numbered from 0", face[at]);
             return check.within([Step::Index(at)], |check| check.fail("faces", message));
         }
         corners.clear();

@@ -3,6 +3,7 @@
 mod appearance;
 mod check;
 mod faces;
+mod images;
 mod library;
 mod objects;
 mod primitive;

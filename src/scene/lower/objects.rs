@@ -31,10 +31,16 @@ impl Part {
     pub fn conclude(self, check: &mut Check) -> Option<Geometry> {
         check.findings.append(self.findings);
         if self.geometry.size() > limits::PRIMITIVES {
-            return check.fail("objects", format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES));
+            return check.fail(
+                "objects",
+                format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
+            );
         }
         if self.instances > limits::INSTANCES || !Model::can_hold(&self.geometry) {
-            return check.fail("objects", format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES));
+            return check.fail(
+                "objects",
+                format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),
+            );
         }
         Some(self.geometry)
     }
@@ -64,7 +70,14 @@ pub struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub fn new(library: &'a Library<'a>, path: Vec<Step>) -> Self {
         let check = Check { path, ..Check::default() };
-        Self { library, check, geometry: Geometry::default(), instances: 0, copies: 0, vertices: Vertices::default() }
+        Self {
+            library,
+            check,
+            geometry: Geometry::default(),
+            instances: 0,
+            copies: 0,
+            vertices: Vertices::default(),
+        }
     }
 
     /// Adds an object that has no parent.
@@ -90,20 +103,39 @@ impl<'a> Lowering<'a> {
             Object::Group { objects, .. } => {
                 self.children(objects, |this, index, child| this.object(child, &context, Some((id, index))));
             }
-            Object::Union { .. } | Object::Intersection { .. } | Object::Difference { .. } => self.solid(object, &context, id),
+            Object::Union { .. } | Object::Intersection { .. } | Object::Difference { .. } => {
+                self.solid(object, &context, id)
+            }
             Object::Instance { of, .. } => {
                 let Prototype { model, instances, .. } = self.library.shape(&mut self.check, of)?;
                 self.instances = self.instances.saturating_add(instances + 1);
                 let tag = self.geometry.tag(id, Look { style: context.style, space: None });
-                self.geometry.add_instance(Instance::new(model.clone(), &context.transform.unwrap_or(Affine::IDENTITY)), tag);
+                self.geometry.add_instance(
+                    Instance::new(model.clone(), &context.transform.unwrap_or(Affine::IDENTITY)),
+                    tag,
+                );
             }
             Object::Polygon { vertices, normals, uvs, .. } => {
-                faces::vertices(&mut self.check, vertices, normals, uvs, &context.transform, &mut self.vertices)?;
+                faces::vertices(
+                    &mut self.check,
+                    vertices,
+                    normals,
+                    uvs,
+                    &context.transform,
+                    &mut self.vertices,
+                )?;
                 let tag = self.geometry.tag(id, self.look(&context, false));
                 faces::add_polygon(&mut self.check, &mut self.geometry, &self.vertices, tag)?;
             }
             Object::Mesh { vertices, faces, normals, uvs, .. } => {
-                faces::vertices(&mut self.check, vertices, normals, uvs, &context.transform, &mut self.vertices)?;
+                faces::vertices(
+                    &mut self.check,
+                    vertices,
+                    normals,
+                    uvs,
+                    &context.transform,
+                    &mut self.vertices,
+                )?;
                 let triangles = faces::triangulate(&mut self.check, &self.vertices, faces)?;
                 let tag = self.geometry.tag(id, self.look(&context, false));
                 self.geometry.add_triangles(&self.vertices, crate::shape::Layout::Separate, triangles, tag);
@@ -118,7 +150,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers each child at its place in `objects`.
-    pub(super) fn children<T>(&mut self, objects: &[Object], mut lower: impl FnMut(&mut Self, usize, &Object) -> T) -> Vec<T> {
+    pub(super) fn children<T>(
+        &mut self,
+        objects: &[Object],
+        mut lower: impl FnMut(&mut Self, usize, &Object) -> T,
+    ) -> Vec<T> {
         let mut at = |(index, child)| {
             self.check.path.extend([Step::Field("objects"), Step::Index(index)]);
             let result = lower(self, index, child);
@@ -133,14 +169,18 @@ impl<'a> Lowering<'a> {
     pub(super) fn context(&mut self, own: &Common, parent: &Context) -> Option<Context> {
         let (check, depth) = (&mut self.check, parent.depth + 1);
         if parent.depth > limits::NESTING {
-            return check.fail("objects", format_args!("objects are nested more than the limit of {} deep", limits::NESTING));
+            return check.fail(
+                "objects",
+                format_args!("objects are nested more than the limit of {} deep", limits::NESTING),
+            );
         }
         let style = Style {
             material: own.material.as_ref().and_then(|name| self.library.material(check, name)),
             color: own.color.as_ref().and_then(|color| check.color("color", color)),
         };
         let named = |is_named: bool, index: usize| if is_named { depth } else { parent.named_at[index] };
-        let transform = optional(own.transform.as_ref(), |steps| transform(check, steps, parent.transform)).flatten();
+        let transform =
+            optional(own.transform.as_ref(), |steps| transform(check, steps, parent.transform)).flatten();
         Some(Context {
             transform: transform.or(parent.transform),
             style: style.or(parent.style),
@@ -152,37 +192,61 @@ impl<'a> Lowering<'a> {
     #[inline]
     pub(super) fn look(&self, context: &Context, is_sphere: bool) -> Look {
         let turns = |map: &Affine| map.linear != Matrix::diagonal(Vec3::all(map.linear.0[0].x.abs()));
-        let space = context.transform.as_ref().and_then(|map| match (self.library.any_pattern, is_sphere && turns(map)) {
-            (true, _) => Some(Frame::new(map)),
-            (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
+        let space = context.transform.as_ref().and_then(|map| {
+            match (self.library.any_pattern, is_sphere && turns(map)) {
+                (true, _) => Some(Frame::new(map)),
+                (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
+            }
         });
         Look { style: context.style, space: space.map(Box::new) }
     }
 }
 
 fn transform(check: &mut Check, steps: &[Transform], parent: Option<Affine>) -> Option<Affine> {
-    let own = check.each("transform", steps, step)?.into_iter().fold(Affine::IDENTITY, |so_far, step| step * so_far);
+    let own = check
+        .each("transform", steps, step)?
+        .into_iter()
+        .fold(Affine::IDENTITY, |so_far, step| step * so_far);
     let whole = parent.map_or(own, |parent| parent * own);
     let rows = whole.linear.0.into_iter().chain(whole.linear.inverse().0).chain([whole.translation]);
     if rows.flat_map(Vec3::to_array).all(|entry| entry.abs() <= limits::MAGNITUDE) {
         return Some(whole);
     }
-    check.fail("transform", format_args!("the transforms together scale or move the object past the limit of {:e}", limits::MAGNITUDE))
+    check.fail(
+        "transform",
+        format_args!(
+            "the transforms together scale or move the object past the limit of {:e}",
+            limits::MAGNITUDE
+        ),
+    )
 }
 
 fn step(check: &mut Check, step: &Transform) -> Option<Affine> {
-    let turn = |check: &mut Check, axis: Vec3, degrees: f64| Some(Affine::linear(Matrix::rotation(axis, check.number("degrees", degrees)?)));
+    let turn = |check: &mut Check, axis: Vec3, degrees: f64| {
+        Some(Affine::linear(Matrix::rotation(axis, check.number("degrees", degrees)?)))
+    };
     let map = match *step {
-        Transform::Translate(x, y, z) => return Some(Affine::translation(check.vector("Translate", (x, y, z))?)),
+        Transform::Translate(x, y, z) => {
+            return Some(Affine::translation(check.vector("Translate", (x, y, z))?));
+        }
         Transform::RotateX(degrees) => return turn(check, Vec3::X, degrees),
         Transform::RotateY(degrees) => return turn(check, Vec3::Y, degrees),
         Transform::RotateZ(degrees) => return turn(check, Vec3::Z, degrees),
-        Transform::Rotate { axis, degrees } => return check.direction("axis", axis).and_then(|axis| turn(check, axis, degrees)),
+        Transform::Rotate { axis, degrees } => {
+            return check.direction("axis", axis).and_then(|axis| turn(check, axis, degrees));
+        }
         Transform::Scale(x, y, z) => Affine::linear(Matrix::diagonal(check.vector("Scale", (x, y, z))?)),
         Transform::Matrix((x, y, z)) => {
             let mut row = |(a, b, c, _)| check.vector("Matrix", (a, b, c));
-            Affine { linear: Matrix([row(x)?, row(y)?, row(z)?]), translation: check.vector("Matrix", (x.3, y.3, z.3))? }
+            Affine {
+                linear: Matrix([row(x)?, row(y)?, row(z)?]),
+                translation: check.vector("Matrix", (x.3, y.3, z.3))?,
+            }
         }
     };
-    if map.linear.is_singular() { check.fail("transform", "this transform is singular: it flattens the object to zero thickness") } else { Some(map) }
+    if map.linear.is_singular() {
+        check.fail("transform", "this transform is singular: it flattens the object to zero thickness")
+    } else {
+        Some(map)
+    }
 }

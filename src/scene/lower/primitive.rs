@@ -5,7 +5,10 @@ use super::settings::optional;
 use crate::limits;
 use crate::math::{Affine, Bounds, Matrix, Vec3};
 use crate::scene::schema::{Clip, Object, Row, Vector};
-use crate::shape::{Capsule, Coefficients, Cone, Cuboid, Disk, HalfSpace, Plane, Polyhedron, Primitive, Quadric, Sphere, Torus};
+use crate::shape::{
+    Capsule, Coefficients, Cone, Cuboid, Disk, HalfSpace, Plane, Polyhedron, Primitive, Quadric, Sphere,
+    Torus,
+};
 
 /// Lengths below this have no square.
 const NOTHING: f64 = 1.0 / limits::MAGNITUDE;
@@ -32,7 +35,8 @@ fn framed(check: &mut Check, object: &Object, transform: &Option<Affine>) -> Opt
             Cone::new(&world(axis), length, [radius; 2], open).into()
         }
         Object::Cone { from, to, radius, top_radius, open, .. } => {
-            let ((axis, length, radius), top_radius) = rod(check, from, to, radius).zip(check.non_negative("top_radius", top_radius))?;
+            let ((axis, length, radius), top_radius) =
+                rod(check, from, to, radius).zip(check.non_negative("top_radius", top_radius))?;
             sized(check, [length, radius.max(top_radius)])?;
             Cone::new(&world(axis), length, [radius, top_radius], open).into()
         }
@@ -47,10 +51,18 @@ fn framed(check: &mut Check, object: &Object, transform: &Option<Affine>) -> Opt
             Quadric::paraboloid(&world(axis), length, radius, open).into()
         }
         Object::Hyperboloid { from, to, radius, waist, open, .. } => {
-            let ((axis, length, radius), waist) = rod(check, from, to, radius).zip(check.non_negative("waist", waist))?;
+            let ((axis, length, radius), waist) =
+                rod(check, from, to, radius).zip(check.non_negative("waist", waist))?;
             at_most(check, ("waist", waist), ("radius", radius))?;
             sized(check, [length, radius])?;
-            Quadric::hyperboloid(&world(axis * Affine::translation(Vec3::Z * (0.5 * length))), length, radius, waist, open).into()
+            Quadric::hyperboloid(
+                &world(axis * Affine::translation(Vec3::Z * (0.5 * length))),
+                length,
+                radius,
+                waist,
+                open,
+            )
+            .into()
         }
         Object::Box { min, max, .. } => {
             let extent = extent(check, min, max)?;
@@ -58,40 +70,72 @@ fn framed(check: &mut Check, object: &Object, transform: &Option<Affine>) -> Opt
             sized(check, [size.x.max(size.y), size.y.max(size.z), size.z.max(size.x)])?;
             Cuboid::new(&world(Affine::IDENTITY), extent).into()
         }
-        Object::Plane { point, normal, .. } => Plane::new(&world(facing(check, ("point", point), ("normal", normal))?)).into(),
+        Object::Plane { point, normal, .. } => {
+            Plane::new(&world(facing(check, ("point", point), ("normal", normal))?)).into()
+        }
         Object::Disk { center, normal, radius, hole, .. } => {
             let frame = facing(check, ("center", center), ("normal", normal));
-            let (frame, (radius, hole)) = frame.zip(check.non_negative("radius", radius).zip(check.non_negative("hole", hole)))?;
+            let (frame, (radius, hole)) =
+                frame.zip(check.non_negative("radius", radius).zip(check.non_negative("hole", hole)))?;
             at_most(check, ("hole", hole), ("radius", radius))?;
             sized(check, [radius - hole])?;
             Disk::new(&world(frame), radius, hole).into()
         }
         Object::Torus { center, axis, major, minor, .. } => {
             let frame = facing(check, ("center", center), ("axis", axis));
-            let (frame, (major, minor)) = frame.zip(check.non_negative("major", major).zip(check.non_negative("minor", minor)))?;
+            let (frame, (major, minor)) =
+                frame.zip(check.non_negative("major", major).zip(check.non_negative("minor", minor)))?;
             sized(check, [minor])?;
             Torus::new(&world(frame), major, minor).into()
         }
         Object::Ellipsoid { center, radii: (x, y, z), .. } => {
             let center = check.vector("center", center);
-            let radii = [check.non_negative("radii", x)?, check.non_negative("radii", y)?, check.non_negative("radii", z)?];
+            let radii = [
+                check.non_negative("radii", x)?,
+                check.non_negative("radii", y)?,
+                check.non_negative("radii", z)?,
+            ];
             sized(check, radii)?;
             Quadric::ellipsoid(&world(stretched(center?, radii.into()))).into()
         }
         Object::Saddle { center, a, b, size, .. } => {
-            let (center, a, b, size) = (check.vector("center", center), check.positive("a", a), check.positive("b", b), check.non_negative("size", size));
+            let (center, a, b, size) = (
+                check.vector("center", center),
+                check.positive("a", a),
+                check.positive("b", b),
+                check.non_negative("size", size),
+            );
             sized(check, [a?, b?, size?])?;
             Quadric::saddle(&world(Affine::translation(center?)), a?, b?, size?).into()
         }
         Object::Quadric { xx, yy, zz, xy, xz, yz, x, y, z, constant, ref matrix, ref clip, .. } => {
-            let terms = [("xx", xx), ("yy", yy), ("zz", zz), ("xy", xy), ("xz", xz), ("yz", yz), ("x", x), ("y", y), ("z", z), ("constant", constant)];
+            let terms = [
+                ("xx", xx),
+                ("yy", yy),
+                ("zz", zz),
+                ("xy", xy),
+                ("xz", xz),
+                ("yz", yz),
+                ("x", x),
+                ("y", y),
+                ("z", z),
+                ("constant", constant),
+            ];
             let coefficients = coefficients(check, terms, matrix.as_deref());
-            let clip = optional(clip.as_deref(), |&Clip { min, max }| check.within([super::Step::Field("clip")], |check| extent(check, min, max)));
+            let clip = optional(clip.as_deref(), |&Clip { min, max }| {
+                check.within([super::Step::Field("clip")], |check| extent(check, min, max))
+            });
             Quadric::general(&world(Affine::IDENTITY), coefficients?, clip?).into()
         }
         Object::Polyhedron { ref planes, .. } => {
             if !(1..=limits::POLYHEDRON_PLANES).contains(&planes.len()) {
-                return check.fail("planes", format_args!("a polyhedron takes from 1 to the limit of {} planes", limits::POLYHEDRON_PLANES));
+                return check.fail(
+                    "planes",
+                    format_args!(
+                        "a polyhedron takes from 1 to the limit of {} planes",
+                        limits::POLYHEDRON_PLANES
+                    ),
+                );
             }
             Polyhedron::new(&world(Affine::IDENTITY), check.each("planes", planes, half_space)?).into()
         }
@@ -104,8 +148,16 @@ fn sized<const N: usize>(check: &mut Check, lengths: [f64; N]) -> Option<()> {
     if lengths.iter().all(|&length| length > NOTHING) { Some(()) } else { check.sliver() }
 }
 
-fn at_most(check: &mut Check, (field, value): (&'static str, f64), (other, limit): (&str, f64)) -> Option<()> {
-    if value <= limit { Some(()) } else { check.fail(field, format_args!("`{field}` ({value}) must not be more than `{other}` ({limit})")) }
+fn at_most(
+    check: &mut Check,
+    (field, value): (&'static str, f64),
+    (other, limit): (&str, f64),
+) -> Option<()> {
+    if value <= limit {
+        Some(())
+    } else {
+        check.fail(field, format_args!("`{field}` ({value}) must not be more than `{other}` ({limit})"))
+    }
 }
 
 fn stretched(center: Vec3, radii: Vec3) -> Affine {
@@ -114,11 +166,16 @@ fn stretched(center: Vec3, radii: Vec3) -> Affine {
 
 /// The frame, length and radius of a shape along an axis.
 fn rod(check: &mut Check, from: Vector, to: Vector, radius: f64) -> Option<(Affine, f64, f64)> {
-    let ((from, to), radius) = check.vector("from", from).zip(check.vector("to", to)).zip(check.non_negative("radius", radius))?;
+    let ((from, to), radius) =
+        check.vector("from", from).zip(check.vector("to", to)).zip(check.non_negative("radius", radius))?;
     Some((Affine::along(from, (to - from).direction().unwrap_or(Vec3::Y)), (to - from).length(), radius))
 }
 
-fn facing(check: &mut Check, point: (&'static str, Vector), normal: (&'static str, Vector)) -> Option<Affine> {
+fn facing(
+    check: &mut Check,
+    point: (&'static str, Vector),
+    normal: (&'static str, Vector),
+) -> Option<Affine> {
     let (point, normal) = check.vector(point.0, point.1).zip(check.direction(normal.0, normal.1))?;
     Some(Affine::along(point, normal))
 }
@@ -126,28 +183,45 @@ fn facing(check: &mut Check, point: (&'static str, Vector), normal: (&'static st
 fn extent(check: &mut Check, min: Vector, max: Vector) -> Option<Bounds> {
     let (min, max) = check.vector("min", min).zip(check.vector("max", max))?;
     match (0..3).find(|&axis| min[axis] > max[axis]) {
-        Some(axis) => check.fail("min", format_args!("`min` is above `max` in {}: {} > {}", ["x", "y", "z"][axis], min[axis], max[axis])),
+        Some(axis) => check.fail(
+            "min",
+            format_args!("`min` is above `max` in {}: {} > {}", ["x", "y", "z"][axis], min[axis], max[axis]),
+        ),
         None => Some(Bounds { min, max }),
     }
 }
 
 fn half_space(check: &mut Check, &(a, b, c, d): &Row) -> Option<HalfSpace> {
     let (given, d) = (check.vector("planes", (a, b, c))?, check.number("planes", d)?);
-    let normal = given.direction().or_else(|| check.fail("planes", "a plane's normal (a, b, c) has zero length"))?;
+    let normal =
+        given.direction().or_else(|| check.fail("planes", "a plane's normal (a, b, c) has zero length"))?;
     Some(HalfSpace { normal, offset: check.number("planes", d / given.dot(normal))? })
 }
 
-fn coefficients(check: &mut Check, terms: [(&'static str, f64); 10], matrix: Option<&(Row, Row, Row, Row)>) -> Option<Coefficients> {
+fn coefficients(
+    check: &mut Check,
+    terms: [(&'static str, f64); 10],
+    matrix: Option<&(Row, Row, Row, Row)>,
+) -> Option<Coefficients> {
     let values = match matrix {
-        Some(_) if terms.iter().any(|term| term.1 != 0.0) => return check.fail("matrix", "a quadric takes coefficients or `matrix`, not both"),
-        Some(&(x, y, z, w)) => [x.0, y.1, z.2, x.1 + y.0, x.2 + z.0, y.2 + z.1, x.3 + w.0, y.3 + w.1, z.3 + w.2, w.3]
+        Some(_) if terms.iter().any(|term| term.1 != 0.0) => {
+            return check.fail("matrix", "a quadric takes coefficients or `matrix`, not both");
+        }
+        Some(&(x, y, z, w)) => {
+            [x.0, y.1, z.2, x.1 + y.0, x.2 + z.0, y.2 + z.1, x.3 + w.0, y.3 + w.1, z.3 + w.2, w.3]
+                .into_iter()
+                .map(|value| check.number("matrix", value))
+                .collect::<Option<Vec<f64>>>()?
+        }
+        None => terms
+            .map(|(field, value)| check.number(field, value))
             .into_iter()
-            .map(|value| check.number("matrix", value))
             .collect::<Option<Vec<f64>>>()?,
-        None => terms.map(|(field, value)| check.number(field, value)).into_iter().collect::<Option<Vec<f64>>>()?,
     };
     let [xx, yy, zz, xy, xz, yz, x, y, z, constant] = values.try_into().ok()?;
-    let square = Matrix([[xx, 0.5 * xy, 0.5 * xz], [0.5 * xy, yy, 0.5 * yz], [0.5 * xz, 0.5 * yz, zz]].map(Vec3::from));
+    let square = Matrix(
+        [[xx, 0.5 * xy, 0.5 * xz], [0.5 * xy, yy, 0.5 * yz], [0.5 * xz, 0.5 * yz, zz]].map(Vec3::from),
+    );
     if [xx, yy, zz, xy, xz, yz, x, y, z] == [0.0; 9] {
         return check.fail("matrix", "a quadric needs a term in x, y or z that is not zero");
     }

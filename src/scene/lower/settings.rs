@@ -8,22 +8,48 @@ use crate::limits;
 use crate::scene::{Settings, schema};
 
 pub fn settings(check: &mut Check, scene: &schema::Scene) -> Option<Settings> {
-    let schema::Image { width, height, samples, adaptive, exposure, tonemap: schema::Tonemap::Clamp } = scene.image;
+    let schema::Image {
+        width,
+        height,
+        samples,
+        adaptive,
+        exposure,
+        transparent,
+        tonemap: schema::Tonemap::Clamp,
+    } = scene.image;
     let schema::Render { integrator: schema::Integrator::Whitted, depth, seed } = scene.render;
-    let mut limit = |section, field, outcome: Result<(), String>| outcome.map_or_else(|message| check.within([Step::Field(section)], |check| check.fail(field, message)), Some);
+    let mut limit = |section, field, outcome: Result<(), String>| {
+        outcome.map_or_else(
+            |message| check.within([Step::Field(section)], |check| check.fail(field, message)),
+            Some,
+        )
+    };
     let side = if limits::check_size([width, 1]).is_ok() { "height" } else { "width" };
     let limited = [
         limit("image", side, limits::check_size([width, height])),
         limit("image", "samples", limits::check_samples(samples)),
         limit("render", "depth", limits::check_depth(depth)),
     ];
-    let exposure = check.within([Step::Field("image")], |check| check.between("exposure", exposure, -64.0, 64.0));
+    let exposure =
+        check.within([Step::Field("image")], |check| check.between("exposure", exposure, -64.0, 64.0));
     let view = check.within([Step::Field("camera")], |check| view(check, &scene.camera));
     let background = check.color_or("background", &scene.background, Color::BLACK);
     let ambient = check.color_or("ambient", &scene.ambient, Color::all(0.1));
     let lights = optional(scene.lights.as_ref(), |lights| check.each("lights", lights, light));
     limited.into_iter().collect::<Option<()>>()?;
-    Some(Settings { size: [width, height], samples, adaptive, exposure: exposure?, depth, seed, view: view?, background: background?, ambient: ambient?, lights: lights? })
+    Some(Settings {
+        size: [width, height],
+        samples,
+        adaptive,
+        transparent,
+        exposure: exposure?,
+        depth,
+        seed,
+        view: view?,
+        background: background?,
+        ambient: ambient?,
+        lights: lights?,
+    })
 }
 
 /// Checks a value if it is there. The outer `None` is a failure.
@@ -36,9 +62,13 @@ fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {
     let at = optional(camera.at, |at| check.vector("at", at));
     let up = camera.up.map_or(Some(View::default().up), |up| check.direction("up", up));
     let projection = match (camera.orthographic, camera.fov) {
-        (Some(height), _) => check.positive("orthographic", height).map(|height| Projection::Orthographic { height }),
+        (Some(height), _) => {
+            check.positive("orthographic", height).map(|height| Projection::Orthographic { height })
+        }
         (None, Some(fov)) if fov > 0.0 && fov < 180.0 => Some(Projection::Perspective { fov }),
-        (None, Some(fov)) => check.fail("fov", format_args!("`fov` must be above 0 and below 180 degrees, but is {fov}")),
+        (None, Some(fov)) => {
+            check.fail("fov", format_args!("`fov` must be above 0 and below 180 degrees, but is {fov}"))
+        }
         (None, None) => Some(View::default().projection),
     };
     if from?.is_some() && from == at {
@@ -49,8 +79,12 @@ fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {
 
 fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
     let source = match *light {
-        schema::Light::Point { position, falloff, .. } => check.vector("position", position).map(|position| Source::Point { position, falloff }),
-        schema::Light::Directional { direction, .. } => check.direction("direction", direction).map(|direction| Source::Directional { toward: -direction }),
+        schema::Light::Point { position, falloff, .. } => {
+            check.vector("position", position).map(|position| Source::Point { position, falloff })
+        }
+        schema::Light::Directional { direction, .. } => check
+            .direction("direction", direction)
+            .map(|direction| Source::Directional { toward: -direction }),
     };
     let color = check.color_or("color", light.shared().color, Color::WHITE);
     let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));

@@ -30,12 +30,15 @@ impl Lowering<'_> {
             Object::Group { .. } | Object::Union { .. } => Operation::Union,
             Object::Intersection { .. } => Operation::Intersection,
             Object::Difference { .. } => Operation::Difference,
-            Object::Instance { of, .. } => return self.copy(site, of, context, id).unwrap_or_else(|| empty(site)),
+            Object::Instance { of, .. } => {
+                return self.copy(site, of, context, id).unwrap_or_else(|| empty(site));
+            }
             _ => return self.operand(site, object, context, id).unwrap_or_else(|| empty(site)),
         };
         let members = self.children(object.children(), |this, index, child| {
             let name = child.shared().name.as_deref();
-            let id = if site.copying.is_some() { id } else { this.geometry.catalog.add(Some((id, index)), name) };
+            let id =
+                if site.copying.is_some() { id } else { this.geometry.catalog.add(Some((id, index)), name) };
             this.member(site, child, context, id)
         });
         site.builder.combine(operation, members, context.depth)
@@ -55,7 +58,13 @@ impl Lowering<'_> {
         if outer.is_none() {
             self.copies = self.copies.saturating_add(prototype.objects);
             if self.copies > limits::COPIES {
-                return self.check.fail("of", format_args!("instances inside CSG expand to more than the limit of {} objects and faces", limits::COPIES));
+                return self.check.fail(
+                    "of",
+                    format_args!(
+                        "instances inside CSG expand to more than the limit of {} objects and faces",
+                        limits::COPIES
+                    ),
+                );
             }
         }
         site.copying = outer.or(Some(self.check.path.len()));
@@ -64,7 +73,13 @@ impl Lowering<'_> {
         Some(node)
     }
 
-    fn operand(&mut self, site: &mut Site, object: &Object, context: &Context, id: ObjectId) -> Option<NodeId> {
+    fn operand(
+        &mut self,
+        site: &mut Site,
+        object: &Object,
+        context: &Context,
+        id: ObjectId,
+    ) -> Option<NodeId> {
         // What is wrong with a named shape's values was reported where it is written.
         let mut unheard = super::Check::default();
         let check = if site.copying.is_some() { &mut unheard } else { &mut self.check };
@@ -73,9 +88,12 @@ impl Lowering<'_> {
             Object::Mesh { vertices, faces, normals, uvs, .. } => {
                 faces::vertices(check, vertices, normals, uvs, &context.transform, &mut self.vertices)?;
                 let triangles = faces::triangulate(check, &self.vertices, faces)?;
-                faces::is_closed(&self.vertices, faces).then(|| Body::Mesh(ClosedMesh::new(&self.vertices, triangles)))
+                faces::is_closed(&self.vertices, faces)
+                    .then(|| Body::Mesh(ClosedMesh::new(&self.vertices, triangles)))
             }
-            _ => Some(primitive::lower(check, object, &context.transform)?).filter(|primitive| primitive.shape().solid_bounds().is_some()).map(Body::Primitive),
+            _ => Some(primitive::lower(check, object, &context.transform)?)
+                .filter(|primitive| primitive.shape().solid_bounds().is_some())
+                .map(Body::Primitive),
         };
         let Some(body) = body else {
             let inside_copy = self.check.path.split_off(site.copying.unwrap_or(self.check.path.len()));
@@ -84,7 +102,12 @@ impl Lowering<'_> {
             return None;
         };
         let look = self.look(context, matches!(object, Object::Sphere { .. }));
-        Some(site.builder.operand(Operand { body, look, object: id.0 - site.root.0, named_at: context.named_at }))
+        Some(site.builder.operand(Operand {
+            body,
+            look,
+            object: id.0 - site.root.0,
+            named_at: context.named_at,
+        }))
     }
 }
 
@@ -94,9 +117,15 @@ fn empty(site: &mut Site) -> NodeId {
 
 fn no_inside(object: &Object) -> Diagnostic {
     let (state, help) = match object {
-        Object::Mesh { .. } => ("a `Mesh` that is not closed".to_owned(), "every edge must be shared by two faces"),
-        Object::Quadric { .. } => ("a clipped `Quadric`".to_owned(), "leave out `clip`, and intersect it with a `Box`"),
-        Object::Polygon { .. } | Object::Disk { .. } | Object::Saddle { .. } => (format!("a `{object}`"), "use a solid, or put it in a `Group` beside the result"),
+        Object::Mesh { .. } => {
+            ("a `Mesh` that is not closed".to_owned(), "every edge must be shared by two faces")
+        }
+        Object::Quadric { .. } => {
+            ("a clipped `Quadric`".to_owned(), "leave out `clip`, and intersect it with a `Box`")
+        }
+        Object::Polygon { .. } | Object::Disk { .. } | Object::Saddle { .. } => {
+            (format!("a `{object}`"), "use a solid, or put it in a `Group` beside the result")
+        }
         _ => (format!("an open `{object}`"), "leave out `open: true`"),
     };
     Diagnostic::new(format!("{state} has no inside, so it cannot be used as a solid")).help(help.to_owned())

@@ -19,13 +19,23 @@ pub fn read(source: &Source) -> Result<Parsed, Error> {
     let outline = Outline::of(&source.text);
     // Before anything else, since a newer format will have fields that this one does not know.
     if let Some((version, offset)) = outline.version.filter(|&(version, _)| version != schema::VERSION) {
-        let message = format!("the scene has format version {version}, but this program reads version {}", schema::VERSION);
-        return Err(source.point(Diagnostic::new(message).help((version > 0).then(|| "upgrade raytrace".to_owned())), offset).into());
+        let message = format!(
+            "the scene has format version {version}, but this program reads version {}",
+            schema::VERSION
+        );
+        return Err(source
+            .point(
+                Diagnostic::new(message).help((version > 0).then(|| "upgrade raytrace".to_owned())),
+                offset,
+            )
+            .into());
     }
     // If a piece does not parse, the cut may be to blame. The whole text gives the true error.
     outline.objects.and_then(|list| read_in_runs(source, &list)).unwrap_or_else(|| {
-        let scene: schema::Scene = syntax::parse(&source.text).map_err(|error| syntax::explain(source, &error))?;
-        assemble(source, &scene, |library| Some(lower_list(library, 0, &scene.objects))).expect("the objects are parsed already")
+        let scene: schema::Scene =
+            syntax::parse(&source.text).map_err(|error| syntax::explain(source, &error))?;
+        assemble(source, &scene, |library| Some(lower_list(library, 0, &scene.objects)))
+            .expect("the objects are parsed already")
     })
 }
 
@@ -47,7 +57,11 @@ fn read_in_runs(source: &Source, list: &ObjectList) -> Option<Result<Parsed, Err
     })
 }
 
-fn assemble(source: &Source, scene: &schema::Scene, lower_objects: impl FnOnce(&Library) -> Option<Part>) -> Option<Result<Parsed, Error>> {
+fn assemble(
+    source: &Source,
+    scene: &schema::Scene,
+    lower_objects: impl FnOnce(&Library) -> Option<Part>,
+) -> Option<Result<Parsed, Error>> {
     let mut check = Check::default();
     let settings = lower::settings(&mut check, scene);
     let library = Library::new(&mut check, scene, &source.folder);
@@ -69,7 +83,9 @@ fn lower_run(library: &Library, text: &str, run: &Run) -> Option<Part> {
     });
     match read {
         Ok(()) => Some(lowering.finish()),
-        Err(quick::Unusual) => Some(lower_list(library, run.first, &syntax::parse::<Vec<Object>>(&format!("[{text}\n]")).ok()?)),
+        Err(quick::Unusual) => {
+            Some(lower_list(library, run.first, &syntax::parse::<Vec<Object>>(&format!("[{text}\n]")).ok()?))
+        }
     }
 }
 

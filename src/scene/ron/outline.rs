@@ -51,7 +51,10 @@ impl Outline {
 pub fn locate(text: &str, path: &[Step]) -> usize {
     let mut cursor = Cursor::new(text);
     cursor.skip_blank();
-    path.iter().try_fold(cursor, |cursor, step| cursor.child(step).ok_or(cursor)).unwrap_or_else(|cursor| cursor).at
+    path.iter()
+        .try_fold(cursor, |cursor, step| cursor.child(step).ok_or(cursor))
+        .unwrap_or_else(|cursor| cursor)
+        .at
 }
 
 #[derive(Clone, Copy)]
@@ -146,7 +149,11 @@ impl<'a> Cursor<'a> {
     /// Takes `name:` or `"name":`, if that is next.
     fn key(&mut self) -> Option<&'a str> {
         let mut ahead = *self;
-        let name = if ahead.peek()? == b'"' { ahead.skip_string().map(|()| &self.text[self.at + 1..ahead.at - 1])? } else { ahead.word() };
+        let name = if ahead.peek()? == b'"' {
+            ahead.skip_string().map(|()| &self.text[self.at + 1..ahead.at - 1])?
+        } else {
+            ahead.word()
+        };
         ahead.skip_blank();
         (ahead.peek()? == b':').then(|| ahead.at += 1)?;
         ahead.skip_blank();

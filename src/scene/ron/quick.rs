@@ -78,7 +78,11 @@ impl<'de> Reader<'de> {
     }
 
     #[inline(always)]
-    fn bracketed<T>(&mut self, [open, close]: [u8; 2], read: impl FnOnce(Entries<'_, 'de>) -> Result<T>) -> Result<T> {
+    fn bracketed<T>(
+        &mut self,
+        [open, close]: [u8; 2],
+        read: impl FnOnce(Entries<'_, 'de>) -> Result<T>,
+    ) -> Result<T> {
         require(self.eat(open) && self.depth < DEPTH)?;
         self.depth += 1;
         let value = read(Entries { reader: self, close })?;
@@ -93,7 +97,11 @@ impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
 
     /// Colours are the only values that are read without knowing their type.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.cursor.peek() == Some(b'"') { self.deserialize_string(visitor) } else { self.deserialize_tuple(0, visitor) }
+        if self.cursor.peek() == Some(b'"') {
+            self.deserialize_string(visitor)
+        } else {
+            self.deserialize_tuple(0, visitor)
+        }
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -110,7 +118,8 @@ impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
 
     #[inline(always)]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let (value, length) = fast_float2::parse_partial::<f64, _>(self.cursor.rest()).map_err(|_| Unusual)?;
+        let (value, length) =
+            fast_float2::parse_partial::<f64, _>(self.cursor.rest()).map_err(|_| Unusual)?;
         require(value.is_finite())?;
         self.advance(length);
         visitor.visit_f64(value)
@@ -181,7 +190,11 @@ impl<'de> de::VariantAccess<'de> for &mut Reader<'de> {
     }
 
     #[inline(always)]
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         de::Deserializer::deserialize_struct(self, "", fields, visitor)
     }
 }

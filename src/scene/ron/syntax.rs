@@ -10,29 +10,51 @@ use crate::scene::Source;
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
     // The crate counts calls, of which a level of objects takes several.
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(8 * limits::NESTING);
+    let options = ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(8 * limits::NESTING);
     // It also wants a last comment to end in a newline.
-    if text.ends_with('\n') { options.from_str(text) } else { options.from_str(&format!("{text}\n")) }.map_err(Box::new)
+    if text.ends_with('\n') { options.from_str(text) } else { options.from_str(&format!("{text}\n")) }
+        .map_err(Box::new)
 }
 
 pub fn explain(source: &Source, error: &SpannedError) -> Error {
-    let inside = |outer: &Option<String>| outer.as_ref().map_or(String::new(), |outer| format!(" in `{outer}`"));
+    let inside =
+        |outer: &Option<String>| outer.as_ref().map_or(String::new(), |outer| format!(" in `{outer}`"));
     let (start, end) = (offset(&source.text, error.span.start), offset(&source.text, error.span.end));
     let word_before_end = |word: &str| source.text[..end].rfind(word).unwrap_or(start);
     let (diagnostic, at) = match &error.code {
-        Code::NoSuchStructField { expected, found, outer } => {
-            (Diagnostic::new(format!("unknown field `{found}`{}", inside(outer))).help(suggest(found, expected.iter().copied())), word_before_end(found))
-        }
+        Code::NoSuchStructField { expected, found, outer } => (
+            Diagnostic::new(format!("unknown field `{found}`{}", inside(outer)))
+                .help(suggest(found, expected.iter().copied())),
+            word_before_end(found),
+        ),
         Code::NoSuchEnumVariant { expected, found, outer } => {
             let kind = outer.as_deref().unwrap_or("name").to_lowercase();
-            (Diagnostic::new(format!("unknown {kind} `{found}`")).help(suggest(found, expected.iter().copied())), word_before_end(found))
+            (
+                Diagnostic::new(format!("unknown {kind} `{found}`"))
+                    .help(suggest(found, expected.iter().copied())),
+                word_before_end(found),
+            )
         }
-        Code::MissingStructField { field, outer } => (Diagnostic::new(format!("missing field `{field}`{}", inside(outer))), end),
-        Code::DuplicateStructField { field, outer } => (Diagnostic::new(format!("field `{field}` is given twice{}", inside(outer))), word_before_end(field)),
-        Code::ExceededRecursionLimit => (Diagnostic::new(format!("objects are nested more than the limit of {} deep", limits::NESTING)), end),
+        Code::MissingStructField { field, outer } => {
+            (Diagnostic::new(format!("missing field `{field}`{}", inside(outer))), end)
+        }
+        Code::DuplicateStructField { field, outer } => (
+            Diagnostic::new(format!("field `{field}` is given twice{}", inside(outer))),
+            word_before_end(field),
+        ),
+        Code::ExceededRecursionLimit => (
+            Diagnostic::new(format!("objects are nested more than the limit of {} deep", limits::NESTING)),
+            end,
+        ),
         Code::Eof => (Diagnostic::new("the file ends before the scene does"), source.text.trim_end().len()),
-        Code::ExpectedNamedStructLike("Scene") => (Diagnostic::new("expected a scene, such as `Scene(objects: [..])`"), end),
-        code @ (Code::Message(_) | Code::InvalidValueForType { .. } | Code::ExpectedDifferentStructName { .. }) => (Diagnostic::new(lower_case(code)), start),
+        Code::ExpectedNamedStructLike("Scene") => {
+            (Diagnostic::new("expected a scene, such as `Scene(objects: [..])`"), end)
+        }
+        code @ (Code::Message(_)
+        | Code::InvalidValueForType { .. }
+        | Code::ExpectedDifferentStructName { .. }) => (Diagnostic::new(lower_case(code)), start),
         code => (Diagnostic::new(lower_case(code)), end),
     };
     source.point(diagnostic, at).into()

@@ -68,7 +68,10 @@ variants! {
 impl Object {
     pub fn children(&self) -> &[Self] {
         match self {
-            Self::Group { objects, .. } | Self::Union { objects, .. } | Self::Intersection { objects, .. } | Self::Difference { objects, .. } => objects,
+            Self::Group { objects, .. }
+            | Self::Union { objects, .. }
+            | Self::Intersection { objects, .. }
+            | Self::Difference { objects, .. } => objects,
             _ => &[],
         }
     }

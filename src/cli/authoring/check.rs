@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Status, console};
+use crate::cli::loading::Loading;
+use crate::cli::{Status, console};
 use crate::error::Error;
 
 #[derive(clap::Args)]
@@ -10,12 +11,15 @@ pub struct Arguments {
     /// The scenes: .ron or .nff
     #[arg(value_name = "SCENE", required = true)]
     scenes: Vec<PathBuf>,
+
+    #[command(flatten)]
+    loading: Loading,
 }
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     let mut status = Status::Done;
     for path in &arguments.scenes {
-        match console::load(path, quiet) {
+        match arguments.loading.load(path, quiet) {
             Ok(_) if quiet => {}
             Ok(_) => console::note(&format!("{}: ok", path.display())),
             Err(error) => {

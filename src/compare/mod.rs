@@ -1,0 +1,1 @@
+//! Finds how two images differ.

@@ -1,0 +1,62 @@
+//! Renders a scene, with options in place of its own settings.
+
+use super::Scene;
+use crate::error::Error;
+use crate::film::Image;
+use crate::integrator::RayCounts;
+use crate::math::lanes::SimdLevel;
+use crate::render::Job;
+use crate::{limits, parallel, sampling};
+
+/// Overrides for a scene's own settings.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// Width and height in pixels.
+    pub size: Option<[u32; 2]>,
+    /// Samples per pixel.
+    pub samples: Option<u32>,
+    /// The most surface hits along one path.
+    pub depth: Option<u32>,
+    pub(crate) simd: SimdLevel,
+}
+
+/// The outcome of [`Scene::render`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Render {
+    /// The picture.
+    pub image: Image,
+    /// The rays traced for it.
+    pub rays: RayCounts,
+}
+
+impl Scene {
+    /// Renders on the current rayon pool, or on all cores if there is none.
+    ///
+    /// # Errors
+    /// If an option is out of range.
+    pub fn render(&self, options: &RenderOptions) -> Result<Render, Error> {
+        let (image, rays) = parallel::install(|| self.job(options).map(|job| job.run(&|_| ())))?;
+        Ok(Render { image, rays })
+    }
+
+    pub(crate) fn job(&self, options: &RenderOptions) -> Result<Job<'_>, Error> {
+        let mut settings = self.settings.clone();
+        settings.size = options.size.unwrap_or(settings.size);
+        settings.samples = options.samples.unwrap_or(settings.samples);
+        settings.depth = options.depth.unwrap_or(settings.depth);
+        limits::check_size(settings.size)
+            .and(limits::check_samples(settings.samples))
+            .and(limits::check_depth(settings.depth))
+            .map_err(Error::new)?;
+        Ok(Job {
+            stage: settings.stage(&self.world),
+            size: settings.size,
+            pattern: sampling::pixel_pattern(settings.samples, settings.seed),
+            adaptive: settings.may_adapt(),
+            gain: libm::exp2(settings.exposure) as f32,
+            simd: options.simd,
+        })
+    }
+}

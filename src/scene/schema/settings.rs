@@ -1,0 +1,83 @@
+//! The top level of a scene as it is written.
+
+use serde::Deserialize;
+
+use super::{Color, Light, Material, Named, Object, Vector};
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Scene {
+    /// Checked before the rest is read.
+    #[serde(rename = "version")]
+    pub _version: Option<u64>,
+    pub image: Image,
+    pub render: Render,
+    pub camera: Camera,
+    pub background: Option<Color>,
+    pub ambient: Option<Color>,
+    pub lights: Option<Vec<Light>>,
+    pub materials: Named<Material>,
+    pub include: Vec<String>,
+    pub shapes: Named<Object>,
+    pub objects: Vec<Object>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Image {
+    pub width: u32,
+    pub height: u32,
+    pub samples: u32,
+    pub adaptive: bool,
+    pub exposure: f64,
+    pub tonemap: Tonemap,
+    pub transparent: bool,
+}
+
+impl Default for Image {
+    fn default() -> Self {
+        Self {
+            width: 800,
+            height: 600,
+            samples: 16,
+            adaptive: true,
+            exposure: 0.0,
+            tonemap: Tonemap::Clamp,
+            transparent: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub enum Tonemap {
+    Clamp,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Render {
+    pub integrator: Integrator,
+    pub depth: u32,
+    pub seed: u64,
+}
+
+impl Default for Render {
+    fn default() -> Self {
+        Self { integrator: Integrator::Whitted, depth: 8, seed: 0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub enum Integrator {
+    Whitted,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Camera {
+    pub from: Option<Vector>,
+    pub at: Option<Vector>,
+    pub up: Option<Vector>,
+    pub fov: Option<f64>,
+    pub orthographic: Option<f64>,
+}
