@@ -119,8 +119,7 @@ impl SurfaceBlock {
                 flat,
             );
         }
-        let error =
-            (ray.origin.magnitude() + t + F64x8::load(simd, &self.magnitude)).times(rounding::POSITION);
+        let error = rounding::clearance(t, ray.origin.magnitude(), F64x8::load(simd, &self.magnitude));
         Surfaces { point: ray.at(t), lift: flat * error, normal, front: front.bits() }
     }
 }

@@ -1,8 +1,6 @@
 //! The primitives: a file for each, with its hit test, bounds, normal and (u, v) map.
 
 mod capsule;
-#[cfg(test)]
-mod checklist;
 mod cone;
 mod cuboid;
 mod disk;
@@ -18,8 +16,6 @@ mod quadric;
 mod sphere;
 mod torus;
 mod triangle;
-#[cfg(test)]
-mod worked_values;
 
 pub use capsule::Capsule;
 pub use cone::Cone;

@@ -1,6 +1,8 @@
 //! The things in a scene, ready for rays: what is hit first, and how much light gets through.
 
 mod catalog;
+#[cfg(test)]
+mod checklist;
 mod contact;
 mod geometry;
 mod leaves;

@@ -49,7 +49,7 @@ impl Shadows {
                     continue;
                 }
                 last = t + rounding::tie(t, ray.origin.magnitude());
-                let style = match world.primitive(target.leaf).filter(|_| target.path == 0) {
+                let style = match (target.path == 0).then(|| world.primitive(target.leaf)).flatten() {
                     Some((_, style)) => style,
                     None => world.root.locate(target, &ray, t, Style::default()).style,
                 };

@@ -1,0 +1,17 @@
+//! Geometry, shading and the basic command line, against values from geometry and physics.
+
+#[path = "../common/mod.rs"]
+pub mod common;
+
+mod antialiasing;
+mod bad_input;
+mod command_line;
+mod instances;
+mod polygons;
+mod robustness;
+mod shading;
+mod solids;
+mod special_rays;
+mod support;
+mod textures;
+mod worked_values;
