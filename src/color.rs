@@ -31,6 +31,11 @@ pub fn decode_srgb(encoded: f64) -> f64 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }
 }
 
+/// The curve goes on beyond 0 and 1.
+pub fn encode_srgb(linear: f64) -> f64 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055 }
+}
+
 /// Rounds linear light to the nearest 8-bit sRGB level, exactly and without a power.
 pub struct SrgbEncoder {
     /// The level at the start of each cell. Cells are narrow enough to hold one step at most.

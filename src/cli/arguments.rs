@@ -2,12 +2,15 @@
 
 use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::authoring::Authoring;
-use super::{probe, render};
+use super::{compare, golden, probe, render};
+use crate::film::{Precision, Region};
 use crate::limits;
 use crate::math::lanes::SimdLevel;
+use crate::render::Aov;
 use crate::scene::RenderOptions;
 
 /// An exact, fast and reproducible ray tracer.
@@ -19,7 +22,10 @@ use crate::scene::RenderOptions;
     subcommand_negates_reqs = true,
     arg_required_else_help = true
 )]
-#[command(after_help = "Example:\n  raytrace scene.ron -o out.png\n\nExit status: 0 done, 2 trouble.")]
+#[command(
+    after_help = "Examples:\n  raytrace scene.ron -o out.png\n  raytrace scenes/ --out-dir images\n  raytrace test scenes/ --report report.html\n\n\
+    Exit status: 0 done, 1 images differ or a golden image is missing, 2 trouble."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -42,6 +48,10 @@ pub enum Command {
     Authoring(Authoring),
     /// Print what rays hit, a JSON line for each
     Probe(probe::Arguments),
+    /// Say whether and how two images differ
+    Compare(compare::Arguments),
+    /// Render scenes and compare them with their golden images
+    Test(golden::Arguments),
 }
 
 /// Options that replace the scene's own settings.
@@ -76,7 +86,81 @@ impl Overrides {
             Simd::Auto => SimdLevel::Auto,
             Simd::Baseline => SimdLevel::Baseline,
         };
-        RenderOptions { size: self.size, samples: self.samples, depth: self.depth, simd }
+        RenderOptions {
+            size: self.size,
+            samples: self.samples,
+            depth: self.depth,
+            simd,
+            ..RenderOptions::default()
+        }
+    }
+}
+
+/// The options of every command that makes pictures of scenes.
+#[derive(Args)]
+pub struct Picture {
+    #[command(flatten)]
+    overrides: Overrides,
+
+    /// Chooses the sample positions
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// Leave the background out, and add an alpha channel
+    #[arg(long)]
+    transparent: bool,
+
+    /// Only these pixels of the full image, from its top left
+    #[arg(long, value_name = "X,Y,W,H", value_parser = crop)]
+    crop: Option<Region>,
+
+    /// Bits for each channel of a PNG or PPM [default: 8]
+    #[arg(long, value_name = "8|16", value_parser = bits)]
+    pub bits: Option<Precision>,
+
+    /// Extra images beside each picture, named STEM.depth.png and so on
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = named(&Aov::ALL, Aov::name))]
+    aov: Vec<Aov>,
+}
+
+impl Picture {
+    pub fn options(&self) -> RenderOptions {
+        RenderOptions {
+            seed: self.seed,
+            transparent: self.transparent.then_some(true),
+            crop: self.crop,
+            precision: self.bits.unwrap_or_default(),
+            ..self.overrides.options()
+        }
+    }
+
+    /// Each once, however often it was asked for.
+    pub fn aovs(&self) -> Vec<Aov> {
+        Aov::ALL.into_iter().filter(|aov| self.aov.contains(aov)).collect()
+    }
+}
+
+/// Reads one of `values` by its name, for types that know nothing of the command line.
+pub fn named<T: Copy + Send + Sync>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|&value| name(value)))
+        .map(move |text| *values.iter().find(|&&value| name(value) == text).expect("it is a possible value"))
+}
+
+fn crop(text: &str) -> Result<Region, &'static str> {
+    match list(text.split(',')).ok_or("expected four whole numbers, such as 100,50,320,240")? {
+        [_, _, 0, _] | [_, _, _, 0] => Err("the width and the height must be at least 1"),
+        [x, y, width, height] => Ok(Region { x, y, width, height }),
+    }
+}
+
+fn bits(text: &str) -> Result<Precision, &'static str> {
+    match text {
+        "8" => Ok(Precision::Eight),
+        "16" => Ok(Precision::Sixteen),
+        _ => Err("expected 8 or 16"),
     }
 }
 

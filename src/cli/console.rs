@@ -38,19 +38,40 @@ pub fn print_json<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> R
     values.into_iter().try_for_each(print).and_then(|()| stdout.flush()).map_err(stdout_error)
 }
 
+/// A line of data.
+pub fn print(text: &str) -> Result<(), Error> {
+    writeln!(io::stdout(), "{text}").map_err(stdout_error)
+}
+
+/// With control characters spelled out: they would steer a terminal, and XML cannot hold them.
+pub fn printable(text: &str) -> String {
+    let mut result = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\n' | '\t' => result.push(character),
+            '\0'..='\u{1f}' | '\u{7f}'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => {
+                result.extend(character.escape_default())
+            }
+            _ => result.push(character),
+        }
+    }
+    result
+}
+
 pub fn stdout_error(cause: io::Error) -> Error {
     Error::io("write to", Path::new("stdout"), cause)
 }
 
-/// `None` where no one would see it.
-pub fn progress_bar(length: u64, quiet: bool) -> Option<ProgressBar> {
+/// Hidden where no one would see it. It clears itself when dropped.
+pub fn progress_bar(length: u64, quiet: bool) -> ProgressBar {
+    if quiet || !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
     let template = if colored() {
         "{wide_bar:.cyan/blue} {percent:>3}%  {eta} left"
     } else {
         "{wide_bar} {percent:>3}%  {eta} left"
     };
-    (!quiet && io::stderr().is_terminal()).then(|| {
-        ProgressBar::new(length)
-            .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
-    })
+    ProgressBar::new(length)
+        .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
 }

@@ -2,10 +2,16 @@
 
 mod arguments;
 mod authoring;
+mod batch;
+mod compare;
 mod console;
+mod files;
+mod golden;
 mod loading;
 mod probe;
 mod render;
+#[cfg(unix)]
+mod signals;
 
 use std::process::ExitCode;
 
@@ -19,6 +25,7 @@ use arguments::{Arguments, Command};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Done = 0,
+    Differ = 1,
     Trouble = 2,
 }
 
@@ -32,11 +39,15 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<Status, Error> {
+    #[cfg(unix)]
+    signals::clean_up_on_stop().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
     let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
         .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
     pool.install(|| match &arguments.command {
         None => render::run(&arguments.render, arguments.quiet),
         Some(Command::Authoring(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),
+        Some(Command::Compare(compare)) => compare::run(compare, arguments.quiet),
+        Some(Command::Test(test)) => golden::run(test, arguments.quiet),
     })
 }

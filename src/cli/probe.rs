@@ -1,9 +1,9 @@
 //! `raytrace probe`
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::arguments::{Overrides, list};
+use super::files::{is_stream, read_stdin};
 use super::loading::Loading;
 use super::{Status, console};
 use crate::error::{Diagnostic, Error};
@@ -15,7 +15,7 @@ use crate::scene::Source;
 #[group(id = "probe")]
 #[command(group = clap::ArgGroup::new("input").required(true))]
 pub struct Arguments {
-    /// The scene: .ron or .nff
+    /// The scene: .ron, .nff, a mesh file, or - for RON on stdin
     scene: PathBuf,
 
     /// A ray's origin and direction; may be repeated
@@ -45,6 +45,9 @@ struct Line {
 }
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+    if is_stream(&arguments.scene) && arguments.rays.as_deref().is_some_and(is_stream) {
+        return Err(Error::new("the scene and --rays cannot both come from stdin"));
+    }
     let scene = arguments.loading.load(&arguments.scene, quiet)?;
     let job = scene.job(&arguments.overrides.options())?;
     let mut rays = arguments.rays.as_deref().map_or_else(|| Ok(arguments.ray.clone()), read_rays)?;
@@ -65,13 +68,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
 
 /// Blank lines and those that begin with `#` hold no ray.
 fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
-    let source = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new("stdin"), cause))?;
-        Source::new("<stdin>", bytes)
-    } else {
-        Source::read(path)?
-    };
+    let source = if is_stream(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
     let (mut rays, mut offset) = (Vec::new(), 0);
     for line in source.text.split_inclusive('\n') {
         if !line.trim().is_empty() && !line.trim().starts_with('#') {

@@ -7,7 +7,7 @@ use miniz_oxide::deflate::core::{
 };
 use png::chunk::IDAT;
 
-use crate::film::Image;
+use crate::film::{Image, Precision};
 use crate::parallel;
 
 /// About how many bytes of pixels are compressed on their own.
@@ -26,7 +26,10 @@ struct Strip {
 
 pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
     let mut encoder = png::Encoder::new(writer, image.width(), image.height());
-    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_color(if image.layout().alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    if image.layout().precision == Precision::Sixteen {
+        encoder.set_depth(png::BitDepth::Sixteen);
+    }
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     let mut chunks = encoder.write_header()?;
 
@@ -51,7 +54,7 @@ pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
 /// Each strip ends on a byte boundary, so that together they are one deflate stream.
 fn compress(image: &Image, rows: std::ops::Range<usize>) -> Strip {
     let (first, last) = (rows.start == 0, rows.end == image.height() as usize);
-    let row = |y: usize| &image.bytes()[y * image.row_bytes()..][..image.row_bytes()];
+    let row = |y: usize| image.row(y as u32);
     let mut filtered = Vec::with_capacity(rows.len() * (1 + image.row_bytes()));
     for y in rows {
         filtered.push(UP);

@@ -8,9 +8,9 @@ use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::Job;
-use super::tile::{SIDE, Tile, z_order};
+use super::tile::{SIDE, Tile, TilePixels, z_order};
 use crate::color::Color;
-use crate::integrator::{Integrator, RayCounts, SampleBlock};
+use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
 use crate::sampling::hash;
 
@@ -24,7 +24,7 @@ const HEARSAY: f32 = 0.35;
 /// its samples, and spends them on its strongest edges.
 const SHARE_WITH_BOUNCES: f32 = 0.23;
 
-/// The range of some samples in each channel. The last lanes are spare.
+/// The range of some samples in each channel. The last is alpha, or 0 if the image has none.
 #[derive(Clone, Copy)]
 struct Spread {
     darkest: [f32; 4],
@@ -49,6 +49,7 @@ impl Spread {
     /// Roughly as displayed. Brighter than white still counts, because it bleeds far into an average.
     #[inline(always)]
     fn contrast<S: Simd>(self, simd: S, gain: f32) -> f32 {
+        let gain = f32x4::load_array(simd, [gain, gain, gain, 1.0]);
         let (darkest, lightest) =
             (f32x4::load_array(simd, self.darkest) * gain, f32x4::load_array(simd, self.lightest) * gain);
         (lightest.min(4.0).sqrt() - darkest.min(4.0).sqrt()).reduce_max()
@@ -113,7 +114,7 @@ impl<'a> Antialiaser<'a> {
         simd: S,
         tile: Tile,
         integrator: &mut Integrator,
-        colors: &mut [Color; SIDE * SIDE],
+        result: &mut TilePixels,
     ) {
         let all = self.job.pattern.len() as u32;
         let adaptive = self.job.adaptive && all > 8;
@@ -129,8 +130,12 @@ impl<'a> Antialiaser<'a> {
                 self.ration(budget);
             }
         }
-        for (index, color) in colors.iter_mut().enumerate() {
-            let pixel = &self.pixels[(index / SIDE + 1) * SPAN + index % SIDE + 1];
+        let inner = |index: usize| &self.pixels[(index / SIDE + 1) * SPAN + index % SIDE + 1];
+        if self.job.layout.alpha {
+            result.alphas = std::array::from_fn(|index| inner(index).sum[3] / inner(index).taken as f32);
+        }
+        for (index, color) in result.colors.iter_mut().enumerate() {
+            let pixel = inner(index);
             *color = Color::new(pixel.sum[0], pixel.sum[1], pixel.sum[2]).map(|sum| sum / pixel.taken as f32);
         }
     }
@@ -246,16 +251,28 @@ impl<'a> Antialiaser<'a> {
         for (index, block) in samples.iter_mut().enumerate() {
             block.live = u8::MAX >> ((index + 1) * BLOCK).saturating_sub(count);
         }
-        for (block, owners) in integrator.trace(simd, samples).iter().zip(self.owners[..count].chunks(BLOCK))
-        {
+        let blocks = integrator.trace(simd, samples);
+        if self.job.layout.alpha {
+            self.gather::<S, true>(simd, blocks, count);
+        } else {
+            self.gather::<S, false>(simd, blocks, count);
+        }
+    }
+
+    /// Adds samples to their pixels. With `ALPHA`, one that saw only the background adds nothing.
+    #[inline(always)]
+    fn gather<S: Simd, const ALPHA: bool>(&mut self, simd: S, blocks: &[ColorBlock], count: usize) {
+        for (block, owners) in blocks.iter().zip(self.owners[..count].chunks(BLOCK)) {
             for (lane, &owner) in owners.iter().enumerate() {
-                let (pixel, color) = (
-                    &mut self.pixels[usize::from(owner)],
-                    f32x4::load_array(simd, block.color.get(lane % BLOCK).and(0.0)),
-                );
-                pixel.sum = (f32x4::load_array(simd, pixel.sum) + color).to_array();
-                pixel.spread =
-                    pixel.spread.join(simd, Spread { darkest: color.to_array(), lightest: color.to_array() });
+                let color = block.color.get(lane % BLOCK);
+                let sample = match ALPHA {
+                    false => color.and(0.0),
+                    true if block.covered >> lane & 1 != 0 => color.and(1.0),
+                    true => [0.0; 4],
+                };
+                let pixel = &mut self.pixels[usize::from(owner)];
+                pixel.sum = (f32x4::load_array(simd, pixel.sum) + f32x4::load_array(simd, sample)).to_array();
+                pixel.spread = pixel.spread.join(simd, Spread { darkest: sample, lightest: sample });
             }
         }
     }

@@ -33,27 +33,57 @@ pub struct Hit {
 
 /// Directions may have any length. A ray without a direction, or not finite, hits nothing.
 pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
-    let (mut tracer, mut batch) = (Tracer::default(), RayBatch::default());
     let mut hits = Vec::with_capacity(rays.len());
-    for given in rays.chunks(BATCH) {
-        for (index, ray) in given.iter().enumerate() {
-            match ray.direction.direction().filter(|_| ray.origin.is_finite()) {
-                Some(direction) => batch.put(index, &Ray { direction, ..*ray }, f64::INFINITY),
-                None => batch.put(index, &Ray { origin: Vec3::ZERO, direction: Vec3::X }, f64::NEG_INFINITY),
-            }
-        }
-        let nearest = with_simd!(level, simd => tracer.nearest(simd, world, &mut batch));
-        hits.extend(given.iter().enumerate().map(|(index, given)| {
-            let t = nearest.distances[index];
-            t.is_finite()
-                .then(|| describe(world, nearest.target(index), &batch.get(index), t, given.direction))
-        }));
-    }
+    Caster::new(world, level).cast(rays, |index, strike| {
+        hits.push(strike.map(|strike| describe(world, &strike, rays[index].direction)));
+    });
     hits
 }
 
-fn describe(world: &World, target: Target, ray: &Ray, t: f64, given: Vec3) -> Hit {
-    let contact = world.contact(target, ray, t);
+/// A ray with a unit direction, and what it met first.
+pub(super) struct Strike {
+    pub ray: Ray,
+    pub t: f64,
+    pub target: Target,
+}
+
+/// One thread's means to cast rays.
+pub(super) struct Caster<'a> {
+    world: &'a World,
+    level: SimdLevel,
+    tracer: Tracer,
+    batch: RayBatch,
+}
+
+impl<'a> Caster<'a> {
+    pub fn new(world: &'a World, level: SimdLevel) -> Self {
+        Self { world, level, tracer: Tracer::default(), batch: RayBatch::default() }
+    }
+
+    /// Tells `visit` of each ray in turn, by its index.
+    pub fn cast(&mut self, rays: &[Ray], mut visit: impl FnMut(usize, Option<Strike>)) {
+        let Self { world, level, tracer, batch } = self;
+        for (number, given) in rays.chunks(BATCH).enumerate() {
+            for (index, ray) in given.iter().enumerate() {
+                match ray.direction.direction().filter(|_| ray.origin.is_finite()) {
+                    Some(direction) => batch.put(index, &Ray { direction, ..*ray }, f64::INFINITY),
+                    None => {
+                        batch.put(index, &Ray { origin: Vec3::ZERO, direction: Vec3::X }, f64::NEG_INFINITY)
+                    }
+                }
+            }
+            let nearest = with_simd!(*level, simd => tracer.nearest(simd, world, batch));
+            for index in 0..given.len() {
+                let (ray, t) = (batch.get(index), nearest.distances[index]);
+                let strike = t.is_finite().then(|| Strike { ray, t, target: nearest.target(index) });
+                visit(number * BATCH + index, strike);
+            }
+        }
+    }
+}
+
+fn describe(world: &World, &Strike { ray, t, target }: &Strike, given: Vec3) -> Hit {
+    let contact = world.contact(target, &ray, t);
     let (normal, uv) = (contact.facet.normal.direction().unwrap_or(-ray.direction), contact.uv(Vec3::ZERO));
     let (indices, name) = world.identify(&contact);
     let mut object = String::new();

@@ -1,24 +1,30 @@
 //! Renders an image tile by tile on all cores, and casts single rays.
 
 mod antialias;
+mod aov;
+mod canvas;
 mod cast;
 mod tile;
 
-use std::sync::Mutex;
-
+pub use aov::Aov;
 pub use cast::{Hit, cast};
 
-use crate::film::{Image, develop};
+use crate::film::{Image, Layout, Region};
 use crate::integrator::{RayCounts, Stage};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
-use tile::{SIDE, Tile, TileRenderer};
+use canvas::Canvas;
+use tile::TileRenderer;
 
 /// How to make an image of a stage.
 pub struct Job<'a> {
     pub stage: Stage<'a>,
+    /// Of the full image.
     pub size: [u32; 2],
+    /// The part of it to keep.
+    pub region: Region,
+    pub layout: Layout,
     /// Where the samples lie in each pixel.
     pub pattern: Vec<Vec2>,
     /// Whether even pixels may do with fewer samples.
@@ -30,27 +36,22 @@ pub struct Job<'a> {
 impl Job<'_> {
     /// Tells `progress` the number of pixels in each tile that is done.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
-        let mut image = Image::new(self.size);
-        let [width, height] = self.size.map(|side| side as usize);
-        let (across, row_bytes) = (width.div_ceil(SIDE), image.row_bytes());
-        let bands: Vec<_> = image.bytes_mut().chunks_mut(SIDE * row_bytes).map(Mutex::new).collect();
-        let counts = parallel::share_out(across * bands.len(), |tiles| {
-            let mut renderer = TileRenderer::new(self);
-            for index in tiles {
-                // Down first, so that threads seldom want the same band.
-                let (x, y) = (index / bands.len() * SIDE, index % bands.len() * SIDE);
-                let tile = Tile { x, y, width: SIDE.min(width - x), height: SIDE.min(height - y) };
-                with_simd!(self.simd, simd => {
+        let mut image = Image::new(self.region.size(), self.layout);
+        let canvas = Canvas::new(&mut image, self.region, self.size);
+        let counts = parallel::share_out(canvas.tiles(), |tiles| {
+            // In a batch the other threads are busy, and a worker often finds no tile left.
+            let mut renderer = None;
+            for tile in tiles.map(|index| canvas.tile(index)) {
+                let renderer = renderer.get_or_insert_with(|| TileRenderer::new(self));
+                progress(with_simd!(self.simd, simd => {
                     let pixels = renderer.render(simd, tile);
-                    let mut band = bands[y / SIDE].lock().expect("no tile panicked");
-                    for (row, colors) in band.chunks_mut(row_bytes).zip(pixels.chunks(SIDE)) {
-                        develop(&colors[..tile.width], self.gain, &mut row[x * Image::CHANNELS..]);
-                    }
-                });
-                progress((tile.width * tile.height) as u64);
+                    canvas.paint(tile, #[inline(always)] |run, bytes| {
+                        self.layout.develop(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, bytes);
+                    })
+                }));
             }
-            renderer.counts()
+            renderer.map(|renderer| renderer.counts())
         });
-        (image, counts.into_iter().fold(RayCounts::default(), |sum, counts| sum + counts))
+        (image, counts.into_iter().flatten().fold(RayCounts::default(), |sum, counts| sum + counts))
     }
 }

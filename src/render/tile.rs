@@ -3,7 +3,7 @@
 use super::Job;
 use super::antialias::Antialiaser;
 use crate::color::Color;
-use crate::integrator::{Integrator, RayCounts, SampleBlock};
+use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Mask, Real};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
@@ -32,26 +32,54 @@ pub const fn z_order(index: usize) -> (usize, usize) {
     (even_bits(index), even_bits(index >> 1))
 }
 
+/// In rows of [`SIDE`].
+pub struct TilePixels {
+    /// Linear, and premultiplied if the image has alpha.
+    pub colors: [Color; SIDE * SIDE],
+    /// The share of each pixel that objects cover, if the image has alpha.
+    pub alphas: [f32; SIDE * SIDE],
+}
+
+impl TilePixels {
+    /// Leaves the background out, given a sample for each pixel in Z order.
+    #[inline(never)]
+    fn cut_out(&mut self, blocks: &[ColorBlock]) {
+        for index in 0..BATCH {
+            let ((x, y), covered) = (z_order(index), blocks[index / BLOCK].covered >> (index % BLOCK) & 1);
+            self.alphas[y * SIDE + x] = covered.into();
+            if covered == 0 {
+                self.colors[y * SIDE + x] = Color::BLACK;
+            }
+        }
+    }
+}
+
 pub struct TileRenderer<'a> {
     integrator: Integrator<'a>,
     samples: Box<[SampleBlock; BLOCKS]>,
     antialiaser: Option<Antialiaser<'a>>,
-    pixels: Box<[Color; SIDE * SIDE]>,
+    alpha: bool,
+    pixels: Box<TilePixels>,
 }
 
 impl<'a> TileRenderer<'a> {
     pub fn new(job: &'a Job<'a>) -> Self {
         let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
-        Self { integrator: Integrator::new(&job.stage), samples: boxed(), antialiaser, pixels: boxed() }
+        Self {
+            integrator: Integrator::new(&job.stage),
+            samples: boxed(),
+            antialiaser,
+            alpha: job.layout.alpha,
+            pixels: Box::new(TilePixels { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH] }),
+        }
     }
 
     pub fn counts(&self) -> RayCounts {
         self.integrator.counts()
     }
 
-    /// Linear colours, in rows of [`SIDE`].
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, simd: S, tile: Tile) -> &[Color; SIDE * SIDE] {
+    pub fn render<S: Simd>(&mut self, simd: S, tile: Tile) -> &TilePixels {
         match &mut self.antialiaser {
             Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
             None => self.sample_centres(simd, tile),
@@ -75,12 +103,16 @@ impl<'a> TileRenderer<'a> {
             (samples.x, samples.y, samples.live) =
                 (x.array(), y.array(), (x.less(right) & y.less(bottom)).bits());
         }
-        for (block, colors) in self.integrator.trace(simd, &*self.samples).iter().enumerate() {
+        let blocks = self.integrator.trace(simd, &*self.samples);
+        for (block, colors) in blocks.iter().enumerate() {
             let (left, top) = z_order(block * BLOCK);
             for lane in 0..BLOCK {
                 let (x, y) = z_order(lane);
-                self.pixels[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.color.get(lane);
+                self.pixels.colors[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.color.get(lane);
             }
+        }
+        if self.alpha {
+            self.pixels.cut_out(blocks);
         }
     }
 }

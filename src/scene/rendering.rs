@@ -2,7 +2,7 @@
 
 use super::Scene;
 use crate::error::Error;
-use crate::film::Image;
+use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::RayCounts;
 use crate::math::lanes::SimdLevel;
 use crate::render::Job;
@@ -18,6 +18,10 @@ pub struct RenderOptions {
     pub samples: Option<u32>,
     /// The most surface hits along one path.
     pub depth: Option<u32>,
+    pub(crate) seed: Option<u64>,
+    pub(crate) transparent: Option<bool>,
+    pub(crate) crop: Option<Region>,
+    pub(crate) precision: Precision,
     pub(crate) simd: SimdLevel,
 }
 
@@ -41,18 +45,31 @@ impl Scene {
         Ok(Render { image, rays })
     }
 
+    /// Of the image that [`Self::job`] would make.
+    pub(crate) fn region(&self, options: &RenderOptions) -> Region {
+        options.crop.unwrap_or(Region::whole(options.size.unwrap_or(self.settings.size)))
+    }
+
     pub(crate) fn job(&self, options: &RenderOptions) -> Result<Job<'_>, Error> {
         let mut settings = self.settings.clone();
         settings.size = options.size.unwrap_or(settings.size);
         settings.samples = options.samples.unwrap_or(settings.samples);
         settings.depth = options.depth.unwrap_or(settings.depth);
+        settings.seed = options.seed.unwrap_or(settings.seed);
+        settings.transparent = options.transparent.unwrap_or(settings.transparent);
         limits::check_size(settings.size)
             .and(limits::check_samples(settings.samples))
             .and(limits::check_depth(settings.depth))
             .map_err(Error::new)?;
+        let (region, [width, height]) = (self.region(options), settings.size);
+        if !region.fits(settings.size) {
+            return Err(Error::new(format!("--crop {region} reaches outside the {width}x{height} image")));
+        }
         Ok(Job {
             stage: settings.stage(&self.world),
             size: settings.size,
+            region,
+            layout: Layout { precision: options.precision, alpha: settings.transparent },
             pattern: sampling::pixel_pattern(settings.samples, settings.seed),
             adaptive: settings.may_adapt(),
             gain: libm::exp2(settings.exposure) as f32,

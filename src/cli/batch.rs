@@ -1,0 +1,163 @@
+//! Works through many scenes: small ones side by side, and large ones alone, to bound the memory.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use indicatif::ProgressBar;
+
+use super::console;
+use super::files::{self, Inputs};
+use super::loading::Loading;
+use crate::error::Error;
+use crate::film::Image;
+use crate::integrator::RayCounts;
+use crate::parallel;
+use crate::render::Job;
+use crate::scene::{RenderOptions, Scene};
+
+/// A scene above either of these keeps all cores busy by itself.
+const LARGE_FILE: u64 = 8 << 20;
+const LARGE_IMAGE: u64 = 4 << 20;
+
+pub struct Batch<'a> {
+    scenes: Vec<&'a Path>,
+    loading: &'a Loading,
+    options: &'a RenderOptions,
+    quiet: bool,
+    /// Counts the pixels of a lone scene, and otherwise scenes.
+    bar: ProgressBar,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(scenes: Vec<&'a Path>, loading: &'a Loading, options: &'a RenderOptions, quiet: bool) -> Self {
+        Self { bar: console::progress_bar(scenes.len() as u64, quiet), scenes, loading, options, quiet }
+    }
+
+    /// Whether someone is watching.
+    pub fn is_shown(&self) -> bool {
+        !self.bar.is_hidden()
+    }
+
+    /// The job for one of the scenes, with errors that name it.
+    pub fn job<'s>(&self, path: &Path, scene: &'s Scene) -> Result<Job<'s>, Error> {
+        scene.job(self.options).map_err(|mut error| {
+            error.diagnostics = error
+                .diagnostics
+                .into_iter()
+                .map(|cause| cause.help(format!("while rendering {}", path.display())))
+                .collect();
+            error
+        })
+    }
+
+    pub fn render(&self, job: &Job) -> (Image, RayCounts) {
+        if self.scenes.len() > 1 || self.bar.is_hidden() {
+            return job.run(&|_| ());
+        }
+        self.bar.set_length(job.region.pixels());
+        job.run(&|pixels| self.bar.inc(pixels))
+    }
+
+    /// Does `work` on each scene, by its index, and gives the results to `report` in order. Stops
+    /// early only if `report` fails.
+    pub fn run<T: Send>(
+        &self,
+        work: impl Fn(usize, Result<Scene, Error>) -> T + Sync,
+        mut report: impl FnMut(usize, T) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let report = |index, result| self.bar.suspend(|| report(index, result));
+        let queue = Mutex::new(InOrder { report, next: 0, ready: BTreeMap::new(), outcome: Ok(()) });
+        let finish = |index, scene| {
+            let result = work(index, scene);
+            self.bar.inc(1);
+            queue.lock().expect("no report panicked").push(index, result)
+        };
+        let load = |index: usize| self.loading.load(self.scenes[index], self.quiet);
+        let (next, mut going) = (AtomicUsize::new(0), true);
+        while going && next.load(Relaxed) < self.scenes.len() {
+            // Each thread takes scenes until any meets a large one, which waits for the rest to end.
+            let pause = AtomicBool::new(false);
+            let workers = self.scenes.len() - next.load(Relaxed);
+            let large = parallel::share_out(workers, |_| {
+                while !pause.load(Relaxed) {
+                    let index =
+                        Some(next.fetch_add(1, Relaxed)).filter(|&index| index < self.scenes.len())?;
+                    let scene = (!is_large_file(self.scenes[index])).then(|| load(index));
+                    match scene {
+                        Some(scene) if !self.is_large_image(&scene) => {
+                            pause.fetch_or(!finish(index, scene), Relaxed)
+                        }
+                        _ => {
+                            pause.store(true, Relaxed);
+                            return Some((index, scene));
+                        }
+                    };
+                }
+                None
+            });
+            let mut large: Vec<_> = large.into_iter().flatten().collect();
+            large.sort_by_key(|&(index, _)| index);
+            going = queue.lock().expect("no report panicked").outcome.is_ok()
+                && large
+                    .into_iter()
+                    .all(|(index, scene)| finish(index, scene.unwrap_or_else(|| load(index))));
+        }
+        self.bar.finish_and_clear();
+        queue.into_inner().expect("no report panicked").outcome
+    }
+
+    fn is_large_image(&self, scene: &Result<Scene, Error>) -> bool {
+        scene.as_ref().is_ok_and(|scene| scene.region(self.options).pixels() > LARGE_IMAGE)
+    }
+}
+
+fn is_large_file(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.len() > LARGE_FILE)
+}
+
+/// All files that the scenes read, if any of `outputs` could be among them. One scene's output may
+/// be a later one's texture, and only loading them all first can tell. A lone scene is not loaded:
+/// its files are checked when it is.
+pub fn shared_inputs<'a>(
+    scenes: &[&Path],
+    loading: &Loading,
+    mut outputs: impl Iterator<Item = &'a Path>,
+) -> Inputs {
+    const SELF_CONTAINED: &[&str] = &["nff", "ply", "stl"];
+    if !outputs.any(Path::exists) {
+        return Inputs::default();
+    }
+    let parts = |path: &&Path| {
+        let may_have_parts = scenes.len() > 1 && !files::has_extension(path, SELF_CONTAINED);
+        let scene = may_have_parts.then(|| loading.load(path, true).ok()).flatten();
+        scene.map_or_else(|| vec![path.to_path_buf()], |scene| scene.files)
+    };
+    let (large, small): (Vec<&Path>, Vec<&Path>) = scenes.iter().partition(|path| is_large_file(path));
+    let mut inputs: Vec<_> = large.iter().flat_map(parts).collect();
+    parallel::map_in_order(&small, parts, |files| inputs.extend(files));
+    inputs.into_iter().collect()
+}
+
+/// Holds results back until those before them have been reported.
+struct InOrder<T, F> {
+    report: F,
+    next: usize,
+    ready: BTreeMap<usize, T>,
+    outcome: Result<(), Error>,
+}
+
+impl<T, F: FnMut(usize, T) -> Result<(), Error>> InOrder<T, F> {
+    /// Returns whether to go on.
+    fn push(&mut self, index: usize, result: T) -> bool {
+        self.ready.insert(index, result);
+        while self.outcome.is_ok()
+            && let Some(result) = self.ready.remove(&self.next)
+        {
+            self.outcome = (self.report)(self.next, result);
+            self.next += 1;
+        }
+        self.outcome.is_ok()
+    }
+}

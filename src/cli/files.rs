@@ -1,0 +1,132 @@
+//! Which files a command reads, and that it writes none of them, nor any file twice.
+
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Diagnostic, Error};
+use crate::render::Aov;
+
+const SCENES: &[&str] = &["ron", "nff"];
+const MESHES: &[&str] = &["obj", "ply", "stl"];
+
+/// Whether it stands for stdin or stdout.
+pub fn is_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn read_stdin() -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new("stdin"), cause))?;
+    Ok(bytes)
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+pub fn is_scene(path: &Path) -> bool {
+    has_extension(path, SCENES) || has_extension(path, MESHES)
+}
+
+/// A folder's files in order of name, without hidden ones such as editors leave.
+pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(Path::new(".").join(folder))? {
+        let name = entry?.file_name();
+        if !name.as_encoded_bytes().starts_with(b".") && !folder.join(&name).is_dir() {
+            files.push(folder.join(name));
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// With each folder replaced by its scenes. Meshes beside scenes are taken to be their parts.
+pub fn find_scenes(given: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+    if given.len() > 1 && given.iter().any(|path| is_stream(path)) {
+        return Err(Error::new("`-` (stdin) must be the only scene"));
+    }
+    let mut scenes = Vec::new();
+    for path in given {
+        if is_stream(path) || !path.is_dir() {
+            scenes.push(path.clone());
+            continue;
+        }
+        let files = list(path).map_err(|cause| Error::io("read", path, cause))?;
+        let kind =
+            [SCENES, MESHES].into_iter().find(|kind| files.iter().any(|file| has_extension(file, kind)));
+        let kind = kind.ok_or_else(|| {
+            Diagnostic::new(format!("there are no scenes in {}", path.display())).help(
+                "a scene is a .ron, .nff, .obj, .ply or .stl file; folders within are not searched"
+                    .to_owned(),
+            )
+        })?;
+        scenes.extend(files.into_iter().filter(|file| has_extension(file, kind)));
+    }
+    Ok(scenes)
+}
+
+pub fn create_folder(folder: &Path) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// What the images of a scene are named after.
+pub fn stem(scene: &Path) -> &OsStr {
+    if is_stream(scene) { "stdin".as_ref() } else { scene.file_stem().unwrap_or_default() }
+}
+
+/// `STEM.EXTENSION`, or `STEM.AOV.EXTENSION`. Any dots in the stem are kept.
+pub fn image_name(stem: &OsStr, aov: Option<Aov>, extension: &str) -> PathBuf {
+    let mut name = stem.to_owned();
+    for part in aov.map(Aov::name).into_iter().chain([extension]) {
+        name.push(".");
+        name.push(part);
+    }
+    name.into()
+}
+
+/// The same for all paths to one file, whether or not it exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(Path::new(".").join(path)).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) => identity(folder).join(name),
+        _ => path.to_owned(),
+    })
+}
+
+/// Refuses a file that would be written twice. Each comes with what it is written for.
+pub fn check_distinct<'a>(outputs: impl IntoIterator<Item = (&'a Path, &'a Path)>) -> Result<(), Error> {
+    let mut claimed = HashMap::new();
+    for (source, output) in outputs {
+        if let Some(first) = claimed.insert(identity(output), source) {
+            let [first, second, output] = [first, source, output].map(Path::display);
+            return Err(Error::new(format!("{first} and {second} would both write {output}")));
+        }
+    }
+    Ok(())
+}
+
+/// Files that must not be written.
+#[derive(Default)]
+pub struct Inputs(HashSet<PathBuf>);
+
+impl<P: AsRef<Path>> FromIterator<P> for Inputs {
+    fn from_iter<I: IntoIterator<Item = P>>(paths: I) -> Self {
+        Self(paths.into_iter().filter_map(|path| fs::canonicalize(path).ok()).collect())
+    }
+}
+
+impl Inputs {
+    pub fn protect(&self, output: &Path) -> Result<(), Error> {
+        if fs::canonicalize(output).is_ok_and(|file| self.0.contains(&file)) {
+            return Err(Error::io("write", output, "it is an input, and is never overwritten"));
+        }
+        Ok(())
+    }
+}

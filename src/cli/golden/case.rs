@@ -1,0 +1,179 @@
+//! Renders one image, judges it, and keeps or clears the evidence.
+
+use std::borrow::Cow;
+use std::fs;
+use std::path::Path;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::html::Exhibits;
+use super::suite::Case;
+use crate::cli::Status;
+use crate::cli::batch::Batch;
+use crate::cli::compare::Verdict;
+use crate::cli::files::{self, Inputs};
+use crate::compare::{self, Criteria};
+use crate::error::Error;
+use crate::film::Image;
+use crate::scene::Scene;
+
+/// In the order of the report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    Failed,
+    /// There is no golden image.
+    Missing,
+    /// The scene or a file gave an error.
+    Broken,
+    Updated,
+    Passed,
+}
+
+impl Outcome {
+    /// In the order of the summary.
+    pub const ALL: [Self; 5] = [Self::Passed, Self::Failed, Self::Missing, Self::Broken, Self::Updated];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Failed => "failed",
+            Self::Missing => "missing",
+            Self::Broken => "broken",
+            Self::Updated => "updated",
+            Self::Passed => "passed",
+        }
+    }
+
+    pub(in crate::cli) fn status(self) -> Status {
+        match self {
+            Self::Passed | Self::Updated => Status::Done,
+            Self::Failed | Self::Missing => Status::Differ,
+            Self::Broken => Status::Trouble,
+        }
+    }
+}
+
+pub struct Finding<'a> {
+    pub case: &'a Case,
+    pub outcome: Outcome,
+    pub verdict: Option<Verdict>,
+    pub error: Option<Error>,
+    pub exhibits: Exhibits,
+    pub seconds: f64,
+}
+
+#[derive(Serialize)]
+pub struct Line<'a> {
+    scene: Cow<'a, str>,
+    golden: Cow<'a, str>,
+    status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    actual: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diff: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(flatten)]
+    verdict: Option<&'a Verdict>,
+}
+
+impl Finding<'_> {
+    /// What happened, in lines. The first can stand alone.
+    pub fn details(&self) -> String {
+        let [golden, actual, diff] =
+            [&self.case.golden, &self.case.actual, &self.case.diff].map(|path| path.display());
+        match (self.outcome, &self.verdict) {
+            (Outcome::Broken, _) => self.error.iter().map(Error::to_string).collect(),
+            (Outcome::Missing, _) => {
+                format!("there is no {golden}; run with --update to make it\nactual: {actual}")
+            }
+            (Outcome::Failed, Some(verdict)) => {
+                format!(
+                    "{verdict}\ngolden: {golden}\nactual: {actual}\ndifference: {diff}\nif the change is meant, run with --update"
+                )
+            }
+            (_, Some(verdict)) => verdict.to_string(),
+            (_, None) => format!("wrote {golden}"),
+        }
+    }
+
+    pub fn line(&self) -> Line<'_> {
+        Line {
+            scene: self.case.scene.to_string_lossy(),
+            golden: self.case.golden.to_string_lossy(),
+            status: self.outcome.name(),
+            actual: (self.outcome.status() == Status::Differ).then(|| self.case.actual.to_string_lossy()),
+            diff: (self.outcome == Outcome::Failed).then(|| self.case.diff.to_string_lossy()),
+            error: self.error.as_ref().map(Error::to_string),
+            verdict: self.verdict.as_ref(),
+        }
+    }
+}
+
+pub struct Judge<'a> {
+    pub batch: &'a Batch<'a>,
+    pub inputs: Inputs,
+    pub criteria: Criteria,
+    pub update: bool,
+    /// Whether to keep pictures for the report.
+    pub exhibit: bool,
+}
+
+impl Judge<'_> {
+    pub fn judge<'c>(&self, case: &'c Case, scene: &Result<Scene, Error>) -> Finding<'c> {
+        let (start, judged) = (
+            Instant::now(),
+            scene.as_ref().map_err(Error::clone).and_then(|scene| self.examine(case, scene)),
+        );
+        let error = judged.as_ref().err().cloned();
+        let (outcome, verdict, exhibits) = judged.unwrap_or((Outcome::Broken, None, Exhibits::None));
+        Finding { case, outcome, verdict, error, exhibits, seconds: start.elapsed().as_secs_f64() }
+    }
+
+    fn examine(&self, case: &Case, scene: &Scene) -> Result<(Outcome, Option<Verdict>, Exhibits), Error> {
+        let (job, own) = (self.batch.job(&case.scene, scene)?, Inputs::from_iter(&scene.files));
+        case.written(self.update)
+            .try_for_each(|file| own.protect(file).and_then(|()| self.inputs.protect(file)))?;
+        let golden = match case.golden.try_exists() {
+            Ok(false) => None,
+            // A damaged one is replaced.
+            _ if self.update => compare::read(&case.golden).ok(),
+            _ => Some(compare::read(&case.golden)?),
+        };
+        let actual = case.aov.map_or_else(|| self.batch.render(&job).0, |aov| job.aov(aov));
+        let verdict = golden.as_ref().map(|golden| Verdict::new(golden, &actual, &self.criteria));
+        let outcome = match &verdict {
+            Some(verdict) if verdict.passed => Outcome::Passed,
+            _ if self.update => Outcome::Updated,
+            Some(_) => Outcome::Failed,
+            None => Outcome::Missing,
+        };
+        let changed = golden.filter(|_| outcome != Outcome::Passed).map(|golden| {
+            let diff = compare::picture(&golden, &actual, &self.criteria);
+            (golden, diff)
+        });
+
+        if outcome == Outcome::Updated {
+            keep(Some(&actual), &case.golden)?;
+        }
+        let failed = outcome.status() == Status::Differ;
+        keep(failed.then_some(&actual), &case.actual)?;
+        keep(changed.as_ref().filter(|_| failed).map(|(_, diff)| diff), &case.diff)?;
+        let exhibits = match &changed {
+            _ if !self.exhibit => Exhibits::None,
+            Some((golden, diff)) => Exhibits::changed([golden, &actual, diff]),
+            None if outcome == Outcome::Passed => Exhibits::thumbnail(&actual),
+            None => Exhibits::new_image(&actual),
+        };
+        Ok((outcome, verdict, exhibits))
+    }
+}
+
+/// Without an image, removes what an earlier run left, which would now mislead.
+fn keep(image: Option<&Image>, path: &Path) -> Result<(), Error> {
+    match image {
+        Some(image) => files::create_folder(files::folder_of(path)).and_then(|()| image.save(path)),
+        None if path.is_file() => fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause)),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,177 @@
+//! `raytrace test`
+
+mod case;
+mod html;
+mod junit;
+mod suite;
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::arguments::Picture;
+use super::batch::{self, Batch};
+use super::compare::{Thresholds, paragraph};
+use super::files::{self, Inputs};
+use super::loading::Loading;
+use super::{Status, console};
+use crate::error::Error;
+use crate::output::{self, atomic};
+use crate::scene::Scene;
+use case::{Finding, Judge, Outcome};
+use suite::Suite;
+
+#[derive(clap::Args)]
+#[group(id = "test")]
+pub struct Arguments {
+    /// Scene files, or folders of them
+    #[arg(value_name = "SCENE", required = true)]
+    scenes: Vec<PathBuf>,
+
+    /// The folder of golden images [default: golden, beside each scene]
+    #[arg(long, value_name = "DIR")]
+    golden: Option<PathBuf>,
+
+    /// Write the golden images that are missing or no longer match
+    #[arg(long)]
+    update: bool,
+
+    /// Where to keep the images of failures [default: failures, in the golden folder]
+    #[arg(long, value_name = "DIR")]
+    out_dir: Option<PathBuf>,
+
+    /// Write a self-contained HTML report
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Write the results as JUnit XML
+    #[arg(long, value_name = "FILE.xml")]
+    junit: Option<PathBuf>,
+
+    /// Print a line of JSON for each image
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    thresholds: Thresholds,
+
+    #[command(flatten)]
+    picture: Picture,
+
+    #[command(flatten)]
+    loading: Loading,
+}
+
+/// All that a run found.
+struct Results<'a> {
+    findings: Vec<Finding<'a>>,
+    orphans: Vec<PathBuf>,
+    seconds: f64,
+}
+
+impl Results<'_> {
+    fn count(&self, outcome: Outcome) -> usize {
+        self.findings.iter().filter(|finding| finding.outcome == outcome).count()
+    }
+
+    /// Such as "3 passed, 1 failed".
+    fn summary(&self) -> String {
+        let told = Outcome::ALL.into_iter().filter(|&outcome| {
+            matches!(outcome, Outcome::Passed | Outcome::Failed) || self.count(outcome) > 0
+        });
+        told.map(|outcome| format!("{} {}", self.count(outcome), outcome.name()))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+type Reporter = fn(&Results, &mut BufWriter<&File>) -> io::Result<()>;
+
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+    let (start, suite, options) = (Instant::now(), Suite::new(arguments)?, arguments.picture.options());
+    let reports: [(_, _, Reporter); 2] =
+        [("--report", &arguments.report, html::write), ("--junit", &arguments.junit, junit::write)];
+    let reports: Vec<_> = reports
+        .into_iter()
+        .filter_map(|(flag, path, write)| Some((Path::new(flag), path.as_deref()?, write)))
+        .collect();
+    let cases = || suite.cases.iter().flatten();
+    let images = cases().flat_map(|case| case.files().map(|file| (&*case.scene, file)));
+    files::check_distinct(images.chain(reports.iter().map(|&(flag, path, _)| (flag, path))))?;
+
+    let scenes: Vec<&Path> = suite.scenes.iter().map(PathBuf::as_path).collect();
+    let written = cases().flat_map(|case| case.written(arguments.update));
+    let inputs = batch::shared_inputs(&scenes, &arguments.loading, written);
+    for &(flag, path, _) in &reports {
+        // `test --report *.ron` must not cost the first scene.
+        if files::is_scene(path) || files::is_stream(path) {
+            return Err(Error::io(
+                "write",
+                path,
+                format!("{} takes the name of a report file", flag.display()),
+            ));
+        }
+        files::create_folder(files::folder_of(path))?;
+        output::check_destination(path)?;
+    }
+
+    let batch = Batch::new(scenes, &arguments.loading, &options, quiet);
+    let criteria = arguments.thresholds.criteria();
+    let judge = Judge {
+        batch: &batch,
+        inputs,
+        criteria,
+        update: arguments.update,
+        exhibit: arguments.report.is_some(),
+    };
+    let (mut findings, read) = (Vec::new(), Mutex::new(Vec::new()));
+    batch.run(
+        |index, scene: Result<Scene, Error>| {
+            read.lock().expect("nothing panicked").extend(scene.iter().flat_map(|scene| scene.files.clone()));
+            suite.cases[index].iter().map(|case| judge.judge(case, &scene)).collect::<Vec<_>>()
+        },
+        |_, found| {
+            found.iter().try_for_each(|finding| tell(finding, arguments.json, quiet))?;
+            findings.extend(found);
+            Ok(())
+        },
+    )?;
+
+    let results = Results { findings, orphans: suite.orphans(), seconds: start.elapsed().as_secs_f64() };
+    let read: Inputs = read.into_inner().expect("nothing panicked").into_iter().collect();
+    for (_, path, write) in reports {
+        read.protect(path)?;
+        atomic::write(path, |file| write(&results, file)).map_err(|cause| Error::io("write", path, cause))?;
+    }
+    conclude(&results, arguments.json, quiet)?;
+    Ok(results.findings.iter().map(|finding| finding.outcome.status()).max().unwrap_or(Status::Done))
+}
+
+fn tell(finding: &Finding, json: bool, quiet: bool) -> Result<(), Error> {
+    finding.error.iter().for_each(console::error);
+    let fine = finding.outcome.status() == Status::Done;
+    if json {
+        console::print_json([finding.line()])
+    } else if fine && quiet {
+        Ok(())
+    } else {
+        let details = if fine || finding.error.is_some() { String::new() } else { finding.details() };
+        console::print(&paragraph(&format!("{:8}{}", finding.outcome.name(), finding.case.name()), &details))
+    }
+}
+
+fn conclude(results: &Results, json: bool, quiet: bool) -> Result<(), Error> {
+    if json {
+        let line = |path: &PathBuf| serde_json::json!({"golden": path.to_string_lossy(), "status": "orphan"});
+        return console::print_json(results.orphans.iter().map(line));
+    }
+    if quiet {
+        return Ok(());
+    }
+    for orphan in &results.orphans {
+        console::print(&console::printable(&format!("orphan  {} has no scene", orphan.display())))?;
+    }
+    console::print(&format!("{} in {:.2} s", results.summary(), results.seconds))
+}

@@ -1,0 +1,62 @@
+//! Reads image files, losing none of their precision.
+
+use std::fs;
+use std::io::Cursor;
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use memchr::memmem::rfind;
+
+use crate::error::Error;
+use crate::film::{Image, Layout, Precision};
+use crate::limits;
+
+pub fn read(path: &Path) -> Result<Image, Error> {
+    decode(&fs::read(path).map_err(|cause| Error::io("read", path, cause))?, path)
+}
+
+/// The format is known by the content. `name` is for messages.
+pub fn decode(file: &[u8], name: &Path) -> Result<Image, Error> {
+    pixels(file).map_err(|cause| Error::io("read", name, cause))
+}
+
+fn pixels(file: &[u8]) -> Result<Image, Box<dyn std::error::Error>> {
+    let mut reader = ImageReader::with_format(Cursor::new(file), format(file)?);
+    reader.no_limits();
+    let decoder = reader.into_decoder()?;
+    let (size, color) = (decoder.dimensions().into(), decoder.color_type());
+    limits::check_size(size)?;
+    let (decoded, alpha) = (DynamicImage::from_decoder(decoder)?, color.has_alpha());
+    let (precision, bytes) = match color.bytes_per_pixel() / color.channel_count() {
+        1 => (
+            Precision::Eight,
+            if alpha { decoded.into_rgba8().into_raw() } else { decoded.into_rgb8().into_raw() },
+        ),
+        2 => {
+            let values =
+                if alpha { decoded.into_rgba16().into_raw() } else { decoded.into_rgb16().into_raw() };
+            (Precision::Sixteen, values.into_iter().flat_map(u16::to_be_bytes).collect())
+        }
+        _ => (Precision::Float, decoded.into_bytes()),
+    };
+    Ok(Image::from_bytes(size, Layout { precision, alpha }, bytes))
+}
+
+/// Refuses the files of which a decoder would silently give only a part.
+fn format(file: &[u8]) -> Result<ImageFormat, &'static str> {
+    const START_OF_SCAN: &[u8] = b"\xff\xda";
+    const END_OF_IMAGE: &[u8] = b"\xff\xd9";
+    let animated =
+        || png::Decoder::new(Cursor::new(file)).read_info().is_ok_and(|png| png.info().is_animated());
+    match image::guess_format(file) {
+        Ok(ImageFormat::Jpeg) if rfind(file, END_OF_IMAGE) < rfind(file, START_OF_SCAN) => {
+            Err("it is cut short")
+        }
+        Ok(ImageFormat::Png) if animated() => Err("it is animated, and only still images can be compared"),
+        Ok(format) if format.reading_enabled() => Ok(format),
+        _ if file.starts_with(b"version https://git-lfs") => {
+            Err("it is a Git LFS pointer; run `git lfs pull`")
+        }
+        _ => Err("it is not a PNG, JPEG, PPM or EXR image"),
+    }
+}
