@@ -1,0 +1,77 @@
+//! Signals, full disks and closed pipes leave the old file, and an honest exit status.
+
+use std::fs::File;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, Stdio};
+
+use crate::*;
+
+/// The program, started by a shell after `prelude`.
+fn after(prelude: &str, folder: &Folder, line: &str) -> Command {
+    let mut shell = Command::new("sh");
+    shell.arg("-c").arg(format!(r#"{prelude}; exec "$0" "$@""#)).arg(env!("CARGO_BIN_EXE_raytrace"));
+    shell.args(words(line)).current_dir(folder.path(""));
+    shell
+}
+
+fn send(signal: i32, process: &Running) {
+    let status = Command::new("sh").args(["-c", &format!("kill -{signal} {}", process.0.id())]).status();
+    assert!(status.unwrap().success());
+}
+
+/// Starts a render, and returns once it has written a part of its file. JPEG is slow to encode.
+fn caught_writing(prelude: &str) -> (Folder, Running) {
+    let folder = folder_with(&[("a.ron", "()"), ("a.jpg", "old")]);
+    let process =
+        Running(after(prelude, &folder, "a.ron -o a.jpg --size 4000x4000 --samples 1").spawn().unwrap());
+    let begun = |name: &String| {
+        name.starts_with('.') && folder.path(name).metadata().is_ok_and(|file| file.len() > 0)
+    };
+    wait_until(|| listing(&folder, "").iter().any(begun));
+    (folder, process)
+}
+
+#[test]
+fn a_signal_in_mid_write_leaves_the_old_file() {
+    const TERMINATE: i32 = 15;
+    const KILL: i32 = 9;
+    for signal in [TERMINATE, KILL] {
+        let (folder, mut process) = caught_writing(":");
+        send(signal, &process);
+        assert_eq!(process.0.wait().unwrap().signal(), Some(signal));
+        assert_eq!(folder.read("a.jpg"), b"old");
+        assert!(signal == KILL || listing(&folder, "") == ["a.jpg", "a.ron"]);
+    }
+}
+
+#[test]
+fn a_hangup_stays_ignored_under_nohup() {
+    let (folder, mut process) = caught_writing("trap '' HUP");
+    send(1, &process);
+    assert!(process.0.wait().unwrap().success());
+    assert_eq!(image::image_dimensions(folder.path("a.jpg")).unwrap(), (4000, 4000));
+}
+
+#[test]
+fn a_write_that_runs_out_of_room_leaves_the_old_file() {
+    for name in ["a.png", "a.jpg", "a.ppm", "a.exr"] {
+        let folder = folder_with(&[("a.ron", BUSY), (name, "old")]);
+        let output = after("ulimit -f 1", &folder, &format!("a.ron -o {name}")).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8(output.stderr).unwrap().contains(&format!("cannot write {name}")));
+        assert_eq!((folder.read(name), listing(&folder, "").len()), (b"old".to_vec(), 2));
+    }
+}
+
+#[test]
+fn a_full_or_closed_stdout_is_trouble() {
+    let folder = folder_with(&[("a.ron", BUSY), ("b.ron", BUSY)]);
+    for line in ["a.ron -o -", "a.ron b.ron --json", "compare a.png a.png", "test a.ron --update"] {
+        let closed = Stdio::from(std::io::pipe().unwrap().1);
+        for stdout in [closed, File::create("/dev/full").unwrap().into()] {
+            let output = folder.command(&words(line)).stdout(stdout).output().unwrap();
+            assert_eq!(output.status.code(), Some(2), "{line}");
+            assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write to stdout"));
+        }
+    }
+}

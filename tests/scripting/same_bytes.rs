@@ -1,0 +1,50 @@
+//! One scene gives one file, however it is rendered.
+
+use crate::*;
+
+#[test]
+fn threads_and_instruction_sets_change_no_byte() {
+    let folder = folder_with(&[("a.ron", BUSY)]);
+    for options in
+        ["png", "png --samples 1 --size 400x300", "png --bits 16 --transparent", "jpg", "ppm", "exr"]
+    {
+        let render = |how| folder.succeed(&words(&format!("a.ron -o - --format {options} {how}"))).stdout;
+        let first = render("--threads 1");
+        for how in ["--threads 2", "--threads 7", "--simd baseline"] {
+            assert!(render(how) == first, "{options} {how}");
+        }
+    }
+}
+
+#[test]
+fn the_seed_moves_the_samples() {
+    let folder =
+        folder_with(&[("a.ron", BUSY), ("b.ron", &BUSY.replace("camera", "render: (seed: 7), camera"))]);
+    let render = |line| folder.succeed(&words(line)).stdout;
+    assert!(render("a.ron -o - --seed 7") == render("b.ron -o -"));
+    assert!(render("a.ron -o - --seed 7") != render("a.ron -o -"));
+}
+
+#[test]
+fn a_crop_has_exactly_the_full_images_pixels() {
+    let (folder, mut random) = (folder_with(&[("a.ron", BUSY)]), fastrand::Rng::with_seed(5));
+    let mut crops = vec![[0, 0, 101, 75], [100, 74, 1, 1], [32, 32, 32, 32], [31, 31, 2, 2]];
+    for _ in 0..4 {
+        let (x, y) = (random.u32(..101), random.u32(..75));
+        crops.push([x, y, random.u32(1..=101 - x), random.u32(1..=75 - y)]);
+    }
+    for (format, options) in [("png", "--samples 1"), ("png", "--transparent"), ("exr", "--samples 32")] {
+        let render = |rest: &str| {
+            folder.succeed(&words(&format!("a.ron --format {format} --aov depth,normal {options}{rest}")));
+            ["a", "a.depth", "a.normal"].map(|stem| open(&folder, &format!("{stem}.{format}")))
+        };
+        let full = render("");
+        for &[x, y, width, height] in &crops {
+            let cropped = render(&format!(" --crop {x},{y},{width},{height}"));
+            assert!(
+                cropped == full.each_ref().map(|image| image.crop_imm(x, y, width, height)),
+                "{options} {x},{y}"
+            );
+        }
+    }
+}

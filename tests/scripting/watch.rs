@@ -1,0 +1,35 @@
+//! `--watch`
+
+use std::fs::File;
+
+use crate::*;
+
+fn watch(folder: &Folder) -> Running {
+    let log = File::create(folder.path("log")).unwrap();
+    Running(folder.command(&words("a.ron --watch")).stderr(log).spawn().unwrap())
+}
+
+fn wait_for_color(folder: &Folder, color: [u8; 3]) {
+    wait_until(|| folder.path("a.png").exists() && middle(folder, "a.png") == color);
+}
+
+fn wait_for_message(folder: &Folder, text: &str) {
+    wait_until(|| String::from_utf8_lossy(&folder.read("log")).contains(text));
+}
+
+#[test]
+fn it_survives_broken_and_missing_saves() {
+    let folder = folder_with(&[("a.ron", "(first_slip: 1)")]);
+    let _process = watch(&folder);
+    wait_for_message(&folder, "first_slip");
+    folder.write("a.ron", disc(RED));
+    wait_for_color(&folder, [255, 0, 0]);
+    folder.write("a.ron", "(second_slip: 1)");
+    wait_for_message(&folder, "second_slip");
+    std::fs::remove_file(folder.path("a.ron")).unwrap();
+    wait_for_message(&folder, "cannot read a.ron");
+    assert_eq!(middle(&folder, "a.png"), [255, 0, 0]);
+    folder.write("saved", disc(BLUE));
+    std::fs::rename(folder.path("saved"), folder.path("a.ron")).unwrap();
+    wait_for_color(&folder, [0, 0, 255]);
+}
