@@ -107,8 +107,8 @@ pub struct Picture {
     seed: Option<u64>,
 
     /// Leave the background out, and add an alpha channel
-    #[arg(long)]
-    transparent: bool,
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    transparent: Option<bool>,
 
     /// Only these pixels of the full image, from its top left
     #[arg(long, value_name = "X,Y,W,H", value_parser = crop)]
@@ -127,7 +127,7 @@ impl Picture {
     pub fn options(&self) -> RenderOptions {
         RenderOptions {
             seed: self.seed,
-            transparent: self.transparent.then_some(true),
+            transparent: self.transparent,
             crop: self.crop,
             precision: self.bits.unwrap_or_default(),
             ..self.overrides.options()

@@ -10,7 +10,7 @@ use super::files::{self, Inputs, is_stream};
 use super::{Status, console};
 use crate::compare::{self, Allowance, Comparison, Criteria, Difference};
 use crate::error::Error;
-use crate::film::Image;
+use crate::film::{Image, Region};
 
 #[derive(clap::Args)]
 #[group(id = "compare")]
@@ -110,6 +110,11 @@ fn round_up(value: f64, decimals: u32) -> f64 {
     ((value * scale).ceil() / scale).max(value)
 }
 
+/// To two decimals, unless that would hide it.
+fn brief(value: f64) -> String {
+    if value < 0.01 { format!("{value:.1e}") } else { ((value * 100.0).round() / 100.0).to_string() }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         if let Some(mismatch) = &self.mismatch {
@@ -121,15 +126,16 @@ impl fmt::Display for Verdict {
             return formatter.write_str("identical");
         };
         let Difference { pixels, differing, beyond_tolerance, .. } = found;
-        let share = round_up((differing * 100) as f64 / pixels as f64, 3);
+        let share = brief((differing * 100) as f64 / pixels as f64);
         write!(formatter, "{differing} of {pixels} pixels differ ({share}%)")?;
         if beyond_tolerance != differing {
             write!(formatter, ", {beyond_tolerance} beyond the tolerance")?;
         }
-        let [most, mean] = [found.max_difference, found.mean_difference].map(|levels| round_up(levels, 2));
+        let [most, mean] = [found.max_difference, found.mean_difference].map(brief);
+        let Region { x: left, y: top, width, height } = bounds;
         write!(
             formatter,
-            "\nlevels: up to {most}, at pixel {x},{y}; {mean} on average\nall within --crop {bounds}"
+            "\nlevels: up to {most}, at pixel {x},{y}; {mean} on average\nall within {width}x{height} pixels from {left},{top}"
         )?;
         if let Some(flip) = found.flip {
             write!(formatter, "\nmean FLIP: {flip:.6}")?;

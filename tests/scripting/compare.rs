@@ -22,8 +22,13 @@ fn pair() -> Folder {
 fn a_failure_says_how_many_how_much_and_where() {
     let folder = pair();
     expect(&folder, "compare a.png a.png", 0, &["identical"]);
-    let told =
-        ["3 of 200 pixels", "up to 9, at pixel 5,4", "--crop 3,2,10,6", "--tolerance 9", "--max-pixels 3"];
+    let told = [
+        "3 of 200 pixels",
+        "up to 9, at pixel 5,4",
+        "10x6 pixels from 3,2",
+        "--tolerance 9",
+        "--max-pixels 3",
+    ];
     expect(&folder, "compare a.png b.png", 1, &told);
     let line = &folder.run(&words("compare a.png b.png --tolerance 1 --json --diff d.png")).json()[0];
     assert_eq!(

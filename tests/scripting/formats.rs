@@ -52,3 +52,11 @@ fn an_edge_in_alpha_alone_gets_all_its_samples() {
         open(&folder, "a.png").into_rgba8().pixels().map(|pixel| pixel[3]).collect();
     assert!(alphas.len() > 10, "{alphas:?}");
 }
+
+#[test]
+fn a_transparent_scene_can_be_made_opaque() {
+    let folder = folder_with(&[("a.ron", &disc(RED).replace("width", "transparent: true, width"))]);
+    folder.refuse(&words("a.ron -o a.ppm"), &["a.ppm", "alpha"]);
+    folder.succeed(&words("--transparent=false a.ron -o a.ppm"));
+    assert_eq!(open(&folder, "a.ppm").into_rgb8()[(0, 0)].0, [0, 255, 0]);
+}

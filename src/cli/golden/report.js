@@ -81,6 +81,7 @@ function addWipe(images, wipe) {
   const widest = Math.max(...images.map(image => image.naturalWidth));
   stack.querySelectorAll("img").forEach((layer, index) => {
     layer.src = images[index].src;
+    layer.style.width = `${(100 * images[index].naturalWidth) / widest}%`;
     layer.classList.toggle("enlarged", widest < 640);
   });
   const update = () => wipe.style.setProperty("--split", `${slider.value}%`);
