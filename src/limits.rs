@@ -22,6 +22,10 @@ pub const COPIES: u64 = 5_000_000;
 pub const POLYHEDRON_PLANES: usize = 4096;
 /// Pixels along either side of a texture.
 pub const TEXTURE_SIDE: u32 = 16_384;
+/// Pixels in all of a scene's images together.
+pub const TEXELS: u64 = 1 << 31;
+/// Any one file.
+pub const FILE_BYTES: u64 = 1 << 34;
 
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;

@@ -1,5 +1,6 @@
 //! Reads scenes: file → description → checked values → world.
 
+mod files;
 mod lower;
 mod nff;
 mod rendering;
@@ -21,6 +22,7 @@ use crate::math::lanes::SimdLevel;
 use crate::render::Hit;
 use crate::world::{Geometry, World};
 use crate::{parallel, render};
+use files::Files;
 use settings::Settings;
 
 /// A scene that has been read, checked and made ready for rays.
@@ -49,14 +51,14 @@ impl Scene {
     /// If the file, or one that it names, cannot be read or is not a valid scene.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (path, start) = (path.as_ref(), Instant::now());
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let read = match extension.to_str() {
-            Some("ron") => ron::read,
-            Some("nff") => nff::read,
+        let files = Files::new(None)?;
+        let read = match files::extension(path).as_str() {
+            "ron" => ron::read,
+            "nff" => nff::read,
             _ if !path.exists() => return Err(Error::io("read", path, "there is no such file")),
             _ => return Err(Error::io("read", path, "a scene's name must end in .ron or .nff")),
         };
-        Ok(Self { files: vec![path.to_owned()], ..Self::from_source(Source::read(path)?, read, start)? })
+        Self::from_source(Source::read(&files, path)?, files, read, start)
     }
 
     /// Reads RON text. Files that it names are relative to the current folder.
@@ -64,16 +66,22 @@ impl Scene {
     /// # Errors
     /// As for [`Self::load`].
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::from_source(Source::new("<scene>", text.as_bytes().to_vec()), ron::read, Instant::now())
+        Self::from_source(
+            Source::new("<scene>", text.as_bytes().to_vec()),
+            Files::default(),
+            ron::read,
+            Instant::now(),
+        )
     }
 
     fn from_source(
         source: Source,
-        read: fn(&Source) -> Result<Parsed, Error>,
+        files: Files,
+        read: fn(&Source, &Files) -> Result<Parsed, Error>,
         start: Instant,
     ) -> Result<Self, Error> {
         parallel::install(|| {
-            let Parsed { settings, materials, geometry, warnings } = read(&source)?;
+            let Parsed { settings, materials, geometry, warnings } = read(&source, &files)?;
             drop(source);
             let parse_time = start.elapsed();
             let world = World::new(geometry, materials);
@@ -81,7 +89,7 @@ impl Scene {
                 settings,
                 world,
                 warnings,
-                files: Vec::new(),
+                files: files.into_list(),
                 parse_time,
                 build_time: start.elapsed() - parse_time,
             })

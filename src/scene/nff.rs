@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::lower::{self, Check, Library, Lowering, Part, Problem, Step};
 use super::schema::{self, Object, Vector};
-use super::{Parsed, Source};
+use super::{Files, Parsed, Source};
 use crate::color::Color;
 use crate::error::{Diagnostic, Error};
 use crate::material::{Finish, Material, MaterialId};
@@ -37,7 +37,7 @@ struct Piece {
     last_style: Style,
 }
 
-pub fn read(source: &Source) -> Result<Parsed, Error> {
+pub fn read(source: &Source, _: &Files) -> Result<Parsed, Error> {
     let library = Library::default();
     let mut whole = Ok(Assembly { materials: Material::built_in(), ..Assembly::default() });
     parallel::map_in_order(

@@ -1,10 +1,10 @@
 //! A file's text, however an editor saved it.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::files::{self, Files};
 use crate::error::{Diagnostic, Error};
 
 pub struct Source {
@@ -17,10 +17,10 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+    pub fn read(files: &Files, path: &Path) -> Result<Self, Error> {
+        let bytes = files.read(path).map_err(|cause| Error::io("read", path, cause))?;
         Ok(Self {
-            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            folder: files::folder_of(path).to_owned(),
             ..Self::new(&path.display().to_string(), bytes)
         })
     }

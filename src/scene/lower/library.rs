@@ -1,7 +1,6 @@
 //! The named materials and shapes that objects refer to.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use super::appearance;
@@ -45,13 +44,12 @@ impl Default for Library<'_> {
 }
 
 impl<'a> Library<'a> {
-    pub fn new(check: &mut Check, scene: &'a schema::Scene, folder: &Path) -> Self {
-        let (mut library, mut images) = (Self::default(), Images::new(folder));
+    pub fn new(check: &mut Check, scene: &'a schema::Scene, images: &mut Images) -> Self {
+        let mut library = Self::default();
         for (name, written) in &scene.materials.0 {
             let steps = [Step::Field("materials"), Step::Key(name.clone())];
             // A wrong material keeps its name, so that its users are not reported as well.
-            let material =
-                check.within(steps, |check| appearance::material(check, &mut images, name, written));
+            let material = check.within(steps, |check| appearance::material(check, images, name, written));
             library.define(material.unwrap_or_else(|| Material::plain(name, Finish::Phong(Phong::MATTE))));
         }
         library.build_shapes(check, &scene.shapes);

@@ -11,6 +11,7 @@ mod settings;
 mod solids;
 
 pub use check::{Check, Findings, Problem, Step};
+pub use images::Images;
 pub use library::Library;
 pub use objects::{Lowering, Part};
 pub use settings::settings;

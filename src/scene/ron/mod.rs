@@ -7,15 +7,15 @@ mod outline;
 mod quick;
 mod syntax;
 
-use super::lower::{self, Check, Library, Lowering, Part, Problem, Step};
+use super::lower::{self, Check, Images, Library, Lowering, Part, Problem, Step};
 use super::schema::{self, Object};
-use super::{Parsed, Source};
+use super::{Files, Parsed, Source};
 use crate::error::{Diagnostic, Error};
 use crate::parallel;
 use crate::world::Style;
 use outline::{ObjectList, Outline, Run};
 
-pub fn read(source: &Source) -> Result<Parsed, Error> {
+pub fn read(source: &Source, files: &Files) -> Result<Parsed, Error> {
     let outline = Outline::of(&source.text);
     // Before anything else, since a newer format will have fields that this one does not know.
     if let Some((version, offset)) = outline.version.filter(|&(version, _)| version != schema::VERSION) {
@@ -31,19 +31,19 @@ pub fn read(source: &Source) -> Result<Parsed, Error> {
             .into());
     }
     // If a piece does not parse, the cut may be to blame. The whole text gives the true error.
-    outline.objects.and_then(|list| read_in_runs(source, &list)).unwrap_or_else(|| {
+    outline.objects.and_then(|list| read_in_runs(source, files, &list)).unwrap_or_else(|| {
         let scene: schema::Scene =
             syntax::parse(&source.text).map_err(|error| syntax::explain(source, &error))?;
-        assemble(source, &scene, |library| Some(lower_list(library, 0, &scene.objects)))
+        assemble(source, files, &scene, |library| Some(lower_list(library, 0, &scene.objects)))
             .expect("the objects are parsed already")
     })
 }
 
 /// `None` if some piece is not valid on its own.
-fn read_in_runs(source: &Source, list: &ObjectList) -> Option<Result<Parsed, Error>> {
+fn read_in_runs(source: &Source, files: &Files, list: &ObjectList) -> Option<Result<Parsed, Error>> {
     let text = &source.text;
     let scene = syntax::parse(&[&text[..list.entries.start], &text[list.entries.end..]].concat()).ok()?;
-    assemble(source, &scene, |library| {
+    assemble(source, files, &scene, |library| {
         let mut whole = Some(Part::default());
         parallel::map_in_order(
             &list.runs,
@@ -59,12 +59,14 @@ fn read_in_runs(source: &Source, list: &ObjectList) -> Option<Result<Parsed, Err
 
 fn assemble(
     source: &Source,
+    files: &Files,
     scene: &schema::Scene,
     lower_objects: impl FnOnce(&Library) -> Option<Part>,
 ) -> Option<Result<Parsed, Error>> {
     let mut check = Check::default();
+    let mut images = Images::new(files, &source.folder);
     let settings = lower::settings(&mut check, scene);
-    let library = Library::new(&mut check, scene, &source.folder);
+    let library = Library::new(&mut check, scene, &mut images);
     let geometry = lower_objects(&library)?.conclude(&mut check);
     let place = |Problem { path, diagnostic }| source.point(diagnostic, outline::locate(&source.text, &path));
     Some(check.findings.conclude(place).map(|warnings| {

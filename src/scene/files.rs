@@ -1,0 +1,88 @@
+//! The one way in which a scene's files are opened.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::error::Error;
+use crate::limits;
+
+/// Opens only regular files, only within the allowed folder, and remembers which.
+#[derive(Default)]
+pub struct Files {
+    /// With its links resolved.
+    root: Option<PathBuf>,
+    opened: Mutex<Vec<PathBuf>>,
+}
+
+impl Files {
+    pub fn new(confine: Option<&Path>) -> Result<Self, Error> {
+        let resolve = |folder: &Path| match fs::canonicalize(folder) {
+            Ok(root) if root.is_dir() => Ok(root),
+            Ok(_) => Err(Error::io("confine reads to", folder, "it is not a folder")),
+            Err(cause) => Err(Error::io("confine reads to", folder, cause)),
+        };
+        Ok(Self { root: confine.map(resolve).transpose()?, ..Self::default() })
+    }
+
+    pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let real = self.admit(path)?;
+        // Asked before opening, since opening a pipe waits for a writer.
+        let metadata = fs::metadata(&real)?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if metadata.len() > limits::FILE_BYTES {
+            let message = format!("it is larger than the limit of {} bytes", limits::FILE_BYTES);
+            return Err(io::Error::other(message));
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(usize::try_from(metadata.len()).map_err(io::Error::other)?)?;
+        // Some of the kernel's endless streams pass for empty regular files.
+        File::open(&real)?.take(metadata.len()).read_to_end(&mut bytes)?;
+        self.opened.lock().expect("no push panicked").push(path.to_owned());
+        Ok(bytes)
+    }
+
+    /// The path with its links resolved, if it may be read.
+    pub fn admit(&self, path: &Path) -> io::Result<PathBuf> {
+        let real = fs::canonicalize(path);
+        if let Some(root) = &self.root {
+            // A missing file is judged by its folder, so the answer does not tell what exists outside.
+            let nearest = std::path::absolute(path)?.ancestors().find_map(|part| fs::canonicalize(part).ok());
+            if !nearest.is_some_and(|nearest| nearest.starts_with(root))
+                || (real.is_err() && path.is_symlink())
+            {
+                let message = format!("it is outside {}, to which --confine limits reads", root.display());
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+            }
+        }
+        real.map_err(|cause| match cause.kind() {
+            io::ErrorKind::NotFound => io::Error::new(cause.kind(), "there is no such file"),
+            _ => cause,
+        })
+    }
+
+    /// Each file that was read, once, in order.
+    pub fn into_list(self) -> Vec<PathBuf> {
+        let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());
+        list.retain(|path| seen.insert(path.clone()));
+        list
+    }
+}
+
+/// The path that a file in `folder` means by `name`. Either slash separates folders.
+pub fn resolve(folder: &Path, name: &str) -> PathBuf {
+    folder.join(name.replace('\\', "/"))
+}
+
+/// In lower case. Empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
