@@ -18,7 +18,7 @@ impl Error {
 
     /// For a file that the system refused to `action`.
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
-        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+        Diagnostic::io(action, path, cause).into()
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
@@ -78,6 +78,10 @@ struct Place {
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), help: None, place: None }
+    }
+
+    pub fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
+        Self::new(format!("cannot {action} {}: {cause}", path.display()))
     }
 
     pub fn help(self, help: impl Into<Option<String>>) -> Self {

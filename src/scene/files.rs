@@ -6,7 +6,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use crate::error::Error;
+use super::Source;
+use crate::error::{Diagnostic, Error};
 use crate::limits;
 
 /// Opens only regular files, only within the allowed folder, and remembers which.
@@ -44,6 +45,10 @@ impl Files {
         File::open(&real)?.take(metadata.len()).read_to_end(&mut bytes)?;
         self.opened.lock().expect("no push panicked").push(path.to_owned());
         Ok(bytes)
+    }
+
+    pub fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
+        Ok(Source::of_file(path, self.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?))
     }
 
     /// The path with its links resolved, if it may be read.

@@ -58,7 +58,7 @@ impl Scene {
             _ if !path.exists() => return Err(Error::io("read", path, "there is no such file")),
             _ => return Err(Error::io("read", path, "a scene's name must end in .ron or .nff")),
         };
-        Self::from_source(Source::read(&files, path)?, files, read, start)
+        Self::from_source(files.source(path)?, files, read, start)
     }
 
     /// Reads RON text. Files that it names are relative to the current folder.

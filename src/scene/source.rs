@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::files::{self, Files};
+use super::files;
 use crate::error::{Diagnostic, Error};
 
 pub struct Source {
@@ -17,12 +17,13 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn read(files: &Files, path: &Path) -> Result<Self, Error> {
-        let bytes = files.read(path).map_err(|cause| Error::io("read", path, cause))?;
-        Ok(Self {
-            folder: files::folder_of(path).to_owned(),
-            ..Self::new(&path.display().to_string(), bytes)
-        })
+    /// Of a file that the user named, which may be a pipe.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        Ok(Self::of_file(path, std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?))
+    }
+
+    pub fn of_file(path: &Path, bytes: Vec<u8>) -> Self {
+        Self { folder: files::folder_of(path).to_owned(), ..Self::new(&path.display().to_string(), bytes) }
     }
 
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
