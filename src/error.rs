@@ -1,6 +1,7 @@
 //! Errors and warnings, each with its file, place and cause.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -60,24 +61,62 @@ impl fmt::Display for Warning {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
-    message: String,
-    help: Option<String>,
+    message: Box<str>,
+    help: Option<Box<str>>,
     place: Option<Box<Place>>,
 }
 
-#[derive(Clone, Debug)]
-struct Place {
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
     file: String,
-    line: usize,
-    /// The line's text and the bytes to point at, or only the column where the line is too long.
-    excerpt: Result<(String, std::ops::Range<usize>), usize>,
+    spot: Spot,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Spot {
+    /// The file as a whole.
+    Anywhere,
+    /// In a line that is too long to show.
+    Column {
+        line: usize,
+        column: usize,
+    },
+    Word {
+        line: usize,
+        text: String,
+        bytes: Range<usize>,
+    },
+}
+
+impl Place {
+    pub fn file(file: &str) -> Self {
+        Self { file: file.into(), spot: Spot::Anywhere }
+    }
+
+    /// The word or string that begins `offset` bytes into a file's `text`.
+    pub fn new(file: &str, text: &str, offset: usize) -> Self {
+        const LONGEST_LINE: usize = 100_000;
+        let (before, after) = text.split_at(offset);
+        let head = &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |end| end + 1)..];
+        let tail = after.lines().next().unwrap_or("");
+        let line = memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1;
+        let spot = if head.len() + tail.len() <= LONGEST_LINE {
+            let string = tail.strip_prefix('"').and_then(|rest| Some(rest.find('"')? + 2));
+            let word = string.or(tail.find(|c: char| c.is_whitespace() || ",:()[]{}".contains(c)));
+            let bytes = head.len()..head.len() + word.unwrap_or(tail.len());
+            Spot::Word { line, text: format!("{head}{tail}"), bytes }
+        } else {
+            Spot::Column { line, column: head.chars().count() + 1 }
+        };
+        Self { file: file.into(), spot }
+    }
 }
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, place: None }
+        Self { message: printable(message.into()), help: None, place: None }
     }
 
     pub fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
@@ -85,40 +124,42 @@ impl Diagnostic {
     }
 
     pub fn help(self, help: impl Into<Option<String>>) -> Self {
-        Self { help: help.into(), ..self }
+        Self { help: help.into().map(printable), ..self }
     }
 
     /// Points at the word that begins `offset` bytes into a file's `text`.
     pub fn at(self, file: &str, text: &str, offset: usize) -> Self {
-        const LONGEST_LINE: usize = 100_000;
-        let (before, after) = text.split_at(offset);
-        let (head, tail) =
-            (&before[before.rfind('\n').map_or(0, |end| end + 1)..], after.lines().next().unwrap_or(""));
-        let word = tail.find(|c: char| c.is_whitespace() || ",:()[]{}".contains(c)).unwrap_or(tail.len());
-        let excerpt = if head.len() + tail.len() <= LONGEST_LINE {
-            Ok((format!("{head}{tail}"), head.len()..head.len() + word))
-        } else {
-            Err(head.chars().count() + 1)
-        };
-        let line = memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1;
-        Self { place: Some(Box::new(Place { file: file.into(), line, excerpt })), ..self }
+        self.placed(Place::new(file, text, offset))
+    }
+
+    /// One that has a place keeps it: the line of a mesh file says more than the line that names it.
+    pub fn placed(self, place: Place) -> Self {
+        Self { place: self.place.or_else(|| Some(Box::new(place))), ..self }
     }
 
     fn render(&self, level: Level, renderer: &Renderer) -> String {
-        let mut group = Group::with_title(level.primary_title(&self.message));
-        if let Some(Place { file, line, excerpt }) = self.place.as_deref() {
-            group = match excerpt {
-                Ok((text, word)) => group.element(
+        let mut group = Group::with_title(level.primary_title(&*self.message));
+        if let Some(Place { file, spot }) = self.place.as_deref() {
+            group = match spot {
+                Spot::Anywhere => group.element(Origin::path(file)),
+                &Spot::Column { line, column } => {
+                    group.element(Origin::path(file).line(line).char_column(column))
+                }
+                Spot::Word { line, text, bytes } => group.element(
                     Snippet::source(text)
                         .line_start(*line)
                         .path(file)
-                        .annotation(AnnotationKind::Primary.span(word.clone())),
+                        .annotation(AnnotationKind::Primary.span(bytes.clone())),
                 ),
-                Err(column) => group.element(Origin::path(file).line(*line).char_column(*column)),
             };
         }
-        renderer.render(&[group.elements(self.help.iter().map(|help| Level::HELP.message(help)))])
+        renderer.render(&[group.elements(self.help.as_deref().map(|help| Level::HELP.message(help)))])
     }
+}
+
+/// Text from a file must not reach a terminal as commands to it.
+fn printable(text: String) -> Box<str> {
+    text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}").into()
 }
 
 /// "did you mean" the closest of `known`, or else a list of them.

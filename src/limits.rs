@@ -19,6 +19,12 @@ pub const INSTANCES: u64 = 100_000_000;
 pub const PRIMITIVES: usize = 200_000_000;
 /// Objects copied out of `shapes` for instances inside CSG.
 pub const COPIES: u64 = 5_000_000;
+/// Includes within includes.
+pub const INCLUDE_DEPTH: usize = 64;
+/// Included files in all.
+pub const INCLUDES: usize = 10_000;
+/// Corners of one face of a mesh.
+pub const FACE_CORNERS: usize = 32_768;
 pub const POLYHEDRON_PLANES: usize = 4096;
 /// Pixels along either side of a texture.
 pub const TEXTURE_SIDE: u32 = 16_384;

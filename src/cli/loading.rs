@@ -1,19 +1,58 @@
 //! The options that say how scenes are read.
 
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::error::Error;
-use crate::scene::Scene;
+use crate::limits;
+use crate::scene::{Assignment, Input, LoadOptions, Scene};
 
 #[derive(clap::Args)]
-pub struct Loading {}
+pub struct Loading {
+    /// Replace a value of the scene, such as 'camera.from=(1,2,3)' or 'materials.glass.ior=1.33'
+    #[arg(long, value_name = "PATH=RON")]
+    set: Vec<Assignment>,
+
+    /// Take +Z as up, as CAD and 3D printing files do
+    #[arg(long)]
+    z_up: bool,
+
+    /// Read no file outside this folder, through links either
+    #[arg(long, value_name = "DIR")]
+    confine: Option<PathBuf>,
+}
 
 impl Loading {
-    /// Loads a scene and prints its warnings.
+    /// Loads a scene, from stdin if the path is `-`, and prints its warnings.
     pub fn load(&self, path: &Path, quiet: bool) -> Result<Scene, Error> {
-        let scene = Scene::load(path)?;
+        self.load_input(input(path)?, quiet)
+    }
+
+    pub fn load_input(&self, input: Input, quiet: bool) -> Result<Scene, Error> {
+        let scene = Scene::load_with(input, &self.options())?;
         scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
         Ok(scene)
+    }
+
+    pub fn options(&self) -> LoadOptions {
+        let up = self.z_up.then(|| "camera.up=(0, 0, 1)".parse().expect("it is an assignment"));
+        let assignments = up.into_iter().chain(self.set.iter().cloned()).collect();
+        LoadOptions { confine: self.confine.clone(), assignments }
+    }
+}
+
+/// What a path on the command line stands for.
+pub fn input(path: &Path) -> Result<Input<'_>, Error> {
+    if path != Path::new("-") {
+        return Ok(Input::File(path));
+    }
+    let (mut bytes, name) = (Vec::new(), Path::new("stdin"));
+    match io::stdin().take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 <= limits::FILE_BYTES => Ok(Input::Text("<stdin>", bytes)),
+        Ok(_) => {
+            Err(Error::io("read", name, format_args!("it passes the limit of {} bytes", limits::FILE_BYTES)))
+        }
+        Err(cause) => Err(Error::io("read", name, cause)),
     }
 }

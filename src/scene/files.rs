@@ -70,6 +70,10 @@ impl Files {
         })
     }
 
+    pub fn is_missing(&self, path: &Path) -> bool {
+        self.admit(path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
+    }
+
     /// Each file that was read, once, in order.
     pub fn into_list(self) -> Vec<PathBuf> {
         let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());

@@ -1,27 +1,35 @@
 //! Reads scenes: file → description → checked values → world.
 
+mod convert;
 mod files;
+mod loading;
 mod lower;
+mod mesh;
 mod nff;
 mod rendering;
 mod ron;
 mod schema;
 mod settings;
 mod source;
+mod survey;
+mod words;
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+pub use convert::to_ron;
+pub use loading::{Input, LoadOptions};
 pub use rendering::{Render, RenderOptions};
+pub use ron::Assignment;
 pub use source::Source;
 
 use crate::error::{Error, Warning};
 use crate::material::Material;
 use crate::math::Ray;
 use crate::math::lanes::SimdLevel;
+use crate::render;
 use crate::render::Hit;
 use crate::world::{Geometry, World};
-use crate::{parallel, render};
 use files::Files;
 use settings::Settings;
 
@@ -42,23 +50,16 @@ struct Parsed {
     materials: Vec<Material>,
     geometry: Geometry,
     warnings: Vec<Warning>,
+    landmarks: survey::Landmarks,
 }
 
 impl Scene {
-    /// Reads a `.ron` or `.nff` file.
+    /// Reads a `.ron` or `.nff` scene, or an `.obj`, `.ply` or `.stl` mesh as a scene of its own.
     ///
     /// # Errors
     /// If the file, or one that it names, cannot be read or is not a valid scene.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (path, start) = (path.as_ref(), Instant::now());
-        let files = Files::new(None)?;
-        let read = match files::extension(path).as_str() {
-            "ron" => ron::read,
-            "nff" => nff::read,
-            _ if !path.exists() => return Err(Error::io("read", path, "there is no such file")),
-            _ => return Err(Error::io("read", path, "a scene's name must end in .ron or .nff")),
-        };
-        Self::from_source(files.source(path)?, files, read, start)
+        Self::load_with(Input::File(path.as_ref()), &LoadOptions::default())
     }
 
     /// Reads RON text. Files that it names are relative to the current folder.
@@ -66,34 +67,7 @@ impl Scene {
     /// # Errors
     /// As for [`Self::load`].
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::from_source(
-            Source::new("<scene>", text.as_bytes().to_vec()),
-            Files::default(),
-            ron::read,
-            Instant::now(),
-        )
-    }
-
-    fn from_source(
-        source: Source,
-        files: Files,
-        read: fn(&Source, &Files) -> Result<Parsed, Error>,
-        start: Instant,
-    ) -> Result<Self, Error> {
-        parallel::install(|| {
-            let Parsed { settings, materials, geometry, warnings } = read(&source, &files)?;
-            drop(source);
-            let parse_time = start.elapsed();
-            let world = World::new(geometry, materials);
-            Ok(Self {
-                settings,
-                world,
-                warnings,
-                files: files.into_list(),
-                parse_time,
-                build_time: start.elapsed() - parse_time,
-            })
-        })
+        Self::load_with(Input::Text("<scene>", text.into()), &LoadOptions::default())
     }
 
     /// What was odd about the scene.

@@ -1,16 +1,72 @@
 //! Triangles, in world coordinates and sharing their vertices. Meshes and most polygons are these.
 
 use super::{Face, Facet, Fetch, Outline, Shape, mapping};
-use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
+use crate::color::Color;
+use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
 
-/// The vertices of a polygon or mesh. `normals` and `uvs` are empty, or as long as `positions`.
+/// The vertices of a polygon or mesh. The other lists are empty, or as long as `positions`.
 #[derive(Clone, Debug, Default)]
 pub struct Vertices {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3<f32>>,
     pub uvs: Vec<Vec2>,
+    pub colors: Vec<Color>,
     /// Whether a transform has turned the faces' corners clockwise.
     pub mirrored: bool,
+}
+
+impl Vertices {
+    pub fn transform(&mut self, map: &Affine) {
+        self.positions.iter_mut().for_each(|position| *position = map.point(*position));
+        if !self.normals.is_empty() {
+            let turn = map.linear.inverse().transpose();
+            for normal in &mut self.normals {
+                *normal = (turn * normal.map(f64::from)).direction().unwrap_or(Vec3::ZERO).map(|c| c as f32);
+            }
+        }
+        self.mirrored ^= map.linear.determinant() < 0.0;
+    }
+
+    /// Adds a copy of a vertex, and gives its index.
+    pub fn repeat(&mut self, vertex: u32) -> u32 {
+        fn repeat<T: Copy>(list: &mut Vec<T>, index: u32) {
+            list.extend(list.get(index as usize).copied());
+        }
+        repeat(&mut self.positions, vertex);
+        repeat(&mut self.normals, vertex);
+        repeat(&mut self.uvs, vertex);
+        repeat(&mut self.colors, vertex);
+        self.positions.len() as u32 - 1
+    }
+
+    /// Just the vertices of some faces, and those faces numbered anew. `numbers` is scratch space.
+    pub fn select(&self, faces: &[[u32; 3]], numbers: &mut Vec<u32>) -> (Self, Vec<[u32; 3]>) {
+        fn pick<T: Copy>(list: &[T], used: &[u32]) -> Vec<T> {
+            used.iter().map_while(|&vertex| list.get(vertex as usize).copied()).collect()
+        }
+        let (mut used, mut faces) = (Vec::new(), faces.to_vec());
+        numbers.resize(self.positions.len(), 0);
+        for corner in faces.as_flattened_mut() {
+            let number = &mut numbers[*corner as usize];
+            if used.get(*number as usize) != Some(corner) {
+                *number = used.len() as u32;
+                used.push(*corner);
+            }
+            *corner = *number;
+        }
+        let Self { positions, normals, uvs, colors, mirrored } = self;
+        let (positions, normals) = (pick(positions, &used), pick(normals, &used));
+        (
+            Self {
+                positions,
+                normals,
+                uvs: pick(uvs, &used),
+                colors: pick(colors, &used),
+                mirrored: *mirrored,
+            },
+            faces,
+        )
+    }
 }
 
 /// What the triangles of one set of vertices make up, which decides their (u, v).
@@ -29,6 +85,7 @@ struct Sheet {
     count: u32,
     normals: Option<u32>,
     uvs: Option<u32>,
+    colors: Option<u32>,
     layout: Layout,
     mirrored: bool,
 }
@@ -66,7 +123,8 @@ impl Triangles {
         let (first, mirrored) = (own.positions.len() as u32, vertices.mirrored);
         let normals = (!vertices.normals.is_empty()).then_some(own.normals.len() as u32);
         let uvs = (!vertices.uvs.is_empty()).then_some(own.uvs.len() as u32);
-        let plain = layout == Layout::Separate && normals.is_none() && uvs.is_none() && !mirrored;
+        let colors = (!vertices.colors.is_empty()).then_some(own.colors.len() as u32);
+        let plain = layout == Layout::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
         let sheet = if plain { NO_SHEET } else { self.sheets.len() as u32 };
         if !plain {
             self.sheets.push(Sheet {
@@ -74,6 +132,7 @@ impl Triangles {
                 count: vertices.positions.len() as u32,
                 normals,
                 uvs,
+                colors,
                 layout,
                 mirrored,
             });
@@ -87,9 +146,13 @@ impl Triangles {
     }
 
     pub fn append(&mut self, other: Self) {
+        if self.records.is_empty() {
+            *self = other;
+            return;
+        }
         let (own, sheets) = (&self.vertices, self.sheets.len() as u32);
-        let [first, normals, uvs] =
-            [own.positions.len(), own.normals.len(), own.uvs.len()].map(|len| len as u32);
+        let [first, normals, uvs, colors] =
+            [own.positions.len(), own.normals.len(), own.uvs.len(), own.colors.len()].map(|len| len as u32);
         self.records.extend(other.records.iter().map(|record| Record {
             corners: record.corners.map(|corner| first + corner),
             sheet: record.sheet.saturating_add(sheets),
@@ -98,6 +161,7 @@ impl Triangles {
             first: first + sheet.first,
             normals: sheet.normals.map(|start| start + normals),
             uvs: sheet.uvs.map(|start| start + uvs),
+            colors: sheet.colors.map(|start| start + colors),
             ..*sheet
         }));
         self.extend_vertices(&other.vertices);
@@ -107,6 +171,7 @@ impl Triangles {
         self.vertices.positions.extend(&vertices.positions);
         self.vertices.normals.extend(&vertices.normals);
         self.vertices.uvs.extend(&vertices.uvs);
+        self.vertices.colors.extend(&vertices.colors);
     }
 }
 
@@ -130,6 +195,14 @@ impl<'a> Triangle<'a> {
     #[inline(always)]
     fn sheet(self) -> Option<&'a Sheet> {
         self.all.sheets.get(self.record.sheet as usize)
+    }
+
+    /// Between the corners' colours, if they have any.
+    pub fn vertex_color(self, point: Vec3) -> Option<Color> {
+        let sheet = self.sheet()?;
+        let [a, b, c] = self.attributes(sheet, &self.all.vertices.colors, sheet.colors?);
+        let [_, beta, gamma] = mapping::barycentric(self.corners(), point).map(|share| share as f32);
+        Some((a + (b - a) * beta + (c - a) * gamma).map(|channel| channel.max(0.0)))
     }
 
     /// The corners' entries in a list that has the sheet's from `start` on.

@@ -21,6 +21,8 @@ pub trait Site {
     fn uv_ends(&self) -> [bool; 2];
     /// Where the point was before its object's transforms.
     fn object_point(&self, offset: Vec3) -> Vec3;
+    /// Where the surface is a mesh whose vertices have colours.
+    fn vertex_color(&self) -> Option<Color>;
 }
 
 /// The patch of surface that one sample stands for: two of its diameters, square to each other.
@@ -75,6 +77,8 @@ const V: Vec2 = Vec2::new(0.0, 1.0);
 #[derive(Clone)]
 pub enum Texture {
     Uv,
+    /// Those of a mesh file.
+    VertexColors,
     Checker {
         colors: [Color; 2],
         scale: Vec2,
@@ -115,6 +119,7 @@ impl Texture {
                 let uv = site.uv(Vec3::ZERO);
                 Color::new(uv.x as f32, uv.y as f32, 0.0).map(|channel| channel.max(0.0))
             }
+            Self::VertexColors => site.vertex_color().unwrap_or(Color::all(0.8)),
             Self::Checker { colors, scale } => {
                 let patch = patch(scale);
                 let [u, v] = [U, V].map(|axis| pattern::odd(patch.along(axis)));

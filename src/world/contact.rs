@@ -156,6 +156,10 @@ impl Site for Contact<'_> {
         self.shape.uv_ends()
     }
 
+    fn vertex_color(&self) -> Option<Color> {
+        if let ShapeRef::Triangle(triangle) = self.shape { triangle.vertex_color(self.point) } else { None }
+    }
+
     fn object_point(&self, offset: Vec3) -> Vec3 {
         let point = self.model_point(offset);
         self.look.space.as_ref().map_or(point, |space| space.point(point))

@@ -8,7 +8,7 @@ use crate::error::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scenes: .ron or .nff
+    /// The scenes: .ron, .nff, .obj, .ply, .stl, or - for RON on stdin
     #[arg(value_name = "SCENE", required = true)]
     scenes: Vec<PathBuf>,
 

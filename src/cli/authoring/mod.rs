@@ -1,20 +1,47 @@
 //! The subcommands that work on scene files, and render nothing.
 
 mod check;
+mod convert;
+mod init;
 
-use super::Status;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::{Status, console};
 use crate::error::Error;
+use crate::output::atomic;
 
 #[derive(clap::Subcommand)]
 pub enum Authoring {
     /// Load and validate scenes, and render nothing
     Check(check::Arguments),
+    /// Write a scene or mesh as a RON scene that renders the same
+    Convert(convert::Arguments),
+    /// Write a commented scene to start from
+    Init(init::Arguments),
 }
 
 impl Authoring {
     pub fn run(&self, quiet: bool) -> Result<Status, Error> {
         match self {
             Self::Check(arguments) => check::run(arguments, quiet),
+            Self::Convert(arguments) => convert::run(arguments, quiet),
+            Self::Init(arguments) => init::run(arguments, quiet),
         }
+    }
+}
+
+/// To stdout if the path is `-`.
+fn write_ron(path: &Path, text: &str) -> Result<(), Error> {
+    if path == Path::new("-") {
+        io::stdout()
+            .write_all(text.as_bytes())
+            .and_then(|()| io::stdout().flush())
+            .map_err(console::stdout_error)
+    } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+        atomic::write(path, |file| file.write_all(text.as_bytes()))
+            .map_err(|cause| Error::io("write", path, cause))
+    } else {
+        Err(Error::io("write", path, "its name must end in .ron"))
     }
 }

@@ -10,10 +10,17 @@ use crate::scene::schema::{self, Pair, Vector};
 
 /// Problems past this many are only counted.
 const REPORTED: usize = 50;
+/// Warnings past this many are dropped.
+const WARNED: usize = 10;
+
+/// No surface's colour is meant to be this bright.
+const SURFACE_LEVEL: f64 = 21.0;
 
 /// One step from a value to a part of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
+    /// Into one of the scene's files. A path without it is in the main one.
+    Chapter(usize),
     Field(&'static str),
     Index(usize),
     Key(String),
@@ -29,6 +36,7 @@ pub struct Problem {
 pub struct Findings {
     problems: Vec<Problem>,
     unreported: usize,
+    doubts: Vec<Problem>,
     /// Objects and faces with nothing to draw, and the place of the first.
     slivers: usize,
     first_sliver: Vec<Step>,
@@ -38,6 +46,7 @@ impl Findings {
     pub fn append(&mut self, other: Self) {
         other.problems.into_iter().for_each(|problem| self.push(problem));
         self.unreported += other.unreported;
+        self.doubts.extend(other.doubts.into_iter().take(WARNED - self.doubts.len()));
         if self.slivers == 0 {
             self.first_sliver = other.first_sliver;
         }
@@ -53,20 +62,30 @@ impl Findings {
     }
 
     /// The warnings, or the error. `place` points a problem at its source.
-    pub fn conclude(self, place: impl Fn(Problem) -> Diagnostic) -> Result<Vec<Warning>, Error> {
+    pub fn conclude(mut self, place: impl Fn(Problem) -> Diagnostic) -> Result<Vec<Warning>, Error> {
+        // A file that is used twice is at fault only once.
+        let distinct = |problems: Vec<Problem>| {
+            problems.into_iter().map(&place).fold(Vec::new(), |mut distinct, diagnostic| {
+                distinct.extend((!distinct.contains(&diagnostic)).then_some(diagnostic));
+                distinct
+            })
+        };
         if !self.problems.is_empty() {
             let rest = (self.unreported > 0)
                 .then(|| Diagnostic::new(format!("and {} more wrong values", self.unreported)));
-            return Err(Error { diagnostics: self.problems.into_iter().map(place).chain(rest).collect() });
+            return Err(Error { diagnostics: distinct(self.problems).into_iter().chain(rest).collect() });
         }
-        let message = match self.slivers {
-            0 => return Ok(Vec::new()),
-            1 => "skipped 1 degenerate shape, with no length, radius or area".to_owned(),
-            count => format!(
+        let skipped = match self.slivers {
+            0 => None,
+            1 => Some("skipped 1 degenerate shape, with no length, radius or area".to_owned()),
+            count => Some(format!(
                 "skipped {count} degenerate shapes, with no length, radius or area; this is the first"
-            ),
+            )),
         };
-        Ok(vec![Warning(place(Problem { path: self.first_sliver, diagnostic: Diagnostic::new(message) }))])
+        self.doubts.extend(
+            skipped.map(|message| Problem { path: self.first_sliver, diagnostic: Diagnostic::new(message) }),
+        );
+        Ok(distinct(self.doubts).into_iter().map(Warning).collect())
     }
 }
 
@@ -116,6 +135,15 @@ impl Check {
     #[cold]
     pub fn fail<T>(&mut self, field: &'static str, message: impl Display) -> Option<T> {
         self.report(field, Diagnostic::new(message.to_string()))
+    }
+
+    /// Something about a field that is probably not meant.
+    #[cold]
+    pub fn warn(&mut self, field: &'static str, diagnostic: impl FnOnce() -> Diagnostic) {
+        if self.findings.doubts.len() < WARNED {
+            let path = self.path.iter().cloned().chain([Step::Field(field)]).collect();
+            self.findings.doubts.push(Problem { path, diagnostic: diagnostic() });
+        }
     }
 
     /// The current object has nothing to draw.
@@ -196,17 +224,38 @@ impl Check {
 
     pub fn color(&mut self, field: &'static str, color: &schema::Color) -> Option<Color> {
         match color {
-            &schema::Color::Linear((red, green, blue)) => Some(Color::new(
-                self.factor(field, red)?,
-                self.factor(field, green)?,
-                self.factor(field, blue)?,
-            )),
+            &schema::Color::Linear((red, green, blue)) => {
+                if red.max(green).max(blue) >= SURFACE_LEVEL {
+                    self.doubt_levels(field, [red, green, blue]);
+                }
+                Some(Color::new(
+                    self.factor(field, red)?,
+                    self.factor(field, green)?,
+                    self.factor(field, blue)?,
+                ))
+            }
             schema::Color::Srgb(text) => srgb(text).or_else(|| {
                 let names = csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str());
                 let help = crate::error::suggest(text, names)
                     .unwrap_or_else(|| "write \"#rgb\", \"#rrggbb\", a CSS name or (r, g, b)".into());
                 self.report(field, Diagnostic::new(format!("unknown colour \"{text}\"")).help(help))
             }),
+        }
+    }
+
+    /// Warns of whole numbers up to 255, which are far more often sRGB levels than linear light.
+    #[cold]
+    fn doubt_levels(&mut self, field: &'static str, channels: [f64; 3]) {
+        // Lights that fall off do need tens.
+        let least = if self.path.contains(&Step::Field("lights")) { 128.0 } else { SURFACE_LEVEL };
+        let [red, green, blue] = channels.map(|channel| channel as u8);
+        if [red, green, blue].map(f64::from) == channels && channels.iter().any(|&channel| channel >= least) {
+            self.warn(field, || {
+                Diagnostic::new(format!(
+                    "({red}, {green}, {blue}) is far brighter than white, which is (1, 1, 1)"
+                ))
+                .help(format!("for levels from 0 to 255, write `\"#{red:02x}{green:02x}{blue:02x}\"`"))
+            });
         }
     }
 

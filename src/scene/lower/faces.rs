@@ -1,9 +1,8 @@
-//! Polygons and meshes.
+//! Lists of vertices, and polygons.
 
-use std::collections::HashSet;
-
-use super::{Check, Step};
-use crate::math::{Affine, Vec3};
+use super::Check;
+use crate::math::Affine;
+use crate::scene::mesh::unit_or_zero;
 use crate::scene::schema::{Pair, Vector};
 use crate::shape::{Division, Layout, Polygon, Vertices};
 use crate::world::{Geometry, Tag};
@@ -30,24 +29,12 @@ pub fn vertices(
                 .fail(field, format_args!("there are {count} `{field}` for {} vertices", positions.len()));
         }
     }
-    let turn = transform.filter(|_| !normals.is_empty()).map(|map| map.linear.inverse().transpose());
-    let positions = check.each("vertices", positions, |check, &position| {
-        check
-            .vector("vertices", position)
-            .map(|position| transform.map_or(position, |map| map.point(position)))
-    });
-    let normals = check.each("normals", normals, |check, &normal| {
-        let normal = check.vector("normals", normal)?;
-        // Exporters write zero where they had no normal. The face's own is used there.
-        Some(turn.map_or(normal, |turn| turn * normal).direction().unwrap_or(Vec3::ZERO).map(|c| c as f32))
-    });
+    let positions = check.each("vertices", positions, |check, &position| check.vector("vertices", position));
+    let normals =
+        check.each("normals", normals, |check, &normal| check.vector("normals", normal).map(unit_or_zero));
     let uvs = check.each("uvs", uvs, |check, &uv| check.pair("uvs", uv));
-    *checked = Vertices {
-        positions: positions?,
-        normals: normals?,
-        uvs: uvs?,
-        mirrored: transform.is_some_and(|map| map.linear.determinant() < 0.0),
-    };
+    *checked = Vertices { positions: positions?, normals: normals?, uvs: uvs?, ..Vertices::default() };
+    transform.iter().for_each(|map| checked.transform(map));
     Some(())
 }
 
@@ -61,51 +48,4 @@ pub fn add_polygon(check: &mut Check, geometry: &mut Geometry, vertices: &Vertic
         Division::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
     }
     Some(())
-}
-
-pub fn triangulate(check: &mut Check, vertices: &Vertices, faces: &[Vec<u32>]) -> Option<Vec<[u32; 3]>> {
-    let (mut triangles, mut corners) = (Vec::with_capacity(faces.len()), Vec::new());
-    let count = vertices.positions.len();
-    check.each("faces", faces, |check, face| {
-        if face.len() < 3 {
-            return check
-                .fail("faces", format_args!("a face needs at least 3 corners, but this has {}", face.len()));
-        }
-        if let Some(at) = face.iter().position(|&corner| corner as usize >= count) {
-            let message =
-                format!("there is no vertex {}: the {count} vertices are numbered from 0", face[at]);
-            return check.within([Step::Index(at)], |check| check.fail("faces", message));
-        }
-        corners.clear();
-        corners.extend(face.iter().map(|&corner| vertices.positions[corner as usize]));
-        let cut = match Division::of(&corners) {
-            Division::Nothing => check.sliver().or(Some(Vec::new())),
-            Division::Fan(_) => None,
-            Division::Triangles(cut) => Some(cut),
-            Division::Whole(outline) => outline.triangulate(),
-        };
-        let of_face = |triangle: [u32; 3]| triangle.map(|corner| face[corner as usize]);
-        match cut {
-            Some(cut) => triangles.extend(cut.into_iter().map(of_face)),
-            None => triangles.extend(Division::fan(face.len()).map(of_face)),
-        }
-        Some(())
-    })?;
-    Some(triangles)
-}
-
-/// Whether an even number of faces meet at every edge. Vertices at one place count as one.
-pub fn is_closed(vertices: &Vertices, faces: &[Vec<u32>]) -> bool {
-    let place = |corner: u32| (vertices.positions[corner as usize] + Vec3::ZERO).to_array().map(f64::to_bits);
-    let mut unmatched = HashSet::new();
-    for face in faces {
-        for (&from, &to) in face.iter().zip(face.iter().cycle().skip(1)) {
-            let (from, to) = (place(from), place(to));
-            let edge = (from.min(to), from.max(to));
-            if from != to && !unmatched.remove(&edge) {
-                unmatched.insert(edge);
-            }
-        }
-    }
-    unmatched.is_empty()
 }

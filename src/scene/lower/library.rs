@@ -1,28 +1,36 @@
 //! The named materials and shapes that objects refer to.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use super::appearance;
 use super::images::Images;
+use super::mesh::Cover;
+use super::mesh_files::{self, Reading, Request};
+use super::shapes::{self, Definition, Extent};
 use super::{Check, Lowering, Step};
 use crate::error::{Diagnostic, suggest};
-use crate::limits;
 use crate::material::{Finish, Material, MaterialId, Phong};
 use crate::scene::schema;
-use crate::scene::schema::{Named, Object};
 use crate::world::Model;
+
+/// One of a scene's files.
+pub struct Chapter<'a> {
+    pub folder: &'a Path,
+    pub scene: &'a schema::Scene,
+}
 
 /// A named shape, built once.
 pub struct Prototype<'a> {
-    pub description: &'a Object,
-    pub model: Arc<Model>,
+    pub definition: Definition<'a>,
+    pub extent: Extent,
     /// How many instances it holds, with nested ones counted out.
     pub instances: u64,
-    /// How many objects a copy of it with no instances would have.
-    pub objects: u64,
-    /// How deep its instances go.
-    pub depth: usize,
+    /// The least cover that replaces something of a mesh file's own look in it.
+    pub changed_by: Option<Cover>,
+    /// By cover. All but the first are built when they are first needed.
+    models: [OnceLock<Arc<Model>>; 3],
 }
 
 pub struct Library<'a> {
@@ -30,6 +38,7 @@ pub struct Library<'a> {
     material_ids: HashMap<Box<str>, MaterialId>,
     /// `None` for a shape that could not be built, and has been reported.
     shapes: HashMap<&'a str, Option<Prototype<'a>>>,
+    pub(super) meshes: HashMap<Request, Reading>,
     /// Whether objects must remember their transforms for a pattern's sake.
     pub any_pattern: bool,
 }
@@ -39,20 +48,38 @@ impl Default for Library<'_> {
         let materials = Material::built_in();
         let material_ids =
             (0..).map(MaterialId).zip(&materials).map(|(id, material)| (material.name.clone(), id)).collect();
-        Self { materials, material_ids, shapes: HashMap::new(), any_pattern: false }
+        Self { materials, material_ids, shapes: HashMap::new(), meshes: HashMap::new(), any_pattern: false }
     }
 }
 
 impl<'a> Library<'a> {
-    pub fn new(check: &mut Check, scene: &'a schema::Scene, images: &mut Images) -> Self {
+    /// Later chapters replace the definitions of earlier ones. `requests` are for their objects.
+    pub fn new(
+        check: &mut Check,
+        chapters: &[Chapter<'a>],
+        mut requests: Vec<Request>,
+        images: &mut Images<'a>,
+    ) -> Self {
         let mut library = Self::default();
-        for (name, written) in &scene.materials.0 {
-            let steps = [Step::Field("materials"), Step::Key(name.clone())];
-            // A wrong material keeps its name, so that its users are not reported as well.
-            let material = check.within(steps, |check| appearance::material(check, images, name, written));
-            library.define(material.unwrap_or_else(|| Material::plain(name, Finish::Phong(Phong::MATTE))));
+        for (chapter, Chapter { folder, scene }) in chapters.iter().enumerate() {
+            images.folder = folder;
+            for (name, written) in &scene.materials.0 {
+                let steps = [Step::Chapter(chapter), Step::Field("materials"), Step::Key(name.clone())];
+                // A wrong material keeps its name, so that its users are not reported as well.
+                let material =
+                    check.within(steps, |check| appearance::material(check, images, name, written));
+                library
+                    .define(material.unwrap_or_else(|| Material::plain(name, Finish::Phong(Phong::MATTE))));
+            }
         }
-        library.build_shapes(check, &scene.shapes);
+        let shapes = Definition::all(chapters);
+        shapes.iter().for_each(|shape| Request::collect(shape.chapter, shape.description, &mut requests));
+        library.meshes = mesh_files::read_all(requests, chapters, images, &mut library.materials);
+        library.shapes = shapes.iter().map(|shape| (shape.name, None)).collect();
+        for (definition, extent) in shapes::plan(check, &library, &shapes) {
+            let prototype = library.build(check, definition, extent);
+            library.shapes.insert(definition.name, prototype);
+        }
         library
     }
 
@@ -88,78 +115,35 @@ impl<'a> Library<'a> {
         }
     }
 
-    fn build_shapes(&mut self, check: &mut Check, shapes: &'a Named<Object>) {
-        self.shapes = shapes.0.iter().map(|(name, _)| (name.as_str(), None)).collect();
-        let mut waiting: HashMap<&str, &Object> =
-            shapes.0.iter().map(|(name, object)| (name.as_str(), object)).collect();
-        for (name, _) in &shapes.0 {
-            self.build_shape(check, name, &mut waiting, &mut Vec::new());
-        }
+    /// The shapes that it uses must be built already.
+    fn build(&self, check: &mut Check, definition: Definition<'a>, extent: Extent) -> Option<Prototype<'a>> {
+        let lowering = self.lower(definition, Cover::Nothing);
+        let (changed_by, part) = (lowering.changed_by, lowering.finish());
+        let instances = part.instances;
+        let geometry = check.within(definition.path(), |check| part.conclude(check))?;
+        let models =
+            [Arc::new(Model::new(geometry, &self.materials)).into(), OnceLock::new(), OnceLock::new()];
+        Some(Prototype { definition, extent, instances, changed_by, models })
     }
 
-    /// Builds the shapes that it uses first. `chain` is those that are waiting for this one.
-    fn build_shape(
-        &mut self,
-        check: &mut Check,
-        name: &'a str,
-        waiting: &mut HashMap<&str, &'a Object>,
-        chain: &mut Vec<&'a str>,
-    ) {
-        let steps = || [Step::Field("shapes"), Step::Key(name.to_owned())];
-        if let Some(start) = chain.iter().position(|&user| user == name) {
-            let cycle = chain[start..].join("\" → \"");
-            check.within(steps(), |check| {
-                check.fail::<()>(
-                    "of",
-                    format_args!("these shapes form a cycle of instances: \"{cycle}\" → \"{name}\""),
-                )
-            });
-            return;
-        }
-        let Some(description) = waiting.remove(name) else { return };
-        let (mut objects, mut depth) = (0u64, 0);
-        if chain.len() < limits::INSTANCE_DEPTH {
-            chain.push(name);
-            let mut pending = vec![description];
-            while let Some(object) = pending.pop() {
-                pending.extend(object.children());
-                objects = objects.saturating_add(if let Object::Mesh { faces, .. } = object {
-                    faces.len() as u64
-                } else {
-                    1
-                });
-                if let Object::Instance { of, .. } = object {
-                    self.build_shape(check, of, waiting, chain);
-                    if let Some(Some(used)) = self.shapes.get(of.as_str()) {
-                        (objects, depth) = (objects.saturating_add(used.objects), depth.max(used.depth + 1));
-                    }
-                }
-            }
-            chain.pop();
-        }
-        let prototype = check.within(steps(), |check| {
-            if chain.len().max(depth) >= limits::INSTANCE_DEPTH {
-                return check.fail(
-                    "of",
-                    format_args!(
-                        "instances are nested more than the limit of {} deep",
-                        limits::INSTANCE_DEPTH
-                    ),
-                );
-            }
-            let mut lowering = Lowering::new(self, check.path.clone());
-            lowering.add(description);
-            let part = lowering.finish();
-            let instances = part.instances;
-            let geometry = part.conclude(check)?;
-            Some(Prototype {
-                description,
-                model: Arc::new(Model::new(geometry, &self.materials)),
-                instances,
-                objects,
-                depth,
-            })
-        });
-        self.shapes.insert(name, prototype);
+    fn lower(&self, definition: Definition, cover: Cover) -> Lowering<'_> {
+        let mut lowering = Lowering::new(self, definition.path());
+        lowering.cover = cover;
+        lowering.add(definition.description);
+        lowering
+    }
+
+    /// What is inside a model overrides what is around it. So where an instance should replace a
+    /// mesh file's own look, it needs a model without that.
+    pub(super) fn model(&self, prototype: &Prototype, cover: Cover) -> Arc<Model> {
+        let cover =
+            if prototype.changed_by.is_some_and(|least| cover >= least) { cover } else { Cover::Nothing };
+        let slot = &prototype.models[cover as usize];
+        slot.get().cloned().unwrap_or_else(|| {
+            // Not under the lock: while it waits for other threads, this one may get here again.
+            let model =
+                Model::new(self.lower(prototype.definition, cover).finish().geometry, &self.materials);
+            slot.get_or_init(|| Arc::new(model)).clone()
+        })
     }
 }

@@ -5,13 +5,17 @@ mod check;
 mod faces;
 mod images;
 mod library;
+mod mesh;
+mod mesh_files;
 mod objects;
 mod primitive;
 mod settings;
+mod shapes;
 mod solids;
 
 pub use check::{Check, Findings, Problem, Step};
 pub use images::Images;
-pub use library::Library;
+pub use library::{Chapter, Library};
+pub use mesh_files::Request;
 pub use objects::{Lowering, Part};
 pub use settings::settings;

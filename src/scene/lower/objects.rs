@@ -1,6 +1,6 @@
 //! Walks the tree of objects, handing down transforms and styles.
 
-use super::library::Prototype;
+use super::mesh::Cover;
 use super::settings::optional;
 use super::{Check, Findings, Library, Step, faces, primitive};
 use crate::limits;
@@ -54,6 +54,8 @@ pub(super) struct Context {
     pub depth: usize,
     /// The depths at which the material and the colour were named.
     pub named_at: [usize; 2],
+    /// The file in which it is written.
+    pub chapter: usize,
 }
 
 pub struct Lowering<'a> {
@@ -64,11 +66,17 @@ pub struct Lowering<'a> {
     /// Objects copied out of `shapes` into solids.
     pub(super) copies: u64,
     /// Reused from one polygon to the next.
-    pub(super) vertices: Vertices,
+    vertices: Vertices,
+    chapter: usize,
+    /// From the instances around the shape that is being lowered.
+    pub(super) cover: Cover,
+    /// The least cover that would have made a difference so far.
+    pub(super) changed_by: Option<Cover>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(library: &'a Library<'a>, path: Vec<Step>) -> Self {
+        let chapter = if let [Step::Chapter(chapter), ..] = path[..] { chapter } else { 0 };
         let check = Check { path, ..Check::default() };
         Self {
             library,
@@ -77,18 +85,21 @@ impl<'a> Lowering<'a> {
             instances: 0,
             copies: 0,
             vertices: Vertices::default(),
+            chapter,
+            cover: Cover::Nothing,
+            changed_by: None,
         }
     }
 
     /// Adds an object that has no parent.
     pub fn add(&mut self, object: &Object) {
-        self.object(object, &Context::default(), None);
+        self.object(object, &Context { chapter: self.chapter, ..Context::default() }, None);
     }
 
     /// Adds one with this index in the list at the current path, and a style to fall back on.
     pub fn add_entry(&mut self, index: usize, object: &Object, style: Style) {
         self.check.path.push(Step::Index(index));
-        self.object(object, &Context { style, ..Context::default() }, None);
+        self.object(object, &Context { style, chapter: self.chapter, ..Context::default() }, None);
         self.check.path.pop();
     }
 
@@ -107,13 +118,13 @@ impl<'a> Lowering<'a> {
                 self.solid(object, &context, id)
             }
             Object::Instance { of, .. } => {
-                let Prototype { model, instances, .. } = self.library.shape(&mut self.check, of)?;
-                self.instances = self.instances.saturating_add(instances + 1);
+                let prototype = self.library.shape(&mut self.check, of)?;
+                let model = self.library.model(prototype, self.cover.max(Cover::of(context.style)));
+                self.changed_by = self.changed_by.into_iter().chain(prototype.changed_by).min();
+                self.instances = self.instances.saturating_add(prototype.instances + 1);
                 let tag = self.geometry.tag(id, Look { style: context.style, space: None });
-                self.geometry.add_instance(
-                    Instance::new(model.clone(), &context.transform.unwrap_or(Affine::IDENTITY)),
-                    tag,
-                );
+                self.geometry
+                    .add_instance(Instance::new(model, &context.transform.unwrap_or(Affine::IDENTITY)), tag);
             }
             Object::Polygon { vertices, normals, uvs, .. } => {
                 faces::vertices(
@@ -127,19 +138,7 @@ impl<'a> Lowering<'a> {
                 let tag = self.geometry.tag(id, self.look(&context, false));
                 faces::add_polygon(&mut self.check, &mut self.geometry, &self.vertices, tag)?;
             }
-            Object::Mesh { vertices, faces, normals, uvs, .. } => {
-                faces::vertices(
-                    &mut self.check,
-                    vertices,
-                    normals,
-                    uvs,
-                    &context.transform,
-                    &mut self.vertices,
-                )?;
-                let triangles = faces::triangulate(&mut self.check, &self.vertices, faces)?;
-                let tag = self.geometry.tag(id, self.look(&context, false));
-                self.geometry.add_triangles(&self.vertices, crate::shape::Layout::Separate, triangles, tag);
-            }
+            Object::Mesh { .. } => self.mesh(object, &context, id)?,
             _ => {
                 let primitive = primitive::lower(&mut self.check, object, &context.transform)?;
                 let tag = self.geometry.tag(id, self.look(&context, matches!(object, Object::Sphere { .. })));
@@ -185,6 +184,7 @@ impl<'a> Lowering<'a> {
             transform: transform.or(parent.transform),
             style: style.or(parent.style),
             depth,
+            chapter: parent.chapter,
             named_at: [named(style.material.is_some(), 0), named(style.color.is_some(), 1)],
         })
     }

@@ -1,7 +1,11 @@
 //! Union, intersection and difference.
 
+use std::borrow::Cow;
+
+use super::mesh_files::MeshFile;
 use super::objects::Context;
-use super::{Lowering, faces, primitive};
+use super::shapes::Definition;
+use super::{Lowering, mesh, primitive, shapes};
 use crate::error::Diagnostic;
 use crate::limits;
 use crate::scene::schema::Object;
@@ -56,19 +60,14 @@ impl Lowering<'_> {
         let prototype = self.library.shape(&mut self.check, name)?;
         let outer = site.copying;
         if outer.is_none() {
-            self.copies = self.copies.saturating_add(prototype.objects);
+            self.copies = self.copies.saturating_add(prototype.extent.objects);
             if self.copies > limits::COPIES {
-                return self.check.fail(
-                    "of",
-                    format_args!(
-                        "instances inside CSG expand to more than the limit of {} objects and faces",
-                        limits::COPIES
-                    ),
-                );
+                return self.check.fail("of", shapes::too_many_copies());
             }
         }
         site.copying = outer.or(Some(self.check.path.len()));
-        let node = self.member(site, prototype.description, context, id);
+        let Definition { chapter, description, .. } = prototype.definition;
+        let node = self.member(site, description, &Context { chapter, ..*context }, id);
         site.copying = outer;
         Some(node)
     }
@@ -83,13 +82,20 @@ impl Lowering<'_> {
         // What is wrong with a named shape's values was reported where it is written.
         let mut unheard = super::Check::default();
         let check = if site.copying.is_some() { &mut unheard } else { &mut self.check };
+        let mut own_material = None;
         let body = match object {
             Object::Polygon { .. } => None,
-            Object::Mesh { vertices, faces, normals, uvs, .. } => {
-                faces::vertices(check, vertices, normals, uvs, &context.transform, &mut self.vertices)?;
-                let triangles = faces::triangulate(check, &self.vertices, faces)?;
-                faces::is_closed(&self.vertices, faces)
-                    .then(|| Body::Mesh(ClosedMesh::new(&self.vertices, triangles)))
+            Object::Mesh { .. } => {
+                let file = mesh::lower(check, self.library, object, context.chapter)?;
+                let MeshFile { mesh, materials } = &*file;
+                // An operand has one material, so it takes that of most of the faces.
+                let parts = mesh.parts().zip(materials);
+                own_material =
+                    parts.max_by_key(|((_, triangles), _)| triangles.len()).and_then(|(_, &own)| own);
+                mesh.is_closed().then(|| {
+                    let vertices = mesh::placed(Cow::Borrowed(&mesh.vertices), &context.transform);
+                    Body::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone()))
+                })
             }
             _ => Some(primitive::lower(check, object, &context.transform)?)
                 .filter(|primitive| primitive.shape().solid_bounds().is_some())
@@ -101,7 +107,8 @@ impl Lowering<'_> {
             self.check.path.extend(inside_copy);
             return None;
         };
-        let look = self.look(context, matches!(object, Object::Sphere { .. }));
+        let look =
+            self.dress(self.look(context, matches!(object, Object::Sphere { .. })), own_material, context);
         Some(site.builder.operand(Operand {
             body,
             look,

@@ -3,98 +3,109 @@
 //! The `ron` crate decides what the text means and what is wrong with it. For speed and memory the
 //! list of objects is cut into runs, which are read in parallel and lowered object by object.
 
+mod assignment;
+mod document;
+mod include;
 mod outline;
 mod quick;
+mod slips;
 mod syntax;
+mod tokens;
 
-use super::lower::{self, Check, Images, Library, Lowering, Part, Problem, Step};
-use super::schema::{self, Object};
+pub use assignment::Assignment;
+pub use tokens::{quote, tokens};
+
+use super::lower::{self, Chapter, Check, Images, Library, Part, Problem, Step};
+use super::survey::Landmarks;
 use super::{Files, Parsed, Source};
 use crate::error::{Diagnostic, Error};
-use crate::parallel;
-use crate::world::Style;
-use outline::{ObjectList, Outline, Run};
+use document::Document;
 
-pub fn read(source: &Source, files: &Files) -> Result<Parsed, Error> {
-    let outline = Outline::of(&source.text);
-    // Before anything else, since a newer format will have fields that this one does not know.
-    if let Some((version, offset)) = outline.version.filter(|&(version, _)| version != schema::VERSION) {
-        let message = format!(
-            "the scene has format version {version}, but this program reads version {}",
-            schema::VERSION
-        );
-        return Err(source
-            .point(
-                Diagnostic::new(message).help((version > 0).then(|| "upgrade raytrace".to_owned())),
-                offset,
-            )
-            .into());
-    }
-    // If a piece does not parse, the cut may be to blame. The whole text gives the true error.
-    outline.objects.and_then(|list| read_in_runs(source, files, &list)).unwrap_or_else(|| {
-        let scene: schema::Scene =
-            syntax::parse(&source.text).map_err(|error| syntax::explain(source, &error))?;
-        assemble(source, files, &scene, |library| Some(lower_list(library, 0, &scene.objects)))
-            .expect("the objects are parsed already")
-    })
-}
-
-/// `None` if some piece is not valid on its own.
-fn read_in_runs(source: &Source, files: &Files, list: &ObjectList) -> Option<Result<Parsed, Error>> {
-    let text = &source.text;
-    let scene = syntax::parse(&[&text[..list.entries.start], &text[list.entries.end..]].concat()).ok()?;
-    assemble(source, files, &scene, |library| {
-        let mut whole = Some(Part::default());
-        parallel::map_in_order(
-            &list.runs,
-            |run| lower_run(library, text, run),
-            |part| match (&mut whole, part) {
-                (Some(whole), Some(part)) => whole.append(part),
-                _ => whole = None,
-            },
-        );
-        whole
-    })
-}
-
-fn assemble(
-    source: &Source,
-    files: &Files,
-    scene: &schema::Scene,
-    lower_objects: impl FnOnce(&Library) -> Option<Part>,
-) -> Option<Result<Parsed, Error>> {
+pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result<Parsed, Error> {
+    let mut documents = assign(include::gather(Document::parse(source)?, files)?, assignments)?;
+    let lights = merge_lights(&mut documents);
+    let main = documents.len() - 1;
+    let Document { source, scene, .. } = &documents[main];
     let mut check = Check::default();
     let mut images = Images::new(files, &source.folder);
     let settings = lower::settings(&mut check, scene);
-    let library = Library::new(&mut check, scene, &mut images);
-    let geometry = lower_objects(&library)?.conclude(&mut check);
-    let place = |Problem { path, diagnostic }| source.point(diagnostic, outline::locate(&source.text, &path));
-    Some(check.findings.conclude(place).map(|warnings| {
-        let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
-        Parsed { settings, materials: library.materials, geometry, warnings }
-    }))
+
+    let chapters: Vec<_> = documents
+        .iter()
+        .map(|Document { source, scene, .. }| Chapter { folder: &source.folder, scene })
+        .collect();
+    let requests = documents.iter().enumerate().flat_map(|(chapter, document)| document.requests(chapter));
+    let library = Library::new(&mut check, &chapters, requests.collect(), &mut images);
+    // The scene's own objects come first, so that they keep their numbers.
+    let mut whole: Part = documents[main].lower_objects(&library, main)?;
+    for (chapter, document) in documents[..main].iter().enumerate() {
+        whole.append(document.lower_objects(&library, chapter)?);
+    }
+    let geometry = whole.conclude(&mut check);
+
+    let warnings = check.findings.conclude(|Problem { mut path, diagnostic }| {
+        let mut chapter = main;
+        match &mut path[..] {
+            [Step::Chapter(own), ..] => chapter = *own,
+            [Step::Field("lights"), Step::Index(index), ..] => (chapter, *index) = lights[*index],
+            _ => {}
+        }
+        path.retain(|step| !matches!(step, Step::Chapter(_)));
+        let source = &documents[chapter].source;
+        source.point(diagnostic, outline::locate(&source.text, &path))
+    })?;
+    let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
+    let place = |field| documents[main].place(field);
+    let landmarks = Landmarks {
+        camera: place("camera").unwrap_or_else(|| source.whole()),
+        lights: place("lights").unwrap_or_else(|| source.whole()),
+        sets_ambient: scene.ambient.is_some(),
+        has_environment: place("environment").is_some(),
+    };
+    Ok(Parsed { settings, materials: library.materials, geometry, warnings, landmarks })
 }
 
-fn lower_run(library: &Library, text: &str, run: &Run) -> Option<Part> {
-    let text = &text[run.text.clone()];
-    let mut lowering = Lowering::new(library, vec![Step::Field("objects")]);
-    let mut index = run.first;
-    let read = quick::for_each(text, |object: Object| {
-        lowering.add_entry(index, &object, Style::default());
-        index += 1;
-    });
-    match read {
-        Ok(()) => Some(lowering.finish()),
-        Err(quick::Unusual) => {
-            Some(lower_list(library, run.first, &syntax::parse::<Vec<Object>>(&format!("[{text}\n]")).ok()?))
+/// The text of `source` with the assignments made. Fails if one belongs in an included file.
+pub fn assigned(source: Source, files: &Files, assignments: &[Assignment]) -> Result<Source, Error> {
+    let mut documents = assign(include::gather(Document::parse(source)?, files)?, assignments)?;
+    let main = documents.pop().expect("the scene itself is there");
+    match documents.iter().find(|document| document.source.is_edited()) {
+        Some(other) => {
+            Err(Error::new(format!("--set would change {}, which is not being converted", other.source.name)))
+        }
+        None => Ok(main.source),
+    }
+}
+
+/// A material or shape is changed in the file whose definition counts, and all else in the last.
+fn assign(mut documents: Vec<Document>, assignments: &[Assignment]) -> Result<Vec<Document>, Error> {
+    if assignments.is_empty() {
+        return Ok(documents);
+    }
+    let (mut sources, scenes): (Vec<_>, Vec<_>) =
+        documents.drain(..).map(|own| (own.source, own.scene)).unzip();
+    let materials: Vec<&str> =
+        scenes.iter().flat_map(|scene| &scene.materials.0).map(|(name, _)| &**name).collect();
+    for assignment in assignments {
+        if assignment.concerns("include") {
+            return Err(assignment.refuse(Diagnostic::new("`include` cannot be set")).into());
+        }
+        let chapter = sources.iter().rposition(|source| assignment.is_defined_in(&source.text));
+        let chapter = chapter.unwrap_or(sources.len() - 1);
+        assignment.apply(&mut sources[chapter], &materials)?;
+    }
+    sources.into_iter().map(Document::parse).collect()
+}
+
+/// Moves all lights to the last document. Gives the chapter and index that each came from.
+fn merge_lights(documents: &mut [Document]) -> Vec<(usize, usize)> {
+    let (main, mut all, mut origins) = (documents.len() - 1, None::<Vec<_>>, Vec::new());
+    for chapter in [main].into_iter().chain(0..main) {
+        if let Some(lights) = documents[chapter].scene.lights.take() {
+            origins.extend((0..lights.len()).map(|index| (chapter, index)));
+            all.get_or_insert_default().extend(lights);
         }
     }
-}
-
-fn lower_list(library: &Library, first: usize, objects: &[Object]) -> Part {
-    let mut lowering = Lowering::new(library, vec![Step::Field("objects")]);
-    for (index, object) in (first..).zip(objects) {
-        lowering.add_entry(index, object, Style::default());
-    }
-    lowering.finish()
+    documents[main].scene.lights = all;
+    origins
 }

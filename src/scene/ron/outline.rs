@@ -12,6 +12,8 @@ pub struct Outline {
     /// And where it is written.
     pub version: Option<(u64, usize)>,
     pub objects: Option<ObjectList>,
+    /// The top-level fields and their values' offsets.
+    pub fields: Vec<(String, usize)>,
 }
 
 pub struct ObjectList {
@@ -31,9 +33,12 @@ impl Outline {
     /// As much as can be made out before anything irregular.
     pub fn of(text: &str) -> Self {
         let (mut outline, mut cursor) = (Self::default(), Cursor::new(text));
+        cursor.skip_attributes();
         let mut more = cursor.enter();
         while more.is_some() {
-            match cursor.key() {
+            let key = cursor.key();
+            outline.fields.extend(key.map(|name| (name.to_owned(), cursor.at)));
+            match key {
                 Some("version") => {
                     let start = cursor.at;
                     outline.version = cursor.word().parse().ok().map(|version| (version, start));
@@ -49,12 +54,20 @@ impl Outline {
 
 /// The offset of the value at `path`, or of the nearest one around it that is written.
 pub fn locate(text: &str, path: &[Step]) -> usize {
+    follow(text, path).0
+}
+
+/// As [`locate`], with the number of steps that could be taken.
+pub fn follow(text: &str, path: &[Step]) -> (usize, usize) {
     let mut cursor = Cursor::new(text);
-    cursor.skip_blank();
-    path.iter()
-        .try_fold(cursor, |cursor, step| cursor.child(step).ok_or(cursor))
-        .unwrap_or_else(|cursor| cursor)
-        .at
+    cursor.skip_attributes();
+    for (taken, step) in path.iter().enumerate() {
+        match cursor.child(step) {
+            Some(child) => cursor = child,
+            None => return (cursor.at, taken),
+        }
+    }
+    (cursor.at, path.len())
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +133,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// From a quote, past the string. One after `r` and any `#` is raw.
-    fn skip_string(&mut self) -> Option<()> {
+    pub fn skip_string(&mut self) -> Option<()> {
         let before = &self.text[..self.at];
         let hashes = &before[before.trim_end_matches('#').len()..];
         self.at += 1;
@@ -136,14 +149,29 @@ impl<'a> Cursor<'a> {
         Some(())
     }
 
-    /// From a value, past its name and opening bracket to its first entry.
-    fn enter(&mut self) -> Option<()> {
+    /// Skips blanks, and any `#![enable(..)]` lines before the scene.
+    fn skip_attributes(&mut self) {
         self.skip_blank();
+        while let Some(end) =
+            self.rest().starts_with(b"#").then(|| memchr::memchr(b']', self.rest())).flatten()
+        {
+            self.at += end + 1;
+            self.skip_blank();
+        }
+    }
+
+    /// From a value, past its name and the opening bracket that it returns.
+    pub fn open(&mut self) -> Option<u8> {
         self.word();
         self.skip_blank();
-        matches!(self.peek()?, b'(' | b'[' | b'{').then(|| self.at += 1)?;
-        self.skip_blank();
-        Some(())
+        let bracket = self.peek().filter(|byte| matches!(byte, b'(' | b'[' | b'{'))?;
+        self.at += 1;
+        Some(bracket)
+    }
+
+    /// From a value to its first entry.
+    fn enter(&mut self) -> Option<()> {
+        self.open().map(|_| self.skip_blank())
     }
 
     /// Takes `name:` or `"name":`, if that is next.
@@ -218,12 +246,14 @@ impl<'a> Cursor<'a> {
                 Step::Index(wanted) => index == *wanted,
                 Step::Field(wanted) => key == Some(wanted),
                 Step::Key(wanted) => key == Some(wanted),
+                Step::Chapter(_) => false,
             };
             if found {
                 break;
             }
             self.next_entry()?;
         }
-        Some(self)
+        // After a last comma there is no entry.
+        (!matches!(self.peek()?, b')' | b']' | b'}')).then_some(self)
     }
 }

@@ -4,9 +4,10 @@ use ron::error::{Error as Code, Position, SpannedError};
 use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
 
+use super::slips;
 use crate::error::{Diagnostic, Error, suggest};
 use crate::limits;
-use crate::scene::Source;
+use crate::scene::{Source, schema};
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
     // The crate counts calls, of which a level of objects takes several.
@@ -18,7 +19,11 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
         .map_err(Box::new)
 }
 
-pub fn explain(source: &Source, error: &SpannedError) -> Error {
+pub fn parse_scene(source: &Source) -> Result<schema::Scene, Error> {
+    parse(&source.text).map_err(|error| explain(source, &error))
+}
+
+fn explain(source: &Source, error: &SpannedError) -> Error {
     let inside =
         |outer: &Option<String>| outer.as_ref().map_or(String::new(), |outer| format!(" in `{outer}`"));
     let (start, end) = (offset(&source.text, error.span.start), offset(&source.text, error.span.end));
@@ -57,6 +62,17 @@ pub fn explain(source: &Source, error: &SpannedError) -> Error {
         | Code::ExpectedDifferentStructName { .. }) => (Diagnostic::new(lower_case(code)), start),
         code => (Diagnostic::new(lower_case(code)), end),
     };
+    // The crate has these right, and what follows them is not to blame.
+    let is_certain = matches!(
+        error.code,
+        Code::NoSuchStructField { .. }
+            | Code::NoSuchEnumVariant { .. }
+            | Code::MissingStructField { .. }
+            | Code::DuplicateStructField { .. }
+            | Code::ExceededRecursionLimit
+    );
+    let slip = (!is_certain).then(|| slips::recognise(&source.text, &error.code, end)).flatten();
+    let (diagnostic, at) = slip.unwrap_or((diagnostic, at));
     source.point(diagnostic, at).into()
 }
 

@@ -40,6 +40,7 @@ macro_rules! variants {
 }
 
 mod appearance;
+mod faces;
 mod object;
 mod settings;
 
@@ -50,6 +51,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 pub use appearance::*;
+pub use faces::Faces;
 pub use object::{Clip, Common, Object, Transform};
 
 pub use settings::*;

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Color, Pair, Row, Vector};
+use super::{Color, Faces, Pair, Row, Vector};
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
@@ -56,7 +56,15 @@ variants! {
         Capsule { from: Vector, to: Vector, radius: f64 },
         Torus { center: Vector, axis: Vector, major: f64, minor: f64 },
         Polyhedron { planes: Vec<Row> },
-        Mesh { vertices: Vec<Vector>, faces: Vec<Vec<u32>>, normals: Option<Vec<Vector>>, uvs: Option<Vec<Pair>> },
+        Mesh {
+            file: Option<Box<str>>,
+            vertices: Option<Vec<Vector>>,
+            faces: Option<Box<Faces>>,
+            normals: Option<Vec<Vector>>,
+            uvs: Option<Vec<Pair>>,
+            crease: Option<f64>,
+            radius: Option<f64>
+        },
         Group { objects: Vec<Object> },
         Union { objects: Vec<Object> },
         Intersection { objects: Vec<Object> },

@@ -1,0 +1,29 @@
+//! `raytrace init`
+
+use std::path::{Path, PathBuf};
+
+use super::write_ron;
+use crate::cli::{Status, console};
+use crate::error::Error;
+
+const STARTER: &str = include_str!("starter.ron");
+
+#[derive(clap::Args)]
+#[group(id = "init")]
+pub struct Arguments {
+    /// The file to write, which must not exist, or - for stdout
+    #[arg(default_value = "scene.ron")]
+    file: PathBuf,
+}
+
+pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<Status, Error> {
+    let is_file = file != Path::new("-");
+    if is_file && file.symlink_metadata().is_ok() {
+        return Err(Error::io("write", file, "it exists already"));
+    }
+    write_ron(file, STARTER)?;
+    if is_file && !quiet {
+        console::note(&format!("wrote {0}; render it with `raytrace {0}`", file.display()));
+    }
+    Ok(Status::Done)
+}

@@ -1,0 +1,91 @@
+//! From a path or text to a scene, whatever the format.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::files::{self, Files};
+use super::{Assignment, Parsed, Scene, Source, mesh, nff, ron, survey};
+use crate::error::Error;
+use crate::parallel;
+use crate::world::World;
+
+/// Behind a mesh that is rendered on its own: dark, but a black part still shows against it.
+const BACKDROP: &str = "#3b4048";
+
+#[derive(Default)]
+pub struct LoadOptions {
+    /// The folder that all files must be in.
+    pub confine: Option<PathBuf>,
+    pub assignments: Vec<Assignment>,
+}
+
+#[derive(Clone)]
+pub enum Input<'a> {
+    File(&'a Path),
+    /// RON, and a name for it in messages.
+    Text(&'a str, Vec<u8>),
+}
+
+/// A scene's text, by its format.
+pub enum Text {
+    Ron(Source),
+    Nff(Source),
+}
+
+impl Input<'_> {
+    /// A mesh file becomes a scene that names it.
+    pub(super) fn open(self, files: &Files) -> Result<Text, Error> {
+        let path = match self {
+            Self::File(path) => path,
+            Self::Text(name, bytes) => return Ok(Text::Ron(Source::new(name, bytes))),
+        };
+        files.admit(path).map_err(|cause| Error::io("read", path, cause))?;
+        match (files::extension(path).as_str(), path.file_name().and_then(|name| name.to_str())) {
+            ("ron", _) => Ok(Text::Ron(files.source(path)?)),
+            ("nff", _) => Ok(Text::Nff(files.source(path)?)),
+            (format, name) if mesh::EXTENSIONS.contains(&format) => {
+                let name =
+                    ron::quote(name.ok_or_else(|| Error::io("read", path, "its name is not valid Unicode"))?);
+                let text = format!(
+                    "Scene(\n    background: \"{BACKDROP}\",\n    objects: [Mesh(file: {name})],\n)\n"
+                );
+                Ok(Text::Ron(Source::standing_for(path, text)))
+            }
+            _ => Err(Error::io("read", path, "a scene's name must end in .ron, .nff, .obj, .ply or .stl")),
+        }
+    }
+}
+
+impl Text {
+    pub fn into_ron(self) -> Result<Source, Error> {
+        match self {
+            Self::Ron(source) => Ok(source),
+            Self::Nff(source) => {
+                // Only now can a wrong value be shown in the file as it is written.
+                nff::read(&source)?;
+                Ok(Source::standing_for(
+                    source.path.as_deref().unwrap_or(Path::new("")),
+                    nff::to_ron(&source)?,
+                ))
+            }
+        }
+    }
+}
+
+impl Scene {
+    pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
+        let (start, files) = (Instant::now(), Files::new(options.confine.as_deref())?);
+        parallel::install(|| {
+            let Parsed { settings, materials, geometry, mut warnings, landmarks } =
+                match input.open(&files)? {
+                    Text::Nff(source) if options.assignments.is_empty() => nff::read(&source)?,
+                    text => ron::read(text.into_ron()?, &files, &options.assignments)?,
+                };
+            let parse_time = start.elapsed();
+            let world = World::new(geometry, materials);
+            warnings.extend(survey::blank_picture(&settings, &world, landmarks));
+            let build_time = start.elapsed() - parse_time;
+            Ok(Self { settings, world, warnings, files: files.into_list(), parse_time, build_time })
+        })
+    }
+}

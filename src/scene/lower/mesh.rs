@@ -1,0 +1,171 @@
+//! `Mesh` objects, written out or from a file.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::mesh_files::{MeshFile, Request};
+use super::objects::Context;
+use super::settings::optional;
+use super::{Check, Library, Lowering, Step, faces, primitive};
+use crate::material::MaterialId;
+use crate::math::{Affine, Bounds, Vec3};
+use crate::scene::mesh::{self, Mesh};
+use crate::scene::schema::{Faces, Object};
+use crate::shape::{Division, Layout, Vertices};
+use crate::world::{Look, ObjectId, Style};
+
+/// How much of a mesh file's own look the objects around it replace.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cover {
+    #[default]
+    Nothing,
+    Color,
+    All,
+}
+
+impl Cover {
+    pub fn of(style: Style) -> Self {
+        match style {
+            Style { material: Some(_), .. } => Self::All,
+            Style { color: Some(_), .. } => Self::Color,
+            _ => Self::Nothing,
+        }
+    }
+}
+
+/// The mesh before its transform. `None` once `check` has been told what is wrong.
+pub fn lower(check: &mut Check, library: &Library, object: &Object, chapter: usize) -> Option<Arc<MeshFile>> {
+    let Object::Mesh { file, vertices, faces, normals, uvs, crease, radius, .. } = object else {
+        unreachable!("a {object} is not a mesh")
+    };
+    let angle = optional(*crease, |crease| check.between("crease", crease, 0.0, 180.0));
+    let radius = optional(*radius, |radius| check.positive("radius", radius));
+    let file = match (file, vertices, faces) {
+        (Some(name), None, None) if normals.is_none() && uvs.is_none() => {
+            // One that was not read comes after a refusal of all meshes.
+            match library.meshes.get(&Request::new(chapter, name, *crease)) {
+                Some(Ok(file)) => file.clone(),
+                Some(Err(problem)) => return check.report("file", problem.clone()),
+                None => return check.fail("file", "this mesh was not read"),
+            }
+        }
+        (None, Some(vertices), Some(faces)) => {
+            let mut mesh = Mesh::default();
+            faces::vertices(check, vertices, normals, uvs, &None, &mut mesh.vertices)?;
+            add_faces(check, &mut mesh, faces)?;
+            angle?.into_iter().for_each(|crease| mesh.smooth(crease));
+            Arc::new(MeshFile { mesh, materials: vec![None] })
+        }
+        _ => return check.fail("file", "a `Mesh` takes either `file`, or `vertices` and `faces`"),
+    };
+    file.mesh.warnings.iter().for_each(|warning| check.warn("file", || warning.clone()));
+    angle.and(radius).map(|_| file)
+}
+
+fn add_faces(check: &mut Check, mesh: &mut Mesh, faces: &Faces) -> Option<()> {
+    let (count, mut all_valid) = (mesh.vertices.positions.len(), Some(()));
+    for (index, face) in faces.iter().enumerate() {
+        all_valid = all_valid.and(check.within([Step::Field("faces"), Step::Index(index)], |check| {
+            mesh::check_corners(face.len()).map_or_else(|message| check.fail("faces", message), Some)?;
+            if let Some(at) = face.iter().position(|&corner| corner as usize >= count) {
+                let message =
+                    format!("there is no vertex {}: the {count} vertices are numbered from 0", face[at]);
+                return check.within([Step::Index(at)], |check| check.fail("faces", message));
+            }
+            let start = mesh.triangles.len();
+            mesh.add_face(face);
+            let corners =
+                |triangle: &[u32; 3]| triangle.map(|corner| mesh.vertices.positions[corner as usize]);
+            if mesh.triangles[start..]
+                .iter()
+                .all(|cut| matches!(Division::of(&corners(cut)), Division::Nothing))
+            {
+                check.sliver::<()>();
+            }
+            Some(())
+        }));
+    }
+    all_valid
+}
+
+pub fn placed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affine>) -> Cow<'a, Vertices> {
+    if let Some(map) = transform {
+        vertices.to_mut().transform(map);
+    }
+    vertices
+}
+
+impl Lowering<'_> {
+    pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
+        let file = lower(&mut self.check, self.library, object, context.chapter)?;
+        let (mesh, mut numbers) = (&file.mesh, Vec::new());
+        if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
+            return self.points(&mesh.vertices, radius, context, id);
+        }
+        for ((_, triangles), &own) in mesh.parts().zip(&file.materials) {
+            let look = self.dress(self.look(context, false), own, context);
+            let tag = self.geometry.tag(id, look);
+            let (vertices, triangles) = if triangles.len() == mesh.triangles.len() {
+                (Cow::Borrowed(&mesh.vertices), Cow::Borrowed(triangles))
+            } else {
+                let (vertices, triangles) = mesh.vertices.select(triangles, &mut numbers);
+                (Cow::Owned(vertices), Cow::Owned(triangles))
+            };
+            let vertices = placed(vertices, &context.transform);
+            self.geometry.add_triangles(&vertices, Layout::Separate, triangles.iter().copied(), tag);
+        }
+        Some(())
+    }
+
+    /// Adds a mesh file's `own` material, unless the scene gives one.
+    pub(super) fn dress(&mut self, mut look: Look, own: Option<MaterialId>, context: &Context) -> Look {
+        look.style.material = look.style.material.or(own.filter(|_| self.shows(Cover::All, context)));
+        look
+    }
+
+    /// Whether a part of a file's own look, which `hidden_by` would replace, is seen here.
+    fn shows(&mut self, hidden_by: Cover, context: &Context) -> bool {
+        let shows = self.cover.max(Cover::of(context.style)) < hidden_by;
+        if shows {
+            self.changed_by = self.changed_by.into_iter().chain([hidden_by]).min();
+        }
+        shows
+    }
+
+    fn points(
+        &mut self,
+        cloud: &Vertices,
+        radius: Option<f64>,
+        context: &Context,
+        id: ObjectId,
+    ) -> Option<()> {
+        let radius = radius.unwrap_or_else(|| 0.5 * spacing(&cloud.positions));
+        let colored = !cloud.colors.is_empty() && self.shows(Cover::Color, context);
+        for (index, position) in cloud.positions.iter().enumerate() {
+            let (center, material, color, name, transform) =
+                (position.to_array().into(), None, None, None, None);
+            let sphere = Object::Sphere { center, radius, material, color, name, transform };
+            let sphere = primitive::lower(&mut self.check, &sphere, &context.transform)?;
+            let mut look = self.look(context, true);
+            look.style.color = colored.then(|| cloud.colors[index]).or(look.style.color);
+            let tag = self.geometry.tag(id, look);
+            self.geometry.add(sphere, tag);
+        }
+        Some(())
+    }
+}
+
+/// About how far apart points are, if they sample a surface. Strays do not count.
+fn spacing(points: &[Vec3]) -> f64 {
+    let sample: Vec<Vec3> = points.iter().step_by(points.len().div_ceil(4093)).copied().collect();
+    let size = Vec3::new(0, 1, 2).map(|axis| {
+        let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
+        values.sort_unstable_by(f64::total_cmp);
+        values[values.len() - 1 - values.len() / 100] - values[values.len() / 100]
+    });
+    let size = if size == Vec3::ZERO { Bounds::of_points(points.iter().copied()).size() } else { size };
+    let (area, count) = (size.x * size.y + size.y * size.z + size.z * size.x, points.len() as f64);
+    // The second serves points along a line.
+    let spacing = (1.5 * area / count).sqrt().max(size.length() / count);
+    if spacing > 0.0 { spacing } else { 1.0 }
+}

@@ -1,0 +1,139 @@
+//! Orders the named shapes so that each follows those it uses, and measures them before any is built.
+
+use std::collections::HashMap;
+
+use super::mesh_files::Request;
+use super::{Chapter, Check, Library, Step};
+use crate::limits;
+use crate::scene::schema::Object;
+
+/// A named shape as it is written.
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub name: &'a str,
+    pub chapter: usize,
+    pub description: &'a Object,
+}
+
+impl<'a> Definition<'a> {
+    /// Of all chapters, in order. A later one replaces an earlier one of the same name.
+    pub fn all(chapters: &[Chapter<'a>]) -> Vec<Self> {
+        let mut all = Vec::new();
+        for (chapter, Chapter { scene, .. }) in chapters.iter().enumerate() {
+            all.extend(scene.shapes.0.iter().map(|(name, description)| Self { name, chapter, description }));
+        }
+        let last: HashMap<&str, usize> = all.iter().map(|shape| (shape.name, shape.chapter)).collect();
+        all.retain(|shape| last[shape.name] == shape.chapter);
+        all
+    }
+
+    pub fn path(&self) -> Vec<Step> {
+        vec![Step::Chapter(self.chapter), Step::Field("shapes"), Step::Key(self.name.to_owned())]
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    /// How many objects and faces a copy with no instances would have.
+    pub objects: u64,
+    /// How deep its instances go.
+    depth: usize,
+}
+
+struct Planner<'a, 'b> {
+    library: &'b Library<'a>,
+    check: &'b mut Check,
+    waiting: HashMap<&'a str, Definition<'a>>,
+    /// Those that wait for the one at hand.
+    chain: Vec<Definition<'a>>,
+    extents: HashMap<&'a str, Extent>,
+    order: Vec<(Definition<'a>, Extent)>,
+    /// Objects that all shapes so far copy into solids.
+    copies: u64,
+}
+
+/// Empty if a limit is passed, so that the refusal does not wait for huge shapes to be built.
+pub fn plan<'a>(
+    check: &mut Check,
+    library: &Library<'a>,
+    shapes: &[Definition<'a>],
+) -> Vec<(Definition<'a>, Extent)> {
+    let waiting = shapes.iter().map(|&shape| (shape.name, shape)).collect();
+    let mut planner = Planner {
+        library,
+        check,
+        waiting,
+        chain: Vec::new(),
+        extents: HashMap::new(),
+        order: Vec::new(),
+        copies: 0,
+    };
+    shapes.iter().try_for_each(|shape| planner.visit(shape.name)).map_or(Vec::new(), |()| planner.order)
+}
+
+pub fn too_many_copies() -> String {
+    format!("instances inside CSG expand to more than the limit of {} objects and faces", limits::COPIES)
+}
+
+impl<'a> Planner<'a, '_> {
+    fn refuse(&mut self, shape: Definition, message: String) -> Option<()> {
+        self.check.within(shape.path(), |check| check.fail("of", message))
+    }
+
+    fn visit(&mut self, name: &str) -> Option<()> {
+        if let Some(start) = self.chain.iter().position(|user| user.name == name) {
+            let cycle: String =
+                self.chain[start..].iter().map(|user| format!("\"{}\" → ", user.name)).collect();
+            self.refuse(
+                self.chain[start],
+                format!("these shapes form a cycle of instances: {cycle}\"{name}\""),
+            );
+            return Some(());
+        }
+        let Some(shape) = self.waiting.remove(name) else { return Some(()) };
+        let mut extent = Extent::default();
+        if self.chain.len() < limits::INSTANCE_DEPTH {
+            self.chain.push(shape);
+            extent = self.measure(shape)?;
+            self.chain.pop();
+        }
+        if self.chain.len().max(extent.depth) >= limits::INSTANCE_DEPTH {
+            return self.refuse(
+                shape,
+                format!("instances are nested more than the limit of {} deep", limits::INSTANCE_DEPTH),
+            );
+        } else if self.copies > limits::COPIES {
+            return self.refuse(shape, too_many_copies());
+        }
+        self.extents.insert(shape.name, extent);
+        self.order.push((shape, extent));
+        Some(())
+    }
+
+    fn measure(&mut self, shape: Definition<'a>) -> Option<Extent> {
+        let (mut extent, mut pending) = (Extent::default(), vec![(shape.description, false)]);
+        while let Some((object, in_solid)) = pending.pop() {
+            let makes_solid = in_solid || !matches!(object, Object::Group { .. });
+            pending.extend(object.children().iter().map(|child| (child, makes_solid)));
+            let parts = match object {
+                Object::Mesh { file: Some(name), crease, .. } => {
+                    let reading = self.library.meshes.get(&Request::new(shape.chapter, name, *crease));
+                    reading
+                        .and_then(|reading| reading.as_ref().ok())
+                        .map_or(0, |file| file.mesh.size() as u64)
+                }
+                Object::Mesh { faces: Some(faces), .. } => faces.iter().count() as u64,
+                Object::Instance { of, .. } => {
+                    self.visit(of)?;
+                    let used = self.extents.get(of.as_str()).copied().unwrap_or_default();
+                    extent.depth = extent.depth.max(used.depth + 1);
+                    self.copies = self.copies.saturating_add(if in_solid { used.objects } else { 0 });
+                    used.objects
+                }
+                _ => 0,
+            };
+            extent.objects = extent.objects.saturating_add(parts).saturating_add(1);
+        }
+        Some(extent)
+    }
+}

@@ -1,0 +1,166 @@
+//! Reads the MTL files that give OBJ faces their materials.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::color::Color;
+use crate::error::Diagnostic;
+use crate::limits;
+use crate::material::{Finish, Phong};
+use crate::math::Vec2;
+use crate::scene::Source;
+use crate::scene::files::{self, Files};
+use crate::scene::words::Lines;
+
+/// A material as a mesh file gives it.
+pub struct Surface {
+    pub name: String,
+    pub finish: Finish,
+    pub color: Color,
+    pub map: Option<Map>,
+}
+
+/// An image in place of a surface's colour.
+pub struct Map {
+    pub path: PathBuf,
+    pub scale: Vec2,
+    /// The text and offset at which it is named.
+    pub origin: Option<(Arc<Source>, usize)>,
+}
+
+/// What follows a `newmtl`.
+#[derive(Default)]
+struct Entry<'a> {
+    name: &'a str,
+    diffuse: Option<Color>,
+    specular: Color,
+    emission: Color,
+    shininess: Option<f32>,
+    ior: Option<f32>,
+    opacity: Option<f32>,
+    transparency: Option<f32>,
+    model: Option<u32>,
+    map: Option<Map>,
+}
+
+pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<Surface>, Diagnostic> {
+    let (mut lines, mut entries) = (Lines { source, at: 0 }, Vec::new());
+    while let Some((keyword, _)) = lines.statement() {
+        match (keyword.to_ascii_lowercase().as_str(), entries.last_mut()) {
+            ("newmtl", _) => entries.push(Entry { name: lines.name(), ..Entry::default() }),
+            ("kd", Some(entry)) => entry.diffuse = color(&mut lines)?,
+            ("ks", Some(entry)) => entry.specular = color(&mut lines)?.unwrap_or_default(),
+            ("ke", Some(entry)) => entry.emission = color(&mut lines)?.unwrap_or_default(),
+            ("ns", Some(entry)) => entry.shininess = Some(factor(&mut lines)?),
+            ("ni", Some(entry)) => entry.ior = Some(factor(&mut lines)?),
+            ("d", Some(entry)) => {
+                skip_word(&mut lines, &["-halo"]);
+                entry.opacity = Some(factor(&mut lines)?);
+            }
+            ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
+            ("illum", Some(entry)) => entry.model = Some(factor(&mut lines)? as u32),
+            ("map_kd", Some(entry)) => entry.map = map(&mut lines, source, files)?,
+            _ => {}
+        }
+        lines.skip_line();
+    }
+    Ok(entries.into_iter().map(Entry::surface).collect())
+}
+
+impl Entry<'_> {
+    fn surface(self) -> Surface {
+        let (color, model) = (self.diffuse.unwrap_or(Color::all(0.8)), self.model.unwrap_or(2));
+        let largest = |color: Color| color.x.max(color.y).max(color.z);
+        let name = self.name.to_owned();
+        // A surface either glows or reflects, so a faint glow gives way.
+        if largest(self.emission) > 0.0 && largest(self.emission) >= largest(color) {
+            return Surface {
+                name,
+                finish: Finish::Emissive { intensity: 1.0 },
+                color: self.emission,
+                map: self.map,
+            };
+        }
+        // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
+        let transmit =
+            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&share| share < 1.0));
+        let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
+        let (shine, shininess) =
+            (largest(self.specular).min(1.0), self.shininess.unwrap_or(Phong::MATTE.shininess));
+        let reflect = if (3..=7).contains(&model) { shine * (1.0 - transmit) } else { 0.0 };
+        let phong = Phong {
+            diffuse: 1.0 - transmit - reflect,
+            specular: if model >= 2 && shininess >= 1.0 { shine } else { 0.0 },
+            shininess,
+            reflect,
+            transmit,
+            ior: self.ior.filter(|_| matches!(model, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
+        };
+        Surface { name, finish: Finish::Phong(phong), color, map: self.map }
+    }
+}
+
+fn factor(lines: &mut Lines) -> Result<f32, Diagnostic> {
+    Ok(lines.number()?.clamp(0.0, limits::BRIGHTNESS) as f32)
+}
+
+fn skip_word(lines: &mut Lines, words: &[&str]) -> bool {
+    let mut ahead = *lines;
+    words.contains(&ahead.word()).then(|| *lines = ahead).is_some()
+}
+
+/// One number is a grey. `None` for the forms that are not RGB.
+fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
+    if skip_word(lines, &["spectral", "xyz"]) {
+        return Ok(None);
+    }
+    let red = factor(lines)?;
+    Ok(Some(if lines.ended() { Color::all(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
+}
+
+/// Options, then a name.
+fn map(lines: &mut Lines, source: &Arc<Source>, files: &Files) -> Result<Option<Map>, Diagnostic> {
+    let mut scale = Vec2::new(1.0, 1.0);
+    loop {
+        if skip_word(lines, &["-blendu", "-blendv", "-cc", "-clamp", "-imfchan", "-type", "-colorspace"]) {
+            lines.word();
+            continue;
+        } else if skip_word(lines, &["-s"]) {
+            scale = Vec2::new(lines.number()?, if lines.has_number() { lines.number()? } else { 1.0 });
+        } else if !skip_word(lines, &["-o", "-t", "-mm", "-bm", "-boost", "-texres"]) {
+            break;
+        }
+        while lines.has_number() {
+            lines.word();
+        }
+    }
+    let (origin, name) = (Some((source.clone(), lines.skip_blank())), lines.name());
+    Ok((!name.is_empty()).then(|| Map { path: find(files, &source.folder, name), scale, origin }))
+}
+
+/// The files that an `mtllib` names: one whose name may hold blanks, or several.
+pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
+    let is_list = names.split_whitespace().all(|name| files::extension(Path::new(name)) == "mtl");
+    if is_list {
+        names.split_whitespace().map(|name| find(files, folder, name)).collect()
+    } else {
+        vec![find(files, folder, names)]
+    }
+}
+
+/// Exporters write paths that held on their own machine. Where one leads nowhere, the file is
+/// looked for in any letter case, and then in `folder` itself.
+pub fn find(files: &Files, folder: &Path, name: &str) -> PathBuf {
+    let given = files::resolve(folder, name.trim_matches('"'));
+    let in_folder = |folder: &Path| {
+        let wanted = given.file_name()?.to_string_lossy().to_lowercase();
+        let entries = std::fs::read_dir(files.admit(&Path::new(".").join(folder)).ok()?).ok()?;
+        let names = entries.flatten().map(|entry| entry.file_name());
+        let found = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
+        Some(folder.join(found))
+    };
+    if files.admit(&given).is_ok() {
+        return given;
+    }
+    in_folder(files::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
+}
