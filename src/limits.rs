@@ -19,9 +19,19 @@ pub const INSTANCES: u64 = 100_000_000;
 pub const PRIMITIVES: usize = 200_000_000;
 /// Objects copied out of `shapes` for instances inside CSG.
 pub const COPIES: u64 = 5_000_000;
+/// Includes within includes.
+pub const INCLUDE_DEPTH: usize = 64;
+/// Included files in all.
+pub const INCLUDES: usize = 10_000;
+/// Corners of one face of a mesh.
+pub const FACE_CORNERS: usize = 32_768;
 pub const POLYHEDRON_PLANES: usize = 4096;
 /// Pixels along either side of a texture.
 pub const TEXTURE_SIDE: u32 = 16_384;
+/// Pixels in all of a scene's images together.
+pub const TEXELS: u64 = 1 << 31;
+/// Any one file.
+pub const FILE_BYTES: u64 = 1 << 34;
 
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;
