@@ -1,6 +1,7 @@
 //! Turns places in the image into rays.
 
 use crate::math::{Bounds, Ray, Real, Vec3, sin_cos_degrees};
+use crate::sampling::warp;
 
 /// The room left around what is framed automatically.
 const MARGIN: f64 = 1.12;
@@ -13,6 +14,9 @@ pub struct View {
     /// A unit vector.
     pub up: Vec3,
     pub projection: Projection,
+    /// The lens's diameter, and the distance that is sharp.
+    pub aperture: f64,
+    pub focus: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +32,14 @@ pub enum Projection {
 
 impl Default for View {
     fn default() -> Self {
-        Self { from: None, at: None, up: Vec3::Y, projection: Projection::Perspective { fov: 40.0 } }
+        Self {
+            from: None,
+            at: None,
+            up: Vec3::Y,
+            projection: Projection::Perspective { fov: 40.0 },
+            aperture: 0.0,
+            focus: None,
+        }
     }
 }
 
@@ -43,6 +54,8 @@ pub struct Camera {
     pixel: f64,
     half_width: f64,
     half_height: f64,
+    lens_radius: f64,
+    focus: f64,
 }
 
 impl Camera {
@@ -80,19 +93,35 @@ impl Camera {
         };
         let (half_width, half_height, pixel) =
             (0.5 * f64::from(width), 0.5 * f64::from(height), span / f64::from(height));
-        let distance = || {
+        let framed = || {
             // How far back each side of the view must be to clear the subject, and then its front.
             let slope = if perspective { MARGIN / pixel } else { 0.0 };
             let (across, above) = (right * (slope / half_width), up * (slope / half_height));
             let sides = [across, -across, above, -above, Vec3::ZERO].map(|side| side - forward);
-            let [needed @ .., front] =
+            let [a, b, c, d, front] =
                 if empty { sides.map(|side| subject.reach(at, side)) } else { reach(at, sides) };
-            needed
-                .into_iter()
-                .fold(front + subject.size().length() * if perspective { 0.05 } else { 2.0 }, f64::max)
+            let clear = front + subject.size().length() * if perspective { 0.05 } else { 2.0 };
+            if view.at.is_some() || !perspective {
+                return at - forward * [a, b, c, d].into_iter().fold(clear, f64::max);
+            }
+            // Free to aim, it moves sideways until opposite sides need the same.
+            let shift = (right * ((a - b) * half_width) + up * ((c - d) * half_height)) * (0.5 / slope);
+            at + shift - forward * (0.5 * (a + b).max(c + d)).max(clear)
         };
-        let origin = view.from.unwrap_or_else(|| at - forward * distance());
-        Self { origin, right: forward.cross(up), up, forward, perspective, pixel, half_width, half_height }
+        let origin = view.from.unwrap_or_else(framed);
+        let (lens_radius, focus) = (0.5 * view.aperture, view.focus.unwrap_or((at - origin).length()));
+        Self {
+            origin,
+            right: forward.cross(up),
+            up,
+            forward,
+            perspective,
+            pixel,
+            half_width,
+            half_height,
+            lens_radius,
+            focus,
+        }
     }
 
     /// The ray through a place given in pixels from the top left corner.
@@ -107,6 +136,24 @@ impl Camera {
         } else {
             Ray { origin: origin + offset, direction: forward }
         }
+    }
+
+    pub fn has_lens(&self) -> bool {
+        self.lens_radius > 0.0
+    }
+
+    /// The ray from a point of the lens to where `ray` is in focus.
+    #[inline(always)]
+    pub fn through_lens<R: Real>(&self, ray: &Ray<R>, pair: [R; 2]) -> Ray<R> {
+        let [x, y] = warp::disk(pair);
+        let offset = (self.right.spread(x) * x + self.up.spread(x) * y) * x.constant(self.lens_radius);
+        let sharp = ray.direction * (x.constant(self.focus) / ray.direction.dot(self.forward.spread(x)));
+        Ray { origin: ray.origin + offset, direction: (sharp - offset).unit() }
+    }
+
+    /// The middle of its lens or film.
+    pub fn origin(&self) -> Vec3 {
+        self.origin
     }
 
     /// How wide a pixel's beam is after `distance`.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::color::{Color, SRGB, encode_srgb};
+use crate::tonemap::Tonemap;
 
 /// How each channel is stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,9 +58,9 @@ impl Layout {
     /// Encodes a run of linear pixels, brightened by `gain`. The colours are premultiplied by
     /// `alphas`, which are read only if this layout has alpha.
     #[inline(always)]
-    pub fn develop(self, colors: &[Color], alphas: &[f32], gain: f32, bytes: &mut [u8]) {
-        if self != Self::PLAIN {
-            return self.develop_in_full(colors, alphas, gain, bytes);
+    pub fn develop(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
+        if self != Self::PLAIN || tonemap != Tonemap::Clamp {
+            return self.develop_in_full(colors, alphas, gain, tonemap, bytes);
         }
         let srgb = &*SRGB;
         for (pixel, color) in bytes.as_chunks_mut().0.iter_mut().zip(colors) {
@@ -68,10 +69,18 @@ impl Layout {
     }
 
     #[inline(never)]
-    fn develop_in_full(self, colors: &[Color], alphas: &[f32], gain: f32, bytes: &mut [u8]) {
+    fn develop_in_full(
+        self,
+        colors: &[Color],
+        alphas: &[f32],
+        gain: f32,
+        tonemap: Tonemap,
+        bytes: &mut [u8],
+    ) {
         for ((pixel, &color), &alpha) in bytes.chunks_exact_mut(self.pixel_bytes()).zip(colors).zip(alphas) {
             let (color, alpha) = (color * gain, if self.alpha { alpha } else { 1.0 });
-            let straight = color.map(|channel| if alpha > 0.0 { channel / alpha } else { 0.0 });
+            let straight =
+                color.map(|channel| if alpha > 0.0 { tonemap.apply(channel / alpha) } else { 0.0 });
             let stored = match self.precision {
                 Precision::Eight => straight.map(|channel| f64::from(SRGB.encode(channel)) / 255.0),
                 Precision::Sixteen => straight.map(|channel| encode_srgb(channel.into())),

@@ -36,6 +36,7 @@ mod sampling;
 mod scene;
 mod shape;
 mod texture;
+mod tonemap;
 mod world;
 
 pub use error::{Error, Warning};

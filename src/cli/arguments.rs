@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use super::authoring::Authoring;
 use super::{compare, golden, probe, render};
 use crate::film::{Precision, Region};
+use crate::integrator::Method;
 use crate::limits;
 use crate::math::lanes::SimdLevel;
 use crate::render::Aov;
@@ -102,6 +103,10 @@ pub struct Picture {
     #[command(flatten)]
     overrides: Overrides,
 
+    /// How light is followed: whitted for a quick figure, path for a photograph
+    #[arg(long, value_name = "NAME", value_parser = named(&Method::ALL, Method::name))]
+    integrator: Option<Method>,
+
     /// Chooses the sample positions
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -126,6 +131,7 @@ pub struct Picture {
 impl Picture {
     pub fn options(&self) -> RenderOptions {
         RenderOptions {
+            method: self.integrator,
             seed: self.seed,
             transparent: self.transparent,
             crop: self.crop,

@@ -1,21 +1,25 @@
 //! Turns eye rays into colours.
 
-mod response;
+mod glow;
+mod lights;
+mod path;
+mod stage;
 mod surface;
 mod wave;
 mod whitted;
+mod work;
 
 use std::ops::Add;
 
-use crate::camera::Camera;
-use crate::color::Color;
-use crate::light::Light;
+pub use stage::{Method, Occlusion, Stage};
+
 use crate::math::Vec3;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::rays::BLOCK;
-use crate::world::World;
+use path::PathTracer;
 use wave::Wave;
 use whitted::Whitted;
+use work::{Purpose, Work};
 
 /// How many rays of each kind a render traced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -46,19 +50,6 @@ impl Add for RayCounts {
     }
 }
 
-/// All that an integrator reads.
-pub struct Stage<'a> {
-    pub world: &'a World,
-    pub camera: Camera,
-    pub lights: Vec<Light>,
-    pub background: Color,
-    pub ambient: Color,
-    /// The most hits along a path.
-    pub depth: u32,
-    /// The distance between samples, in pixels. Textures are filtered over it.
-    pub sample_spacing: f64,
-}
-
 /// Eight samples of the image.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
@@ -84,30 +75,56 @@ pub struct ColorBlock {
 /// One thread's means to turn samples into colours. A sample's colour does not depend on which
 /// others are traced with it.
 pub struct Integrator<'a> {
-    stage: &'a Stage<'a>,
+    work: Work<'a>,
     eye: Wave,
-    whitted: Whitted<'a>,
+    engine: Engine,
+    noisy: bool,
+}
+
+enum Engine {
+    Whitted(Whitted),
+    Path(PathTracer),
 }
 
 impl<'a> Integrator<'a> {
     pub fn new(stage: &'a Stage<'a>) -> Self {
-        Self { stage, eye: Wave::default(), whitted: Whitted::new(stage) }
+        let engine = match stage.method {
+            Method::Whitted => Engine::Whitted(Whitted::new()),
+            Method::Path => Engine::Path(PathTracer::default()),
+        };
+        Self { work: Work::new(stage), eye: Wave::default(), engine, noisy: stage.is_noisy() }
     }
 
     /// Of all that it has traced.
     pub fn counts(&self) -> RayCounts {
-        self.whitted.counts
+        self.work.counts
     }
 
     /// Takes up to a batch of samples.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {
+        let stage = self.work.stage;
         self.eye.clear(1);
-        for block in samples {
-            let ray = self.stage.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
+        for (index, block) in samples.iter().enumerate() {
+            let mut ray = stage.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
+            if self.noisy {
+                self.work.seeds.set(index, block, stage.seed);
+                if stage.camera.has_lens() {
+                    let [u, v] = self
+                        .work
+                        .seeds
+                        .dice(simd, &wave::numbered(index))
+                        .pair(Purpose::Lens.dimension(0, 0));
+                    ray = stage.camera.through_lens(&ray, [u.widen(), v.widen()]);
+                }
+            }
             self.eye.push_eye_rays(simd, &ray, block.live);
         }
-        let colors = self.whitted.trace(simd, &mut self.eye);
+        match &mut self.engine {
+            Engine::Whitted(whitted) => whitted.trace(simd, &mut self.work, &mut self.eye),
+            Engine::Path(path) => path.trace(simd, &mut self.work, &mut self.eye),
+        }
+        let colors = &mut self.work.colors[..samples.len()];
         // Absurd intensities can overflow. NaN becomes 0, and a pixel's samples have a finite sum.
         let (zero, cap) = (Vec3::all(F32x8::splat(simd, 0.0)), Vec3::all(F32x8::splat(simd, 1e18)));
         for block in colors.iter_mut() {

@@ -1,10 +1,10 @@
 //! Describes the surfaces that a wave has hit, eight at a time.
 
-use super::{Stage, Wave};
+use super::Stage;
 use crate::color::Color;
 use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
-use crate::rays::BLOCK;
+use crate::rays::{BLOCK, RayBlock};
 use crate::shape::Facet;
 use crate::texture::Footprint;
 use crate::world::{Nearest, Style};
@@ -35,10 +35,18 @@ pub struct Surfaces<S: Simd> {
 }
 
 impl SurfaceBlock {
-    /// Looks up block `index` of a wave.
+    /// Looks up the hits of `rays`, which are block `index` of their batch.
     #[inline(always)]
-    pub fn fill<S: Simd>(&mut self, simd: S, stage: &Stage, wave: &Wave, nearest: &Nearest, index: usize) {
-        let (rays, distances) = (&wave.rays.blocks[index], &nearest.distances.as_chunks::<BLOCK>().0[index]);
+    pub fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        stage: &Stage,
+        rays: &RayBlock,
+        travelled: &[f64; BLOCK],
+        nearest: &Nearest,
+        index: usize,
+    ) {
+        let distances = &nearest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
         (self.hit, self.smooth) = (t.less(t.infinity()).bits() & rays.live, 0);
         let mut last = 0;
@@ -59,7 +67,7 @@ impl SurfaceBlock {
                         style.color.unwrap_or(material.color),
                     );
                 }
-                _ => self.fill_in_full(stage, nearest, number, &ray, wave.paths[index].travelled[lane]),
+                _ => self.fill_in_full(stage, nearest, number, &ray, travelled[lane]),
             }
             last = self.material[lane];
         }
@@ -102,6 +110,12 @@ impl SurfaceBlock {
             self.shading.set(lane, shading);
             self.smooth |= 1 << lane;
         }
+    }
+
+    /// [`Surfaces::front`] alone.
+    #[inline(always)]
+    pub fn front<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>) -> u8 {
+        self.normal.load(simd).dot(ray.direction).negative().bits()
     }
 
     #[inline(always)]

@@ -11,9 +11,17 @@ pub struct PathBlock {
     pub weight: Vec3<[f32; BLOCK]>,
     /// The length of the path before the ray.
     pub travelled: [f64; BLOCK],
+    /// With which the path tracer chose the ray. Zero if there was no choice.
+    pub density: [f32; BLOCK],
     pub sample: [u16; BLOCK],
     /// How often the path has split in two.
     pub forks: [u8; BLOCK],
+}
+
+/// The samples of block `index` of the eye rays.
+#[inline(always)]
+pub fn numbered(index: usize) -> [u16; BLOCK] {
+    std::array::from_fn(|lane| (index * BLOCK + lane) as u16)
 }
 
 /// Holds at most one ray of each sample.
@@ -44,7 +52,7 @@ impl Wave {
         self.rays.blocks[index].store(ray, ray.origin.x.infinity(), live);
         self.paths[index] = PathBlock {
             weight: Vec3::all(F32x8::splat(simd, 1.0)).arrays(),
-            sample: std::array::from_fn(|lane| (index * BLOCK + lane) as u16),
+            sample: numbered(index),
             ..PathBlock::default()
         };
         self.rays.used += 1;
@@ -52,9 +60,11 @@ impl Wave {
 
     /// Adds the live rays of a block, closing the gaps if there are many.
     #[inline(always)]
-    pub(super) fn push(&mut self, rays: &RayBlock, paths: &PathBlock) {
+    pub(super) fn push<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, live: u8, paths: &PathBlock) {
+        let mut rays = RayBlock::default();
+        rays.store(ray, ray.origin.x.infinity(), live);
         if rays.live.count_ones() >= 6 {
-            (self.rays.blocks[self.rays.used], self.paths[self.rays.used]) = (*rays, *paths);
+            (self.rays.blocks[self.rays.used], self.paths[self.rays.used]) = (rays, *paths);
             (self.rays.used, self.filled) = (self.rays.used + 1, BLOCK);
             return;
         }
@@ -69,6 +79,7 @@ impl Wave {
             own.weight.set(to, paths.weight.get(from));
             (own.travelled[to], own.sample[to], own.forks[to]) =
                 (paths.travelled[from], paths.sample[from], paths.forks[from]);
+            own.density[to] = paths.density[from];
             self.filled += 1;
         }
     }

@@ -16,6 +16,14 @@ impl<R: Real> Mul<Vec3<R>> for Matrix<R> {
     }
 }
 
+impl<R: Real> Matrix<R> {
+    #[inline(always)]
+    pub fn transpose(self) -> Self {
+        let [a, b, c] = self.0;
+        Self([Vec3::new(a.x, b.x, c.x), Vec3::new(a.y, b.y, c.y), Vec3::new(a.z, b.z, c.z)])
+    }
+}
+
 impl Mul for Matrix {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
@@ -49,12 +57,6 @@ impl Matrix {
             None => Vec3::Y,
         };
         Self([e1, w.cross(e1), w]).transpose()
-    }
-
-    #[inline(always)]
-    pub fn transpose(self) -> Self {
-        let [a, b, c] = self.0;
-        Self([Vec3::new(a.x, b.x, c.x), Vec3::new(a.y, b.y, c.y), Vec3::new(a.z, b.z, c.z)])
     }
 
     pub fn determinant(self) -> f64 {

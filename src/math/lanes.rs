@@ -243,6 +243,11 @@ impl<T: Copy> Vec3<[T; 8]> {
 
 impl<S: Simd> Vec3<F32x8<S>> {
     #[inline(always)]
+    pub fn widen(self) -> Vec3<F64x8<S>> {
+        Vec3::new(self.x.widen(), self.y.widen(), self.z.widen())
+    }
+
+    #[inline(always)]
     pub fn arrays(self) -> Vec3<[f32; 8]> {
         Vec3::new(self.x.array(), self.y.array(), self.z.array())
     }

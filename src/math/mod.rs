@@ -12,7 +12,7 @@ mod vector;
 
 pub use affine::{Affine, Matrix, sin_cos_degrees};
 pub use bounds::Bounds;
-pub use power::power;
+pub use power::{decay, optical_depth, power};
 pub use real::{Mask, Real, set_bits};
 pub use span::{Quadratic, Span};
 pub use vector::{Ray, Vec2, Vec3};

@@ -12,6 +12,18 @@ pub fn power<S: Simd>(base: F32x8<S>, exponent: F32x8<S>) -> F32x8<S> {
     exp2(log2(base) * exponent)
 }
 
+/// e to the power −`depth`, for `depth >= 0`.
+#[inline(always)]
+pub fn decay<S: Simd>(depth: F32x8<S>) -> F32x8<S> {
+    exp2(depth.times(-std::f64::consts::LOG2_E))
+}
+
+/// The inverse of [`decay`].
+#[inline(always)]
+pub fn optical_depth<S: Simd>(share: F32x8<S>) -> F32x8<S> {
+    log2(share).times(-std::f64::consts::LN_2)
+}
+
 #[inline(always)]
 fn log2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
     // x = 2^whole · m with m in [√½, √2), then the series of 2·atanh((m − 1) / (m + 1)).

@@ -131,6 +131,42 @@ pub struct Quadratic<R> {
 }
 
 impl<R: Real> Quadratic<R> {
+    /// x² + y² − (radius + slope · z)² along a ray. The discriminant is written in the ray's moments
+    /// about the axis, so that a thin cone far away loses nothing.
+    #[inline(always)]
+    pub fn of_cone(ray: &Ray<R>, radius: R, slope: R) -> Self {
+        let (o, d) = (ray.origin, ray.direction);
+        let (start, growth) = (radius + slope * o.z, slope * d.z);
+        let (mx, my, mz) = (start * d.x - growth * o.x, start * d.y - growth * o.y, o.x * d.y - o.y * d.x);
+        Self {
+            a: d.x * d.x + d.y * d.y - growth * growth,
+            b: o.x * d.x + o.y * d.y - start * growth,
+            c: o.x * o.x + o.y * o.y - start * start,
+            discriminant: mx * mx + my * my - mz * mz,
+        }
+    }
+
+    /// |p|² − radius² along a ray.
+    #[inline(always)]
+    pub fn of_ball(ray: &Ray<R>, radius: R) -> Self {
+        let (o, d, square) = (ray.origin, ray.direction, radius * radius);
+        let (a, moment) = (d.dot(d), o.cross(d));
+        Self { a, b: o.dot(d), c: o.dot(o) - square, discriminant: square * a - moment.dot(moment) }
+    }
+
+    /// For a cone: where the ray is inside. A ray steeper than the side passes from one nappe to
+    /// the other, whatever rounding says, and only the nappe that it is `widening` into is kept.
+    #[inline(always)]
+    pub fn nappe(self, widening: R::Mask) -> Span<R> {
+        let (roots, infinity) = (self.roots(), self.a.infinity());
+        let endless = Span::select(
+            widening,
+            Span { enter: roots.exit, exit: infinity },
+            Span { enter: -infinity, exit: roots.enter },
+        );
+        Span::select(self.a.negative(), endless, self.between(roots))
+    }
+
     /// The roots in order. One is infinite where `a` is 0. A negative discriminant counts as 0.
     #[inline(always)]
     pub fn roots(self) -> Span<R> {

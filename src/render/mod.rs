@@ -14,6 +14,7 @@ use crate::integrator::{RayCounts, Stage};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
+use crate::tonemap::Tonemap;
 use canvas::Canvas;
 use tile::TileRenderer;
 
@@ -30,6 +31,7 @@ pub struct Job<'a> {
     /// Whether even pixels may do with fewer samples.
     pub adaptive: bool,
     pub gain: f32,
+    pub tonemap: Tonemap,
     pub simd: SimdLevel,
 }
 
@@ -46,7 +48,7 @@ impl Job<'_> {
                 progress(with_simd!(self.simd, simd => {
                     let pixels = renderer.render(simd, tile);
                     canvas.paint(tile, #[inline(always)] |run, bytes| {
-                        self.layout.develop(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, bytes);
+                        self.layout.develop(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
                     })
                 }));
             }

@@ -10,8 +10,9 @@ use crate::parallel;
 /// The scene as the text of a file in `folder`.
 pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<String, Error> {
     let files = Files::new(options.confine.as_deref())?;
-    let source =
-        parallel::install(|| ron::assigned(input.open(&files)?.into_ron()?, &files, &options.assignments))?;
+    let source = parallel::install(|| {
+        ron::assigned(input.open(&files)?.into_ron(&files)?, &files, &options.assignments)
+    })?;
     let way = way_between(folder, &source.folder)?;
     let text = if way.as_os_str().is_empty() { source.text } else { relocate(&source, &way)? };
     Ok(text.replace("\r\n", "\n"))

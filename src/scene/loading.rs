@@ -57,12 +57,12 @@ impl Input<'_> {
 }
 
 impl Text {
-    pub fn into_ron(self) -> Result<Source, Error> {
+    pub(super) fn into_ron(self, files: &Files) -> Result<Source, Error> {
         match self {
             Self::Ron(source) => Ok(source),
             Self::Nff(source) => {
                 // Only now can a wrong value be shown in the file as it is written.
-                nff::read(&source)?;
+                nff::read(&source, files)?;
                 Ok(Source::standing_for(
                     source.path.as_deref().unwrap_or(Path::new("")),
                     nff::to_ron(&source)?,
@@ -78,8 +78,8 @@ impl Scene {
         parallel::install(|| {
             let Parsed { settings, materials, geometry, mut warnings, landmarks } =
                 match input.open(&files)? {
-                    Text::Nff(source) if options.assignments.is_empty() => nff::read(&source)?,
-                    text => ron::read(text.into_ron()?, &files, &options.assignments)?,
+                    Text::Nff(source) if options.assignments.is_empty() => nff::read(&source, &files)?,
+                    text => ron::read(text.into_ron(&files)?, &files, &options.assignments)?,
                 };
             let parse_time = start.elapsed();
             let world = World::new(geometry, materials);

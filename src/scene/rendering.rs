@@ -3,7 +3,7 @@
 use super::Scene;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
-use crate::integrator::RayCounts;
+use crate::integrator::{Method, RayCounts};
 use crate::math::lanes::SimdLevel;
 use crate::render::Job;
 use crate::{limits, parallel, sampling};
@@ -18,6 +18,7 @@ pub struct RenderOptions {
     pub samples: Option<u32>,
     /// The most surface hits along one path.
     pub depth: Option<u32>,
+    pub(crate) method: Option<Method>,
     pub(crate) seed: Option<u64>,
     pub(crate) transparent: Option<bool>,
     pub(crate) crop: Option<Region>,
@@ -55,6 +56,7 @@ impl Scene {
         settings.size = options.size.unwrap_or(settings.size);
         settings.samples = options.samples.unwrap_or(settings.samples);
         settings.depth = options.depth.unwrap_or(settings.depth);
+        settings.method = options.method.unwrap_or(settings.method);
         settings.seed = options.seed.unwrap_or(settings.seed);
         settings.transparent = options.transparent.unwrap_or(settings.transparent);
         limits::check_size(settings.size)
@@ -65,13 +67,15 @@ impl Scene {
         if !region.fits(settings.size) {
             return Err(Error::new(format!("--crop {region} reaches outside the {width}x{height} image")));
         }
+        let stage = settings.stage(&self.world);
         Ok(Job {
-            stage: settings.stage(&self.world),
             size: settings.size,
             region,
             layout: Layout { precision: options.precision, alpha: settings.transparent },
             pattern: sampling::pixel_pattern(settings.samples, settings.seed),
-            adaptive: settings.may_adapt(),
+            adaptive: settings.adaptive && !stage.is_noisy(),
+            stage,
+            tonemap: settings.tonemap,
             gain: libm::exp2(settings.exposure) as f32,
             simd: options.simd,
         })

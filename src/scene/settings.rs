@@ -2,45 +2,103 @@
 
 use crate::camera::{Camera, View};
 use crate::color::Color;
-use crate::integrator::Stage;
-use crate::light::Light;
-use crate::world::World;
+use crate::integrator::{Method, Occlusion, Stage};
+use crate::light::{Fog, Light, LightTree, Sky};
+use crate::math::{Bounds, Vec3};
+use crate::tonemap::Tonemap;
+use crate::world::{Emitters, World};
 
 /// All of a scene but its objects and materials.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
     pub adaptive: bool,
     pub transparent: bool,
     pub exposure: f64,
+    pub tonemap: Tonemap,
     pub depth: u32,
     pub seed: u64,
     pub view: View,
-    pub background: Color,
+    pub method: Method,
+    pub lighting: Lighting,
+}
+
+#[derive(Clone)]
+pub struct Lighting {
+    pub sky: Sky,
     pub ambient: Color,
     /// `None` for the rig.
     pub lights: Option<Vec<Light>>,
+    pub fog: Option<FogSettings>,
+    pub occlusion: Option<OcclusionSettings>,
+    pub clamp: Option<f32>,
+}
+
+/// Fog whose place may be left to follow from the scene.
+#[derive(Clone, Copy)]
+pub struct FogSettings {
+    pub fog: Fog,
+    pub center: Option<Vec3>,
+    pub radius: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct OcclusionSettings {
+    pub distance: Option<f64>,
+    pub rays: u32,
 }
 
 impl Settings {
+    pub fn camera(&self, world: &World) -> Camera {
+        Camera::new(&self.view, self.size, world.bounds(), |from, directions| world.reach(from, directions))
+    }
+
     pub fn stage<'a>(&self, world: &'a World) -> Stage<'a> {
+        let Lighting { ref sky, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
         let camera = Camera::new(&self.view, self.size, world.bounds(), |from, directions| {
             world.reach(from, directions)
         });
+        let lights = lights.clone().unwrap_or_else(|| Light::rig(&camera));
+        let everything = lights.iter().fold(
+            world.bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),
+            |bounds, light| bounds.union(light.bounds()),
+        );
+        let fog = fog.map(|FogSettings { fog, center, radius }| {
+            let center = center.unwrap_or(everything.center());
+            Fog {
+                center,
+                radius: radius
+                    .unwrap_or(everything.size().length() + (center - everything.center()).length()),
+                ..fog
+            }
+        });
+        let reach =
+            if world.bounds().is_empty() { f64::INFINITY } else { 0.25 * world.bounds().size().length() };
+        let (light_tree, emitters) = match self.method {
+            Method::Path => {
+                (LightTree::new(&lights.iter().map(Light::cluster).collect::<Vec<_>>()), Emitters::new(world))
+            }
+            Method::Whitted => Default::default(),
+        };
         Stage {
             world,
-            lights: self.lights.clone().unwrap_or_else(|| Light::rig(&camera)),
             camera,
-            background: self.background,
-            ambient: self.ambient,
+            method: self.method,
+            lights,
+            light_tree,
+            emitters,
+            sky: sky.clone(),
+            fog,
+            ambient,
+            occlusion: occlusion.map(|OcclusionSettings { distance, rays }| Occlusion {
+                distance: distance.unwrap_or(reach),
+                rays,
+            }),
             depth: self.depth,
+            clamp,
+            seed: self.seed,
             sample_spacing: if self.samples == 1 { 1.0 } else { 0.6 },
         }
-    }
-
-    /// Whether a few samples that agree can stand for all of a pixel's.
-    pub fn may_adapt(&self) -> bool {
-        self.adaptive
     }
 }

@@ -4,7 +4,7 @@ use super::Settings;
 use crate::camera::Camera;
 use crate::color::Color;
 use crate::error::{Diagnostic, Place, Warning};
-use crate::light::{Light, Source};
+use crate::light::{Lamp, Light, Sky, Source};
 use crate::material::Finish;
 use crate::math::lanes::SimdLevel;
 use crate::math::{Ray, Vec3};
@@ -19,7 +19,6 @@ pub struct Landmarks {
     pub camera: Place,
     pub lights: Place,
     pub sets_ambient: bool,
-    pub has_environment: bool,
 }
 
 pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -> Option<Warning> {
@@ -28,9 +27,9 @@ pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -
     };
     // A camera that frames the objects by itself sees them, and from outside.
     if settings.view.from.is_some() || settings.view.at.is_some() || !world.bounds().is_finite() {
-        let camera = settings.stage(world).camera;
+        let camera = settings.camera(world);
         match first_sight(&camera, settings.size, world) {
-            None if landmarks.has_environment => {}
+            None if matches!(settings.lighting.sky, Sky::Image(_)) || settings.lighting.fog.is_some() => {}
             None => {
                 let help = "add objects or aim at them; with no `from` and `at`, the camera frames all that have bounds";
                 return warn("nothing is in view, so the picture is empty", help, landmarks.camera);
@@ -45,11 +44,14 @@ pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -
         }
     }
     let glows = world.materials().iter().any(|material| matches!(material.finish, Finish::Emissive { .. }));
-    let unlit =
-        settings.lights.as_ref().is_some_and(|lights| lights.iter().all(|light| light.color == Color::BLACK))
-            && (settings.ambient == Color::BLACK || !landmarks.sets_ambient)
-            && settings.background == Color::BLACK
-            && !(glows || landmarks.has_environment);
+    let unlit = settings
+        .lighting
+        .lights
+        .as_ref()
+        .is_some_and(|lights| lights.iter().all(|light| light.color == Color::BLACK))
+        && (settings.lighting.ambient == Color::BLACK || !landmarks.sets_ambient)
+        && matches!(settings.lighting.sky, Sky::Plain(Color::BLACK))
+        && !glows;
     if unlit {
         let help = "add a light, or leave out `lights` to get a rig that follows the camera";
         return warn("there is no light, so the picture is black or nearly so", help, landmarks.lights);
@@ -90,15 +92,14 @@ fn prison(camera: &Camera, seen: &[Option<Hit>], settings: &Settings, world: &Wo
     let origin = camera.position()?;
     let around = Vec3::AXES.map(|axis| [axis, -axis].map(|direction| Ray { origin, direction }));
     let is_inside = |light: &Light| match light.source {
-        Source::Point { position, .. } => {
+        Source::Lamp(Lamp { position, .. }) => {
             let first = cast(world, &[Ray { origin: position, direction: origin - position }]).remove(0);
             first.is_none_or(|hit| hit.t > 1.0 || !hit.front)
         }
-        // Any other kind with a place may be inside.
-        source => !matches!(source, Source::Directional { .. }),
+        Source::Directional { .. } => false,
     };
     let shut_in = cast(world, around.as_flattened()).iter().all(is_wall)
-        && !settings.lights.iter().flatten().any(is_inside);
+        && !settings.lighting.lights.iter().flatten().any(is_inside);
     shut_in.then(|| {
         seen[0].as_ref().map(|hit| hit.name.as_ref().map_or(hit.object.clone(), |name| format!("\"{name}\"")))
     })?

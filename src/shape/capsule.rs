@@ -27,14 +27,7 @@ impl Capsule {
 
 #[inline(always)]
 fn ball<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Span<R> {
-    let (a, moment) = (direction.dot(direction), offset.cross(direction));
-    let square = radius * radius;
-    let ball = Quadratic {
-        a,
-        b: offset.dot(direction),
-        c: offset.dot(offset) - square,
-        discriminant: square * a - moment.dot(moment),
-    };
+    let ball = Quadratic::of_ball(&Ray { origin: offset, direction }, radius);
     ball.between(ball.roots())
 }
 
@@ -43,7 +36,7 @@ fn span<'a, R: Real>(capsule: impl Fetch<R, &'a Capsule>, ray: &Ray<R>) -> Span<
     let ray = Frame::fetch(capsule, |capsule| capsule.frame).ray(ray);
     let (length, radius) =
         (capsule.number(|capsule| capsule.length), capsule.number(|capsule| capsule.radius));
-    let side = cone::side(&ray, radius, radius.zero());
+    let side = Quadratic::of_cone(&ray, radius, radius.zero());
     let tube = side.between(side.roots()).overlap(Span::of_slab(
         ray.origin.z,
         ray.direction.z,
@@ -71,6 +64,13 @@ impl Shape for &Capsule {
         let (height, offset) = self.axial_split(point);
         let arc = height + self.radius * libm::atan2(mapping::radial(offset), -offset.z);
         Vec2::new(mapping::turn(offset.x, offset.y), arc / (self.length + PI * self.radius))
+    }
+
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        Some((
+            self.frame,
+            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).grown(Vec3::all(self.radius)),
+        ))
     }
 
     fn bounds(self) -> Bounds {

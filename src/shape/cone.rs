@@ -37,21 +37,6 @@ impl Cone {
     }
 }
 
-/// x² + y² − (radius + slope · z)² along a ray. The discriminant is written in the ray's moments
-/// about the axis, so that a thin cone far away loses nothing.
-#[inline(always)]
-pub(super) fn side<R: Real>(ray: &Ray<R>, radius: R, slope: R) -> Quadratic<R> {
-    let (o, d) = (ray.origin, ray.direction);
-    let (start, growth) = (radius + slope * o.z, slope * d.z);
-    let (mx, my, mz) = (start * d.x - growth * o.x, start * d.y - growth * o.y, o.x * d.y - o.y * d.x);
-    Quadratic {
-        a: d.x * d.x + d.y * d.y - growth * growth,
-        b: o.x * d.x + o.y * d.y - start * growth,
-        c: o.x * o.x + o.y * o.y - start * start,
-        discriminant: mx * mx + my * my - mz * mz,
-    }
-}
-
 /// A ray's course through the endless cone's true nappe, and between the planes of the ends.
 struct Course<R: Real> {
     nappe: Span<R>,
@@ -64,21 +49,12 @@ fn course<'a, R: Real>(cone: impl Fetch<R, &'a Cone>, ray: &Ray<R>) -> Option<Co
     let ray = Frame::fetch(cone, |cone| cone.frame).ray(ray);
     let [length, radius, slope, overhang] =
         cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
-    let side = side(&ray, radius, slope);
-    // A ray steeper than the side passes from one nappe to the other, whatever rounding says.
-    let steep = side.a.negative();
-    if cone.hopeless(steep | !side.discriminant.negative()) {
+    let side = Quadratic::of_cone(&ray, radius, slope);
+    if cone.hopeless(side.a.negative() | !side.discriminant.negative()) {
         return None;
     }
-    let (roots, infinity) = (side.roots(), length.infinity());
-    let widening = (slope * ray.direction.z).positive();
-    let endless = Span::select(
-        widening,
-        Span { enter: roots.exit, exit: infinity },
-        Span { enter: -infinity, exit: roots.enter },
-    );
     Some(Course {
-        nappe: Span::select(steep, endless, side.between(roots)),
+        nappe: side.nappe((slope * ray.direction.z).positive()),
         slab: Span::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
         capped: overhang.equals(length.zero()),
     })
@@ -117,6 +93,19 @@ impl Shape for &Cone {
             return mapping::axial(point, self.length);
         }
         mapping::circle(point, self.radius_at(if 2.0 * point.z < self.length { 0.0 } else { self.length }))
+    }
+
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        let radius = self.radius.max(self.radius_at(self.length));
+        Some((
+            self.frame,
+            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).grown(Vec3::new(radius, radius, 0.0)),
+        ))
+    }
+
+    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+        let rim = |height: f64| self.frame.circle_reach(height, self.radius_at(height), from, direction);
+        rim(0.0).max(rim(self.length))
     }
 
     fn bounds(self) -> Bounds {

@@ -48,6 +48,10 @@ impl Shape for &Cuboid {
         [true; 2]
     }
 
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        Some((self.frame, self.extent))
+    }
+
     fn bounds(self) -> Bounds {
         self.extent.transformed(&self.frame.world_from_local())
     }

@@ -37,6 +37,14 @@ impl Shape for &Disk {
         mapping::circle(self.frame.point(point), self.radius)
     }
 
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        Some((self.frame, Bounds::around(Vec3::ZERO, Vec3::new(self.radius, self.radius, 0.0))))
+    }
+
+    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+        self.frame.circle_reach(0.0, self.radius, from, direction)
+    }
+
     fn bounds(self) -> Bounds {
         Bounds::of_circle(&self.frame.world_from_local(), 0.0, self.radius)
     }

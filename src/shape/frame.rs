@@ -55,6 +55,12 @@ impl Frame {
         Affine { linear: self.local_from_world.inverse(), translation: self.origin }
     }
 
+    /// [`Bounds::reach`](crate::math::Bounds::reach) of a circle about the Z axis.
+    pub fn circle_reach(&self, height: f64, radius: f64, from: Vec3, direction: Vec3) -> f64 {
+        let local = self.world_from_local().linear.transpose() * direction;
+        (self.origin - from).dot(direction) + height * local.z + radius * super::mapping::radial(local)
+    }
+
     /// By the inverse transpose, which keeps it outward under mirroring too.
     #[inline(always)]
     pub fn world_normal(&self, local: Vec3) -> Vec3 {

@@ -1,8 +1,8 @@
 //! The list of primitives, and the enums and tables made from it.
 
 use super::{
-    Capsule, Cone, Cuboid, Disk, Face, Facet, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere, Torus,
-    Triangle, Triangles,
+    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere,
+    Torus, Triangle, Triangles,
 };
 use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
 
@@ -81,6 +81,8 @@ macro_rules! primitives {
                 fn uv(point: Vec3, face: Face) -> Vec2;
                 fn uv_ends() -> [bool; 2];
                 fn bounds() -> Bounds;
+                fn reach(from: Vec3, direction: Vec3) -> f64;
+                fn own_box() -> Option<(Frame, Bounds)>;
                 fn smooth_normal(point: Vec3) -> Option<Vec3>;
                 fn solid_bounds() -> Option<Bounds>;
                 fn spans(ray: &Ray, spans: &mut Vec<Span>);

@@ -64,6 +64,17 @@ pub trait Shape: Copy {
     /// Of the surface.
     fn bounds(self) -> Bounds;
 
+    /// [`Bounds::reach`] of the shape itself, or of a box around it.
+    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+        let Some((frame, extent)) = self.own_box() else { return self.bounds().reach(from, direction) };
+        extent.reach(frame.point(from), frame.world_from_local().linear.transpose() * direction)
+    }
+
+    /// Its frame and its bounds there, where those are tighter than a box along the world's axes.
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        None
+    }
+
     /// The normal interpolated between vertices, where there is one.
     #[inline(always)]
     fn smooth_normal(self, _point: Vec3) -> Option<Vec3> {

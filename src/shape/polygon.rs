@@ -186,6 +186,16 @@ impl Shape for &Polygon {
         [self.uvs.is_empty(); 2]
     }
 
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        Some((
+            self.outline.frame,
+            Bounds {
+                min: Vec3 { z: 0.0, ..self.outline.extent.min },
+                max: Vec3 { z: 0.0, ..self.outline.extent.max },
+            },
+        ))
+    }
+
     fn bounds(self) -> Bounds {
         let map = self.outline.frame.world_from_local();
         Bounds::of_points(self.outline.points.iter().map(|point| map.point(Vec3::new(point.x, point.y, 0.0))))

@@ -42,6 +42,10 @@ impl Shape for &Sphere {
         mapping::spherical(point - self.center)
     }
 
+    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+        (self.center - from).dot(direction) + self.radius * direction.length()
+    }
+
     fn bounds(self) -> Bounds {
         Bounds::around(self.center, Vec3::all(self.radius))
     }

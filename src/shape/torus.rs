@@ -75,6 +75,13 @@ impl Shape for &Torus {
         [false; 2]
     }
 
+    fn own_box(self) -> Option<(Frame, Bounds)> {
+        Some((
+            self.frame,
+            Bounds::around(Vec3::ZERO, Vec3::new(self.major, self.major, 0.0) + Vec3::all(self.minor)),
+        ))
+    }
+
     fn bounds(self) -> Bounds {
         let map = self.frame.world_from_local();
         Bounds::of_circle(&map, 0.0, self.major)

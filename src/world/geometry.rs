@@ -1,11 +1,12 @@
 //! Collections of shapes, and instances of them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::catalog::{Catalog, Look, ObjectId, Style};
 use super::solid::Solid;
 use crate::bvh::{Bvh, Contents, KINDS, Leaf};
-use crate::material::Material;
+use crate::material::MaterialId;
 use crate::math::{Affine, Bounds, Ray};
 use crate::shape::{Frame, Kind, Layout, Primitive, ShapeRef, Tables, Vertices};
 
@@ -91,6 +92,19 @@ impl Geometry {
         self.tags.iter().map(Vec::len).sum()
     }
 
+    pub(super) fn leaves(&self) -> impl Iterator<Item = Leaf> {
+        self.tags
+            .iter()
+            .enumerate()
+            .flat_map(|(kind, tags)| (0..tags.len()).map(move |index| Leaf::new(kind, index)))
+    }
+
+    /// The instance that a [`Target`](super::Target)'s path goes into, and the path within it.
+    pub(super) fn instance_on(&self, path: u64) -> (Leaf, u64) {
+        let base = self.instances.len() as u64 + 1;
+        (Leaf::new(Kind::Instance as usize, (path % base - 1) as usize), path / base)
+    }
+
     pub fn styles_mut(&mut self) -> impl Iterator<Item = &mut Style> {
         self.looks.iter_mut().map(|look| &mut look.style)
     }
@@ -138,20 +152,19 @@ impl Contents for Geometry {
 pub struct Model {
     pub(super) geometry: Geometry,
     pub(super) bvh: Bvh,
-    /// Whether anything in it names a material that lets shadow rays through.
-    pub(super) any_clear: bool,
+    /// Those that anything in it has, with `None` for those left to an instance around it.
+    pub(super) materials: BTreeSet<Option<MaterialId>>,
     /// What a [`Target`](super::Target)'s path within it is less than.
     paths: u64,
 }
 
 impl Model {
-    pub fn new(geometry: Geometry, materials: &[Material]) -> Self {
-        let is_clear =
-            |look: &Look| look.style.material.is_some_and(|id| materials[id.0 as usize].is_clear());
-        let any_clear =
-            geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks)).any(is_clear)
-                || geometry.instances.iter().any(|instance| instance.model.any_clear);
-        Self { bvh: Bvh::new(&geometry), any_clear, paths: Self::paths(&geometry), geometry }
+    pub fn new(geometry: Geometry) -> Self {
+        let looks = geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks));
+        let nested = geometry.instances.iter().flat_map(|instance| instance.model.materials.iter().copied());
+        let mut materials = BTreeSet::new();
+        materials.extend(looks.map(|look| look.style.material).chain(nested));
+        Self { bvh: Bvh::new(&geometry), materials, paths: Self::paths(&geometry), geometry }
     }
 
     fn paths(geometry: &Geometry) -> u64 {

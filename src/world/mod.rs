@@ -4,6 +4,7 @@ mod catalog;
 #[cfg(test)]
 mod checklist;
 mod contact;
+mod emitters;
 mod geometry;
 mod leaves;
 mod nearest;
@@ -13,6 +14,7 @@ mod stretches;
 mod tracer;
 
 pub use catalog::{Look, ObjectId, Style};
+pub use emitters::Emitters;
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use nearest::Nearest;
 pub use solid::{Body, ClosedMesh, NodeId, Operand, Operation, SolidBuilder};
@@ -23,7 +25,6 @@ use rayon::prelude::*;
 use crate::bvh::{Contents, Leaf};
 use crate::material::{Material, MaterialId};
 use crate::math::{Bounds, Vec3};
-use crate::shape::ShapeRef;
 use solid::SolidFace;
 
 pub struct World {
@@ -35,8 +36,14 @@ pub struct World {
 
 impl World {
     pub fn new(geometry: Geometry, materials: Vec<Material>) -> Self {
-        let root = Model::new(geometry, &materials);
-        Self { any_clear: root.any_clear || materials[0].is_clear(), root, materials }
+        let mut world = Self { root: Model::new(geometry), materials, any_clear: false };
+        let any_clear = world.used_materials().any(Material::is_clear);
+        world.any_clear = any_clear;
+        world
+    }
+
+    pub fn used_materials(&self) -> impl Iterator<Item = &Material> {
+        self.root.materials.iter().map(|&id| self.material(id))
     }
 
     /// Of the objects that have bounds.
@@ -50,11 +57,9 @@ impl World {
         let of_leaf = |leaf: Leaf| {
             let bounds = geometry.bounds(leaf);
             directions.map(|direction| match geometry.shape(leaf) {
-                Some(ShapeRef::Sphere(sphere)) => {
-                    (sphere.center - from).dot(direction) + sphere.radius * direction.length()
-                }
-                _ if bounds.is_finite() => bounds.reach(from, direction),
-                _ => f64::NEG_INFINITY,
+                _ if !bounds.is_finite() => f64::NEG_INFINITY,
+                Some(shape) => shape.reach(from, direction),
+                None => bounds.reach(from, direction),
             })
         };
         let counts = geometry.counts();

@@ -46,6 +46,12 @@ impl Tracer {
         &self.goals.nearest
     }
 
+    /// What the last call of [`Self::nearest`] found.
+    #[inline(always)]
+    pub fn hits(&self) -> &Nearest {
+        &self.goals.nearest
+    }
+
     /// Finds what lies along each live ray. Those that are blocked get a negative `far`.
     #[inline(always)]
     pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut Shadows {

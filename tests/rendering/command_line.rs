@@ -40,7 +40,10 @@ fn rendering_writes_the_stem_here_and_reports_as_json() {
 fn probe_reports_rays_and_pixels() {
     let folder = folder();
     let expected = json!({"hit": true, "t": 2.0, "point": [-1.0, 0.0, 0.0], "normal": [-1.0, 0.0, 0.0], "front": true, "uv": [0.5, 0.5], "object": "objects[1]", "name": "ball", "material": "plastic"});
-    assert_eq!(folder.succeed(&["probe", "in/ball.ron", "--ray", "-5,0,0,2,0,0"]).json(), [expected.clone()]);
+    assert_eq!(
+        folder.succeed(&["probe", "in/ball.ron", "--ray", "-5,0,0,2,0,0"]).json(),
+        std::slice::from_ref(&expected)
+    );
     folder.write("rays.txt", "-5,0,0,2,0,0\n\n0 0 5 0 0 1\n");
     assert_eq!(
         folder.succeed(&["probe", "in/ball.ron", "--rays", "rays.txt"]).json(),
@@ -88,7 +91,7 @@ fn the_bytes_depend_on_neither_threads_nor_simd_level() {
             random(&mut rng, 1.0),
             ["", "", "f 1 0.5 0.2 0.5 0.5 9 0 1\n", "", "f 0.2 0.5 1 0.3 0.1 30 0.6 1.4\n"][index / 1000 % 5],
         );
-        let fill = if index % 1000 == 0 { fill } else { "" };
+        let fill = if index.is_multiple_of(1000) { fill } else { "" };
         [
             format!("{fill}s {x} {y} {z} 0.03\n"),
             format!("{fill}c {x} {y} {z} 0.005 {y} {y} {z} 0.002\n"),

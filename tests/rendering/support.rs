@@ -95,3 +95,23 @@ pub fn assert_color(pixel: [u8; 4], expected: Vector) {
         expected.map(srgb)
     );
 }
+
+/// The mean linear colour of an image that has no pixel above white.
+pub fn mean(image: &Image) -> Vector {
+    let count = f64::from(image.width() * image.height());
+    [0, 1, 2].map(|channel| pixels(image).map(|pixel| linear(pixel[channel])).sum::<f64>() / count)
+}
+
+/// The mean red of a narrow view, given as `from` and `at`, under one integrator.
+#[track_caller]
+pub fn spot_meter(integrator: &str, view: &str, rest: &str) -> f64 {
+    let text = format!(
+        "(render: (integrator: {integrator}), camera: ({view}, fov: 0.01), ambient: \"black\", {rest})"
+    );
+    mean(&render(&text, 4, 1024))[0]
+}
+
+#[track_caller]
+pub fn assert_within(found: f64, expected: f64, share: f64) {
+    assert!((found - expected).abs() <= share * expected, "{found} is not within {share} of {expected}");
+}

@@ -11,6 +11,7 @@ mod golden;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod same_bytes;
+mod scene_parts;
 mod watch;
 
 use std::process::Child;

@@ -4,16 +4,16 @@ use std::fs::File;
 
 use crate::*;
 
-fn watch(folder: &Folder) -> Running {
+pub fn watch(folder: &Folder) -> Running {
     let log = File::create(folder.path("log")).unwrap();
     Running(folder.command(&words("a.ron --watch")).stderr(log).spawn().unwrap())
 }
 
-fn wait_for_color(folder: &Folder, color: [u8; 3]) {
+pub fn wait_for_color(folder: &Folder, color: [u8; 3]) {
     wait_until(|| folder.path("a.png").exists() && middle(folder, "a.png") == color);
 }
 
-fn wait_for_message(folder: &Folder, text: &str) {
+pub fn wait_for_message(folder: &Folder, text: &str) {
     wait_until(|| String::from_utf8_lossy(&folder.read("log")).contains(text));
 }
 

@@ -121,8 +121,7 @@ impl<'a> Library<'a> {
         let (changed_by, part) = (lowering.changed_by, lowering.finish());
         let instances = part.instances;
         let geometry = check.within(definition.path(), |check| part.conclude(check))?;
-        let models =
-            [Arc::new(Model::new(geometry, &self.materials)).into(), OnceLock::new(), OnceLock::new()];
+        let models = [Arc::new(Model::new(geometry)).into(), OnceLock::new(), OnceLock::new()];
         Some(Prototype { definition, extent, instances, changed_by, models })
     }
 
@@ -141,8 +140,7 @@ impl<'a> Library<'a> {
         let slot = &prototype.models[cover as usize];
         slot.get().cloned().unwrap_or_else(|| {
             // Not under the lock: while it waits for other threads, this one may get here again.
-            let model =
-                Model::new(self.lower(prototype.definition, cover).finish().geometry, &self.materials);
+            let model = Model::new(self.lower(prototype.definition, cover).finish().geometry);
             slot.get_or_init(|| Arc::new(model)).clone()
         })
     }

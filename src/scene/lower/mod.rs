@@ -5,6 +5,7 @@ mod check;
 mod faces;
 mod images;
 mod library;
+mod lighting;
 mod mesh;
 mod mesh_files;
 mod objects;

@@ -1,23 +1,15 @@
-//! The image, camera and lights.
+//! The image and the camera.
 
+use super::images::Images;
+use super::lighting::lighting;
 use super::{Check, Step};
 use crate::camera::{Projection, View};
-use crate::color::Color;
-use crate::light::{Light, Source};
 use crate::limits;
 use crate::scene::{Settings, schema};
 
-pub fn settings(check: &mut Check, scene: &schema::Scene) -> Option<Settings> {
-    let schema::Image {
-        width,
-        height,
-        samples,
-        adaptive,
-        exposure,
-        transparent,
-        tonemap: schema::Tonemap::Clamp,
-    } = scene.image;
-    let schema::Render { integrator: schema::Integrator::Whitted, depth, seed } = scene.render;
+pub fn settings(check: &mut Check, images: &mut Images, scene: &schema::Scene) -> Option<Settings> {
+    let schema::Image { width, height, samples, adaptive, exposure, transparent, tonemap } = scene.image;
+    let schema::Render { integrator: method, depth, seed, .. } = scene.render;
     let mut limit = |section, field, outcome: Result<(), String>| {
         outcome.map_or_else(
             |message| check.within([Step::Field(section)], |check| check.fail(field, message)),
@@ -33,9 +25,7 @@ pub fn settings(check: &mut Check, scene: &schema::Scene) -> Option<Settings> {
     let exposure =
         check.within([Step::Field("image")], |check| check.between("exposure", exposure, -64.0, 64.0));
     let view = check.within([Step::Field("camera")], |check| view(check, &scene.camera));
-    let background = check.color_or("background", &scene.background, Color::BLACK);
-    let ambient = check.color_or("ambient", &scene.ambient, Color::all(0.1));
-    let lights = optional(scene.lights.as_ref(), |lights| check.each("lights", lights, light));
+    let lighting = lighting(check, images, scene);
     limited.into_iter().collect::<Option<()>>()?;
     Some(Settings {
         size: [width, height],
@@ -43,12 +33,12 @@ pub fn settings(check: &mut Check, scene: &schema::Scene) -> Option<Settings> {
         adaptive,
         transparent,
         exposure: exposure?,
+        tonemap,
         depth,
         seed,
         view: view?,
-        background: background?,
-        ambient: ambient?,
-        lights: lights?,
+        method,
+        lighting: lighting?,
     })
 }
 
@@ -71,22 +61,12 @@ fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {
         }
         (None, None) => Some(View::default().projection),
     };
+    let (aperture, focus) = (
+        check.non_negative("aperture", camera.aperture),
+        optional(camera.focus, |focus| check.positive("focus", focus)),
+    );
     if from?.is_some() && from == at {
         return check.fail("at", "the camera's `from` and `at` are the same point, so it looks nowhere");
     }
-    Some(View { from: from?, at: at?, up: up?, projection: projection? })
-}
-
-fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
-    let source = match *light {
-        schema::Light::Point { position, falloff, .. } => {
-            check.vector("position", position).map(|position| Source::Point { position, falloff })
-        }
-        schema::Light::Directional { direction, .. } => check
-            .direction("direction", direction)
-            .map(|direction| Source::Directional { toward: -direction }),
-    };
-    let color = check.color_or("color", light.shared().color, Color::WHITE);
-    let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
-    Some(Light { source: source?, color: color? * intensity? })
+    Some(View { from: from?, at: at?, up: up?, projection: projection?, aperture: aperture?, focus: focus? })
 }

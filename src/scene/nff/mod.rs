@@ -12,7 +12,7 @@ use super::lower::{self, Check, Library, Lowering, Part, Problem, Step};
 use super::schema;
 use super::survey::Landmarks;
 use super::words::Words;
-use super::{Parsed, Source};
+use super::{Files, Parsed, Source};
 use crate::error::Error;
 use crate::material::{Finish, Material, MaterialId};
 use crate::parallel;
@@ -33,7 +33,7 @@ struct Piece {
     last_style: Style,
 }
 
-pub fn read(source: &Source) -> Result<Parsed, Error> {
+pub fn read(source: &Source, files: &Files) -> Result<Parsed, Error> {
     let library = Library::default();
     let mut whole = Ok(Assembly { materials: Material::built_in(), ..Assembly::default() });
     parallel::map_in_order(
@@ -48,7 +48,8 @@ pub fn read(source: &Source) -> Result<Parsed, Error> {
     let Assembly { part, settings, materials, .. } = whole?;
     let (scene, places) = describe(settings);
     let mut check = Check::default();
-    let (settings, geometry) = (lower::settings(&mut check, &scene), part.conclude(&mut check));
+    let settings = lower::settings(&mut check, &mut lower::Images::new(files, &source.folder), &scene);
+    let geometry = part.conclude(&mut check);
     // A statement's path begins with its offset. A setting's is the one that it would have in RON.
     let warnings = check.findings.conclude(|Problem { path, diagnostic }| match path[..] {
         [Step::Index(offset), ..] => source.point(diagnostic, offset),
@@ -62,12 +63,7 @@ pub fn read(source: &Source) -> Result<Parsed, Error> {
         let found = places.iter().find(|(path, _)| path[0] == Step::Field(field));
         found.map_or_else(|| source.whole(), |&(_, offset)| source.place(offset))
     };
-    let landmarks = Landmarks {
-        camera: place("camera"),
-        lights: place("lights"),
-        sets_ambient: false,
-        has_environment: false,
-    };
+    let landmarks = Landmarks { camera: place("camera"), lights: place("lights"), sets_ambient: false };
     Ok(Parsed { settings, materials, geometry, warnings, landmarks })
 }
 
@@ -147,6 +143,7 @@ fn describe(settings: Vec<(Setting, usize)>) -> (schema::Scene, Vec<(Vec<Step>, 
                 path = vec![Step::Field("lights"), Step::Index(lights.len())];
                 lights.push(schema::Light::Point {
                     position,
+                    radius: 0.0,
                     falloff: false,
                     color: color.map(schema::Color::Linear),
                     intensity,

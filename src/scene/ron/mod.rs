@@ -28,7 +28,7 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
     let Document { source, scene, .. } = &documents[main];
     let mut check = Check::default();
     let mut images = Images::new(files, &source.folder);
-    let settings = lower::settings(&mut check, scene);
+    let settings = lower::settings(&mut check, &mut images, scene);
 
     let chapters: Vec<_> = documents
         .iter()
@@ -60,7 +60,6 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
         camera: place("camera").unwrap_or_else(|| source.whole()),
         lights: place("lights").unwrap_or_else(|| source.whole()),
         sets_ambient: scene.ambient.is_some(),
-        has_environment: place("environment").is_some(),
     };
     Ok(Parsed { settings, materials: library.materials, geometry, warnings, landmarks })
 }

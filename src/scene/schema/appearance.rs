@@ -81,7 +81,16 @@ variants! {
 variants! {
     #[derive(Debug, Deserialize)]
     pub enum Light, sharing Glow { color: Option<Color>, intensity: Option<f64> } {
-        Point { position: Vector, #[serde(default)] falloff: bool },
-        Directional { direction: Vector },
+        Point { position: Vector, #[serde(default)] radius: f64, #[serde(default)] falloff: bool },
+        Spot {
+            position: Vector,
+            at: Vector,
+            angle: f64,
+            #[serde(default)] softness: f64,
+            #[serde(default)] radius: f64,
+            #[serde(default)] falloff: bool
+        },
+        Directional { direction: Vector, #[serde(default)] angle: f64 },
+        Area { corner: Vector, u: Vector, v: Vector, #[serde(default)] falloff: bool },
     }
 }

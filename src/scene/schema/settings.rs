@@ -3,6 +3,8 @@
 use serde::Deserialize;
 
 use super::{Color, Light, Material, Named, Object, Vector};
+use crate::integrator::Method;
+use crate::tonemap::Tonemap;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -14,6 +16,8 @@ pub struct Scene {
     pub render: Render,
     pub camera: Camera,
     pub background: Option<Color>,
+    pub environment: Option<Environment>,
+    pub fog: Option<Fog>,
     pub ambient: Option<Color>,
     pub lights: Option<Vec<Light>>,
     pub materials: Named<Material>,
@@ -48,28 +52,46 @@ impl Default for Image {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-pub enum Tonemap {
-    Clamp,
-}
-
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Render {
-    pub integrator: Integrator,
+    pub integrator: Method,
     pub depth: u32,
     pub seed: u64,
+    pub clamp: Option<f64>,
+    pub occlusion: Option<Occlusion>,
 }
 
 impl Default for Render {
     fn default() -> Self {
-        Self { integrator: Integrator::Whitted, depth: 8, seed: 0 }
+        Self { integrator: Method::Whitted, depth: 8, seed: 0, clamp: None, occlusion: None }
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-pub enum Integrator {
-    Whitted,
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Occlusion {
+    pub distance: Option<f64>,
+    pub rays: Option<u32>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Environment {
+    pub file: String,
+    pub intensity: Option<f64>,
+    pub rotate: Option<f64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fog {
+    pub density: f64,
+    pub color: Option<Color>,
+    pub anisotropy: Option<f64>,
+    pub steps: Option<u32>,
+    pub center: Option<Vector>,
+    pub radius: Option<f64>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -80,4 +102,6 @@ pub struct Camera {
     pub up: Option<Vector>,
     pub fov: Option<f64>,
     pub orthographic: Option<f64>,
+    pub aperture: f64,
+    pub focus: Option<f64>,
 }

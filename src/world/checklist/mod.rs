@@ -5,7 +5,6 @@ mod cases;
 use fastrand::Rng;
 
 use super::{Tracer, World};
-use crate::bvh::{Contents, Leaf};
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::math::{Affine, Matrix, Ray, Span, Vec3, rounding};
 use crate::rays::{BATCH, RayBatch};
@@ -130,7 +129,7 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
 #[test]
 fn no_crossing_is_missed() {
     for_each_placed_case(|case, map, world, rays, nearest| {
-        let (frame, leaf) = (Frame::new(map), leaves(world)[0]);
+        let (frame, leaf) = (Frame::new(map), world.root.geometry.leaves().next().unwrap());
         if world.root.geometry.shape(leaf).unwrap().solid_bounds().is_none() {
             return;
         }
@@ -199,11 +198,6 @@ fn the_shadow_test_agrees_with_the_nearest_hit() {
     });
 }
 
-fn leaves(world: &World) -> Vec<Leaf> {
-    let counts = world.root.geometry.counts().into_iter().enumerate();
-    counts.flat_map(|(kind, count)| (0..count).map(move |index| Leaf::new(kind, index))).collect()
-}
-
 /// Bit for bit, so this also sets the scalar formulas against each SIMD level.
 #[test]
 fn the_tree_agrees_with_brute_force() {
@@ -211,7 +205,7 @@ fn the_tree_agrees_with_brute_force() {
     for outer in placements() {
         let object = |index: usize| {
             let stretch = Matrix::diagonal(
-                Vec3::new(1.0, if index % 7 == 0 { 12.0 } else { 1.0 }, 1.0)
+                Vec3::new(1.0, if index.is_multiple_of(7) { 12.0 } else { 1.0 }, 1.0)
                     * (0.01 + 0.1 * rng.f64() * rng.f64()),
             );
             let own = Affine {
@@ -232,7 +226,7 @@ fn the_tree_agrees_with_brute_force() {
             };
             for rays in [rays_at(&outer, &mut rng), (0..BATCH).map(fan).collect()] {
                 let shapes: Vec<_> =
-                    leaves(world).into_iter().filter_map(|leaf| world.root.geometry.shape(leaf)).collect();
+                    world.root.geometry.leaves().filter_map(|leaf| world.root.geometry.shape(leaf)).collect();
                 let brute = |ray: &Ray| {
                     shapes.iter().map(|shape| shape.distance(ray, Span::AHEAD)).fold(f64::INFINITY, f64::min)
                 };

@@ -1,5 +1,10 @@
 //! Stateless samples: each is a function of its pixel, number and seed, not of any order of work.
 
+mod dice;
+pub mod warp;
+
+pub use dice::{Dice, pixel_key};
+
 use crate::math::Vec2;
 
 /// Mixes all bits of `key` into all bits of the result, and loses none.

@@ -1,10 +1,17 @@
 //! What surfaces are made of.
 
+mod bsdf;
+pub mod microfacet;
+mod response;
+
+pub use bsdf::{Bounce, Bsdf, Scattering};
+pub use response::Response;
+
 use crate::color::Color;
 use crate::texture::{Bump, Texture};
 
 /// An index into a world's materials.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct MaterialId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,99 @@
+//! Which lights to sample at a point, and what they give it.
+
+use super::work::Colors;
+use super::{Method, Stage};
+use crate::light::{Incident, Light};
+use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Ray, Real, Vec3, set_bits};
+use crate::rays::BLOCK;
+
+/// The path tracer samples every light if there are at most this many, and else this many of them.
+const FEW: usize = 4;
+
+/// A light for each of eight points.
+pub struct Choice<'a> {
+    lights: &'a [Light],
+    indices: [usize; BLOCK],
+    /// How many lights each stands for.
+    weights: [f32; BLOCK],
+    lanes: u8,
+}
+
+impl Stage<'_> {
+    /// How many lights are sampled for each point.
+    #[inline(always)]
+    pub(super) fn light_rounds(&self) -> usize {
+        if self.method == Method::Path { self.lights.len().min(FEW) } else { self.lights.len() }
+    }
+
+    /// The lights for the points in `lanes`. `even` is asked for only where there is a choice.
+    #[inline(always)]
+    pub(super) fn choose_lights<S: Simd>(
+        &self,
+        round: usize,
+        point: Vec3<F64x8<S>>,
+        lanes: u8,
+        even: impl FnOnce() -> F32x8<S>,
+    ) -> Choice<'_> {
+        let mut choice =
+            Choice { lights: &self.lights, indices: [round; BLOCK], weights: [1.0; BLOCK], lanes };
+        if self.light_rounds() < self.lights.len() {
+            let (points, even) = (point.arrays(), even().array());
+            for lane in set_bits(lanes) {
+                let (light, chance, _) = self
+                    .light_tree
+                    .pick(points.get(lane), (round as f64 + f64::from(even[lane])) / FEW as f64);
+                (choice.indices[lane], choice.weights[lane]) = (light, (1.0 / (FEW as f64 * chance)) as f32);
+            }
+        }
+        choice
+    }
+
+    /// A point of `light` as seen from `point`, and the colour that fog lets arrive from it.
+    #[inline(always)]
+    pub(super) fn arriving<S: Simd>(
+        &self,
+        simd: S,
+        light: &Light,
+        point: Vec3<F64x8<S>>,
+        [u, v]: [F32x8<S>; 2],
+    ) -> Arrival<S> {
+        let Incident { direction, distance, strength } = light.sample(point, [u.widen(), v.widen()]);
+        let (ray, mut strength) = (Ray { origin: point, direction }, strength.narrow());
+        if let Some(fog) = &self.fog {
+            strength = strength * fog.transmittance(&ray, distance);
+        }
+        Arrival { ray, distance, color: light.color.splat(simd) * strength }
+    }
+}
+
+/// A shadow ray toward a light, and the light's colour at its origin.
+#[derive(Clone, Copy)]
+pub struct Arrival<S: Simd> {
+    pub ray: Ray<F64x8<S>>,
+    pub distance: F64x8<S>,
+    pub color: Colors<S>,
+}
+
+impl Choice<'_> {
+    /// Takes each lane from what `sample` gives for that lane's light. There must be a lane.
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, simd: S, sample: impl Fn(&Light) -> Arrival<S>) -> Arrival<S> {
+        let (mut left, mut merged) = (self.lanes, None::<Arrival<S>>);
+        loop {
+            let index = self.indices[left.trailing_zeros() as usize % BLOCK];
+            let bits = (0..BLOCK).fold(0, |bits, lane| bits | u8::from(self.indices[lane] == index) << lane);
+            let (mut new, own) = (sample(&self.lights[index]), F64x8::mask(simd, bits));
+            if let Some(old) = merged {
+                new.ray.origin = Vec3::select(own, new.ray.origin, old.ray.origin);
+                new.ray.direction = Vec3::select(own, new.ray.direction, old.ray.direction);
+                new.distance = F64x8::select(own, new.distance, old.distance);
+                new.color = Vec3::select(F32x8::mask(simd, bits), new.color, old.color);
+            }
+            (left, merged) = (left & !bits, Some(new));
+            if left == 0 {
+                return Arrival { color: new.color * F32x8::load(simd, &self.weights), ..new };
+            }
+        }
+    }
+}

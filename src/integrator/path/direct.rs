@@ -1,0 +1,165 @@
+//! The light that reaches vertices straight from lights, emitters and the sky.
+
+use super::vertex::Vertex;
+use crate::bvh::Leaf;
+use crate::integrator::Wave;
+use crate::integrator::surface::SurfaceBlock;
+use crate::integrator::work::{Colors, Glass, Purpose, Rgb, Work, add};
+use crate::light::Environment;
+use crate::material::Scattering;
+use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Mask, Real, Vec3, set_bits};
+use crate::rays::{BLOCK, BLOCKS};
+use crate::sampling::Dice;
+
+/// The power heuristic: the share that goes to a way of sampling with the density `own`.
+#[inline(always)]
+pub fn balance<R: Real>(own: R, other: R) -> R {
+    let ratio = other / own;
+    (own.constant(1.0) + ratio * ratio).recip()
+}
+
+/// A wave's vertices and their dice, by block. `None` where all its rays left the scene.
+pub type Vertices<S> = [Option<(Vertex<S>, Dice<S>)>];
+
+/// What sampling found for eight vertices.
+#[derive(Default)]
+struct Aims {
+    direction: Vec3<[f64; BLOCK]>,
+    density: [f32; BLOCK],
+}
+
+impl Work<'_> {
+    #[inline(always)]
+    pub(super) fn add_lights<S: Simd>(&mut self, simd: S, wave: &Wave, vertices: &Vertices<S>) {
+        let stage = self.stage;
+        for round in 0..stage.light_rounds() {
+            for (index, entry) in vertices.iter().enumerate() {
+                self.shadow_rays.blocks[index].live = 0;
+                // Fog has had its light along the ray.
+                let Some((vertex, dice)) = entry.as_ref().filter(|entry| entry.0.surface != 0) else {
+                    continue;
+                };
+                let (origin, pair) =
+                    (vertex.origin(), dice.pair(Purpose::Light.dimension(wave.depth, round)));
+                let choice = stage.choose_lights(
+                    round,
+                    origin,
+                    vertex.surface,
+                    #[inline(always)]
+                    || dice.pair(Purpose::LightChoice.dimension(wave.depth, 0))[0],
+                );
+                let arrival = choice.sample(
+                    simd,
+                    #[inline(always)]
+                    |light| stage.arriving(simd, light, origin, pair),
+                );
+                let (color, facing) = vertex.lit_by(arrival.ray.direction);
+                let gain = color.scaled(arrival.color);
+                self.counts.shadow += u64::from(facing.count_ones());
+                self.shadow_rays.blocks[index].store(
+                    &arrival.ray,
+                    arrival.distance,
+                    facing & gain.largest().positive().bits(),
+                );
+                self.gains[index] = gain.arrays();
+            }
+            self.collect_gains(simd, Glass::Dims);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_environment<S: Simd>(
+        &mut self,
+        simd: S,
+        wave: &Wave,
+        vertices: &Vertices<S>,
+        environment: &Environment,
+    ) {
+        for (index, entry) in vertices.iter().enumerate() {
+            self.shadow_rays.blocks[index].live = 0;
+            let Some((vertex, dice)) = entry else { continue };
+            let ([u, v], mut aims, mut colors) =
+                (dice.pair(Purpose::Sky.dimension(wave.depth, 0)), Aims::default(), Rgb::default());
+            for lane in set_bits(vertex.scatters()) {
+                let (direction, color, density) = environment.sample([u.lane(lane), v.lane(lane)]);
+                aims.set(lane, direction, density);
+                colors.set(lane, color);
+            }
+            let mut gain = self.aim(simd, index, vertex, &aims).scaled(colors.load(simd));
+            if let Some(fog) = &self.stage.fog {
+                gain = gain
+                    * fog.transmittance(
+                        &self.shadow_rays.blocks[index].load(simd),
+                        F64x8::splat(simd, f64::INFINITY),
+                    );
+            }
+            self.gains[index] = gain.arrays();
+        }
+        self.collect_gains(simd, Glass::Blocks);
+    }
+
+    /// Overwrites the tracer's hits.
+    #[inline(always)]
+    pub(super) fn add_emitters<S: Simd>(&mut self, simd: S, wave: &Wave, vertices: &Vertices<S>) {
+        let (stage, mut wanted) = (self.stage, [[Leaf::default(); BLOCK]; BLOCKS]);
+        for ((index, entry), wanted) in vertices.iter().enumerate().zip(&mut wanted) {
+            self.shadow_rays.blocks[index].live = 0;
+            let Some((vertex, dice)) = entry else { continue };
+            let ([u, v], origins, mut aims) = (
+                dice.pair(Purpose::Emitter.dimension(wave.depth, 0)),
+                vertex.origin().arrays(),
+                Aims::default(),
+            );
+            for lane in set_bits(vertex.scatters()) {
+                let aim = stage.emitters.aim(origins.get(lane % BLOCK), [u.lane(lane), v.lane(lane)]);
+                aims.set(lane % BLOCK, aim.direction, aim.density);
+                wanted[lane % BLOCK] = aim.leaf;
+            }
+            self.gains[index] = self.aim(simd, index, vertex, &aims).arrays();
+        }
+
+        self.tracer.nearest(simd, stage.world, &mut self.shadow_rays);
+        let mut surface = SurfaceBlock::default();
+        for (index, wanted) in wanted.iter().enumerate().take(vertices.len()) {
+            let (hits, rays) = (self.tracer.hits(), &mut self.shadow_rays.blocks[index]);
+            let arrived = |lane: usize| {
+                hits.distances[index * BLOCK + lane].is_finite()
+                    && stage.world.outer_leaf(hits.target(index * BLOCK + lane)) == wanted[lane]
+            };
+            rays.live =
+                set_bits(rays.live).fold(0, |bits, lane| bits | u8::from(arrived(lane % BLOCK)) << lane);
+            if rays.live == 0 {
+                continue;
+            }
+            surface.fill(simd, stage, rays, &wave.paths[index].travelled, hits, index);
+            let ray = rays.load(simd);
+            let mut emit = self.response(simd, &surface).emit;
+            if let Some(fog) = &stage.fog {
+                emit = emit * fog.transmittance(&ray, self.distances(simd, index));
+            }
+            let gain = surface.color.load(simd).scaled(self.gains[index].load(simd)) * emit;
+            add(simd, &mut self.sums[index], surface.hit & surface.front(simd, &ray), gain);
+        }
+    }
+
+    /// Sets a block of shadow rays, and returns what each gives for a unit of radiance.
+    #[inline(always)]
+    fn aim<S: Simd>(&mut self, simd: S, index: usize, vertex: &Vertex<S>, aims: &Aims) -> Colors<S> {
+        let (direction, own) = (aims.direction.load(simd), F32x8::load(simd, &aims.density));
+        let Scattering { value, density } = vertex.scattering(self.stage.fog.as_ref(), direction);
+        let gain = value * (balance(own, density) / own);
+        let live = (own.positive() & gain.largest().positive()).bits();
+        self.counts.shadow += u64::from(live.count_ones());
+        self.shadow_rays.blocks[index].store(&vertex.ray(direction), direction.x.infinity(), live);
+        gain
+    }
+}
+
+impl Aims {
+    #[inline(always)]
+    fn set(&mut self, lane: usize, direction: Vec3, density: f64) {
+        self.direction.set(lane, direction);
+        self.density[lane] = density as f32;
+    }
+}

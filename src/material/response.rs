@@ -1,0 +1,108 @@
+//! Every material as one set of numbers, so that different ones share SIMD lanes.
+
+use super::{Finish, Phong, microfacet};
+use crate::math::lanes::{F32x8, Simd};
+
+/// The first six are the terms of the classic shading model.
+#[derive(Clone, Copy, Default)]
+pub struct Response<T = f32> {
+    pub diffuse: T,
+    pub specular: T,
+    pub shininess: T,
+    pub reflect: T,
+    pub transmit: T,
+    pub ior: T,
+    pub emit: T,
+    /// Of the distribution of facets.
+    pub width: T,
+    /// 1 for that kind of material, else 0. Phong is none of them.
+    pub plastic: T,
+    pub metal: T,
+    pub glass: T,
+}
+
+impl From<Finish> for Response {
+    fn from(finish: Finish) -> Self {
+        // A highlight as wide as the facets would give, but never too small to show.
+        let rough = |roughness: f32| {
+            let lobe = (roughness * roughness).max(0.02);
+            Self {
+                shininess: (0.5 / (lobe * lobe)).max(1.0),
+                width: microfacet::width(roughness),
+                ior: 1.0,
+                ..Self::default()
+            }
+        };
+        match finish {
+            Finish::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => {
+                Self { diffuse, specular, shininess, reflect, transmit, ior, ..Self::default() }
+            }
+            Finish::Plastic { roughness } => {
+                Self { diffuse: 1.0, specular: 0.6 * (1.0 - roughness), plastic: 1.0, ..rough(roughness) }
+            }
+            Finish::Metal { roughness } => {
+                // Without bounced light, a metal with nothing bright to mirror would be black.
+                let diffuse = (1.4 * roughness).min(0.4 + 0.5 * roughness);
+                Self {
+                    diffuse,
+                    specular: 1.0 - 0.7 * roughness,
+                    reflect: 1.0 - diffuse,
+                    metal: 1.0,
+                    ..rough(roughness)
+                }
+            }
+            Finish::Glass { ior, roughness } => {
+                let specular = (2.0 * (ior - 1.0).abs()).min(0.8) * (1.0 - roughness);
+                Self {
+                    specular,
+                    transmit: 1.0,
+                    ior,
+                    glass: 1.0,
+                    ..rough(if ior == 1.0 { 0.0 } else { roughness })
+                }
+            }
+            Finish::Emissive { intensity } => Self { emit: intensity, ..rough(0.0) },
+        }
+    }
+}
+
+/// A [`Response`] in which each field is `$value`, where `$pick` gets that field from another.
+macro_rules! fields {
+    (|$pick:ident| $value:expr) => {
+        fields!(@each $pick, $value, diffuse specular shininess reflect transmit ior emit width plastic metal glass)
+    };
+    (@each $pick:ident, $value:expr, $($field:ident)*) => {
+        Response { $($field: {
+            let $pick = |response: &Response| response.$field;
+            $value
+        },)* }
+    };
+}
+
+impl Response {
+    #[cfg(test)]
+    pub fn widen(&self) -> Response<f64> {
+        fields!(|pick| pick(self).into())
+    }
+
+    /// Whether its reflection or refraction is blurred.
+    pub fn blurs(&self) -> bool {
+        self.width > 0.0 && self.reflect + self.transmit > 0.0
+    }
+}
+
+impl<S: Simd> Response<F32x8<S>> {
+    #[inline(always)]
+    pub fn gather(simd: S, table: &[Response], materials: &[u32; 8]) -> Self {
+        let at = |lane: usize| &table[materials[lane] as usize];
+        if *materials == [materials[0]; 8] {
+            let all = at(0);
+            return fields!(|pick| F32x8::splat(simd, pick(all)));
+        }
+        let [a, b, c, d, e, f, g, h] = [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)];
+        fields!(|pick| F32x8::load(
+            simd,
+            &[pick(a), pick(b), pick(c), pick(d), pick(e), pick(f), pick(g), pick(h)]
+        ))
+    }
+}

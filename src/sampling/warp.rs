@@ -1,0 +1,139 @@
+//! Turns pairs of even numbers into points and directions. Directions are about the Z axis.
+
+use std::f64::consts::{FRAC_PI_4, PI};
+
+use crate::math::{Matrix, Real, Vec3};
+
+/// Evenly over the unit disk, by Shirley and Chiu's map, which keeps neighbours together.
+#[inline(always)]
+pub fn disk<R: Real>([u, v]: [R; 2]) -> [R; 2] {
+    let one = u.constant(1.0);
+    let (a, b) = (u + u - one, v + v - one);
+    let wide = b.abs().less(a.abs());
+    let (radius, other) = (R::select(wide, a, b), R::select(wide, b, a));
+    let angle = (other / radius).only(radius.abs().positive()).times(FRAC_PI_4);
+    let square = angle * angle;
+    let sin = angle
+        * (one
+            - square.times(1.0 / 6.0) * (one - square.times(1.0 / 20.0) * (one - square.times(1.0 / 42.0))));
+    let cos = (one - sin * sin).sqrt();
+    [radius * R::select(wide, cos, sin), radius * R::select(wide, sin, cos)]
+}
+
+/// With the density cos θ / π.
+#[inline(always)]
+pub fn cosine<R: Real>(pair: [R; 2]) -> Vec3<R> {
+    let [x, y] = disk(pair);
+    Vec3::new(x, y, (x.constant(1.0) - x * x - y * y).greatest(x.constant(1e-12)).sqrt())
+}
+
+/// Evenly over the cap of the unit sphere that is `height` high, with the density 1 / (2π · height).
+#[inline(always)]
+pub fn cap<R: Real>(pair: [R; 2], height: R) -> Vec3<R> {
+    let [x, y] = disk(pair);
+    let drop = (x * x + y * y) * height;
+    let scale = (height * (x.constant(2.0) - drop)).greatest(x.zero()).sqrt();
+    Vec3::new(x * scale, y * scale, x.constant(1.0) - drop)
+}
+
+/// Henyey and Greenstein's phase function, for the cosine of the angle by which light turns.
+#[inline(always)]
+pub fn phase<R: Real>(anisotropy: f64, cosine: R) -> R {
+    let base = cosine.constant(1.0 + anisotropy * anisotropy) - cosine.times(2.0 * anisotropy);
+    cosine.constant((1.0 - anisotropy * anisotropy) / (4.0 * PI)) / (base * base.sqrt())
+}
+
+/// With the density [`phase`].
+#[inline(always)]
+pub fn phase_direction<R: Real>(anisotropy: f64, pair: [R; 2]) -> Vec3<R> {
+    // The aberration of an even direction, applied twice over, in a form that holds at 0 too.
+    let (even, g) = (cap(pair, pair[0].constant(2.0)), pair[0].constant(anisotropy));
+    let one = g.constant(1.0);
+    let shifted = (even.z + g) / (one + g * even.z);
+    let z = shifted + (g * (one - shifted * shifted)).times(0.5);
+    let scale = ((one - z * z).greatest(g.zero())
+        / (even.x * even.x + even.y * even.y).greatest(g.constant(1e-30)))
+    .sqrt();
+    Vec3::new(even.x * scale, even.y * scale, z)
+}
+
+/// A rotation that takes the unit vector `z` to the Z axis (Duff et al., JCGT 6(1), 2017).
+#[inline(always)]
+pub fn basis<R: Real>(z: Vec3<R>) -> Matrix<R> {
+    let one = z.x.constant(1.0);
+    let sign = one.copysign(z.z);
+    let a = -(sign + z.z).recip();
+    let b = z.x * z.y * a;
+    Matrix([
+        Vec3::new(one + sign * z.x * z.x * a, sign * b, -sign * z.x),
+        Vec3::new(b, sign + z.y * z.y * a, -z.y),
+        z,
+    ])
+}
+
+/// Fails unless `sample`, over even numbers, sends to each part of the sphere the share that
+/// `density` gives it.
+#[cfg(test)]
+#[track_caller]
+pub fn assert_density(sample: impl Fn([f64; 2], f64) -> Option<Vec3>, density: impl Fn(Vec3) -> f64) {
+    const BINS: usize = 8;
+    const SIDE: usize = 384;
+    let grid = || {
+        (0..SIDE * SIDE)
+            .map(|index| [index % SIDE, index / SIDE].map(|step| (step as f64 + 0.5) / SIDE as f64))
+    };
+    let mut excess = [[0.0; BINS]; BINS];
+    let mut add = |direction: Vec3, share: f64| {
+        assert!((direction.length() - 1.0).abs() < 1e-6, "{direction:?}");
+        let [band, sector] =
+            [0.5 + 0.5 * direction.z, 0.51 + libm::atan2(direction.y, direction.x) / (2.0 * PI)]
+                .map(|place| (place * BINS as f64) as usize);
+        excess[band.min(BINS - 1)][sector % BINS] += share / (SIDE * SIDE) as f64;
+    };
+    for (index, [u, v]) in grid().enumerate() {
+        // A grid would fall in step with the rings of the disk.
+        let [first, second, third] = [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9]
+            .map(|step| (0.5 + step * index as f64).fract());
+        if let Some(direction) = sample([first, second], third) {
+            add(direction, 1.0);
+        }
+        let ((sin, cos), (y, x)) = (libm::sincos(PI * u), libm::sincos(2.0 * PI * v));
+        let direction = Vec3::new(sin * x, sin * y, cos);
+        add(direction, -density(direction) * 2.0 * PI * PI * sin);
+    }
+    let error: f64 = excess.as_flattened().iter().map(|excess| excess.abs()).sum();
+    assert!(error < 0.025, "samples and density differ by {error}");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn directions_have_their_densities() {
+        assert_density(|pair, _| Some(cosine(pair)), |direction| direction.z.max(0.0) / PI);
+        for height in [0.5, 2.0] {
+            assert_density(
+                |pair, _| Some(cap(pair, height)),
+                |direction| f64::from(direction.z > 1.0 - height) / (2.0 * PI * height),
+            );
+        }
+        for anisotropy in [-0.6, 0.0, 0.3, 0.85] {
+            assert_density(
+                |pair, _| Some(phase_direction(anisotropy, pair)),
+                |direction| phase(anisotropy, direction.z),
+            );
+        }
+    }
+
+    #[test]
+    fn a_basis_is_a_rotation() {
+        for z in [Vec3::Z, -Vec3::Z, Vec3::new(1.0, -2.0, -3.0).unit()] {
+            assert!(
+                (basis(z).determinant() - 1.0).abs() < 1e-15
+                    && basis(z).uniform_scale().is_some()
+                    && (basis(z) * z).z > 0.999
+            );
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Lights, the sky and fog.
+
+use std::sync::Arc;
+
+use super::images::Images;
+use super::settings::optional;
+use super::{Check, Step};
+use crate::color::Color;
+use crate::light::{Beam, Body, Environment, Fog, Lamp, Light, Sky, Source};
+use crate::math::{Vec3, sin_cos_degrees};
+use crate::scene::schema::{self, Vector};
+use crate::scene::settings::{FogSettings, Lighting, OcclusionSettings};
+
+/// Occlusion rays or fog steps for one sample.
+const MOST_STEPS: f64 = 1024.0;
+
+pub fn lighting(check: &mut Check, images: &mut Images, scene: &schema::Scene) -> Option<Lighting> {
+    let background = check.color_or("background", &scene.background, Color::BLACK);
+    let environment = optional(scene.environment.as_ref(), |given| environment(check, images, given));
+    let ambient = check.color_or("ambient", &scene.ambient, Color::all(0.1));
+    let lights = optional(scene.lights.as_ref(), |lights| check.each("lights", lights, light));
+    let fog =
+        optional(scene.fog.as_ref(), |given| check.within([Step::Field("fog")], |check| fog(check, given)));
+    let (clamp, occlusion) = check.within([Step::Field("render")], |check| {
+        let clamp = optional(scene.render.clamp, |clamp| check.positive("clamp", clamp));
+        (
+            clamp,
+            optional(scene.render.occlusion.as_ref(), |given| {
+                check.within([Step::Field("occlusion")], |check| occlusion(check, given))
+            }),
+        )
+    });
+    let fog = fog?.filter(|settings| settings.fog.density > 0.0);
+    Some(Lighting {
+        sky: environment?.unwrap_or(Sky::Plain(background?)),
+        ambient: ambient?,
+        lights: lights?,
+        fog,
+        occlusion: occlusion?,
+        clamp: clamp?.map(|clamp| clamp as f32),
+    })
+}
+
+fn environment(check: &mut Check, images: &mut Images, given: &schema::Environment) -> Option<Sky> {
+    check.within([Step::Field("environment")], |check| {
+        let (intensity, rotate) = (
+            check.factor("intensity", given.intensity.unwrap_or(1.0)),
+            check.number("rotate", given.rotate.unwrap_or(0.0)),
+        );
+        let ((width, mut texels), intensity) = images.radiance(check, &given.file).zip(intensity)?;
+        texels.iter_mut().for_each(|texel| {
+            *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
+        });
+        Some(Sky::Image(Arc::new(Environment::new(width, texels, rotate?))))
+    })
+}
+
+fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
+    let source = match *light {
+        schema::Light::Point { position, radius, falloff, .. } => {
+            bulb(check, position, radius, falloff).map(Source::Lamp)
+        }
+        schema::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
+            let (lamp, at) = (bulb(check, position, radius, falloff), check.vector("at", at));
+            let (angle, softness) = check
+                .between("angle", angle, 0.0, 180.0)
+                .zip(check.between("softness", softness, 0.0, 1.0))?;
+            let axis = (at? - lamp?.position).direction().or_else(|| {
+                check.fail("at", "a spot's `position` and `at` are the same point, so it points nowhere")
+            })?;
+            let beam = Beam {
+                axis,
+                outer: sin_cos_degrees(angle).1,
+                inner: sin_cos_degrees(angle * (1.0 - softness)).1,
+            };
+            Some(Source::Lamp(Lamp { beam: Some(beam), ..lamp? }))
+        }
+        schema::Light::Directional { direction, angle, .. } => {
+            let both = check.direction("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
+            both.map(|(direction, angle)| Source::Directional {
+                toward: -direction,
+                height: 1.0 - sin_cos_degrees(angle).1,
+            })
+        }
+        schema::Light::Area { corner, u, v, falloff, .. } => {
+            let all = check.vector("corner", corner).zip(check.vector("u", u).zip(check.vector("v", v)));
+            all.map(|(corner, (u, v))| {
+                Source::Lamp(Lamp {
+                    position: corner + (u + v) * 0.5,
+                    body: Body::Panel([u, v]),
+                    beam: None,
+                    falloff,
+                })
+            })
+        }
+    };
+    let color = check.color_or("color", light.shared().color, Color::WHITE);
+    let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
+    Some(Light { source: source?, color: color? * intensity? })
+}
+
+fn bulb(check: &mut Check, position: Vector, radius: f64, falloff: bool) -> Option<Lamp> {
+    let (position, radius) = check.vector("position", position).zip(check.non_negative("radius", radius))?;
+    Some(Lamp {
+        position,
+        body: if radius > 0.0 { Body::Ball { radius } } else { Body::Point },
+        beam: None,
+        falloff,
+    })
+}
+
+fn count(check: &mut Check, field: &'static str, count: Option<u32>) -> Option<u32> {
+    check.between(field, count.unwrap_or(4).into(), 1.0, MOST_STEPS).map(|count| count as u32)
+}
+
+fn occlusion(check: &mut Check, given: &schema::Occlusion) -> Option<OcclusionSettings> {
+    let (distance, rays) = optional(given.distance, |distance| check.positive("distance", distance))
+        .zip(count(check, "rays", given.rays))?;
+    Some(OcclusionSettings { distance, rays })
+}
+
+fn fog(check: &mut Check, given: &schema::Fog) -> Option<FogSettings> {
+    let (density, color) =
+        (check.non_negative("density", given.density), check.color_or("color", &given.color, Color::WHITE));
+    let (anisotropy, steps) = (
+        check.between("anisotropy", given.anisotropy.unwrap_or(0.0), -0.99, 0.99),
+        count(check, "steps", given.steps),
+    );
+    let center = optional(given.center, |center| check.vector("center", center));
+    let radius = optional(given.radius, |radius| check.positive("radius", radius));
+    let color = color?.map(|channel| channel.min(1.0));
+    let fog = Fog {
+        density: density?,
+        color,
+        anisotropy: anisotropy?,
+        steps: steps?,
+        center: Vec3::ZERO,
+        radius: 0.0,
+    };
+    Some(FogSettings { fog, center: center?, radius: radius? })
+}
