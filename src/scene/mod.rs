@@ -2,6 +2,7 @@
 
 mod convert;
 mod files;
+mod fuzzing;
 mod loading;
 mod lower;
 mod mesh;

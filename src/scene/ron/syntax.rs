@@ -53,6 +53,10 @@ fn explain(source: &Source, error: &SpannedError) -> Error {
             Diagnostic::new(format!("objects are nested more than the limit of {} deep", limits::NESTING)),
             end,
         ),
+        Code::ExpectedDifferentLength { expected, found } => {
+            let wanted = expected.split(' ').find(|word| word.parse::<usize>().is_ok()).unwrap_or("more");
+            (Diagnostic::new(format!("expected {wanted} values in these brackets, found {found}")), end)
+        }
         Code::Eof => (Diagnostic::new("the file ends before the scene does"), source.text.trim_end().len()),
         Code::ExpectedNamedStructLike("Scene") => {
             (Diagnostic::new("expected a scene, such as `Scene(objects: [..])`"), end)

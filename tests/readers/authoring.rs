@@ -1,0 +1,38 @@
+//! `convert` and `init`.
+
+use crate::common::Folder;
+use crate::{picture, samples};
+
+#[test]
+fn a_converted_scene_renders_to_the_same_bytes_from_any_folder() {
+    let folder = samples();
+    folder.write("far/away/keep", "");
+    for input in ["scene.nff", "scene.ron", "parts.ron", "box.obj", "pyramid.ply", "pair.stl"] {
+        for output in ["out.ron", "far/away/out.ron"] {
+            folder.succeed(&["convert", input, "-o", output]);
+            let render = |scene| folder.succeed(&[scene, "--size", "60x40", "-o", "-"]).stdout;
+            assert!(render(output) == render(input), "{input} to {output}");
+        }
+    }
+    folder.succeed(&["convert", "box.obj", "--z-up", "-o", "up.ron"]);
+    assert!(picture(&folder, &["up.ron"]) == picture(&folder, &["box.obj", "--z-up"]));
+}
+
+#[test]
+fn convert_writes_nothing_over_its_input_or_for_a_broken_one() {
+    let folder = samples();
+    folder.refuse(&["convert", "scene.ron", "-o", "parts.ron"], &["read from it"]);
+    folder.write("bad.nff", "s 0 0 0");
+    folder.refuse(&["convert", "bad.nff", "-o", "bad.ron"], &["bad.nff:1:8"]);
+    assert!(!folder.path("bad.ron").exists());
+}
+
+#[test]
+fn init_writes_a_sound_scene_and_never_replaces_one() {
+    let folder = Folder::default();
+    folder.succeed(&["init"]);
+    assert_eq!(folder.succeed(&["check", "scene.ron"]).stderr, "scene.ron: ok\n");
+    folder.write("scene.ron", "mine");
+    folder.refuse(&["init"], &["exists"]);
+    assert_eq!(folder.read("scene.ron"), b"mine");
+}
