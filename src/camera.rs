@@ -1,6 +1,6 @@
 //! Turns places in the image into rays.
 
-use crate::math::{Bounds, Ray, Real, Vec3, sin_cos_degrees};
+use crate::math::{Bounds, Matrix, Ray, Real, Vec3, sin_cos_degrees};
 use crate::sampling::warp;
 
 /// The room left around what is framed automatically.
@@ -17,6 +17,8 @@ pub struct View {
     /// The lens's diameter, and the distance that is sharp.
     pub aperture: f64,
     pub focus: Option<f64>,
+    /// Degrees by which the camera has gone round `at`, about `up`.
+    pub orbit: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +41,7 @@ impl Default for View {
             projection: Projection::Perspective { fov: 40.0 },
             aperture: 0.0,
             focus: None,
+            orbit: 0.0,
         }
     }
 }
@@ -108,7 +111,11 @@ impl Camera {
             let shift = (right * ((a - b) * half_width) + up * ((c - d) * half_height)) * (0.5 / slope);
             at + shift - forward * (0.5 * (a + b).max(c + d)).max(clear)
         };
-        let origin = view.from.unwrap_or_else(framed);
+        let (mut origin, mut forward, mut up) = (view.from.unwrap_or_else(framed), forward, up);
+        if view.orbit != 0.0 {
+            let turn = Matrix::rotation(view.up, view.orbit);
+            (origin, forward, up) = (at + turn * (origin - at), turn * forward, turn * up);
+        }
         let (lens_radius, focus) = (0.5 * view.aperture, view.focus.unwrap_or((at - origin).length()));
         Self {
             origin,

@@ -16,6 +16,7 @@
 //! # Ok::<(), raytrace::Error>(())
 //! ```
 
+mod animation;
 mod bvh;
 mod camera;
 mod cli;

@@ -32,6 +32,9 @@ pub const TEXTURE_SIDE: u32 = 16_384;
 pub const TEXELS: u64 = 1 << 31;
 /// Any one file.
 pub const FILE_BYTES: u64 = 1 << 34;
+pub const FRAMES: u32 = 1_000_000;
+/// Animated objects times frames.
+pub const POSES: u64 = 100_000_000;
 
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;

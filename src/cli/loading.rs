@@ -18,6 +18,10 @@ pub struct Loading {
     #[arg(long)]
     z_up: bool,
 
+    /// Animate: circle the scene once in this many frames
+    #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::FRAMES)))]
+    turntable: Option<u32>,
+
     /// Read no file outside this folder, through links either
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
@@ -36,8 +40,15 @@ impl Loading {
     }
 
     pub fn options(&self) -> LoadOptions {
-        let up = self.z_up.then(|| "camera.up=(0, 0, 1)".parse().expect("it is an assignment"));
-        let assignments = up.into_iter().chain(self.set.iter().cloned()).collect();
+        let up = self.z_up.then(|| "camera.up=(0, 0, 1)".to_owned());
+        let turntable = self
+            .turntable
+            .map(|frames| [format!("animation.frames={frames}"), "animation.turntable=1".to_owned()]);
+        let implied = up
+            .into_iter()
+            .chain(turntable.into_iter().flatten())
+            .map(|text| text.parse().expect("it is an assignment"));
+        let assignments = implied.chain(self.set.iter().cloned()).collect();
         LoadOptions { confine: self.confine.clone(), assignments }
     }
 }

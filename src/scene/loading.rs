@@ -1,7 +1,7 @@
 //! From a path or text to a scene, whatever the format.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::files::{self, Files};
 use super::{Assignment, Parsed, Scene, Source, mesh, nff, ron, survey};
@@ -76,16 +76,24 @@ impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
         let (start, files) = (Instant::now(), Files::new(options.confine.as_deref())?);
         parallel::install(|| {
-            let Parsed { settings, materials, geometry, mut warnings, landmarks } =
+            let Parsed { settings, materials, mut geometry, animation, warnings, landmarks } =
                 match input.open(&files)? {
                     Text::Nff(source) if options.assignments.is_empty() => nff::read(&source, &files)?,
                     text => ron::read(text.into_ron(&files)?, &files, &options.assignments)?,
                 };
             let parse_time = start.elapsed();
-            let world = World::new(geometry, materials);
-            warnings.extend(survey::blank_picture(&settings, &world, landmarks));
-            let build_time = start.elapsed() - parse_time;
-            Ok(Self { settings, world, warnings, files: files.into_list(), parse_time, build_time })
+            animation.iter().for_each(|animation| animation.bind(&mut geometry));
+            let (world, files) = (World::new(geometry, materials), files.into_list());
+            let mut scene =
+                Self { settings, world, animation, warnings, files, parse_time, build_time: Duration::ZERO };
+            scene.seek(1);
+            match scene.animation {
+                Some(_) => scene.settings.steady_framing(&scene.world),
+                None => {
+                    scene.warnings.extend(survey::blank_picture(&scene.settings, &scene.world, landmarks))
+                }
+            }
+            Ok(Self { build_time: start.elapsed() - parse_time, ..scene })
         })
     }
 }

@@ -24,6 +24,7 @@ pub use rendering::{Render, RenderOptions};
 pub use ron::Assignment;
 pub use source::Source;
 
+use crate::animation::{Animation, Timeline};
 use crate::error::{Error, Warning};
 use crate::material::Material;
 use crate::math::Ray;
@@ -38,6 +39,7 @@ use settings::Settings;
 pub struct Scene {
     settings: Settings,
     world: World,
+    animation: Option<Animation>,
     warnings: Vec<Warning>,
     /// Every file that was read for it, its own included.
     pub(crate) files: Vec<PathBuf>,
@@ -50,6 +52,7 @@ struct Parsed {
     settings: Settings,
     materials: Vec<Material>,
     geometry: Geometry,
+    animation: Option<Animation>,
     warnings: Vec<Warning>,
     landmarks: survey::Landmarks,
 }
@@ -74,6 +77,24 @@ impl Scene {
     /// What was odd about the scene.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// `None` for a still.
+    pub(crate) fn timeline(&self) -> Option<Timeline> {
+        self.animation.as_ref().map(|animation| animation.timeline)
+    }
+
+    /// Goes to a frame of the timeline. A still stays as it is.
+    pub(crate) fn seek(&mut self, frame: u32) {
+        if let Some(animation) = &self.animation {
+            let Settings { view, lighting, .. } = &mut self.settings;
+            animation.seek(
+                frame.clamp(1, animation.timeline.frames),
+                view,
+                lighting.lights.as_deref_mut().unwrap_or_default(),
+                &mut self.world,
+            );
+        }
     }
 
     /// What each ray, given as origin and direction, hits first. Cast many in one call: it is far

@@ -1,5 +1,6 @@
 //! A scene's checked settings.
 
+use crate::animation::Drum;
 use crate::camera::{Camera, View};
 use crate::color::Color;
 use crate::integrator::{Method, Occlusion, Stage};
@@ -20,6 +21,8 @@ pub struct Settings {
     pub depth: u32,
     pub seed: u64,
     pub view: View,
+    /// What the camera frames, in place of the objects themselves.
+    pub subject: Option<Drum>,
     pub method: Method,
     pub lighting: Lighting,
 }
@@ -51,14 +54,22 @@ pub struct OcclusionSettings {
 
 impl Settings {
     pub fn camera(&self, world: &World) -> Camera {
-        Camera::new(&self.view, self.size, world.bounds(), |from, directions| world.reach(from, directions))
+        Camera::new(&self.view, self.size, world.bounds(), |from, directions| match &self.subject {
+            Some(drum) => directions.map(|direction| drum.reach(from, direction)),
+            None => world.reach(from, directions),
+        })
+    }
+
+    /// Makes a camera that frames the scene by itself do so alike in every frame.
+    pub fn steady_framing(&mut self, world: &World) {
+        if self.view.from.is_none() {
+            self.subject = Drum::around(world, self.view.at, self.view.up);
+        }
     }
 
     pub fn stage<'a>(&self, world: &'a World) -> Stage<'a> {
         let Lighting { ref sky, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
-        let camera = Camera::new(&self.view, self.size, world.bounds(), |from, directions| {
-            world.reach(from, directions)
-        });
+        let camera = self.camera(world);
         let lights = lights.clone().unwrap_or_else(|| Light::rig(&camera));
         let everything = lights.iter().fold(
             world.bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::catalog::{Catalog, Look, ObjectId, Style};
 use super::solid::Solid;
 use crate::bvh::{Bvh, Contents, KINDS, Leaf};
+use crate::color::Color;
 use crate::material::MaterialId;
 use crate::math::{Affine, Bounds, Ray};
 use crate::shape::{Frame, Kind, Layout, Primitive, ShapeRef, Tables, Vertices};
@@ -67,9 +68,32 @@ impl Geometry {
         self.tags[Kind::Solid as usize].push(tag);
     }
 
-    pub fn add_instance(&mut self, instance: Instance, tag: Tag) {
+    /// Returns its index.
+    pub fn add_instance(&mut self, instance: Instance, tag: Tag) -> usize {
         self.instances.push(instance);
         self.tags[Kind::Instance as usize].push(tag);
+        self.instances.len() - 1
+    }
+
+    pub fn instance_count(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// Lets an instance later take any of `placements`, and a colour of its own.
+    pub fn loosen_instance(&mut self, index: usize, placements: impl Iterator<Item = Affine>) {
+        let (instance, tag) = (&mut self.instances[index], &mut self.tags[Kind::Instance as usize][index]);
+        let own = instance.model.bvh.bounds();
+        instance.range = Some(Box::new(
+            placements.fold(Bounds::EMPTY, |range, placement| range.union(own.transformed(&placement))),
+        ));
+        self.looks.push(self.looks[tag.look as usize].clone());
+        tag.look = self.looks.len() as u32 - 1;
+    }
+
+    /// For an instance that was loosened.
+    pub(super) fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
+        self.instances[index].frame = Frame::new(placement);
+        self.looks[self.tags[Kind::Instance as usize][index].look as usize].style.color = color;
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -182,15 +206,20 @@ impl Model {
 pub struct Instance {
     pub(super) model: Arc<Model>,
     pub(super) frame: Frame,
+    /// All that it covers as it moves.
+    range: Option<Box<Bounds>>,
 }
 
 impl Instance {
     pub fn new(model: Arc<Model>, world_from_model: &Affine) -> Self {
-        Self { model, frame: Frame::new(world_from_model) }
+        Self { model, frame: Frame::new(world_from_model), range: None }
     }
 
     fn bounds(&self) -> Bounds {
-        self.model.bvh.bounds().transformed(&self.frame.world_from_local())
+        self.range
+            .as_deref()
+            .copied()
+            .unwrap_or_else(|| self.model.bvh.bounds().transformed(&self.frame.world_from_local()))
     }
 
     /// The ray in the model's coordinates, and the factor by which its distances grow.

@@ -23,8 +23,9 @@ pub use tracer::Tracer;
 use rayon::prelude::*;
 
 use crate::bvh::{Contents, Leaf};
+use crate::color::Color;
 use crate::material::{Material, MaterialId};
-use crate::math::{Bounds, Vec3};
+use crate::math::{Affine, Bounds, Vec3};
 use solid::SolidFace;
 
 pub struct World {
@@ -67,6 +68,17 @@ impl World {
             (0..count).into_par_iter().with_min_len(4096).map(move |index| Leaf::new(kind, index))
         });
         leaves.map(of_leaf).reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
+    }
+
+    /// For an instance that [`Geometry::loosen_instance`] was told of.
+    pub fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
+        self.root.geometry.move_instance(index, placement, color);
+    }
+
+    /// In place of its colour or texture.
+    pub fn paint_material(&mut self, id: MaterialId, color: Color) {
+        let material = &mut self.materials[id.0 as usize];
+        (material.color, material.texture) = (color, None);
     }
 
     pub fn materials(&self) -> &[Material] {

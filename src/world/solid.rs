@@ -38,7 +38,6 @@ pub struct Operand {
     pub named_at: [usize; 2],
 }
 
-#[expect(clippy::large_enum_variant, reason = "an operand is boxed as a whole")]
 pub enum Body {
     Primitive(Primitive),
     Mesh(ClosedMesh),

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 
+mod animation;
 mod antialiasing;
 mod bad_input;
 mod command_line;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use super::animation::Cast;
 use super::appearance;
 use super::images::Images;
 use super::mesh::Cover;
@@ -41,6 +42,7 @@ pub struct Library<'a> {
     pub(super) meshes: HashMap<Request, Reading>,
     /// Whether objects must remember their transforms for a pattern's sake.
     pub any_pattern: bool,
+    pub cast: Cast,
 }
 
 impl Default for Library<'_> {
@@ -48,7 +50,14 @@ impl Default for Library<'_> {
         let materials = Material::built_in();
         let material_ids =
             (0..).map(MaterialId).zip(&materials).map(|(id, material)| (material.name.clone(), id)).collect();
-        Self { materials, material_ids, shapes: HashMap::new(), meshes: HashMap::new(), any_pattern: false }
+        Self {
+            materials,
+            material_ids,
+            shapes: HashMap::new(),
+            meshes: HashMap::new(),
+            any_pattern: false,
+            cast: Cast::new(),
+        }
     }
 }
 

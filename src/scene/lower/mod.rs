@@ -1,5 +1,6 @@
 //! Checks a description's values, and turns it into what the renderer uses.
 
+mod animation;
 mod appearance;
 mod check;
 mod faces;
@@ -14,6 +15,7 @@ mod settings;
 mod shapes;
 mod solids;
 
+pub use animation::{animation, cast};
 pub use check::{Check, Findings, Problem, Step};
 pub use images::Images;
 pub use library::{Chapter, Library};

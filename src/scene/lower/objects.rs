@@ -1,8 +1,10 @@
 //! Walks the tree of objects, handing down transforms and styles.
 
+use super::animation::Backstage;
 use super::mesh::Cover;
 use super::settings::optional;
 use super::{Check, Findings, Library, Step, faces, primitive};
+use crate::animation::Mover;
 use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
 use crate::scene::schema::{Common, Object, Transform};
@@ -16,11 +18,16 @@ pub struct Part {
     pub findings: Findings,
     /// With nested ones counted out.
     pub instances: u64,
+    pub movers: Vec<Mover>,
 }
 
 impl Part {
     pub fn append(&mut self, other: Self) {
         if self.geometry.size() <= limits::PRIMITIVES {
+            let before = self.geometry.instance_count();
+            self.movers.extend(
+                other.movers.into_iter().map(|mover| Mover { instance: before + mover.instance, ..mover }),
+            );
             self.geometry.append(other.geometry);
         }
         self.findings.append(other.findings);
@@ -56,6 +63,10 @@ pub(super) struct Context {
     pub named_at: [usize; 2],
     /// The file in which it is written.
     pub chapter: usize,
+    /// Whether it is drawn once, and so may be animated.
+    pub on_stage: bool,
+    /// The actor whose keys give its colour.
+    pub painter: Option<usize>,
 }
 
 pub struct Lowering<'a> {
@@ -72,6 +83,8 @@ pub struct Lowering<'a> {
     pub(super) cover: Cover,
     /// The least cover that would have made a difference so far.
     pub(super) changed_by: Option<Cover>,
+    pub(super) backstage: Option<Backstage>,
+    pub(super) movers: Vec<Mover>,
 }
 
 impl<'a> Lowering<'a> {
@@ -88,6 +101,8 @@ impl<'a> Lowering<'a> {
             chapter,
             cover: Cover::Nothing,
             changed_by: None,
+            backstage: None,
+            movers: Vec::new(),
         }
     }
 
@@ -99,23 +114,47 @@ impl<'a> Lowering<'a> {
     /// Adds one with this index in the list at the current path, and a style to fall back on.
     pub fn add_entry(&mut self, index: usize, object: &Object, style: Style) {
         self.check.path.push(Step::Index(index));
-        self.object(object, &Context { style, chapter: self.chapter, ..Context::default() }, None);
+        self.object(
+            object,
+            &Context {
+                style,
+                chapter: self.chapter,
+                on_stage: !self.library.cast.is_empty(),
+                ..Context::default()
+            },
+            None,
+        );
         self.check.path.pop();
     }
 
     pub fn finish(self) -> Part {
-        Part { geometry: self.geometry, findings: self.check.findings, instances: self.instances }
+        Part {
+            geometry: self.geometry,
+            findings: self.check.findings,
+            instances: self.instances,
+            movers: self.movers,
+        }
     }
 
     fn object(&mut self, object: &Object, parent: &Context, place: Option<(ObjectId, usize)>) -> Option<()> {
         let id = self.geometry.catalog.add(place, object.shared().name.as_deref());
+        if parent.on_stage
+            && let Some(&role) = object.shared().name.as_ref().and_then(|name| self.library.cast.get(name))
+        {
+            return self.mover(object, parent, id, role);
+        }
         let context = self.context(&object.shared(), parent)?;
+        self.contents(object, &context, id)
+    }
+
+    /// `context` and `id` are the object's own.
+    pub(super) fn contents(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         match object {
             Object::Group { objects, .. } => {
-                self.children(objects, |this, index, child| this.object(child, &context, Some((id, index))));
+                self.children(objects, |this, index, child| this.object(child, context, Some((id, index))));
             }
             Object::Union { .. } | Object::Intersection { .. } | Object::Difference { .. } => {
-                self.solid(object, &context, id)
+                self.solid(object, context, id)
             }
             Object::Instance { of, .. } => {
                 let prototype = self.library.shape(&mut self.check, of)?;
@@ -135,13 +174,13 @@ impl<'a> Lowering<'a> {
                     &context.transform,
                     &mut self.vertices,
                 )?;
-                let tag = self.geometry.tag(id, self.look(&context, false));
+                let tag = self.geometry.tag(id, self.look(context, false));
                 faces::add_polygon(&mut self.check, &mut self.geometry, &self.vertices, tag)?;
             }
-            Object::Mesh { .. } => self.mesh(object, &context, id)?,
+            Object::Mesh { .. } => self.mesh(object, context, id)?,
             _ => {
                 let primitive = primitive::lower(&mut self.check, object, &context.transform)?;
-                let tag = self.geometry.tag(id, self.look(&context, matches!(object, Object::Sphere { .. })));
+                let tag = self.geometry.tag(id, self.look(context, matches!(object, Object::Sphere { .. })));
                 self.geometry.add(primitive, tag);
             }
         }
@@ -185,6 +224,8 @@ impl<'a> Lowering<'a> {
             style: style.or(parent.style),
             depth,
             chapter: parent.chapter,
+            on_stage: parent.on_stage,
+            painter: parent.painter.filter(|_| style.color.is_none()),
             named_at: [named(style.material.is_some(), 0), named(style.color.is_some(), 1)],
         })
     }

@@ -37,6 +37,7 @@ pub fn settings(check: &mut Check, images: &mut Images, scene: &schema::Scene) -
         depth,
         seed,
         view: view?,
+        subject: None,
         method,
         lighting: lighting?,
     })
@@ -68,5 +69,13 @@ fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {
     if from?.is_some() && from == at {
         return check.fail("at", "the camera's `from` and `at` are the same point, so it looks nowhere");
     }
-    Some(View { from: from?, at: at?, up: up?, projection: projection?, aperture: aperture?, focus: focus? })
+    Some(View {
+        from: from?,
+        at: at?,
+        up: up?,
+        projection: projection?,
+        aperture: aperture?,
+        focus: focus?,
+        orbit: 0.0,
+    })
 }

@@ -64,7 +64,7 @@ pub fn read(source: &Source, files: &Files) -> Result<Parsed, Error> {
         found.map_or_else(|| source.whole(), |&(_, offset)| source.place(offset))
     };
     let landmarks = Landmarks { camera: place("camera"), lights: place("lights"), sets_ambient: false };
-    Ok(Parsed { settings, materials, geometry, warnings, landmarks })
+    Ok(Parsed { settings, materials, geometry, warnings, landmarks, animation: None })
 }
 
 /// Cuts before lines that begin an object.
@@ -145,6 +145,7 @@ fn describe(settings: Vec<(Setting, usize)>) -> (schema::Scene, Vec<(Vec<Step>, 
                     position,
                     radius: 0.0,
                     falloff: false,
+                    name: None,
                     color: color.map(schema::Color::Linear),
                     intensity,
                 });

@@ -35,12 +35,17 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
         .map(|Document { source, scene, .. }| Chapter { folder: &source.folder, scene })
         .collect();
     let requests = documents.iter().enumerate().flat_map(|(chapter, document)| document.requests(chapter));
-    let library = Library::new(&mut check, &chapters, requests.collect(), &mut images);
+    let mut library = Library::new(&mut check, &chapters, requests.collect(), &mut images);
+    library.cast = lower::cast(scene);
     // The scene's own objects come first, so that they keep their numbers.
     let mut whole: Part = documents[main].lower_objects(&library, main)?;
     for (chapter, document) in documents[..main].iter().enumerate() {
         whole.append(document.lower_objects(&library, chapter)?);
     }
+    let lowered_lights =
+        settings.as_ref().and_then(|settings| settings.lighting.lights.as_deref()).unwrap_or_default();
+    let animation =
+        lower::animation(&mut check, scene, &library, lowered_lights, std::mem::take(&mut whole.movers));
     let geometry = whole.conclude(&mut check);
 
     let warnings = check.findings.conclude(|Problem { mut path, diagnostic }| {
@@ -61,7 +66,7 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
         lights: place("lights").unwrap_or_else(|| source.whole()),
         sets_ambient: scene.ambient.is_some(),
     };
-    Ok(Parsed { settings, materials: library.materials, geometry, warnings, landmarks })
+    Ok(Parsed { settings, materials: library.materials, geometry, warnings, landmarks, animation })
 }
 
 /// The text of `source` with the assignments made. Fails if one belongs in an included file.

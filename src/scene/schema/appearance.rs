@@ -80,7 +80,7 @@ variants! {
 
 variants! {
     #[derive(Debug, Deserialize)]
-    pub enum Light, sharing Glow { color: Option<Color>, intensity: Option<f64> } {
+    pub enum Light, sharing Glow { color: Option<Color>, intensity: Option<f64>, name: Option<String> } {
         Point { position: Vector, #[serde(default)] radius: f64, #[serde(default)] falloff: bool },
         Spot {
             position: Vector,

@@ -39,6 +39,7 @@ macro_rules! variants {
     };
 }
 
+mod animation;
 mod appearance;
 mod faces;
 mod object;
@@ -50,6 +51,7 @@ use std::marker::PhantomData;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
+pub use animation::*;
 pub use appearance::*;
 pub use faces::Faces;
 pub use object::{Clip, Common, Object, Transform};

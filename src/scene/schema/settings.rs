@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Color, Light, Material, Named, Object, Vector};
+use super::{Animation, Color, Light, Material, Named, Object, Vector};
 use crate::integrator::Method;
 use crate::tonemap::Tonemap;
 
@@ -24,6 +24,7 @@ pub struct Scene {
     pub include: Vec<String>,
     pub shapes: Named<Object>,
     pub objects: Vec<Object>,
+    pub animation: Option<Animation>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -1,0 +1,211 @@
+//! What changes from frame to frame.
+//!
+//! An animated object is an instance whose box in the tree covers its whole journey. So going to
+//! a frame only sets numbers, and nothing is built again.
+
+mod spline;
+mod track;
+
+pub use track::{Pacing, Rotation, Track, Turn};
+
+use crate::camera::{Projection, View};
+use crate::color::Color;
+use crate::light::{Light, Source};
+use crate::material::MaterialId;
+use crate::math::{Affine, Bounds, Matrix, Vec3};
+use crate::world::{Geometry, World};
+
+/// An object may grow from nothing, but its transform must have an inverse.
+const LEAST_SCALE: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timeline {
+    /// They are numbered from 1.
+    pub frames: u32,
+    pub fps: f64,
+    /// Whether the first frame follows the last.
+    pub looped: bool,
+}
+
+pub struct Animation {
+    pub timeline: Timeline,
+    /// Of the camera about its `at`, over all frames.
+    pub turns: f64,
+    pub camera: CameraKeys,
+    pub lights: Vec<LightKeys>,
+    pub materials: Vec<(MaterialId, Track<3>)>,
+    pub actors: Vec<Actor>,
+    pub movers: Vec<Mover>,
+}
+
+pub struct CameraKeys {
+    pub from: Option<Track<3>>,
+    pub at: Option<Track<3>>,
+    pub up: Option<Track<3>>,
+    pub fov: Option<Track<1>>,
+    pub orthographic: Option<Track<1>>,
+    pub aperture: Option<Track<1>>,
+    pub focus: Option<Track<1>>,
+}
+
+/// What has no keys has one, with the light's own value.
+pub struct LightKeys {
+    pub index: usize,
+    /// Of a lamp's middle.
+    pub position: Track<3>,
+    /// A spot's `at`, or a directional light's `direction`.
+    pub aim: Track<3>,
+    pub color: Track<3>,
+    pub intensity: Track<1>,
+}
+
+/// The keys for the objects of one name.
+pub struct Actor {
+    pub pivot: Vec3,
+    pub scale: Option<Track<3>>,
+    pub rotate: Option<Rotation>,
+    pub translate: Option<Track<3>>,
+    pub color: Option<Track<3>>,
+}
+
+impl Actor {
+    fn pose(&self, frame: f64) -> Affine {
+        let scale = vector(&self.scale, frame)
+            .map_or(Vec3::all(1.0), |scale| scale.map(|c| c.abs().max(LEAST_SCALE).copysign(c)));
+        let linear = self.rotate.as_ref().map_or(Matrix::IDENTITY, |rotate| rotate.at(frame))
+            * Matrix::diagonal(scale);
+        Affine {
+            linear,
+            translation: vector(&self.translate, frame).unwrap_or(Vec3::ZERO)
+                + (self.pivot - linear * self.pivot),
+        }
+    }
+}
+
+/// An instance at the top of the world that stands for an animated object.
+#[derive(Clone, Default)]
+pub struct Mover {
+    pub instance: usize,
+    /// From the outermost animated object in to its own: what its parents add, then its actor.
+    pub chain: Vec<(Affine, usize)>,
+    /// The actor whose colour it has.
+    pub painter: Option<usize>,
+}
+
+fn vector(track: &Option<Track<3>>, frame: f64) -> Option<Vec3> {
+    track.as_ref().map(|track| track.at(frame).into())
+}
+
+/// A spline may swing below zero.
+fn color(track: &Track<3>, frame: f64) -> Color {
+    Vec3::from(track.at(frame)).map(|channel| channel.max(0.0) as f32)
+}
+
+impl Animation {
+    fn placement(&self, mover: &Mover, frame: f64) -> Affine {
+        mover
+            .chain
+            .iter()
+            .fold(Affine::IDENTITY, |outer, &(fixed, actor)| outer * fixed * self.actors[actor].pose(frame))
+    }
+
+    /// Readies the movers' instances for every frame.
+    pub fn bind(&self, geometry: &mut Geometry) {
+        for mover in &self.movers {
+            let placements = (1..=self.timeline.frames).map(|frame| self.placement(mover, frame.into()));
+            geometry.loosen_instance(mover.instance, placements);
+        }
+    }
+
+    /// The result does not depend on which frame came before.
+    pub fn seek(&self, frame: u32, view: &mut View, lights: &mut [Light], world: &mut World) {
+        let time = f64::from(frame);
+        // The camera goes the other way, so that the scene seems to turn counter-clockwise.
+        view.orbit = -360.0 * self.turns * (time - 1.0) / f64::from(self.timeline.frames);
+        self.camera.apply(time, view);
+        for keys in &self.lights {
+            keys.apply(time, &mut lights[keys.index]);
+        }
+        for (material, track) in &self.materials {
+            world.paint_material(*material, color(track, time));
+        }
+        for mover in &self.movers {
+            let paint = mover.painter.and_then(|actor| self.actors[actor].color.as_ref());
+            world.move_instance(
+                mover.instance,
+                &self.placement(mover, time),
+                paint.map(|track| color(track, time)),
+            );
+        }
+    }
+}
+
+impl CameraKeys {
+    fn apply(&self, frame: f64, view: &mut View) {
+        let number =
+            |track: &Option<Track<1>>| track.as_ref().map(|track| track.at(frame)[0].max(f64::MIN_POSITIVE));
+        (view.from, view.at) = (vector(&self.from, frame).or(view.from), vector(&self.at, frame).or(view.at));
+        view.up = vector(&self.up, frame).map_or(view.up, |up| up.direction().unwrap_or(Vec3::Y));
+        view.aperture = self.aperture.as_ref().map_or(view.aperture, |track| track.at(frame)[0].max(0.0));
+        view.focus = number(&self.focus).or(view.focus);
+        if let Some(height) = number(&self.orthographic) {
+            view.projection = Projection::Orthographic { height };
+        } else if let Some(fov) = number(&self.fov) {
+            view.projection = Projection::Perspective { fov: fov.min(179.9) };
+        }
+    }
+}
+
+impl LightKeys {
+    fn apply(&self, frame: f64, light: &mut Light) {
+        light.color = color(&self.color, frame) * self.intensity.at(frame)[0].max(0.0) as f32;
+        let (position, aim) = (Vec3::from(self.position.at(frame)), Vec3::from(self.aim.at(frame)));
+        match &mut light.source {
+            Source::Directional { toward, .. } => *toward = -aim.direction().unwrap_or(-Vec3::Y),
+            Source::Lamp(lamp) => {
+                lamp.position = position;
+                if let Some(beam) = &mut lamp.beam {
+                    beam.axis = (aim - position).direction().unwrap_or(-Vec3::Y);
+                }
+            }
+        }
+    }
+}
+
+/// An upright cylinder around the objects. A camera that frames it holds still as they move, and
+/// keeps its distance as it circles them.
+#[derive(Clone, Copy, Debug)]
+pub struct Drum {
+    center: Vec3,
+    axis: Vec3,
+    radius: f64,
+    half_height: f64,
+}
+
+impl Drum {
+    pub fn around(world: &World, center: Option<Vec3>, axis: Vec3) -> Option<Self> {
+        const SIDES: usize = 16;
+        let bounds = Some(world.bounds()).filter(|bounds: &Bounds| bounds.is_finite())?;
+        let (center, spoke) = (center.unwrap_or(bounds.center()), Matrix::around(axis) * Vec3::X);
+        let direction = |index: usize| match index {
+            0 => axis,
+            1 => -axis,
+            _ => Matrix::rotation(axis, 360.0 * index as f64 / SIDES as f64) * spoke,
+        };
+        let [top, bottom, sides @ ..] = world.reach::<{ SIDES + 2 }>(center, std::array::from_fn(direction));
+        let radius = sides.into_iter().fold(0.0, f64::max) / libm::cos(std::f64::consts::PI / SIDES as f64);
+        Some(Self {
+            center: center + axis * (0.5 * (top - bottom)),
+            axis,
+            radius,
+            half_height: 0.5 * (top + bottom),
+        })
+    }
+
+    /// As [`Bounds::reach`].
+    pub fn reach(&self, from: Vec3, direction: Vec3) -> f64 {
+        (self.center - from).dot(direction)
+            + self.half_height * direction.dot(self.axis).abs()
+            + self.radius * direction.cross(self.axis).length()
+    }
+}

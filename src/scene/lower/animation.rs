@@ -1,0 +1,306 @@
+//! The `animation` field, and the objects that it names.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::mesh::Cover;
+use super::objects::Context;
+use super::{Check, Library, Lowering, Step};
+use crate::animation::{
+    Actor, Animation, CameraKeys, LightKeys, Mover, Pacing, Rotation, Timeline, Track, Turn,
+};
+use crate::color::Color;
+use crate::error::{Diagnostic, suggest};
+use crate::light::{Light, Source};
+use crate::limits;
+use crate::math::{Affine, Vec3};
+use crate::scene::schema::{self, Interpolation, Keys, Object, Transform, Vector};
+use crate::world::{Geometry, Instance, Look, Model, ObjectId, Style};
+
+/// The names of the animated objects: each one's actor, and whether that colours it.
+pub type Cast = HashMap<String, (usize, bool)>;
+
+pub fn cast(scene: &schema::Scene) -> Cast {
+    let objects = scene.animation.iter().flat_map(|animation| &animation.objects.0);
+    objects
+        .enumerate()
+        .map(|(actor, (name, keys))| (name.clone(), (actor, !keys.color.0.is_empty())))
+        .collect()
+}
+
+/// Makes tracks. Each method gives `None` where there are no keys, or after noting a problem.
+struct Tracks<'a> {
+    check: &'a mut Check,
+    pacing: Pacing,
+}
+
+impl Tracks<'_> {
+    fn keys<T, V>(
+        &mut self,
+        field: &'static str,
+        keys: &Keys<T>,
+        value: impl Fn(&mut Check, &T) -> Option<V>,
+    ) -> Option<Vec<(f64, V)>> {
+        let span = f64::from(keys.0.last()?.0 - keys.0[0].0);
+        if let Some(period) = self.pacing.period.filter(|&period| span > period) {
+            return self.check.fail(
+                field,
+                format_args!("these keys span {span} frames, but the loop repeats after {period}"),
+            );
+        }
+        self.check
+            .each(field, &keys.0, |check, (frame, written)| Some((f64::from(*frame), value(check, written)?)))
+    }
+
+    fn numbers(
+        &mut self,
+        field: &'static str,
+        keys: &Keys<f64>,
+        value: fn(&mut Check, &'static str, f64) -> Option<f64>,
+    ) -> Option<Track<1>> {
+        Some(Track::new(
+            self.keys(field, keys, |check, &number| Some([value(check, field, number)?]))?,
+            self.pacing,
+        ))
+    }
+
+    fn vectors(
+        &mut self,
+        field: &'static str,
+        keys: &Keys<Vector>,
+        value: fn(&mut Check, &'static str, Vector) -> Option<Vec3>,
+    ) -> Option<Track<3>> {
+        Some(Track::new(
+            self.keys(field, keys, |check, &vector| Some(value(check, field, vector)?.to_array()))?,
+            self.pacing,
+        ))
+    }
+
+    fn colors(&mut self, keys: &Keys<schema::Color>) -> Option<Track<3>> {
+        Some(Track::new(
+            self.keys("color", keys, |check, color| {
+                Some(check.color("color", color)?.map(f64::from).to_array())
+            })?,
+            self.pacing,
+        ))
+    }
+
+    fn still<const N: usize>(&self, value: [f64; N]) -> Track<N> {
+        Track::new(vec![(1.0, value)], self.pacing)
+    }
+
+    fn within<T>(&mut self, steps: impl IntoIterator<Item = Step>, work: impl FnOnce(&mut Tracks) -> T) -> T {
+        self.check.within(steps, |check| work(&mut Tracks { check, pacing: self.pacing }))
+    }
+
+    /// Makes something of each entry of a map.
+    fn named<T, V>(
+        &mut self,
+        field: &'static str,
+        map: &schema::Named<T>,
+        mut make: impl FnMut(&mut Tracks, &str, &T) -> Option<V>,
+    ) -> Vec<V> {
+        let entry = |(name, keys): &(String, T)| {
+            self.within([Step::Field(field), Step::Key(name.clone())], |tracks| make(tracks, name, keys))
+        };
+        map.0.iter().filter_map(entry).collect()
+    }
+
+    fn camera(&mut self, keys: &schema::CameraKeys) -> CameraKeys {
+        CameraKeys {
+            from: self.vectors("from", &keys.from, Check::vector),
+            at: self.vectors("at", &keys.at, Check::vector),
+            up: self.vectors("up", &keys.up, Check::direction),
+            fov: self.numbers("fov", &keys.fov, |check, field, fov| check.between(field, fov, 1e-9, 179.9)),
+            orthographic: self.numbers("orthographic", &keys.orthographic, Check::positive),
+            aperture: self.numbers("aperture", &keys.aperture, Check::non_negative),
+            focus: self.numbers("focus", &keys.focus, Check::positive),
+        }
+    }
+
+    fn actor(&mut self, keys: &schema::ObjectKeys) -> Actor {
+        let rotation = if keys.short_way == Some(false) { Rotation::as_written } else { Rotation::short_way };
+        Actor {
+            pivot: self.check.vector("pivot", keys.pivot).unwrap_or(Vec3::ZERO),
+            scale: self.vectors("scale", &keys.scale, Check::vector),
+            rotate: self.keys("rotate", &keys.rotate, turn).map(|keys| rotation(&keys, self.pacing)),
+            translate: self.vectors("translate", &keys.translate, Check::vector),
+            color: self.colors(&keys.color),
+        }
+    }
+
+    fn light(
+        &mut self,
+        index: usize,
+        written: &schema::Light,
+        light: &Light,
+        keys: &schema::LightKeys,
+    ) -> Option<LightKeys> {
+        let (aim, allowed) = match *written {
+            schema::Light::Spot { at, .. } => (at, [true, true, false]),
+            schema::Light::Directional { direction, .. } => (direction, [false, false, true]),
+            _ => (Vector::default(), [true, false, false]),
+        };
+        for ((field, keys), allowed) in
+            [("position", &keys.position), ("at", &keys.at), ("direction", &keys.direction)]
+                .into_iter()
+                .zip(allowed)
+        {
+            if !allowed && !keys.0.is_empty() {
+                return self
+                    .check
+                    .fail(field, format_args!("a `{written}` light has no `{field}` to animate"));
+            }
+        }
+        let position = if let Source::Lamp(lamp) = light.source { lamp.position } else { Vec3::ZERO };
+        let color = self.check.color_or("color", written.shared().color, Color::WHITE)?;
+        let aimed = self.vectors("at", &keys.at, Check::vector).or(self.vectors(
+            "direction",
+            &keys.direction,
+            Check::direction,
+        ));
+        let intensity = self.numbers("intensity", &keys.intensity, |check, field, value| {
+            check.factor(field, value).map(|_| value)
+        });
+        Some(LightKeys {
+            index,
+            position: self
+                .vectors("position", &keys.position, Check::vector)
+                .unwrap_or(self.still(position.to_array())),
+            aim: aimed.unwrap_or(self.still(aim.into())),
+            color: self.colors(&keys.color).unwrap_or(self.still(color.map(f64::from).to_array())),
+            intensity: intensity.unwrap_or(self.still([written.shared().intensity.unwrap_or(1.0)])),
+        })
+    }
+}
+
+fn turn(check: &mut Check, step: &Transform) -> Option<Turn> {
+    let (axis, degrees) = match *step {
+        Transform::RotateX(degrees) => (Vec3::X, degrees),
+        Transform::RotateY(degrees) => (Vec3::Y, degrees),
+        Transform::RotateZ(degrees) => (Vec3::Z, degrees),
+        Transform::Rotate { axis, degrees } => (check.direction("axis", axis)?, degrees),
+        _ => return check.fail("rotate", "expected `RotateX`, `RotateY`, `RotateZ` or `Rotate`"),
+    };
+    Some((axis, check.number("degrees", degrees)?))
+}
+
+/// `None` for a still too. `lights` are the scene's own, lowered.
+pub fn animation(
+    check: &mut Check,
+    scene: &schema::Scene,
+    library: &Library,
+    lights: &[Light],
+    movers: Vec<Mover>,
+) -> Option<Animation> {
+    let given = scene.animation.as_ref()?;
+    let pacing = Pacing {
+        smooth: given.interpolation != Some(Interpolation::Linear),
+        period: given.looped.then_some(given.frames.max(1).into()),
+    };
+    Tracks { check, pacing }.within([Step::Field("animation")], |tracks| {
+        let frames = tracks.check.between("frames", given.frames.into(), 1.0, limits::FRAMES.into());
+        let (fps, turns) = (
+            tracks.check.between("fps", given.fps.unwrap_or(24.0), 0.01, 1000.0),
+            tracks.check.number("turntable", given.turntable),
+        );
+        let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&given.camera));
+        let actors = tracks.named("objects", &given.objects, |tracks, name, keys| {
+            if !movers.iter().any(|mover| {
+                mover.chain.last().map(|link| link.1) == library.cast.get(name).map(|role| role.0)
+            }) {
+                let help = "give one that `name`; a part of a solid or of a shape cannot move by itself";
+                return tracks.check.report(
+                    "name",
+                    Diagnostic::new(format!("there is no object named \"{name}\" to animate"))
+                        .help(help.to_owned()),
+                );
+            }
+            Some(tracks.actor(keys))
+        });
+        let written = || scene.lights.iter().flatten();
+        let lights = tracks.named("lights", &given.lights, |tracks, name, keys| {
+            let named =
+                written().enumerate().filter(|(_, light)| light.shared().name.as_deref() == Some(name));
+            if named.clone().next().is_none() {
+                let help = suggest(name, written().filter_map(|light| light.shared().name.as_deref()));
+                return tracks.check.report(
+                    "name",
+                    Diagnostic::new(format!("there is no light named \"{name}\" to animate")).help(help),
+                );
+            }
+            named
+                .map(|(index, written)| tracks.light(index, written, lights.get(index)?, keys))
+                .collect::<Option<Vec<_>>>()
+        });
+        let materials = tracks.named("materials", &given.materials, |tracks, name, keys| {
+            library.material(tracks.check, name).zip(tracks.colors(&keys.color))
+        });
+        if movers.len() as u64 * u64::from(given.frames) > limits::POSES {
+            return tracks.check.fail(
+                "frames",
+                format_args!("animated objects times frames is more than the limit of {}", limits::POSES),
+            );
+        }
+        let timeline = Timeline { frames: frames? as u32, fps: fps?, looped: given.looped || turns? != 0.0 };
+        Some(Animation {
+            timeline,
+            turns: turns?,
+            camera,
+            lights: lights.into_iter().flatten().collect(),
+            materials,
+            actors,
+            movers,
+        })
+    })
+}
+
+/// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
+pub(super) struct Backstage {
+    geometry: Geometry,
+    /// The outermost animated object, which stands for those within it.
+    id: ObjectId,
+    chain: Vec<(Affine, usize)>,
+}
+
+impl Lowering<'_> {
+    /// Lowers an animated object as a model of its own, with an instance at the top of the scene.
+    pub(super) fn mover(
+        &mut self,
+        object: &Object,
+        parent: &Context,
+        id: ObjectId,
+        (actor, paints): (usize, bool),
+    ) -> Option<()> {
+        let mut context = self.context(&object.shared(), &Context { transform: None, ..*parent })?;
+        let cover = self.cover;
+        if paints {
+            (context.painter, context.style.color) = (Some(actor), None);
+            self.cover = cover.max(Cover::of(Style { material: None, color: Some(Color::WHITE) }));
+        }
+        let mut outer = std::mem::take(&mut self.geometry);
+        let backstage = self.backstage.get_or_insert_with(|| Backstage {
+            geometry: std::mem::take(&mut outer),
+            id,
+            chain: Vec::new(),
+        });
+        backstage.chain.push((parent.transform.unwrap_or(Affine::IDENTITY), actor));
+
+        let inner = self.geometry.catalog.add(None, None);
+        self.contents(object, &context, inner);
+        let model = Arc::new(Model::new(std::mem::replace(&mut self.geometry, outer)));
+        self.cover = cover;
+
+        let mut backstage = self.backstage.take().expect("it was set aside above");
+        let tag = backstage.geometry.tag(backstage.id, Look::default());
+        let instance = backstage.geometry.add_instance(Instance::new(model, &Affine::IDENTITY), tag);
+        self.movers.push(Mover { instance, chain: backstage.chain.clone(), painter: context.painter });
+        backstage.chain.pop();
+        if backstage.chain.is_empty() {
+            self.geometry = backstage.geometry;
+        } else {
+            self.backstage = Some(backstage);
+        }
+        Some(())
+    }
+}
