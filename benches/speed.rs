@@ -1,5 +1,6 @@
 //! Primitive tests, loading, tree building and whole renders. Compare figures within one run.
 
+mod discriminant;
 mod scenes;
 
 use std::path::PathBuf;
@@ -107,7 +108,7 @@ fn main() {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
     let mut criterion = brief.configure_from_args();
-    for benchmark in [kernels, loading, building, rendering] {
+    for benchmark in [kernels, discriminant::compare, loading, building, rendering] {
         benchmark(&mut criterion);
     }
     criterion.final_summary();

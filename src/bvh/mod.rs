@@ -85,9 +85,8 @@ pub trait Leaves<S: Simd> {
     /// Whether nearer leaves should come first.
     const ORDERED: bool;
 
-    /// Tests one leaf against the rays `first + i` for each bit `i` of `rays`, or returns false
-    /// to be given them as pairs later.
-    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) -> bool;
+    /// Tests one leaf against the rays `first + i` for each bit `i` of `rays`.
+    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits);
 
     /// Tests pairs whose leaves are of one kind. No ray occurs twice.
     fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits);

@@ -41,9 +41,7 @@ impl Traversal {
             return;
         }
         for &leaf in &bvh.unbounded {
-            if !leaves.packet(simd, leaf, first, live, &mut self.limits) {
-                self.stream.defer(leaf.into(), first, live);
-            }
+            leaves.packet(simd, leaf, first, live, &mut self.limits);
         }
         let Some(root) = bvh.root else { return };
         while live != 0 {
@@ -97,8 +95,10 @@ impl Traversal {
                     self.pending.push(current);
                 }
                 current = frustum.visit(simd, bvh, child, octant, inside);
-            } else if child.is_node() || !leaves.packet(simd, child.leaf(), first, inside, &mut self.limits) {
+            } else if child.is_node() {
                 self.stream.defer(child, first, inside);
+            } else {
+                leaves.packet(simd, child.leaf(), first, inside, &mut self.limits);
             }
         }
     }

@@ -103,26 +103,34 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
     const ORDERED: bool = G::ORDERED;
 
     #[inline(always)]
-    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) -> bool {
-        let (kind, model) = (kind_of(leaf), self.query.model);
-        model.geometry.tables.visit(kind, PacketTest { simd, tester: self, limits, leaf, first, rays });
-        !matches!(kind, Kind::Solid | Kind::Instance)
+    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) {
+        let (model, pairs) =
+            (self.query.model, set_bits(rays).map(|offset| Pair { ray: first + offset, leaf }));
+        match kind_of(leaf) {
+            Kind::Solid => self.solids(pairs, limits),
+            Kind::Instance => self.instances(simd, pairs, limits),
+            kind => model
+                .geometry
+                .tables
+                .visit(kind, PacketTest { simd, tester: self, limits, leaf, first, rays }),
+        }
     }
 
     #[inline(always)]
     fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
         let model = self.query.model;
         match kind_of(pairs.get(0).leaf) {
-            Kind::Solid => self.solids(pairs, limits),
-            Kind::Instance => self.instances(simd, pairs, limits),
+            Kind::Solid => self.solids(pairs.iter(), limits),
+            Kind::Instance => self.instances(simd, pairs.iter(), limits),
             kind => model.geometry.tables.visit(kind, PairTest { simd, tester: self, limits, pairs }),
         }
     }
 }
 
 impl<G: Goal> Tester<'_, G> {
-    fn solids(&mut self, pairs: Pairs, limits: &mut Limits) {
-        for pair in pairs.iter() {
+    #[inline(never)]
+    fn solids(&mut self, pairs: impl Iterator<Item = Pair>, limits: &mut Limits) {
+        for pair in pairs {
             let (ray, leaf, model) = (self.query.rays.get(pair.ray), pair.leaf, self.query.model);
             let evaluator =
                 Evaluator::new(&model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
@@ -142,12 +150,12 @@ impl<G: Goal> Tester<'_, G> {
 
     /// Traces the rays that reached instances of one model as a batch of their own.
     #[inline(never)]
-    fn instances<S: Simd>(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
+    fn instances<S: Simd>(&mut self, simd: S, pairs: impl Iterator<Item = Pair>, limits: &mut Limits) {
         let (world, geometry) = (self.query.world, &self.query.model.geometry);
         let instance = |pair: &Pair| &geometry.instances[pair.leaf.index()];
         let nested = self.workspace.nested.get_or_insert_default();
         nested.waiting.clear();
-        nested.waiting.extend(pairs.iter());
+        nested.waiting.extend(pairs);
         while let Some(model) = nested.waiting.first().map(|pair| &*instance(pair).model) {
             nested.entered.clear();
             nested.inherited.clear();
