@@ -40,9 +40,14 @@ impl Input<'_> {
             Self::Text(name, bytes) => return Ok(Text::Ron(Source::new(name, bytes))),
         };
         files.admit(path).map_err(|cause| Error::io("read", path, cause))?;
+        // A failed export leaves an empty file, which would pass for NFF with nothing in it.
+        let source = || match files.source(path)? {
+            source if source.text.trim_start().is_empty() => Err(Error::io("read", path, "it is empty")),
+            source => Ok(source),
+        };
         match (files::extension(path).as_str(), path.file_name().and_then(|name| name.to_str())) {
-            ("ron", _) => Ok(Text::Ron(files.source(path)?)),
-            ("nff", _) => Ok(Text::Nff(files.source(path)?)),
+            ("ron", _) => Ok(Text::Ron(source()?)),
+            ("nff", _) => Ok(Text::Nff(source()?)),
             (format, name) if mesh::EXTENSIONS.contains(&format) => {
                 let name =
                     ron::quote(name.ok_or_else(|| Error::io("read", path, "its name is not valid Unicode"))?);

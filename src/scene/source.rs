@@ -104,7 +104,8 @@ impl Source {
     }
 }
 
-/// By the byte order mark; else UTF-16 if it starts like it, UTF-8 if it is valid, or Windows-1252.
+/// By the byte order mark; else UTF-16 if it starts like it, or UTF-8. Bytes that are not valid
+/// UTF-8 are Windows-1252, so a file that two editors have touched keeps its names.
 fn decode(bytes: Vec<u8>) -> String {
     let encoding = match bytes[..] {
         [0, 1..=0x7f, ..] => Some(UTF_16BE),
@@ -113,7 +114,12 @@ fn decode(bytes: Vec<u8>) -> String {
     };
     match encoding {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|invalid| WINDOWS_1252.decode(invalid.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).unwrap_or_else(|mixed| {
+            let mut text = String::with_capacity(mixed.as_bytes().len());
+            for chunk in mixed.as_bytes().utf8_chunks() {
+                text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+            }
+            text
+        }),
     }
 }

@@ -26,6 +26,21 @@ fn near_misses_get_the_exact_fix() {
 }
 
 #[test]
+fn an_empty_file_is_no_scene() {
+    let folder = Folder::default();
+    for (name, cause) in [
+        ("a.ron", "empty"),
+        ("a.nff", "empty"),
+        ("a.obj", "no vertices"),
+        ("a.ply", "ends"),
+        ("a.stl", "ends"),
+    ] {
+        folder.write(name, "");
+        folder.refuse(&["check", name], &[name, cause]);
+    }
+}
+
+#[test]
 fn all_wrong_values_are_reported_in_their_own_files() {
     let folder = Folder::default();
     let ball = BALL.replace("1)", "NaN)");

@@ -7,7 +7,7 @@ use crate::{SAMPLES, picture, probe, samples};
 
 #[test]
 fn text_gives_the_same_picture_however_it_is_saved() {
-    let savers: [fn(&str) -> Vec<u8>; 8] = [
+    let savers: [fn(&str) -> Vec<u8>; 9] = [
         |text| format!("\u{feff}{text}").into(),
         |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -16,6 +16,11 @@ fn text_gives_the_same_picture_however_it_is_saved() {
         |text| text.replace('\n', "\r").into(),
         |text| text.replace(' ', "\t").replace('\n', " \t\n").into(),
         |text| text.trim_end().into(),
+        // UTF-8, but for one letter of a comment.
+        |text| match text.get(..2) {
+            Some("# " | "//") => [&text.as_bytes()[..2], b"\xe9", &text.as_bytes()[2..]].concat(),
+            _ => text.into(),
+        },
     ];
     let clean = samples();
     for (saved, text) in SAMPLES {

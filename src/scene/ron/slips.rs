@@ -85,6 +85,7 @@ fn stray(text: &str, Token { text: found, start }: Token) -> Option<Slip> {
             slip("values are separated by commas", format!("write `,` in place of `{found}`"), start)
         }
         "−" | "–" | "—" => slip(format!("`{found}` is not a minus sign"), "write `-`", start),
+        "\u{1b}" => slip("this is a terminal's colour code", "write the file with colours turned off", start),
         "°" => slip("angles are plain numbers of degrees", "leave out the `°`", start),
         "\u{a0}" | "\u{202f}" | "\u{200b}" | "\u{feff}" | "\u{3000}" => slip(
             format!("`{}` is not a plain space", found.escape_unicode()),
