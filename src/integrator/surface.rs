@@ -5,7 +5,7 @@ use crate::color::Color;
 use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
-use crate::shape::Facet;
+use crate::shape::{Facet, Smooth};
 use crate::texture::Footprint;
 use crate::world::{Nearest, Style};
 
@@ -17,6 +17,7 @@ pub struct SurfaceBlock {
     magnitude: [f64; BLOCK],
     /// The shading normal, in the lanes set in `smooth`.
     shading: Vec3<[f64; BLOCK]>,
+    rise: [f64; BLOCK],
     pub color: Vec3<[f32; BLOCK]>,
     pub material: [u32; BLOCK],
     smooth: u8,
@@ -30,6 +31,8 @@ pub struct Surfaces<S: Simd> {
     pub lift: Vec3<F64x8<S>>,
     /// The unit shading normal, on the ray's side.
     pub normal: Vec3<F64x8<S>>,
+    /// [`Smooth::rise`] along that normal, if any lane has one.
+    pub rise: Option<F64x8<S>>,
     /// Where the ray comes from outside the solid, or from the front.
     pub front: u8,
 }
@@ -62,7 +65,7 @@ impl SurfaceBlock {
                     self.set(
                         lane,
                         shape.facet(&ray, t),
-                        shape.smooth_normal(ray.at(t)),
+                        shape.smooth(ray.at(t)),
                         style,
                         style.color.unwrap_or(material.color),
                     );
@@ -84,7 +87,7 @@ impl SurfaceBlock {
         let contact = stage.world.contact(nearest.target(number), ray, t);
         let material = stage.world.material(contact.style.material);
         let (mut shading, mut color) =
-            (contact.smooth_normal(), contact.style.color.unwrap_or(material.color));
+            (contact.smooth(), contact.style.color.unwrap_or(material.color));
         if material.is_patterned() {
             let normal = contact.facet.normal.direction().unwrap_or(-ray.direction);
             let footprint = Footprint::new(
@@ -94,20 +97,22 @@ impl SurfaceBlock {
             );
             color = stage.world.color(&contact, footprint);
             if let Some(bump) = &material.bump {
-                let smooth = shading.and_then(Vec3::direction).unwrap_or(normal);
-                shading = Some(bump.tilt(&contact, footprint, smooth * smooth.dot(normal).signum()));
+                let smooth = shading.and_then(|smooth| smooth.normal.direction()).unwrap_or(normal);
+                let (side, rise) = (smooth.dot(normal).signum(), shading.map_or(0.0, |smooth| smooth.rise));
+                shading = Some(Smooth { normal: bump.tilt(&contact, footprint, smooth * side), rise: rise * side });
             }
         }
         self.set(number % BLOCK, contact.facet, shading, contact.style, color);
     }
 
     #[inline(always)]
-    fn set(&mut self, lane: usize, facet: Facet, shading: Option<Vec3>, style: Style, color: Color) {
+    fn set(&mut self, lane: usize, facet: Facet, shading: Option<Smooth>, style: Style, color: Color) {
         self.normal.set(lane, facet.normal);
         self.color.set(lane, color);
         (self.magnitude[lane], self.material[lane]) = (facet.magnitude, style.material.unwrap_or_default().0);
         if let Some(shading) = shading {
-            self.shading.set(lane, shading);
+            self.shading.set(lane, shading.normal);
+            self.rise[lane] = shading.rise;
             self.smooth |= 1 << lane;
         }
     }
@@ -123,17 +128,15 @@ impl SurfaceBlock {
         let outward = self.normal.load(simd);
         let (front, scale) = (outward.dot(ray.direction).negative(), outward.length().recip());
         let flat = outward * F64x8::select(front, scale, -scale);
-        let mut normal = flat;
+        let (mut normal, mut rise) = (flat, None);
         if self.smooth != 0 {
             let shading = self.shading.load(simd);
-            let length = shading.length();
-            normal = Vec3::select(
-                F64x8::mask(simd, self.smooth) & length.positive(),
-                shading * length.recip().copysign(shading.dot(flat)),
-                flat,
-            );
+            let (length, side) = (shading.length(), t.constant(1.0).copysign(shading.dot(flat)));
+            let smooth = F64x8::mask(simd, self.smooth) & length.positive();
+            normal = Vec3::select(smooth, shading * (side / length), flat);
+            rise = Some((F64x8::load(simd, &self.rise) * side).greatest(t.zero()).only(smooth));
         }
         let error = rounding::clearance(t, ray.origin.magnitude(), F64x8::load(simd, &self.magnitude));
-        Surfaces { point: ray.at(t), lift: flat * error, normal, front: front.bits() }
+        Surfaces { point: ray.at(t), lift: flat * error, normal, rise, front: front.bits() }
     }
 }

@@ -1,7 +1,7 @@
 //! The list of primitives, and the enums and tables made from it.
 
 use super::{
-    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Sphere,
+    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Smooth, Sphere,
     Torus, Triangle, Triangles,
 };
 use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
@@ -83,7 +83,7 @@ macro_rules! primitives {
                 fn bounds() -> Bounds;
                 fn reach(from: Vec3, direction: Vec3) -> f64;
                 fn own_box() -> Option<(Frame, Bounds)>;
-                fn smooth_normal(point: Vec3) -> Option<Vec3>;
+                fn smooth(point: Vec3) -> Option<Smooth>;
                 fn solid_bounds() -> Option<Bounds>;
                 fn spans(ray: &Ray, spans: &mut Vec<Span>);
                 fn piece_count() -> usize;

@@ -75,9 +75,9 @@ pub trait Shape: Copy {
         None
     }
 
-    /// The normal interpolated between vertices, where there is one.
+    /// Where the vertices have normals.
     #[inline(always)]
-    fn smooth_normal(self, _point: Vec3) -> Option<Vec3> {
+    fn smooth(self, _point: Vec3) -> Option<Smooth> {
         None
     }
 
@@ -118,4 +118,14 @@ pub struct Facet {
     /// far rounding can leave the point from the surface.
     pub magnitude: f64,
     pub face: Face,
+}
+
+/// The curved surface that a flat face stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct Smooth {
+    /// Of any length, and on either side.
+    pub normal: Vec3,
+    /// How far along the normal that surface is. Shadow rays start there, or the faces would
+    /// shade each other in steps where the light grazes them.
+    pub rise: f64,
 }

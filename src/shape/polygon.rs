@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use super::{Face, Facet, Fetch, Frame, Outline, Shape, Vertices, plane};
+use super::{Face, Facet, Fetch, Frame, Outline, Shape, Smooth, Vertices, plane};
 use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
 
 /// One of some equal horizontal strips of the polygon.
@@ -169,9 +169,9 @@ impl Shape for &Polygon {
     }
 
     #[inline(always)]
-    fn smooth_normal(self, point: Vec3) -> Option<Vec3> {
-        (!self.normals.is_empty())
-            .then(|| self.interpolate(point, |index| self.normals[index].map(f64::from)))
+    fn smooth(self, point: Vec3) -> Option<Smooth> {
+        let normal = || self.interpolate(point, |index| self.normals[index].map(f64::from));
+        (!self.normals.is_empty()).then(|| Smooth { normal: normal(), rise: 0.0 })
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {

@@ -1,6 +1,6 @@
 //! Triangles, in world coordinates and sharing their vertices. Meshes and most polygons are these.
 
-use super::{Face, Facet, Fetch, Outline, Shape, mapping};
+use super::{Face, Facet, Fetch, Outline, Shape, Smooth, mapping};
 use crate::color::Color;
 use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
 
@@ -262,11 +262,14 @@ impl Shape for Triangle<'_> {
     }
 
     #[inline(always)]
-    fn smooth_normal(self, point: Vec3) -> Option<Vec3> {
+    fn smooth(self, point: Vec3) -> Option<Smooth> {
         let sheet = self.sheet()?;
         let [a, b, c] = self.attributes(sheet, &self.all.vertices.normals, sheet.normals?);
-        let [alpha, beta, gamma] = mapping::barycentric(self.corners(), point);
-        Some(a.map(f64::from) * alpha + b.map(f64::from) * beta + c.map(f64::from) * gamma)
+        let (corners, [alpha, beta, gamma]) = (self.corners(), mapping::barycentric(self.corners(), point));
+        let (a, b, c) = (a.map(f64::from) * alpha, b.map(f64::from) * beta, c.map(f64::from) * gamma);
+        // The mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems II, ch. 4.
+        let rise = (corners[0] - point).dot(a) + (corners[1] - point).dot(b) + (corners[2] - point).dot(c);
+        Some(Smooth { normal: a + b + c, rise })
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {

@@ -5,7 +5,7 @@ use super::{Look, ObjectId, Style, Target, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
 use crate::math::{Matrix, Ray, Vec2, Vec3};
-use crate::shape::{Facet, Kind, ShapeRef};
+use crate::shape::{Facet, Kind, ShapeRef, Smooth};
 use crate::texture::{Footprint, Site};
 
 /// A target found in its model, with the ray brought there.
@@ -36,8 +36,7 @@ impl Model {
         let (mut model, mut path, mut ray, mut t, mut style) = (self, target.path, *ray, t, inherited);
         let (mut placement, mut object) = (None::<Placement>, None);
         while path != 0 {
-            let base = model.geometry.instances.len() as u64 + 1;
-            let leaf = Leaf::new(Kind::Instance as usize, (path % base - 1) as usize);
+            let (leaf, rest) = model.geometry.instance_on(path);
             let instance = &model.geometry.instances[leaf.index()];
             let (local, step) = instance.enter(&ray);
             let linear = instance.frame.local_from_world;
@@ -50,7 +49,7 @@ impl Model {
             });
             object = object.or(Some(model.geometry.tag_of(leaf).object));
             style = model.geometry.look(leaf).style.or(style);
-            (model, path, ray, t) = (&instance.model, path / base, local, t * step);
+            (model, path, ray, t) = (&instance.model, rest, local, t * step);
         }
         let mut own = model.geometry.tag_of(target.leaf).object;
         if kind_of(target.leaf) == Kind::Solid {
@@ -128,10 +127,12 @@ impl World {
 }
 
 impl Contact<'_> {
-    /// In world coordinates, of any length and on either side.
-    pub fn smooth_normal(&self) -> Option<Vec3> {
-        let normal = self.shape.smooth_normal(self.point)?;
-        Some(self.model_from_world.map_or(normal, |matrix| matrix.transpose() * normal))
+    /// In world coordinates.
+    pub fn smooth(&self) -> Option<Smooth> {
+        let own = self.shape.smooth(self.point)?;
+        let Some(matrix) = self.model_from_world else { return Some(own) };
+        let normal = matrix.transpose() * own.normal;
+        Some(Smooth { normal, rise: own.rise * own.normal.length() / normal.length() })
     }
 
     fn model_point(&self, offset: Vec3) -> Vec3 {

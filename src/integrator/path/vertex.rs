@@ -19,6 +19,7 @@ pub struct Vertex<S: Simd> {
     pub foggy: u8,
     point: Vec3<F64x8<S>>,
     lift: Vec3<F64x8<S>>,
+    rise: Option<F64x8<S>>,
     local_from_world: Matrix<F32x8<S>>,
     bsdf: Bsdf<F32x8<S>>,
     /// The classic highlight, which stands for a light's image in a sharp mirror.
@@ -59,9 +60,7 @@ impl<S: Simd> Vertex<S> {
             surface,
             foggy,
             point,
-            lift,
-            local_from_world,
-            bsdf,
+            lift, rise: surfaces.rise, local_from_world, bsdf,
             mirrored: mirror(view, Vec3::Z.spread(one)),
             specular,
             shininess: response.shininess,
@@ -78,6 +77,13 @@ impl<S: Simd> Vertex<S> {
     #[inline(always)]
     pub fn origin(&self) -> Vec3<F64x8<S>> {
         self.point + self.lift
+    }
+
+    /// A shadow ray toward a light, started from the curved surface that a face stands for.
+    #[inline(always)]
+    pub fn raised(&self, ray: Ray<F64x8<S>>) -> Ray<F64x8<S>> {
+        let Some(rise) = self.rise else { return ray };
+        Ray { origin: ray.origin + self.local_from_world.0[2].widen() * rise, ..ray }
     }
 
     /// Leaves by the side of the surface that `direction` points to.

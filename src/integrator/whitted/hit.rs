@@ -60,6 +60,7 @@ impl<S: Simd> Hit<S> {
         let (diffuse, normal) = (self.color * self.response.diffuse, self.surface.normal.narrow());
         lit.origin = (self.surface.point + self.surface.lift).arrays();
         (lit.normal, lit.diffuse) = (normal.arrays(), diffuse.arrays());
+        lit.rise = self.surface.rise.map(F64x8::array);
         lit.dull = diffuse.largest().positive().bits();
         lit.glossy = self.response.specular.positive().bits() & self.live;
         if lit.glossy != 0 {
@@ -96,7 +97,7 @@ impl<S: Simd> Hit<S> {
         [reflected, refracted]: &mut [Wave; 2],
     ) -> [u32; 2] {
         let Response { mut reflect, mut transmit, metal, glass, .. } = self.response;
-        let Surfaces { point, lift, normal, front } = self.surface;
+        let Surfaces { point, lift, normal, front, .. } = self.surface;
         let mut bent = self.view;
         if transmit.positive().bits() & self.live != 0 {
             let ior = self.response.ior.widen();

@@ -25,6 +25,7 @@ struct LitBlock {
     diffuse: Rgb,
     specular: Rgb,
     shininess: [f32; BLOCK],
+    rise: Option<[f64; BLOCK]>,
     hit: u8,
     /// The lanes with a diffuse term, and those with a highlight.
     dull: u8,
@@ -140,7 +141,10 @@ impl Whitted {
                     .dice(simd, &wave.paths[index].sample)
                     .pair(Purpose::Light.dimension(wave.depth, number));
             }
-            let arrival = stage.arriving(simd, light, lit.origin.load(simd), pair);
+            let mut arrival = stage.arriving(simd, light, lit.origin.load(simd), pair);
+            if let Some(rise) = &lit.rise {
+                arrival.ray.origin = arrival.ray.origin + lit.normal.load(simd).widen() * F64x8::load(simd, rise);
+            }
             let toward = arrival.ray.direction.narrow();
             let facing = lit.normal.load(simd).dot(toward).positive().bits() & lit.hit;
             work.counts.shadow += u64::from(facing.count_ones());
