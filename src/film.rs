@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::color::{Color, SRGB, encode_srgb};
 use crate::tonemap::Tonemap;
 
 /// How each channel is stored.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Precision {
     /// sRGB, with straight alpha.
     #[default]
@@ -18,7 +20,7 @@ pub enum Precision {
 }
 
 /// How each pixel is stored: red, green, blue, and perhaps alpha.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Layout {
     pub precision: Precision,
     pub alpha: bool,
@@ -92,7 +94,7 @@ impl Layout {
 }
 
 /// A rectangle of pixels, from the top left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Region {
     pub x: u32,
     pub y: u32,

@@ -6,13 +6,30 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::authoring::Authoring;
-use super::{compare, golden, probe, render};
+use super::frames::Selection;
+use super::{compare, golden, merge, probe, render, slurm};
 use crate::film::{Precision, Region};
 use crate::integrator::Method;
 use crate::limits;
 use crate::math::lanes::SimdLevel;
 use crate::render::Aov;
 use crate::scene::RenderOptions;
+
+// The headings of `--help`.
+pub const OUTPUT: &str = "Output";
+pub const PICTURE: &str = "Picture";
+pub const SCENES: &str = "Reading scenes";
+pub const RUNNING: &str = "Running";
+
+const EXAMPLES: &str = "\
+Examples:
+  raytrace scene.ron -o out.png
+  raytrace scenes/ --out-dir images --size 320x240
+  raytrace model.stl --turntable 60 -o spin.gif
+  raytrace test scenes/ --report report.html
+  raytrace slurm scene.ron --shards 100 -o poster.exr
+
+Exit status: 0 done, 1 images differ or a golden image is missing, 2 trouble.";
 
 /// An exact, fast and reproducible ray tracer.
 #[derive(Parser)]
@@ -23,10 +40,7 @@ use crate::scene::RenderOptions;
     subcommand_negates_reqs = true,
     arg_required_else_help = true
 )]
-#[command(
-    after_help = "Examples:\n  raytrace scene.ron -o out.png\n  raytrace scenes/ --out-dir images\n  raytrace test scenes/ --report report.html\n\n\
-    Exit status: 0 done, 1 images differ or a golden image is missing, 2 trouble."
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -35,11 +49,11 @@ pub struct Arguments {
     pub render: render::Arguments,
 
     /// Threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, global = true, help_heading = RUNNING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
 
     /// Print no progress, summary or warnings
-    #[arg(short, long, global = true)]
+    #[arg(short, long, global = true, help_heading = RUNNING)]
     pub quiet: bool,
 }
 
@@ -53,6 +67,17 @@ pub enum Command {
     Compare(compare::Arguments),
     /// Render scenes and compare them with their golden images
     Test(golden::Arguments),
+    /// Join the parts that --shard wrote for one image
+    Merge(merge::Arguments),
+    /// Render on a Slurm cluster; run it again to redo only what is missing
+    Slurm(slurm::Arguments),
+    /// Print a script that completes this program's arguments
+    Completions {
+        /// The shell that is to read it
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man,
 }
 
 /// Options that replace the scene's own settings.
@@ -118,6 +143,10 @@ pub struct Picture {
     /// Only these pixels of the full image, from its top left
     #[arg(long, value_name = "X,Y,W,H", value_parser = crop)]
     crop: Option<Region>,
+
+    /// Only these frames of an animation, both included, such as 1..24, 25.. or 7
+    #[arg(long, value_name = "A..B")]
+    pub frames: Option<Selection>,
 
     /// Bits for each channel of a PNG or PPM [default: 8]
     #[arg(long, value_name = "8|16", value_parser = bits)]

@@ -42,22 +42,29 @@ impl<'a> Batch<'a> {
 
     /// The job for one of the scenes, with errors that name it.
     pub fn job<'s>(&self, path: &Path, scene: &'s Scene) -> Result<Job<'s>, Error> {
-        scene.job(self.options).map_err(|mut error| {
-            error.diagnostics = error
-                .diagnostics
-                .into_iter()
-                .map(|cause| cause.help(format!("while rendering {}", path.display())))
-                .collect();
-            error
-        })
+        scene.job(self.options).map_err(|error| naming(path, error))
+    }
+
+    /// Tells the bar how many pixels a scene will render in all.
+    pub fn expect(&self, pixels: u64) {
+        if self.scenes.len() == 1 {
+            self.bar.set_length(pixels);
+        }
+    }
+
+    pub fn advance(&self, pixels: u64) {
+        if self.scenes.len() == 1 {
+            self.bar.inc(pixels);
+        }
+    }
+
+    /// Takes the bar away while `print` runs.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.bar.suspend(print)
     }
 
     pub fn render(&self, job: &Job) -> (Image, RayCounts) {
-        if self.scenes.len() > 1 || self.bar.is_hidden() {
-            return job.run(&|_| ());
-        }
-        self.bar.set_length(job.region.pixels());
-        job.run(&|pixels| self.bar.inc(pixels))
+        if self.is_shown() { job.run(&|pixels| self.advance(pixels)) } else { job.run(&|_| ()) }
     }
 
     /// Does `work` on each scene, by its index, and gives the results to `report` in order. Stops
@@ -111,6 +118,12 @@ impl<'a> Batch<'a> {
     fn is_large_image(&self, scene: &Result<Scene, Error>) -> bool {
         scene.as_ref().is_ok_and(|scene| scene.region(self.options).pixels() > LARGE_IMAGE)
     }
+}
+
+/// For errors that do not say which scene they are about.
+pub fn naming(scene: &Path, error: Error) -> Error {
+    let help = || format!("while rendering {}", scene.display());
+    Error { diagnostics: error.diagnostics.into_iter().map(|cause| cause.help(help())).collect() }
 }
 
 fn is_large_file(path: &Path) -> bool {

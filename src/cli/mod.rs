@@ -5,13 +5,19 @@ mod authoring;
 mod batch;
 mod compare;
 mod console;
+mod destination;
 mod files;
+mod frames;
 mod golden;
 mod loading;
+mod manual;
+mod merge;
 mod probe;
 mod render;
 #[cfg(unix)]
 mod signals;
+mod slurm;
+mod verbatim;
 
 use std::process::ExitCode;
 
@@ -48,6 +54,10 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
         Some(Command::Authoring(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),
         Some(Command::Compare(compare)) => compare::run(compare, arguments.quiet),
+        Some(Command::Merge(merge)) => merge::run(merge, arguments.quiet),
+        Some(Command::Slurm(slurm)) => slurm::run(slurm, arguments.threads, arguments.quiet),
+        Some(Command::Completions { shell }) => manual::completions(*shell),
+        Some(Command::Man) => manual::man(),
         Some(Command::Test(test)) => golden::run(test, arguments.quiet),
     })
 }

@@ -16,10 +16,11 @@ pub enum Format {
     Jpeg,
     Ppm,
     Exr,
+    Gif,
 }
 
 impl Format {
-    pub const ALL: [Self; 4] = [Self::Png, Self::Jpeg, Self::Ppm, Self::Exr];
+    pub const ALL: [Self; 5] = [Self::Png, Self::Jpeg, Self::Ppm, Self::Exr, Self::Gif];
 
     pub fn extension(self) -> &'static str {
         match self {
@@ -27,6 +28,7 @@ impl Format {
             Self::Jpeg => "jpg",
             Self::Ppm => "ppm",
             Self::Exr => "exr",
+            Self::Gif => "gif",
         }
     }
 
@@ -37,20 +39,21 @@ impl Format {
             .into_iter()
             .find(|format| extension == format.extension())
             .or((extension == "jpeg").then_some(Self::Jpeg))
-            .ok_or_else(|| Error::io("write", path, "the name must end in .png, .jpg, .ppm or .exr"))
+            .ok_or_else(|| Error::io("write", path, "the name must end in .png, .jpg, .ppm, .exr or .gif"))
     }
 
     /// Whether it can hold such pixels, or else why not.
     pub fn check(self, layout: Layout) -> Result<(), &'static str> {
         match (self, layout.precision) {
             (Self::Jpeg | Self::Ppm, _) if layout.alpha => {
-                Err("the image is transparent, and only .png and .exr have alpha")
+                Err("the image is transparent, and only .png, .exr and .gif have alpha")
             }
             (Self::Exr, Precision::Float)
             | (Self::Png | Self::Ppm, Precision::Eight | Precision::Sixteen)
-            | (Self::Jpeg, Precision::Eight) => Ok(()),
+            | (Self::Jpeg | Self::Gif, Precision::Eight) => Ok(()),
             (Self::Exr, _) => Err("EXR holds 32-bit floats only"),
             (Self::Jpeg, _) => Err("JPEG holds 8 bits for each channel only"),
+            (Self::Gif, _) => Err("GIF holds 8 bits for each channel only"),
             (_, Precision::Float) => Err("only EXR holds floats"),
         }
     }
@@ -84,6 +87,7 @@ impl Encoder {
                 write!(writer, "P6\n{width} {height}\n{white}\n")?;
                 writer.write_all(image.bytes())
             }
+            Format::Gif => super::gif::write(image, writer),
             Format::Exr => writer.write_all(&exr_bytes(image).map_err(io::Error::other)?),
         }
     }

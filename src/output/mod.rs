@@ -2,21 +2,25 @@
 
 pub mod atomic;
 mod format;
+mod gif;
+mod movie;
+pub mod part;
 mod png;
 
 use std::path::Path;
 
 pub use format::{Encoder, Format};
+pub use movie::Playback;
 
 use crate::error::Error;
 use crate::film::Image;
 use crate::parallel;
 
 impl Image {
-    /// Writes a PNG, JPEG or PPM file. On failure any older file stays as it was.
+    /// Writes a PNG, JPEG, PPM or GIF file. On failure any older file stays as it was.
     ///
     /// # Errors
-    /// If the name does not end in `.png`, `.jpg` or `.ppm`, the format has no place for the
+    /// If the name does not end in `.png`, `.jpg`, `.ppm` or `.gif`, the format has no place for the
     /// image's alpha, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         Encoder::from(Format::of(path.as_ref())?).save(self, path.as_ref())

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use miniz_oxide::deflate::core::{
     CompressorOxide, TDEFLFlush, compress_to_output, create_comp_flags_from_zip_params,
 };
-use png::chunk::IDAT;
+use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
+use super::movie::{Frames, Playback};
 use crate::film::{Image, Precision};
 use crate::parallel;
 
@@ -25,14 +26,55 @@ struct Strip {
 }
 
 pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
+    let mut chunks = begin(image, writer)?;
+    deflate(image, |data| chunks.write_chunk(IDAT, data))?;
+    Ok(chunks.finish()?)
+}
+
+/// An APNG of whole frames. A reader that knows only PNG sees the first.
+pub fn write_animated(
+    mut image: Image,
+    playback: Playback,
+    frames: &mut Frames,
+    writer: impl Write + Send,
+) -> io::Result<()> {
+    let mut chunks = begin(&image, writer)?;
+    let plays = u32::from(!playback.looped);
+    chunks.write_chunk(acTL, [playback.frames, plays].map(u32::to_be_bytes).as_flattened())?;
+    let mut sequence = 0_u32;
+    let mut numbered = |data: &[u8]| {
+        sequence += 1;
+        [&(sequence - 1).to_be_bytes(), data].concat()
+    };
+    // Size, offset and delay. The zeros have each frame replace the last, alpha included.
+    let place = [image.width(), image.height(), 0, 0].map(u32::to_be_bytes);
+    let control =
+        [place.as_flattened(), playback.delay.map(u16::to_be_bytes).as_flattened(), &[0, 0]].concat();
+    chunks.write_chunk(fcTL, &numbered(&control))?;
+    deflate(&image, |data| chunks.write_chunk(IDAT, data))?;
+    for index in 1..playback.frames {
+        image = frames(index)?;
+        chunks.write_chunk(fcTL, &numbered(&control))?;
+        deflate(&image, |data| chunks.write_chunk(fdAT, &numbered(data)))?;
+    }
+    Ok(chunks.finish()?)
+}
+
+fn begin<W: Write>(image: &Image, writer: W) -> io::Result<png::Writer<W>> {
     let mut encoder = png::Encoder::new(writer, image.width(), image.height());
     encoder.set_color(if image.layout().alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
     if image.layout().precision == Precision::Sixteen {
         encoder.set_depth(png::BitDepth::Sixteen);
     }
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    let mut chunks = encoder.write_header()?;
+    Ok(encoder.write_header()?)
+}
 
+/// Gives `write` the pieces of the image's zlib stream, in order.
+fn deflate(
+    image: &Image,
+    mut write: impl FnMut(&[u8]) -> Result<(), png::EncodingError> + Send,
+) -> io::Result<()> {
     let (height, rows) = (image.height() as usize, STRIP.div_ceil(image.row_bytes()));
     let strips: Vec<_> = (0..height).step_by(rows).map(|first| first..height.min(first + rows)).collect();
     let (mut adler, mut written) = (1, Ok(()));
@@ -43,12 +85,11 @@ pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
             adler = join_adler(adler, &strip);
             strip.deflated.extend(strip.last.then_some(adler.to_be_bytes()).iter().flatten());
             if written.is_ok() {
-                written = chunks.write_chunk(IDAT, &strip.deflated);
+                written = write(&strip.deflated);
             }
         },
     );
-    written?;
-    Ok(chunks.finish()?)
+    Ok(written?)
 }
 
 /// Each strip ends on a byte boundary, so that together they are one deflate stream.

@@ -87,9 +87,9 @@ impl Job<'_> {
 
         let mut image = Image::new(self.region.size(), layout);
         let canvas = Canvas::new(&mut image, self.region, self.size);
-        parallel::share_out(canvas.tiles(), |tiles| {
+        parallel::share_out(canvas.grid.tiles(), |tiles| {
             let (mut caster, mut values) = (Caster::new(self.stage.world, self.simd), vec![miss; BATCH]);
-            for tile in tiles.map(|index| canvas.tile(index)) {
+            for tile in tiles.map(|index| canvas.grid.tile(index)) {
                 let rays =
                     self.grid_of_rays(SIDE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
                 caster.cast(&rays, |index, strike| {

@@ -4,10 +4,12 @@ mod antialias;
 mod aov;
 mod canvas;
 mod cast;
+mod shard;
 mod tile;
 
 pub use aov::Aov;
 pub use cast::{Hit, cast};
+pub use shard::{Shard, Strip};
 
 use crate::film::{Image, Layout, Region};
 use crate::integrator::{RayCounts, Stage};
@@ -40,13 +42,12 @@ impl Job<'_> {
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
         let mut image = Image::new(self.region.size(), self.layout);
         let canvas = Canvas::new(&mut image, self.region, self.size);
-        let counts = parallel::share_out(canvas.tiles(), |tiles| {
+        let counts = parallel::share_out(canvas.grid.tiles(), |tiles| {
             // In a batch the other threads are busy, and a worker often finds no tile left.
             let mut renderer = None;
-            for tile in tiles.map(|index| canvas.tile(index)) {
-                let renderer = renderer.get_or_insert_with(|| TileRenderer::new(self));
-                progress(with_simd!(self.simd, simd => {
-                    let pixels = renderer.render(simd, tile);
+            for tile in tiles.map(|index| canvas.grid.tile(index)) {
+                let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
+                progress(with_simd!(self.simd, _simd => {
                     canvas.paint(tile, #[inline(always)] |run, bytes| {
                         self.layout.develop(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
                     })

@@ -4,7 +4,7 @@ use super::Job;
 use super::antialias::Antialiaser;
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
-use crate::math::lanes::{F64x8, Simd};
+use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
 
@@ -59,6 +59,7 @@ pub struct TileRenderer<'a> {
     samples: Box<[SampleBlock; BLOCKS]>,
     antialiaser: Option<Antialiaser<'a>>,
     alpha: bool,
+    simd: SimdLevel,
     pixels: Box<TilePixels>,
 }
 
@@ -70,6 +71,7 @@ impl<'a> TileRenderer<'a> {
             samples: boxed(),
             antialiaser,
             alpha: job.layout.alpha,
+            simd: job.simd,
             pixels: Box::new(TilePixels { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH] }),
         }
     }
@@ -78,13 +80,32 @@ impl<'a> TileRenderer<'a> {
         self.integrator.counts()
     }
 
-    #[inline(always)]
-    pub fn render<S: Simd>(&mut self, simd: S, tile: Tile) -> &TilePixels {
-        match &mut self.antialiaser {
+    pub fn render(&mut self, tile: Tile) -> &TilePixels {
+        with_simd!(self.simd, simd => match &mut self.antialiaser {
             Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
             None => self.sample_centres(simd, tile),
-        }
+        });
         &self.pixels
+    }
+
+    /// The tile's cost against other tiles', from the rays that 16 samples of it need.
+    pub fn estimate(&mut self, tile: Tile) -> u64 {
+        const PROBES: usize = 2 * BLOCK;
+        for probe in 0..PROBES {
+            // A lattice with one probe in each of 16 rows and columns.
+            let place =
+                |step: usize, side: usize| ((step % PROBES) as f64 + 0.5) / PROBES as f64 * side as f64;
+            let (block, lane) = (&mut self.samples[probe / BLOCK], probe % BLOCK);
+            block.x[lane] = tile.x as f64 + place(7 * probe + 2, tile.width);
+            block.y[lane] = tile.y as f64 + place(probe, tile.height);
+            block.live = u8::MAX;
+        }
+        let total = |rays: RayCounts| rays.eye + rays.reflect + rays.refract + rays.shadow;
+        let before = total(self.counts());
+        with_simd!(self.simd, simd => {
+            self.integrator.trace(simd, &self.samples[..PROBES / BLOCK]);
+        });
+        (total(self.counts()) - before) * (tile.width * tile.height) as u64
     }
 
     #[inline(always)]

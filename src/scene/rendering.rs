@@ -1,6 +1,7 @@
 //! Renders a scene, with options in place of its own settings.
 
 use super::Scene;
+use super::settings::Settings;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::{Method, RayCounts};
@@ -51,7 +52,12 @@ impl Scene {
         options.crop.unwrap_or(Region::whole(options.size.unwrap_or(self.settings.size)))
     }
 
-    pub(crate) fn job(&self, options: &RenderOptions) -> Result<Job<'_>, Error> {
+    /// Of the image that [`Self::job`] would make. It fails where that would.
+    pub(crate) fn layout(&self, options: &RenderOptions) -> Result<Layout, Error> {
+        Ok(Layout { precision: options.precision, alpha: self.settings_with(options)?.transparent })
+    }
+
+    fn settings_with(&self, options: &RenderOptions) -> Result<Settings, Error> {
         let mut settings = self.settings.clone();
         settings.size = options.size.unwrap_or(settings.size);
         settings.samples = options.samples.unwrap_or(settings.samples);
@@ -67,6 +73,11 @@ impl Scene {
         if !region.fits(settings.size) {
             return Err(Error::new(format!("--crop {region} reaches outside the {width}x{height} image")));
         }
+        Ok(settings)
+    }
+
+    pub(crate) fn job(&self, options: &RenderOptions) -> Result<Job<'_>, Error> {
+        let (settings, region) = (self.settings_with(options)?, self.region(options));
         let stage = settings.stage(&self.world);
         Ok(Job {
             size: settings.size,

@@ -53,8 +53,8 @@ impl Outcome {
     }
 }
 
-pub struct Finding<'a> {
-    pub case: &'a Case,
+pub struct Finding {
+    pub case: Case,
     pub outcome: Outcome,
     pub verdict: Option<Verdict>,
     pub error: Option<Error>,
@@ -65,6 +65,8 @@ pub struct Finding<'a> {
 #[derive(Serialize)]
 pub struct Line<'a> {
     scene: Cow<'a, str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame: Option<u32>,
     golden: Cow<'a, str>,
     status: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -77,7 +79,12 @@ pub struct Line<'a> {
     verdict: Option<&'a Verdict>,
 }
 
-impl Finding<'_> {
+impl Finding {
+    pub fn broken(case: Case, error: Error) -> Self {
+        let (verdict, exhibits) = (None, Exhibits::None);
+        Self { case, outcome: Outcome::Broken, verdict, error: Some(error), exhibits, seconds: 0.0 }
+    }
+
     /// What happened, in lines. The first can stand alone.
     pub fn details(&self) -> String {
         let [golden, actual, diff] =
@@ -100,6 +107,7 @@ impl Finding<'_> {
     pub fn line(&self) -> Line<'_> {
         Line {
             scene: self.case.scene.to_string_lossy(),
+            frame: self.case.frame,
             golden: self.case.golden.to_string_lossy(),
             status: self.outcome.name(),
             actual: (self.outcome.status() == Status::Differ).then(|| self.case.actual.to_string_lossy()),
@@ -120,14 +128,22 @@ pub struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    pub fn judge<'c>(&self, case: &'c Case, scene: &Result<Scene, Error>) -> Finding<'c> {
-        let (start, judged) = (
-            Instant::now(),
-            scene.as_ref().map_err(Error::clone).and_then(|scene| self.examine(case, scene)),
-        );
-        let error = judged.as_ref().err().cloned();
-        let (outcome, verdict, exhibits) = judged.unwrap_or((Outcome::Broken, None, Exhibits::None));
-        Finding { case, outcome, verdict, error, exhibits, seconds: start.elapsed().as_secs_f64() }
+    pub fn judge(&self, case: Case, scene: &mut Scene) -> Finding {
+        let start = Instant::now();
+        if let Some(frame) = case.frame {
+            scene.seek(frame);
+        }
+        match self.examine(&case, scene) {
+            Ok((outcome, verdict, exhibits)) => Finding {
+                case,
+                outcome,
+                verdict,
+                error: None,
+                exhibits,
+                seconds: start.elapsed().as_secs_f64(),
+            },
+            Err(error) => Finding::broken(case, error),
+        }
     }
 
     fn examine(&self, case: &Case, scene: &Scene) -> Result<(Outcome, Option<Verdict>, Exhibits), Error> {

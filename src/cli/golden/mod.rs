@@ -5,13 +5,14 @@ mod html;
 mod junit;
 mod suite;
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::arguments::Picture;
+use super::arguments::{PICTURE, Picture, SCENES};
 use super::batch::{self, Batch};
 use super::compare::{Thresholds, paragraph};
 use super::files::{self, Inputs};
@@ -54,24 +55,24 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Comparing")]
     thresholds: Thresholds,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = PICTURE)]
     picture: Picture,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = SCENES)]
     loading: Loading,
 }
 
 /// All that a run found.
-struct Results<'a> {
-    findings: Vec<Finding<'a>>,
+struct Results {
+    findings: Vec<Finding>,
     orphans: Vec<PathBuf>,
     seconds: f64,
 }
 
-impl Results<'_> {
+impl Results {
     fn count(&self, outcome: Outcome) -> usize {
         self.findings.iter().filter(|finding| finding.outcome == outcome).count()
     }
@@ -127,10 +128,21 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         exhibit: arguments.report.is_some(),
     };
     let (mut findings, read) = (Vec::new(), Mutex::new(Vec::new()));
+    let lengths = Mutex::new(HashMap::new());
     batch.run(
         |index, scene: Result<Scene, Error>| {
-            read.lock().expect("nothing panicked").extend(scene.iter().flat_map(|scene| scene.files.clone()));
-            suite.cases[index].iter().map(|case| judge.judge(case, &scene)).collect::<Vec<_>>()
+            let found = scene.and_then(|mut scene| {
+                read.lock().expect("nothing panicked").extend(scene.files.clone());
+                let length = scene.timeline().map(|timeline| timeline.frames);
+                lengths.lock().expect("nothing panicked").insert(&*suite.scenes[index], length);
+                let cases = suite.cases_of(index, &scene, arguments)?;
+                let pictures = cases.iter().filter(|case| case.aov.is_none()).count() as u64;
+                batch.expect(pictures * scene.region(&options).pixels());
+                Ok(cases.into_iter().map(|case| judge.judge(case, &mut scene)).collect::<Vec<_>>())
+            });
+            found.unwrap_or_else(|error| {
+                suite.cases[index].iter().map(|case| Finding::broken(case.clone(), error.clone())).collect()
+            })
         },
         |_, found| {
             found.iter().try_for_each(|finding| tell(finding, arguments.json, quiet))?;
@@ -139,7 +151,8 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         },
     )?;
 
-    let results = Results { findings, orphans: suite.orphans(), seconds: start.elapsed().as_secs_f64() };
+    let orphans = suite.orphans(&lengths.into_inner().expect("nothing panicked"));
+    let results = Results { findings, orphans, seconds: start.elapsed().as_secs_f64() };
     let read: Inputs = read.into_inner().expect("nothing panicked").into_iter().collect();
     for (_, path, write) in reports {
         read.protect(path)?;

@@ -1,14 +1,16 @@
-//! What `--json` says of each scene.
+//! What `--json` says of each image.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use super::plan::Task;
+use super::plan::Shot;
 use crate::error::Error;
 use crate::integrator::RayCounts;
+use crate::render::Shard;
 
 #[derive(Serialize)]
 pub struct Line<'a> {
@@ -16,14 +18,28 @@ pub struct Line<'a> {
     output: Cow<'a, str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     aovs: BTreeMap<&'static str, Cow<'a, str>>,
+    /// The first of `frames`, if the scene is animated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frames: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    part: Option<Shard>,
     #[serde(flatten)]
     outcome: Outcome,
 }
 
 impl<'a> Line<'a> {
-    pub fn new(task: &'a Task, outcome: Outcome) -> Self {
-        let aovs = task.aovs.iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect();
-        Self { scene: task.scene.to_string_lossy(), output: task.output.to_string_lossy(), aovs, outcome }
+    pub fn new(scene: &'a Path, shot: &'a Shot, outcome: Outcome) -> Self {
+        Self {
+            scene: scene.to_string_lossy(),
+            output: shot.output.to_string_lossy(),
+            aovs: shot.aovs.iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
+            frame: shot.first_frame,
+            frames: Some(shot.playback.frames).filter(|&frames| frames > 1),
+            part: shot.part,
+            outcome,
+        }
     }
 }
 
@@ -31,14 +47,21 @@ impl<'a> Line<'a> {
 #[serde(untagged)]
 pub enum Outcome {
     Rendered(Rendered),
-    Skipped { skipped: bool },
-    Failed { error: String },
+    Skipped {
+        skipped: bool,
+    },
+    Failed {
+        #[serde(serialize_with = "message")]
+        error: Error,
+    },
 }
 
-impl From<Result<Rendered, Error>> for Outcome {
-    fn from(result: Result<Rendered, Error>) -> Self {
-        result.map_or_else(|error| Self::Failed { error: error.to_string() }, Self::Rendered)
-    }
+impl Outcome {
+    pub const SKIPPED: Self = Self::Skipped { skipped: true };
+}
+
+fn message<S: Serializer>(error: &Error, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(error)
 }
 
 #[derive(Serialize)]

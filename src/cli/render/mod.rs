@@ -1,151 +1,246 @@
 //! `raytrace SCENE...`
 
 mod line;
-mod plan;
+pub mod plan;
+pub mod provenance;
+mod studio;
 mod watch;
 
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Instant;
 
-use super::arguments::Picture;
+use super::arguments::{OUTPUT, PICTURE, Picture, RUNNING, SCENES};
 use super::batch::{self, Batch};
-use super::files::{self, Inputs};
+use super::destination::Encoding;
+use super::files::{self, Inputs, is_stream};
 use super::loading::Loading;
+use super::verbatim::Verbatim;
 use super::{Status, console};
 use crate::error::Error;
-use crate::film::Image;
-use crate::output::{self, Encoder};
+use crate::output;
+use crate::render::Shard;
 use crate::scene::Scene;
-use line::{Line, Outcome, Rendered, Seconds};
-use plan::{Destination, Plan, Task};
+use line::{Line, Outcome};
+use plan::{Plan, Shot, Task};
+use studio::Studio;
+
+/// What is to be rendered, here or on a cluster.
+#[derive(clap::Args)]
+pub struct Request {
+    /// A .ron, .nff or mesh file, a folder of scenes, or - for RON on stdin
+    #[arg(value_name = "SCENE", required = true)]
+    pub scenes: Vec<PathBuf>,
+
+    /// The image: .png, .jpg, .ppm, .exr or .gif, or - for stdout. #### takes the frame number
+    /// [default: STEM.png, or STEM_####.png for an animation]
+    #[arg(short, long, value_name = "FILE", help_heading = OUTPUT)]
+    pub output: Option<PathBuf>,
+
+    /// The folder for the images, made if need be [default: the current one]
+    #[arg(long, value_name = "DIR", conflicts_with = "output", help_heading = OUTPUT)]
+    pub out_dir: Option<PathBuf>,
+
+    #[command(flatten, next_help_heading = OUTPUT)]
+    pub encoding: Verbatim<Encoding>,
+
+    #[command(flatten, next_help_heading = PICTURE)]
+    pub picture: Verbatim<Picture>,
+
+    #[command(flatten, next_help_heading = SCENES)]
+    pub loading: Verbatim<Loading>,
+}
 
 #[derive(clap::Args)]
 #[group(id = "render")]
 pub struct Arguments {
-    /// A .ron, .nff or mesh file, a folder of scenes, or - for RON on stdin
-    #[arg(value_name = "SCENE", required = true)]
-    scenes: Vec<PathBuf>,
-
     #[command(flatten)]
-    destination: Destination,
+    request: Request,
 
-    #[command(flatten)]
-    picture: Picture,
+    /// Do share K of N: scenes of a batch, numbered frames, or else tiles, as a part for `merge`
+    #[arg(long, value_name = "K/N", help_heading = RUNNING)]
+    shard: Option<Shard>,
 
-    #[command(flatten)]
-    loading: Loading,
-
-    /// Leave out each scene whose images all exist
-    #[arg(long)]
+    /// Leave out each scene or frame whose images all exist
+    #[arg(long, help_heading = RUNNING)]
     skip_existing: bool,
 
     /// Render again whenever a scene, or a file that it uses, changes
-    #[arg(long, conflicts_with = "skip_existing")]
+    #[arg(long, conflicts_with_all = ["skip_existing", "shard"], help_heading = RUNNING)]
     watch: bool,
 
-    /// Print a line of JSON for each scene: its size, ray counts and times, or its error
-    #[arg(long)]
+    /// Print a line of JSON for each image: its size, ray counts and times, or its error
+    #[arg(long, help_heading = RUNNING)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let plan = Plan::new(arguments)?;
-    let run = Run { arguments, plan: &plan, quiet };
+    check_streams(arguments)?;
+    let plan = Plan::new(&arguments.request)?;
+    let run = Run { arguments, plan: &plan, quiet, tally: Mutex::default() };
     if arguments.watch {
         return watch::watch(&run);
     }
-    let (skipped, tasks): (Vec<&Task>, Vec<&Task>) =
-        plan.tasks.iter().partition(|task| arguments.skip_existing && task.is_done());
-    if arguments.json {
-        console::print_json(skipped.iter().map(|task| Line::new(task, Outcome::Skipped { skipped: true })))?;
-    }
+    let tasks: Vec<&Task> = match arguments.shard {
+        Some(shard) if plan.is_batch => shard.share(&plan.tasks).collect(),
+        _ => plan.tasks.iter().collect(),
+    };
     let start = Instant::now();
-    let failed = run.render(&tasks, &|_, _| ())?;
-    if plan.tasks.len() > 1 && !quiet {
-        let (rendered, skipped, seconds) =
-            (tasks.len() - failed, skipped.len(), start.elapsed().as_secs_f64());
+    let (skipped, tasks): (Vec<&Task>, Vec<&Task>) = tasks.into_iter().partition(|task| run.skips(task));
+    skipped.iter().try_for_each(|task| run.tell(task, &task.still, Outcome::SKIPPED, false))?;
+    run.render(&tasks, &|_, _| ())?;
+    let Tally { rendered, skipped, failed } = run.tally.into_inner().expect("no report panicked");
+    if (plan.tasks.len() > 1 || rendered + skipped > 1) && !quiet {
+        let seconds = start.elapsed().as_secs_f64();
         console::note(&format!("{rendered} rendered, {skipped} skipped, {failed} failed in {seconds:.2} s"));
     }
     Ok(if failed > 0 { Status::Trouble } else { Status::Done })
 }
 
+fn check_streams(arguments: &Arguments) -> Result<(), Error> {
+    let to_stdout = arguments.request.output.as_deref().is_some_and(is_stream);
+    let from_stdin = arguments.request.scenes.iter().any(|scene| is_stream(scene));
+    let problem = if arguments.watch && (to_stdout || from_stdin) {
+        "--watch needs files, not `-`"
+    } else if to_stdout && arguments.json {
+        "--json and `-o -` both need stdout"
+    } else if to_stdout && !arguments.request.picture.aovs().is_empty() {
+        "--aov writes files beside the output, so it cannot go with `-o -`"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(problem))
+}
+
 /// Is told how the loading of each task's scene went, by the task's index.
 type OnLoad<'a> = dyn Fn(usize, &Result<Scene, Error>) + Sync + 'a;
 
+#[derive(Default)]
+struct Tally {
+    rendered: usize,
+    skipped: usize,
+    failed: usize,
+}
+
 struct Run<'a> {
     arguments: &'a Arguments,
-    plan: &'a Plan,
+    plan: &'a Plan<'a>,
     quiet: bool,
+    tally: Mutex<Tally>,
 }
 
 impl Run<'_> {
-    /// Renders and reports some of the plan's tasks, and returns how many failed.
-    fn render(&self, tasks: &[&Task], on_load: &OnLoad) -> Result<usize, Error> {
-        let Self { arguments, plan, quiet } = *self;
-        let all: Vec<&Path> = plan.tasks.iter().map(|task| &*task.scene).collect();
-        let inputs =
-            batch::shared_inputs(&all, &arguments.loading, tasks.iter().flat_map(|task| task.files()));
+    /// Whether a task can be left out from the start. The rest are judged file by file.
+    fn skips(&self, task: &Task) -> bool {
+        let Self { arguments, plan, .. } = *self;
+        let loading = &plan.request.loading;
+        // Only RON or an option can animate a scene, whose files then have other names.
+        let is_still = || {
+            !files::has_extension(&task.scene, &["ron"]) && loading.given.is_empty()
+                || !loading.load(&task.scene, true).is_ok_and(|scene| scene.timeline().is_some())
+        };
+        arguments.skip_existing
+            && task.still.exists()
+            && match plan.is_batch {
+                true => plan.has_fixed_names() || is_still(),
+                false => plan.has_fixed_names() && arguments.shard.is_none(),
+            }
+    }
+
+    /// Renders and reports some of the plan's tasks.
+    fn render(&self, tasks: &[&Task], on_load: &OnLoad) -> Result<(), Error> {
+        let Self { arguments, plan, quiet, .. } = *self;
+        let (all, old_frames): (Vec<&Path>, _) =
+            (plan.tasks.iter().map(|task| &*task.scene).collect(), plan.old_frames());
+        let outputs =
+            tasks.iter().flat_map(|task| task.still.files()).chain(old_frames.iter().map(|path| &**path));
+        let inputs = batch::shared_inputs(&all, &plan.request.loading, outputs);
         let scenes = tasks.iter().map(|task| &*task.scene).collect();
-        let (batch, mut failed) = (Batch::new(scenes, &arguments.loading, &plan.options, quiet), 0);
+        let batch = Batch::new(scenes, &plan.request.loading, &plan.options, quiet);
         let one_by_one = batch.is_shown() && plan.tasks.len() == 1 || arguments.watch && !quiet;
         batch.run(
             |index, scene| {
                 on_load(index, &scene);
-                self.make(tasks[index], &scene?, &batch, &inputs)
-            },
-            |index, result| {
-                match &result {
-                    Ok(done) if one_by_one => {
-                        console::note(&format!("{}: {done}", tasks[index].output.display()))
+                let (task, mut held) = (tasks[index], Vec::new());
+                // A lone scene's frames are told at once. In a batch they wait for their turn.
+                self.make(task, scene, &batch, &inputs, &mut |shot, outcome| {
+                    if tasks.len() == 1 {
+                        return batch.suspend(|| self.tell(task, shot, outcome, one_by_one));
                     }
-                    Ok(_) => {}
-                    Err(error) => {
-                        console::error(error);
-                        failed += 1;
-                    }
-                }
-                console::print_json(arguments.json.then(|| Line::new(tasks[index], result.into())))
+                    held.push((shot.clone(), outcome));
+                    Ok(())
+                })?;
+                Ok(held)
             },
-        )?;
-        Ok(failed)
+            |index, held: Result<Vec<_>, Error>| {
+                held?
+                    .into_iter()
+                    .try_for_each(|(shot, outcome)| self.tell(tasks[index], &shot, outcome, one_by_one))
+            },
+        )
     }
 
-    fn make(&self, task: &Task, scene: &Scene, batch: &Batch, inputs: &Inputs) -> Result<Rendered, Error> {
-        let job = batch.job(&task.scene, scene)?;
-        self.plan
-            .encoder
-            .format
-            .check(job.layout)
-            .map_err(|cause| Error::io("write", &task.output, cause))?;
-        let own: Inputs = scene.files.iter().collect();
-        for file in task.files() {
-            own.protect(file)
-                .and_then(|()| inputs.protect(file))
-                .and_then(|()| output::check_destination(file))?;
-        }
-
-        let (start, mut write) = (Instant::now(), 0.0);
-        let mut save = |image: Image, encoder: Encoder, path: &Path| {
-            let start = Instant::now();
-            let saved =
-                if files::is_stream(path) { print(&image, encoder) } else { encoder.save(&image, path) };
-            write += start.elapsed().as_secs_f64();
-            saved
+    /// Stops at a scene's first failure, and fails only if `report` does.
+    fn make(
+        &self,
+        task: &Task,
+        scene: Result<Scene, Error>,
+        batch: &Batch,
+        inputs: &Inputs,
+        report: &mut dyn FnMut(&Shot, Outcome) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (shots, scene) = match scene.and_then(|scene| Ok((self.shots(task, &scene)?, scene))) {
+            Ok(ready) => ready,
+            Err(error) => return report(&task.still, Outcome::Failed { error }),
         };
-        // The picture comes last, so that whoever waits for it finds the rest.
-        for (aov, path) in &task.aovs {
-            save(job.aov(*aov), self.plan.aov_format().into(), path)?;
+        let (own, pixels) = (Inputs::from_iter(&scene.files), scene.region(&self.plan.options).pixels());
+        let mut studio = Studio { plan: self.plan, batch, path: &task.scene, scene };
+        let (done, due): (Vec<&Shot>, Vec<&Shot>) =
+            shots.iter().partition(|shot| self.arguments.skip_existing && studio.is_done(shot));
+        done.into_iter().try_for_each(|shot| report(shot, Outcome::SKIPPED))?;
+        for shot in &due {
+            let check = |file| {
+                own.protect(file)
+                    .and_then(|()| inputs.protect(file))
+                    .and_then(|()| output::check_destination(file))
+            };
+            if let Err(error) = shot.files().try_for_each(check) {
+                return report(shot, Outcome::Failed { error });
+            }
         }
-        let (image, rays) = batch.render(&job);
-        save(image, self.plan.encoder, &task.output)?;
-        let (parse, build) = (scene.parse_time.as_secs_f64(), scene.build_time.as_secs_f64());
-        let seconds = Seconds { parse, build, render: start.elapsed().as_secs_f64() - write, write };
-        Ok(Rendered { width: job.region.width, height: job.region.height, rays, seconds })
+        batch.expect(due.iter().map(|shot| u64::from(shot.playback.frames) * pixels).sum());
+        for shot in due {
+            match studio.make(shot) {
+                Ok(rendered) => report(shot, Outcome::Rendered(rendered))?,
+                Err(error) => return report(shot, Outcome::Failed { error }),
+            }
+        }
+        Ok(())
     }
-}
 
-fn print(image: &Image, encoder: Encoder) -> Result<(), Error> {
-    let mut stdout = BufWriter::new(io::stdout());
-    encoder.write(image, &mut stdout).and_then(|()| stdout.flush()).map_err(console::stdout_error)
+    fn shots(&self, task: &Task, scene: &Scene) -> Result<Vec<Shot>, Error> {
+        let shots = self.plan.shots(task, scene)?;
+        match self.arguments.shard {
+            Some(shard) => self.plan.share(task, shots, shard),
+            None => Ok(shots),
+        }
+    }
+
+    fn tell(&self, task: &Task, shot: &Shot, outcome: Outcome, one_by_one: bool) -> Result<(), Error> {
+        let mut tally = self.tally.lock().expect("no report panicked");
+        match &outcome {
+            Outcome::Rendered(done) => {
+                tally.rendered += 1;
+                if one_by_one {
+                    console::note(&format!("{}: {done}", shot.output.display()));
+                }
+            }
+            Outcome::Skipped { .. } => tally.skipped += 1,
+            Outcome::Failed { error } => {
+                tally.failed += 1;
+                console::error(error);
+            }
+        }
+        console::print_json(self.arguments.json.then(|| Line::new(&task.scene, shot, outcome)))
+    }
 }

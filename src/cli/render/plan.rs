@@ -1,97 +1,71 @@
 //! Decides which files a render writes, and refuses what cannot work before any work is done.
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::Arguments;
-use crate::cli::arguments::named;
+use super::Request;
+use crate::animation::Timeline;
+use crate::cli::batch;
 use crate::cli::files::{self, is_stream};
+use crate::cli::frames::{self, Pattern, Selection};
 use crate::error::{Diagnostic, Error};
 use crate::film::{Layout, Precision};
-use crate::output::{Encoder, Format};
-use crate::render::Aov;
-use crate::scene::RenderOptions;
+use crate::output::{Encoder, Format, Playback};
+use crate::render::{Aov, Shard};
+use crate::scene::{RenderOptions, Scene};
 
-#[derive(clap::Args)]
-pub struct Destination {
-    /// The image: .png, .jpg, .ppm or .exr, or - for stdout [default: the scene's stem + .png]
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// The folder for the images, made if need be [default: the current one]
-    #[arg(long, value_name = "DIR", conflicts_with = "output")]
-    out_dir: Option<PathBuf>,
-
-    /// The format, where no file name gives it [default: png]
-    #[arg(long, value_parser = named(&Format::ALL, Format::extension))]
-    format: Option<Format>,
-
-    /// JPEG quality, from 1 to 100 [default: 90]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=100))]
-    quality: Option<u8>,
-}
-
-impl Destination {
-    fn encoder(&self) -> Result<Encoder, Error> {
-        let format = match self.output.as_deref().filter(|path| !is_stream(path)) {
-            None => self.format.unwrap_or(Format::Png),
-            Some(path) if path.is_dir() => {
-                return Err(Error::io("write", path, "it is a folder; use --out-dir"));
-            }
-            Some(path) => match (Format::of(path)?, self.format) {
-                (own, Some(asked)) if own != asked => {
-                    return Err(Error::io(
-                        "write",
-                        path,
-                        format!("its name disagrees with --format {}", asked.extension()),
-                    ));
-                }
-                (own, _) => own,
-            },
-        };
-        match self.quality {
-            None => Ok(format.into()),
-            Some(quality) if format == Format::Jpeg => Ok(Encoder { format, quality }),
-            Some(_) => Err(Error::new("--quality is for JPEG only")),
-        }
-    }
-}
-
-/// One picture to make, and the images that go with it.
+/// A scene, and its files if it proves to be a still.
 pub struct Task {
     pub scene: PathBuf,
-    pub output: PathBuf,
-    pub aovs: Vec<(Aov, PathBuf)>,
+    pub still: Shot,
 }
 
-impl Task {
+/// One file of pictures, and the images that go with it.
+#[derive(Clone)]
+pub struct Shot {
+    pub output: PathBuf,
+    pub aovs: Vec<(Aov, PathBuf)>,
+    /// `None` for a still scene.
+    pub first_frame: Option<u32>,
+    pub playback: Playback,
+    /// If the file holds only this shard's tiles.
+    pub part: Option<Shard>,
+}
+
+impl Shot {
     /// All that it writes, but for stdout.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let aovs = self.aovs.iter().map(|(_, path)| &**path);
         [&*self.output].into_iter().chain(aovs).filter(|path| !is_stream(path))
     }
 
-    pub fn is_done(&self) -> bool {
+    pub fn exists(&self) -> bool {
         !is_stream(&self.output) && self.files().all(Path::is_file)
     }
 }
 
-pub struct Plan {
+pub struct Plan<'a> {
+    pub request: &'a Request,
     pub tasks: Vec<Task>,
     pub options: RenderOptions,
     pub encoder: Encoder,
+    /// Whether shards take whole scenes. A folder is a batch, however few it holds.
+    pub is_batch: bool,
+    /// From `-o`.
+    pattern: Option<Pattern>,
 }
 
-impl Plan {
-    pub fn new(arguments: &Arguments) -> Result<Self, Error> {
-        let (destination, scenes) = (&arguments.destination, files::find_scenes(&arguments.scenes)?);
-        check_streams(arguments)?;
-        if destination.output.is_some() && scenes.len() > 1 {
+impl<'a> Plan<'a> {
+    pub fn new(request: &'a Request) -> Result<Self, Error> {
+        let (scenes, output) = (files::find_scenes(&request.scenes)?, request.output.as_deref());
+        if output.is_some() && scenes.len() > 1 {
             let message = format!("-o names one image, but there are {} scenes", scenes.len());
             return Err(Diagnostic::new(message).help("use --out-dir".to_owned()).into());
         }
-        let (encoder, mut options) = (destination.encoder()?, arguments.picture.options());
-        if encoder.format == Format::Exr && arguments.picture.bits.is_none() {
+        if let Some(path) = output.filter(|path| !is_stream(path) && path.is_dir()) {
+            return Err(Error::io("write", path, "it is a folder; use --out-dir"));
+        }
+        let (encoder, mut options) = (request.encoding.encoder(output)?, request.picture.options());
+        if encoder.format == Format::Exr && request.picture.bits.is_none() {
             options.precision = Precision::Float;
         }
         encoder
@@ -99,51 +73,117 @@ impl Plan {
             .check(Layout::opaque(options.precision))
             .map_err(|cause| Error::new(format!("--bits cannot be used: {cause}")))?;
 
-        let mut plan = Self { tasks: Vec::new(), options, encoder };
-        plan.tasks = scenes.into_iter().map(|scene| plan.task(scene, arguments)).collect();
-        files::check_distinct(
-            plan.tasks.iter().flat_map(|task| task.files().map(|file| (&*task.scene, file))),
-        )?;
-        destination.out_dir.as_deref().map_or(Ok(()), files::create_folder)?;
+        let is_batch = output.is_none() && (scenes.len() > 1 || scenes != request.scenes);
+        let pattern = output.and_then(Pattern::find);
+        let mut plan = Self { request, tasks: Vec::new(), options, encoder, is_batch, pattern };
+        plan.tasks = scenes.into_iter().map(|scene| plan.task(scene)).collect();
+        files::check_distinct(plan.claims())?;
+        request.out_dir.as_deref().map_or(Ok(()), files::create_folder)?;
         Ok(plan)
     }
 
-    /// Never JPEG, which would blur masks.
+    /// Never JPEG or GIF, which would spoil masks.
     pub fn aov_format(&self) -> Format {
         if self.encoder.format == Format::Exr { Format::Exr } else { Format::Png }
     }
 
-    fn task(&self, scene: PathBuf, arguments: &Arguments) -> Task {
-        let Destination { output, out_dir, .. } = &arguments.destination;
-        let output = output.clone().unwrap_or_else(|| {
-            let name = files::image_name(files::stem(&scene), None, self.encoder.format.extension());
-            out_dir.clone().unwrap_or_default().join(name)
-        });
-        let beside = |aov| {
-            output.with_file_name(files::image_name(
-                files::stem(&output),
-                Some(aov),
-                self.aov_format().extension(),
-            ))
-        };
-        let aovs = arguments.picture.aovs().into_iter().map(|aov| (aov, beside(aov))).collect();
-        Task { scene, output, aovs }
+    /// Whether a scene's files are those of a still, even if it is animated.
+    pub fn has_fixed_names(&self) -> bool {
+        self.pattern.is_none() && (self.request.output.is_some() || self.encoder.format == Format::Gif)
     }
-}
 
-fn check_streams(arguments: &Arguments) -> Result<(), Error> {
-    let to_stdout = arguments.destination.output.as_deref().is_some_and(is_stream);
-    let from_stdin = arguments.scenes.iter().any(|scene| is_stream(scene));
-    let problem = if arguments.watch && (to_stdout || from_stdin) {
-        "--watch needs files, not `-`"
-    } else if to_stdout && arguments.json {
-        "--json and `-o -` both need stdout"
-    } else if to_stdout && !arguments.picture.aovs().is_empty() {
-        "--aov writes files beside the output, so it cannot go with `-o -`"
-    } else if to_stdout && io::stdout().is_terminal() {
-        "`-o -` would write an image to the terminal; redirect it"
-    } else {
-        return Ok(());
-    };
-    Err(Error::new(problem))
+    /// Files that are there already, and that frames of a batch could replace.
+    pub fn old_frames(&self) -> Vec<PathBuf> {
+        let files = self.is_batch.then(|| files::list(self.folder()).ok()).flatten();
+        files.into_iter().flatten().filter(|file| frames::number_in(file).is_some()).collect()
+    }
+
+    /// All that is written for a scene, now that it is loaded.
+    pub fn shots(&self, task: &Task, scene: &Scene) -> Result<Vec<Shot>, Error> {
+        let layout = scene.layout(&self.options).map_err(|error| batch::naming(&task.scene, error))?;
+        self.encoder.format.check(layout).map_err(|cause| Error::io("write", &task.still.output, cause))?;
+        let selection = self.request.picture.frames.unwrap_or(Selection::ALL);
+        let Some(Timeline { frames, fps, looped }) = scene.timeline() else {
+            if !self.is_batch {
+                selection.within(1, &task.scene)?;
+            }
+            return Ok(vec![task.still.clone()]);
+        };
+        let (frames, format) = (selection.within(frames, &task.scene)?, self.encoder.format);
+        if self.has_fixed_names() {
+            let playback = Playback::new(frames.end() - frames.start() + 1, fps, looped);
+            format.check_frames(playback.frames).map_err(|cause| {
+                let help = "put #### in the name for a file for each frame, or choose one with --frames";
+                Diagnostic::io("write", &task.still.output, cause).help(help.to_owned())
+            })?;
+            return Ok(vec![Shot { first_frame: Some(*frames.start()), playback, ..task.still.clone() }]);
+        }
+        let standard = Pattern::standard(self.folder(), files::stem(&task.scene), format.extension());
+        let pattern = self.pattern.as_ref().unwrap_or(&standard);
+        let shots: Vec<_> =
+            frames.map(|frame| Shot { first_frame: Some(frame), ..self.shot(pattern.path(frame)) }).collect();
+        if self.is_batch {
+            let own = shots.iter().flat_map(Shot::files).map(|file| (&*task.scene, file));
+            files::check_distinct(
+                self.claims().filter(|(_, file)| frames::number_in(file).is_some()).chain(own),
+            )?;
+        }
+        Ok(shots)
+    }
+
+    /// The shot whose tiles are shared out, unless shards take whole files.
+    pub fn tiled<'s>(&self, task: &Task, shots: &'s [Shot]) -> Result<Option<&'s Shot>, Error> {
+        match shots {
+            _ if self.is_batch || self.pattern.is_some() => Ok(None),
+            [_] if is_stream(&task.scene) => Err(Error::new("parts need a scene file to vouch for, not `-`")),
+            [shot] if !shot.aovs.is_empty() => Err(Diagnostic::new("parts cannot hold the images of --aov")
+                .help("make those in a run of their own with --samples 1: they are the same".to_owned())
+                .into()),
+            [shot] => Ok(Some(shot)),
+            _ => Ok(None),
+        }
+    }
+
+    /// What one shard writes of a scene's shots.
+    pub fn share(&self, task: &Task, shots: Vec<Shot>, shard: Shard) -> Result<Vec<Shot>, Error> {
+        let Some(whole) = self.tiled(task, &shots)? else {
+            return Ok(if self.is_batch { shots } else { shard.share(shots).collect() });
+        };
+        if self.encoder.format != Format::Png || is_stream(&whole.output) {
+            let help = "name it PART.png, and give `raytrace merge` the format that you want";
+            return Err(Diagnostic::io("write", &whole.output, "a part is a PNG file")
+                .help(help.to_owned())
+                .into());
+        }
+        let output = self.request.output.clone().unwrap_or_else(|| {
+            whole.output.with_extension(format!("part-{}-of-{}.png", shard.number(), shard.count()))
+        });
+        Ok(vec![Shot { output, part: Some(shard), ..whole.clone() }])
+    }
+
+    fn folder(&self) -> &Path {
+        self.request.out_dir.as_deref().unwrap_or(Path::new(""))
+    }
+
+    /// Each file of a still, with its scene.
+    fn claims(&self) -> impl Iterator<Item = (&Path, &Path)> {
+        self.tasks.iter().flat_map(|task| task.still.files().map(|file| (&*task.scene, file)))
+    }
+
+    fn task(&self, scene: PathBuf) -> Task {
+        let named =
+            self.pattern.as_ref().map(|pattern| pattern.path(1)).or_else(|| self.request.output.clone());
+        let output = named.unwrap_or_else(|| {
+            self.folder().join(files::image_name(files::stem(&scene), None, self.encoder.format.extension()))
+        });
+        Task { scene, still: self.shot(output) }
+    }
+
+    fn shot(&self, output: PathBuf) -> Shot {
+        let extension = self.aov_format().extension();
+        let beside =
+            |aov| output.with_file_name(files::image_name(files::stem(&output), Some(aov), extension));
+        let aovs = self.request.picture.aovs().into_iter().map(|aov| (aov, beside(aov))).collect();
+        Shot { output, aovs, first_frame: None, playback: Playback::STILL, part: None }
+    }
 }

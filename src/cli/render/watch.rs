@@ -86,7 +86,7 @@ pub fn watch(run: &Run) -> Result<Status, Error> {
         due.clear();
         while due.is_empty() {
             sleep(INTERVAL);
-            due.extend((0..tasks.len()).filter(|&index| state(index).has_changed(&run.arguments.loading)));
+            due.extend((0..tasks.len()).filter(|&index| state(index).has_changed(&run.plan.request.loading)));
         }
         // Lets an editor finish writing.
         sleep(INTERVAL / 2);

@@ -1,0 +1,50 @@
+//! Hands scripts to Slurm.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::script::{Script, quote};
+use crate::cli::console;
+use crate::error::{Diagnostic, Error};
+use crate::output::atomic;
+
+pub struct Sbatch<'a> {
+    /// Where scripts and logs go. Absolute.
+    pub folder: &'a Path,
+    /// The user's, for every job.
+    pub options: &'a [OsString],
+    pub dry_run: bool,
+}
+
+impl Sbatch<'_> {
+    /// Saves the script as `NAME.sh`, submits it, and returns the job's id.
+    pub fn submit(&self, name: &str, script: Script, options: &[String]) -> Result<String, Error> {
+        let path = self.folder.join(format!("{name}.sh"));
+        atomic::write(&path, |file| file.write_all(&script.finish()))
+            .map_err(|cause| Error::io("write", &path, cause))?;
+        let mut sbatch = Command::new("sbatch");
+        // Of two options the later holds, so the user's come after the defaults, and before the vital.
+        sbatch.arg(format!("--job-name=raytrace-{name}")).args(self.options).args(options);
+        sbatch.arg("--parsable").arg("--chdir").arg(self.folder).arg(&path);
+        if self.dry_run {
+            let words: Vec<_> =
+                [sbatch.get_program()].into_iter().chain(sbatch.get_args()).map(quote).collect();
+            console::print(&String::from_utf8_lossy(&words.join(&b' ')))?;
+            return Ok(format!("{}_JOB", name.to_uppercase()));
+        }
+        let answer = sbatch.stdin(Stdio::null()).stderr(Stdio::inherit()).output().map_err(|cause| {
+            Diagnostic::new(format!("cannot run sbatch: {cause}"))
+                .help("run this on a Slurm login node, or see what it would do with --dry-run".to_owned())
+        })?;
+        // `ID` or `ID;CLUSTER`, perhaps after a site's banner.
+        let text = String::from_utf8_lossy(&answer.stdout);
+        let id = text.lines().last().and_then(|line| line.split(';').next()?.trim().parse::<u64>().ok());
+        let id = id.filter(|_| answer.status.success()).ok_or_else(|| {
+            Error::new(format!("sbatch did not take {} ({}) {}", path.display(), answer.status, text.trim()))
+        })?;
+        console::print(&id.to_string())?;
+        Ok(id.to_string())
+    }
+}

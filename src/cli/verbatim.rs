@@ -1,0 +1,67 @@
+//! Options that remember how they were given, so that they can be passed on or recorded.
+
+use std::ffi::OsString;
+use std::ops::Deref;
+
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+
+pub struct Verbatim<T> {
+    parsed: T,
+    /// Each long flag with its value, in the order of their definition.
+    pub given: Vec<(String, Option<OsString>)>,
+}
+
+impl<T> Verbatim<T> {
+    /// As `--flag=value`, which holds even if the value begins with a dash.
+    pub fn words(&self) -> impl Iterator<Item = OsString> {
+        self.given.iter().map(|(flag, value)| {
+            let mut word = OsString::from(flag);
+            word.extend(value.iter().flat_map(|value| ["=".as_ref(), value.as_os_str()]));
+            word
+        })
+    }
+}
+
+impl<T> Deref for Verbatim<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.parsed
+    }
+}
+
+impl<T: Args> FromArgMatches for Verbatim<T> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given = Vec::new();
+        for argument in T::augment_args(Command::new("")).get_arguments() {
+            let id = argument.get_id().as_str();
+            let (Some(long), Some(ValueSource::CommandLine)) =
+                (argument.get_long(), matches.value_source(id))
+            else {
+                continue;
+            };
+            for value in matches.get_raw(id).into_iter().flatten() {
+                given.push((
+                    format!("--{long}"),
+                    argument.get_action().takes_values().then(|| value.to_owned()),
+                ));
+            }
+        }
+        Ok(Self { parsed: T::from_arg_matches(matches)?, given })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
+impl<T: Args> Args for Verbatim<T> {
+    fn augment_args(command: Command) -> Command {
+        T::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        T::augment_args_for_update(command)
+    }
+}

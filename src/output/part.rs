@@ -1,0 +1,217 @@
+//! One shard's tiles, in a PNG that says where they came from.
+//!
+//! The picture is a strip of the tiles. Three kinds of private chunk follow it: a header in JSON, the
+//! tiles again as floats, and last the SHA-256 of all the file before that chunk.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Cursor, Write};
+use std::path::Path;
+
+use png::chunk::ChunkType;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::{Playback, atomic};
+use crate::error::Error;
+use crate::film::{Image, Layout, Precision, Region};
+use crate::limits;
+use crate::render::{Shard, Strip};
+
+/// Goes up with every change in the layout of a part. The header's `format` key stays.
+const FORMAT: u64 = 1;
+const HEADER: ChunkType = ChunkType(*b"rtHD");
+const LINEAR: ChunkType = ChunkType(*b"rtLN");
+const CHECKSUM: ChunkType = ChunkType(*b"rtCK");
+const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+/// The chunk that ends every PNG.
+const END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
+const LONGEST_CHUNK: usize = 1 << 30;
+
+/// All that decides the pixels. The parts of one image agree in it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    /// The program's version.
+    pub program: String,
+    /// A hash of the scene's files.
+    pub scene: String,
+    /// By flag.
+    pub options: BTreeMap<String, String>,
+    pub size: [u32; 2],
+    pub region: Region,
+    pub layout: Layout,
+    pub playback: Playback,
+}
+
+impl Provenance {
+    /// Animations are never written as floats.
+    pub fn has_linear(&self) -> bool {
+        self.playback.frames == 1
+    }
+
+    pub fn linear_layout(&self) -> Layout {
+        Layout { precision: Precision::Float, ..self.layout }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    format: u64,
+    pub shard: Shard,
+    pub provenance: Provenance,
+    /// For each frame, the numbers of its tiles in the order of the strip.
+    pub tiles: Vec<Vec<u32>>,
+}
+
+pub struct Part {
+    pub header: Header,
+    pub strip: Strip,
+}
+
+impl Part {
+    /// Without frames as yet.
+    pub fn new(shard: Shard, provenance: Provenance) -> Self {
+        Self {
+            header: Header { format: FORMAT, shard, provenance, tiles: Vec::new() },
+            strip: Strip::default(),
+        }
+    }
+
+    pub fn add_frame(&mut self, tiles: Vec<u32>, strip: Strip) {
+        self.header.tiles.push(tiles);
+        self.strip.developed.extend(strip.developed);
+        self.strip.linear.extend(strip.linear);
+    }
+
+    pub fn save(self, path: &Path) -> Result<(), Error> {
+        atomic::write(path, |file| self.write(file)).map_err(|cause| Error::io("write", path, cause))
+    }
+
+    fn write(self, mut writer: impl Write) -> io::Result<()> {
+        let (Strip { mut developed, mut linear }, layout) = (self.strip, self.header.provenance.layout);
+        // A PNG cannot be empty, and a shard may be.
+        developed.resize(developed.len().max(Strip::tile_bytes(layout)), 0);
+        let height = developed.len() / (Strip::WIDTH as usize * layout.pixel_bytes());
+        let height =
+            i32::try_from(height).map_err(|_| io::Error::other("it is too large; use more shards"))?;
+        let mut file = Vec::new();
+        super::png::write(&Image::from_bytes([Strip::WIDTH, height as u32], layout, developed), &mut file)?;
+        file.truncate(file.len() - END.len());
+        push_chunk(&mut file, HEADER, &serde_json::to_vec(&self.header)?)?;
+        swap_if_big_endian(&mut linear);
+        linear.chunks(LONGEST_CHUNK).try_for_each(|floats| push_chunk(&mut file, LINEAR, floats))?;
+        let checksum = Sha256::digest(&file);
+        push_chunk(&mut file, CHECKSUM, &checksum)?;
+        writer.write_all(&file).and_then(|()| writer.write_all(END))
+    }
+
+    /// Checks all of the file. The floats are left out unless `with_linear`.
+    pub fn read(path: &Path, with_linear: bool) -> Result<Self, Error> {
+        let read = || match fs::metadata(path)?.is_file() {
+            true => fs::read(path),
+            false => Err(io::Error::other("it is not a regular file")),
+        };
+        let file = read().map_err(|cause| Error::io("read", path, cause))?;
+        Self::decode(&file, with_linear).map_err(|cause| Error::io("merge", path, cause))
+    }
+
+    /// Whether the file is whole, and just what this shard would write.
+    pub fn is_current(path: &Path, shard: Shard, provenance: &Provenance) -> bool {
+        Self::read(path, false)
+            .is_ok_and(|Self { header, .. }| header.shard == shard && header.provenance == *provenance)
+    }
+
+    fn decode(file: &[u8], with_linear: bool) -> Result<Self, String> {
+        const NO_PART: &str = "it is not a part that --shard wrote, or was changed since";
+        let damaged = |cause: &str| format!("it is damaged: {cause}");
+        if !file.starts_with(SIGNATURE) {
+            return Err(NO_PART.into());
+        }
+        let chunks = chunks(file).ok_or_else(|| damaged("it is cut short, or its chunks do not add up"))?;
+        let of_kind = |kind| chunks.iter().filter(move |chunk| chunk.kind == kind);
+        let header = of_kind(HEADER).next().ok_or(NO_PART)?.data;
+        let header: serde_json::Value =
+            serde_json::from_slice(header).map_err(|_| damaged("its header is not JSON"))?;
+        if let Some(format) = header["format"].as_u64().filter(|&format| format != FORMAT) {
+            return Err(format!(
+                "it is in part format {format}, and this version of raytrace reads format {FORMAT}"
+            ));
+        }
+        let start = of_kind(CHECKSUM).next().ok_or_else(|| damaged("it has no checksum"))?.start;
+        let mut tail = Vec::new();
+        push_chunk(&mut tail, CHECKSUM, &Sha256::digest(&file[..start]))
+            .map_err(|cause| cause.to_string())?;
+        if file[start..] != [&tail, END].concat() {
+            return Err(damaged("its checksum is wrong"));
+        }
+
+        let header: Header = serde_json::from_value(header).map_err(|cause| damaged(&cause.to_string()))?;
+        let (provenance, tiles) = (&header.provenance, header.tiles.iter().map(Vec::len).sum::<usize>());
+        let floats =
+            if provenance.has_linear() { tiles * Strip::tile_bytes(provenance.linear_layout()) } else { 0 };
+        let developed = (header.is_sound()
+            && of_kind(LINEAR).map(|chunk| chunk.data.len()).sum::<usize>() == floats)
+            .then(|| picture(file, tiles.max(1) * Strip::tile_bytes(provenance.layout)))
+            .flatten()
+            .ok_or_else(|| damaged("its header does not fit its tiles"))?;
+        let mut linear = Vec::new();
+        of_kind(LINEAR).filter(|_| with_linear).for_each(|chunk| linear.extend(chunk.data));
+        swap_if_big_endian(&mut linear);
+        Ok(Self { header, strip: Strip { developed, linear } })
+    }
+}
+
+impl Header {
+    fn is_sound(&self) -> bool {
+        let Provenance { size, region, layout, playback, .. } = self.provenance;
+        limits::check_size(size).and(limits::check_size(region.size())).is_ok()
+            && region.fits(size)
+            && layout.precision != Precision::Float
+            && playback.frames > 0
+            && self.tiles.len() == playback.frames as usize
+    }
+}
+
+struct Chunk<'a> {
+    /// In the file.
+    start: usize,
+    kind: ChunkType,
+    data: &'a [u8],
+}
+
+/// The decoder keeps private chunks to itself.
+fn chunks(file: &[u8]) -> Option<Vec<Chunk<'_>>> {
+    let (mut rest, mut chunks) = (&file[SIGNATURE.len()..], Vec::new());
+    while rest != END {
+        let (length, after) = rest.split_first_chunk()?;
+        let (kind, after) = after.split_first_chunk()?;
+        let (data, after) = after.split_at_checked(u32::from_be_bytes(*length) as usize)?;
+        chunks.push(Chunk { start: file.len() - rest.len(), kind: ChunkType(*kind), data });
+        rest = after.get(4..)?;
+    }
+    Some(chunks)
+}
+
+/// Borrows the encoder's framing, by cutting the chunk out of a file that holds little else.
+fn push_chunk(file: &mut Vec<u8>, kind: ChunkType, data: &[u8]) -> io::Result<()> {
+    const FRAMING: usize = 12;
+    let mut scratch = Vec::new();
+    png::Encoder::new(&mut scratch, 1, 1).write_header()?.write_chunk(kind, data)?;
+    let end = scratch.len() - END.len();
+    file.extend(&scratch[end - data.len() - FRAMING..end]);
+    Ok(())
+}
+
+/// The picture's bytes, if they are so many.
+fn picture(file: &[u8], length: usize) -> Option<Vec<u8>> {
+    let mut reader = png::Decoder::new(Cursor::new(file)).read_info().ok()?;
+    let mut bytes = vec![0; reader.output_buffer_size().filter(|&size| size == length)?];
+    reader.next_frame(&mut bytes).ok().map(|_| bytes)
+}
+
+/// Floats are little-endian in the file.
+fn swap_if_big_endian(floats: &mut [u8]) {
+    if cfg!(target_endian = "big") {
+        floats.chunks_mut(4).for_each(<[u8]>::reverse);
+    }
+}
