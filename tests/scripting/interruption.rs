@@ -2,7 +2,10 @@
 
 use std::fs::File;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{Command, Stdio};
+
+use rustix::fs::{Mode, OFlags};
 
 use crate::*;
 
@@ -24,10 +27,13 @@ fn caught_writing(prelude: &str) -> (Folder, Running) {
     let folder = folder_with(&[("a.ron", "()"), ("a.jpg", "old")]);
     let process =
         Running(after(prelude, &folder, "a.ron -o a.jpg --size 4000x4000 --samples 1").spawn().unwrap());
-    let begun = |name: &String| {
-        name.starts_with('.') && folder.path(name).metadata().is_ok_and(|file| file.len() > 0)
+    // The file may have no name, but the process has it open.
+    let (handles, home) = (format!("/proc/{}/fd", process.0.id()), folder.path("").canonicalize().unwrap());
+    let begun = |handle: &Path| {
+        handle.read_link().is_ok_and(|file| file.starts_with(&home) && !file.ends_with("a.ron"))
+            && handle.metadata().is_ok_and(|file| file.len() > 0)
     };
-    wait_until(|| listing(&folder, "").iter().any(begun));
+    wait_until(|| std::fs::read_dir(&handles).unwrap().flatten().any(|handle| begun(&handle.path())));
     (folder, process)
 }
 
@@ -40,7 +46,9 @@ fn a_signal_in_mid_write_leaves_the_old_file() {
         send(signal, &process);
         assert_eq!(process.0.wait().unwrap().signal(), Some(signal));
         assert_eq!(folder.read("a.jpg"), b"old");
-        assert!(signal == KILL || listing(&folder, "") == ["a.jpg", "a.ron"]);
+        let has_unnamed_files =
+            rustix::fs::open(folder.path(""), OFlags::TMPFILE | OFlags::WRONLY, Mode::WUSR).is_ok();
+        assert!(signal == KILL && !has_unnamed_files || listing(&folder, "") == ["a.jpg", "a.ron"]);
     }
 }
 

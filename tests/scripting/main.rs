@@ -7,11 +7,16 @@ mod aov;
 mod batch;
 mod compare;
 mod formats;
+mod frames;
 mod golden;
 #[cfg(target_os = "linux")]
 mod interruption;
+mod manual;
 mod same_bytes;
 mod scene_parts;
+mod shards;
+#[cfg(unix)]
+mod slurm;
 mod watch;
 
 use std::process::Child;

@@ -1,0 +1,97 @@
+//! The files of an animation.
+
+use std::io::Cursor;
+
+use image::AnimationDecoder;
+use image::codecs::png::PngDecoder;
+
+use crate::*;
+
+fn run(folder: &Folder, options: &str) -> Vec<serde_json::Value> {
+    folder.succeed(&words(&format!("a.ron --turntable 3 --samples 1 --json {options}"))).json()
+}
+
+#[test]
+fn a_frame_alone_has_the_bytes_that_it_has_in_its_sequence() {
+    let folder = folder_with(&[("a.ron", BUSY)]);
+    let lines = run(&folder, "--aov depth");
+    assert_eq!((lines.len(), &lines[1]["frame"], &lines[1]["output"]), (3, &2.into(), &"a_0002.png".into()));
+    assert!(folder.read("a_0001.png") != folder.read("a_0002.png"));
+    run(&folder, "--frames 2 -o two.png --aov depth");
+    assert!(folder.read("two.png") == folder.read("a_0002.png"));
+    assert!(folder.read("two.depth.png") == folder.read("a_0002.depth.png"));
+    run(&folder, "--frames 2.. -o #-##.png");
+    assert!(folder.read("#-03.png") == folder.read("a_0003.png") && !folder.path("#-01.png").exists());
+}
+
+#[test]
+fn an_animated_png_holds_the_very_frames() {
+    let folder = folder_with(&[("a.ron", BUSY)]);
+    run(&folder, "--transparent --size 300x200");
+    run(&folder, "--transparent --size 300x200 -o all.png --set animation.fps=12.5");
+    let decoder = PngDecoder::new(Cursor::new(folder.read("all.png"))).unwrap().apng().unwrap();
+    let frames = decoder.into_frames().collect_frames().unwrap();
+    assert_eq!(frames.len(), 3);
+    for (frame, number) in frames.iter().zip(1..) {
+        assert!(*frame.buffer() == open(&folder, &format!("a_000{number}.png")).into_rgba8());
+        assert_eq!(Duration::from(frame.delay()), Duration::from_millis(80));
+    }
+}
+
+#[test]
+fn a_gif_keeps_time_and_is_close_to_the_frames() {
+    let folder = folder_with(&[("a.ron", BUSY)]);
+    run(&folder, "--transparent");
+    run(&folder, "--transparent --format gif --set animation.fps=30");
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let decoder = options.read_info(Cursor::new(folder.read("a.gif"))).unwrap();
+    assert_eq!(decoder.repeat(), gif::Repeat::Infinite);
+    let frames: Vec<_> = decoder.into_iter().map(Result::unwrap).collect();
+    assert_eq!(frames.iter().map(|frame| frame.delay).collect::<Vec<_>>(), [3, 4, 3]);
+    for (frame, number) in frames.iter().zip(1..) {
+        let exact = open(&folder, &format!("a_000{number}.png")).into_rgba8();
+        let error: u32 = exact.iter().zip(&*frame.buffer).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
+        assert!(error < 2 * exact.len() as u32, "frame {number}: {error}");
+    }
+}
+
+#[test]
+fn skip_existing_goes_frame_by_frame() {
+    let folder = folder_with(&[("a.ron", BUSY), ("a.png", "a still"), ("a_0002.png", "done")]);
+    let skipped: Vec<_> =
+        run(&folder, "--skip-existing").into_iter().filter(|line| line["skipped"] == true).collect();
+    assert_eq!((skipped.len(), folder.read("a_0002.png")), (1, b"done".to_vec()));
+    folder.succeed(&words(". --turntable 4 --samples 1 --skip-existing"));
+    assert_eq!(open(&folder, "a_0004.png").width(), 101);
+}
+
+#[test]
+fn frames_that_cannot_be_are_refused() {
+    let animated = "(animation: (frames: 2, turntable: 1))";
+    let folder = folder_with(&[("a.ron", animated), ("a_0002.ron", &disc(RED))]);
+    for (line, cause) in [
+        ("a.ron --frames 2..3", "a.ron has 2 frames"),
+        ("a.ron --frames 0..1", "numbered from 1"),
+        ("a.ron --frames 2..1", "ends before"),
+        ("a.ron -o a.jpg", "put #### in the name"),
+        ("a_0002.ron --frames 2", "is a still"),
+        ("a.ron a_0002.ron", "would both write a_0002.png"),
+    ] {
+        folder.refuse(&words(line), &[cause]);
+    }
+}
+
+#[test]
+fn test_judges_each_frame() {
+    let folder = folder_with(&[("a.ron", BUSY)]);
+    expect(&folder, "test a.ron --turntable 3 --update", 0, &["3 updated"]);
+    assert_eq!(listing(&folder, "golden"), ["a_0001.png", "a_0002.png", "a_0003.png"]);
+    folder.write("golden/a_0004.png", folder.read("golden/a_0001.png"));
+    folder.write("golden/a_0002.png", folder.read("golden/a_0001.png"));
+    let expected = ["failed  a.ron frame 2", "2 passed, 1 failed", "orphan  golden/a_0004.png"];
+    expect(&folder, "test a.ron --turntable 3", 1, &expected);
+    assert_eq!(listing(&folder, "golden/failures"), ["a_0002.actual.png", "a_0002.diff.png"]);
+    let stdout = expect(&folder, "test a.ron --turntable 3 --frames 3", 0, &["1 passed"]);
+    assert_eq!(stdout.matches("orphan").count(), 1);
+}

@@ -1,0 +1,74 @@
+//! `raytrace slurm`, with its scripts run by a shell. `.ci/slurm` tests it on Slurm itself.
+
+use std::process::Command;
+
+use crate::*;
+
+/// Runs a script as a task of an array.
+fn run_task(folder: &Folder, script: &str, task: u32) {
+    let mut shell = Command::new("sh");
+    let output =
+        shell.arg(folder.path(script)).env("SLURM_ARRAY_TASK_ID", task.to_string()).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+}
+
+/// The sbatch commands.
+fn dry_run(folder: &Folder, arguments: &[&str]) -> String {
+    let slurm = words("slurm --dry-run --shards 4");
+    String::from_utf8(folder.succeed(&[&slurm, arguments].concat()).stdout).unwrap()
+}
+
+#[test]
+fn odd_names_stay_text_and_a_second_run_does_only_what_is_missing() {
+    let (scene, image) = ("-it's \"$(a)\"\n`b` \\.ron", "o 'u' $t;.jpg");
+    let (folder, work) = (folder_with(&[(scene, BUSY)]), format!("{image}.slurm"));
+    let job =
+        ["--quality", "50", "--set", "background=\"navy\"", "--z-up", "--transparent=false", "--", scene];
+    let submit = || dry_run(&folder, &[&["-o", image, "--sbatch", "--time=5"], &job[..]].concat());
+    let commands = submit();
+    assert!(
+        commands.contains("--time=5 --array=1-4") && commands.contains("--dependency=afterok:"),
+        "{commands}"
+    );
+    [1, 2, 4].into_iter().for_each(|task| run_task(&folder, &format!("{work}/render.sh"), task));
+    folder.write(&format!("{work}/part-1-of-4.png"), "damaged");
+    assert!(submit().contains("--array=1,3 "));
+    [1, 3].into_iter().for_each(|task| run_task(&folder, &format!("{work}/render.sh"), task));
+    assert!(!submit().contains("--array"));
+
+    run_task(&folder, &format!("{work}/merge.sh"), 0);
+    folder.succeed(&[&["-o", "whole.jpg"], &job[..]].concat());
+    assert!(folder.read(image) == folder.read("whole.jpg"));
+    folder.write(scene, disc(RED));
+    assert!(submit().contains("--array=1-4 "));
+}
+
+#[test]
+fn scenes_and_frames_need_no_merge() {
+    let folder = folder_with(&[("in/a.ron", &disc(RED)), ("in/b.ron", &disc(BLUE))]);
+    for (line, work, [first, then], made) in [
+        ("in --out-dir out --format ppm", "out/batch.slurm", ["1-2", "1"], "out/b.ppm"),
+        ("in/b.ron --turntable 6 -o f##.png", "f01.png.slurm", ["1-4", "1,3-4"], "f06.png"),
+    ] {
+        let commands = dry_run(&folder, &words(line));
+        assert!(
+            commands.contains(&format!("--array={first} ")) && commands.lines().count() == 1,
+            "{commands}"
+        );
+        run_task(&folder, &format!("{work}/render.sh"), 2);
+        assert_eq!(middle(&folder, made), [0, 0, 255]);
+        assert!(dry_run(&folder, &words(line)).contains(&format!("--array={then} ")));
+    }
+}
+
+#[test]
+fn trouble_shows_before_anything_is_queued() {
+    let folder = folder_with(&[("bad.ron", "(objects: [Spere()])"), ("a.ron", BUSY)]);
+    folder.refuse(&words("slurm --dry-run --shards 2 bad.ron"), &["Spere"]);
+    folder.refuse(&words("slurm --dry-run --shards 2 a.ron -o a.jpg --transparent"), &["alpha"]);
+    folder.refuse(&words("slurm --dry-run --shards 2 a.ron -o none/a.png"), &["no folder"]);
+    let output =
+        folder.command(&words("slurm --shards 2 a.ron")).env("PATH", folder.path("")).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("cannot run sbatch"));
+}
