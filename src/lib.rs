@@ -15,6 +15,8 @@
 //! assert!(red > green);
 //! # Ok::<(), raytrace::Error>(())
 //! ```
+//!
+//! [`Image::compare`] shows a golden-image check.
 
 mod animation;
 mod bvh;
@@ -40,6 +42,7 @@ mod texture;
 mod tonemap;
 mod world;
 
+pub use compare::{Allowance, Criteria};
 pub use error::{Error, Warning};
 pub use film::Image;
 pub use integrator::RayCounts;

@@ -10,7 +10,7 @@ use super::files::{self, Inputs, is_stream};
 use super::{Status, console};
 use crate::compare::{self, Allowance, Comparison, Criteria, Difference};
 use crate::error::Error;
-use crate::film::{Image, Region};
+use crate::film::Image;
 
 #[derive(clap::Args)]
 #[group(id = "compare")]
@@ -110,36 +110,12 @@ fn round_up(value: f64, decimals: u32) -> f64 {
     ((value * scale).ceil() / scale).max(value)
 }
 
-/// To two decimals, unless that would hide it.
-fn brief(value: f64) -> String {
-    if value < 0.01 { format!("{value:.1e}") } else { ((value * 100.0).round() / 100.0).to_string() }
-}
-
 impl fmt::Display for Verdict {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         if let Some(mismatch) = &self.mismatch {
             return write!(formatter, "{mismatch}\nno threshold accepts that");
         }
-        let Some(found @ Difference { worst_pixel: Some([x, y]), bounds: Some(bounds), .. }) =
-            self.difference
-        else {
-            return formatter.write_str("identical");
-        };
-        let Difference { pixels, differing, beyond_tolerance, .. } = found;
-        let share = brief((differing * 100) as f64 / pixels as f64);
-        write!(formatter, "{differing} of {pixels} pixels differ ({share}%)")?;
-        if beyond_tolerance != differing {
-            write!(formatter, ", {beyond_tolerance} beyond the tolerance")?;
-        }
-        let [most, mean] = [found.max_difference, found.mean_difference].map(brief);
-        let Region { x: left, y: top, width, height } = bounds;
-        write!(
-            formatter,
-            "\nlevels: up to {most}, at pixel {x},{y}; {mean} on average\nall within {width}x{height} pixels from {left},{top}"
-        )?;
-        if let Some(flip) = found.flip {
-            write!(formatter, "\nmean FLIP: {flip:.6}")?;
-        }
+        self.difference.iter().try_for_each(|difference| difference.fmt(formatter))?;
         if !self.would_pass.is_empty() {
             write!(formatter, "\nwould pass with: {}", self.would_pass.join(", or "))?;
         }

@@ -5,18 +5,22 @@
 mod decode;
 mod flip;
 mod picture;
+mod words;
 
 use std::fmt;
+use std::path::Path;
 
 pub use decode::{decode, read};
 pub use picture::picture;
 
+use crate::error::Error;
 use crate::film::{Image, Precision, Region};
 
-/// What may differ. The default is nothing.
+/// What may differ between two images. The default is nothing.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Criteria {
-    /// A pixel counts as different only if a channel is off by more levels than this.
+    /// A pixel counts as different only if a channel is off by more 8-bit levels than this.
     pub tolerance: Option<f64>,
     /// How many pixels may be different.
     pub max_pixels: Option<Allowance>,
@@ -24,9 +28,13 @@ pub struct Criteria {
     pub flip: Option<f64>,
 }
 
+/// How many pixels may differ.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Allowance {
+    /// A count.
     Pixels(u64),
+    /// A share of the image, from 0 to 100.
     Percent(f64),
 }
 
@@ -88,6 +96,44 @@ pub struct Difference {
 pub struct Comparison {
     pub passed: bool,
     pub found: Result<Difference, Mismatch>,
+}
+
+impl Image {
+    /// Reads a PNG, JPEG, PPM or EXR file.
+    ///
+    /// # Errors
+    /// If it cannot be read whole.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        read(path.as_ref())
+    }
+
+    /// Judges this image against a reference, as `raytrace compare` does.
+    ///
+    /// ```standalone_crate,test_harness
+    /// use raytrace::{Criteria, Error, Image, RenderOptions, Scene};
+    ///
+    /// #[test]
+    /// fn the_figure_has_not_changed() -> Result<(), Error> {
+    ///     # let folder = tempfile::tempdir().unwrap();
+    ///     # std::env::set_current_dir(&folder).unwrap();
+    ///     # std::fs::write("figure.ron", "(image: (width: 32, height: 24), objects: [Sphere(center: (0, 0, 0), radius: 1)])").unwrap();
+    ///     # Scene::load("figure.ron")?.render(&RenderOptions::default())?.image.save("figure.png")?;
+    ///     let image = Scene::load("figure.ron")?.render(&RenderOptions::default())?.image;
+    ///     # let other = Scene::parse("(image: (width: 32, height: 24))")?.render(&RenderOptions::default())?.image;
+    ///     # assert!(other.compare(&image, &Criteria::default()).unwrap_err().to_string().contains("of 768 pixels differ"));
+    ///     image.compare(&Image::load("figure.png")?, &Criteria::default())
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    /// If they differ by more than `criteria` allow. It says by how much, and where.
+    pub fn compare(&self, reference: &Self, criteria: &Criteria) -> Result<(), Error> {
+        match compare(reference, self, criteria) {
+            Comparison { passed: true, .. } => Ok(()),
+            Comparison { found: Ok(difference), .. } => Err(Error::new(difference.to_string())),
+            Comparison { found: Err(mismatch), .. } => Err(Error::new(mismatch.to_string())),
+        }
+    }
 }
 
 /// FLIP is slow. Unless it is a criterion, it is found only to explain a failure, up to this size.

@@ -86,8 +86,7 @@ impl SurfaceBlock {
         let t = nearest.distances[number];
         let contact = stage.world.contact(nearest.target(number), ray, t);
         let material = stage.world.material(contact.style.material);
-        let (mut shading, mut color) =
-            (contact.smooth(), contact.style.color.unwrap_or(material.color));
+        let (mut shading, mut color) = (contact.smooth(), contact.style.color.unwrap_or(material.color));
         if material.is_patterned() {
             let normal = contact.facet.normal.direction().unwrap_or(-ray.direction);
             let footprint = Footprint::new(
@@ -99,7 +98,8 @@ impl SurfaceBlock {
             if let Some(bump) = &material.bump {
                 let smooth = shading.and_then(|smooth| smooth.normal.direction()).unwrap_or(normal);
                 let (side, rise) = (smooth.dot(normal).signum(), shading.map_or(0.0, |smooth| smooth.rise));
-                shading = Some(Smooth { normal: bump.tilt(&contact, footprint, smooth * side), rise: rise * side });
+                shading =
+                    Some(Smooth { normal: bump.tilt(&contact, footprint, smooth * side), rise: rise * side });
             }
         }
         self.set(number % BLOCK, contact.facet, shading, contact.style, color);

@@ -115,7 +115,8 @@ impl Job<'_> {
         match aov {
             Aov::Depth => Vec3::all(t),
             Aov::Normal => contact
-                .smooth_normal()
+                .smooth()
+                .map(|smooth| smooth.normal)
                 .and_then(Vec3::direction)
                 .map_or(flat, |smooth| smooth * smooth.dot(flat).signum()),
             Aov::Uv => {

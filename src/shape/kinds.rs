@@ -1,8 +1,8 @@
 //! The list of primitives, and the enums and tables made from it.
 
 use super::{
-    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Smooth, Sphere,
-    Torus, Triangle, Triangles,
+    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Smooth,
+    Sphere, Torus, Triangle, Triangles,
 };
 use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
 

@@ -169,12 +169,30 @@ fn a_bare_object_is_framed_and_lit_wherever_it_is() {
 #[test]
 fn a_coarse_smooth_mesh_does_not_shade_itself_in_steps() {
     let ring = |index: u32| <[f64; 2]>::from(libm::sincos(f64::from(index / 2 * 30).to_radians()));
-    let list = |y: f64| (0..26).map(|index| ron([ring(index)[0], y * (f64::from(index % 2) - 0.5), ring(index)[1]])).collect::<Vec<_>>().join(",");
-    let faces: Vec<_> = (0..24).step_by(2).map(|a| format!("[{a}, {}, {}, {}]", a + 2, a + 3, a + 1)).collect();
-    let prism = format!("Mesh(vertices: [{}], normals: [{}], faces: [{}]", list(9.0), list(0.0), faces.join(","));
+    let list = |y: f64| {
+        (0..26)
+            .map(|index| ron([ring(index)[0], y * (f64::from(index % 2) - 0.5), ring(index)[1]]))
+            .collect::<Vec<_>>()
+            .join(",")
+    };
+    let faces: Vec<_> =
+        (0..24).step_by(2).map(|a| format!("[{a}, {}, {}, {}]", a + 2, a + 3, a + 1)).collect();
+    let prism =
+        format!("Mesh(vertices: [{}], normals: [{}], faces: [{}]", list(9.0), list(0.0), faces.join(","));
     for integrator in ["Whitted", "Path"] {
         let view = "camera: (from: (0, 0, 5), at: (0, 0, 0), orthographic: 1), ambient: \"black\", lights: [Directional(direction: (-1, 0, 0.25))]";
-        let picture = |object: &str| render(&format!("(render: (integrator: {integrator}, depth: 1), {view}, objects: [{object}, material: \"matte\")])"), 32, 1);
-        assert!(differing(&picture(&prism), &picture("Cylinder(from: (0, -4, 0), to: (0, 4, 0), radius: 1"), 16) < 0.04);
+        let picture = |object: &str| {
+            render(
+                &format!(
+                    "(render: (integrator: {integrator}, depth: 1), {view}, objects: [{object}, material: \"matte\")])"
+                ),
+                32,
+                1,
+            )
+        };
+        assert!(
+            differing(&picture(&prism), &picture("Cylinder(from: (0, -4, 0), to: (0, 4, 0), radius: 1"), 16)
+                < 0.04
+        );
     }
 }

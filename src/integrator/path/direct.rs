@@ -57,7 +57,8 @@ impl Work<'_> {
                 let (color, facing) = vertex.lit_by(arrival.ray.direction);
                 let gain = color.scaled(arrival.color);
                 self.counts.shadow += u64::from(facing.count_ones());
-                self.shadow_rays.blocks[index].store(&vertex.raised(arrival.ray),
+                self.shadow_rays.blocks[index].store(
+                    &vertex.raised(arrival.ray),
                     arrival.distance,
                     facing & gain.largest().positive().bits(),
                 );

@@ -143,7 +143,8 @@ impl Whitted {
             }
             let mut arrival = stage.arriving(simd, light, lit.origin.load(simd), pair);
             if let Some(rise) = &lit.rise {
-                arrival.ray.origin = arrival.ray.origin + lit.normal.load(simd).widen() * F64x8::load(simd, rise);
+                arrival.ray.origin =
+                    arrival.ray.origin + lit.normal.load(simd).widen() * F64x8::load(simd, rise);
             }
             let toward = arrival.ray.direction.narrow();
             let facing = lit.normal.load(simd).dot(toward).positive().bits() & lit.hit;
