@@ -18,7 +18,7 @@ fn expect_frame(animated: &str, frame: u32, still: &str) {
     assert!(differing <= 6, "{differing} values differ in frame {frame} of {animated}");
 }
 
-const CAMERA: &str = "camera: (from: (1, 3, 8), at: (0, 0, 0))";
+const CAMERA: &str = "camera: (from: (1, 3, 8), at: (0, 0, 0), fov: 30)";
 
 fn arm(fields: &str) -> String {
     format!("{CAMERA}, objects: [Box(min: (0, -0.3, -0.3), max: (2, 0.3, 0.3), name: \"arm\", {fields})]")
