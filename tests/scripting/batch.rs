@@ -82,7 +82,7 @@ fn options_that_cannot_work_are_refused() {
         ("a.ron -o empty", "--out-dir"),
         ("empty", "no scenes in empty"),
         ("a.ron -", "only scene"),
-        ("a.ron -o x.gif", ".exr"),
+        ("a.ron -o x.tiff", ".exr"),
         ("a.ron -o x.png --format exr", "disagrees"),
         ("a.ron -o x.jpg --transparent", "alpha"),
         ("a.ron -o x.jpg --bits 16", "8 bits"),
