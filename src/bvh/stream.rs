@@ -13,7 +13,7 @@ use super::node::{Child, INDEX_BITS, Octant, WIDTH, misses, slab_test};
 use super::{Bvh, Leaves, Pairs};
 use crate::math::lanes::{F32x8, nibbles, packing, permute};
 use crate::math::{Mask, set_bits};
-use crate::rays::{BATCH, BLOCK, boxed};
+use crate::rays::{BATCH, BLOCK, PACKET, boxed};
 
 /// The most subtrees that a ray starts a run with.
 const HEAD_START: usize = 16;
@@ -125,7 +125,7 @@ impl Stream {
         leaves: &mut L,
     ) {
         while !self.deferred.is_empty() {
-            self.reserve(bvh.depth);
+            self.reserve(bvh.depth, rays.packets() * PACKET);
             self.active.count = self.load_stacks();
             while self.active.count > 0 {
                 self.pop(simd, limits, L::ORDERED);
@@ -142,17 +142,19 @@ impl Stream {
         }
     }
 
-    fn reserve(&mut self, depth: usize) {
+    /// Makes sure of an empty stack for each of `rays`.
+    fn reserve(&mut self, depth: usize, rays: usize) {
         // An odd number of cache lines spreads the stacks over the cache's sets.
         let stride = ((FLOOR + HEAD_START + (WIDTH - 1) * depth + WIDTH).div_ceil(16) | 1) * 16;
         if stride > self.stride {
-            self.stride = stride;
-            self.children = vec![Child::NONE.0; BATCH * stride];
-            self.distances = vec![i32::MIN; BATCH * stride];
+            (self.stride, self.children, self.distances) = (stride, Vec::new(), Vec::new());
             for (ray, top) in self.tops.iter_mut().enumerate() {
                 *top = (ray * stride + FLOOR) as u32;
             }
         }
+        let length = self.children.len().max(rays * self.stride);
+        self.children.resize(length, Child::NONE.0);
+        self.distances.resize(length, i32::MIN);
     }
 
     /// Moves deferred subtrees to the stacks, the earliest on top, and counts the rays concerned.

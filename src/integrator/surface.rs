@@ -52,6 +52,9 @@ impl SurfaceBlock {
         let distances = &nearest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
         (self.hit, self.smooth) = (t.less(t.infinity()).bits() & rays.live, 0);
+        if self.hit == 0 {
+            return;
+        }
         let mut last = 0;
         for lane in set_bits(self.hit) {
             let lane = lane % BLOCK;

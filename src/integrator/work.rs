@@ -179,6 +179,11 @@ impl<'a> Work<'a> {
     #[inline(always)]
     pub fn deposit<S: Simd>(&mut self, simd: S, wave: &Wave) {
         for (index, rays) in wave.rays.active().iter().enumerate() {
+            if wave.depth == 1 && self.stage.fog.is_none() {
+                // Nothing has been added before, and the weights are 1.
+                self.colors[index].color = self.sums[index];
+                continue;
+            }
             let paths = &wave.paths[index];
             let mut added = self.sums[index].load(simd).scaled(paths.weight.load(simd));
             if wave.depth == 1 {

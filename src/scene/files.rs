@@ -10,6 +10,10 @@ use super::Source;
 use crate::error::{Diagnostic, Error};
 use crate::limits;
 
+/// Of a large file, for one thread to read.
+#[cfg(unix)]
+const PIECE: usize = 1 << 20;
+
 /// Opens only regular files, only within the allowed folder, and remembers which.
 #[derive(Default)]
 pub struct Files {
@@ -39,10 +43,8 @@ impl Files {
             let message = format!("it is larger than the limit of {} bytes", limits::FILE_BYTES);
             return Err(io::Error::other(message));
         }
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(usize::try_from(metadata.len()).map_err(io::Error::other)?)?;
-        // Some of the kernel's endless streams pass for empty regular files.
-        File::open(&real)?.take(metadata.len()).read_to_end(&mut bytes)?;
+        let bytes =
+            read_start(&File::open(&real)?, usize::try_from(metadata.len()).map_err(io::Error::other)?)?;
         self.opened.lock().expect("no push panicked").push(path.to_owned());
         Ok(bytes)
     }
@@ -80,6 +82,27 @@ impl Files {
         list.retain(|path| seen.insert(path.clone()));
         list
     }
+}
+
+/// No more than `length`, since some of the kernel's endless streams pass for empty regular files.
+fn read_start(file: &File, length: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(length)?;
+    // Most of the time goes on first touching the pages, which all cores can do.
+    #[cfg(unix)]
+    if length > 4 * PIECE {
+        use rayon::prelude::*;
+        use std::os::unix::fs::FileExt;
+        drop(bytes);
+        let mut bytes = vec![0; length];
+        bytes
+            .par_chunks_mut(PIECE)
+            .enumerate()
+            .try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE) as u64))?;
+        return Ok(bytes);
+    }
+    file.take(length as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The path that a file in `folder` means by `name`. Either slash separates folders.

@@ -60,3 +60,19 @@ fn errors_deep_in_a_large_file_keep_their_line() {
     folder.write("big.nff", format!("{}s 0 0 zero 1\n", "s 0 0 0 1\n".repeat(20_000)));
     folder.refuse(&["check", "big.nff"], &["big.nff:20001:7", "zero"]);
 }
+
+#[test]
+fn lines_that_only_look_like_objects_do_not_upset_the_numbering() {
+    let ball = "Sphere(center: (0, 0, 0), radius: 1),\n";
+    let (plain, nested) = (
+        ball.repeat(12_000),
+        format!("Group(objects: [\n{}]),\n/*\n{}*/\n", ball.repeat(9000), ball.repeat(9000)),
+    );
+    let text = format!("(objects: [\n{plain}{nested}{plain}Sphere(center: (9, 0, 0), radius: RADIUS)])");
+    let hits = raytrace::Scene::parse(&text.replace("RADIUS", "1"))
+        .unwrap()
+        .cast(&[([9.0, 5.0, 0.0], [0.0, -1.0, 0.0])]);
+    assert_eq!(hits[0].as_ref().unwrap().object, "objects[24001]");
+    let error = raytrace::Scene::parse(&text.replace("RADIUS", "-1")).err().unwrap().to_string();
+    assert!(error.contains(":42006:35"), "{error}");
+}

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::scene::lower::Step;
 
 /// About how many bytes of objects are read as one task.
@@ -221,18 +223,51 @@ impl<'a> Cursor<'a> {
         Some(())
     }
 
+    /// Stretches from here on that would be whole entries if they began at one, and how many.
+    /// They are skimmed on all cores, from lines that look as if they begin an object.
+    fn guess_runs(&self) -> Vec<(Range<usize>, usize)> {
+        let bytes = self.text.as_bytes();
+        let object_after = |from: usize| {
+            let lines = memchr::memchr_iter(b'\n', &bytes[from..bytes.len().min(from + RUN)]).take(64);
+            let indented = |at: usize| {
+                at + bytes[at..].iter().take(256).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+            };
+            lines
+                .map(|at| indented(from + at + 1))
+                .find(|&at| bytes.get(at).is_some_and(u8::is_ascii_uppercase))
+        };
+        let starts: Vec<usize> = (self.at..bytes.len()).step_by(RUN).filter_map(object_after).collect();
+        let skim = |ends: &[usize]| {
+            let (mut cursor, mut count) = (Cursor { text: &self.text[..=ends[1]], at: ends[0] }, 0);
+            while cursor.at < ends[1] {
+                cursor.next_entry()?;
+                count += 1;
+            }
+            (cursor.at == ends[1] && count > 0).then(|| (ends[0]..ends[1], count))
+        };
+        starts.par_windows(2).filter_map(skim).collect()
+    }
+
     fn object_list(&mut self) -> Option<ObjectList> {
         self.at += 1;
-        let start = self.at;
-        let (mut runs, mut run, mut count) = (Vec::new(), Run { text: start..start, first: 0 }, 0);
-        while self.next_entry().is_some() {
-            count += 1;
-            if self.at - run.text.start >= RUN {
-                runs.push(Run { text: run.text.start..self.at, ..run });
-                run = Run { text: self.at..self.at, first: count };
+        let (start, guesses) = (self.at, self.guess_runs());
+        let (mut runs, mut first, mut open) = (Vec::new(), 0, true);
+        while open {
+            let (from, mut count) = (self.at, 0);
+            let next = guesses.partition_point(|guess| guess.0.start < from);
+            match guesses.get(next) {
+                Some((text, entries)) if text.start == from => (self.at, count) = (text.end, *entries),
+                guess => {
+                    let goal = guess.map_or(usize::MAX, |guess| guess.0.start).min(from + RUN);
+                    while open && self.at < goal {
+                        open = self.next_entry().is_some();
+                        count += usize::from(open);
+                    }
+                }
             }
+            runs.push(Run { text: from..self.at, first });
+            first += count;
         }
-        runs.push(Run { text: run.text.start..self.at, ..run });
         let entries = start..self.at;
         (self.peek()? == b']').then(|| self.at += 1)?;
         Some(ObjectList { entries, runs })
