@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Renders every picture in the README and the docs. Takes a few minutes.
+# Renders every picture in the README and the docs. Takes about eight minutes on two cores.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 cargo build --quiet --release
