@@ -98,3 +98,13 @@ fn version_1_scenes_still_load() {
     assert_eq!(scenes.len(), 5);
     scenes.iter().for_each(|scene| assert_sound(scene, scene));
 }
+
+#[test]
+fn version_1_parts_still_merge() {
+    let folder = Folder::default();
+    for name in ["1.png", "2.png", "whole.png"] {
+        std::fs::copy(root().join("tests/version1/parts").join(name), folder.path(name)).unwrap();
+    }
+    folder.succeed(&["merge", "1.png", "2.png", "-o", "merged.png"]);
+    folder.succeed(&["compare", "merged.png", "whole.png"]);
+}
