@@ -11,9 +11,23 @@ pub type Color = Vec3<f32>;
 impl Color {
     pub const BLACK: Self = Self::all(0.0);
     pub const WHITE: Self = Self::all(1.0);
+    /// Of a surface that is given none.
+    pub const PLAIN: Self = Self::all(0.8);
 
     pub fn from_srgb(encoded: Vec3) -> Self {
         encoded.map(|channel| decode_srgb(channel) as f32)
+    }
+
+    /// From 8-bit sRGB.
+    pub fn from_levels(levels: [u8; 3]) -> Self {
+        static LINEAR: LazyLock<[f32; 256]> =
+            LazyLock::new(|| std::array::from_fn(|level| decode_srgb(level as f64 / 255.0) as f32));
+        levels.map(|level| LINEAR[usize::from(level)]).into()
+    }
+
+    /// The largest of its channels.
+    pub fn brightest(self) -> f32 {
+        self.x.max(self.y).max(self.z)
     }
 
     /// `share` of the way from this colour to `other`.

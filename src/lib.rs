@@ -39,7 +39,6 @@ mod sampling;
 mod scene;
 mod shape;
 mod texture;
-mod tonemap;
 mod world;
 
 pub use compare::{Allowance, Criteria};

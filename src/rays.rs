@@ -35,10 +35,14 @@ impl RayBlock {
             Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: far.array(), live };
     }
 
-    /// The first or second four rays.
+    /// The first or second four rays, and how far they reach.
     #[inline(always)]
-    pub fn half<S: Simd>(&self, simd: S, half: usize) -> Ray<F64x4<S>> {
-        Ray { origin: half_of(simd, &self.origin, half), direction: half_of(simd, &self.direction, half) }
+    pub fn half<S: Simd>(&self, simd: S, half: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
+        let ray = Ray {
+            origin: half_of(simd, &self.origin, half),
+            direction: half_of(simd, &self.direction, half),
+        };
+        (ray, F64x4::load(simd, &self.far.as_chunks().0[half]))
     }
 
     #[inline(always)]
@@ -98,6 +102,17 @@ impl RayBatch {
         self.blocks[ray / BLOCK].far[ray % BLOCK] = far;
     }
 
+    /// The four rays from `4 * quad` on, and how far they reach.
+    #[inline(always)]
+    pub fn four<S: Simd>(&self, simd: S, quad: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
+        self.blocks[quad / 2].half(simd, quad % 2)
+    }
+
+    #[inline(always)]
+    pub fn set_far_of_four<S: Simd>(&mut self, quad: usize, far: F64x4<S>) {
+        self.blocks[quad / 2].far.as_chunks_mut().0[quad % 2] = far.array();
+    }
+
     /// Makes `ray` the batch's last, as number `index`. Rays must be put in order from 0.
     #[inline(always)]
     pub fn put(&mut self, index: usize, ray: &Ray, far: f64) {
@@ -118,17 +133,6 @@ impl RayBatch {
         (
             ray,
             F64x4::load(simd, &[self.far(rays[0]), self.far(rays[1]), self.far(rays[2]), self.far(rays[3])]),
-        )
-    }
-}
-
-impl<S: Simd> Vec3<F64x4<S>> {
-    #[inline(always)]
-    pub fn gather(simd: S, [a, b, c, d]: [Vec3; 4]) -> Self {
-        Self::new(
-            F64x4::load(simd, &[a.x, b.x, c.x, d.x]),
-            F64x4::load(simd, &[a.y, b.y, c.y, d.y]),
-            F64x4::load(simd, &[a.z, b.z, c.z, d.z]),
         )
     }
 }

@@ -3,16 +3,20 @@
 //! An animated object is an instance whose box in the tree covers its whole journey. So going to
 //! a frame only sets numbers, and nothing is built again.
 
+mod drum;
+mod rotation;
 mod spline;
 mod track;
 
-pub use track::{Pacing, Rotation, Track, Turn};
+pub use drum::Drum;
+pub use rotation::{Rotation, Turn};
+pub use track::{Pacing, Track};
 
 use crate::camera::{Projection, View};
 use crate::color::Color;
 use crate::light::{Light, Source};
 use crate::material::MaterialId;
-use crate::math::{Affine, Bounds, Matrix, Vec3};
+use crate::math::{Affine, Matrix, Vec3};
 use crate::world::{Geometry, World};
 
 /// An object may grow from nothing, but its transform must have an inverse.
@@ -86,10 +90,18 @@ impl Actor {
 #[derive(Clone, Default)]
 pub struct Mover {
     pub instance: usize,
-    /// From the outermost animated object in to its own: what its parents add, then its actor.
-    pub chain: Vec<(Affine, usize)>,
+    /// From the outermost animated object in to its own.
+    pub chain: Vec<Link>,
     /// The actor whose colour it has.
     pub painter: Option<usize>,
+}
+
+/// One animated object around a mover, or the mover's own.
+#[derive(Clone, Copy)]
+pub struct Link {
+    /// What its parents add, back to the last link.
+    pub fixed: Affine,
+    pub actor: usize,
 }
 
 fn vector(track: &Option<Track<3>>, frame: f64) -> Option<Vec3> {
@@ -103,10 +115,9 @@ fn color(track: &Track<3>, frame: f64) -> Color {
 
 impl Animation {
     fn placement(&self, mover: &Mover, frame: f64) -> Affine {
-        mover
-            .chain
-            .iter()
-            .fold(Affine::IDENTITY, |outer, &(fixed, actor)| outer * fixed * self.actors[actor].pose(frame))
+        mover.chain.iter().fold(Affine::IDENTITY, |outer, &Link { fixed, actor }| {
+            outer * fixed * self.actors[actor].pose(frame)
+        })
     }
 
     /// Readies the movers' instances for every frame.
@@ -169,43 +180,5 @@ impl LightKeys {
                 }
             }
         }
-    }
-}
-
-/// An upright cylinder around the objects. A camera that frames it holds still as they move, and
-/// keeps its distance as it circles them.
-#[derive(Clone, Copy, Debug)]
-pub struct Drum {
-    center: Vec3,
-    axis: Vec3,
-    radius: f64,
-    half_height: f64,
-}
-
-impl Drum {
-    pub fn around(world: &World, center: Option<Vec3>, axis: Vec3) -> Option<Self> {
-        const SIDES: usize = 16;
-        let bounds = Some(world.bounds()).filter(|bounds: &Bounds| bounds.is_finite())?;
-        let (center, spoke) = (center.unwrap_or(bounds.center()), Matrix::around(axis) * Vec3::X);
-        let direction = |index: usize| match index {
-            0 => axis,
-            1 => -axis,
-            _ => Matrix::rotation(axis, 360.0 * index as f64 / SIDES as f64) * spoke,
-        };
-        let [top, bottom, sides @ ..] = world.reach::<{ SIDES + 2 }>(center, std::array::from_fn(direction));
-        let radius = sides.into_iter().fold(0.0, f64::max) / libm::cos(std::f64::consts::PI / SIDES as f64);
-        Some(Self {
-            center: center + axis * (0.5 * (top - bottom)),
-            axis,
-            radius,
-            half_height: 0.5 * (top + bottom),
-        })
-    }
-
-    /// As [`Bounds::reach`].
-    pub fn reach(&self, from: Vec3, direction: Vec3) -> f64 {
-        (self.center - from).dot(direction)
-            + self.half_height * direction.dot(self.axis).abs()
-            + self.radius * direction.cross(self.axis).length()
     }
 }

@@ -91,13 +91,6 @@ impl CullBlock {
     }
 }
 
-impl Vec3<[f32; BLOCK]> {
-    #[inline(always)]
-    fn each_ref(&self) -> Vec3<&[f32; BLOCK]> {
-        Vec3::new(&self.x, &self.y, &self.z)
-    }
-}
-
 /// A bit for each ray of a packet.
 #[derive(Clone, Copy, Default)]
 pub struct PacketBits {

@@ -6,6 +6,7 @@
 
 mod build;
 mod cull;
+mod extent;
 mod items;
 mod node;
 mod packet;
@@ -22,9 +23,9 @@ use crate::math::Bounds;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, PACKET, RayBlock};
 use cull::CullRays;
+use extent::Item;
 use node::{Child, Node};
 use space::Space;
-use split::Item;
 use stream::Stream;
 
 pub struct Bvh {

@@ -171,21 +171,3 @@ pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F3
 pub fn misses<S: Simd>(entries: i32x8<S>) -> u8 {
     entries.simd_lt(0).bits()
 }
-
-impl Vec3<&[f32; WIDTH]> {
-    #[inline(always)]
-    pub fn load<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
-        Vec3::new(F32x8::load(simd, self.x), F32x8::load(simd, self.y), F32x8::load(simd, self.z))
-    }
-
-    /// One entry in every lane.
-    #[inline(always)]
-    pub fn splat<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
-        let index = index % WIDTH;
-        Vec3::new(
-            F32x8::splat(simd, self.x[index]),
-            F32x8::splat(simd, self.y[index]),
-            F32x8::splat(simd, self.z[index]),
-        )
-    }
-}

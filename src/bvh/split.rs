@@ -1,65 +1,12 @@
 //! Divides a set of boxes in two by the surface area heuristic.
 
-use super::Leaf;
-use super::node::{Child, WIDTH};
+use super::extent::{Extent, Item};
+use super::node::WIDTH;
 use crate::math::Vec3;
 
 const BINS: usize = 16;
 /// A large set is binned by a sample of about this size, which finds the same plane.
 const SAMPLE: usize = 512;
-
-/// A box. The fourth lanes are spare, so that the compiler uses whole vectors.
-#[derive(Clone, Copy)]
-#[repr(C, align(16))]
-pub struct Extent {
-    pub min: [f32; 4],
-    pub max: [f32; 4],
-}
-
-impl Extent {
-    const EMPTY: Self = Self { min: [f32::INFINITY; 4], max: [f32::NEG_INFINITY; 4] };
-
-    #[inline(always)]
-    fn grow(&mut self, other: &Self) {
-        self.min =
-            std::array::from_fn(|i| if self.min[i] < other.min[i] { self.min[i] } else { other.min[i] });
-        self.max =
-            std::array::from_fn(|i| if self.max[i] > other.max[i] { self.max[i] } else { other.max[i] });
-    }
-
-    #[inline(always)]
-    pub fn half_area(&self) -> f32 {
-        let [x, y, z] = std::array::from_fn(|i| self.max[i] - self.min[i]);
-        x * y + y * z + z * x
-    }
-
-    /// Twice the centre.
-    #[inline(always)]
-    fn middle(&self) -> [f32; 4] {
-        std::array::from_fn(|i| self.min[i] + self.max[i])
-    }
-}
-
-/// A leaf and its box. The spare lanes hold the leaf's bits and the box's area.
-#[derive(Clone, Copy)]
-pub struct Item(pub(super) Extent);
-
-impl Item {
-    pub(super) fn new(leaf: Leaf, min: Vec3<f32>, max: Vec3<f32>) -> Self {
-        let mut extent =
-            Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
-        extent.max[3] = extent.half_area();
-        Self(extent)
-    }
-
-    pub(super) fn child(&self) -> Child {
-        Child(self.0.min[3].to_bits() as i32)
-    }
-
-    fn area(&self) -> f32 {
-        self.0.max[3]
-    }
-}
 
 /// Some items and the box around them.
 pub struct Group<'a> {

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use super::Wave;
 use super::lights::Arrival;
-use super::work::{Glass, Purpose, Rgb, Work};
+use super::seeds::Purpose;
+use super::work::{Glass, Rgb, Work};
 use crate::light::Fog;
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Mask, Real, Vec3};

@@ -2,7 +2,7 @@
 
 use super::work::Colors;
 use super::{Method, Stage};
-use crate::light::{Incident, Light};
+use crate::light::{Incident, Light, Pick};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
 use crate::rays::BLOCK;
@@ -40,7 +40,7 @@ impl Stage<'_> {
         if self.light_rounds() < self.lights.len() {
             let (points, even) = (point.arrays(), even().array());
             for lane in set_bits(lanes) {
-                let (light, chance, _) = self
+                let Pick { light, chance, .. } = self
                     .light_tree
                     .pick(points.get(lane), (round as f64 + f64::from(even[lane])) / FEW as f64);
                 (choice.indices[lane], choice.weights[lane]) = (light, (1.0 / (FEW as f64 * chance)) as f32);

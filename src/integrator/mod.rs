@@ -1,54 +1,27 @@
 //! Turns eye rays into colours.
 
+mod counts;
 mod glow;
 mod lights;
 mod path;
+mod seeds;
 mod stage;
 mod surface;
 mod wave;
 mod whitted;
 mod work;
 
-use std::ops::Add;
-
+pub use counts::RayCounts;
 pub use stage::{Method, Occlusion, Stage};
 
 use crate::math::Vec3;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::rays::BLOCK;
 use path::PathTracer;
+use seeds::Purpose;
 use wave::Wave;
 use whitted::Whitted;
-use work::{Purpose, Work};
-
-/// How many rays of each kind a render traced.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct RayCounts {
-    /// Rays from the camera.
-    pub eye: u64,
-    /// Rays from the camera that hit something.
-    pub eye_hits: u64,
-    /// Reflected rays.
-    pub reflect: u64,
-    /// Refracted rays.
-    pub refract: u64,
-    /// One for each hit and light on its lit side, whatever the ray then crosses.
-    pub shadow: u64,
-}
-
-impl Add for RayCounts {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self {
-            eye: self.eye + other.eye,
-            eye_hits: self.eye_hits + other.eye_hits,
-            reflect: self.reflect + other.reflect,
-            refract: self.refract + other.refract,
-            shadow: self.shadow + other.shadow,
-        }
-    }
-}
+use work::Work;
 
 /// Eight samples of the image.
 #[derive(Clone, Copy, Default)]

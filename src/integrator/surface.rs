@@ -91,7 +91,7 @@ impl SurfaceBlock {
         let material = stage.world.material(contact.style.material);
         let (mut shading, mut color) = (contact.smooth(), contact.style.color.unwrap_or(material.color));
         if material.is_patterned() {
-            let normal = contact.facet.normal.direction().unwrap_or(-ray.direction);
+            let normal = contact.facet.unit_normal(ray);
             let footprint = Footprint::new(
                 ray.direction,
                 normal,

@@ -1,63 +1,18 @@
 //! What both integrators do with a wave: trace it, try lights, and add colours to samples.
 
+use super::seeds::Seeds;
 use super::surface::SurfaceBlock;
-use super::{ColorBlock, RayCounts, SampleBlock, Stage, Wave};
+use super::{ColorBlock, RayCounts, Stage, Wave};
 use crate::color::Color;
 use crate::light::Sky;
 use crate::material::Response;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
-use crate::rays::{BATCH, BLOCK, BLOCKS, RayBatch, RayBlock, boxed};
-use crate::sampling::{Dice, pixel_key};
+use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed};
 use crate::world::Tracer;
 
 pub type Rgb = Vec3<[f32; BLOCK]>;
 pub type Colors<S> = Vec3<F32x8<S>>;
-
-/// What random numbers are for. With the depth and an index, it names a dimension of a path.
-#[derive(Clone, Copy)]
-pub enum Purpose {
-    Lens,
-    Bounce,
-    Fate,
-    Light,
-    LightChoice,
-    Emitter,
-    Sky,
-    Occlusion,
-    FogStep,
-    FogLight,
-    FogChoice,
-    FogDistance,
-}
-
-impl Purpose {
-    #[inline(always)]
-    pub fn dimension(self, depth: u32, index: usize) -> u32 {
-        ((index as u32) << 11 | depth) << 4 | self as u32
-    }
-}
-
-/// What tells each sample's random numbers from the others'.
-pub struct Seeds {
-    keys: Box<[u32; BATCH]>,
-    numbers: Box<[u32; BATCH]>,
-}
-
-impl Seeds {
-    #[inline(always)]
-    pub fn set(&mut self, index: usize, block: &SampleBlock, seed: u64) {
-        self.keys.as_chunks_mut::<BLOCK>().0[index] =
-            std::array::from_fn(|lane| pixel_key(block.x[lane] as u32, block.y[lane] as u32, seed));
-        self.numbers.as_chunks_mut().0[index] = block.number;
-    }
-
-    #[inline(always)]
-    pub fn dice<S: Simd>(&self, simd: S, samples: &[u16; BLOCK]) -> Dice<S> {
-        let of = |list: &[u32; BATCH]| samples.map(|sample| list[usize::from(sample) % BATCH]);
-        Dice::new(simd, of(&self.keys), of(&self.numbers))
-    }
-}
 
 /// How a shadow ray takes clear surfaces.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,7 +42,7 @@ impl<'a> Work<'a> {
             stage,
             responses: stage.world.materials().iter().map(|material| material.finish.into()).collect(),
             tracer: Tracer::default(),
-            seeds: Seeds { keys: boxed(), numbers: boxed() },
+            seeds: Seeds::default(),
             counts: RayCounts::default(),
             shadow_rays: RayBatch::default(),
             gains: boxed(),

@@ -127,6 +127,6 @@ mod tests {
             assert!((color.x - environment.look(direction).0.x).abs() < 1e-3);
             Some(direction)
         };
-        crate::sampling::warp::assert_density(sample, |direction| environment.look(direction).1);
+        crate::sampling::testing::assert_density(sample, |direction| environment.look(direction).1);
     }
 }

@@ -2,15 +2,15 @@
 
 mod environment;
 mod fog;
+mod rig;
 mod tree;
 
 pub use environment::{Environment, Sky};
 pub use fog::Fog;
-pub use tree::{Cluster, LightTree};
+pub use tree::{Cluster, LightTree, Pick};
 
-use crate::camera::Camera;
 use crate::color::Color;
-use crate::math::{Bounds, Quadratic, Ray, Real, Span, Vec3};
+use crate::math::{Bounds, Matrix, Quadratic, Ray, Real, Span, Vec3};
 use crate::sampling::warp;
 
 /// A light that rays cannot hit. At full strength, a matte surface facing it shows its colour.
@@ -132,7 +132,7 @@ impl Light {
             // A beam of 90 degrees or more is no cone to be inside of.
             Source::Lamp(Lamp { position, beam: Some(Beam { axis, outer, .. }), .. }) if outer > 1e-6 => {
                 let [x, y, z] = warp::basis(axis).0;
-                let frame = crate::math::Matrix([x.spread(like), y.spread(like), z.spread(like)]);
+                let frame = Matrix([x.spread(like), y.spread(like), z.spread(like)]);
                 let local = Ray {
                     origin: frame * (ray.origin - position.spread(like)),
                     direction: frame * ray.direction,
@@ -168,26 +168,6 @@ impl Light {
             }
             _ => Cluster { bounds: self.bounds(), fading: 0.0, steady: power },
         }
-    }
-
-    /// For a scene that lists none: a key from above and to the left, a weak fill from the right,
-    /// and a light at the camera, which also reaches into closed rooms.
-    pub fn rig(camera: &Camera) -> Vec<Self> {
-        let [right, up, back] = camera.axes();
-        let from = |x: f64, y: f64, z: f64| Source::Directional {
-            toward: (right * x + up * y + back * z).unit(),
-            height: 0.0,
-        };
-        let headlight =
-            |position| Source::Lamp(Lamp { position, body: Body::Point, beam: None, falloff: false });
-        vec![
-            Self { source: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
-            Self { source: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
-            Self {
-                source: camera.position().map_or(from(0.0, 0.0, 1.0), headlight),
-                color: Color::all(0.16),
-            },
-        ]
     }
 }
 

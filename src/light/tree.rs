@@ -28,6 +28,13 @@ impl Node {
     }
 }
 
+pub struct Pick {
+    pub light: usize,
+    pub chance: f64,
+    /// What is left of the even number that picked it, even again.
+    pub rest: f64,
+}
+
 /// A balanced binary tree. Each node is followed by its first half, then its second.
 #[derive(Default)]
 pub struct LightTree {
@@ -49,16 +56,15 @@ impl LightTree {
         Self { nodes, order, places }
     }
 
-    /// A light, the chance of picking it, and what is left of the even number `choice`, even again.
-    /// There must be a light.
+    /// By the even number `choice`. There must be a light.
     #[inline(always)]
-    pub fn pick(&self, point: Vec3, mut choice: f64) -> (usize, f64, f64) {
+    pub fn pick(&self, point: Vec3, mut choice: f64) -> Pick {
         let (place, chance) = self.descend(point, |first, _| {
             let second = choice >= first;
             choice = if second { (choice - first) / (1.0 - first) } else { choice / first };
             second
         });
-        (self.order[place] as usize, chance, choice)
+        Pick { light: self.order[place] as usize, chance, rest: choice }
     }
 
     /// Of picking `light`.
@@ -122,7 +128,7 @@ mod tests {
             (LightTree::new(&(0..37).map(light).collect::<Vec<_>>()), Vec3::new(7.0, 0.5, 0.0));
         let mut shares = [0.0; 37];
         for step in 0..100_000 {
-            let (light, chance, rest) = tree.pick(point, (f64::from(step) + 0.5) / 1e5);
+            let Pick { light, chance, rest } = tree.pick(point, (f64::from(step) + 0.5) / 1e5);
             assert!(chance == tree.chance(point, light) && (0.0..=1.0).contains(&rest));
             shares[light] += 1e-5;
         }

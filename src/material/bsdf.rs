@@ -183,6 +183,7 @@ impl<R: Real> Bsdf<R> {
 mod tests {
     use super::*;
     use crate::material::{Finish, Phong};
+    use crate::sampling::testing::{assert_density, even_triple};
 
     fn white(finish: Finish, cosine: f64, front: bool) -> Bsdf<f64> {
         Bsdf::new(
@@ -214,7 +215,7 @@ mod tests {
                         .filter(|bounce| bounce.density > 0.0 && bounce.weight.x > 0.0)
                         .map(|bounce| bounce.direction)
                 };
-                warp::assert_density(sample, |direction| bsdf.scattering(direction).density);
+                assert_density(sample, |direction| bsdf.scattering(direction).density);
             }
         }
     }
@@ -229,9 +230,8 @@ mod tests {
                 finishes(roughness).into_iter().flat_map(|finish| [(finish, true), (finish, false)])
             {
                 let bsdf = white(finish, cosine, front);
-                let weight = |index: u32| {
-                    let [u, v, choice] = [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9]
-                        .map(|step| (0.5 + step * f64::from(index)).fract());
+                let weight = |index| {
+                    let [u, v, choice] = even_triple(index);
                     bsdf.sample([u, v], choice).weight.x
                 };
                 let albedo = (0..8000).map(weight).sum::<f64>() / 8000.0;

@@ -5,7 +5,7 @@ pub mod microfacet;
 mod response;
 
 pub use bsdf::{Bounce, Bsdf, Scattering};
-pub use response::Response;
+pub use response::{Response, highlight};
 
 use crate::color::Color;
 use crate::texture::{Bump, Texture};
@@ -45,7 +45,7 @@ impl Finish {
     pub fn default_color(self) -> Color {
         match self {
             Self::Glass { .. } | Self::Emissive { .. } => Color::WHITE,
-            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } => Color::all(0.8),
+            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } => Color::PLAIN,
         }
     }
 }
@@ -83,6 +83,10 @@ impl Material {
             Finish::Phong(phong) => phong.transmit > 0.0,
             finish => matches!(finish, Finish::Glass { .. }),
         }
+    }
+
+    pub fn glows(&self) -> bool {
+        matches!(self.finish, Finish::Emissive { .. })
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::{Finish, Phong, microfacet};
 use crate::math::lanes::{F32x8, Simd};
+use crate::math::{Real, power};
 
 /// The first six are the terms of the classic shading model.
 #[derive(Clone, Copy, Default)]
@@ -105,4 +106,10 @@ impl<S: Simd> Response<F32x8<S>> {
             &[pick(a), pick(b), pick(c), pick(d), pick(e), pick(f), pick(g), pick(h)]
         ))
     }
+}
+
+/// The strength of Phong's highlight, for the cosine between the mirrored ray and the light.
+#[inline(always)]
+pub fn highlight<S: Simd>(cosine: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
+    power(cosine, shininess).only(cosine.positive())
 }

@@ -139,13 +139,6 @@ impl Vec3 {
     }
 }
 
-impl Vec3<f32> {
-    /// The largest of a colour's channels.
-    pub fn brightest(self) -> f32 {
-        self.x.max(self.y).max(self.z)
-    }
-}
-
 impl<T> From<[T; 3]> for Vec3<T> {
     #[inline(always)]
     fn from([x, y, z]: [T; 3]) -> Self {

@@ -111,7 +111,7 @@ impl Job<'_> {
     fn measure(&self, aov: Aov, &Strike { ray, t, target }: &Strike) -> Vec3 {
         let world = self.stage.world;
         let contact = world.contact(target, &ray, t);
-        let flat = contact.facet.normal.direction().unwrap_or(-ray.direction);
+        let flat = contact.facet.unit_normal(&ray);
         match aov {
             Aov::Depth => Vec3::all(t),
             Aov::Normal => contact

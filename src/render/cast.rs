@@ -84,7 +84,7 @@ impl<'a> Caster<'a> {
 
 fn describe(world: &World, &Strike { ray, t, target }: &Strike, given: Vec3) -> Hit {
     let contact = world.contact(target, &ray, t);
-    let (normal, uv) = (contact.facet.normal.direction().unwrap_or(-ray.direction), contact.uv(Vec3::ZERO));
+    let (normal, uv) = (contact.facet.unit_normal(&ray), contact.uv(Vec3::ZERO));
     let (indices, name) = world.identify(&contact);
     let mut object = String::new();
     for index in indices {

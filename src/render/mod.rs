@@ -5,18 +5,19 @@ mod aov;
 mod canvas;
 mod cast;
 mod shard;
+mod strip;
 mod tile;
 
 pub use aov::Aov;
 pub use cast::{Hit, cast};
-pub use shard::{Shard, Strip};
+pub use shard::Shard;
+pub use strip::Strip;
 
-use crate::film::{Image, Layout, Region};
+use crate::film::{Image, Layout, Region, Tonemap};
 use crate::integrator::{RayCounts, Stage};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
-use crate::tonemap::Tonemap;
 use canvas::Canvas;
 use tile::TileRenderer;
 
@@ -55,6 +56,6 @@ impl Job<'_> {
             }
             renderer.map(|renderer| renderer.counts())
         });
-        (image, counts.into_iter().flatten().fold(RayCounts::default(), |sum, counts| sum + counts))
+        (image, counts.into_iter().flatten().sum())
     }
 }

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, u32x8};
 
-use super::hash;
+use super::{hash, sobol_second};
 use crate::math::lanes::F32x8;
 
 #[derive(Clone, Copy)]
@@ -35,13 +35,7 @@ impl<S: Simd> Dice<S> {
     pub fn pair(self, dimension: u32) -> [F32x8<S>; 2] {
         let key = mix(self.keys ^ hash(dimension));
         let index = scramble(self.numbers.reverse_bits(), key).reverse_bits();
-        // The second coordinate's matrix is Pascal's triangle modulo 2.
-        let mut second = index;
-        for (shift, mask) in
-            [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0x0000_ffff)]
-        {
-            second = second ^ (second >> shift) & mask;
-        }
+        let second = sobol_second(index);
         let other = mix(key + 0x9e37_79b9);
         [fraction(scramble(index, other)), fraction(scramble(second, mix(other ^ key)))]
     }

@@ -1,7 +1,11 @@
 //! Stateless samples: each is a function of its pixel, number and seed, not of any order of work.
 
 mod dice;
+#[cfg(test)]
+pub mod testing;
 pub mod warp;
+
+use std::ops::{BitAnd, BitXor, Shr};
 
 pub use dice::{Dice, pixel_key};
 
@@ -15,6 +19,23 @@ pub fn hash(key: u32) -> u32 {
     key ^ key >> 16
 }
 
+/// The binary digits of the second coordinate of Sobol's point `index`, the most significant in the
+/// lowest bit. Those of the first are `index` itself.
+#[inline(always)]
+fn sobol_second<T>(index: T) -> T
+where
+    T: Copy + Shr<u32, Output = T> + BitAnd<u32, Output = T> + BitXor<Output = T>,
+{
+    // Its matrix is Pascal's triangle modulo 2.
+    let mut digits = index;
+    for (shift, mask) in
+        [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0x0000_ffff)]
+    {
+        digits = digits ^ (digits >> shift) & mask;
+    }
+    digits
+}
+
 /// Where `count` samples lie in a pixel's square.
 ///
 /// They are the start of Sobol's sequence, scrambled by `seed`, so every aligned run of 2ⁿ is
@@ -25,11 +46,7 @@ pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
     // The middle of the stratum, so that one sample is at the pixel's centre.
     let place = |bits: u32| (((u64::from(bits) * u64::from(strata)) >> 32) as f64 + 0.5) / f64::from(strata);
     let point = |index: u32| {
-        let second = (0..32)
-            .fold((0, 1u32 << 31), |(sum, column), bit| {
-                (sum ^ (column * (index >> bit & 1)), column ^ column >> 1)
-            })
-            .0;
+        let second = sobol_second(index).reverse_bits();
         Vec2::new(place(scramble(index.reverse_bits(), seeds[0])), place(scramble(second, seeds[1])))
     };
     let mut points: Vec<Vec2> = (0..count).map(point).collect();

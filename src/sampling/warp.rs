@@ -71,43 +71,10 @@ pub fn basis<R: Real>(z: Vec3<R>) -> Matrix<R> {
     ])
 }
 
-/// Fails unless `sample`, over even numbers, sends to each part of the sphere the share that
-/// `density` gives it.
-#[cfg(test)]
-#[track_caller]
-pub fn assert_density(sample: impl Fn([f64; 2], f64) -> Option<Vec3>, density: impl Fn(Vec3) -> f64) {
-    const BINS: usize = 8;
-    const SIDE: usize = 384;
-    let grid = || {
-        (0..SIDE * SIDE)
-            .map(|index| [index % SIDE, index / SIDE].map(|step| (step as f64 + 0.5) / SIDE as f64))
-    };
-    let mut excess = [[0.0; BINS]; BINS];
-    let mut add = |direction: Vec3, share: f64| {
-        assert!((direction.length() - 1.0).abs() < 1e-6, "{direction:?}");
-        let [band, sector] =
-            [0.5 + 0.5 * direction.z, 0.51 + libm::atan2(direction.y, direction.x) / (2.0 * PI)]
-                .map(|place| (place * BINS as f64) as usize);
-        excess[band.min(BINS - 1)][sector % BINS] += share / (SIDE * SIDE) as f64;
-    };
-    for (index, [u, v]) in grid().enumerate() {
-        // A grid would fall in step with the rings of the disk.
-        let [first, second, third] = [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9]
-            .map(|step| (0.5 + step * index as f64).fract());
-        if let Some(direction) = sample([first, second], third) {
-            add(direction, 1.0);
-        }
-        let ((sin, cos), (y, x)) = (libm::sincos(PI * u), libm::sincos(2.0 * PI * v));
-        let direction = Vec3::new(sin * x, sin * y, cos);
-        add(direction, -density(direction) * 2.0 * PI * PI * sin);
-    }
-    let error: f64 = excess.as_flattened().iter().map(|excess| excess.abs()).sum();
-    assert!(error < 0.025, "samples and density differ by {error}");
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sampling::testing::assert_density;
 
     #[test]
     fn directions_have_their_densities() {

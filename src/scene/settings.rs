@@ -3,10 +3,10 @@
 use crate::animation::Drum;
 use crate::camera::{Camera, View};
 use crate::color::Color;
+use crate::film::Tonemap;
 use crate::integrator::{Method, Occlusion, Stage};
 use crate::light::{Fog, Light, LightTree, Sky};
 use crate::math::{Bounds, Vec3};
-use crate::tonemap::Tonemap;
 use crate::world::{Emitters, World};
 
 /// All of a scene but its objects and materials.

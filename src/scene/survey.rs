@@ -5,7 +5,7 @@ use crate::camera::Camera;
 use crate::color::Color;
 use crate::error::{Diagnostic, Place, Warning};
 use crate::light::{Lamp, Light, Sky, Source};
-use crate::material::Finish;
+use crate::material::Material;
 use crate::math::lanes::SimdLevel;
 use crate::math::{Ray, Vec3};
 use crate::render::{self, Hit};
@@ -43,7 +43,7 @@ pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -
             }
         }
     }
-    let glows = world.materials().iter().any(|material| matches!(material.finish, Finish::Emissive { .. }));
+    let glows = world.used_materials().any(Material::glows);
     let unlit = settings
         .lighting
         .lights

@@ -1,10 +1,6 @@
 //! The list of primitives, and the enums and tables made from it.
 
-use super::{
-    Capsule, Cone, Cuboid, Disk, Face, Facet, Frame, Plane, Polygon, Polyhedron, Quadric, Shape, Smooth,
-    Sphere, Torus, Triangle, Triangles,
-};
-use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
+use super::*;
 
 /// Code to be compiled once for each kind of primitive.
 pub trait TableVisitor {

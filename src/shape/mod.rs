@@ -16,6 +16,7 @@ mod quadric;
 mod sphere;
 mod torus;
 mod triangle;
+mod vertices;
 
 pub use capsule::Capsule;
 pub use cone::Cone;
@@ -31,7 +32,8 @@ pub use polyhedron::{HalfSpace, Polyhedron};
 pub use quadric::{Coefficients, Quadric};
 pub use sphere::Sphere;
 pub use torus::Torus;
-pub use triangle::{Layout, Triangle, Triangles, Vertices};
+pub use triangle::{Tiling, Triangle, Triangles};
+pub use vertices::{Vertices, unit_or_zero};
 
 use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3};
 
@@ -118,6 +120,13 @@ pub struct Facet {
     /// far rounding can leave the point from the surface.
     pub magnitude: f64,
     pub face: Face,
+}
+
+impl Facet {
+    /// Where the normal is too large or small to have a direction, `ray` meets the surface head on.
+    pub fn unit_normal(&self, ray: &Ray) -> Vec3 {
+        self.normal.direction().unwrap_or(-ray.direction)
+    }
 }
 
 /// The curved surface that a flat face stands for.

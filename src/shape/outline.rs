@@ -1,6 +1,6 @@
 //! A polygon laid flat: its plane, its kind, and how to draw it.
 
-use super::{Frame, Layout};
+use super::{Frame, Tiling};
 use crate::math::{Bounds, Matrix, Vec2, Vec3, rounding};
 
 /// Convex polygons up to this size become a fan of triangles.
@@ -11,7 +11,7 @@ pub enum Division {
     /// It has no area.
     Nothing,
     /// Triangles from the first vertex to each edge.
-    Fan(Layout),
+    Fan(Tiling),
     Triangles(Vec<[u32; 3]>),
     /// Flattened, by the even-odd rule.
     Whole(Outline),
@@ -22,7 +22,7 @@ impl Division {
     /// is flat, or crosses itself, stays whole.
     pub fn of(vertices: &[Vec3]) -> Self {
         if let [a, b, c] = *vertices {
-            return if has_area([a, b, c]) { Self::Fan(Layout::Separate) } else { Self::Nothing };
+            return if has_area([a, b, c]) { Self::Fan(Tiling::Separate) } else { Self::Nothing };
         }
         if let [a, b, c, d] = *vertices {
             let normal = (c - a).cross(d - b);
@@ -31,7 +31,7 @@ impl Division {
                 .all(|&[a, b, c]| (b - a).cross(c - b).dot(normal) > 0.0)
             {
                 return if has_area([a, b, c]) || has_area([a, c, d]) {
-                    Self::Fan(Layout::ConvexQuad)
+                    Self::Fan(Tiling::ConvexQuad)
                 } else {
                     Self::Nothing
                 };
@@ -39,7 +39,7 @@ impl Division {
         }
         let Some(outline) = Outline::new(vertices) else { return Self::Nothing };
         if vertices.len() <= LARGEST_FAN && outline.is_convex() {
-            return Self::Fan(if vertices.len() == 4 { Layout::ConvexQuad } else { Layout::Polygon });
+            return Self::Fan(if vertices.len() == 4 { Tiling::ConvexQuad } else { Tiling::Polygon });
         }
         let flat = outline.extent.size().z
             <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).magnitude() / 16.0;

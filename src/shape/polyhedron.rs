@@ -87,9 +87,7 @@ impl Shape for &Polyhedron {
     #[inline(always)]
     fn distance<R: Real>(polyhedron: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
         polyhedron.each(range.exists(), |polyhedron, lane| {
-            polyhedron
-                .span(&ray.lane(lane))
-                .first_end(Span { enter: range.enter.lane(lane), exit: range.exit.lane(lane) })
+            polyhedron.span(&ray.lane(lane)).first_end(range.lane(lane))
         })
     }
 

@@ -1,8 +1,7 @@
 //! All points within `minor` of the circle of radius `major` about its frame's Z axis.
 
 use super::{Face, Facet, Fetch, Frame, Shape, mapping};
-use crate::math::polynomial::quartic_roots;
-use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3, quartic_roots};
 
 #[derive(Clone, Debug)]
 pub struct Torus {
@@ -50,7 +49,7 @@ impl Shape for &Torus {
     #[inline(always)]
     fn distance<R: Real>(torus: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
         torus.each(range.exists(), |torus, lane| {
-            let range = Span { enter: range.enter.lane(lane), exit: range.exit.lane(lane) };
+            let range = range.lane(lane);
             torus.inside(&ray.lane(lane)).map(|span| span.first_end(range)).fold(f64::INFINITY, f64::min)
         })
     }

@@ -12,7 +12,7 @@ pub use bump::Bump;
 pub use noise::Grain;
 
 use crate::color::Color;
-use crate::math::{Vec2, Vec3};
+use crate::math::{Matrix, Vec2, Vec3};
 
 /// A point of a surface. Offsets from it are in world coordinates.
 pub trait Site {
@@ -32,10 +32,7 @@ pub struct Footprint(pub [Vec3; 2]);
 impl Footprint {
     /// Of a beam `width` across that meets a surface with the unit `normal`.
     pub fn new(direction: Vec3, normal: Vec3, width: f64) -> Self {
-        let across = normal
-            .cross(direction)
-            .direction()
-            .unwrap_or_else(|| crate::math::Matrix::around(normal) * Vec3::X);
+        let across = normal.cross(direction).direction().unwrap_or_else(|| Matrix::around(normal) * Vec3::X);
         Self([across * width, normal.cross(across) * (width / direction.dot(normal).abs().max(1e-6))])
     }
 }
@@ -119,7 +116,7 @@ impl Texture {
                 let uv = site.uv(Vec3::ZERO);
                 Color::new(uv.x as f32, uv.y as f32, 0.0).map(|channel| channel.max(0.0))
             }
-            Self::VertexColors => site.vertex_color().unwrap_or(Color::all(0.8)),
+            Self::VertexColors => site.vertex_color().unwrap_or(Color::PLAIN),
             Self::Checker { colors, scale } => {
                 let patch = patch(scale);
                 let [u, v] = [U, V].map(|axis| pattern::odd(patch.along(axis)));

@@ -1,7 +1,7 @@
 //! Everything about the surface at a hit, worked out once the hit has won.
 
-use super::geometry::{Model, kind_of};
-use super::{Look, ObjectId, Style, Target, World};
+use super::geometry::kind_of;
+use super::{Look, Model, ObjectId, Style, Target, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
 use crate::math::{Matrix, Ray, Vec2, Vec3};

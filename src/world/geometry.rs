@@ -1,17 +1,14 @@
-//! Collections of shapes, and instances of them.
+//! A collection of primitives, solids and instances.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
+use super::Instance;
 use super::catalog::{Catalog, Look, ObjectId, Style};
 use super::solid::Solid;
-use crate::bvh::{Bvh, Contents, KINDS, Leaf};
+use crate::bvh::{Contents, KINDS, Leaf};
 use crate::color::Color;
-use crate::material::MaterialId;
-use crate::math::{Affine, Bounds, Ray};
-use crate::shape::{Frame, Kind, Layout, Primitive, ShapeRef, Tables, Vertices};
+use crate::math::{Affine, Bounds};
+use crate::shape::{Frame, Kind, Primitive, ShapeRef, Tables, Tiling, Vertices};
 
-const _: () = assert!(Kind::ALL.len() <= KINDS);
+const _: () = assert!(Kind::ALL.len() <= KINDS, "give a leaf's kind another bit in bvh/node.rs");
 
 /// What a leaf belongs to.
 #[derive(Clone, Copy)]
@@ -28,7 +25,7 @@ pub struct Geometry {
     pub(super) instances: Vec<Instance>,
     /// By kind, then index.
     tags: [Vec<Tag>; KINDS],
-    looks: Vec<Look>,
+    pub(super) looks: Vec<Look>,
     pub catalog: Catalog,
 }
 
@@ -55,11 +52,11 @@ impl Geometry {
     pub fn add_triangles(
         &mut self,
         vertices: &Vertices,
-        layout: Layout,
+        tiling: Tiling,
         faces: impl IntoIterator<Item = [u32; 3]>,
         tag: Tag,
     ) {
-        self.tables.triangles.add(vertices, layout, faces);
+        self.tables.triangles.add(vertices, tiling, faces);
         self.tags[Kind::Triangle as usize].resize(self.tables.triangles.len(), tag);
     }
 
@@ -123,12 +120,6 @@ impl Geometry {
             .flat_map(|(kind, tags)| (0..tags.len()).map(move |index| Leaf::new(kind, index)))
     }
 
-    /// The instance that a [`Target`](super::Target)'s path goes into, and the path within it.
-    pub(super) fn instance_on(&self, path: u64) -> (Leaf, u64) {
-        let base = self.instances.len() as u64 + 1;
-        (Leaf::new(Kind::Instance as usize, (path % base - 1) as usize), path / base)
-    }
-
     pub fn styles_mut(&mut self) -> impl Iterator<Item = &mut Style> {
         self.looks.iter_mut().map(|look| &mut look.style)
     }
@@ -169,64 +160,5 @@ impl Contents for Geometry {
 
     fn piece(&self, leaf: Leaf, index: usize, count: usize) -> Bounds {
         self.shape(leaf).map_or_else(|| self.bounds(leaf), |shape| shape.piece(index, count))
-    }
-}
-
-/// Finished geometry: the whole scene's, or a named shape's.
-pub struct Model {
-    pub(super) geometry: Geometry,
-    pub(super) bvh: Bvh,
-    /// Those that anything in it has, with `None` for those left to an instance around it.
-    pub(super) materials: BTreeSet<Option<MaterialId>>,
-    /// What a [`Target`](super::Target)'s path within it is less than.
-    paths: u64,
-}
-
-impl Model {
-    pub fn new(geometry: Geometry) -> Self {
-        let looks = geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks));
-        let nested = geometry.instances.iter().flat_map(|instance| instance.model.materials.iter().copied());
-        let mut materials = BTreeSet::new();
-        materials.extend(looks.map(|look| look.style.material).chain(nested));
-        Self { bvh: Bvh::new(&geometry), materials, paths: Self::paths(&geometry), geometry }
-    }
-
-    fn paths(geometry: &Geometry) -> u64 {
-        let deepest = geometry.instances.iter().map(|instance| instance.model.paths).max().unwrap_or(1);
-        deepest.saturating_mul(geometry.instances.len() as u64 + 1)
-    }
-
-    /// Whether every way down through the instances of `geometry` can be numbered.
-    pub fn can_hold(geometry: &Geometry) -> bool {
-        Self::paths(geometry) < u64::MAX
-    }
-}
-
-/// A model, placed.
-pub struct Instance {
-    pub(super) model: Arc<Model>,
-    pub(super) frame: Frame,
-    /// All that it covers as it moves.
-    range: Option<Box<Bounds>>,
-}
-
-impl Instance {
-    pub fn new(model: Arc<Model>, world_from_model: &Affine) -> Self {
-        Self { model, frame: Frame::new(world_from_model), range: None }
-    }
-
-    fn bounds(&self) -> Bounds {
-        self.range
-            .as_deref()
-            .copied()
-            .unwrap_or_else(|| self.model.bvh.bounds().transformed(&self.frame.world_from_local()))
-    }
-
-    /// The ray in the model's coordinates, and the factor by which its distances grow.
-    #[inline(always)]
-    pub(super) fn enter(&self, ray: &Ray) -> (Ray, f64) {
-        let local = self.frame.ray(ray);
-        let stretch = local.direction.length();
-        (Ray { direction: local.direction * (1.0 / stretch), ..local }, stretch)
     }
 }

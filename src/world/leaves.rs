@@ -1,97 +1,15 @@
 //! Tests rays against the leaves that the tree offers, for either kind of query.
 
-use super::geometry::{Model, kind_of};
-use super::stretches::Evaluator;
-use super::tracer::{Goals, Workspace};
-use super::{Style, Target, World};
+use super::Target;
+use super::geometry::kind_of;
+use super::goal::{Goal, PacketHits, Query};
+use super::solid::Evaluator;
+use super::tracer::Workspace;
 use crate::bvh::{Leaf, Leaves, Limits, Pair, Pairs};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Mask, Real, Span, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, groups};
+use crate::rays::{BATCH, BLOCK, PACKET, groups};
 use crate::shape::{Four, Kind, Shape, Shared, TableVisitor};
-
-/// A batch of rays in one model.
-pub struct Query<'a> {
-    pub world: &'a World,
-    pub model: &'a Model,
-    pub rays: &'a mut RayBatch,
-    /// For each ray, the style of the instances around the model. Empty at the top.
-    pub inherited: &'a [Style],
-}
-
-impl Query<'_> {
-    #[inline(always)]
-    pub fn inherited(&self, ray: usize) -> Style {
-        self.inherited.get(ray).copied().unwrap_or_default()
-    }
-
-    /// Whether shadow rays pass through `target`, which `ray` meets at `t`.
-    #[inline(always)]
-    pub fn is_clear(&self, ray: usize, target: Target, t: f64) -> bool {
-        if !self.world.any_clear {
-            return false;
-        }
-        let style = if target.path == 0 && kind_of(target.leaf) != Kind::Solid {
-            self.model.geometry.look(target.leaf).style.or(self.inherited(ray))
-        } else {
-            self.model.locate(target, &self.rays.get(ray), t, self.inherited(ray)).style
-        };
-        self.world.material(style.material).is_clear()
-    }
-}
-
-/// What a query does with hits. It shortens a ray by its `far` and its limit together.
-pub trait Goal: Sized {
-    const ORDERED: bool;
-
-    /// Readies it for a batch.
-    fn start(&mut self, rays: &RayBatch);
-
-    /// Takes a hit within the ray's reach. Returns whether it wants the leaf's later hits too.
-    fn hit(&mut self, query: &mut Query, limits: &mut Limits, ray: usize, target: Target, t: f64) -> bool;
-
-    /// Takes a packet's hits on one primitive at once, or returns false to be given them singly.
-    fn hit_packet<S: Simd>(
-        &mut self,
-        simd: S,
-        query: &mut Query,
-        limits: &mut Limits,
-        leaf: Leaf,
-        hits: PacketHits,
-    ) -> bool;
-
-    /// A tracer's goal of this kind.
-    fn of(goals: &mut Goals) -> &mut Self;
-
-    /// Takes over what `inner` found for `rays` inside instances. `lift` turns a hit on one of
-    /// those into the same hit on one of the query's.
-    fn absorb(
-        &mut self,
-        query: &mut Query,
-        limits: &mut Limits,
-        inner: &Self,
-        rays: &RayBatch,
-        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
-    );
-}
-
-/// Hits by the rays `first + i`, for each bit `i` of `rays`.
-#[derive(Clone, Copy)]
-pub struct PacketHits<'a> {
-    pub first: usize,
-    pub rays: u64,
-    /// Infinite for the other rays of any four with a hit.
-    pub distances: &'a [[f64; 4]; PACKET / 4],
-}
-
-impl PacketHits<'_> {
-    /// For each four rays with a hit: their number in the batch divided by 4, and their distances.
-    #[inline(always)]
-    pub fn quads(&self) -> impl Iterator<Item = (usize, &[f64; 4])> {
-        set_bits(groups::<4>(self.rays))
-            .map(|offset| ((self.first + offset) % BATCH / 4, &self.distances[offset % PACKET / 4]))
-    }
-}
 
 pub struct Tester<'a, G> {
     pub query: Query<'a>,
@@ -171,7 +89,6 @@ impl<G: Goal> Tester<'_, G> {
                 simd,
                 Query { world, model, rays: &mut nested.rays, inherited: &nested.inherited },
             );
-            let base = geometry.instances.len() as u64 + 1;
             self.goal.absorb(
                 &mut self.query,
                 limits,
@@ -181,7 +98,7 @@ impl<G: Goal> Tester<'_, G> {
                     let (pair, stretch) = nested.entered[index];
                     (
                         pair.ray,
-                        Target { path: target.path * base + pair.leaf.index() as u64 + 1, ..target },
+                        Target { path: geometry.path_through(pair.leaf, target.path), ..target },
                         t / stretch,
                     )
                 },
@@ -210,13 +127,12 @@ impl<S: Simd, G: Goal> TableVisitor for PacketTest<'_, '_, S, G> {
         let (mut distances, mut hits) = ([[0.0; 4]; PACKET / 4], 0);
         let blocks = &query.rays.blocks.as_chunks::<{ PACKET / BLOCK }>().0[first / PACKET];
         for offset in set_bits(quads) {
-            let (block, half) = (&blocks[offset % PACKET / BLOCK], offset / 4 % 2);
-            let far = F64x4::load(simd, &block.far.as_chunks().0[half]);
+            let (ray, far) = blocks[offset % PACKET / BLOCK].half(simd, offset / 4 % 2);
             let range = Span {
                 enter: far.zero(),
                 exit: F64x4::select(F64x4::mask(simd, (rays >> offset) as u8), far, -far.infinity()),
             };
-            let t = test(&block.half(simd, half), range);
+            let t = test(&ray, range);
             distances[offset % PACKET / 4] = t.array();
             hits |= u64::from(t.less(t.infinity()).bits()) << offset;
         }

@@ -6,18 +6,23 @@ mod checklist;
 mod contact;
 mod emitters;
 mod geometry;
+mod goal;
 mod leaves;
+mod model;
 mod nearest;
 mod shadow;
 mod solid;
-mod stretches;
+mod stand_in;
+mod target;
 mod tracer;
 
 pub use catalog::{Look, ObjectId, Style};
 pub use emitters::Emitters;
-pub use geometry::{Geometry, Instance, Model, Tag};
+pub use geometry::{Geometry, Tag};
+pub use model::{Instance, Model};
 pub use nearest::Nearest;
-pub use solid::{Body, ClosedMesh, NodeId, Operand, Operation, SolidBuilder};
+pub use solid::{Body, ClosedMesh, NamedAt, NodeId, Operand, Operation, SolidBuilder};
+pub use target::Target;
 pub use tracer::Tracer;
 
 use rayon::prelude::*;
@@ -26,7 +31,6 @@ use crate::bvh::{Contents, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId};
 use crate::math::{Affine, Bounds, Vec3};
-use solid::SolidFace;
 
 pub struct World {
     root: Model,
@@ -88,24 +92,5 @@ impl World {
     #[inline(always)]
     pub fn material(&self, id: Option<MaterialId>) -> &Material {
         &self.materials[id.unwrap_or_default().0 as usize]
-    }
-}
-
-/// One surface of a model, however deep in instances and solids.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Target {
-    /// The instances to pass through, the outermost in the lowest digit. A digit is 1 more than
-    /// the instance's index, in the base that is 1 more than the model's count of instances.
-    path: u64,
-    /// In the innermost model.
-    leaf: Leaf,
-    /// Where the leaf is a solid.
-    face: SolidFace,
-}
-
-impl From<Leaf> for Target {
-    #[inline(always)]
-    fn from(leaf: Leaf) -> Self {
-        Self { leaf, ..Self::default() }
     }
 }

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::Target;
 use super::geometry::kind_of;
-use super::leaves::{Goal, PacketHits, Query};
+use super::goal::{Goal, PacketHits, Query};
 use super::tracer::Goals;
 use crate::bvh::{Leaf, Limits};
 use crate::math::lanes::{F32x8, F64x4, Simd};
@@ -73,8 +73,7 @@ impl Goal for Nearest {
                 (self.leaves[ray], self.compound[ray]) =
                     (Leaf::new(Kind::Instance as usize, 0).to_bits(), target);
             }
-            query.rays.set_far(ray, far);
-            limits.shorten(ray, far);
+            query.shorten(limits, ray, far);
         }
         false
     }
@@ -90,18 +89,13 @@ impl Goal for Nearest {
     ) -> bool {
         let mut accepted = 0;
         for (quad, t) in hits.quads() {
-            let (t, block) = (F64x4::load(simd, t), &mut query.rays.blocks[quad * 4 / BLOCK]);
+            let (t, (ray, reach)) = (F64x4::load(simd, t), query.rays.four(simd, quad));
             let distances = &mut self.distances.as_chunks_mut().0[quad];
-            let (best, far) = (
-                F64x4::load(simd, distances),
-                t + rounding::tie(t, block.half(simd, quad % 2).origin.magnitude()),
-            );
-            let (nearer, reaches) = (far.less(best), &mut block.far.as_chunks_mut().0[quad % 2]);
-            let far = F64x4::select(nearer, far, F64x4::load(simd, reaches));
+            let (best, far) = (F64x4::load(simd, distances), t + rounding::tie(t, ray.origin.magnitude()));
+            let nearer = far.less(best);
             // Written as a minimum, because a masked store is slow on some CPUs.
-            (*distances, *reaches) =
-                (F64x4::select(nearer, t, t.infinity()).least(best).array(), far.array());
-            limits.shorten_four(simd, quad, far);
+            *distances = F64x4::select(nearer, t, t.infinity()).least(best).array();
+            query.shorten_four(simd, limits, quad, F64x4::select(nearer, far, reach));
             accepted |= u64::from(nearer.bits()) << (4 * quad % PACKET);
         }
         for (block, leaves) in

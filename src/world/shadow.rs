@@ -1,6 +1,6 @@
 //! The query for how much light passes along each ray.
 
-use super::leaves::{Goal, PacketHits, Query};
+use super::goal::{Goal, PacketHits, Query};
 use super::tracer::Goals;
 use super::{Style, Target, World};
 use crate::bvh::{Leaf, Limits};
@@ -102,7 +102,7 @@ impl Goal for Shadows {
         if clear {
             self.crossings.push(Crossing { t, target, ray: ray as u32 });
         } else {
-            block(query, limits, ray);
+            query.shorten(limits, ray, BLOCKED);
         }
         clear
     }
@@ -121,14 +121,9 @@ impl Goal for Shadows {
             return false;
         }
         for (quad, t) in hits.quads() {
-            let (t, reaches) = (
-                F64x4::load(simd, t),
-                &mut query.rays.blocks[quad * 4 / BLOCK].far.as_chunks_mut().0[quad % 2],
-            );
-            let far =
-                F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).least(F64x4::load(simd, reaches));
-            *reaches = far.array();
-            limits.shorten_four(simd, quad, far);
+            let (t, (_, reach)) = (F64x4::load(simd, t), query.rays.four(simd, quad));
+            let far = F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).least(reach);
+            query.shorten_four(simd, limits, quad, far);
         }
         true
     }
@@ -147,7 +142,7 @@ impl Goal for Shadows {
     ) {
         for (index, rays) in rays.active().iter().enumerate() {
             for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == BLOCKED) {
-                block(query, limits, lift(index * BLOCK + lane, Target::default(), 0.0).0);
+                query.shorten(limits, lift(index * BLOCK + lane, Target::default(), 0.0).0, BLOCKED);
             }
         }
         for crossing in inner.crossings.iter().filter(|crossing| rays.far(crossing.ray as usize) != BLOCKED) {
@@ -155,10 +150,4 @@ impl Goal for Shadows {
             self.crossings.push(Crossing { t, target, ray: ray as u32 });
         }
     }
-}
-
-#[inline(always)]
-fn block(query: &mut Query, limits: &mut Limits, ray: usize) {
-    query.rays.set_far(ray, BLOCKED);
-    limits.shorten(ray, BLOCKED);
 }

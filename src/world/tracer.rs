@@ -1,9 +1,10 @@
 //! Answers queries about batches of rays, with working memory of its own.
 
-use super::leaves::{Goal, Query, Tester};
+use super::goal::{Goal, Query};
+use super::leaves::Tester;
 use super::nearest::Nearest;
 use super::shadow::Shadows;
-use super::{Style, World, stretches};
+use super::{Style, World, solid};
 use crate::bvh::{Pair, Traversal};
 use crate::math::lanes::Simd;
 use crate::rays::RayBatch;
@@ -23,7 +24,7 @@ pub struct Goals {
 
 #[derive(Default)]
 pub struct Workspace {
-    pub solids: stretches::Scratch,
+    pub solids: solid::Scratch,
     pub nested: Option<Box<Nested>>,
 }
 

@@ -3,8 +3,9 @@
 use super::vertex::Vertex;
 use crate::bvh::Leaf;
 use crate::integrator::Wave;
+use crate::integrator::seeds::Purpose;
 use crate::integrator::surface::SurfaceBlock;
-use crate::integrator::work::{Colors, Glass, Purpose, Rgb, Work, add};
+use crate::integrator::work::{Colors, Glass, Rgb, Work, add};
 use crate::light::Environment;
 use crate::material::Scattering;
 use crate::math::lanes::{F32x8, F64x8, Simd};
@@ -12,9 +13,9 @@ use crate::math::{Mask, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS};
 use crate::sampling::Dice;
 
-/// The power heuristic: the share that goes to a way of sampling with the density `own`.
+/// The share that goes to a way of sampling with the density `own`.
 #[inline(always)]
-pub fn balance<R: Real>(own: R, other: R) -> R {
+pub fn power_heuristic<R: Real>(own: R, other: R) -> R {
     let ratio = other / own;
     (own.constant(1.0) + ratio * ratio).recip()
 }
@@ -148,7 +149,7 @@ impl Work<'_> {
     fn aim<S: Simd>(&mut self, simd: S, index: usize, vertex: &Vertex<S>, aims: &Aims) -> Colors<S> {
         let (direction, own) = (aims.direction.load(simd), F32x8::load(simd, &aims.density));
         let Scattering { value, density } = vertex.scattering(self.stage.fog.as_ref(), direction);
-        let gain = value * (balance(own, density) / own);
+        let gain = value * (power_heuristic(own, density) / own);
         let live = (own.positive() & gain.largest().positive()).bits();
         self.counts.shadow += u64::from(live.count_ones());
         self.shadow_rays.blocks[index].store(&vertex.ray(direction), direction.x.infinity(), live);

@@ -5,15 +5,16 @@ mod direct;
 mod vertex;
 
 use super::Wave;
+use super::seeds::Purpose;
 use super::surface::SurfaceBlock;
 use super::wave::PathBlock;
-use super::work::{Purpose, Rgb, Work, add};
+use super::work::{Rgb, Work, add};
 use crate::light::Sky;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, optical_depth, set_bits};
 use crate::rays::BLOCK;
 use crate::sampling::Dice;
-use direct::{Vertices, balance};
+use direct::{Vertices, power_heuristic};
 use vertex::Vertex;
 
 /// Past the first hits, a path that counts for less than this may end early. Those that go on
@@ -83,7 +84,7 @@ impl PathTracer {
                 simd,
                 &mut work.sums[index],
                 left,
-                color * F32x8::select(own.positive(), balance(own, other), own.constant(1.0)),
+                color * F32x8::select(own.positive(), power_heuristic(own, other), own.constant(1.0)),
             );
         }
         if hit | foggy == 0 {
@@ -101,7 +102,8 @@ impl PathTracer {
             let mut shares = [1.0; BLOCK];
             for lane in set_bits(shining & own.positive().bits()) {
                 let leaf = stage.world.outer_leaf(work.tracer.hits().target(index * BLOCK + lane));
-                shares[lane] = balance(own.lane(lane), stage.emitters.density(&rays.get(lane), leaf)) as f32;
+                shares[lane] =
+                    power_heuristic(own.lane(lane), stage.emitters.density(&rays.get(lane), leaf)) as f32;
             }
             add(simd, &mut work.sums[index], shining, color * (response.emit * F32x8::load(simd, &shares)));
         }

@@ -6,9 +6,9 @@ use crate::integrator::surface::Surfaces;
 use crate::integrator::work::Colors;
 use crate::light::Fog;
 use crate::material::microfacet::mirror;
-use crate::material::{Bounce, Bsdf, Response, Scattering};
+use crate::material::{Bounce, Bsdf, Response, Scattering, highlight};
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Mask, Matrix, Ray, Real, Vec3, power};
+use crate::math::{Mask, Matrix, Ray, Real, Vec3};
 use crate::sampling::warp;
 
 #[derive(Clone, Copy)]
@@ -115,8 +115,7 @@ impl<S: Simd> Vertex<S> {
         let local = self.local_from_world * direction.narrow();
         let mut color = self.bsdf.scattering(local).value * local.z.constant(PI);
         if self.specular.largest().positive().bits() & self.surface != 0 {
-            let peak = self.mirrored.dot(local);
-            color = color + self.specular * power(peak, self.shininess).only(peak.positive());
+            color = color + self.specular * highlight(self.mirrored.dot(local), self.shininess);
         }
         (color, local.z.positive().bits() & self.surface)
     }

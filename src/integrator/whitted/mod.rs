@@ -5,12 +5,14 @@
 
 mod hit;
 
+use super::seeds::Purpose;
 use super::surface::SurfaceBlock;
-use super::work::{Glass, Purpose, Rgb, Work, add};
+use super::work::{Glass, Rgb, Work, add};
 use super::{Occlusion, Wave};
 use crate::light::{Fog, Light};
+use crate::material::highlight;
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Mask, Ray, Real, Vec3, power};
+use crate::math::{Mask, Ray, Real, Vec3};
 use crate::rays::{BLOCK, BLOCKS, boxed};
 use crate::sampling::warp;
 use hit::Hit;
@@ -175,9 +177,8 @@ impl Whitted {
             if lit.glossy & shadow.live != 0 {
                 let peak = lit.mirrored.load(simd).dot(toward);
                 if peak.positive().bits() & shadow.live != 0 {
-                    color = color
-                        + lit.specular.load(simd)
-                            * power(peak, F32x8::load(simd, &lit.shininess)).only(peak.positive());
+                    color =
+                        color + lit.specular.load(simd) * highlight(peak, F32x8::load(simd, &lit.shininess));
                 }
             }
             add(simd, sum, shadow.live, color.scaled(gain.load(simd)));

@@ -7,7 +7,7 @@ use super::mesh::Cover;
 use super::objects::Context;
 use super::{Check, Library, Lowering, Step};
 use crate::animation::{
-    Actor, Animation, CameraKeys, LightKeys, Mover, Pacing, Rotation, Timeline, Track, Turn,
+    Actor, Animation, CameraKeys, LightKeys, Link, Mover, Pacing, Rotation, Timeline, Track, Turn,
 };
 use crate::color::Color;
 use crate::error::{Diagnostic, suggest};
@@ -182,7 +182,7 @@ fn turn(check: &mut Check, step: &Transform) -> Option<Turn> {
         Transform::Rotate { axis, degrees } => (check.direction("axis", axis)?, degrees),
         _ => return check.fail("rotate", "expected `RotateX`, `RotateY`, `RotateZ` or `Rotate`"),
     };
-    Some((axis, check.number("degrees", degrees)?))
+    Some(Turn { axis, degrees: check.number("degrees", degrees)? })
 }
 
 /// `None` for a still too. `lights` are the scene's own, lowered.
@@ -207,7 +207,7 @@ pub fn animation(
         let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&given.camera));
         let actors = tracks.named("objects", &given.objects, |tracks, name, keys| {
             if !movers.iter().any(|mover| {
-                mover.chain.last().map(|link| link.1) == library.cast.get(name).map(|role| role.0)
+                mover.chain.last().map(|link| link.actor) == library.cast.get(name).map(|role| role.0)
             }) {
                 let help = "give one that `name`; a part of a solid or of a shape cannot move by itself";
                 return tracks.check.report(
@@ -260,7 +260,7 @@ pub(super) struct Backstage {
     geometry: Geometry,
     /// The outermost animated object, which stands for those within it.
     id: ObjectId,
-    chain: Vec<(Affine, usize)>,
+    chain: Vec<Link>,
 }
 
 impl Lowering<'_> {
@@ -284,7 +284,7 @@ impl Lowering<'_> {
             id,
             chain: Vec::new(),
         });
-        backstage.chain.push((parent.transform.unwrap_or(Affine::IDENTITY), actor));
+        backstage.chain.push(Link { fixed: parent.transform.unwrap_or(Affine::IDENTITY), actor });
 
         let inner = self.geometry.catalog.add(None, None);
         self.contents(object, &context, inner);

@@ -272,14 +272,11 @@ impl Check {
 
 /// The parser also takes forms with alpha, and hex without `#`, which a typo could pass for.
 fn srgb(text: &str) -> Option<Color> {
-    static LEVELS: std::sync::LazyLock<[f32; 256]> = std::sync::LazyLock::new(|| {
-        std::array::from_fn(|level| crate::color::decode_srgb(level as f64 / 255.0) as f32)
-    });
     let known = if text.starts_with('#') {
         matches!(text.len(), 4 | 7)
     } else {
         csscolorparser::NAMED_COLORS.contains_key(text.into())
     };
     let [red, green, blue, _] = csscolorparser::parse(text).ok().filter(|_| known)?.to_rgba8();
-    Some(Vec3::new(red, green, blue).map(|level| LEVELS[usize::from(level)]))
+    Some(Color::from_levels([red, green, blue]))
 }

@@ -2,9 +2,8 @@
 
 use super::Check;
 use crate::math::Affine;
-use crate::scene::mesh::unit_or_zero;
 use crate::scene::schema::{Pair, Vector};
-use crate::shape::{Division, Layout, Polygon, Vertices};
+use crate::shape::{Division, Polygon, Tiling, Vertices, unit_or_zero};
 use crate::world::{Geometry, Tag};
 
 /// Fills `checked`, in world coordinates.
@@ -41,10 +40,10 @@ pub fn vertices(
 pub fn add_polygon(check: &mut Check, geometry: &mut Geometry, vertices: &Vertices, tag: Tag) -> Option<()> {
     match Division::of(&vertices.positions) {
         Division::Nothing => return check.sliver(),
-        Division::Fan(layout) => {
-            geometry.add_triangles(vertices, layout, Division::fan(vertices.positions.len()), tag)
+        Division::Fan(tiling) => {
+            geometry.add_triangles(vertices, tiling, Division::fan(vertices.positions.len()), tag)
         }
-        Division::Triangles(triangles) => geometry.add_triangles(vertices, Layout::Polygon, triangles, tag),
+        Division::Triangles(triangles) => geometry.add_triangles(vertices, Tiling::Polygon, triangles, tag),
         Division::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
     }
     Some(())

@@ -11,7 +11,7 @@ use crate::material::MaterialId;
 use crate::math::{Affine, Bounds, Vec3};
 use crate::scene::mesh::{self, Mesh};
 use crate::scene::schema::{Faces, Object};
-use crate::shape::{Division, Layout, Vertices};
+use crate::shape::{Division, Tiling, Vertices};
 use crate::world::{Look, ObjectId, Style};
 
 /// How much of a mesh file's own look the objects around it replace.
@@ -112,7 +112,7 @@ impl Lowering<'_> {
                 (Cow::Owned(vertices), Cow::Owned(triangles))
             };
             let vertices = placed(vertices, &context.transform);
-            self.geometry.add_triangles(&vertices, Layout::Separate, triangles.iter().copied(), tag);
+            self.geometry.add_triangles(&vertices, Tiling::Separate, triangles.iter().copied(), tag);
         }
         Some(())
     }

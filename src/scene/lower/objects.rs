@@ -9,7 +9,7 @@ use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
 use crate::scene::schema::{Common, Object, Transform};
 use crate::shape::{Frame, Vertices};
-use crate::world::{Geometry, Instance, Look, Model, ObjectId, Style};
+use crate::world::{Geometry, Instance, Look, NamedAt, ObjectId, Style};
 
 /// Some of a scene's objects, lowered.
 #[derive(Default)]
@@ -43,7 +43,7 @@ impl Part {
                 format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
             );
         }
-        if self.instances > limits::INSTANCES || !Model::can_hold(&self.geometry) {
+        if self.instances > limits::INSTANCES || !self.geometry.is_traceable() {
             return check.fail(
                 "objects",
                 format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),
@@ -59,8 +59,7 @@ pub(super) struct Context {
     pub transform: Option<Affine>,
     pub style: Style,
     pub depth: usize,
-    /// The depths at which the material and the colour were named.
-    pub named_at: [usize; 2],
+    pub named_at: NamedAt,
     /// The file in which it is written.
     pub chapter: usize,
     /// Whether it is drawn once, and so may be animated.
@@ -216,7 +215,6 @@ impl<'a> Lowering<'a> {
             material: own.material.as_ref().and_then(|name| self.library.material(check, name)),
             color: own.color.as_ref().and_then(|color| check.color("color", color)),
         };
-        let named = |is_named: bool, index: usize| if is_named { depth } else { parent.named_at[index] };
         let transform =
             optional(own.transform.as_ref(), |steps| transform(check, steps, parent.transform)).flatten();
         Some(Context {
@@ -226,7 +224,10 @@ impl<'a> Lowering<'a> {
             chapter: parent.chapter,
             on_stage: parent.on_stage,
             painter: parent.painter.filter(|_| style.color.is_none()),
-            named_at: [named(style.material.is_some(), 0), named(style.color.is_some(), 1)],
+            named_at: NamedAt {
+                material: style.material.map_or(parent.named_at.material, |_| depth),
+                color: style.color.map_or(parent.named_at.color, |_| depth),
+            },
         })
     }
 

@@ -150,11 +150,6 @@ pub fn check_corners(count: usize) -> Result<(), String> {
     }
 }
 
-/// Exporters write zero or NaN where they had no normal. Zero stands for the face's own.
-pub fn unit_or_zero(normal: Vec3) -> Vec3<f32> {
-    normal.direction().unwrap_or(Vec3::ZERO).map(|component| component as f32)
-}
-
 /// What is wrong with a position from a binary file, if anything.
 #[inline]
 fn check_position(position: Vec3) -> Result<Vec3, String> {

@@ -69,11 +69,10 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<Surface>, Diagnos
 
 impl Entry<'_> {
     fn surface(self) -> Surface {
-        let (color, model) = (self.diffuse.unwrap_or(Color::all(0.8)), self.model.unwrap_or(2));
-        let largest = |color: Color| color.x.max(color.y).max(color.z);
+        let (color, model) = (self.diffuse.unwrap_or(Color::PLAIN), self.model.unwrap_or(2));
         let name = self.name.to_owned();
         // A surface either glows or reflects, so a faint glow gives way.
-        if largest(self.emission) > 0.0 && largest(self.emission) >= largest(color) {
+        if self.emission.brightest() > 0.0 && self.emission.brightest() >= color.brightest() {
             return Surface {
                 name,
                 finish: Finish::Emissive { intensity: 1.0 },
@@ -86,7 +85,7 @@ impl Entry<'_> {
             self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&share| share < 1.0));
         let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
         let (shine, shininess) =
-            (largest(self.specular).min(1.0), self.shininess.unwrap_or(Phong::MATTE.shininess));
+            (self.specular.brightest().min(1.0), self.shininess.unwrap_or(Phong::MATTE.shininess));
         let reflect = if (3..=7).contains(&model) { shine * (1.0 - transmit) } else { 0.0 };
         let phong = Phong {
             diffuse: 1.0 - transmit - reflect,

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Mesh, Welder, unit_or_zero};
+use super::{Mesh, Welder};
 use crate::math::{Vec3, sin_cos_degrees};
+use crate::shape::unit_or_zero;
 
 /// Where more faces than this meet at a crease, they stay flat: comparing them all would be slow.
 const CROWD: usize = 512;

@@ -3,14 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use super::split::Splitter;
-use super::{Group, Mesh, check_corners, mtl, unit_or_zero};
+use super::{Group, Mesh, check_corners, mtl};
 use crate::color::Color;
 use crate::error::{Diagnostic, suggest};
 use crate::math::{Vec2, Vec3};
 use crate::scene::Source;
 use crate::scene::files::Files;
 use crate::scene::words::Lines;
-use crate::shape::Vertices;
+use crate::shape::{Vertices, unit_or_zero};
 
 /// Statements that do not change the picture.
 const IGNORED: [&str; 14] = [
@@ -70,12 +70,9 @@ pub fn read(source: &Source, files: &Files) -> Result<Mesh, Diagnostic> {
     let Vertices { positions, normals, uvs, colors, .. } = &mut reader.mesh.vertices;
     pad(normals, positions.len(), Vec3::all(0.0));
     pad(uvs, positions.len(), Vec2::default());
-    pad(colors, positions.len(), PLAIN);
+    pad(colors, positions.len(), Color::PLAIN);
     Ok(reader.mesh)
 }
-
-/// For vertices without a colour, where others have one.
-const PLAIN: Color = Color::all(0.8);
 
 /// Brings a list that has any entries to its full length.
 fn pad<T: Copy>(list: &mut Vec<T>, length: usize, filler: T) {
@@ -135,7 +132,7 @@ impl Reader<'_> {
             let full = if channels.largest() > 1.001 { 255.0 } else { 1.0 };
             Color::from_srgb(channels.map(|channel| (channel / full).clamp(0.0, 1.0)))
         });
-        put(&mut self.listed.colors, self.listed.positions.len(), color.as_ref(), PLAIN);
+        put(&mut self.listed.colors, self.listed.positions.len(), color.as_ref(), Color::PLAIN);
         self.listed.positions.push(position);
         Ok(())
     }
@@ -167,7 +164,7 @@ impl Reader<'_> {
             made.positions.push(listed.positions[position]);
             put(&mut made.uvs, vertex, listed.uvs.get(uv as usize), Vec2::default());
             put(&mut made.normals, vertex, listed.normals.get(normal as usize), Vec3::all(0.0));
-            put(&mut made.colors, vertex, listed.colors.get(position), PLAIN);
+            put(&mut made.colors, vertex, listed.colors.get(position), Color::PLAIN);
         }))
     }
 

@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use super::{Animation, Color, Light, Material, Named, Object, Vector};
+use crate::film::Tonemap;
 use crate::integrator::Method;
-use crate::tonemap::Tonemap;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -7,15 +7,15 @@ use std::path::Path;
 
 use super::mtl::{self, Map};
 use super::split::Splitter;
-use super::{Group, Mesh, Surface, check_corners, check_position, unit_or_zero};
-use crate::color::{Color, decode_srgb};
+use super::{Group, Mesh, Surface, check_corners, check_position};
+use crate::color::Color;
 use crate::error::Diagnostic;
 use crate::material::{Finish, Phong};
 use crate::math::{Vec2, Vec3};
 use crate::scene::Source;
 use crate::scene::files::Files;
 use crate::scene::words::Words;
-use crate::shape::Vertices;
+use crate::shape::{Vertices, unit_or_zero};
 use header::{Element, Format, Header, Scalar};
 use values::{Binary, Values};
 
@@ -158,13 +158,12 @@ fn palette(element: &Element) -> Option<impl Fn(&Record) -> Color> {
         [&["red", "diffuse_red", "r"], &["green", "diffuse_green", "g"], &["blue", "diffuse_blue", "b"]],
     )?;
     let scalar = element.properties[channels[0]].scalar;
-    let levels: [f32; 256] = std::array::from_fn(|level| decode_srgb(level as f64 / 255.0) as f32);
     Some(move |record: &Record| {
         let encoded = Vec3::from(channels).map(|index| record.singles[index].max(0.0));
         match scalar {
             Scalar::F32 | Scalar::F64 if encoded.largest() <= 1.001 => Color::from_srgb(encoded),
             Scalar::U16 => Color::from_srgb(encoded.map(|level| (level / 65_535.0).min(1.0))),
-            _ => encoded.map(|level| levels[usize::from(level as u8)]),
+            _ => Color::from_levels(encoded.to_array().map(|level| level as u8)),
         }
     })
 }

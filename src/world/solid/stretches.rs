@@ -3,7 +3,7 @@
 //! Ends that differ by no more than rounding count as one. So a flush cut leaves no skin, and
 //! solids that touch unite without an inner face.
 
-use super::solid::{Body, ClosedMesh, Form, NodeId, Solid, SolidFace};
+use super::{Body, ClosedMesh, Form, NodeId, Solid, SolidFace};
 use crate::bvh::{Bvh, Leaf};
 use crate::math::{Ray, Span, Vec3, rounding};
 use crate::shape::{Shape, Triangle};

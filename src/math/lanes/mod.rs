@@ -1,7 +1,11 @@
-//! SIMD vectors, and the choice of instruction set at run time.
+//! SIMD vectors.
 //!
 //! Code that is generic over [`Simd`] must be `#[inline(always)]` up to a `simd.vectorize(..)`
 //! or [`with_simd!`] call, closures included, or it is compiled without the wider instructions.
+
+mod level;
+mod shuffle;
+mod vectors;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -9,40 +13,11 @@ pub use fearless_simd::Simd;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, f64x2, f64x4, f64x8, i32x8, mask32x8, mask64x4, mask64x8};
 
-use super::{Mask, Real, Vec3};
+pub use level::SimdLevel;
+pub(crate) use level::with_simd;
+pub use shuffle::{nibbles, packing, permute};
 
-/// Which instructions to render with. The picture is the same for each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SimdLevel {
-    /// The widest that this CPU has and the renderer uses: AVX2 or SSE2 on x86-64, NEON on ARM.
-    #[default]
-    Auto,
-    /// Only what every CPU of this architecture has.
-    Baseline,
-}
-
-/// Evaluates `$body` with `$simd` bound to the instruction set for a [`SimdLevel`].
-macro_rules! with_simd {
-    ($level:expr, $simd:ident => $body:expr) => {{
-        let level: $crate::math::lanes::SimdLevel = $level;
-        let detected = match level {
-            $crate::math::lanes::SimdLevel::Auto => fearless_simd::Level::new(),
-            $crate::math::lanes::SimdLevel::Baseline => fearless_simd::Level::baseline(),
-        };
-        // Two copies of the renderer, not `dispatch!`'s four.
-        #[cfg(target_arch = "x86_64")]
-        let result = match (detected.as_avx2(), detected.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (_, Some($simd)) => $body,
-            _ => unreachable!("every x86-64 CPU has SSE2"),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let result = fearless_simd::dispatch!(detected, $simd => $body);
-        result
-    }};
-}
-pub(crate) use with_simd;
+use super::{Mask, Real};
 
 macro_rules! operator {
     ($name:ident, $trait:ident, $method:ident) => {
@@ -213,99 +188,6 @@ impl<S: Simd> F32x8<S> {
     pub fn integers(self) -> i32x8<S> {
         self.0.bitcast()
     }
-}
-
-impl Vec3<[f64; 8]> {
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> Vec3<F64x8<S>> {
-        Vec3::new(F64x8::load(simd, &self.x), F64x8::load(simd, &self.y), F64x8::load(simd, &self.z))
-    }
-}
-
-impl Vec3<[f32; 8]> {
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> Vec3<F32x8<S>> {
-        Vec3::new(F32x8::load(simd, &self.x), F32x8::load(simd, &self.y), F32x8::load(simd, &self.z))
-    }
-}
-
-impl<T: Copy> Vec3<[T; 8]> {
-    #[inline(always)]
-    pub fn get(&self, lane: usize) -> Vec3<T> {
-        Vec3::new(self.x[lane], self.y[lane], self.z[lane])
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, value: Vec3<T>) {
-        (self.x[lane], self.y[lane], self.z[lane]) = (value.x, value.y, value.z);
-    }
-}
-
-impl<S: Simd> Vec3<F32x8<S>> {
-    #[inline(always)]
-    pub fn widen(self) -> Vec3<F64x8<S>> {
-        Vec3::new(self.x.widen(), self.y.widen(), self.z.widen())
-    }
-
-    #[inline(always)]
-    pub fn arrays(self) -> Vec3<[f32; 8]> {
-        Vec3::new(self.x.array(), self.y.array(), self.z.array())
-    }
-}
-
-impl<S: Simd> Vec3<F64x8<S>> {
-    #[inline(always)]
-    pub fn arrays(self) -> Vec3<[f64; 8]> {
-        Vec3::new(self.x.array(), self.y.array(), self.z.array())
-    }
-
-    #[inline(always)]
-    pub fn narrow(self) -> Vec3<F32x8<S>> {
-        Vec3::new(self.x.narrow(), self.y.narrow(), self.z.narrow())
-    }
-}
-
-/// Lane `i` of the result is lane `from[i] % 8` of `values`.
-#[inline(always)]
-pub fn permute<S: Simd>(values: i32x8<S>, from: i32x8<S>) -> i32x8<S> {
-    let simd = values.simd;
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = simd.level().as_avx2() {
-        fearless_simd::kernel!(
-            #[inline(always)]
-            fn native(avx2: Avx2, values: [i32; 8], from: [i32; 8]) -> [i32; 8] {
-                let (values, from) = (i32x8::load_array(avx2, values), i32x8::load_array(avx2, from));
-                let result = std::arch::x86_64::_mm256_permutevar8x32_epi32(values.into(), from.into());
-                i32x8::simd_from(avx2, result).to_array()
-            }
-        );
-        return i32x8::load_array(simd, native(avx2, values.to_array(), from.to_array()));
-    }
-    let values = values.to_array();
-    i32x8::load_array(simd, from.to_array().map(|lane| values[lane as usize % 8]))
-}
-
-/// The argument to [`permute`] that moves the lanes set in `bits` to the front, in order.
-#[inline(always)]
-pub fn packing<S: Simd>(simd: S, bits: u8) -> i32x8<S> {
-    static TABLE: [[u8; 8]; 256] = {
-        let mut table = [[0; 8]; 256];
-        let mut bits = 1usize;
-        while bits < 256 {
-            table[bits] = (u64::from_le_bytes(table[bits & (bits - 1)]) << 8 | bits.trailing_zeros() as u64)
-                .to_le_bytes();
-            bits += 1;
-        }
-        table
-    };
-    let [a, b, c, d, e, f, g, h] = TABLE[usize::from(bits)];
-    i32x8::load_array(simd, [a.into(), b.into(), c.into(), d.into(), e.into(), f.into(), g.into(), h.into()])
-}
-
-/// Nibble `i` of `word` in the low bits of lane `i`, for [`permute`].
-#[inline(always)]
-pub fn nibbles<S: Simd>(simd: S, word: u32) -> i32x8<S> {
-    i32x8::splat(simd, word as i32) >> i32x8::load_array(simd, [0, 4, 8, 12, 16, 20, 24, 28])
 }
 
 #[cfg(test)]

@@ -1,0 +1,57 @@
+//! Boxes in single precision, as the builder handles them.
+
+use super::node::{Child, Leaf};
+use crate::math::Vec3;
+
+/// A box. The fourth lanes are spare, so that the compiler uses whole vectors.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub struct Extent {
+    pub min: [f32; 4],
+    pub max: [f32; 4],
+}
+
+impl Extent {
+    pub const EMPTY: Self = Self { min: [f32::INFINITY; 4], max: [f32::NEG_INFINITY; 4] };
+
+    #[inline(always)]
+    pub fn grow(&mut self, other: &Self) {
+        self.min =
+            std::array::from_fn(|i| if self.min[i] < other.min[i] { self.min[i] } else { other.min[i] });
+        self.max =
+            std::array::from_fn(|i| if self.max[i] > other.max[i] { self.max[i] } else { other.max[i] });
+    }
+
+    #[inline(always)]
+    pub fn half_area(&self) -> f32 {
+        let [x, y, z] = std::array::from_fn(|i| self.max[i] - self.min[i]);
+        x * y + y * z + z * x
+    }
+
+    /// Twice the centre.
+    #[inline(always)]
+    pub fn middle(&self) -> [f32; 4] {
+        std::array::from_fn(|i| self.min[i] + self.max[i])
+    }
+}
+
+/// A leaf and its box. The spare lanes hold the leaf's bits and the box's area.
+#[derive(Clone, Copy)]
+pub struct Item(pub Extent);
+
+impl Item {
+    pub fn new(leaf: Leaf, min: Vec3<f32>, max: Vec3<f32>) -> Self {
+        let mut extent =
+            Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
+        extent.max[3] = extent.half_area();
+        Self(extent)
+    }
+
+    pub fn child(&self) -> Child {
+        Child(self.0.min[3].to_bits() as i32)
+    }
+
+    pub fn area(&self) -> f32 {
+        self.0.max[3]
+    }
+}

@@ -1,0 +1,92 @@
+//! How linear light becomes the bytes of a pixel.
+
+use serde::{Deserialize, Serialize};
+
+use super::Tonemap;
+use crate::color::{Color, SRGB, encode_srgb};
+
+/// How each channel is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Precision {
+    /// sRGB, with straight alpha.
+    #[default]
+    Eight,
+    /// As `Eight`, with the high byte first.
+    Sixteen,
+    /// Linear light, premultiplied by alpha as OpenEXR defines it.
+    Float,
+}
+
+/// How each pixel is stored: red, green, blue, and perhaps alpha.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Layout {
+    pub precision: Precision,
+    pub alpha: bool,
+}
+
+impl Layout {
+    /// 8-bit RGB.
+    pub const PLAIN: Self = Self::opaque(Precision::Eight);
+
+    pub const fn opaque(precision: Precision) -> Self {
+        Self { precision, alpha: false }
+    }
+
+    fn channel_bytes(self) -> usize {
+        match self.precision {
+            Precision::Eight => 1,
+            Precision::Sixteen => 2,
+            Precision::Float => 4,
+        }
+    }
+
+    pub fn pixel_bytes(self) -> usize {
+        self.channel_bytes() * (3 + usize::from(self.alpha))
+    }
+
+    /// Stores one pixel with no curve. Whole numbers span 0 to 1.
+    pub fn store(self, values: [f64; 4], pixel: &mut [u8]) {
+        for (bytes, value) in pixel.chunks_exact_mut(self.channel_bytes()).zip(values) {
+            match self.precision {
+                Precision::Eight => bytes[0] = (value * 255.0 + 0.5) as u8,
+                Precision::Sixteen => bytes.copy_from_slice(&((value * 65535.0 + 0.5) as u16).to_be_bytes()),
+                Precision::Float => bytes.copy_from_slice(&(value as f32).to_ne_bytes()),
+            }
+        }
+    }
+
+    /// Encodes a run of linear pixels, brightened by `gain`. The colours are premultiplied by
+    /// `alphas`, which are read only if this layout has alpha.
+    #[inline(always)]
+    pub fn develop(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
+        if self != Self::PLAIN || tonemap != Tonemap::Clamp {
+            return self.develop_in_full(colors, alphas, gain, tonemap, bytes);
+        }
+        let srgb = &*SRGB;
+        for (pixel, color) in bytes.as_chunks_mut().0.iter_mut().zip(colors) {
+            *pixel = [srgb.encode(color.x * gain), srgb.encode(color.y * gain), srgb.encode(color.z * gain)];
+        }
+    }
+
+    #[inline(never)]
+    fn develop_in_full(
+        self,
+        colors: &[Color],
+        alphas: &[f32],
+        gain: f32,
+        tonemap: Tonemap,
+        bytes: &mut [u8],
+    ) {
+        for ((pixel, &color), &alpha) in bytes.chunks_exact_mut(self.pixel_bytes()).zip(colors).zip(alphas) {
+            let (color, alpha) = (color * gain, if self.alpha { alpha } else { 1.0 });
+            let straight =
+                color.map(|channel| if alpha > 0.0 { tonemap.apply(channel / alpha) } else { 0.0 });
+            let stored = match self.precision {
+                Precision::Eight => straight.map(|channel| f64::from(SRGB.encode(channel)) / 255.0),
+                Precision::Sixteen => straight.map(|channel| encode_srgb(channel.into())),
+                Precision::Float => color.map(f64::from),
+            };
+            self.store([stored.x, stored.y, stored.z, alpha.into()], pixel);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Vectors stored by component, into lanes and out again.
+
+use super::{F32x8, F64x4, F64x8, Simd};
+use crate::math::Vec3;
+
+impl Vec3<[f64; 8]> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Vec3<F64x8<S>> {
+        Vec3::new(F64x8::load(simd, &self.x), F64x8::load(simd, &self.y), F64x8::load(simd, &self.z))
+    }
+}
+
+impl Vec3<[f32; 8]> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Vec3<F32x8<S>> {
+        self.each_ref().load(simd)
+    }
+
+    #[inline(always)]
+    pub fn each_ref(&self) -> Vec3<&[f32; 8]> {
+        Vec3::new(&self.x, &self.y, &self.z)
+    }
+}
+
+impl<T: Copy> Vec3<[T; 8]> {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Vec3<T> {
+        Vec3::new(self.x[lane], self.y[lane], self.z[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, value: Vec3<T>) {
+        (self.x[lane], self.y[lane], self.z[lane]) = (value.x, value.y, value.z);
+    }
+}
+
+impl<S: Simd> Vec3<F32x8<S>> {
+    #[inline(always)]
+    pub fn widen(self) -> Vec3<F64x8<S>> {
+        Vec3::new(self.x.widen(), self.y.widen(), self.z.widen())
+    }
+
+    #[inline(always)]
+    pub fn arrays(self) -> Vec3<[f32; 8]> {
+        Vec3::new(self.x.array(), self.y.array(), self.z.array())
+    }
+}
+
+impl<S: Simd> Vec3<F64x8<S>> {
+    #[inline(always)]
+    pub fn arrays(self) -> Vec3<[f64; 8]> {
+        Vec3::new(self.x.array(), self.y.array(), self.z.array())
+    }
+
+    #[inline(always)]
+    pub fn narrow(self) -> Vec3<F32x8<S>> {
+        Vec3::new(self.x.narrow(), self.y.narrow(), self.z.narrow())
+    }
+}
+
+impl Vec3<&[f32; 8]> {
+    #[inline(always)]
+    pub fn load<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
+        Vec3::new(F32x8::load(simd, self.x), F32x8::load(simd, self.y), F32x8::load(simd, self.z))
+    }
+
+    /// One entry in every lane.
+    #[inline(always)]
+    pub fn splat<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
+        let index = index % 8;
+        Vec3::new(
+            F32x8::splat(simd, self.x[index]),
+            F32x8::splat(simd, self.y[index]),
+            F32x8::splat(simd, self.z[index]),
+        )
+    }
+}
+
+impl<S: Simd> Vec3<F64x4<S>> {
+    #[inline(always)]
+    pub fn gather(simd: S, [a, b, c, d]: [Vec3; 4]) -> Self {
+        Self::new(
+            F64x4::load(simd, &[a.x, b.x, c.x, d.x]),
+            F64x4::load(simd, &[a.y, b.y, c.y, d.y]),
+            F64x4::load(simd, &[a.z, b.z, c.z, d.z]),
+        )
+    }
+}

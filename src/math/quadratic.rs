@@ -1,0 +1,113 @@
+//! Where a quadratic along a ray is at most zero.
+
+use super::{Ray, Real, Span};
+
+/// a·t² + 2b·t + c. The caller supplies b² − ac in a form that does not cancel.
+#[derive(Clone, Copy)]
+pub struct Quadratic<R> {
+    pub a: R,
+    pub b: R,
+    pub c: R,
+    pub discriminant: R,
+}
+
+impl<R: Real> Quadratic<R> {
+    /// x² + y² − (radius + slope · z)² along a ray. The discriminant is written in the ray's moments
+    /// about the axis, so that a thin cone far away loses nothing.
+    #[inline(always)]
+    pub fn of_cone(ray: &Ray<R>, radius: R, slope: R) -> Self {
+        let (o, d) = (ray.origin, ray.direction);
+        let (start, growth) = (radius + slope * o.z, slope * d.z);
+        let (mx, my, mz) = (start * d.x - growth * o.x, start * d.y - growth * o.y, o.x * d.y - o.y * d.x);
+        Self {
+            a: d.x * d.x + d.y * d.y - growth * growth,
+            b: o.x * d.x + o.y * d.y - start * growth,
+            c: o.x * o.x + o.y * o.y - start * start,
+            discriminant: mx * mx + my * my - mz * mz,
+        }
+    }
+
+    /// |p|² − radius² along a ray.
+    #[inline(always)]
+    pub fn of_ball(ray: &Ray<R>, radius: R) -> Self {
+        let (o, d, square) = (ray.origin, ray.direction, radius * radius);
+        let (a, moment) = (d.dot(d), o.cross(d));
+        Self { a, b: o.dot(d), c: o.dot(o) - square, discriminant: square * a - moment.dot(moment) }
+    }
+
+    /// For a cone: where the ray is inside. A ray steeper than the side passes from one nappe to
+    /// the other, whatever rounding says, and only the nappe that it is `widening` into is kept.
+    #[inline(always)]
+    pub fn nappe(self, widening: R::Mask) -> Span<R> {
+        let (roots, infinity) = (self.roots(), self.a.infinity());
+        let endless = Span::select(
+            widening,
+            Span { enter: roots.exit, exit: infinity },
+            Span { enter: -infinity, exit: roots.enter },
+        );
+        Span::select(self.a.negative(), endless, self.between(roots))
+    }
+
+    /// The roots in order. One is infinite where `a` is 0. A negative discriminant counts as 0.
+    #[inline(always)]
+    pub fn roots(self) -> Span<R> {
+        let zero = self.a.zero();
+        let q = -(self.b + self.discriminant.greatest(zero).sqrt().copysign(self.b));
+        // Adding 0 turns -0 into +0, which puts an infinite root on the right side.
+        let far = q / (self.a + zero);
+        let near = R::select(self.discriminant.positive(), self.c / q, far);
+        Span { enter: near.least(far), exit: near.greatest(far) }
+    }
+
+    /// Where the value is at most 0, for `a >= 0`, given the roots.
+    #[inline(always)]
+    pub fn between(self, roots: Span<R>) -> Span<R> {
+        let zero = self.a.zero();
+        let constant = self.a.equals(zero) & self.b.equals(zero);
+        let crossing = roots.only(zero.at_most(self.discriminant));
+        Span::select(constant, Span::all_or_nothing(self.c.at_most(zero), zero), crossing)
+    }
+
+    /// Where the value is at most 0: two spans in order, either of which may be empty.
+    #[inline(always)]
+    pub fn non_positive(self) -> [Span<R>; 2] {
+        let (roots, infinity) = (self.roots(), self.a.infinity());
+        let (opens_down, real) = (self.a.negative(), !self.discriminant.negative());
+        let before = Span { enter: -infinity, exit: R::select(real, roots.enter, infinity) };
+        let after = Span { enter: roots.exit, exit: infinity };
+        [Span::select(opens_down, before, self.between(roots)), after.only(opens_down & real)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const INF: f64 = f64::INFINITY;
+
+    fn solve(a: f64, b: f64, c: f64) -> Vec<(f64, f64)> {
+        let spans = Quadratic { a, b, c, discriminant: b * b - a * c }.non_positive();
+        spans.iter().filter(|span| span.exists()).map(|span| (span.enter, span.exit)).collect()
+    }
+
+    #[test]
+    fn every_kind_of_quadratic_inequality_is_solved() {
+        assert_eq!(solve(1.0, -2.0, 3.0), [(1.0, 3.0)]);
+        assert_eq!(solve(-1.0, 2.0, -3.0), [(-INF, 1.0), (3.0, INF)]);
+        assert_eq!(solve(1.0, 0.0, 1.0), []);
+        assert_eq!(solve(-1.0, 0.0, -1.0), [(-INF, INF)]);
+        assert_eq!(solve(1.0, 0.0, 0.0), [(0.0, 0.0)]);
+        for zero in [0.0, -0.0] {
+            assert_eq!(solve(zero, 1.0, -4.0), [(-INF, 2.0)]);
+            assert_eq!(solve(zero, -1.0, 4.0), [(2.0, INF)]);
+            assert_eq!(solve(zero, zero, -1.0), [(-INF, INF)]);
+            assert_eq!(solve(zero, zero, 1.0), []);
+        }
+    }
+
+    #[test]
+    fn a_small_root_beside_a_large_one_keeps_its_digits() {
+        let [(small, large)] = solve(1.0, -0.5e12, 1.0)[..] else { panic!("one span") };
+        assert!((small / 1e-12 - 1.0).abs() < 1e-15 && (large / 1e12 - 1.0).abs() < 1e-15);
+    }
+}

@@ -1,0 +1,47 @@
+//! A quadric's polynomial.
+
+use crate::math::{Bounds, Matrix, Vec3, rounding};
+
+/// F(p) = p·Ap + 2 g·p + k, with A symmetric. The inside is F ≤ 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Coefficients {
+    pub square: Matrix,
+    pub linear: Vec3,
+    pub constant: f64,
+}
+
+impl Coefficients {
+    pub(super) fn diagonal(squares: [f64; 3], linear: Vec3, constant: f64) -> Self {
+        Self { square: Matrix::diagonal(squares.into()), linear, constant }
+    }
+
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self {
+            square: Matrix(self.square.0.map(|row| row * factor)),
+            linear: self.linear * factor,
+            constant: self.constant * factor,
+        }
+    }
+
+    /// Of the inside. Finite for an ellipsoid, and across a cylinder or slab along the axes.
+    pub(super) fn solid_bounds(self) -> Bounds {
+        let absent = |axis: usize| self.square.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
+        let square =
+            Matrix([0, 1, 2].map(|axis| if absent(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }));
+        if !(square.0[0].x > 0.0 && square.adjugate().0[2].z > 0.0 && square.determinant() > 0.0)
+            || square.is_singular()
+        {
+            return Bounds::EVERYTHING;
+        }
+        let inverse = square.inverse();
+        let center = -(inverse * self.linear);
+        let depth = -self.constant - self.linear.dot(center);
+        let depth = depth + rounding::POSITION * (self.constant.abs() + self.linear.abs().dot(center.abs()));
+        if depth < 0.0 {
+            return Bounds::EMPTY;
+        }
+        let half = [0, 1, 2]
+            .map(|axis| if absent(axis) { f64::INFINITY } else { (depth * inverse.0[axis][axis]).sqrt() });
+        Bounds::around(center, half.into())
+    }
+}

@@ -1,0 +1,74 @@
+//! The corners that the faces of a polygon or mesh share.
+
+use crate::color::Color;
+use crate::math::{Affine, Vec2, Vec3};
+
+/// The vertices of a polygon or mesh. The other lists are empty, or as long as `positions`.
+#[derive(Clone, Debug, Default)]
+pub struct Vertices {
+    pub positions: Vec<Vec3>,
+    pub normals: Vec<Vec3<f32>>,
+    pub uvs: Vec<Vec2>,
+    pub colors: Vec<Color>,
+    /// Whether a transform has turned the faces' corners clockwise.
+    pub mirrored: bool,
+}
+
+impl Vertices {
+    pub fn transform(&mut self, map: &Affine) {
+        self.positions.iter_mut().for_each(|position| *position = map.point(*position));
+        if !self.normals.is_empty() {
+            let turn = map.linear.inverse().transpose();
+            for normal in &mut self.normals {
+                *normal = unit_or_zero(turn * normal.map(f64::from));
+            }
+        }
+        self.mirrored ^= map.linear.determinant() < 0.0;
+    }
+
+    /// Adds a copy of a vertex, and gives its index.
+    pub fn repeat(&mut self, vertex: u32) -> u32 {
+        fn repeat<T: Copy>(list: &mut Vec<T>, index: u32) {
+            list.extend(list.get(index as usize).copied());
+        }
+        repeat(&mut self.positions, vertex);
+        repeat(&mut self.normals, vertex);
+        repeat(&mut self.uvs, vertex);
+        repeat(&mut self.colors, vertex);
+        self.positions.len() as u32 - 1
+    }
+
+    /// Just the vertices of some faces, and those faces numbered anew. `numbers` is scratch space.
+    pub fn select(&self, faces: &[[u32; 3]], numbers: &mut Vec<u32>) -> (Self, Vec<[u32; 3]>) {
+        fn pick<T: Copy>(list: &[T], used: &[u32]) -> Vec<T> {
+            used.iter().map_while(|&vertex| list.get(vertex as usize).copied()).collect()
+        }
+        let (mut used, mut faces) = (Vec::new(), faces.to_vec());
+        numbers.resize(self.positions.len(), 0);
+        for corner in faces.as_flattened_mut() {
+            let number = &mut numbers[*corner as usize];
+            if used.get(*number as usize) != Some(corner) {
+                *number = used.len() as u32;
+                used.push(*corner);
+            }
+            *corner = *number;
+        }
+        let Self { positions, normals, uvs, colors, mirrored } = self;
+        let (positions, normals) = (pick(positions, &used), pick(normals, &used));
+        (
+            Self {
+                positions,
+                normals,
+                uvs: pick(uvs, &used),
+                colors: pick(colors, &used),
+                mirrored: *mirrored,
+            },
+            faces,
+        )
+    }
+}
+
+/// A normal as it is stored. Zero stands for the face's own, as where an exporter wrote NaN.
+pub fn unit_or_zero(normal: Vec3) -> Vec3<f32> {
+    normal.direction().unwrap_or(Vec3::ZERO).map(|component| component as f32)
+}

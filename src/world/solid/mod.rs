@@ -1,0 +1,169 @@
+//! Constructive solid geometry: the tree of a solid, and how it looks where it is cut.
+
+mod builder;
+mod stretches;
+
+pub use builder::{Operation, SolidBuilder};
+pub use stretches::{Evaluator, Scratch};
+
+use super::catalog::{Look, Style};
+use crate::bvh::{Bvh, Contents, Leaf};
+use crate::math::{Bounds, Ray};
+use crate::shape::{Primitive, Shape, ShapeRef, Tiling, Triangles, Vertices};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NodeId(u32);
+
+/// A part of a solid's surface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SolidFace {
+    pub(super) operand: NodeId,
+    /// Where the operand is a mesh.
+    pub(super) triangle: u32,
+    /// Whether the ray that found it goes into the solid there.
+    pub(super) entering: bool,
+}
+
+pub struct Operand {
+    pub body: Body,
+    pub look: Look,
+    /// How many objects after the solid's own this one was written.
+    pub object: u32,
+    pub named_at: NamedAt,
+}
+
+/// The depths in the scene of the objects that gave a style its parts.
+#[derive(Clone, Copy, Default)]
+pub struct NamedAt {
+    pub material: usize,
+    pub color: usize,
+}
+
+pub enum Body {
+    Primitive(Primitive),
+    Mesh(ClosedMesh),
+}
+
+pub struct ClosedMesh {
+    triangles: Triangles,
+    bvh: Bvh,
+}
+
+impl ClosedMesh {
+    pub fn new(vertices: &Vertices, faces: Vec<[u32; 3]>) -> Self {
+        let mut triangles = Triangles::default();
+        triangles.add(vertices, Tiling::Separate, faces);
+        Self { bvh: Bvh::new(&triangles), triangles }
+    }
+}
+
+impl Contents for Triangles {
+    fn counts(&self) -> Vec<usize> {
+        vec![self.len()]
+    }
+
+    fn bounds(&self, leaf: Leaf) -> Bounds {
+        self.get(leaf.index()).bounds()
+    }
+}
+
+enum Form {
+    Operand(Box<Operand>),
+    Union {
+        members: Vec<NodeId>,
+        bvh: Option<Box<Bvh>>,
+    },
+    /// What `first` shares with each of `cutters`. `depth` is that of its object in the scene.
+    Intersection {
+        first: NodeId,
+        cutters: Vec<NodeId>,
+        depth: usize,
+    },
+    /// `cutters` is a union.
+    Difference {
+        first: NodeId,
+        cutters: NodeId,
+        depth: usize,
+    },
+}
+
+struct Node {
+    form: Form,
+    bounds: Bounds,
+    parent: Option<NodeId>,
+}
+
+pub struct Solid {
+    nodes: Vec<Node>,
+    /// Of its operands' coordinates, for bounds on rounding.
+    pub(super) magnitude: f64,
+    /// Whether all operands have one style.
+    uniform: bool,
+}
+
+impl Solid {
+    fn root(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0 as usize]
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        self.node(self.root()).bounds
+    }
+
+    pub(super) fn looks(&self) -> impl Iterator<Item = &Look> {
+        self.nodes.iter().filter_map(|node| {
+            if let Form::Operand(operand) = &node.form { Some(&operand.look) } else { None }
+        })
+    }
+
+    pub(super) fn operand(&self, id: NodeId) -> &Operand {
+        match &self.node(id).form {
+            Form::Operand(operand) => operand,
+            _ => unreachable!("faces belong to operands"),
+        }
+    }
+
+    pub(super) fn shape(&self, face: SolidFace) -> ShapeRef<'_> {
+        match &self.operand(face.operand).body {
+            Body::Primitive(primitive) => primitive.shape(),
+            Body::Mesh(mesh) => ShapeRef::Triangle(mesh.triangles.get(face.triangle as usize)),
+        }
+    }
+
+    /// Of a face that `ray` meets at `t`. A cutter that names no material of its own shows that
+    /// of what it cuts there.
+    pub(super) fn style(&self, face: SolidFace, ray: &Ray, t: f64) -> Style {
+        let own = self.operand(face.operand);
+        let (mut material, mut color) = (own, own);
+        let mut child = face.operand;
+        while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform) {
+            if let Form::Intersection { first, depth, .. } | Form::Difference { first, depth, .. } =
+                self.node(parent).form
+                && child != first
+                && material.named_at.material <= depth
+                && let Some(host) = self.owner(first, ray, t)
+            {
+                material = host;
+                color = if color.named_at.color <= depth { host } else { color };
+            }
+            child = parent;
+        }
+        Style { material: material.look.style.material, color: color.look.style.color }
+    }
+
+    /// The operand that a point inside `id` belongs to. Where a union's members overlap it is the
+    /// last, so that a cut-away shows a core listed after its shell.
+    fn owner(&self, id: NodeId, ray: &Ray, t: f64) -> Option<&Operand> {
+        match &self.node(id).form {
+            Form::Operand(operand) => Some(operand),
+            Form::Intersection { first, .. } | Form::Difference { first, .. } => self.owner(*first, ray, t),
+            Form::Union { .. } => {
+                self.owner(Evaluator::new(self, ray, &mut Scratch::default()).last_member_at(id, t)?, ray, t)
+            }
+        }
+    }
+}
