@@ -6,6 +6,8 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
+use crate::text::printable;
+
 /// Why something could not be done. It displays as a compiler's errors do.
 #[derive(Clone)]
 pub struct Error {
@@ -123,7 +125,7 @@ impl Place {
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: printable(message.into()), help: None, place: None }
+        Self { message: printable(&message.into()).into(), help: None, place: None }
     }
 
     pub fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
@@ -131,7 +133,7 @@ impl Diagnostic {
     }
 
     pub fn help(self, help: impl Into<Option<String>>) -> Self {
-        Self { help: help.into().map(printable), ..self }
+        Self { help: help.into().map(|help| printable(&help).into()), ..self }
     }
 
     /// Points at the word that begins `offset` bytes into a file's `text`.
@@ -161,30 +163,5 @@ impl Diagnostic {
             };
         }
         renderer.render(&[group.elements(self.help.as_deref().map(|help| Level::HELP.message(help)))])
-    }
-}
-
-/// Text from a file must not reach a terminal as commands to it.
-fn printable(text: String) -> Box<str> {
-    text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}").into()
-}
-
-/// "did you mean" the closest of `known`, or else a list of them.
-pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    const LISTED: usize = 24;
-    let mut known: Vec<&str> = known.into_iter().collect();
-    known.sort_unstable();
-    let distance = |name: &&str| strsim::damerau_levenshtein(&found.to_lowercase(), &name.to_lowercase());
-    let closest = known
-        .iter()
-        .copied()
-        .filter(|name| name.len().abs_diff(found.len()) < 8 && found.len() < 256)
-        .min_by_key(distance);
-    match closest.filter(|name| distance(name) <= found.len().div_ceil(3).min(found.len().saturating_sub(1)))
-    {
-        Some(name) => Some(format!("did you mean `{name}`?")),
-        None => {
-            (1..=LISTED).contains(&known.len()).then(|| format!("expected one of `{}`", known.join("`, `")))
-        }
     }
 }

@@ -33,11 +33,13 @@ mod material;
 mod math;
 mod output;
 mod parallel;
+mod paths;
 mod rays;
 mod render;
 mod sampling;
 mod scene;
 mod shape;
+mod text;
 mod texture;
 mod world;
 

@@ -60,3 +60,8 @@ fn within(what: &str, value: u32, limit: u32) -> Result<(), String> {
         Err(format!("{what} must be from 1 to the limit of {limit}, not {value}"))
     }
 }
+
+/// The parser and the checks after it each meet this limit.
+pub fn nested_too_deep() -> String {
+    format!("objects are nested more than the limit of {NESTING} deep")
+}

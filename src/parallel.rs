@@ -45,16 +45,32 @@ pub fn map_in_order<I: Sync, T: Send>(
     make: impl Fn(&I) -> T + Sync,
     merge: impl FnMut(T) + Send,
 ) {
-    let merging = Mutex::new((merge, 0, BTreeMap::new()));
+    let merging = Mutex::new((merge, InOrder::default()));
     share_out(inputs.len(), |indices| {
         for index in indices {
             let part = make(&inputs[index]);
-            let (merge, next, ready) = &mut *merging.lock().expect("no merge panicked");
-            ready.insert(index, part);
-            while let Some(part) = ready.remove(next) {
-                merge(part);
-                *next += 1;
-            }
+            let (merge, parts) = &mut *merging.lock().expect("no merge panicked");
+            parts.push(index, part).for_each(|(_, part)| merge(part));
         }
     });
+}
+
+/// Holds numbered results back until all before them have come.
+pub struct InOrder<T> {
+    next: usize,
+    early: BTreeMap<usize, T>,
+}
+
+impl<T> Default for InOrder<T> {
+    fn default() -> Self {
+        Self { next: 0, early: BTreeMap::new() }
+    }
+}
+
+impl<T> InOrder<T> {
+    /// Gives those that are now due.
+    pub fn push(&mut self, index: usize, result: T) -> impl Iterator<Item = (usize, T)> {
+        self.early.insert(index, result);
+        std::iter::from_fn(|| self.early.remove_entry(&self.next).inspect(|_| self.next += 1))
+    }
 }

@@ -1,6 +1,5 @@
 //! Works through many scenes: small ones side by side, and large ones alone, to bound the memory.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -8,14 +7,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use indicatif::ProgressBar;
 
 use super::console;
-use super::files::{self, Inputs};
+use super::files::Inputs;
 use super::loading::Loading;
 use crate::error::Error;
 use crate::film::Image;
 use crate::integrator::RayCounts;
-use crate::parallel;
+use crate::parallel::{self, InOrder};
 use crate::render::Job;
-use crate::scene::{RenderOptions, Scene};
+use crate::scene::{MeshFormat, RenderOptions, Scene, SceneFormat};
 
 /// A scene above either of these keeps all cores busy by itself.
 const LARGE_FILE: u64 = 8 << 20;
@@ -75,7 +74,7 @@ impl<'a> Batch<'a> {
         mut report: impl FnMut(usize, T) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let report = |index, result| self.bar.suspend(|| report(index, result));
-        let queue = Mutex::new(InOrder { report, next: 0, ready: BTreeMap::new(), outcome: Ok(()) });
+        let queue = Mutex::new(Reports { report, waiting: InOrder::default(), outcome: Ok(()) });
         let finish = |index, scene| {
             let result = work(index, scene);
             self.bar.inc(1);
@@ -138,12 +137,12 @@ pub fn shared_inputs<'a>(
     loading: &Loading,
     mut outputs: impl Iterator<Item = &'a Path>,
 ) -> Inputs {
-    const SELF_CONTAINED: &[&str] = &["nff", "ply", "stl"];
     if !outputs.any(Path::exists) {
         return Inputs::default();
     }
     let parts = |path: &&Path| {
-        let may_have_parts = scenes.len() > 1 && !files::has_extension(path, SELF_CONTAINED);
+        let may_have_parts = scenes.len() > 1
+            && !matches!(SceneFormat::of(path), Some(SceneFormat::Nff | SceneFormat::Mesh(MeshFormat::Stl)));
         let scene = may_have_parts.then(|| loading.load(path, true).ok()).flatten();
         scene.map_or_else(|| vec![path.to_path_buf()], |scene| scene.files)
     };
@@ -153,23 +152,19 @@ pub fn shared_inputs<'a>(
     inputs.into_iter().collect()
 }
 
-/// Holds results back until those before them have been reported.
-struct InOrder<T, F> {
+/// Reports results in order, until a report fails.
+struct Reports<T, F> {
     report: F,
-    next: usize,
-    ready: BTreeMap<usize, T>,
+    waiting: InOrder<T>,
     outcome: Result<(), Error>,
 }
 
-impl<T, F: FnMut(usize, T) -> Result<(), Error>> InOrder<T, F> {
+impl<T, F: FnMut(usize, T) -> Result<(), Error>> Reports<T, F> {
     /// Returns whether to go on.
     fn push(&mut self, index: usize, result: T) -> bool {
-        self.ready.insert(index, result);
-        while self.outcome.is_ok()
-            && let Some(result) = self.ready.remove(&self.next)
-        {
-            self.outcome = (self.report)(self.next, result);
-            self.next += 1;
+        if self.outcome.is_ok() {
+            let mut due = self.waiting.push(index, result);
+            self.outcome = due.try_for_each(|(index, result)| (self.report)(index, result));
         }
         self.outcome.is_ok()
     }

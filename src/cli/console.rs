@@ -7,6 +7,7 @@ use annotate_snippets::Renderer;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Warning};
+use crate::text::printable;
 
 fn colored() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -17,16 +18,20 @@ fn renderer() -> Renderer {
 }
 
 /// If stderr is closed, there is nowhere left to say so.
-pub fn note(text: &str) {
+fn tell(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+pub fn note(text: &str) {
+    tell(&printable(text));
+}
+
 pub fn error(error: &Error) {
-    note(&error.render(&renderer()));
+    tell(&error.render(&renderer()));
 }
 
 pub fn warning(warning: &Warning) {
-    note(&warning.render(&renderer()));
+    tell(&warning.render(&renderer()));
 }
 
 /// A line of JSON for each value.
@@ -41,21 +46,6 @@ pub fn print_json<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> R
 /// A line of data.
 pub fn print(text: &str) -> Result<(), Error> {
     writeln!(io::stdout(), "{text}").map_err(stdout_error)
-}
-
-/// With control characters spelled out: they would steer a terminal, and XML cannot hold them.
-pub fn printable(text: &str) -> String {
-    let mut result = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '\n' | '\t' => result.push(character),
-            '\0'..='\u{1f}' | '\u{7f}'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => {
-                result.extend(character.escape_default())
-            }
-            _ => result.push(character),
-        }
-    }
-    result
 }
 
 pub fn stdout_error(cause: io::Error) -> Error {

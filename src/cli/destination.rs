@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use super::arguments::named;
 use super::console;
 use super::files::is_stream;
+use super::options::named;
 use crate::error::Error;
 use crate::film::Image;
 use crate::output::{Encoder, Format, Playback, atomic};

@@ -7,10 +7,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Diagnostic, Error};
+use crate::paths::or_current;
 use crate::render::Aov;
-
-const SCENES: &[&str] = &["ron", "nff"];
-const MESHES: &[&str] = &["obj", "ply", "stl"];
+use crate::scene::SceneFormat;
+use crate::{limits, output};
 
 /// Whether it stands for stdin or stdout.
 pub fn is_stream(path: &Path) -> bool {
@@ -18,23 +18,28 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 pub fn read_stdin() -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new("stdin"), cause))?;
-    Ok(bytes)
-}
-
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+    let (mut bytes, name) = (Vec::new(), Path::new("stdin"));
+    match io::stdin().take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 <= limits::FILE_BYTES => Ok(bytes),
+        Ok(_) => {
+            Err(Error::io("read", name, format_args!("it passes the limit of {} bytes", limits::FILE_BYTES)))
+        }
+        Err(cause) => Err(Error::io("read", name, cause)),
+    }
 }
 
 pub fn is_scene(path: &Path) -> bool {
-    has_extension(path, SCENES) || has_extension(path, MESHES)
+    SceneFormat::of(path).is_some()
+}
+
+fn is_mesh(path: &Path) -> bool {
+    matches!(SceneFormat::of(path), Some(SceneFormat::Mesh(_)))
 }
 
 /// A folder's files in order of name, without hidden ones such as editors leave.
 pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(Path::new(".").join(folder))? {
+    for entry in fs::read_dir(or_current(folder))? {
         let name = entry?.file_name();
         if !name.as_encoded_bytes().starts_with(b".") && !folder.join(&name).is_dir() {
             files.push(folder.join(name));
@@ -55,26 +60,21 @@ pub fn find_scenes(given: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
             scenes.push(path.clone());
             continue;
         }
-        let files = list(path).map_err(|cause| Error::io("read", path, cause))?;
-        let kind =
-            [SCENES, MESHES].into_iter().find(|kind| files.iter().any(|file| has_extension(file, kind)));
-        let kind = kind.ok_or_else(|| {
-            Diagnostic::new(format!("there are no scenes in {}", path.display())).help(
-                "a scene is a .ron, .nff, .obj, .ply or .stl file; folders within are not searched"
-                    .to_owned(),
-            )
-        })?;
-        scenes.extend(files.into_iter().filter(|file| has_extension(file, kind)));
+        let mut files = list(path).map_err(|cause| Error::io("read", path, cause))?;
+        files.retain(|file| is_scene(file));
+        if files.is_empty() {
+            let help = "a scene is a .ron, .nff, .obj, .ply or .stl file; folders within are not searched";
+            let message = format!("there are no scenes in {}", path.display());
+            return Err(Diagnostic::new(message).help(help.to_owned()).into());
+        }
+        let only_meshes = files.iter().all(|file| is_mesh(file));
+        scenes.extend(files.into_iter().filter(|file| only_meshes || !is_mesh(file)));
     }
     Ok(scenes)
 }
 
 pub fn create_folder(folder: &Path) -> Result<(), Error> {
     fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(Path::new(""))
 }
 
 /// What the images of a scene are named after.
@@ -94,7 +94,7 @@ pub fn image_name(stem: &OsStr, aov: Option<Aov>, extension: &str) -> PathBuf {
 
 /// The same for all paths to one file, whether or not it exists yet.
 pub fn identity(path: &Path) -> PathBuf {
-    fs::canonicalize(Path::new(".").join(path)).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
+    fs::canonicalize(or_current(path)).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
         (Some(folder), Some(name)) => identity(folder).join(name),
         _ => path.to_owned(),
     })
@@ -128,5 +128,10 @@ impl Inputs {
             return Err(Error::io("write", output, "it is an input, and is never overwritten"));
         }
         Ok(())
+    }
+
+    /// Whether `output` may be written, and can be.
+    pub fn check_output(&self, output: &Path) -> Result<(), Error> {
+        self.protect(output).and_then(|()| output::check_destination(output))
     }
 }

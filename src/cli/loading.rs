@@ -1,9 +1,9 @@
 //! The options that say how scenes are read.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::console;
+use super::files::{is_stream, read_stdin};
 use crate::error::Error;
 use crate::limits;
 use crate::scene::{Assignment, Input, LoadOptions, Scene};
@@ -55,15 +55,5 @@ impl Loading {
 
 /// What a path on the command line stands for.
 pub fn input(path: &Path) -> Result<Input<'_>, Error> {
-    if path != Path::new("-") {
-        return Ok(Input::File(path));
-    }
-    let (mut bytes, name) = (Vec::new(), Path::new("stdin"));
-    match io::stdin().take(limits::FILE_BYTES + 1).read_to_end(&mut bytes) {
-        Ok(length) if length as u64 <= limits::FILE_BYTES => Ok(Input::Text("<stdin>", bytes)),
-        Ok(_) => {
-            Err(Error::io("read", name, format_args!("it passes the limit of {} bytes", limits::FILE_BYTES)))
-        }
-        Err(cause) => Err(Error::io("read", name, cause)),
-    }
+    Ok(if is_stream(path) { Input::Text("<stdin>", read_stdin()?) } else { Input::File(path) })
 }

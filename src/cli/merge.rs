@@ -9,9 +9,10 @@ use super::destination::{self, Encoding};
 use super::files::{self, Inputs};
 use super::{Status, console};
 use crate::error::{Diagnostic, Error};
+use crate::output::Format;
 use crate::output::part::{Header, Part, Provenance};
-use crate::output::{self, Format};
 use crate::render::Strip;
+use crate::text::ranges;
 
 #[derive(clap::Args)]
 #[group(id = "merge")]
@@ -31,9 +32,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     let (output, encoder) = (&*arguments.output, arguments.encoding.encoder(Some(&arguments.output))?);
     if !files::is_stream(output) {
-        Inputs::from_iter(&arguments.parts)
-            .protect(output)
-            .and_then(|()| output::check_destination(output))?;
+        Inputs::from_iter(&arguments.parts).check_output(output)?;
     }
     let linear = encoder.format == Format::Exr;
     let parts = read_all(&arguments.parts, linear)?;
@@ -60,7 +59,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     })?;
     if !quiet {
         let (output, [width, height]) = (output.display(), region.size());
-        console::note(&console::printable(&format!("{output}: {width}x{height} from {} parts", parts.len())));
+        console::note(&format!("{output}: {width}x{height} from {} parts", parts.len()));
     }
     Ok(Status::Done)
 }
@@ -137,13 +136,4 @@ fn disagreement(part: &Header, model: &Header) -> Option<String> {
     } else {
         return None;
     })
-}
-
-/// Ascending numbers, as in `1-3,7`.
-pub fn ranges(numbers: &[u32]) -> String {
-    let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
-        [first, .., last] => format!("{first}-{last}"),
-        _ => run[0].to_string(),
-    });
-    runs.collect::<Vec<_>>().join(",")
 }

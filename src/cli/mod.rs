@@ -12,12 +12,14 @@ mod golden;
 mod loading;
 mod manual;
 mod merge;
+mod options;
 mod probe;
 mod render;
 #[cfg(unix)]
 mod signals;
 mod slurm;
 mod verbatim;
+mod verdict;
 
 use std::process::ExitCode;
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Overrides, list};
 use super::files::{is_stream, read_stdin};
 use super::loading::Loading;
+use super::options::{Overrides, list};
 use super::{Status, console};
 use crate::error::{Diagnostic, Error};
 use crate::math::{Ray, Vec3};

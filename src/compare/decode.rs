@@ -10,6 +10,7 @@ use memchr::memmem::rfind;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision};
 use crate::limits;
+use crate::text::lfs_pointer;
 
 pub fn read(path: &Path) -> Result<Image, Error> {
     decode(&fs::read(path).map_err(|cause| Error::io("read", path, cause))?, path)
@@ -54,9 +55,6 @@ fn format(file: &[u8]) -> Result<ImageFormat, &'static str> {
         }
         Ok(ImageFormat::Png) if animated() => Err("it is animated, and only still images can be compared"),
         Ok(format) if format.reading_enabled() => Ok(format),
-        _ if file.starts_with(b"version https://git-lfs") => {
-            Err("it is a Git LFS pointer; run `git lfs pull`")
-        }
-        _ => Err("it is not a PNG, JPEG, PPM or EXR image"),
+        _ => Err(lfs_pointer(file).unwrap_or("it is not a PNG, JPEG, PPM or EXR image")),
     }
 }

@@ -7,6 +7,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
+use crate::paths::{folder_of, or_current};
+
 /// The temporary files now open, for [`abandon_all`].
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -82,7 +84,8 @@ impl Draft {
             // A link cannot replace a file, so an old one takes a second step.
             #[cfg(target_os = "linux")]
             Self::Unnamed(file) => unnamed::link(&file, target).or_else(|_| {
-                Temporary::new(folder_of(target), |path| unnamed::link(&file, path))?.rename(target)
+                Temporary::new(or_current(folder_of(target)), |path| unnamed::link(&file, path))?
+                    .rename(target)
             }),
             Self::Named(temporary) => temporary.rename(target),
         }
@@ -138,7 +141,7 @@ fn begin(path: &Path) -> io::Result<(Draft, PathBuf)> {
         Some(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
         _ => {}
     }
-    let folder = folder_of(&target);
+    let folder = or_current(folder_of(&target));
     if !folder.is_dir() {
         return Err(io::Error::other(format!("there is no folder {}", folder.display())));
     }
@@ -147,8 +150,4 @@ fn begin(path: &Path) -> io::Result<(Draft, PathBuf)> {
         draft.file().set_permissions(old.permissions())?;
     }
     Ok((draft, target))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -9,6 +9,7 @@ use image::codecs::jpeg::JpegEncoder;
 
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision};
+use crate::paths;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -34,7 +35,7 @@ impl Format {
 
     /// By the extension.
     pub fn of(path: &Path) -> Result<Self, Error> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = paths::extension(path);
         Self::ALL
             .into_iter()
             .find(|format| extension == format.extension())

@@ -7,6 +7,8 @@ mod movie;
 pub mod part;
 mod png;
 
+use std::fs::File;
+use std::io::{self, BufWriter};
 use std::path::Path;
 
 pub use format::{Encoder, Format};
@@ -29,9 +31,13 @@ impl Image {
 
 impl Encoder {
     pub fn save(self, image: &Image, path: &Path) -> Result<(), Error> {
-        parallel::install(|| atomic::write(path, |file| self.write(image, file)))
-            .map_err(|cause| Error::io("write", path, cause))
+        parallel::install(|| save(path, |file| self.write(image, file)))
     }
+}
+
+/// [`atomic::write`], with an error that names the file.
+pub fn save(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
+    atomic::write(path, fill).map_err(|cause| Error::io("write", path, cause))
 }
 
 /// Finds out before a long render whether the file could be written.

@@ -12,7 +12,7 @@ use png::chunk::ChunkType;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Playback, atomic};
+use super::Playback;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::limits;
@@ -84,7 +84,7 @@ impl Part {
     }
 
     pub fn save(self, path: &Path) -> Result<(), Error> {
-        atomic::write(path, |file| self.write(file)).map_err(|cause| Error::io("write", path, cause))
+        super::save(path, |file| self.write(file))
     }
 
     fn write(self, mut writer: impl Write) -> io::Result<()> {

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use super::files::{self, Files};
 use super::{Input, LoadOptions, Source, ron};
 use crate::error::Error;
-use crate::parallel;
+use crate::{parallel, paths};
 
 /// The scene as the text of a file in `folder`.
 pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<String, Error> {
@@ -21,7 +21,7 @@ pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<Stri
 /// The relative path from one folder to another, where there is one.
 fn way_between(from: &Path, to: &Path) -> Result<PathBuf, Error> {
     let real = |folder: &Path| {
-        Path::new(".").join(folder).canonicalize().map_err(|cause| Error::io("find", folder, cause))
+        paths::or_current(folder).canonicalize().map_err(|cause| Error::io("find", folder, cause))
     };
     let (from, to) = (real(from)?, real(to)?);
     let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::files::{self, Files};
-use super::{Assignment, Parsed, Scene, Source, mesh, nff, ron, survey};
+use super::files::Files;
+use super::{Assignment, Parsed, Scene, SceneFormat, Source, nff, ron, survey};
 use crate::error::Error;
 use crate::parallel;
 use crate::world::World;
@@ -45,10 +45,10 @@ impl Input<'_> {
             source if source.text.trim_start().is_empty() => Err(Error::io("read", path, "it is empty")),
             source => Ok(source),
         };
-        match (files::extension(path).as_str(), path.file_name().and_then(|name| name.to_str())) {
-            ("ron", _) => Ok(Text::Ron(source()?)),
-            ("nff", _) => Ok(Text::Nff(source()?)),
-            (format, name) if mesh::EXTENSIONS.contains(&format) => {
+        match (SceneFormat::of(path), path.file_name().and_then(|name| name.to_str())) {
+            (Some(SceneFormat::Ron), _) => Ok(Text::Ron(source()?)),
+            (Some(SceneFormat::Nff), _) => Ok(Text::Nff(source()?)),
+            (Some(SceneFormat::Mesh(_)), name) => {
                 let name =
                     ron::quote(name.ok_or_else(|| Error::io("read", path, "its name is not valid Unicode"))?);
                 let text = format!(
@@ -56,7 +56,9 @@ impl Input<'_> {
                 );
                 Ok(Text::Ron(Source::standing_for(path, text)))
             }
-            _ => Err(Error::io("read", path, "a scene's name must end in .ron, .nff, .obj, .ply or .stl")),
+            (None, _) => {
+                Err(Error::io("read", path, "a scene's name must end in .ron, .nff, .obj, .ply or .stl"))
+            }
         }
     }
 }

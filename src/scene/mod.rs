@@ -2,6 +2,7 @@
 
 mod convert;
 mod files;
+mod format;
 mod fuzzing;
 mod loading;
 mod lower;
@@ -19,6 +20,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use convert::to_ron;
+pub use format::{MeshFormat, SceneFormat};
 pub use loading::{Input, LoadOptions};
 pub use rendering::{Render, RenderOptions};
 pub use ron::Assignment;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::files;
 use crate::error::{Diagnostic, Error, Place};
+use crate::paths;
 
 pub struct Source {
     /// For messages.
@@ -41,7 +41,7 @@ impl Source {
     pub fn of_file(path: &Path, bytes: Vec<u8>) -> Self {
         Self {
             path: Some(path.to_owned()),
-            folder: files::folder_of(path).to_owned(),
+            folder: paths::folder_of(path).to_owned(),
             ..Self::new(&path.display().to_string(), bytes)
         }
     }

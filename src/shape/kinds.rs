@@ -1,6 +1,7 @@
 //! The list of primitives, and the enums and tables made from it.
 
-use super::*;
+use super::{Face, Facet, Frame, Shape, Smooth, Triangle, Triangles};
+use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.
 pub trait TableVisitor {
@@ -46,11 +47,11 @@ macro_rules! primitives {
         #[derive(Clone, Debug)]
         #[expect(clippy::large_enum_variant, reason = "passed on at once, except by operands of solids")]
         pub enum Primitive {
-            $($name($name),)*
+            $($name(super::$name),)*
         }
 
-        $(impl From<$name> for Primitive {
-            fn from(shape: $name) -> Self {
+        $(impl From<super::$name> for Primitive {
+            fn from(shape: super::$name) -> Self {
                 Self::$name(shape)
             }
         })*
@@ -67,7 +68,7 @@ macro_rules! primitives {
         #[derive(Clone, Copy)]
         pub enum ShapeRef<'a> {
             Triangle(Triangle<'a>),
-            $($name(&'a $name),)*
+            $($name(&'a super::$name),)*
         }
 
         impl ShapeRef<'_> {
@@ -91,7 +92,7 @@ macro_rules! primitives {
             pub fn distance(self, ray: &Ray, range: Span) -> f64 {
                 match self {
                     Self::Triangle(shape) => Triangle::distance(shape, ray, range),
-                    $(Self::$name(shape) => <&$name>::distance(shape, ray, range),)*
+                    $(Self::$name(shape) => <&super::$name>::distance(shape, ray, range),)*
                 }
             }
         }
@@ -100,7 +101,7 @@ macro_rules! primitives {
         #[derive(Default)]
         pub struct Tables {
             pub triangles: Triangles,
-            $($table: Vec<$name>,)*
+            $($table: Vec<super::$name>,)*
         }
 
         impl Tables {

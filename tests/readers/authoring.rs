@@ -1,4 +1,4 @@
-//! `convert` and `init`.
+//! `check`, `convert` and `init`.
 
 use crate::common::Folder;
 use crate::{picture, samples};
@@ -21,7 +21,7 @@ fn a_converted_scene_renders_to_the_same_bytes_from_any_folder() {
 #[test]
 fn convert_writes_nothing_over_its_input_or_for_a_broken_one() {
     let folder = samples();
-    folder.refuse(&["convert", "scene.ron", "-o", "parts.ron"], &["read from it"]);
+    folder.refuse(&["convert", "scene.ron", "-o", "parts.ron"], &["it is an input"]);
     folder.write("bad.nff", "s 0 0 0");
     folder.refuse(&["convert", "bad.nff", "-o", "bad.ron"], &["bad.nff:1:8"]);
     assert!(!folder.path("bad.ron").exists());
@@ -35,4 +35,21 @@ fn init_writes_a_sound_scene_and_never_replaces_one() {
     folder.write("scene.ron", "mine");
     folder.refuse(&["init"], &["exists"]);
     assert_eq!(folder.read("scene.ron"), b"mine");
+}
+
+#[test]
+fn check_takes_a_folder_and_goes_on_past_a_bad_scene() {
+    let folder = samples();
+    folder.write("bad.ron", "(objects: [Spere()])");
+    folder.refuse(&["check", "."], &["bad.ron:1:12", "scene.nff: ok", "scene.ron: ok"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_files_name_cannot_steer_the_terminal() {
+    let folder = samples();
+    folder.write("\u{1b}[2J.obj", folder.read("box.obj"));
+    folder.write("\u{1b}[2J.ron", "(objects: [Spere()])");
+    let said = folder.run(&["check", "\u{1b}[2J.obj", "\u{1b}[2J.ron"]).stderr;
+    assert!(said.matches("[2J").count() == 2 && !said.contains('\u{1b}'), "{said:?}");
 }

@@ -25,8 +25,9 @@ fn send(signal: i32, process: &Running) {
 /// Starts a render, and returns once it has written a part of its file. JPEG is slow to encode.
 fn caught_writing(prelude: &str) -> (Folder, Running) {
     let folder = folder_with(&[("a.ron", "()"), ("a.jpg", "old")]);
-    let process =
-        Running(after(prelude, &folder, "a.ron -o a.jpg --size 4000x4000 --samples 1").spawn().unwrap());
+    let process = Running(
+        after(prelude, &folder, "a.ron -o a.jpg --size 4000x4000 --samples 1 --quiet").spawn().unwrap(),
+    );
     // The file may have no name, but the process has it open.
     let (handles, home) = (format!("/proc/{}/fd", process.0.id()), folder.path("").canonicalize().unwrap());
     let begun = |handle: &Path| {

@@ -46,6 +46,20 @@ fn a_texture_is_not_overwritten_by_its_own_scene_or_another() {
 }
 
 #[test]
+fn a_ply_files_texture_is_not_overwritten_by_another_scene() {
+    let properties = ["x", "y", "z", "s", "t"].map(|name| format!("property float {name}\n")).concat();
+    let scan = format!(
+        "ply\nformat ascii 1.0\ncomment TextureFile a.png\nelement vertex 3\n{properties}element face 1\n\
+         property list uchar int vertex_indices\nend_header\n0 0 0 0 0\n1 0 0 1 0\n0 1 0 0 1\n3 0 1 2\n"
+    );
+    let folder = folder_with(&[("a.ron", BUSY), ("b.ply", &scan)]);
+    paint(&folder, "a.png", [1, 2, 3]);
+    let before = folder.read("a.png");
+    folder.refuse(&words("a.ron b.ply --size 8x8 --threads 1"), &["a.png", "input"]);
+    assert_eq!(folder.read("a.png"), before);
+}
+
+#[test]
 fn watch_follows_a_texture_even_one_that_was_missing() {
     let folder = folder_with(&[("a.ron", &textured("skin.png"))]);
     let _process = watch::watch(&folder);

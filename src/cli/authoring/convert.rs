@@ -1,11 +1,13 @@
 //! `raytrace convert`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::write_ron;
 use crate::cli::Status;
+use crate::cli::files::Inputs;
 use crate::cli::loading::{self, Loading};
 use crate::error::Error;
+use crate::paths::folder_of;
 use crate::scene;
 
 #[derive(clap::Args)]
@@ -25,12 +27,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { input, output, loading }: &Arguments, quiet: bool) -> Result<Status, Error> {
     let input = loading::input(input)?;
-    let read = loading.load_input(input.clone(), quiet)?.files;
-    if let Ok(target) = output.canonicalize()
-        && read.iter().any(|file| file.canonicalize().is_ok_and(|file| file == target))
-    {
-        return Err(Error::io("write", output, "the scene is read from it"));
-    }
-    write_ron(output, &scene::to_ron(input, &loading.options(), output.parent().unwrap_or(Path::new("")))?)?;
+    Inputs::from_iter(loading.load_input(input.clone(), quiet)?.files).protect(output)?;
+    write_ron(output, &scene::to_ron(input, &loading.options(), folder_of(output))?)?;
     Ok(Status::Done)
 }

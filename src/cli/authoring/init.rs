@@ -1,8 +1,9 @@
 //! `raytrace init`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::write_ron;
+use crate::cli::files::is_stream;
 use crate::cli::{Status, console};
 use crate::error::Error;
 
@@ -17,7 +18,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let is_file = file != Path::new("-");
+    let is_file = !is_stream(file);
     if is_file && file.symlink_metadata().is_ok() {
         return Err(Error::io("write", file, "it exists already"));
     }

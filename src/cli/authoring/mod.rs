@@ -7,9 +7,11 @@ mod init;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::files::is_stream;
 use super::{Status, console};
 use crate::error::Error;
-use crate::output::atomic;
+use crate::output;
+use crate::scene::SceneFormat;
 
 #[derive(clap::Subcommand)]
 pub enum Authoring {
@@ -33,14 +35,13 @@ impl Authoring {
 
 /// To stdout if the path is `-`.
 fn write_ron(path: &Path, text: &str) -> Result<(), Error> {
-    if path == Path::new("-") {
+    if is_stream(path) {
         io::stdout()
             .write_all(text.as_bytes())
             .and_then(|()| io::stdout().flush())
             .map_err(console::stdout_error)
-    } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
-        atomic::write(path, |file| file.write_all(text.as_bytes()))
-            .map_err(|cause| Error::io("write", path, cause))
+    } else if SceneFormat::of(path) == Some(SceneFormat::Ron) {
+        output::save(path, |file| file.write_all(text.as_bytes()))
     } else {
         Err(Error::io("write", path, "its name must end in .ron"))
     }

@@ -11,11 +11,12 @@ use super::html::Exhibits;
 use super::suite::Case;
 use crate::cli::Status;
 use crate::cli::batch::Batch;
-use crate::cli::compare::Verdict;
 use crate::cli::files::{self, Inputs};
+use crate::cli::verdict::Verdict;
 use crate::compare::{self, Criteria};
 use crate::error::Error;
 use crate::film::Image;
+use crate::paths::folder_of;
 use crate::scene::Scene;
 
 /// In the order of the report.
@@ -188,7 +189,7 @@ impl Judge<'_> {
 /// Without an image, removes what an earlier run left, which would now mislead.
 fn keep(image: Option<&Image>, path: &Path) -> Result<(), Error> {
     match image {
-        Some(image) => files::create_folder(files::folder_of(path)).and_then(|()| image.save(path)),
+        Some(image) => files::create_folder(folder_of(path)).and_then(|()| image.save(path)),
         None if path.is_file() => fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause)),
         None => Ok(()),
     }

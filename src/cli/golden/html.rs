@@ -9,9 +9,9 @@ use image::{RgbaImage, imageops};
 
 use super::Results;
 use super::case::{Finding, Outcome};
-use crate::cli::console::printable;
 use crate::film::{Image, Layout, Precision};
 use crate::output::{Encoder, Format};
+use crate::text::printable;
 
 /// The longer side of a passing image. Whole ones would make a large suite's report huge.
 const THUMBNAIL: u32 = 160;

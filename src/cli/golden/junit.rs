@@ -8,7 +8,7 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use super::Results;
 use super::case::{Finding, Outcome};
-use crate::cli::console::printable;
+use crate::text::printable;
 
 pub fn write(results: &Results, file: &mut BufWriter<&File>) -> io::Result<()> {
     let totals = [

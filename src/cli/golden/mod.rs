@@ -12,15 +12,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::arguments::{PICTURE, Picture, SCENES};
 use super::batch::{self, Batch};
-use super::compare::{Thresholds, paragraph};
 use super::files::{self, Inputs};
 use super::loading::Loading;
+use super::options::{PICTURE, Picture, SCENES};
+use super::verdict::{Thresholds, paragraph};
 use super::{Status, console};
 use crate::error::Error;
-use crate::output::{self, atomic};
+use crate::output;
+use crate::paths::folder_of;
 use crate::scene::Scene;
+use crate::text::printable;
 use case::{Finding, Judge, Outcome};
 use suite::Suite;
 
@@ -114,7 +116,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
                 format!("{} takes the name of a report file", flag.display()),
             ));
         }
-        files::create_folder(files::folder_of(path))?;
+        files::create_folder(folder_of(path))?;
         output::check_destination(path)?;
     }
 
@@ -156,7 +158,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     let read: Inputs = read.into_inner().expect("nothing panicked").into_iter().collect();
     for (_, path, write) in reports {
         read.protect(path)?;
-        atomic::write(path, |file| write(&results, file)).map_err(|cause| Error::io("write", path, cause))?;
+        output::save(path, |file| write(&results, file))?;
     }
     conclude(&results, arguments.json, quiet)?;
     Ok(results.findings.iter().map(|finding| finding.outcome.status()).max().unwrap_or(Status::Done))
@@ -184,7 +186,7 @@ fn conclude(results: &Results, json: bool, quiet: bool) -> Result<(), Error> {
         return Ok(());
     }
     for orphan in &results.orphans {
-        console::print(&console::printable(&format!("orphan  {} has no scene", orphan.display())))?;
+        console::print(&printable(&format!("orphan  {} has no scene", orphan.display())))?;
     }
     console::print(&format!("{} in {:.2} s", results.summary(), results.seconds))
 }

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::Arguments;
-use crate::cli::files::{self, folder_of, identity, image_name, stem};
+use crate::cli::files::{self, identity, image_name, stem};
 use crate::cli::frames::{self, Pattern, Selection};
 use crate::error::Error;
+use crate::paths::{extension, folder_of};
 use crate::render::Aov;
 use crate::scene::Scene;
 
@@ -102,7 +103,7 @@ impl Suite {
             let scenes: Vec<_> =
                 homes.into_iter().flat_map(list).filter(|file| files::is_scene(file)).collect();
             let mut images = list(golden);
-            images.retain(|file| files::has_extension(file, &["png"]));
+            images.retain(|file| extension(file) == "png");
             let numbers: BTreeSet<_> =
                 images.iter().map(|file| frames::number_in(file)).chain([None]).collect();
             let mut owned = HashSet::new();

@@ -8,10 +8,10 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use super::plan::{Plan, Shot};
-use crate::cli::files::folder_of;
 use crate::error::Error;
 use crate::film::{Layout, Precision};
 use crate::output::part::Provenance;
+use crate::paths::folder_of;
 use crate::scene::Scene;
 
 pub fn of(scene: &Scene, shot: &Shot, plan: &Plan) -> Result<Provenance, Error> {

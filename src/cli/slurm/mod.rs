@@ -10,14 +10,13 @@ use std::path::{self, Path, PathBuf};
 use rayon::prelude::*;
 
 use super::files::{self, Inputs, is_stream};
-use super::merge::ranges;
 use super::render::plan::{Plan, Shot};
 use super::render::{Request, provenance};
 use super::{Status, console};
 use crate::error::Error;
-use crate::output;
 use crate::output::part::{Part, Provenance};
 use crate::render::Shard;
+use crate::text::ranges;
 use sbatch::Sbatch;
 use script::Script;
 
@@ -69,8 +68,7 @@ pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<S
     };
     let shards: Vec<Shard> = Shard::all(count).collect();
     let due: Vec<u32> = shards.par_iter().copied().filter(is_due).map(Shard::number).collect();
-    let note =
-        |text: String| (!quiet && !arguments.dry_run).then(|| console::note(&console::printable(&text)));
+    let note = |text: String| (!quiet && !arguments.dry_run).then(|| console::note(&text));
 
     files::create_folder(&folder)?;
     let sbatch = Sbatch { folder: &folder, options: &arguments.sbatch, dry_run: arguments.dry_run };
@@ -125,7 +123,7 @@ fn survey(plan: &Plan, quiet: bool) -> Result<Work, Error> {
         let (shots, inputs) = (plan.shots(task, &scene)?, Inputs::from_iter(&scene.files));
         let tiled = plan.tiled(task, &shots)?;
         for file in shots.iter().filter(|shot| tiled.is_some() || !shot.exists()).flat_map(Shot::files) {
-            inputs.protect(file).and_then(|()| output::check_destination(file))?;
+            inputs.check_output(file)?;
         }
         match tiled {
             Some(shot) => {

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use super::script::{Script, quote};
 use crate::cli::console;
 use crate::error::{Diagnostic, Error};
-use crate::output::atomic;
+use crate::output;
 
 pub struct Sbatch<'a> {
     /// Where scripts and logs go. Absolute.
@@ -22,8 +22,7 @@ impl Sbatch<'_> {
     /// Saves the script as `NAME.sh`, submits it, and returns the job's id.
     pub fn submit(&self, name: &str, script: Script, options: &[String]) -> Result<String, Error> {
         let path = self.folder.join(format!("{name}.sh"));
-        atomic::write(&path, |file| file.write_all(&script.finish()))
-            .map_err(|cause| Error::io("write", &path, cause))?;
+        output::save(&path, |file| file.write_all(&script.finish()))?;
         let mut sbatch = Command::new("sbatch");
         // Of two options the later holds, so the user's come after the defaults, and before the vital.
         sbatch.arg(format!("--job-name=raytrace-{name}")).args(self.options).args(options);

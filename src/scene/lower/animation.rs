@@ -1,32 +1,15 @@
-//! The `animation` field, and the objects that it names.
+//! The `animation` field.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use super::mesh::Cover;
-use super::objects::Context;
-use super::{Check, Library, Lowering, Step};
-use crate::animation::{
-    Actor, Animation, CameraKeys, LightKeys, Link, Mover, Pacing, Rotation, Timeline, Track, Turn,
-};
+use super::transform::turn;
+use super::{Check, Library, Step};
+use crate::animation::{Actor, Animation, CameraKeys, LightKeys, Mover, Pacing, Rotation, Timeline, Track};
 use crate::color::Color;
-use crate::error::{Diagnostic, suggest};
+use crate::error::Diagnostic;
 use crate::light::{Light, Source};
 use crate::limits;
-use crate::math::{Affine, Vec3};
-use crate::scene::schema::{self, Interpolation, Keys, Object, Transform, Vector};
-use crate::world::{Geometry, Instance, Look, Model, ObjectId, Style};
-
-/// The names of the animated objects: each one's actor, and whether that colours it.
-pub type Cast = HashMap<String, (usize, bool)>;
-
-pub fn cast(scene: &schema::Scene) -> Cast {
-    let objects = scene.animation.iter().flat_map(|animation| &animation.objects.0);
-    objects
-        .enumerate()
-        .map(|(actor, (name, keys))| (name.clone(), (actor, !keys.color.0.is_empty())))
-        .collect()
-}
+use crate::math::Vec3;
+use crate::scene::schema::{self, Interpolation, Keys, Vector};
+use crate::text::suggest;
 
 /// Makes tracks. Each method gives `None` where there are no keys, or after noting a problem.
 struct Tracks<'a> {
@@ -174,17 +157,6 @@ impl Tracks<'_> {
     }
 }
 
-fn turn(check: &mut Check, step: &Transform) -> Option<Turn> {
-    let (axis, degrees) = match *step {
-        Transform::RotateX(degrees) => (Vec3::X, degrees),
-        Transform::RotateY(degrees) => (Vec3::Y, degrees),
-        Transform::RotateZ(degrees) => (Vec3::Z, degrees),
-        Transform::Rotate { axis, degrees } => (check.direction("axis", axis)?, degrees),
-        _ => return check.fail("rotate", "expected `RotateX`, `RotateY`, `RotateZ` or `Rotate`"),
-    };
-    Some(Turn { axis, degrees: check.number("degrees", degrees)? })
-}
-
 /// `None` for a still too. `lights` are the scene's own, lowered.
 pub fn animation(
     check: &mut Check,
@@ -207,7 +179,7 @@ pub fn animation(
         let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&given.camera));
         let actors = tracks.named("objects", &given.objects, |tracks, name, keys| {
             if !movers.iter().any(|mover| {
-                mover.chain.last().map(|link| link.actor) == library.cast.get(name).map(|role| role.0)
+                mover.chain.last().map(|link| link.actor) == library.cast.get(name).map(|role| role.actor)
             }) {
                 let help = "give one that `name`; a part of a solid or of a shape cannot move by itself";
                 return tracks.check.report(
@@ -253,54 +225,4 @@ pub fn animation(
             movers,
         })
     })
-}
-
-/// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
-pub(super) struct Backstage {
-    geometry: Geometry,
-    /// The outermost animated object, which stands for those within it.
-    id: ObjectId,
-    chain: Vec<Link>,
-}
-
-impl Lowering<'_> {
-    /// Lowers an animated object as a model of its own, with an instance at the top of the scene.
-    pub(super) fn mover(
-        &mut self,
-        object: &Object,
-        parent: &Context,
-        id: ObjectId,
-        (actor, paints): (usize, bool),
-    ) -> Option<()> {
-        let mut context = self.context(&object.shared(), &Context { transform: None, ..*parent })?;
-        let cover = self.cover;
-        if paints {
-            (context.painter, context.style.color) = (Some(actor), None);
-            self.cover = cover.max(Cover::of(Style { material: None, color: Some(Color::WHITE) }));
-        }
-        let mut outer = std::mem::take(&mut self.geometry);
-        let backstage = self.backstage.get_or_insert_with(|| Backstage {
-            geometry: std::mem::take(&mut outer),
-            id,
-            chain: Vec::new(),
-        });
-        backstage.chain.push(Link { fixed: parent.transform.unwrap_or(Affine::IDENTITY), actor });
-
-        let inner = self.geometry.catalog.add(None, None);
-        self.contents(object, &context, inner);
-        let model = Arc::new(Model::new(std::mem::replace(&mut self.geometry, outer)));
-        self.cover = cover;
-
-        let mut backstage = self.backstage.take().expect("it was set aside above");
-        let tag = backstage.geometry.tag(backstage.id, Look::default());
-        let instance = backstage.geometry.add_instance(Instance::new(model, &Affine::IDENTITY), tag);
-        self.movers.push(Mover { instance, chain: backstage.chain.clone(), painter: context.painter });
-        backstage.chain.pop();
-        if backstage.chain.is_empty() {
-            self.geometry = backstage.geometry;
-        } else {
-            self.backstage = Some(backstage);
-        }
-        Some(())
-    }
 }

@@ -1,7 +1,7 @@
 //! Materials and textures.
 
+use super::check::optional;
 use super::images::Images;
-use super::settings::optional;
 use super::{Check, Step};
 use crate::color::Color;
 use crate::material::{Finish, Material, Phong};

@@ -1,93 +1,12 @@
-//! Checks values, and notes each wrong one with its place so that all are reported together.
+//! Checks numbers and vectors, and knows the path to the value at hand.
 
 use std::fmt::Display;
 
-use crate::color::Color;
-use crate::error::{Diagnostic, Error, Warning};
+use super::{Findings, Problem, Step};
+use crate::error::Diagnostic;
 use crate::limits;
 use crate::math::{Vec2, Vec3};
-use crate::scene::schema::{self, Pair, Vector};
-
-/// Problems past this many are only counted.
-const REPORTED: usize = 50;
-/// Warnings past this many are dropped.
-const WARNED: usize = 10;
-
-/// No surface's colour is meant to be this bright.
-const SURFACE_LEVEL: f64 = 21.0;
-
-/// One step from a value to a part of it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// Into one of the scene's files. A path without it is in the main one.
-    Chapter(usize),
-    Field(&'static str),
-    Index(usize),
-    Key(String),
-}
-
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub path: Vec<Step>,
-    pub diagnostic: Diagnostic,
-}
-
-#[derive(Default)]
-pub struct Findings {
-    problems: Vec<Problem>,
-    unreported: usize,
-    doubts: Vec<Problem>,
-    /// Objects and faces with nothing to draw, and the place of the first.
-    slivers: usize,
-    first_sliver: Vec<Step>,
-}
-
-impl Findings {
-    pub fn append(&mut self, other: Self) {
-        other.problems.into_iter().for_each(|problem| self.push(problem));
-        self.unreported += other.unreported;
-        self.doubts.extend(other.doubts.into_iter().take(WARNED - self.doubts.len()));
-        if self.slivers == 0 {
-            self.first_sliver = other.first_sliver;
-        }
-        self.slivers += other.slivers;
-    }
-
-    fn push(&mut self, problem: Problem) {
-        if self.problems.len() < REPORTED {
-            self.problems.push(problem);
-        } else {
-            self.unreported += 1;
-        }
-    }
-
-    /// The warnings, or the error. `place` points a problem at its source.
-    pub fn conclude(mut self, place: impl Fn(Problem) -> Diagnostic) -> Result<Vec<Warning>, Error> {
-        // A file that is used twice is at fault only once.
-        let distinct = |problems: Vec<Problem>| {
-            problems.into_iter().map(&place).fold(Vec::new(), |mut distinct, diagnostic| {
-                distinct.extend((!distinct.contains(&diagnostic)).then_some(diagnostic));
-                distinct
-            })
-        };
-        if !self.problems.is_empty() {
-            let rest = (self.unreported > 0)
-                .then(|| Diagnostic::new(format!("and {} more wrong values", self.unreported)));
-            return Err(Error { diagnostics: distinct(self.problems).into_iter().chain(rest).collect() });
-        }
-        let skipped = match self.slivers {
-            0 => None,
-            1 => Some("skipped 1 degenerate shape, with no length, radius or area".to_owned()),
-            count => Some(format!(
-                "skipped {count} degenerate shapes, with no length, radius or area; this is the first"
-            )),
-        };
-        self.doubts.extend(
-            skipped.map(|message| Problem { path: self.first_sliver, diagnostic: Diagnostic::new(message) }),
-        );
-        Ok(distinct(self.doubts).into_iter().map(Warning).collect())
-    }
-}
+use crate::scene::schema::{Pair, Vector};
 
 /// Each method takes the name of a field of the current value, and gives `None` once it has noted
 /// a problem. Callers check all their fields before they use `?`.
@@ -127,8 +46,7 @@ impl Check {
     /// A problem with a field, or with the current value if it has no such field.
     #[cold]
     pub fn report<T>(&mut self, field: &'static str, diagnostic: Diagnostic) -> Option<T> {
-        let path = self.path.iter().cloned().chain([Step::Field(field)]).collect();
-        self.findings.push(Problem { path, diagnostic });
+        self.findings.push(Problem::new(&self.path, field, diagnostic));
         None
     }
 
@@ -140,19 +58,13 @@ impl Check {
     /// Something about a field that is probably not meant.
     #[cold]
     pub fn warn(&mut self, field: &'static str, diagnostic: impl FnOnce() -> Diagnostic) {
-        if self.findings.doubts.len() < WARNED {
-            let path = self.path.iter().cloned().chain([Step::Field(field)]).collect();
-            self.findings.doubts.push(Problem { path, diagnostic: diagnostic() });
-        }
+        self.findings.doubt(|| Problem::new(&self.path, field, diagnostic()));
     }
 
     /// The current object has nothing to draw.
     #[cold]
     pub fn sliver<T>(&mut self) -> Option<T> {
-        if self.findings.slivers == 0 {
-            self.findings.first_sliver = self.path.clone();
-        }
-        self.findings.slivers += 1;
+        self.findings.sliver(&self.path);
         None
     }
 
@@ -221,62 +133,9 @@ impl Check {
             .direction()
             .or_else(|| self.fail(field, format_args!("`{field}` has zero length, so it gives no direction")))
     }
-
-    pub fn color(&mut self, field: &'static str, color: &schema::Color) -> Option<Color> {
-        match color {
-            &schema::Color::Linear((red, green, blue)) => {
-                if red.max(green).max(blue) >= SURFACE_LEVEL {
-                    self.doubt_levels(field, [red, green, blue]);
-                }
-                Some(Color::new(
-                    self.factor(field, red)?,
-                    self.factor(field, green)?,
-                    self.factor(field, blue)?,
-                ))
-            }
-            schema::Color::Srgb(text) => srgb(text).or_else(|| {
-                let names = csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str());
-                let help = crate::error::suggest(text, names)
-                    .unwrap_or_else(|| "write \"#rgb\", \"#rrggbb\", a CSS name or (r, g, b)".into());
-                self.report(field, Diagnostic::new(format!("unknown colour \"{text}\"")).help(help))
-            }),
-        }
-    }
-
-    /// Warns of whole numbers up to 255, which are far more often sRGB levels than linear light.
-    #[cold]
-    fn doubt_levels(&mut self, field: &'static str, channels: [f64; 3]) {
-        // Lights that fall off do need tens.
-        let least = if self.path.contains(&Step::Field("lights")) { 128.0 } else { SURFACE_LEVEL };
-        let [red, green, blue] = channels.map(|channel| channel as u8);
-        if [red, green, blue].map(f64::from) == channels && channels.iter().any(|&channel| channel >= least) {
-            self.warn(field, || {
-                Diagnostic::new(format!(
-                    "({red}, {green}, {blue}) is far brighter than white, which is (1, 1, 1)"
-                ))
-                .help(format!("for levels from 0 to 255, write `\"#{red:02x}{green:02x}{blue:02x}\"`"))
-            });
-        }
-    }
-
-    /// `default` where the field is left out.
-    pub fn color_or(
-        &mut self,
-        field: &'static str,
-        color: &Option<schema::Color>,
-        default: Color,
-    ) -> Option<Color> {
-        color.as_ref().map_or(Some(default), |color| self.color(field, color))
-    }
 }
 
-/// The parser also takes forms with alpha, and hex without `#`, which a typo could pass for.
-fn srgb(text: &str) -> Option<Color> {
-    let known = if text.starts_with('#') {
-        matches!(text.len(), 4 | 7)
-    } else {
-        csscolorparser::NAMED_COLORS.contains_key(text.into())
-    };
-    let [red, green, blue, _] = csscolorparser::parse(text).ok().filter(|_| known)?.to_rgba8();
-    Some(Color::from_levels([red, green, blue]))
+/// Checks a value if it is there. The outer `None` is a failure.
+pub fn optional<I, T>(value: Option<I>, check: impl FnOnce(I) -> Option<T>) -> Option<Option<T>> {
+    value.map_or(Some(None), |value| check(value).map(Some))
 }

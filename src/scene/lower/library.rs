@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::animation::Cast;
 use super::appearance;
 use super::images::Images;
 use super::mesh::Cover;
 use super::mesh_files::{self, Reading, Request};
+use super::movers::Cast;
 use super::shapes::{self, Definition, Extent};
 use super::{Check, Lowering, Step};
-use crate::error::{Diagnostic, suggest};
+use crate::error::Diagnostic;
 use crate::material::{Finish, Material, MaterialId, Phong};
 use crate::scene::schema;
+use crate::text::suggest;
 use crate::world::Model;
 
 /// One of a scene's files.
@@ -101,11 +102,6 @@ impl<'a> Library<'a> {
         }
     }
 
-    /// Checks the finish of a material that has no name.
-    pub fn finish(check: &mut Check, material: &schema::Material) -> Option<Finish> {
-        appearance::finish(check, material)
-    }
-
     pub(super) fn material(&self, check: &mut Check, name: &str) -> Option<MaterialId> {
         self.material_ids.get(name).copied().or_else(|| {
             let help = suggest(name, self.material_ids.keys().map(|name| &**name));
@@ -127,9 +123,9 @@ impl<'a> Library<'a> {
     /// The shapes that it uses must be built already.
     fn build(&self, check: &mut Check, definition: Definition<'a>, extent: Extent) -> Option<Prototype<'a>> {
         let lowering = self.lower(definition, Cover::Nothing);
-        let (changed_by, part) = (lowering.changed_by, lowering.finish());
-        let instances = part.instances;
-        let geometry = check.within(definition.path(), |check| part.conclude(check))?;
+        let (changed_by, lowered) = (lowering.changed_by, lowering.finish());
+        let instances = lowered.instances;
+        let geometry = check.within(definition.path(), |check| lowered.conclude(check))?;
         let models = [Arc::new(Model::new(geometry)).into(), OnceLock::new(), OnceLock::new()];
         Some(Prototype { definition, extent, instances, changed_by, models })
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::check::optional;
 use super::images::Images;
-use super::settings::optional;
 use super::{Check, Step};
 use crate::color::Color;
 use crate::light::{Beam, Body, Environment, Fog, Lamp, Light, Sky, Source};

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::check::optional;
 use super::mesh_files::{MeshFile, Request};
 use super::objects::Context;
-use super::settings::optional;
-use super::{Check, Library, Lowering, Step, faces, primitive};
+use super::{Check, Library, Lowering, Step, faces};
 use crate::material::MaterialId;
-use crate::math::{Affine, Bounds, Vec3};
+use crate::math::Affine;
 use crate::scene::mesh::{self, Mesh};
 use crate::scene::schema::{Faces, Object};
 use crate::shape::{Division, Tiling, Vertices};
@@ -68,8 +68,7 @@ fn add_faces(check: &mut Check, mesh: &mut Mesh, faces: &Faces) -> Option<()> {
         all_valid = all_valid.and(check.within([Step::Field("faces"), Step::Index(index)], |check| {
             mesh::check_corners(face.len()).map_or_else(|message| check.fail("faces", message), Some)?;
             if let Some(at) = face.iter().position(|&corner| corner as usize >= count) {
-                let message =
-                    format!("there is no vertex {}: the {count} vertices are numbered from 0", face[at]);
+                let message = mesh::no_vertex(face[at], count);
                 return check.within([Step::Index(at)], |check| check.fail("faces", message));
             }
             let start = mesh.triangles.len();
@@ -124,48 +123,11 @@ impl Lowering<'_> {
     }
 
     /// Whether a part of a file's own look, which `hidden_by` would replace, is seen here.
-    fn shows(&mut self, hidden_by: Cover, context: &Context) -> bool {
+    pub(super) fn shows(&mut self, hidden_by: Cover, context: &Context) -> bool {
         let shows = self.cover.max(Cover::of(context.style)) < hidden_by;
         if shows {
             self.changed_by = self.changed_by.into_iter().chain([hidden_by]).min();
         }
         shows
     }
-
-    fn points(
-        &mut self,
-        cloud: &Vertices,
-        radius: Option<f64>,
-        context: &Context,
-        id: ObjectId,
-    ) -> Option<()> {
-        let radius = radius.unwrap_or_else(|| 0.5 * spacing(&cloud.positions));
-        let colored = !cloud.colors.is_empty() && self.shows(Cover::Color, context);
-        for (index, position) in cloud.positions.iter().enumerate() {
-            let (center, material, color, name, transform) =
-                (position.to_array().into(), None, None, None, None);
-            let sphere = Object::Sphere { center, radius, material, color, name, transform };
-            let sphere = primitive::lower(&mut self.check, &sphere, &context.transform)?;
-            let mut look = self.look(context, true);
-            look.style.color = colored.then(|| cloud.colors[index]).or(look.style.color);
-            let tag = self.geometry.tag(id, look);
-            self.geometry.add(sphere, tag);
-        }
-        Some(())
-    }
-}
-
-/// About how far apart points are, if they sample a surface. Strays do not count.
-fn spacing(points: &[Vec3]) -> f64 {
-    let sample: Vec<Vec3> = points.iter().step_by(points.len().div_ceil(4093)).copied().collect();
-    let size = Vec3::new(0, 1, 2).map(|axis| {
-        let mut values: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        values[values.len() - 1 - values.len() / 100] - values[values.len() / 100]
-    });
-    let size = if size == Vec3::ZERO { Bounds::of_points(points.iter().copied()).size() } else { size };
-    let (area, count) = (size.x * size.y + size.y * size.z + size.z * size.x, points.len() as f64);
-    // The second serves points along a line.
-    let spacing = (1.5 * area / count).sqrt().max(size.length() / count);
-    if spacing > 0.0 { spacing } else { 1.0 }
 }

@@ -1,57 +1,16 @@
 //! Walks the tree of objects, handing down transforms and styles.
 
-use super::animation::Backstage;
+use super::check::optional;
 use super::mesh::Cover;
-use super::settings::optional;
-use super::{Check, Findings, Library, Step, faces, primitive};
+use super::movers::Backstage;
+use super::transform::transform;
+use super::{Check, Library, Lowered, Step, faces, primitive};
 use crate::animation::Mover;
 use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
-use crate::scene::schema::{Common, Object, Transform};
+use crate::scene::schema::{Common, Object};
 use crate::shape::{Frame, Vertices};
 use crate::world::{Geometry, Instance, Look, NamedAt, ObjectId, Style};
-
-/// Some of a scene's objects, lowered.
-#[derive(Default)]
-pub struct Part {
-    pub geometry: Geometry,
-    pub findings: Findings,
-    /// With nested ones counted out.
-    pub instances: u64,
-    pub movers: Vec<Mover>,
-}
-
-impl Part {
-    pub fn append(&mut self, other: Self) {
-        if self.geometry.size() <= limits::PRIMITIVES {
-            let before = self.geometry.instance_count();
-            self.movers.extend(
-                other.movers.into_iter().map(|mover| Mover { instance: before + mover.instance, ..mover }),
-            );
-            self.geometry.append(other.geometry);
-        }
-        self.findings.append(other.findings);
-        self.instances = self.instances.saturating_add(other.instances);
-    }
-
-    /// Hands the findings to `check`, with those about the whole.
-    pub fn conclude(self, check: &mut Check) -> Option<Geometry> {
-        check.findings.append(self.findings);
-        if self.geometry.size() > limits::PRIMITIVES {
-            return check.fail(
-                "objects",
-                format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
-            );
-        }
-        if self.instances > limits::INSTANCES || !self.geometry.is_traceable() {
-            return check.fail(
-                "objects",
-                format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),
-            );
-        }
-        Some(self.geometry)
-    }
-}
 
 /// What an object hands to its children.
 #[derive(Clone, Copy, Default)]
@@ -126,8 +85,8 @@ impl<'a> Lowering<'a> {
         self.check.path.pop();
     }
 
-    pub fn finish(self) -> Part {
-        Part {
+    pub fn finish(self) -> Lowered {
+        Lowered {
             geometry: self.geometry,
             findings: self.check.findings,
             instances: self.instances,
@@ -206,10 +165,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn context(&mut self, own: &Common, parent: &Context) -> Option<Context> {
         let (check, depth) = (&mut self.check, parent.depth + 1);
         if parent.depth > limits::NESTING {
-            return check.fail(
-                "objects",
-                format_args!("objects are nested more than the limit of {} deep", limits::NESTING),
-            );
+            return check.fail("objects", limits::nested_too_deep());
         }
         let style = Style {
             material: own.material.as_ref().and_then(|name| self.library.material(check, name)),
@@ -241,54 +197,5 @@ impl<'a> Lowering<'a> {
             }
         });
         Look { style: context.style, space: space.map(Box::new) }
-    }
-}
-
-fn transform(check: &mut Check, steps: &[Transform], parent: Option<Affine>) -> Option<Affine> {
-    let own = check
-        .each("transform", steps, step)?
-        .into_iter()
-        .fold(Affine::IDENTITY, |so_far, step| step * so_far);
-    let whole = parent.map_or(own, |parent| parent * own);
-    let rows = whole.linear.0.into_iter().chain(whole.linear.inverse().0).chain([whole.translation]);
-    if rows.flat_map(Vec3::to_array).all(|entry| entry.abs() <= limits::MAGNITUDE) {
-        return Some(whole);
-    }
-    check.fail(
-        "transform",
-        format_args!(
-            "the transforms together scale or move the object past the limit of {:e}",
-            limits::MAGNITUDE
-        ),
-    )
-}
-
-fn step(check: &mut Check, step: &Transform) -> Option<Affine> {
-    let turn = |check: &mut Check, axis: Vec3, degrees: f64| {
-        Some(Affine::linear(Matrix::rotation(axis, check.number("degrees", degrees)?)))
-    };
-    let map = match *step {
-        Transform::Translate(x, y, z) => {
-            return Some(Affine::translation(check.vector("Translate", (x, y, z))?));
-        }
-        Transform::RotateX(degrees) => return turn(check, Vec3::X, degrees),
-        Transform::RotateY(degrees) => return turn(check, Vec3::Y, degrees),
-        Transform::RotateZ(degrees) => return turn(check, Vec3::Z, degrees),
-        Transform::Rotate { axis, degrees } => {
-            return check.direction("axis", axis).and_then(|axis| turn(check, axis, degrees));
-        }
-        Transform::Scale(x, y, z) => Affine::linear(Matrix::diagonal(check.vector("Scale", (x, y, z))?)),
-        Transform::Matrix((x, y, z)) => {
-            let mut row = |(a, b, c, _)| check.vector("Matrix", (a, b, c));
-            Affine {
-                linear: Matrix([row(x)?, row(y)?, row(z)?]),
-                translation: check.vector("Matrix", (x.3, y.3, z.3))?,
-            }
-        }
-    };
-    if map.linear.is_singular() {
-        check.fail("transform", "this transform is singular: it flattens the object to zero thickness")
-    } else {
-        Some(map)
     }
 }

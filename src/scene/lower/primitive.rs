@@ -1,7 +1,7 @@
 //! The objects that are one primitive each.
 
 use super::Check;
-use super::settings::optional;
+use super::check::optional;
 use crate::limits;
 use crate::math::{Affine, Bounds, Matrix, Vec3};
 use crate::scene::schema::{Clip, Object, Row, Vector};
@@ -139,7 +139,15 @@ fn framed(check: &mut Check, object: &Object, transform: &Option<Affine>) -> Opt
             }
             Polyhedron::new(&world(Affine::IDENTITY), check.each("planes", planes, half_space)?).into()
         }
-        _ => unreachable!("a {object} is not one primitive"),
+        // No wildcard, so that the compiler asks for a new shape's checks.
+        Object::Sphere { .. }
+        | Object::Polygon { .. }
+        | Object::Mesh { .. }
+        | Object::Group { .. }
+        | Object::Union { .. }
+        | Object::Intersection { .. }
+        | Object::Difference { .. }
+        | Object::Instance { .. } => unreachable!("a {object} is lowered elsewhere"),
     })
 }
 

@@ -1,5 +1,6 @@
 //! The image and the camera.
 
+use super::check::optional;
 use super::images::Images;
 use super::lighting::lighting;
 use super::{Check, Step};
@@ -41,11 +42,6 @@ pub fn settings(check: &mut Check, images: &mut Images, scene: &schema::Scene) -
         method,
         lighting: lighting?,
     })
-}
-
-/// Checks a value if it is there. The outer `None` is a failure.
-pub(super) fn optional<I, T>(value: Option<I>, check: impl FnOnce(I) -> Option<T>) -> Option<Option<T>> {
-    value.map_or(Some(None), |value| check(value).map(Some))
 }
 
 fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {

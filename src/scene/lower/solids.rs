@@ -130,10 +130,11 @@ fn no_inside(object: &Object) -> Diagnostic {
         Object::Quadric { .. } => {
             ("a clipped `Quadric`".to_owned(), "leave out `clip`, and intersect it with a `Box`")
         }
-        Object::Polygon { .. } | Object::Disk { .. } | Object::Saddle { .. } => {
-            (format!("a `{object}`"), "use a solid, or put it in a `Group` beside the result")
-        }
-        _ => (format!("an open `{object}`"), "leave out `open: true`"),
+        Object::Cylinder { .. }
+        | Object::Cone { .. }
+        | Object::Paraboloid { .. }
+        | Object::Hyperboloid { .. } => (format!("an open `{object}`"), "leave out `open: true`"),
+        _ => (format!("a `{object}`"), "use a solid, or put it in a `Group` beside the result"),
     };
     Diagnostic::new(format!("{state} has no inside, so it cannot be used as a solid")).help(help.to_owned())
 }

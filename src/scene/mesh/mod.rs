@@ -8,19 +8,18 @@ mod split;
 mod stl;
 mod weld;
 
+use std::fmt::Display;
 use std::path::Path;
 
 pub use mtl::{Map, Surface};
 
-use super::Source;
-use super::files::{self, Files};
+use super::{Files, MeshFormat, SceneFormat, Source};
 use crate::error::Diagnostic;
 use crate::limits;
 use crate::math::Vec3;
 use crate::shape::{Division, Vertices};
+use crate::text::lfs_pointer;
 use weld::Welder;
-
-pub const EXTENSIONS: [&str; 3] = ["obj", "ply", "stl"];
 
 /// Triangles, or only points if there are none.
 #[derive(Default)]
@@ -45,18 +44,17 @@ pub struct Group {
 impl Mesh {
     pub fn read(files: &Files, path: &Path) -> Result<Self, Diagnostic> {
         let unreadable = |cause: &str| Diagnostic::io("read", path, cause);
-        let format = files::extension(path);
-        if !EXTENSIONS.contains(&format.as_str()) {
+        let Some(SceneFormat::Mesh(format)) = SceneFormat::of(path) else {
             return Err(unreadable("a mesh's name must end in .obj, .ply or .stl"));
-        }
+        };
         let bytes = files.read(path).map_err(|cause| unreadable(&cause.to_string()))?;
-        if bytes.starts_with(b"version https://git-lfs") {
-            return Err(unreadable("it is a Git LFS pointer").help("run `git lfs pull`".to_owned()));
+        if let Some(cause) = lfs_pointer(&bytes) {
+            return Err(unreadable(cause));
         }
-        let mesh = match format.as_str() {
-            "obj" => obj::read(&Source::of_file(path, bytes), files),
-            "ply" => ply::read(path, bytes, files),
-            _ => stl::read(path, bytes),
+        let mesh = match format {
+            MeshFormat::Obj => obj::read(&Source::of_file(path, bytes), files),
+            MeshFormat::Ply => ply::read(path, bytes, files),
+            MeshFormat::Stl => stl::read(path, bytes),
         }?;
         if mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(mesh) }
     }
@@ -148,6 +146,11 @@ pub fn check_corners(count: usize) -> Result<(), String> {
         3..=limits::FACE_CORNERS => Ok(()),
         _ => Err(format!("a face has more than the limit of {} corners", limits::FACE_CORNERS)),
     }
+}
+
+/// For a face that names a vertex past the `count` that there are.
+pub fn no_vertex(index: impl Display, count: usize) -> String {
+    format!("there is no vertex {index}: the {count} vertices are numbered from 0")
 }
 
 /// What is wrong with a position from a binary file, if anything.

@@ -8,6 +8,7 @@ use crate::error::Diagnostic;
 use crate::limits;
 use crate::material::{Finish, Phong};
 use crate::math::Vec2;
+use crate::paths;
 use crate::scene::Source;
 use crate::scene::files::{self, Files};
 use crate::scene::words::Lines;
@@ -139,7 +140,7 @@ fn map(lines: &mut Lines, source: &Arc<Source>, files: &Files) -> Result<Option<
 
 /// The files that an `mtllib` names: one whose name may hold blanks, or several.
 pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
-    let is_list = names.split_whitespace().all(|name| files::extension(Path::new(name)) == "mtl");
+    let is_list = names.split_whitespace().all(|name| paths::extension(Path::new(name)) == "mtl");
     if is_list {
         names.split_whitespace().map(|name| find(files, folder, name)).collect()
     } else {
@@ -153,7 +154,7 @@ pub fn find(files: &Files, folder: &Path, name: &str) -> PathBuf {
     let given = files::resolve(folder, name.trim_matches('"'));
     let in_folder = |folder: &Path| {
         let wanted = given.file_name()?.to_string_lossy().to_lowercase();
-        let entries = std::fs::read_dir(files.admit(&Path::new(".").join(folder)).ok()?).ok()?;
+        let entries = std::fs::read_dir(files.admit(paths::or_current(folder)).ok()?).ok()?;
         let names = entries.flatten().map(|entry| entry.file_name());
         let found = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
         Some(folder.join(found))
@@ -161,5 +162,5 @@ pub fn find(files: &Files, folder: &Path, name: &str) -> PathBuf {
     if files.admit(&given).is_ok() {
         return given;
     }
-    in_folder(files::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
+    in_folder(paths::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
 }

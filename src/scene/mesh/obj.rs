@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 use super::split::Splitter;
 use super::{Group, Mesh, check_corners, mtl};
 use crate::color::Color;
-use crate::error::{Diagnostic, suggest};
+use crate::error::Diagnostic;
 use crate::math::{Vec2, Vec3};
 use crate::scene::Source;
 use crate::scene::files::Files;
 use crate::scene::words::Lines;
 use crate::shape::{Vertices, unit_or_zero};
+use crate::text::suggest;
 
 /// Statements that do not change the picture.
 const IGNORED: [&str; 14] = [
@@ -39,10 +40,17 @@ struct Reader<'a> {
     splitter: Splitter<[u32; 2]>,
     mesh: Mesh,
     face: Vec<u32>,
-    /// Each `usemtl`: the name, its offset and the first triangle.
-    uses: Vec<(&'a str, usize, usize)>,
-    /// Each `mtllib`, and its offset.
-    libraries: Vec<(&'a str, usize)>,
+    /// Each `usemtl`, and the first triangle after it.
+    uses: Vec<(Mention<'a>, usize)>,
+    /// Each `mtllib`.
+    libraries: Vec<Mention<'a>>,
+}
+
+/// A name, and where in the text its statement is.
+#[derive(Clone, Copy)]
+struct Mention<'a> {
+    name: &'a str,
+    offset: usize,
 }
 
 pub fn read(source: &Source, files: &Files) -> Result<Mesh, Diagnostic> {
@@ -109,8 +117,10 @@ impl Reader<'_> {
                 check_corners(self.face.len()).map_err(|message| self.lines.fail(start, message))?;
                 self.mesh.add_face(&self.face);
             }
-            "usemtl" => self.uses.push((lines.name(), start, self.mesh.triangles.len())),
-            "mtllib" => self.libraries.push((lines.name(), start)),
+            "usemtl" => {
+                self.uses.push((Mention { name: lines.name(), offset: start }, self.mesh.triangles.len()))
+            }
+            "mtllib" => self.libraries.push(Mention { name: lines.name(), offset: start }),
             _ if IGNORED.contains(&keyword) || !self.mesh.warnings.is_empty() => {}
             _ => {
                 let keyword: String = keyword.chars().take(40).collect();
@@ -172,16 +182,16 @@ impl Reader<'_> {
         const WARNED: usize = 8;
         let (mesh, source, mut seen) = (&mut self.mesh, self.lines.source, HashSet::new());
         let mut complete = !self.libraries.is_empty();
-        for &(names, start) in self.libraries.iter().filter(|(names, _)| seen.insert(*names)) {
-            for path in mtl::libraries(files, &source.folder, names) {
+        for &Mention { name, offset } in self.libraries.iter().filter(|library| seen.insert(library.name)) {
+            for path in mtl::libraries(files, &source.folder, name) {
                 match files.source(&path) {
                     Ok(library) => mesh.surfaces.extend(mtl::read(&library.into(), files)?),
-                    Err(cause) if !files.is_missing(&path) => return Err(source.point(cause, start)),
+                    Err(cause) if !files.is_missing(&path) => return Err(source.point(cause, offset)),
                     Err(cause) => {
                         complete = false;
                         if mesh.warnings.len() < WARNED {
                             let help = "its faces get the default material".to_owned();
-                            mesh.warnings.push(source.point(cause.help(help), start));
+                            mesh.warnings.push(source.point(cause.help(help), offset));
                         }
                     }
                 }
@@ -190,7 +200,7 @@ impl Reader<'_> {
         let known: HashMap<&str, usize> =
             mesh.surfaces.iter().map(|surface| &*surface.name).zip(0..).collect();
         seen = HashSet::from(["", "(null)", "None", "default", "Default"]);
-        for &(name, offset, start) in &self.uses {
+        for &(Mention { name, offset }, start) in &self.uses {
             let surface = known.get(name).copied();
             if surface.is_none() && complete && mesh.warnings.len() < WARNED && seen.insert(name) {
                 let unknown = Diagnostic::new(format!(

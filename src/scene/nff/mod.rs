@@ -8,7 +8,7 @@ use std::ops::Range;
 
 pub use self::ron::to_ron;
 
-use super::lower::{self, Check, Library, Lowering, Part, Problem, Step};
+use super::lower::{self, Check, Library, Lowered, Lowering, Problem, Step};
 use super::schema;
 use super::survey::Landmarks;
 use super::words::Words;
@@ -26,7 +26,7 @@ const DEPTH: u32 = 5;
 /// What one run holds. Its styles number its own finishes, and have none before its first `f`.
 #[derive(Default)]
 struct Piece {
-    part: Part,
+    objects: Lowered,
     /// With their offsets.
     settings: Vec<(Setting, usize)>,
     finishes: Vec<Finish>,
@@ -45,11 +45,11 @@ pub fn read(source: &Source, files: &Files) -> Result<Parsed, Error> {
             (Err(_), _) => {}
         },
     );
-    let Assembly { part, settings, materials, .. } = whole?;
+    let Assembly { objects, settings, materials, .. } = whole?;
     let (scene, places) = describe(settings);
     let mut check = Check::default();
     let settings = lower::settings(&mut check, &mut lower::Images::new(files, &source.folder), &scene);
-    let geometry = part.conclude(&mut check);
+    let geometry = objects.conclude(&mut check);
     // A statement's path begins with its offset. A setting's is the one that it would have in RON.
     let warnings = check.findings.conclude(|Problem { path, diagnostic }| match path[..] {
         [Step::Index(offset), ..] => source.point(diagnostic, offset),
@@ -84,7 +84,7 @@ fn runs(text: &str) -> Vec<Range<usize>> {
 
 #[derive(Default)]
 struct Assembly {
-    part: Part,
+    objects: Lowered,
     settings: Vec<(Setting, usize)>,
     materials: Vec<Material>,
     known: HashMap<[u32; 5], MaterialId>,
@@ -94,12 +94,12 @@ struct Assembly {
 impl Assembly {
     fn append(&mut self, mut piece: Piece) {
         let ids: Vec<MaterialId> = piece.finishes.iter().map(|&finish| self.material(finish)).collect();
-        for style in piece.part.geometry.styles_mut().chain([&mut piece.last_style]) {
+        for style in piece.objects.geometry.styles_mut().chain([&mut piece.last_style]) {
             *style =
                 Style { material: style.material.map(|own| ids[own.0 as usize]), ..*style }.or(self.style);
         }
         self.style = piece.last_style;
-        self.part.append(piece.part);
+        self.objects.append(piece.objects);
         self.settings.append(&mut piece.settings);
     }
 
@@ -170,7 +170,7 @@ fn read_run(source: &Source, library: &Library, run: Range<usize>) -> Result<Pie
             Statement::Object(object) => lowering.add_entry(start, object, piece.last_style),
             Statement::Fill(color, fill) => {
                 if let Some(finish) =
-                    lowering.check.within([Step::Index(start)], |check| Library::finish(check, fill))
+                    lowering.check.within([Step::Index(start)], |check| lower::finish(check, fill))
                 {
                     piece.finishes.extend((piece.finishes.last() != Some(&finish)).then_some(finish));
                     piece.last_style = Style {
@@ -183,5 +183,5 @@ fn read_run(source: &Source, library: &Library, run: Range<usize>) -> Result<Pie
             Statement::Ignored => {}
         }
     }
-    Ok(Piece { part: lowering.finish(), ..piece })
+    Ok(Piece { objects: lowering.finish(), ..piece })
 }

@@ -2,12 +2,14 @@
 
 use std::str::FromStr;
 
-use super::outline::{self, Cursor};
+use super::cursor::Cursor;
+use super::locate::follow;
 use super::tokens::{quote, tokens, value_end};
-use crate::error::{Diagnostic, suggest};
+use crate::error::Diagnostic;
 use crate::scene::Source;
 use crate::scene::lower::Step;
 use crate::scene::source::Insertion;
+use crate::text::suggest;
 
 /// What to write in `materials` before a field of a built-in material can be set.
 const BUILT_IN: [(&str, &str); 5] = [
@@ -75,7 +77,7 @@ impl Assignment {
     /// Whether it is about a material or shape that `text` defines.
     pub fn is_defined_in(&self, text: &str) -> bool {
         (self.concerns("materials") || self.concerns("shapes"))
-            && self.path.get(..2).is_some_and(|name| outline::follow(text, name).1 == 2)
+            && self.path.get(..2).is_some_and(|name| follow(text, name).1 == 2)
     }
 
     pub fn refuse(&self, diagnostic: Diagnostic) -> Diagnostic {
@@ -99,7 +101,7 @@ impl Assignment {
     }
 
     fn write(&self, source: &mut Source, path: &[Step], value: &str) -> Result<(), Diagnostic> {
-        let (start, found) = outline::follow(&source.text, path);
+        let (start, found) = follow(&source.text, path);
         let (mut range, mut before, mut after) = (start..start, String::new(), String::new());
         let mut inside = Cursor { text: &source.text, at: start };
         if found == path.len() {

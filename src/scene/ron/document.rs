@@ -7,7 +7,7 @@ use super::{quick, syntax};
 use crate::error::{Diagnostic, Error, Place};
 use crate::parallel;
 use crate::scene::Source;
-use crate::scene::lower::{Library, Lowering, Part, Request, Step};
+use crate::scene::lower::{Library, Lowered, Lowering, Request, Step};
 use crate::scene::schema::{self, Object};
 use crate::world::Style;
 
@@ -63,7 +63,7 @@ impl Document {
         requests
     }
 
-    pub fn lower_objects(&self, library: &Library, chapter: usize) -> Result<Part, Error> {
+    pub fn lower_objects(&self, library: &Library, chapter: usize) -> Result<Lowered, Error> {
         let start = || Lowering::new(library, vec![Step::Chapter(chapter), Step::Field("objects")]);
         let lower_list = |first: usize, objects: &[Object]| {
             let mut lowering = start();

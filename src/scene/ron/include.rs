@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::document::Document;
-use super::outline;
+use super::locate::locate;
 use crate::error::{Diagnostic, Error};
 use crate::limits;
+use crate::scene::SceneFormat;
 use crate::scene::files::{self, Files};
 use crate::scene::lower::Step;
 
@@ -33,10 +34,7 @@ impl Gatherer<'_> {
         self.chain.push((real, source.name.clone()));
         for (index, name) in document.scene.include.iter().enumerate() {
             let point = |diagnostic| {
-                source.point(
-                    diagnostic,
-                    outline::locate(&source.text, &[Step::Field("include"), Step::Index(index)]),
-                )
+                source.point(diagnostic, locate(&source.text, &[Step::Field("include"), Step::Index(index)]))
             };
             let path = files::resolve(&source.folder, name);
             if let Some(real) = self.admit(&path).map_err(point)? {
@@ -51,7 +49,6 @@ impl Gatherer<'_> {
     /// The file's real path, or `None` if it has been read already.
     fn admit(&mut self, path: &Path) -> Result<Option<PathBuf>, Diagnostic> {
         let real = self.files.admit(path).map_err(|cause| Diagnostic::io("read", path, cause))?;
-        let format = files::extension(path);
         let message = if let Some(start) =
             self.chain.iter().position(|(user, _)| user.as_ref() == Some(&real))
         {
@@ -63,7 +60,7 @@ impl Gatherer<'_> {
             format!("includes are nested more than the limit of {} deep", limits::INCLUDE_DEPTH)
         } else if self.seen.len() > limits::INCLUDES {
             format!("the scene includes more than the limit of {} files", limits::INCLUDES)
-        } else if format == "nff" || crate::scene::mesh::EXTENSIONS.contains(&format.as_str()) {
+        } else if SceneFormat::of(path).is_some_and(|format| format != SceneFormat::Ron) {
             let help = "use `Mesh(file:)` for a mesh, or make RON of the file with `raytrace convert`";
             return Err(Diagnostic::io("include", path, "it is not a RON file").help(help.to_owned()));
         } else {

@@ -4,8 +4,10 @@
 //! list of objects is cut into runs, which are read in parallel and lowered object by object.
 
 mod assignment;
+mod cursor;
 mod document;
 mod include;
+mod locate;
 mod outline;
 mod quick;
 mod slips;
@@ -15,7 +17,7 @@ mod tokens;
 pub use assignment::Assignment;
 pub use tokens::{quote, tokens};
 
-use super::lower::{self, Chapter, Check, Images, Library, Part, Problem, Step};
+use super::lower::{self, Chapter, Check, Images, Library, Lowered, Problem, Step};
 use super::survey::Landmarks;
 use super::{Files, Parsed, Source};
 use crate::error::{Diagnostic, Error};
@@ -38,7 +40,7 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
     let mut library = Library::new(&mut check, &chapters, requests.collect(), &mut images);
     library.cast = lower::cast(scene);
     // The scene's own objects come first, so that they keep their numbers.
-    let mut whole: Part = documents[main].lower_objects(&library, main)?;
+    let mut whole: Lowered = documents[main].lower_objects(&library, main)?;
     for (chapter, document) in documents[..main].iter().enumerate() {
         whole.append(document.lower_objects(&library, chapter)?);
     }
@@ -57,7 +59,7 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
         }
         path.retain(|step| !matches!(step, Step::Chapter(_)));
         let source = &documents[chapter].source;
-        source.point(diagnostic, outline::locate(&source.text, &path))
+        source.point(diagnostic, locate::locate(&source.text, &path))
     })?;
     let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
     let place = |field| documents[main].place(field);

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
-use super::outline::Cursor;
+use super::cursor::Cursor;
 
 /// Deeper values are left to the crate and its limit.
 const DEPTH: usize = 64;

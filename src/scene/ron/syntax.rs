@@ -5,9 +5,10 @@ use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
 
 use super::slips;
-use crate::error::{Diagnostic, Error, suggest};
+use crate::error::{Diagnostic, Error};
 use crate::limits;
 use crate::scene::{Source, schema};
+use crate::text::suggest;
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
     // The crate counts calls, of which a level of objects takes several.
@@ -49,10 +50,7 @@ fn explain(source: &Source, error: &SpannedError) -> Error {
             Diagnostic::new(format!("field `{field}` is given twice{}", inside(outer))),
             word_before_end(field),
         ),
-        Code::ExceededRecursionLimit => (
-            Diagnostic::new(format!("objects are nested more than the limit of {} deep", limits::NESTING)),
-            end,
-        ),
+        Code::ExceededRecursionLimit => (Diagnostic::new(limits::nested_too_deep()), end),
         Code::ExpectedDifferentLength { expected, found } => {
             let wanted = expected.split(' ').find(|word| word.parse::<usize>().is_ok()).unwrap_or("more");
             (Diagnostic::new(format!("expected {wanted} values in these brackets, found {found}")), end)

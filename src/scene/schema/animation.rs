@@ -1,12 +1,8 @@
 //! An animation as it is written.
 
-use std::fmt;
-use std::marker::PhantomData;
-
 use serde::Deserialize;
-use serde::de::{self, Deserializer, MapAccess, Visitor};
 
-use super::{Color, Named, Transform, Vector};
+use super::{Color, Keys, Named, Transform, Vector};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -71,45 +67,4 @@ pub struct LightKeys {
 #[serde(default, deny_unknown_fields)]
 pub struct MaterialKeys {
     pub color: Keys<Color>,
-}
-
-/// Values by frame, in ascending order.
-#[derive(Debug)]
-pub struct Keys<T>(pub Vec<(u32, T)>);
-
-impl<T> Default for Keys<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Keys<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Ascending<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Ascending<T> {
-            type Value = Keys<T>;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-                formatter.write_str("values by frame, such as {1: .., 24: ..}")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Keys<T>, A::Error> {
-                let mut keys: Vec<(u32, T)> = Vec::new();
-                while let Some(frame) = map.next_key()? {
-                    match keys.last() {
-                        Some(&(last, _)) if frame <= last => {
-                            return Err(de::Error::custom(format!(
-                                "frame {frame} follows frame {last}, but keys must ascend"
-                            )));
-                        }
-                        _ => keys.push((frame, map.next_value()?)),
-                    }
-                }
-                Ok(Keys(keys))
-            }
-        }
-
-        deserializer.deserialize_map(Ascending(PhantomData))
-    }
 }

@@ -42,20 +42,15 @@ macro_rules! variants {
 mod animation;
 mod appearance;
 mod faces;
+mod maps;
 mod object;
 mod settings;
-
-use std::fmt;
-use std::marker::PhantomData;
-
-use serde::Deserialize;
-use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 pub use animation::*;
 pub use appearance::*;
 pub use faces::Faces;
+pub use maps::{Keys, Named};
 pub use object::{Clip, Common, Object, Transform};
-
 pub use settings::*;
 
 pub type Pair = (f64, f64);
@@ -64,40 +59,3 @@ pub type Row = (f64, f64, f64, f64);
 
 /// The newest format that this program reads.
 pub const VERSION: u64 = 1;
-
-/// A map from names, in the order written. A name given twice is an error.
-#[derive(Debug)]
-pub struct Named<T>(pub Vec<(String, T)>);
-
-impl<T> Default for Named<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Entries<T>(PhantomData<T>);
-
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
-            type Value = Named<T>;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-                formatter.write_str("a map such as {\"name\": ..}")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Named<T>, A::Error> {
-                let (mut entries, mut seen) = (Vec::new(), std::collections::HashSet::new());
-                while let Some(name) = map.next_key::<String>()? {
-                    if !seen.insert(name.clone()) {
-                        return Err(de::Error::custom(format!("\"{name}\" is defined twice")));
-                    }
-                    entries.push((name, map.next_value()?));
-                }
-                Ok(Named(entries))
-            }
-        }
-
-        deserializer.deserialize_map(Entries(PhantomData))
-    }
-}

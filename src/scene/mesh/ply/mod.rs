@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::mtl::{self, Map};
 use super::split::Splitter;
-use super::{Group, Mesh, Surface, check_corners, check_position};
+use super::{Group, Mesh, Surface, check_corners, check_position, no_vertex};
 use crate::color::Color;
 use crate::error::Diagnostic;
 use crate::material::{Finish, Phong};
@@ -198,7 +198,7 @@ fn index(value: f64, count: usize) -> Result<u32, String> {
     if f64::from(value as u32) == value && (value as u32 as usize) < count {
         Ok(value as u32)
     } else {
-        Err(format!("there is no vertex {value}: the {count} vertices are numbered from 0"))
+        Err(no_vertex(value, count))
     }
 }
 

@@ -1,0 +1,47 @@
+//! Some of a scene's objects, lowered. Those made on different threads are joined in order.
+
+use super::{Check, Findings};
+use crate::animation::Mover;
+use crate::limits;
+use crate::world::Geometry;
+
+#[derive(Default)]
+pub struct Lowered {
+    pub geometry: Geometry,
+    pub findings: Findings,
+    /// With nested ones counted out.
+    pub instances: u64,
+    pub movers: Vec<Mover>,
+}
+
+impl Lowered {
+    pub fn append(&mut self, other: Self) {
+        if self.geometry.size() <= limits::PRIMITIVES {
+            let before = self.geometry.instance_count();
+            self.movers.extend(
+                other.movers.into_iter().map(|mover| Mover { instance: before + mover.instance, ..mover }),
+            );
+            self.geometry.append(other.geometry);
+        }
+        self.findings.append(other.findings);
+        self.instances = self.instances.saturating_add(other.instances);
+    }
+
+    /// Hands the findings to `check`, with those about the whole.
+    pub fn conclude(self, check: &mut Check) -> Option<Geometry> {
+        check.findings.append(self.findings);
+        if self.geometry.size() > limits::PRIMITIVES {
+            return check.fail(
+                "objects",
+                format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
+            );
+        }
+        if self.instances > limits::INSTANCES || !self.geometry.is_traceable() {
+            return check.fail(
+                "objects",
+                format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),
+            );
+        }
+        Some(self.geometry)
+    }
+}
