@@ -11,6 +11,8 @@ pub const PACKET: usize = 64;
 pub const BATCH: usize = 1024;
 pub const BLOCKS: usize = BATCH / BLOCK;
 
+pub type Packet = [RayBlock; PACKET / BLOCK];
+
 /// Eight rays with unit directions.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
@@ -100,6 +102,12 @@ impl RayBatch {
     #[inline(always)]
     pub fn set_far(&mut self, ray: usize, far: f64) {
         self.blocks[ray / BLOCK].far[ray % BLOCK] = far;
+    }
+
+    /// The one that begins with ray `first`.
+    #[inline(always)]
+    pub fn packet(&self, first: usize) -> &Packet {
+        &self.blocks.as_chunks().0[first / PACKET]
     }
 
     /// The four rays from `4 * quad` on, and how far they reach.

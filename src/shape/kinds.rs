@@ -5,8 +5,10 @@ use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.
 pub trait TableVisitor {
+    type Output: Default;
+
     /// `get` gives the primitives of the kind by index.
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy);
+    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> Self::Output;
 }
 
 macro_rules! forward {
@@ -41,6 +43,16 @@ macro_rules! primitives {
 
         impl Kind {
             pub const ALL: &[Self] = &[Self::Triangle, $(Self::$name,)* Self::Solid, Self::Instance];
+
+            /// [`Shape::FLAT`].
+            #[inline(always)]
+            pub fn is_flat(self) -> bool {
+                match self {
+                    Self::Triangle => Triangle::FLAT,
+                    $(Self::$name => <&super::$name>::FLAT,)*
+                    Self::Solid | Self::Instance => false,
+                }
+            }
         }
 
         /// Any primitive that stands alone, which a triangle does not.
@@ -131,16 +143,16 @@ macro_rules! primitives {
                 }
             }
 
-            /// Does nothing for the kinds that are not primitives.
+            /// Gives the default for the kinds that are not primitives.
             #[inline(always)]
-            pub fn visit(&self, kind: Kind, visitor: impl TableVisitor) {
+            pub fn visit<V: TableVisitor>(&self, kind: Kind, visitor: V) -> V::Output {
                 match kind {
                     Kind::Triangle => visitor.visit(|index| self.triangles.get(index)),
                     $(Kind::$name => {
                         let table = &self.$table[..];
-                        visitor.visit(move |index| &table[index]);
+                        visitor.visit(move |index| &table[index])
                     })*
-                    Kind::Solid | Kind::Instance => {}
+                    Kind::Solid | Kind::Instance => V::Output::default(),
                 }
             }
         }

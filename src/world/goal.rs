@@ -1,6 +1,7 @@
 //! What the two queries, for nearest hits and for shadows, have in common.
 
 use super::geometry::kind_of;
+use super::primitives::Distances;
 use super::tracer::Goals;
 use super::{Model, Style, Target, World};
 use crate::bvh::{Leaf, Limits};
@@ -94,7 +95,7 @@ pub struct PacketHits<'a> {
     pub first: usize,
     pub rays: u64,
     /// Infinite for the other rays of any four with a hit.
-    pub distances: &'a [[f64; 4]; PACKET / 4],
+    pub distances: &'a Distances,
 }
 
 impl PacketHits<'_> {

@@ -1,15 +1,16 @@
-//! Tests rays against the leaves that the tree offers, for either kind of query.
+//! Takes the leaves that the tree offers to their tests, and the hits to the query's goal.
 
 use super::Target;
 use super::geometry::kind_of;
 use super::goal::{Goal, PacketHits, Query};
+use super::primitives::{self, Round};
 use super::solid::Evaluator;
 use super::tracer::Workspace;
 use crate::bvh::{Leaf, Leaves, Limits, Pair, Pairs};
-use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Mask, Real, Span, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, groups};
-use crate::shape::{Four, Kind, Shape, Shared, TableVisitor};
+use crate::math::lanes::Simd;
+use crate::math::set_bits;
+use crate::rays::PACKET;
+use crate::shape::Kind;
 
 pub struct Tester<'a, G> {
     pub query: Query<'a>,
@@ -22,30 +23,68 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
 
     #[inline(always)]
     fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) {
-        let (model, pairs) =
-            (self.query.model, set_bits(rays).map(|offset| Pair { ray: first + offset, leaf }));
+        let pair = move |offset| Pair { ray: first + offset, leaf };
         match kind_of(leaf) {
-            Kind::Solid => self.solids(pairs, limits),
-            Kind::Instance => self.instances(simd, pairs, limits),
-            kind => model
-                .geometry
-                .tables
-                .visit(kind, PacketTest { simd, tester: self, limits, leaf, first, rays }),
+            Kind::Solid => self.solids(set_bits(rays).map(pair), limits),
+            Kind::Instance => self.instances(simd, set_bits(rays).map(pair), limits),
+            kind => {
+                let mut round = Round::first(rays);
+                while round.tests != 0 {
+                    let (query, distances) = (&mut self.query, &mut self.workspace.distances);
+                    let tables = &query.model.geometry.tables;
+                    let rays =
+                        primitives::packet(simd, tables, leaf, query.rays.packet(first), round, distances);
+                    if rays == 0
+                        || self.goal.hit_packet(
+                            simd,
+                            query,
+                            limits,
+                            leaf,
+                            PacketHits { first, rays, distances },
+                        )
+                    {
+                        break;
+                    }
+                    round = self.report(kind, rays, pair, limits);
+                }
+            }
         }
     }
 
     #[inline(always)]
     fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
-        let model = self.query.model;
         match kind_of(pairs.get(0).leaf) {
             Kind::Solid => self.solids(pairs.iter(), limits),
             Kind::Instance => self.instances(simd, pairs.iter(), limits),
-            kind => model.geometry.tables.visit(kind, PairTest { simd, tester: self, limits, pairs }),
+            kind => {
+                for first in (0..pairs.count()).step_by(PACKET) {
+                    let mut round = Round::first(u64::MAX >> (first + PACKET).saturating_sub(pairs.count()));
+                    while round.tests != 0 {
+                        let (tables, distances) =
+                            (&self.query.model.geometry.tables, &mut self.workspace.distances);
+                        let hits =
+                            primitives::pairs(simd, tables, self.query.rays, pairs, first, round, distances);
+                        round = self.report(kind, hits, |offset| pairs.get(first + offset), limits);
+                    }
+                }
+            }
         }
     }
 }
 
 impl<G: Goal> Tester<'_, G> {
+    /// Hands the hits just found to the goal. Returns the tests whose later hits it wants too.
+    #[inline(always)]
+    fn report(&mut self, kind: Kind, hits: u64, pair: impl Fn(usize) -> Pair, limits: &mut Limits) -> Round {
+        let mut wanted = 0;
+        for offset in set_bits(hits) {
+            let (Pair { ray, leaf }, t) =
+                (pair(offset), self.workspace.distances.as_flattened()[offset % PACKET]);
+            wanted |= u64::from(self.goal.hit(&mut self.query, limits, ray, leaf.into(), t)) << offset;
+        }
+        Round::onward(if kind.is_flat() { 0 } else { wanted })
+    }
+
     #[inline(never)]
     fn solids(&mut self, pairs: impl Iterator<Item = Pair>, limits: &mut Limits) {
         for pair in pairs {
@@ -103,115 +142,6 @@ impl<G: Goal> Tester<'_, G> {
                     )
                 },
             );
-        }
-    }
-}
-
-/// One primitive against a packet's rays, four at a time.
-struct PacketTest<'a, 'b, S, G> {
-    simd: S,
-    tester: &'a mut Tester<'b, G>,
-    limits: &'a mut Limits,
-    leaf: Leaf,
-    first: usize,
-    rays: u64,
-}
-
-impl<S: Simd, G: Goal> TableVisitor for PacketTest<'_, '_, S, G> {
-    #[inline(always)]
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) {
-        let Self { simd, tester: Tester { query, goal, .. }, limits, leaf, first, rays } = self;
-        let test = T::prepare(Shared(simd, get(leaf.index())));
-        let quads = groups::<4>(rays);
-        // Testing and accepting apart keeps each loop short and free of branches on the outcome.
-        let (mut distances, mut hits) = ([[0.0; 4]; PACKET / 4], 0);
-        let blocks = &query.rays.blocks.as_chunks::<{ PACKET / BLOCK }>().0[first / PACKET];
-        for offset in set_bits(quads) {
-            let (ray, far) = blocks[offset % PACKET / BLOCK].half(simd, offset / 4 % 2);
-            let range = Span {
-                enter: far.zero(),
-                exit: F64x4::select(F64x4::mask(simd, (rays >> offset) as u8), far, -far.infinity()),
-            };
-            let t = test(&ray, range);
-            distances[offset % PACKET / 4] = t.array();
-            hits |= u64::from(t.less(t.infinity()).bits()) << offset;
-        }
-        if hits != 0
-            && !goal.hit_packet(
-                simd,
-                query,
-                limits,
-                leaf,
-                PacketHits { first, rays: hits, distances: &distances },
-            )
-        {
-            for offset in set_bits(hits) {
-                report(
-                    *goal,
-                    query,
-                    limits,
-                    get(leaf.index()),
-                    Pair { ray: first + offset, leaf },
-                    distances.as_flattened()[offset % PACKET],
-                );
-            }
-        }
-    }
-}
-
-/// Hands a hit to the goal, and then as many of the shape's later ones as it wants.
-#[inline(always)]
-fn report<T: Shape>(
-    goal: &mut impl Goal,
-    query: &mut Query,
-    limits: &mut Limits,
-    shape: T,
-    Pair { ray, leaf }: Pair,
-    mut t: f64,
-) {
-    while t < f64::INFINITY && goal.hit(query, limits, ray, leaf.into(), t) && !T::FLAT {
-        t = T::distance(shape, &query.rays.get(ray), Span { enter: t, exit: query.rays.far(ray) });
-    }
-}
-
-/// Primitives of one kind, each against its own ray, four at a time.
-struct PairTest<'a, 'b, S, G> {
-    simd: S,
-    tester: &'a mut Tester<'b, G>,
-    limits: &'a mut Limits,
-    pairs: Pairs<'a>,
-}
-
-impl<S: Simd, G: Goal> TableVisitor for PairTest<'_, '_, S, G> {
-    #[inline(always)]
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) {
-        let Self { simd, tester: Tester { query, goal, .. }, limits, pairs } = self;
-        for first in (0..pairs.count()).step_by(PACKET) {
-            let count = PACKET.min(pairs.count() - first);
-            let (mut distances, mut hits) = ([[0.0; 4]; PACKET / 4], 0);
-            for (quad, distances) in distances[..count.div_ceil(4)].iter_mut().enumerate() {
-                let at = (first + 4 * quad) % BATCH;
-                let [a, b, c, d] = [pairs.get(at), pairs.get(at + 1), pairs.get(at + 2), pairs.get(at + 3)];
-                let (ray, far) = query.rays.gather(simd, [a.ray, b.ray, c.ray, d.ray]);
-                let shapes = Four(
-                    simd,
-                    [get(a.leaf.index()), get(b.leaf.index()), get(c.leaf.index()), get(d.leaf.index())],
-                );
-                let t = T::distance(shapes, &ray, Span { enter: far.zero(), exit: far });
-                *distances = t.array();
-                hits |= u64::from(t.less(t.infinity()).bits()) << (4 * quad);
-            }
-            for offset in set_bits(hits & u64::MAX >> (PACKET - count)) {
-                let pair = pairs.get(first + offset);
-                report(
-                    *goal,
-                    query,
-                    limits,
-                    get(pair.leaf.index()),
-                    pair,
-                    distances.as_flattened()[offset % PACKET],
-                );
-            }
         }
     }
 }

@@ -10,6 +10,7 @@ mod goal;
 mod leaves;
 mod model;
 mod nearest;
+mod primitives;
 mod shadow;
 mod solid;
 mod stand_in;

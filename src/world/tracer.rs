@@ -3,6 +3,7 @@
 use super::goal::{Goal, Query};
 use super::leaves::Tester;
 use super::nearest::Nearest;
+use super::primitives::Distances;
 use super::shadow::Shadows;
 use super::{Style, World, solid};
 use crate::bvh::{Pair, Traversal};
@@ -24,6 +25,7 @@ pub struct Goals {
 
 #[derive(Default)]
 pub struct Workspace {
+    pub distances: Distances,
     pub solids: solid::Scratch,
     pub nested: Option<Box<Nested>>,
 }
