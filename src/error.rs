@@ -101,7 +101,7 @@ enum Spot {
 
 impl Place {
     pub fn file(file: &str) -> Self {
-        Self { file: file.into(), spot: Spot::Anywhere }
+        Self { file: printable(file), spot: Spot::Anywhere }
     }
 
     /// The word or string that begins `offset` bytes into a file's `text`.
@@ -119,7 +119,7 @@ impl Place {
         } else {
             Spot::Column { line, column: head.chars().count() + 1 }
         };
-        Self { file: file.into(), spot }
+        Self { file: printable(file), spot }
     }
 }
 
