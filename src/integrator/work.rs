@@ -4,7 +4,7 @@ use super::seeds::Seeds;
 use super::surface::SurfaceBlock;
 use super::{ColorBlock, RayCounts, Stage, Wave};
 use crate::color::Color;
-use crate::light::Sky;
+use crate::light::{Glimpse, Sky};
 use crate::material::Response;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
@@ -82,20 +82,12 @@ impl<'a> Work<'a> {
         Response::gather(simd, &self.responses, &surface.material)
     }
 
-    /// What the rays in `lanes` see as they leave, and the density with which that is sampled.
+    /// What the rays in `lanes` see as they leave.
     #[inline(always)]
-    pub fn sky<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> (Colors<S>, F32x8<S>) {
+    pub fn sky<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> Glimpse<S> {
         match &self.stage.sky {
-            Sky::Plain(color) => (color.splat(simd), F32x8::splat(simd, 0.0)),
-            Sky::Image(environment) => {
-                let (mut colors, mut densities) = (Rgb::default(), [0.0; BLOCK]);
-                for lane in set_bits(lanes) {
-                    let (color, density) = environment.look(rays.direction.get(lane));
-                    colors.set(lane, color);
-                    densities[lane] = density as f32;
-                }
-                (colors.load(simd), F32x8::load(simd, &densities))
-            }
+            Sky::Plain(color) => Glimpse { color: color.splat(simd), density: F32x8::splat(simd, 0.0) },
+            Sky::Image(environment) => environment.look(simd, rays.direction.load(simd).narrow(), lanes),
         }
     }
 

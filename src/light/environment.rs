@@ -1,10 +1,16 @@
 //! What rays see when they leave the scene.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::chart::Chart;
 use crate::color::Color;
-use crate::math::{Matrix, Vec2, Vec3};
+use crate::math::lanes::{F32x8, Simd};
+use crate::math::{Matrix, Real, Vec3, circle_at, set_bits, turns_of};
+use crate::rays::BLOCK;
+
+/// The share of its brightness by which even a dim texel is sampled.
+const LEAST_WEIGHT: f64 = 1.0 / 16.0;
 
 #[derive(Clone)]
 pub enum Sky {
@@ -18,103 +24,92 @@ pub struct Environment {
     height: usize,
     texels: Vec<Color>,
     image_from_world: Matrix,
-    /// Running shares of the light: down the rows, and along each row. Each list begins with 0.
-    rows: Vec<f64>,
-    columns: Vec<f32>,
+    chart: Chart,
+}
+
+/// The sky in eight directions.
+pub struct Glimpse<S: Simd> {
+    pub color: Vec3<F32x8<S>>,
+    /// With which [`Environment::sample`] picks each.
+    pub density: F32x8<S>,
 }
 
 impl Environment {
     /// `texels` are rows of `width`, from the top. `degrees` turns it about +Y.
     pub fn new(width: usize, texels: Vec<Color>, degrees: f64) -> Self {
         let height = texels.len() / width;
-        // Interpolation spreads each texel over its neighbours, so they must be sampled too.
-        let power = |x: usize, y: usize| {
-            let rows = y.saturating_sub(1)..height.min(y + 2);
-            let near = rows.flat_map(|y| {
-                [x + width - 1, x, x + 1].map(|x| f64::from(texels[y * width + x % width].brightest()))
-            });
-            near.sum::<f64>() / 9.0 + f64::from(texels[y * width + x].brightest())
-        };
-        let (mut columns, mut totals) = (Vec::with_capacity((width + 1) * height), Vec::new());
-        for y in 0..height {
-            let (shares, total) = running_shares((0..width).map(|x| power(x, y)));
-            columns.extend(shares.into_iter().map(|share| share as f32));
-            totals.push(total * libm::sin(PI * (y as f64 + 0.5) / height as f64));
+        let brightness = |x: usize, y: usize| f64::from(texels[y * width + x].brightest());
+        let areas: Vec<f64> = (0..height).map(|y| libm::sin(PI * (y as f64 + 0.5) / height as f64)).collect();
+        let light = (0..height).map(|y| areas[y] * (0..width).map(|x| brightness(x, y)).sum::<f64>());
+        let mean = light.sum::<f64>() / (width as f64 * areas.iter().sum::<f64>());
+        let chart = Chart::new([width, height], |x, y| {
+            // Interpolation spreads each texel over its neighbours, so they must be sampled too.
+            let (columns, rows) = (neighbours(x, width), y.saturating_sub(1)..height.min(y + 2));
+            let near: f64 = rows.map(|y| columns.iter().map(|&x| brightness(x, y)).sum::<f64>()).sum();
+            let own = 0.5 * (near / 9.0 + brightness(x, y));
+            // Bounces find an even sky well, so aim at what stands out from it (Karlík et al.,
+            // "MIS Compensation", 2019).
+            areas[y] * (own - mean).max(LEAST_WEIGHT * own)
+        });
+        Self { width, height, texels, image_from_world: Matrix::rotation(Vec3::Y, -degrees), chart }
+    }
+
+    /// Along the unit vectors in `lanes`.
+    #[inline(always)]
+    pub fn look<S: Simd>(&self, simd: S, direction: Vec3<F32x8<S>>, lanes: u8) -> Glimpse<S> {
+        let Vec3 { x, y, z } = self.image_from_world.spread(direction.x) * direction;
+        let across = (x * x + z * z).sqrt();
+        let column = (turns_of(-z, x) + x.constant(0.5)).times(self.width as f64);
+        let row = turns_of(y, across).times(2.0 * self.height as f64);
+        self.at(simd, [column, row], across, lanes)
+    }
+
+    /// Directions chosen by brightness, only roughly units, with what [`Self::look`] gives for them.
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, simd: S, [u, v]: [F32x8<S>; 2], lanes: u8) -> (Vec3<F32x8<S>>, Glimpse<S>) {
+        let [column, row] = self.chart.pick([u.array(), v.array()]);
+        let (column, row) = (F32x8::load(simd, &column), F32x8::load(simd, &row));
+        let [up, across] = circle_at(row.times(0.5 / self.height as f64));
+        let [back, right] = circle_at(column.times(1.0 / self.width as f64) - u.constant(0.5));
+        let direction = Vec3::new(across * right, up, -across * back);
+        (self.image_from_world.transpose().spread(u) * direction, self.at(simd, [column, row], across, lanes))
+    }
+
+    /// At places in texels from the top left. `across` is the sine of the angle from the pole.
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, [x, y]: [F32x8<S>; 2], across: F32x8<S>, lanes: u8) -> Glimpse<S> {
+        let (mut colors, mut chances) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
+        let (x, y) = (x.array(), y.array());
+        for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
+            let column = (x[lane] as u32 as usize).min(self.width - 1);
+            let row = (y[lane] as u32 as usize).min(self.height - 1);
+            // From the texel's centre, toward the neighbours that it is blended with.
+            let (right, down) = (x[lane] - (column as u32 as f32 + 0.5), y[lane] - (row as u32 as f32 + 0.5));
+            let beside = neighbours(column, self.width)[2 * usize::from(right > 0.0)];
+            let next = (row + 2 * usize::from(down > 0.0)).clamp(1, self.height) - 1;
+            let blend = |row: usize| {
+                self.texels[row * self.width + column]
+                    .mix(self.texels[row * self.width + beside], right.abs())
+            };
+            colors.set(lane, blend(row).mix(blend(next), down.abs()));
+            chances[lane] = self.chart.chance(column, row);
         }
-        Self {
-            width,
-            height,
-            rows: running_shares(totals.into_iter()).0,
-            columns,
-            texels,
-            image_from_world: Matrix::rotation(Vec3::Y, -degrees),
-        }
-    }
-
-    /// The light from the unit vector `direction`, and the density with which it is sampled.
-    pub fn look(&self, direction: Vec3) -> (Color, f64) {
-        let Vec3 { x, y, z } = self.image_from_world * direction;
-        let across = Vec2::new(x, z).length();
-        self.at(Vec2::new(0.5 + libm::atan2(x, -z) / TAU, libm::atan2(across, y) / PI), across)
-    }
-
-    /// A direction, chosen by brightness, with what [`Self::look`] gives for it.
-    pub fn sample(&self, [u, v]: [f64; 2]) -> (Vec3, Color, f64) {
-        let (y, down) = invert(&self.rows, v);
-        let (x, along) = invert(self.row(y), u);
-        let place = Vec2::new((x as f64 + along) / self.width as f64, (y as f64 + down) / self.height as f64);
-        let ((across, up), (sin, cos)) = (libm::sincos(PI * place.y), libm::sincos(TAU * (place.x - 0.5)));
-        let (color, density) = self.at(place, across);
-        (self.image_from_world.transpose() * Vec3::new(across * sin, up, -across * cos), color, density)
-    }
-
-    fn row(&self, y: usize) -> &[f32] {
-        &self.columns[y * (self.width + 1)..][..=self.width]
-    }
-
-    /// `across` is the sine of the angle from the pole.
-    fn at(&self, place: Vec2, across: f64) -> (Color, f64) {
-        let (x, y) = (place.x * self.width as f64, place.y * self.height as f64);
-        let (column, row) = ((x as usize).min(self.width - 1), (y as usize).min(self.height - 1));
-        let share = (self.rows[row + 1] - self.rows[row])
-            * f64::from(self.row(row)[column + 1] - self.row(row)[column]);
-
-        let (x, y) = (x + self.width as f64 - 0.5, (y - 0.5).max(0.0));
-        let (left, top) = (x as usize, y as usize);
-        let texel = |x: usize, y: usize| self.texels[y.min(self.height - 1) * self.width + x % self.width];
-        let [upper, lower] =
-            [top, top + 1].map(|y| texel(left, y).mix(texel(left + 1, y), (x - left as f64) as f32));
-        (
-            upper.mix(lower, (y - top as f64) as f32),
-            share * self.texels.len() as f64 / (2.0 * PI * PI * across.max(1e-12)),
-        )
+        let spread = across.greatest(across.constant(1e-12)).times(2.0 * PI * PI / self.texels.len() as f64);
+        Glimpse { color: colors.load(simd), density: F32x8::load(simd, &chances) / spread }
     }
 }
 
-/// From 0 to 1, and the total. Even where that is 0.
-fn running_shares(weights: impl Iterator<Item = f64>) -> (Vec<f64>, f64) {
-    let mut sums = vec![0.0];
-    weights.for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
-    let (total, count) = (sums[sums.len() - 1], (sums.len() - 1) as f64);
-    (
-        (0..)
-            .zip(sums)
-            .map(|(index, sum)| if total > 0.0 { sum / total } else { f64::from(index) / count })
-            .collect(),
-        total,
-    )
-}
-
-/// The step of `shares` in which `value`, above 0 and below 1, falls, and how far into it.
-fn invert<T: Copy + Into<f64>>(shares: &[T], value: f64) -> (usize, f64) {
-    let step = shares.partition_point(|&share| share.into() <= value).clamp(1, shares.len() - 1) - 1;
-    let (low, high) = (shares[step].into(), shares[step + 1].into());
-    (step, (value - low) / (high - low))
+/// A column and those on either side, round the seam.
+#[inline(always)]
+fn neighbours(x: usize, width: usize) -> [usize; 3] {
+    [if x == 0 { width - 1 } else { x - 1 }, x, if x + 1 == width { 0 } else { x + 1 }]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::math::lanes::{SimdLevel, with_simd};
+    use crate::sampling::testing::assert_density;
 
     #[test]
     fn samples_have_the_stated_density_and_colour() {
@@ -122,11 +117,20 @@ mod tests {
             .map(|index| Color::new(if index == 37 { 60.0 } else { f32::from(index % 5) }, 0.0, 0.1))
             .collect();
         let environment = Environment::new(16, texels, 40.0);
-        let sample = |pair, _| {
-            let (direction, color, _) = environment.sample(pair);
-            assert!((color.x - environment.look(direction).0.x).abs() < 1e-3);
-            Some(direction)
+        let look = |direction: Vec3| {
+            with_simd!(SimdLevel::Baseline, simd => {
+                let seen = environment.look(simd, direction.spread(F32x8::splat(simd, 0.0)), 1);
+                (seen.color.x.lane(0), seen.density.lane(0))
+            })
         };
-        crate::sampling::testing::assert_density(sample, |direction| environment.look(direction).1);
+        let sample = |pair: [f64; 2], _| {
+            with_simd!(SimdLevel::Baseline, simd => {
+                let pair = pair.map(|even| F32x8::splat(simd, (even as f32).min(1f32.next_down())));
+                let (direction, seen) = environment.sample(simd, pair, 1);
+                assert!((seen.color.x.lane(0) - look(direction.lane(0)).0).abs() < 1e-2);
+                Some(direction.lane(0).unit())
+            })
+        };
+        assert_density(sample, |direction| look(direction).1);
     }
 }

@@ -1,16 +1,17 @@
 //! Lights, the sky and fog.
 
+mod chart;
 mod environment;
 mod fog;
 mod rig;
 mod tree;
 
-pub use environment::{Environment, Sky};
+pub use environment::{Environment, Glimpse, Sky};
 pub use fog::Fog;
 pub use tree::{Cluster, LightTree, Pick};
 
 use crate::color::Color;
-use crate::math::{Bounds, Matrix, Quadratic, Ray, Real, Span, Vec3};
+use crate::math::{Bounds, Quadratic, Ray, Real, Span, Vec3};
 use crate::sampling::warp;
 
 /// A light that rays cannot hit. At full strength, a matte surface facing it shows its colour.
@@ -131,8 +132,7 @@ impl Light {
         match self.source {
             // A beam of 90 degrees or more is no cone to be inside of.
             Source::Lamp(Lamp { position, beam: Some(Beam { axis, outer, .. }), .. }) if outer > 1e-6 => {
-                let [x, y, z] = warp::basis(axis).0;
-                let frame = Matrix([x.spread(like), y.spread(like), z.spread(like)]);
+                let frame = warp::basis(axis).spread(like);
                 let local = Ray {
                     origin: frame * (ray.origin - position.spread(like)),
                     direction: frame * ray.direction,

@@ -34,6 +34,12 @@ impl Mul for Matrix {
 impl Matrix {
     pub const IDENTITY: Self = Self(Vec3::AXES);
 
+    /// This matrix in every lane of `like`'s type.
+    #[inline(always)]
+    pub fn spread<R: Real>(self, like: R) -> Matrix<R> {
+        Matrix([self.0[0].spread(like), self.0[1].spread(like), self.0[2].spread(like)])
+    }
+
     pub fn diagonal(entries: Vec3) -> Self {
         Self(Vec3::AXES.map(|axis| axis.scaled(entries)))
     }

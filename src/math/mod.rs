@@ -1,6 +1,7 @@
 //! Vectors, transforms, bounds, roots and SIMD lanes.
 
 mod affine;
+mod angle;
 mod bounds;
 pub mod lanes;
 mod power;
@@ -12,6 +13,7 @@ mod span;
 mod vector;
 
 pub use affine::{Affine, Matrix, sin_cos_degrees};
+pub use angle::{circle_at, turns_of};
 pub use bounds::Bounds;
 pub use power::{decay, optical_depth, power};
 pub use quadratic::Quadratic;

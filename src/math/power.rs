@@ -5,6 +5,7 @@ use fearless_simd::{f32x8, i32x8};
 
 use super::Real;
 use super::lanes::F32x8;
+use super::real::horner;
 
 /// `base` to the power `exponent`, for `0 < base <= 1` and `exponent >= 0`, within 1e-5.
 #[inline(always)]
@@ -42,15 +43,6 @@ fn exp2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
     let rest = (x - F32x8(whole.to_float())).times(std::f64::consts::LN_2);
     let series = horner(rest, [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
     F32x8((series.integers() + (whole << 23)).bitcast())
-}
-
-#[inline(always)]
-fn horner<R: Real, const N: usize>(x: R, coefficients: [f64; N]) -> R {
-    let mut sum = x.constant(coefficients[0]);
-    for &coefficient in &coefficients[1..] {
-        sum = sum * x + x.constant(coefficient);
-    }
-    sum
 }
 
 #[cfg(test)]

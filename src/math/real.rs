@@ -128,6 +128,16 @@ impl Real for f64 {
     }
 }
 
+/// A polynomial, with its highest coefficient first.
+#[inline(always)]
+pub(super) fn horner<R: Real, const N: usize>(x: R, coefficients: [f64; N]) -> R {
+    let mut sum = x.constant(coefficients[0]);
+    for &coefficient in &coefficients[1..] {
+        sum = sum * x + x.constant(coefficient);
+    }
+    sum
+}
+
 /// The positions of the set bits, lowest first.
 #[inline(always)]
 pub fn set_bits(bits: impl Into<u64>) -> impl Iterator<Item = usize> {

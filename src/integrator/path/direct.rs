@@ -5,7 +5,7 @@ use crate::bvh::Leaf;
 use crate::integrator::Wave;
 use crate::integrator::seeds::Purpose;
 use crate::integrator::surface::SurfaceBlock;
-use crate::integrator::work::{Colors, Glass, Rgb, Work, add};
+use crate::integrator::work::{Colors, Glass, Work, add};
 use crate::light::Environment;
 use crate::material::Scattering;
 use crate::math::lanes::{F32x8, F64x8, Simd};
@@ -22,13 +22,6 @@ pub fn power_heuristic<R: Real>(own: R, other: R) -> R {
 
 /// A wave's vertices and their dice, by block. `None` where all its rays left the scene.
 pub type Vertices<S> = [Option<(Vertex<S>, Dice<S>)>];
-
-/// What sampling found for eight vertices.
-#[derive(Default)]
-struct Aims {
-    direction: Vec3<[f64; BLOCK]>,
-    density: [f32; BLOCK],
-}
 
 impl Work<'_> {
     #[inline(always)]
@@ -80,14 +73,9 @@ impl Work<'_> {
         for (index, entry) in vertices.iter().enumerate() {
             self.shadow_rays.blocks[index].live = 0;
             let Some((vertex, dice)) = entry else { continue };
-            let ([u, v], mut aims, mut colors) =
-                (dice.pair(Purpose::Sky.dimension(wave.depth, 0)), Aims::default(), Rgb::default());
-            for lane in set_bits(vertex.scatters()) {
-                let (direction, color, density) = environment.sample([u.lane(lane), v.lane(lane)]);
-                aims.set(lane, direction, density);
-                colors.set(lane, color);
-            }
-            let mut gain = self.aim(simd, index, vertex, &aims).scaled(colors.load(simd));
+            let (pair, lanes) = (dice.pair(Purpose::Sky.dimension(wave.depth, 0)), vertex.scatters());
+            let (direction, sky) = environment.sample(simd, pair, lanes);
+            let mut gain = self.aim(index, vertex, direction.widen().unit(), sky.density).scaled(sky.color);
             if let Some(fog) = &self.stage.fog {
                 gain = gain
                     * fog.transmittance(
@@ -107,17 +95,16 @@ impl Work<'_> {
         for ((index, entry), wanted) in vertices.iter().enumerate().zip(&mut wanted) {
             self.shadow_rays.blocks[index].live = 0;
             let Some((vertex, dice)) = entry else { continue };
-            let ([u, v], origins, mut aims) = (
-                dice.pair(Purpose::Emitter.dimension(wave.depth, 0)),
-                vertex.origin().arrays(),
-                Aims::default(),
-            );
-            for lane in set_bits(vertex.scatters()) {
-                let aim = stage.emitters.aim(origins.get(lane % BLOCK), [u.lane(lane), v.lane(lane)]);
-                aims.set(lane % BLOCK, aim.direction, aim.density);
-                wanted[lane % BLOCK] = aim.leaf;
+            let ([u, v], origins) =
+                (dice.pair(Purpose::Emitter.dimension(wave.depth, 0)), vertex.origin().arrays());
+            let (mut directions, mut densities) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
+            for lane in set_bits(vertex.scatters()).map(|lane| lane % BLOCK) {
+                let aim = stage.emitters.aim(origins.get(lane), [u.lane(lane), v.lane(lane)]);
+                directions.set(lane, aim.direction);
+                (densities[lane], wanted[lane]) = (aim.density as f32, aim.leaf);
             }
-            self.gains[index] = self.aim(simd, index, vertex, &aims).arrays();
+            self.gains[index] =
+                self.aim(index, vertex, directions.load(simd), F32x8::load(simd, &densities)).arrays();
         }
 
         self.tracer.nearest(simd, stage.world, &mut self.shadow_rays);
@@ -144,23 +131,21 @@ impl Work<'_> {
         }
     }
 
-    /// Sets a block of shadow rays, and returns what each gives for a unit of radiance.
+    /// Sets a block of shadow rays, which were chosen with the density `own`. Returns what each gives
+    /// for a unit of radiance.
     #[inline(always)]
-    fn aim<S: Simd>(&mut self, simd: S, index: usize, vertex: &Vertex<S>, aims: &Aims) -> Colors<S> {
-        let (direction, own) = (aims.direction.load(simd), F32x8::load(simd, &aims.density));
+    fn aim<S: Simd>(
+        &mut self,
+        index: usize,
+        vertex: &Vertex<S>,
+        direction: Vec3<F64x8<S>>,
+        own: F32x8<S>,
+    ) -> Colors<S> {
         let Scattering { value, density } = vertex.scattering(self.stage.fog.as_ref(), direction);
         let gain = value * (power_heuristic(own, density) / own);
         let live = (own.positive() & gain.largest().positive()).bits();
         self.counts.shadow += u64::from(live.count_ones());
         self.shadow_rays.blocks[index].store(&vertex.ray(direction), direction.x.infinity(), live);
         gain
-    }
-}
-
-impl Aims {
-    #[inline(always)]
-    fn set(&mut self, lane: usize, direction: Vec3, density: f64) {
-        self.direction.set(lane, direction);
-        self.density[lane] = density as f32;
     }
 }

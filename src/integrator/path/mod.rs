@@ -9,7 +9,7 @@ use super::seeds::Purpose;
 use super::surface::SurfaceBlock;
 use super::wave::PathBlock;
 use super::work::{Rgb, Work, add};
-use crate::light::Sky;
+use crate::light::{Glimpse, Sky};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, optical_depth, set_bits};
 use crate::rays::BLOCK;
@@ -79,7 +79,7 @@ impl PathTracer {
         let own = F32x8::load(simd, &paths.density);
         work.sums[index] = Rgb::default();
         if left != 0 {
-            let (color, other) = work.sky(simd, rays, left);
+            let Glimpse { color, density: other } = work.sky(simd, rays, left);
             add(
                 simd,
                 &mut work.sums[index],

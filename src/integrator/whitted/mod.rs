@@ -90,7 +90,7 @@ impl Whitted {
         for (index, (rays, lit)) in wave.rays.active().iter().zip(self.lit.iter_mut()).enumerate() {
             let paths = &wave.paths[index];
             surface.fill(simd, stage, rays, &paths.travelled, work.tracer.hits(), index);
-            let sky = work.sky(simd, rays, rays.live & !surface.hit).0;
+            let sky = work.sky(simd, rays, rays.live & !surface.hit).color;
             (lit.hit, work.sums[index]) = (surface.hit, sky.arrays());
             if surface.hit == 0 {
                 continue;
