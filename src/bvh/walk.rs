@@ -8,9 +8,9 @@ use crate::math::{Ray, Real, set_bits};
 
 impl Bvh {
     /// Appends to `found` every leaf that `ray` may meet up to the distance `far`.
-    pub fn leaves_along(&self, ray: &Ray, far: f64, found: &mut Vec<Leaf>) {
+    pub fn leaves_along(&self, level: SimdLevel, ray: &Ray, far: f64, found: &mut Vec<Leaf>) {
         found.extend(&self.unbounded);
-        with_simd!(SimdLevel::Baseline, simd => self.walk(simd, ray, far, found));
+        with_simd!(level, simd => self.walk(simd, ray, far, found));
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use super::primitives::{self, Round};
 use super::solid::Evaluator;
 use super::tracer::Workspace;
 use crate::bvh::{Leaf, Leaves, Limits, Pair, Pairs};
-use crate::math::lanes::Simd;
+use crate::math::lanes::{Simd, SimdLevel};
 use crate::math::set_bits;
 use crate::rays::PACKET;
 use crate::shape::Kind;
@@ -25,7 +25,7 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
     fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits) {
         let pair = move |offset| Pair { ray: first + offset, leaf };
         match kind_of(leaf) {
-            Kind::Solid => self.solids(set_bits(rays).map(pair), limits),
+            Kind::Solid => self.solids(SimdLevel::of(simd), set_bits(rays).map(pair), limits),
             Kind::Instance => self.instances(simd, set_bits(rays).map(pair), limits),
             kind => {
                 let mut round = Round::first(rays);
@@ -54,7 +54,7 @@ impl<S: Simd, G: Goal> Leaves<S> for Tester<'_, G> {
     #[inline(always)]
     fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits) {
         match kind_of(pairs.get(0).leaf) {
-            Kind::Solid => self.solids(pairs.iter(), limits),
+            Kind::Solid => self.solids(SimdLevel::of(simd), pairs.iter(), limits),
             Kind::Instance => self.instances(simd, pairs.iter(), limits),
             kind => {
                 for first in (0..pairs.count()).step_by(PACKET) {
@@ -86,11 +86,11 @@ impl<G: Goal> Tester<'_, G> {
     }
 
     #[inline(never)]
-    fn solids(&mut self, pairs: impl Iterator<Item = Pair>, limits: &mut Limits) {
+    fn solids(&mut self, level: SimdLevel, pairs: impl Iterator<Item = Pair>, limits: &mut Limits) {
         for pair in pairs {
             let (ray, leaf, model) = (self.query.rays.get(pair.ray), pair.leaf, self.query.model);
             let evaluator =
-                Evaluator::new(&model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
+                Evaluator::new(level, &model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
             for end in evaluator.crossings(self.query.rays.far(pair.ray)) {
                 if !self.goal.hit(
                     &mut self.query,

@@ -1,5 +1,7 @@
 //! The choice of instruction set at run time.
 
+use fearless_simd::Simd;
+
 /// Which instructions to render with. The picture is the same for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SimdLevel {
@@ -8,6 +10,18 @@ pub enum SimdLevel {
     Auto,
     /// Only what every CPU of this architecture has.
     Baseline,
+}
+
+impl SimdLevel {
+    /// For code that is not generic over the instruction set, but calls some that is.
+    #[inline(always)]
+    pub fn of<S: Simd>(_simd: S) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if _simd.level().as_avx2().is_none() {
+            return Self::Baseline;
+        }
+        Self::Auto
+    }
 }
 
 /// Evaluates `$body` with `$simd` bound to the instruction set for a [`SimdLevel`].

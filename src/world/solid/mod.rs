@@ -8,6 +8,7 @@ pub use stretches::{Evaluator, Scratch};
 
 use super::catalog::{Look, Style};
 use crate::bvh::{Bvh, Contents, Leaf};
+use crate::math::lanes::SimdLevel;
 use crate::math::{Bounds, Ray};
 use crate::shape::{Primitive, Shape, ShapeRef, Tiling, Triangles, Vertices};
 
@@ -161,9 +162,12 @@ impl Solid {
         match &self.node(id).form {
             Form::Operand(operand) => Some(operand),
             Form::Intersection { first, .. } | Form::Difference { first, .. } => self.owner(*first, ray, t),
-            Form::Union { .. } => {
-                self.owner(Evaluator::new(self, ray, &mut Scratch::default()).last_member_at(id, t)?, ray, t)
-            }
+            Form::Union { .. } => self.owner(
+                Evaluator::new(SimdLevel::Baseline, self, ray, &mut Scratch::default())
+                    .last_member_at(id, t)?,
+                ray,
+                t,
+            ),
         }
     }
 }

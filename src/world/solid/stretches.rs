@@ -5,6 +5,7 @@
 
 use super::{Body, ClosedMesh, Form, NodeId, Solid, SolidFace};
 use crate::bvh::{Bvh, Leaf};
+use crate::math::lanes::SimdLevel;
 use crate::math::{Ray, Span, Vec3, rounding};
 use crate::shape::{Shape, Triangle};
 
@@ -30,6 +31,7 @@ pub struct Scratch {
 }
 
 pub struct Evaluator<'a> {
+    level: SimdLevel,
     solid: &'a Solid,
     ray: &'a Ray,
     scratch: &'a mut Scratch,
@@ -37,21 +39,21 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(solid: &'a Solid, ray: &'a Ray, scratch: &'a mut Scratch) -> Self {
+    pub fn new(level: SimdLevel, solid: &'a Solid, ray: &'a Ray, scratch: &'a mut Scratch) -> Self {
         scratch.stretches.clear();
-        Self { solid, ray, scratch, magnitude: ray.origin.magnitude() + solid.magnitude }
+        Self { level, solid, ray, scratch, magnitude: ray.origin.magnitude() + solid.magnitude }
     }
 
     /// Where the ray crosses the solid's surface, up to `far` and in order.
     pub fn crossings(mut self, far: f64) -> impl Iterator<Item = End> + 'a {
         let range = Span { enter: 0.0, exit: far };
         self.inside(self.solid.root(), self.widened(range));
-        let marked = |end: End, entering| End { face: SolidFace { entering, ..end.face }, ..end };
-        let ends = self
-            .scratch
-            .stretches
-            .iter()
-            .flat_map(move |stretch| [marked(stretch.enter, true), marked(stretch.exit, false)]);
+        let stretches = &self.scratch.stretches;
+        let ends = (0..2 * stretches.len()).map(|index| {
+            let (stretch, entering) = (&stretches[index / 2], index % 2 == 0);
+            let End { t, face } = if entering { stretch.enter } else { stretch.exit };
+            End { t, face: SolidFace { entering, ..face } }
+        });
         ends.filter(move |end| range.admits(end.t) && end.t.is_finite())
     }
 
@@ -95,9 +97,10 @@ impl<'a> Evaluator<'a> {
                     let Scratch { spans, stretches, .. } = &mut *self.scratch;
                     primitive.shape().spans(self.ray, spans);
                     let end = |t| End { t, face: SolidFace { operand: id, ..SolidFace::default() } };
-                    let kept = spans.drain(..).filter(|span| span.exists() && span.overlap(range).exists());
-                    stretches
-                        .extend(kept.map(|span| Stretch { enter: end(span.enter), exit: end(span.exit) }));
+                    for &span in spans.iter().filter(|span| span.exists() && span.overlap(range).exists()) {
+                        stretches.push(Stretch { enter: end(span.enter), exit: end(span.exit) });
+                    }
+                    spans.clear();
                 }
                 Body::Mesh(mesh) => self.inside_mesh(id, mesh),
             },
@@ -142,7 +145,7 @@ impl<'a> Evaluator<'a> {
         match bvh {
             Some(bvh) => {
                 let from = Ray { origin: self.ray.at(range.enter), ..*self.ray };
-                bvh.leaves_along(&from, range.exit - range.enter, &mut self.scratch.members);
+                bvh.leaves_along(self.level, &from, range.exit - range.enter, &mut self.scratch.members);
             }
             None => self.scratch.members.extend((0..count).map(|index| Leaf::new(0, index))),
         }
@@ -188,6 +191,9 @@ impl<'a> Evaluator<'a> {
 
     /// Merges the stretches from `start` on. Of two ends at one place the earlier operand's stays.
     fn unite(&mut self, start: usize) {
+        if self.scratch.stretches.len() < start + 2 {
+            return;
+        }
         self.scratch.stretches[start..]
             .sort_unstable_by(|a, b| a.enter.t.total_cmp(&b.enter.t).then(a.enter.face.cmp(&b.enter.face)));
         let mut kept = start;
