@@ -108,3 +108,40 @@ fn version_1_parts_still_merge() {
     folder.succeed(&["merge", "1.png", "2.png", "-o", "merged.png"]);
     folder.succeed(&["compare", "merged.png", "whole.png"]);
 }
+
+/// The names after each `crate::` in some source, but for its tests.
+fn modules_used(source: &str) -> Vec<&str> {
+    let code = source.split("#[cfg(test)]\nmod tests").next().unwrap();
+    let paths = code.split("crate::").skip(1).flat_map(|rest| match rest.strip_prefix('{') {
+        Some(list) => list.split('}').next().unwrap().split(", ").collect(),
+        None => vec![rest],
+    });
+    paths.map(|path| path.split(|letter: char| !letter.is_alphanumeric()).next().unwrap()).collect()
+}
+
+#[test]
+fn each_module_uses_only_those_before_it_in_the_manuals_table() {
+    let page = std::fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let rows = page.split("\n## ").next().unwrap().lines().filter_map(|line| line.split('|').nth(1));
+    let order: Vec<&str> = rows.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    let rank = |name: &str| order.iter().position(|known| *known == name);
+    let (source, mut uses) = (root().join("src"), 0);
+    let mut pending = vec![source.clone()];
+    while let Some(path) = pending.pop() {
+        // The checklist is a test, and reads scenes.
+        if ["lib.rs", "main.rs", "checklist"].iter().any(|name| path.ends_with(name)) {
+            continue;
+        } else if path.is_dir() {
+            pending.extend(std::fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        let top = Path::new(path.strip_prefix(&source).unwrap().iter().next().unwrap());
+        let own = rank(top.file_stem().unwrap().to_str().unwrap());
+        assert!(own.is_some(), "{} is not in the table", top.display());
+        for used in modules_used(&std::fs::read_to_string(&path).unwrap()) {
+            assert!(rank(used).is_some() && rank(used) <= own, "{} uses `{used}`", path.display());
+            uses += 1;
+        }
+    }
+    assert!(uses > 300, "only {uses} uses were found");
+}

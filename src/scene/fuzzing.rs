@@ -4,7 +4,7 @@
 #[cfg(fuzzing)]
 impl super::Scene {
     /// Loads a file with some `--set` values, and reads nothing outside its folder.
-    pub fn load_confined(path: &std::path::Path, values: &[&str]) -> Result<Self, crate::Error> {
+    pub fn load_confined(path: &std::path::Path, values: &[&str]) -> Result<Self, crate::error::Error> {
         let assignments = values.iter().filter_map(|value| value.parse().ok()).collect();
         let options = super::LoadOptions { confine: path.parent().map(Into::into), assignments };
         Self::load_with(super::Input::File(path), &options)
