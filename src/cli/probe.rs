@@ -66,12 +66,11 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     Ok(Status::Done)
 }
 
-/// Blank lines and those that begin with `#` hold no ray.
 fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
     let source = if is_stream(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
     let (mut rays, mut offset) = (Vec::new(), 0);
     for line in source.text.split_inclusive('\n') {
-        if !line.trim().is_empty() && !line.trim().starts_with('#') {
+        if holds_ray(line) {
             rays.push(ray(line).map_err(|message| source.point(Diagnostic::new(message), offset))?);
         }
         offset += line.len();
@@ -79,8 +78,26 @@ fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
     Ok(rays)
 }
 
+const SEPARATORS: [char; 2] = [';', ','];
+
+/// Empty rows and comments do not. A spreadsheet's `#N/A` or `#DIV/0!` is no comment: skipping it
+/// would shift the answers to all later rays.
+fn holds_ray(line: &str) -> bool {
+    let mut cells = line.split(|letter: char| letter.is_whitespace() || SEPARATORS.contains(&letter));
+    cells.find(|cell| !cell.is_empty()).is_some_and(|first| {
+        let is_failure =
+            first == "#N/A" || first.ends_with(['!', '?']) && !first.contains(char::is_lowercase);
+        !first.starts_with('#') || is_failure
+    })
+}
+
 fn ray(text: &str) -> Result<Ray, String> {
-    let numbers = if text.contains(',') { list(text.split(',')) } else { list(text.split_whitespace()) };
+    let numbers = match SEPARATORS.into_iter().find(|&separator| text.contains(separator)) {
+        Some(separator) => {
+            list(text.trim_end().split_terminator(separator).map(|cell| cell.trim().trim_matches('"')))
+        }
+        None => list(text.split_whitespace()),
+    };
     let [ox, oy, oz, dx, dy, dz] = numbers.ok_or("expected six numbers: ox,oy,oz,dx,dy,dz")?;
     let ray = Ray { origin: Vec3::new(ox, oy, oz), direction: Vec3::new(dx, dy, dz) };
     if !(ray.origin.is_finite() && ray.direction.is_finite()) {

@@ -59,6 +59,21 @@ fn probe_reports_rays_and_pixels() {
 }
 
 #[test]
+fn rays_may_come_from_a_spreadsheet_whose_failed_cells_are_no_comments() {
+    let (folder, probe) = (folder(), ["probe", "in/ball.ron", "--rays", "rays.csv"]);
+    folder.write(
+        "rays.csv",
+        "# note, well!\n0;0;5;0;0;-1\r\n,,,,,\n\"0\",\"0\",\"3\",\"0\",\"0\",\"-1\"\n0,0,2,0,0,-1,\n",
+    );
+    let distances: Vec<_> = folder.succeed(&probe).json().iter().map(|hit| hit["t"].clone()).collect();
+    assert_eq!(distances, [4.0, 2.0, 1.0]);
+    for row in ["#N/A,0,5,0,0,-1", "#DIV/0!,0,5,0,0,-1", "0;0;1,5;0;0;-1", "0,,0,5,0,0,-1"] {
+        folder.write("rays.csv", row);
+        folder.refuse(&probe, &["rays.csv:1:1", "six numbers"]);
+    }
+}
+
+#[test]
 fn nff_is_read_as_the_same_scene() {
     let folder = Folder::default();
     folder.write(
