@@ -57,6 +57,11 @@ impl Aov {
     }
 }
 
+/// Within what a float can hold, since infinity stands for a miss.
+fn saturated(value: Vec3) -> Vec3 {
+    value.map(|part| part.clamp(f32::MIN.into(), f32::MAX.into()))
+}
+
 #[derive(Clone, Copy)]
 struct DepthRange {
     near: f64,
@@ -94,8 +99,8 @@ impl Job<'_> {
                     self.grid_of_rays(SIDE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
                 caster.cast(&rays, |index, strike| {
                     let value = strike.map(|strike| self.measure(aov, &strike));
-                    values[index] =
-                        value.map_or(miss, |value| if exact { value } else { aov.show(value, depths) });
+                    values[index] = value
+                        .map_or(miss, |value| if exact { saturated(value) } else { aov.show(value, depths) });
                 });
                 canvas.paint(tile, |run, bytes| {
                     for (value, pixel) in values[run].iter().zip(bytes.chunks_mut(layout.pixel_bytes())) {

@@ -92,9 +92,11 @@ fn fireflies_are_clamped_only_on_request() {
 #[test]
 fn noisy_scenes_give_the_same_bytes_for_any_threads_simd_level_or_crop() {
     let folder = Folder::default();
-    for scene in ["room", "stage", "materials", "part"] {
+    for scene in
+        ["scenes/room", "scenes/stage", "scenes/materials", "scenes/part", "tests/version1/atmosphere"]
+    {
         for integrator in ["whitted", "path"] {
-            let path = format!("{}/scenes/{scene}.ron", env!("CARGO_MANIFEST_DIR"));
+            let path = format!("{}/{scene}.ron", env!("CARGO_MANIFEST_DIR"));
             let render = |name: &str, more: &[&str]| {
                 folder.succeed(
                     &[

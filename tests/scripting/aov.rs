@@ -56,3 +56,12 @@ fn ids_and_depths_are_those_that_probe_gives() {
         );
     }
 }
+
+#[test]
+fn values_too_large_for_a_float_stay_finite() {
+    let scene = "(camera: (from: (0, 0, 1e50), at: (0, 0, 0)), objects: [Plane(point: (0, 0, 0), normal: (0, 0, 1))])";
+    let folder = folder_with(&[("a.ron", scene)]);
+    folder.succeed(&words("a.ron -o a.exr --size 2x2 --aov depth,uv"));
+    assert_eq!(open(&folder, "a.depth.exr").into_rgb32f()[(0, 0)].0, [f32::MAX; 3]);
+    assert_eq!(open(&folder, "a.uv.exr").into_rgb32f()[(0, 0)].0, [f32::MIN, f32::MAX, 0.0]);
+}
