@@ -3,29 +3,29 @@
 
 Both get the same seeded scenes (a floor, spheres and a point light), trace one ray per pixel, use
 all cores and write PNG. The pictures are compared, so that the two are known to do the same work.
-Needs povray, numpy and pillow. Exits 1 if raytrace is not `--goal` times as fast.
+Needs povray, GNU time, numpy and pillow. Exits 1 if raytrace is not `--goal` times as fast.
 """
 import argparse
 import math
 import random
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy
 from PIL import Image
 
+from timing import run
+
 FOV = 40
 
 
-def write_scene(folder, index, width, height):
+def write_scene(folder: Path, index: int, width: int, height: int) -> None:
     generator = random.Random(index)
 
-    def numbers(*ranges):
+    def numbers(*ranges: tuple[float, float]) -> str:
         return ", ".join(f"{generator.uniform(*limits):.3f}" for limits in ranges)
 
     spheres = [(numbers((-3, 3), (0.5, 2), (-2, 2)), numbers((0.2, 0.5)), numbers(*[(0.1, 0.9)] * 3)) for _ in range(12)]
@@ -46,17 +46,11 @@ def write_scene(folder, index, width, height):
         {objects}""")
 
 
-def seconds(command, folder):
-    start = time.perf_counter()
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - start
-
-
-def mean_difference(a, b):
+def mean_difference(a: Path, b: Path) -> float:
     return numpy.abs(numpy.subtract(*(numpy.asarray(Image.open(path).convert("RGB"), float) for path in (a, b)))).mean()
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=lambda path: Path(path).resolve(), help="a release build")
     parser.add_argument("--scenes", type=int, default=200)
@@ -73,9 +67,9 @@ def main():
         runs = []
         for _ in range(args.runs):
             shutil.rmtree(folder / "out", ignore_errors=True)
-            runs.append(seconds([args.binary, ".", "--out-dir", "out"], folder))
+            runs.append(run([args.binary, ".", "--out-dir", "out"], folder)[0])
         loop = f'for scene in *.pov; do povray "+I$scene" +W{width} +H{height} -A -D -V || exit; done'
-        ours, theirs = statistics.median(runs), seconds(["sh", "-c", loop], folder)
+        ours, theirs = statistics.median(runs), run(["sh", "-c", loop], folder)[0]
         worst = max(mean_difference(path, folder / "out" / path.name) for path in folder.glob("*.png"))
 
     print(f"{args.scenes} scenes at {width}x{height}")

@@ -11,13 +11,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import mitsuba
 import numpy as np
 
 
-def write_torus(path, triangles):
+def write_torus(path: Path, triangles: int) -> int:
     """A rippled torus of about that many triangles. Returns how many."""
     side = round((triangles / 2) ** 0.5)
     row, column = np.divmod(np.arange(side * side), side)
@@ -37,7 +38,7 @@ def write_torus(path, triangles):
     return len(faces)
 
 
-def seconds(work):
+def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     result = work()  # Held, so that freeing it is not timed.
     elapsed = time.perf_counter() - start
@@ -45,7 +46,7 @@ def seconds(work):
     return elapsed
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="a release build of raytrace")
     parser.add_argument("--triangles", type=int, default=1_000_000)
