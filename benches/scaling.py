@@ -62,7 +62,8 @@ def main() -> None:
         report("instances", {"10,000 of 100,352 triangles": render(folder / "forest.ron", 1024, "--samples", 1)})
 
         plates = {f"{holes} holes": render(generate("plate.ron", holes), 256, "--samples", 1) for holes in (100, 10_000)}
-        report("plate at 256", {**plates, "povray, 10000 holes": povray(generate("plate.pov", 10_000), 256)}, runs=1)
+        report("plate at 256", plates)
+        report("plate in POV-Ray", {"raytrace": plates["10000 holes"], "povray": povray(generate("plate.pov", 10_000), 256)}, runs=1)
         report("plate at 1024", {f"{holes} holes": render(generate("plate.ron", holes), 1024) for holes in (100, 10_000)})
 
         scenes = sorted(args.nff.resolve().glob("*.nff")) if args.nff else []
