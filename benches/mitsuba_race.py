@@ -103,7 +103,7 @@ def describe(materials: list[Material], sky: Path | None, samples: int) -> tuple
             "film": {"type": "hdrfilm", "width": SIDE, "height": SIDE, "rfilter": {"type": "box"}},
         },
         **{f"shape{index}": {**shape, **material.mitsuba} for index, (_, shape, material) in enumerate(shapes)},
-        **({"sky": {"type": "envmap", "filename": str(sky)}} if sky else {}),
+        **({"sky": {"type": "envmap", "filename": str(sky), "mis_compensation": True}} if sky else {}),
     }
     return ron, mi.load_dict(scene)
 
