@@ -127,7 +127,7 @@ mod tests {
             with_simd!(SimdLevel::Baseline, simd => {
                 let pair = pair.map(|even| F32x8::splat(simd, (even as f32).min(1f32.next_down())));
                 let (direction, seen) = environment.sample(simd, pair, 1);
-                assert!((seen.color.x.lane(0) - look(direction.lane(0)).0).abs() < 1e-2);
+                assert!((seen.color.x.lane(0) - look(direction.lane(0)).0).abs() < 1e-3);
                 Some(direction.lane(0).unit())
             })
         };
