@@ -9,10 +9,10 @@ use crate::math::lanes::{F32x8, Simd};
 pub type Color = Vec3<f32>;
 
 impl Color {
-    pub const BLACK: Self = Self::all(0.0);
-    pub const WHITE: Self = Self::all(1.0);
+    pub const BLACK: Self = Self::splat(0.0);
+    pub const WHITE: Self = Self::splat(1.0);
     /// Of a surface that is given none.
-    pub const PLAIN: Self = Self::all(0.8);
+    pub const PLAIN: Self = Self::splat(0.8);
 
     pub fn from_srgb(encoded: Vec3) -> Self {
         encoded.map(|channel| decode_srgb(channel) as f32)
@@ -26,7 +26,7 @@ impl Color {
     }
 
     /// The largest of its channels.
-    pub fn brightest(self) -> f32 {
+    pub fn max_channel(self) -> f32 {
         self.x.max(self.y).max(self.z)
     }
 
@@ -36,7 +36,7 @@ impl Color {
     }
 
     #[inline(always)]
-    pub fn splat<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
+    pub fn to_lanes<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
         Vec3::new(F32x8::splat(simd, self.x), F32x8::splat(simd, self.y), F32x8::splat(simd, self.z))
     }
 }

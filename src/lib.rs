@@ -31,6 +31,7 @@ mod light;
 mod limits;
 mod material;
 mod math;
+mod mesh;
 mod output;
 mod parallel;
 mod paths;

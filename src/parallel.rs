@@ -25,7 +25,7 @@ pub fn install<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 /// Hands out the numbers below `count`, in order, to a `worker` on each thread.
-pub fn share_out<T: Send>(
+pub fn distribute<T: Send>(
     count: usize,
     worker: impl Fn(&mut dyn Iterator<Item = usize>) -> T + Sync,
 ) -> Vec<T> {
@@ -46,7 +46,7 @@ pub fn map_in_order<I: Sync, T: Send>(
     merge: impl FnMut(T) + Send,
 ) {
     let merging = Mutex::new((merge, InOrder::default()));
-    share_out(inputs.len(), |indices| {
+    distribute(inputs.len(), |indices| {
         for index in indices {
             let part = make(&inputs[index]);
             let (merge, parts) = &mut *merging.lock().expect("no merge panicked");

@@ -79,7 +79,7 @@ pub struct RayBatch {
 
 impl Default for RayBatch {
     fn default() -> Self {
-        Self { blocks: boxed(), used: 0 }
+        Self { blocks: boxed_array(), used: 0 }
     }
 }
 
@@ -100,7 +100,7 @@ impl RayBatch {
     }
 
     #[inline(always)]
-    pub fn set_far(&mut self, ray: usize, far: f64) {
+    pub fn set_t_max(&mut self, ray: usize, far: f64) {
         self.blocks[ray / BLOCK].far[ray % BLOCK] = far;
     }
 
@@ -117,7 +117,7 @@ impl RayBatch {
     }
 
     #[inline(always)]
-    pub fn set_far_of_four<S: Simd>(&mut self, quad: usize, far: F64x4<S>) {
+    pub fn set_quad_t_max<S: Simd>(&mut self, quad: usize, far: F64x4<S>) {
         self.blocks[quad / 2].far.as_chunks_mut().0[quad % 2] = far.array();
     }
 
@@ -147,13 +147,13 @@ impl RayBatch {
 
 /// The first bit of each run of `N` bits (4 or 8) in which `rays` has any set.
 #[inline(always)]
-pub fn groups<const N: usize>(rays: u64) -> u64 {
+pub fn occupied_groups<const N: usize>(rays: u64) -> u64 {
     let rays = rays | rays >> 1;
     let rays = rays | rays >> 2;
     if N == 4 { rays & 0x1111_1111_1111_1111 } else { (rays | rays >> 4) & 0x0101_0101_0101_0101 }
 }
 
 /// An array on the heap. Its fixed length lets the compiler drop bounds checks.
-pub fn boxed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
+pub fn boxed_array<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
     vec![T::default(); N].try_into().ok().expect("the length is right")
 }

@@ -3,18 +3,18 @@
 //! An animated object is an instance whose box in the tree covers its whole journey. So going to
 //! a frame only sets numbers, and nothing is built again.
 
-mod drum;
+mod bounding_cylinder;
 mod rotation;
 mod spline;
 mod track;
 
-pub use drum::Drum;
-pub use rotation::{Rotation, Turn};
-pub use track::{Pacing, Track};
+pub use bounding_cylinder::BoundingCylinder;
+pub use rotation::{AxisAngle, Rotation};
+pub use track::{KeyTiming, Track};
 
 use crate::camera::{Projection, View};
 use crate::color::Color;
-use crate::light::{Light, Source};
+use crate::light::{Light, LightKind};
 use crate::material::MaterialId;
 use crate::math::{Affine, Matrix, Vec3};
 use crate::world::{Geometry, World};
@@ -38,8 +38,8 @@ pub struct Animation {
     pub camera: CameraKeys,
     pub lights: Vec<LightKeys>,
     pub materials: Vec<(MaterialId, Track<3>)>,
-    pub actors: Vec<Actor>,
-    pub movers: Vec<Mover>,
+    pub object_tracks: Vec<ObjectTracks>,
+    pub animated_instances: Vec<AnimatedInstance>,
 }
 
 pub struct CameraKeys {
@@ -64,7 +64,7 @@ pub struct LightKeys {
 }
 
 /// The keys for the objects of one name.
-pub struct Actor {
+pub struct ObjectTracks {
     pub pivot: Vec3,
     pub scale: Option<Track<3>>,
     pub rotate: Option<Rotation>,
@@ -72,10 +72,10 @@ pub struct Actor {
     pub color: Option<Track<3>>,
 }
 
-impl Actor {
+impl ObjectTracks {
     fn pose(&self, frame: f64) -> Affine {
         let scale = vector(&self.scale, frame)
-            .map_or(Vec3::all(1.0), |scale| scale.map(|c| c.abs().max(LEAST_SCALE).copysign(c)));
+            .map_or(Vec3::splat(1.0), |scale| scale.map(|c| c.abs().max(LEAST_SCALE).copysign(c)));
         let linear = self.rotate.as_ref().map_or(Matrix::IDENTITY, |rotate| rotate.at(frame))
             * Matrix::diagonal(scale);
         Affine {
@@ -88,20 +88,20 @@ impl Actor {
 
 /// An instance at the top of the world that stands for an animated object.
 #[derive(Clone, Default)]
-pub struct Mover {
+pub struct AnimatedInstance {
     pub instance: usize,
     /// From the outermost animated object in to its own.
-    pub chain: Vec<Link>,
+    pub chain: Vec<TransformLink>,
     /// The actor whose colour it has.
-    pub painter: Option<usize>,
+    pub color_tracks: Option<usize>,
 }
 
 /// One animated object around a mover, or the mover's own.
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct TransformLink {
     /// What its parents add, back to the last link.
     pub fixed: Affine,
-    pub actor: usize,
+    pub tracks_index: usize,
 }
 
 fn vector(track: &Option<Track<3>>, frame: f64) -> Option<Vec3> {
@@ -114,17 +114,17 @@ fn color(track: &Track<3>, frame: f64) -> Color {
 }
 
 impl Animation {
-    fn placement(&self, mover: &Mover, frame: f64) -> Affine {
-        mover.chain.iter().fold(Affine::IDENTITY, |outer, &Link { fixed, actor }| {
-            outer * fixed * self.actors[actor].pose(frame)
+    fn placement(&self, mover: &AnimatedInstance, frame: f64) -> Affine {
+        mover.chain.iter().fold(Affine::IDENTITY, |outer, &TransformLink { fixed, tracks_index }| {
+            outer * fixed * self.object_tracks[tracks_index].pose(frame)
         })
     }
 
     /// Readies the movers' instances for every frame.
     pub fn bind(&self, geometry: &mut Geometry) {
-        for mover in &self.movers {
+        for mover in &self.animated_instances {
             let placements = (1..=self.timeline.frames).map(|frame| self.placement(mover, frame.into()));
-            geometry.loosen_instance(mover.instance, placements);
+            geometry.set_motion_bounds(mover.instance, placements);
         }
     }
 
@@ -138,10 +138,11 @@ impl Animation {
             keys.apply(time, &mut lights[keys.index]);
         }
         for (material, track) in &self.materials {
-            world.paint_material(*material, color(track, time));
+            world.set_material_color(*material, color(track, time));
         }
-        for mover in &self.movers {
-            let paint = mover.painter.and_then(|actor| self.actors[actor].color.as_ref());
+        for mover in &self.animated_instances {
+            let paint =
+                mover.color_tracks.and_then(|tracks_index| self.object_tracks[tracks_index].color.as_ref());
             world.move_instance(
                 mover.instance,
                 &self.placement(mover, time),
@@ -156,7 +157,7 @@ impl CameraKeys {
         let number =
             |track: &Option<Track<1>>| track.as_ref().map(|track| track.at(frame)[0].max(f64::MIN_POSITIVE));
         (view.from, view.at) = (vector(&self.from, frame).or(view.from), vector(&self.at, frame).or(view.at));
-        view.up = vector(&self.up, frame).map_or(view.up, |up| up.direction().unwrap_or(Vec3::Y));
+        view.up = vector(&self.up, frame).map_or(view.up, |up| up.try_normalize().unwrap_or(Vec3::Y));
         view.aperture = self.aperture.as_ref().map_or(view.aperture, |track| track.at(frame)[0].max(0.0));
         view.focus = number(&self.focus).or(view.focus);
         if let Some(height) = number(&self.orthographic) {
@@ -172,11 +173,11 @@ impl LightKeys {
         light.color = color(&self.color, frame) * self.intensity.at(frame)[0].max(0.0) as f32;
         let (position, aim) = (Vec3::from(self.position.at(frame)), Vec3::from(self.aim.at(frame)));
         match &mut light.source {
-            Source::Directional { toward, .. } => *toward = -aim.direction().unwrap_or(-Vec3::Y),
-            Source::Lamp(lamp) => {
+            LightKind::Directional { toward, .. } => *toward = -aim.try_normalize().unwrap_or(-Vec3::Y),
+            LightKind::PositionalLight(lamp) => {
                 lamp.position = position;
-                if let Some(beam) = &mut lamp.beam {
-                    beam.axis = (aim - position).direction().unwrap_or(-Vec3::Y);
+                if let Some(cone) = &mut lamp.cone {
+                    cone.axis = (aim - position).try_normalize().unwrap_or(-Vec3::Y);
                 }
             }
         }

@@ -4,7 +4,7 @@ use super::spline::{Ends, Spline};
 
 /// How a scene's keys are joined.
 #[derive(Clone, Copy, Debug)]
-pub struct Pacing {
+pub struct KeyTiming {
     pub smooth: bool,
     /// The number of frames after which a loop repeats.
     pub period: Option<f64>,
@@ -20,7 +20,7 @@ pub struct Track<const N: usize> {
 impl<const N: usize> Track<N> {
     /// `keys` ascend, and there is one. A loop returns to the first unless the last is a whole
     /// period after it.
-    pub fn new(mut keys: Vec<(f64, [f64; N])>, Pacing { smooth, period }: Pacing) -> Self {
+    pub fn new(mut keys: Vec<(f64, [f64; N])>, KeyTiming { smooth, period }: KeyTiming) -> Self {
         let (first, last) = (keys[0], keys[keys.len() - 1]);
         keys.extend(
             period.filter(|period| last.0 < first.0 + period).map(|period| (first.0 + period, first.1)),

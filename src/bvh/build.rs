@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::items::Items;
+use super::items::BuildInput;
 use super::node::{Child, Node, WIDTH};
-use super::split::Group;
-use super::{Bvh, Contents, Item};
+use super::split::BuildSet;
+use super::{BuildItem, Bvh, BvhSource};
 
 /// Subtrees up to this size are built by one thread.
 const TASK: usize = 4096;
@@ -19,12 +19,12 @@ const FREE_DEPTH: usize = 20;
 struct Subtree(Child, usize);
 
 impl Bvh {
-    pub fn new(contents: &impl Contents) -> Self {
-        let Items { space, mut items, unbounded, bounds } = Items::of(contents);
+    pub fn new(contents: &impl BvhSource) -> Self {
+        let BuildInput { space, mut items, unbounded, bounds } = BuildInput::of(contents);
         let kinds = contents.counts().iter().rev().fold(0, |bits, &count| bits << 1 | u16::from(count > 0));
         // Reserved pages cost nothing until written, and growing would copy them all.
         let nodes = Mutex::new(Vec::with_capacity(items.len() / 4 + 1));
-        let tree = (!items.is_empty()).then(|| build_shared(Group::new(&mut items), 0, &nodes));
+        let tree = (!items.is_empty()).then(|| build_shared(BuildSet::new(&mut items), 0, &nodes));
         let nodes = nodes.into_inner().expect("no builder panicked");
         Self {
             nodes,
@@ -39,15 +39,15 @@ impl Bvh {
 }
 
 /// Always yields a node, even for a single item.
-fn build_shared(group: Group, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree {
+fn build_shared(group: BuildSet, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree {
     let mut local = Vec::new();
     let (root, height) = if group.items.len() <= TASK {
         local.reserve(group.items.len() / 4);
         build_local(group, depth, &mut local)
     } else {
-        let (node, groups) = open(group, depth);
+        let (node, occupied_groups) = open(group, depth);
         let build = |(slot, group)| (slot, build_shared(group, depth + 1, nodes));
-        link(node, groups.into_par_iter().map(build).collect::<Vec<_>>())
+        link(node, occupied_groups.into_par_iter().map(build).collect::<Vec<_>>())
     };
     let is_local = !local.is_empty();
     local.push(root);
@@ -63,14 +63,14 @@ fn build_shared(group: Group, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree
 }
 
 /// Adds the nodes below the group's own to `nodes`, and returns that one with its height.
-fn build_local(group: Group, depth: usize, nodes: &mut Vec<Node>) -> (Node, usize) {
-    let (node, groups) = open(group, depth);
+fn build_local(group: BuildSet, depth: usize, nodes: &mut Vec<Node>) -> (Node, usize) {
+    let (node, occupied_groups) = open(group, depth);
     let build = |(slot, group)| {
         let (child, height) = build_local(group, depth + 1, nodes);
         nodes.push(child);
         (slot, Subtree(Child::node(nodes.len() - 1), height))
     };
-    link(node, groups.into_iter().map(build))
+    link(node, occupied_groups.into_iter().map(build))
 }
 
 fn link(mut node: Node, subtrees: impl IntoIterator<Item = (usize, Subtree)>) -> (Node, usize) {
@@ -84,19 +84,19 @@ fn link(mut node: Node, subtrees: impl IntoIterator<Item = (usize, Subtree)>) ->
 
 /// Shares a group out among a node's slots, largest box first. Returns the node with its boxes
 /// and leaves in place, and the groups that still need a subtree, by slot.
-fn open(group: Group, depth: usize) -> (Node, Vec<(usize, Group)>) {
+fn open(group: BuildSet, depth: usize) -> (Node, Vec<(usize, BuildSet)>) {
     let mut node = Node::EMPTY;
     let mut filled = 0;
-    let mut fill = |Item(extent): Item, child: Child| {
+    let mut fill = |BuildItem(aabb): BuildItem, child: Child| {
         for (axis, [low, high]) in node.planes.iter_mut().enumerate() {
-            (low[filled], high[filled]) = (extent.min[axis], extent.max[axis]);
+            (low[filled], high[filled]) = (aabb.min[axis], aabb.max[axis]);
         }
         node.children[filled] = child.0;
         filled += 1;
         filled - 1
     };
 
-    let mut groups = Vec::new();
+    let mut occupied_groups = Vec::new();
     let mut free = WIDTH - 1;
     let mut next = Some(group);
     while let Some(group) = next {
@@ -106,21 +106,23 @@ fn open(group: Group, depth: usize) -> (Node, Vec<(usize, Group)>) {
                 fill(*item, item.child());
             }
         } else {
-            groups.extend(if depth < FREE_DEPTH { group.split() } else { group.halve() });
+            occupied_groups.extend(if depth < FREE_DEPTH { group.split() } else { group.halve() });
         }
-        let priority = |group: &Group| {
-            if depth < FREE_DEPTH { group.extent.half_area() } else { group.items.len() as f32 }
+        let priority = |group: &BuildSet| {
+            if depth < FREE_DEPTH { group.aabb.half_area() } else { group.items.len() as f32 }
         };
-        let fitting = (0..groups.len()).filter(|&i| slots_to_open(&groups[i]) <= free);
-        let largest = fitting.max_by(|&a, &b| priority(&groups[a]).total_cmp(&priority(&groups[b])));
-        next = largest.map(|index| groups.swap_remove(index));
+        let fitting = (0..occupied_groups.len()).filter(|&i| slots_to_open(&occupied_groups[i]) <= free);
+        let largest =
+            fitting.max_by(|&a, &b| priority(&occupied_groups[a]).total_cmp(&priority(&occupied_groups[b])));
+        next = largest.map(|index| occupied_groups.swap_remove(index));
     }
-    let groups = groups.into_iter().map(|group| (fill(Item(group.extent), Child::NONE), group)).collect();
+    let occupied_groups =
+        occupied_groups.into_iter().map(|group| (fill(BuildItem(group.aabb), Child::NONE), group)).collect();
     node.sort();
-    (node, groups)
+    (node, occupied_groups)
 }
 
 /// A small group opens into its items, a large one into two groups.
-fn slots_to_open(group: &Group) -> usize {
+fn slots_to_open(group: &BuildSet) -> usize {
     if group.items.len() <= WIDTH { group.items.len() - 1 } else { 1 }
 }

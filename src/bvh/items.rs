@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Item, Leaf, Space};
+use super::{BuildItem, Leaf, TreeSpace};
 use crate::math::{Bounds, Vec3};
 
 /// Leaves per task.
@@ -13,7 +13,7 @@ const CHUNK: usize = 2048;
 const PIECE_BUDGET: usize = 1 << 20;
 
 /// What a tree is built over.
-pub trait Contents: Sync {
+pub trait BvhSource: Sync {
     /// How many leaves there are of each kind.
     fn counts(&self) -> Vec<usize>;
 
@@ -21,19 +21,19 @@ pub trait Contents: Sync {
     fn bounds(&self, leaf: Leaf) -> Bounds;
 
     /// Into how many pieces the leaf would best be cut.
-    fn piece_count(&self, _leaf: Leaf) -> usize {
+    fn split_count(&self, _leaf: Leaf) -> usize {
         1
     }
 
     /// Asked only where `count` is above 1.
-    fn piece(&self, leaf: Leaf, _index: usize, _count: usize) -> Bounds {
+    fn split_bounds(&self, leaf: Leaf, _index: usize, _count: usize) -> Bounds {
         self.bounds(leaf)
     }
 }
 
-pub struct Items {
-    pub space: Space,
-    pub items: Vec<Item>,
+pub struct BuildInput {
+    pub space: TreeSpace,
+    pub items: Vec<BuildItem>,
     pub unbounded: Vec<Leaf>,
     pub bounds: Bounds,
 }
@@ -56,12 +56,12 @@ impl Chunk {
     }
 }
 
-impl Items {
+impl BuildInput {
     /// Counts the boxes first, so that they can be written in place by all threads.
-    pub fn of(contents: &impl Contents) -> Self {
+    pub fn of(contents: &impl BvhSource) -> Self {
         let counts = contents.counts();
         let most_pieces = (PIECE_BUDGET / counts.iter().sum::<usize>().max(1)).max(1);
-        let pieces = |leaf| if most_pieces > 1 { contents.piece_count(leaf).min(most_pieces) } else { 1 };
+        let pieces = |leaf| if most_pieces > 1 { contents.split_count(leaf).min(most_pieces) } else { 1 };
         let mut chunks = Vec::new();
         for (kind, &count) in counts.iter().enumerate() {
             chunks.extend((0..count).step_by(CHUNK).map(|start| Chunk {
@@ -89,10 +89,10 @@ impl Items {
 
         let bounds = chunks.iter().fold(Bounds::EMPTY, |bounds, chunk| bounds.union(chunk.bounds));
         let space =
-            Space::new(bounds, median(chunks.iter().flat_map(|chunk| &chunk.centers).copied().collect()));
-        let blank = Item::new(Leaf::default(), Vec3::default(), Vec3::default());
+            TreeSpace::new(bounds, median(chunks.iter().flat_map(|chunk| &chunk.centers).copied().collect()));
+        let blank = BuildItem::new(Leaf::default(), Vec3::default(), Vec3::default());
         let total = chunks.iter().map(|chunk| chunk.boxes).sum();
-        let mut items: Vec<Item> = rayon::iter::repeat_n(blank, total).with_min_len(CHUNK).collect();
+        let mut items: Vec<BuildItem> = rayon::iter::repeat_n(blank, total).with_min_len(CHUNK).collect();
         let mut rest = &mut items[..];
         let shares: Vec<_> = chunks
             .iter()
@@ -104,8 +104,10 @@ impl Items {
                 let whole = contents.bounds(leaf);
                 let count = if whole.is_finite() { pieces(leaf) } else { 0 };
                 for (index, slot) in (0..count).zip(&mut slots) {
-                    *slot =
-                        space.item(leaf, if count == 1 { whole } else { contents.piece(leaf, index, count) });
+                    *slot = space.item(
+                        leaf,
+                        if count == 1 { whole } else { contents.split_bounds(leaf, index, count) },
+                    );
                 }
             }
         });

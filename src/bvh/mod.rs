@@ -1,12 +1,12 @@
 //! An eight-wide bounding volume hierarchy. It knows boxes and numbered leaves, no shapes.
 //!
-//! The tree only culls, in single precision and conservatively; [`Leaves`] alone decides what is
+//! The tree only culls, in single precision and conservatively; [`LeafIntersector`] alone decides what is
 //! hit. A batch of rays starts in packets of 64 ([`packet`]), and rays that stray from their
 //! packet finish together in a stream ([`stream`]).
 
+mod aabb;
 mod build;
 mod cull;
-mod extent;
 mod items;
 mod node;
 mod packet;
@@ -15,17 +15,17 @@ mod split;
 mod stream;
 mod walk;
 
-pub use cull::Limits;
-pub use items::Contents;
+pub use cull::RayLimits;
+pub use items::BvhSource;
 pub use node::{KINDS, Leaf};
 
 use crate::math::Bounds;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, PACKET, RayBlock};
+use aabb::BuildItem;
 use cull::CullRays;
-use extent::Item;
 use node::{Child, Node};
-use space::Space;
+use space::TreeSpace;
 use stream::Stream;
 
 pub struct Bvh {
@@ -34,7 +34,7 @@ pub struct Bvh {
     root: Option<Child>,
     /// The most nodes from the root to a leaf.
     depth: usize,
-    space: Space,
+    space: TreeSpace,
     /// Leaves without bounds, which every ray meets.
     unbounded: Vec<Leaf>,
     /// A bit for each kind of leaf that there is.
@@ -82,22 +82,22 @@ impl Pairs<'_> {
 
 /// The tests at the leaves. They report a hit by lowering the ray's limit. A leaf may have several
 /// boxes, so a ray may meet it more than once.
-pub trait Leaves<S: Simd> {
+pub trait LeafIntersector<S: Simd> {
     /// Whether nearer leaves should come first.
     const ORDERED: bool;
 
     /// Tests one leaf against the rays `first + i` for each bit `i` of `rays`.
-    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut Limits);
+    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits);
 
     /// Tests pairs whose leaves are of one kind. No ray occurs twice.
-    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut Limits);
+    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut RayLimits);
 }
 
 /// Working memory for tracing batches.
 #[derive(Default)]
 pub struct Traversal {
     rays: CullRays,
-    limits: Limits,
+    limits: RayLimits,
     stream: Stream,
     pending: Vec<packet::Pending>,
 }
@@ -111,7 +111,7 @@ impl Traversal {
 
     /// Offers `leaves` every leaf that a ray may hit within its limit.
     #[inline(always)]
-    pub fn run<S: Simd, L: Leaves<S>>(&mut self, simd: S, bvh: &Bvh, leaves: &mut L) {
+    pub fn run<S: Simd, L: LeafIntersector<S>>(&mut self, simd: S, bvh: &Bvh, leaves: &mut L) {
         for packet in 0..self.rays.packets() {
             self.trace_packet(simd, bvh, packet * PACKET, leaves);
         }

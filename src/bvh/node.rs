@@ -161,8 +161,8 @@ impl Node {
 /// either give way to 0 or mean a miss.
 #[inline(always)]
 pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F32x8<S>) -> i32x8<S> {
-    let enter = enter.x.integers().max(enter.y.integers()).max(enter.z.integers().max(0));
-    let exit = exit.x.integers().min(exit.y.integers()).min(exit.z.integers().min(limit.integers()));
+    let enter = enter.x.to_bits().max(enter.y.to_bits()).max(enter.z.to_bits().max(0));
+    let exit = exit.x.to_bits().min(exit.y.to_bits()).min(exit.z.to_bits().min(limit.to_bits()));
     enter | enter.simd_gt(exit).to_vector()
 }
 

@@ -7,13 +7,13 @@ use fearless_simd::prelude::*;
 
 use super::cull::{CullBlock, CullRay};
 use super::node::{Child, Node, Octant, misses, slab_test};
-use super::{Bvh, Leaves, Traversal};
-use crate::math::lanes::{F32x8, nibbles, packing, permute};
+use super::{Bvh, LeafIntersector, Traversal};
+use crate::math::lanes::{F32x8, compress_indices, nibbles, permute};
 use crate::math::{Real, Vec3, set_bits};
-use crate::rays::{BLOCK, PACKET, groups};
+use crate::rays::{BLOCK, PACKET, occupied_groups};
 
 /// With fewer rays than this, a node is cheaper to visit in the stream.
-const QUORUM: u32 = 14;
+const MIN_PACKET_RAYS: u32 = 14;
 const BLOCKS: usize = PACKET / BLOCK;
 
 /// The children of a node that a packet has yet to visit.
@@ -28,7 +28,7 @@ pub struct Pending {
 
 impl Traversal {
     #[inline(always)]
-    pub(super) fn trace_packet<S: Simd, L: Leaves<S>>(
+    pub(super) fn trace_packet<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
         bvh: &Bvh,
@@ -51,7 +51,7 @@ impl Traversal {
                 rays &= if octant.0 >> axis & 1 == 1 { descending } else { !descending };
             }
             live &= !rays;
-            if rays.count_ones() < QUORUM {
+            if rays.count_ones() < MIN_PACKET_RAYS {
                 self.stream.defer(root, first, rays);
             } else {
                 self.descend(simd, bvh, root, first, rays, leaves);
@@ -60,7 +60,7 @@ impl Traversal {
     }
 
     #[inline(always)]
-    fn descend<S: Simd, L: Leaves<S>>(
+    fn descend<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
         bvh: &Bvh,
@@ -73,7 +73,7 @@ impl Traversal {
         let packet = first / PACKET;
         let blocks: &[CullBlock; BLOCKS] = &self.rays.blocks.as_chunks().0[packet];
         let mut frustum = Frustum::new(simd, blocks, rays);
-        frustum.limit = farthest(simd, &self.limits.reach.as_chunks().0[packet], rays);
+        frustum.limit = farthest(simd, &self.limits.t_max.as_chunks().0[packet], rays);
 
         let mut current = frustum.visit(simd, bvh, root, octant, rays);
         loop {
@@ -84,13 +84,13 @@ impl Traversal {
             current.count -= 1;
             let node = &bvh.nodes[current.node as usize];
             let slot = current.slots[current.count as usize % 8] as usize % 8;
-            let reach = &self.limits.reach.as_chunks().0[packet];
-            let inside = rays_in_box(simd, node, slot, octant, blocks, reach, current.rays);
+            let t_max = &self.limits.t_max.as_chunks().0[packet];
+            let inside = rays_in_box(simd, node, slot, octant, blocks, t_max, current.rays);
             let child = Child(node.children[slot]);
             if inside == 0 {
                 continue;
             }
-            if child.is_node() && inside.count_ones() >= QUORUM {
+            if child.is_node() && inside.count_ones() >= MIN_PACKET_RAYS {
                 if current.count > 0 {
                     self.pending.push(current);
                 }
@@ -112,21 +112,22 @@ fn rays_in_box<S: Simd>(
     slot: usize,
     octant: Octant,
     blocks: &[CullBlock; BLOCKS],
-    reach: &[f32; PACKET],
+    t_max: &[f32; PACKET],
     rays: u64,
 ) -> u64 {
-    let (near, far) = (node.near(octant).splat(simd, slot), node.far(octant).splat(simd, slot));
-    let (mut outside, live) = (0, groups::<BLOCK>(rays));
-    let reach = reach.as_chunks().0;
+    let (near, far) =
+        (node.near(octant).broadcast_lane(simd, slot), node.far(octant).broadcast_lane(simd, slot));
+    let (mut outside, live) = (0, occupied_groups::<BLOCK>(rays));
+    let t_max = t_max.as_chunks().0;
     // Testing a few idle blocks costs less than mispredicting the end of the loop.
     if live.count_ones() > 4 {
-        for (index, (block, reach)) in blocks.iter().zip(reach).enumerate() {
-            outside |= block_misses(simd, block, reach, near, far) << (index * BLOCK);
+        for (index, (block, t_max)) in blocks.iter().zip(t_max).enumerate() {
+            outside |= block_misses(simd, block, t_max, near, far) << (index * BLOCK);
         }
     } else {
         for first in set_bits(live) {
             let index = first / BLOCK % BLOCKS;
-            outside |= block_misses(simd, &blocks[index], &reach[index], near, far) << first;
+            outside |= block_misses(simd, &blocks[index], &t_max[index], near, far) << first;
         }
     }
     rays & !outside
@@ -136,20 +137,20 @@ fn rays_in_box<S: Simd>(
 fn block_misses<S: Simd>(
     simd: S,
     block: &CullBlock,
-    reach: &[f32; BLOCK],
+    t_max: &[f32; BLOCK],
     near: Vec3<F32x8<S>>,
     far: Vec3<F32x8<S>>,
 ) -> u64 {
     let (enter, exit) = block.load(simd).distances(near, far);
-    misses(slab_test(enter, exit, F32x8::load(simd, reach))).into()
+    misses(slab_test(enter, exit, F32x8::load(simd, t_max))).into()
 }
 
 #[inline(always)]
-fn farthest<S: Simd>(simd: S, reach: &[f32; PACKET], rays: u64) -> F32x8<S> {
+fn farthest<S: Simd>(simd: S, t_max: &[f32; PACKET], rays: u64) -> F32x8<S> {
     let mut farthest = F32x8::splat(simd, 0.0);
-    for (block, reach) in reach.as_chunks().0.iter().enumerate() {
+    for (block, t_max) in t_max.as_chunks().0.iter().enumerate() {
         let live = F32x8::mask(simd, (rays >> (block * BLOCK)) as u8);
-        farthest = F32x8::load(simd, reach).only(live).greatest(farthest);
+        farthest = F32x8::load(simd, t_max).masked(live).max(farthest);
     }
     F32x8::splat(simd, farthest.0.reduce_max())
 }
@@ -171,31 +172,32 @@ impl<S: Simd> Frustum<S> {
         // Mirror the octant into the positive one, where foremost means greatest.
         let one = F32x8::splat(simd, 1.0);
         let sign = Vec3::new(
-            one.copysign(leader.inverse.x),
-            one.copysign(leader.inverse.y),
-            one.copysign(leader.inverse.z),
+            one.copysign(leader.inv_direction.x),
+            one.copysign(leader.inv_direction.y),
+            one.copysign(leader.inv_direction.z),
         );
-        let (mut ahead, mut behind) = (leader.ahead.scaled(sign), leader.behind.scaled(sign));
-        let (mut steep, mut shallow) = (leader.inverse.abs(), leader.inverse.abs());
-        for first in set_bits(groups::<BLOCK>(rays)) {
+        let (mut entry_origin, mut exit_origin) =
+            (leader.entry_origin.component_mul(sign), leader.exit_origin.component_mul(sign));
+        let (mut steep, mut shallow) = (leader.inv_direction.abs(), leader.inv_direction.abs());
+        for first in set_bits(occupied_groups::<BLOCK>(rays)) {
             let mut ray = blocks[first / BLOCK % BLOCKS].load(simd);
             let bits = (rays >> first) as u8;
             if bits != u8::MAX {
                 let live = F32x8::mask(simd, bits);
-                ray.ahead = Vec3::select(live, ray.ahead, leader.ahead);
-                ray.behind = Vec3::select(live, ray.behind, leader.behind);
-                ray.inverse = Vec3::select(live, ray.inverse, leader.inverse);
+                ray.entry_origin = Vec3::select(live, ray.entry_origin, leader.entry_origin);
+                ray.exit_origin = Vec3::select(live, ray.exit_origin, leader.exit_origin);
+                ray.inv_direction = Vec3::select(live, ray.inv_direction, leader.inv_direction);
             }
-            ahead = ahead.greatest(ray.ahead.scaled(sign));
-            behind = behind.least(ray.behind.scaled(sign));
-            (steep, shallow) = (steep.least(ray.inverse.abs()), shallow.greatest(ray.inverse.abs()));
+            entry_origin = entry_origin.max(ray.entry_origin.component_mul(sign));
+            exit_origin = exit_origin.min(ray.exit_origin.component_mul(sign));
+            (steep, shallow) = (steep.min(ray.inv_direction.abs()), shallow.max(ray.inv_direction.abs()));
         }
         let steep = CullRay {
-            ahead: greatest_lane(simd, ahead).scaled(sign),
-            behind: -greatest_lane(simd, -behind).scaled(sign),
-            inverse: -greatest_lane(simd, -steep).scaled(sign),
+            entry_origin: greatest_lane(simd, entry_origin).component_mul(sign),
+            exit_origin: -greatest_lane(simd, -exit_origin).component_mul(sign),
+            inv_direction: -greatest_lane(simd, -steep).component_mul(sign),
         };
-        Self { steep, shallow: greatest_lane(simd, shallow).scaled(sign), limit: one }
+        Self { steep, shallow: greatest_lane(simd, shallow).component_mul(sign), limit: one }
     }
 
     /// The children of `child` that some ray in the frustum may meet.
@@ -203,15 +205,16 @@ impl<S: Simd> Frustum<S> {
     fn visit(&self, simd: S, bvh: &Bvh, child: Child, octant: Octant, rays: u64) -> Pending {
         let node = &bvh.nodes[child.index()];
         // Only distances above zero decide, and for those these are the extremes.
-        let enter = (node.near(octant).load(simd) - self.steep.ahead).scaled(self.steep.inverse);
-        let exit = (node.far(octant).load(simd) - self.steep.behind).scaled(self.shallow);
+        let enter =
+            (node.near(octant).load(simd) - self.steep.entry_origin).component_mul(self.steep.inv_direction);
+        let exit = (node.far(octant).load(simd) - self.steep.exit_origin).component_mul(self.shallow);
         let order = nibbles(simd, node.order(octant));
         let hits = !misses(permute(slab_test(enter, exit, self.limit), order));
         Pending {
             rays,
             node: child.index() as u32,
             count: hits.count_ones(),
-            slots: permute(order, packing(simd, hits)).to_array(),
+            slots: permute(order, compress_indices(simd, hits)).to_array(),
         }
     }
 }

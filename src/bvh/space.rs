@@ -1,6 +1,6 @@
 //! The single-precision space that a tree lives in.
 
-use super::{Item, Leaf};
+use super::{BuildItem, Leaf};
 use crate::math::{Bounds, Vec3, rounding};
 
 /// Every coordinate, of box or ray, moves outward by this fraction of itself. That is eight
@@ -13,26 +13,26 @@ pub const EXTENT: f64 = (1u64 << 40) as f64;
 
 /// Scene coordinates moved and scaled so that `f32` serves wherever the scene sits.
 #[derive(Clone, Copy)]
-pub struct Space {
+pub struct TreeSpace {
     pub(super) center: Vec3,
     pub(super) scale: f64,
 }
 
-impl Space {
+impl TreeSpace {
     /// For boxes within `bounds`, and most precise around `center`.
     pub fn new(bounds: Bounds, center: Vec3) -> Self {
-        let reach = Bounds { min: bounds.min - center, max: bounds.max - center }.magnitude();
-        let reach = reach.max(center.magnitude() * rounding::POSITION);
-        let usable = !bounds.is_empty() && reach.is_normal();
-        Self { center, scale: if usable { EXTENT / reach } else { 1.0 } }
+        let t_max = Bounds { min: bounds.min - center, max: bounds.max - center }.max_abs();
+        let t_max = t_max.max(center.max_abs() * rounding::POSITION);
+        let usable = !bounds.is_empty() && t_max.is_normal();
+        Self { center, scale: if usable { EXTENT / t_max } else { 1.0 } }
     }
 
     /// A box that holds every hit that double precision could report on what `bounds` holds.
-    pub fn item(&self, leaf: Leaf, bounds: Bounds) -> Item {
-        let margin = Vec3::all(4.0 * rounding::POSITION * bounds.magnitude());
+    pub fn item(&self, leaf: Leaf, bounds: Bounds) -> BuildItem {
+        let margin = Vec3::splat(4.0 * rounding::POSITION * bounds.max_abs());
         let min = (bounds.min - self.center - margin) * self.scale;
         let max = (bounds.max - self.center + margin) * self.scale;
-        Item::new(
+        BuildItem::new(
             leaf,
             (min - min.abs() * PADDING).map(|c| c as f32),
             (max + max.abs() * PADDING).map(|c| c as f32),

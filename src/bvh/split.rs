@@ -1,6 +1,6 @@
 //! Divides a set of boxes in two by the surface area heuristic.
 
-use super::extent::{Extent, Item};
+use super::aabb::{Aabb, BuildItem};
 use super::node::WIDTH;
 use crate::math::Vec3;
 
@@ -9,27 +9,27 @@ const BINS: usize = 16;
 const SAMPLE: usize = 512;
 
 /// Some items and the box around them.
-pub struct Group<'a> {
-    pub items: &'a mut [Item],
+pub struct BuildSet<'a> {
+    pub items: &'a mut [BuildItem],
     /// Its last spare lane holds the area of the largest item.
-    pub extent: Extent,
+    pub aabb: Aabb,
 }
 
-impl<'a> Group<'a> {
-    pub fn new(items: &'a mut [Item]) -> Self {
-        let mut extent = Extent::EMPTY;
+impl<'a> BuildSet<'a> {
+    pub fn new(items: &'a mut [BuildItem]) -> Self {
+        let mut aabb = Aabb::EMPTY;
         for item in &*items {
-            extent.grow(&item.0);
+            aabb.grow(&item.0);
         }
-        Self { items, extent }
+        Self { items, aabb }
     }
 
     /// Two groups, neither empty.
     pub fn split(self) -> [Self; 2] {
         let plane = best_plane(self.items);
-        let large = 0.25 * self.extent.half_area();
+        let large = 0.25 * self.aabb.half_area();
         // No plane parts a floor from what stands on it.
-        let by_size = self.extent.max[3] >= large
+        let by_size = self.aabb.max[3] >= large
             && size_cost(self.items, large) < plane.as_ref().map_or(f32::INFINITY, |plane| plane.cost);
         let count = match plane {
             _ if by_size => partition(self.items, |item| item.area() >= large),
@@ -43,8 +43,8 @@ impl<'a> Group<'a> {
 
     /// Two equal groups: for boxes that nothing tells apart, and to bound the depth.
     pub fn halve(self) -> [Self; 2] {
-        let size = |axis: usize| f64::from(self.extent.max[axis] - self.extent.min[axis]);
-        let axis = Vec3::new(size(0), size(1), size(2)).largest_axis();
+        let size = |axis: usize| f64::from(self.aabb.max[axis] - self.aabb.min[axis]);
+        let axis = Vec3::new(size(0), size(1), size(2)).max_axis();
         let half = self.items.len() / 2;
         self.items.select_nth_unstable_by(half, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
         self.split_at(half)
@@ -58,16 +58,16 @@ impl<'a> Group<'a> {
 
 #[derive(Clone, Copy)]
 struct Bin {
-    extent: Extent,
+    aabb: Aabb,
     count: u32,
 }
 
 impl Bin {
-    const EMPTY: Self = Self { extent: Extent::EMPTY, count: 0 };
+    const EMPTY: Self = Self { aabb: Aabb::EMPTY, count: 0 };
 
     #[inline(always)]
-    fn add(&mut self, extent: &Extent, count: u32) {
-        self.extent.grow(extent);
+    fn add(&mut self, aabb: &Aabb, count: u32) {
+        self.aabb.grow(aabb);
         self.count += count;
     }
 
@@ -77,25 +77,25 @@ impl Bin {
         if self.count == 0 {
             f32::INFINITY
         } else {
-            self.extent.half_area() * self.count.div_ceil(WIDTH as u32) as f32
+            self.aabb.half_area() * self.count.div_ceil(WIDTH as u32) as f32
         }
     }
 }
 
 struct Plane {
     axis: usize,
-    /// In the units of [`Extent::middle`].
+    /// In the units of [`Aabb::middle`].
     position: f32,
     cost: f32,
 }
 
-fn best_plane(items: &[Item]) -> Option<Plane> {
+fn best_plane(items: &[BuildItem]) -> Option<Plane> {
     // An odd stride does not fall in step with pairs of triangles or rows of a grid.
     let stride = (items.len() / SAMPLE) | 1;
-    let mut middles = Extent::EMPTY;
+    let mut middles = Aabb::EMPTY;
     for item in items.iter().step_by(stride) {
         let middle = item.0.middle();
-        middles.grow(&Extent { min: middle, max: middle });
+        middles.grow(&Aabb { min: middle, max: middle });
     }
     let used = BINS.min(4 + items.len() / 4);
     let density: [f32; 3] = std::array::from_fn(|axis| used as f32 / (middles.max[axis] - middles.min[axis]));
@@ -112,12 +112,12 @@ fn best_plane(items: &[Item]) -> Option<Plane> {
     for (axis, bins) in bins.iter().enumerate() {
         let (mut above, mut costs_above) = (Bin::EMPTY, [0.0; BINS]);
         for bin in (1..used).rev() {
-            above.add(&bins[bin].extent, bins[bin].count);
+            above.add(&bins[bin].aabb, bins[bin].count);
             costs_above[bin] = above.cost();
         }
         let mut below = Bin::EMPTY;
         for bin in 1..used {
-            below.add(&bins[bin - 1].extent, bins[bin - 1].count);
+            below.add(&bins[bin - 1].aabb, bins[bin - 1].count);
             let cost = below.cost() + costs_above[bin];
             if cost < best.cost {
                 best = Plane { axis, position: middles.min[axis] + bin as f32 / density[axis], cost };
@@ -127,7 +127,7 @@ fn best_plane(items: &[Item]) -> Option<Plane> {
     best.cost.is_finite().then_some(best)
 }
 
-fn size_cost(items: &[Item], large: f32) -> f32 {
+fn size_cost(items: &[BuildItem], large: f32) -> f32 {
     let mut sides = [Bin::EMPTY; 2];
     for item in items {
         sides[usize::from(item.area() >= large)].add(&item.0, 1);
@@ -136,7 +136,7 @@ fn size_cost(items: &[Item], large: f32) -> f32 {
 }
 
 /// Moves the chosen items to the front, without a branch to mispredict, and counts them.
-fn partition(items: &mut [Item], chosen: impl Fn(&Item) -> bool) -> usize {
+fn partition(items: &mut [BuildItem], chosen: impl Fn(&BuildItem) -> bool) -> usize {
     let mut count = 0;
     for index in 0..items.len() {
         let first = chosen(&items[index]);

@@ -8,17 +8,17 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::cull::{CullRays, Limits};
+use super::cull::{CullRays, RayLimits};
 use super::node::{Child, INDEX_BITS, Octant, WIDTH, misses, slab_test};
-use super::{Bvh, Leaves, Pairs};
-use crate::math::lanes::{F32x8, nibbles, packing, permute};
+use super::{Bvh, LeafIntersector, Pairs};
+use crate::math::lanes::{F32x8, compress_indices, nibbles, permute};
 use crate::math::{Mask, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, boxed};
+use crate::rays::{BATCH, BLOCK, PACKET, boxed_array};
 
 /// The most subtrees that a ray starts a run with.
-const HEAD_START: usize = 16;
+const MAX_DEFERRED: usize = 16;
 /// Entries below each stack that end its ray, so that a pop can look at eight at once.
-const FLOOR: usize = WIDTH;
+const SENTINELS: usize = WIDTH;
 
 /// A subtree that a packet left to the rays `first + i`, for each bit `i` of `rays`.
 #[derive(Clone, Copy)]
@@ -66,9 +66,10 @@ impl Queue {
         {
             let children = i32x8::load_array_ref(simd, children);
             let chosen = (children >> INDEX_BITS & 15).simd_eq(kind as i32).bits();
-            let (packing, at) = (packing(simd, chosen), count % BATCH);
-            permute(i32x8::load_array_ref(simd, rays), packing).store_slice(&mut self.rays[at..at + WIDTH]);
-            permute(children, packing).store_slice(&mut self.children[at..at + WIDTH]);
+            let (compress_indices, at) = (compress_indices(simd, chosen), count % BATCH);
+            permute(i32x8::load_array_ref(simd, rays), compress_indices)
+                .store_slice(&mut self.rays[at..at + WIDTH]);
+            permute(children, compress_indices).store_slice(&mut self.children[at..at + WIDTH]);
             count += chosen.count_ones() as usize;
         }
         self.count = count;
@@ -87,7 +88,7 @@ impl Queue {
                 .simd_eq(Child::NONE.0)
                 .bits();
             let (rays, at) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
-            permute(rays, packing(simd, going)).store_slice(&mut self.rays[at..at + WIDTH]);
+            permute(rays, compress_indices(simd, going)).store_slice(&mut self.rays[at..at + WIDTH]);
             count += going.count_ones() as usize;
         }
         self.count = count;
@@ -101,7 +102,7 @@ impl Default for Stream {
             children: Vec::new(),
             distances: Vec::new(),
             stride: 0,
-            tops: boxed(),
+            tops: boxed_array(),
             active: Box::default(),
             selected: Box::default(),
         }
@@ -116,12 +117,12 @@ impl Stream {
 
     /// Traces everything that was deferred.
     #[inline(always)]
-    pub fn finish<S: Simd, L: Leaves<S>>(
+    pub fn finish<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
         bvh: &Bvh,
         rays: &CullRays,
-        limits: &mut Limits,
+        limits: &mut RayLimits,
         leaves: &mut L,
     ) {
         while !self.deferred.is_empty() {
@@ -145,11 +146,11 @@ impl Stream {
     /// Makes sure of an empty stack for each of `rays`.
     fn reserve(&mut self, depth: usize, rays: usize) {
         // An odd number of cache lines spreads the stacks over the cache's sets.
-        let stride = ((FLOOR + HEAD_START + (WIDTH - 1) * depth + WIDTH).div_ceil(16) | 1) * 16;
+        let stride = ((SENTINELS + MAX_DEFERRED + (WIDTH - 1) * depth + WIDTH).div_ceil(16) | 1) * 16;
         if stride > self.stride {
             (self.stride, self.children, self.distances) = (stride, Vec::new(), Vec::new());
             for (ray, top) in self.tops.iter_mut().enumerate() {
-                *top = (ray * stride + FLOOR) as u32;
+                *top = (ray * stride + SENTINELS) as u32;
             }
         }
         let length = self.children.len().max(rays * self.stride);
@@ -166,8 +167,8 @@ impl Stream {
             for bit in set_bits(std::mem::take(&mut deferred.rays)) {
                 let ray = (deferred.first as usize + bit) % BATCH;
                 let top = self.tops[ray] as usize;
-                let height = top - (ray * self.stride + FLOOR);
-                if height == HEAD_START {
+                let height = top - (ray * self.stride + SENTINELS);
+                if height == MAX_DEFERRED {
                     deferred.rays |= 1 << bit;
                     overflowed = true;
                     continue;
@@ -184,23 +185,23 @@ impl Stream {
 
     /// Takes each active ray's next child within reach off its stack.
     #[inline(always)]
-    fn pop<S: Simd>(&mut self, simd: S, limits: &Limits, ordered: bool) {
+    fn pop<S: Simd>(&mut self, simd: S, limits: &RayLimits, ordered: bool) {
         let (children, distances, stride) = (&self.children[..], &self.distances[..], self.stride);
-        let (tops, reaches, active) = (&mut *self.tops, &*limits.reach, &mut *self.active);
+        let (tops, t_maxes, active) = (&mut *self.tops, &*limits.t_max, &mut *self.active);
         let count = active.count.min(BATCH);
         for (&ray, next) in active.rays[..count].iter().zip(&mut active.children) {
             let ray = ray as usize % BATCH;
-            let (reach, mut top) = (reaches[ray].to_bits() as i32, tops[ray] as usize);
+            let (t_max, mut top) = (t_maxes[ray].to_bits() as i32, tops[ray] as usize);
             if ordered {
                 loop {
-                    let beyond = i32x8::from_slice(simd, &distances[top - WIDTH..top]).simd_gt(reach).bits();
+                    let beyond = i32x8::from_slice(simd, &distances[top - WIDTH..top]).simd_gt(t_max).bits();
                     top -= beyond.leading_ones() as usize;
                     if beyond != u8::MAX {
                         break;
                     }
                 }
             } else {
-                top = std::hint::select_unpredictable(reach < 0, ray * stride + FLOOR, top);
+                top = std::hint::select_unpredictable(t_max < 0, ray * stride + SENTINELS, top);
             }
             *next = children[top - 1];
             tops[ray] = top as u32 - u32::from(*next != Child::NONE.0);
@@ -210,25 +211,32 @@ impl Stream {
 
     /// Tests the selected nodes, and stacks the children that are hit.
     #[inline(always)]
-    fn visit_nodes<S: Simd>(&mut self, simd: S, bvh: &Bvh, rays: &CullRays, limits: &Limits, ordered: bool) {
+    fn visit_nodes<S: Simd>(
+        &mut self,
+        simd: S,
+        bvh: &Bvh,
+        rays: &CullRays,
+        limits: &RayLimits,
+        ordered: bool,
+    ) {
         let (children, distances, tops) = (&mut self.children[..], &mut self.distances[..], &mut *self.tops);
-        let (nodes, blocks, octants, reaches) =
-            (&bvh.nodes[..], &*rays.blocks, rays.octants.as_flattened(), &*limits.reach);
+        let (nodes, blocks, octants, t_maxes) =
+            (&bvh.nodes[..], &*rays.blocks, rays.octants.as_flattened(), &*limits.t_max);
         for (&ray, &child) in self.selected.rays[..self.selected.count].iter().zip(&self.selected.children) {
             let (ray, node) = (ray as usize % BATCH, &nodes[Child(child).index()]);
             let (octant, top) = (Octant(octants[ray]), tops[ray] as usize);
             let (near, far) = (node.near(octant).load(simd), node.far(octant).load(simd));
             let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).distances(near, far);
-            let mut entries = slab_test(enter, exit, F32x8::splat(simd, reaches[ray]));
+            let mut entries = slab_test(enter, exit, F32x8::splat(simd, t_maxes[ray]));
             let mut found = i32x8::load_array_ref(simd, &node.children);
             if ordered {
                 let order = nibbles(simd, node.order(octant));
                 (entries, found) = (permute(entries, order), permute(found, order));
             }
             let hits = !misses(entries);
-            permute(found, packing(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
+            permute(found, compress_indices(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
             if ordered {
-                permute(entries, packing(simd, hits)).store_slice(&mut distances[top..top + WIDTH]);
+                permute(entries, compress_indices(simd, hits)).store_slice(&mut distances[top..top + WIDTH]);
             }
             tops[ray] = top as u32 + hits.count_ones();
         }

@@ -1,6 +1,6 @@
 //! Lists the leaves along one ray, for queries that need them all.
 
-use super::cull::{CullRay, reach};
+use super::cull::{CullRay, scaled_t_max};
 use super::node::{Child, Octant, misses, slab_test};
 use super::{Bvh, Leaf};
 use crate::math::lanes::{F32x8, F64x8, Simd, SimdLevel, with_simd};
@@ -17,9 +17,9 @@ impl Bvh {
     fn walk<S: Simd>(&self, simd: S, ray: &Ray, far: f64, found: &mut Vec<Leaf>) {
         let Some(root) = self.root else { return };
         let like = F64x8::splat(simd, 0.0);
-        let ray = Ray { origin: ray.origin.spread(like), direction: ray.direction.spread(like) };
+        let ray = Ray { origin: ray.origin.broadcast(like), direction: ray.direction.broadcast(like) };
         let (ray, skipped) = CullRay::new(&self.space, &ray);
-        let limit = F32x8::splat(simd, reach(far, skipped.lane(0), self.space.scale) as f32);
+        let limit = F32x8::splat(simd, scaled_t_max(far, skipped.lane(0), self.space.scale) as f32);
         let [x, y, z] = ray.descending();
         let octant = Octant(x & 1 | y & 2 | z & 4);
 

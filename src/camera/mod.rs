@@ -29,10 +29,10 @@ impl Camera {
     pub fn ray<R: Real>(&self, x: R, y: R) -> Ray<R> {
         let across = (x - x.constant(self.half_width)).times(self.pixel);
         let above = (y.constant(self.half_height) - y).times(self.pixel);
-        let offset = self.right.spread(x) * across + self.up.spread(x) * above;
-        let (origin, forward) = (self.origin.spread(x), self.forward.spread(x));
+        let offset = self.right.broadcast(x) * across + self.up.broadcast(x) * above;
+        let (origin, forward) = (self.origin.broadcast(x), self.forward.broadcast(x));
         if self.perspective {
-            Ray { origin, direction: (forward + offset).unit() }
+            Ray { origin, direction: (forward + offset).normalize() }
         } else {
             Ray { origin: origin + offset, direction: forward }
         }
@@ -45,10 +45,10 @@ impl Camera {
     /// The ray from a point of the lens to where `ray` is in focus.
     #[inline(always)]
     pub fn through_lens<R: Real>(&self, ray: &Ray<R>, pair: [R; 2]) -> Ray<R> {
-        let [x, y] = warp::disk(pair);
-        let offset = (self.right.spread(x) * x + self.up.spread(x) * y) * x.constant(self.lens_radius);
-        let sharp = ray.direction * (x.constant(self.focus) / ray.direction.dot(self.forward.spread(x)));
-        Ray { origin: ray.origin + offset, direction: (sharp - offset).unit() }
+        let [x, y] = warp::concentric_disk(pair);
+        let offset = (self.right.broadcast(x) * x + self.up.broadcast(x) * y) * x.constant(self.lens_radius);
+        let sharp = ray.direction * (x.constant(self.focus) / ray.direction.dot(self.forward.broadcast(x)));
+        Ray { origin: ray.origin + offset, direction: (sharp - offset).normalize() }
     }
 
     /// The middle of its lens or film.

@@ -16,10 +16,10 @@ impl Camera {
         reach: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
     ) -> Self {
         let empty = !subject.is_finite() || subject.size() == Vec3::ZERO;
-        let subject = if empty { Bounds::around(Vec3::ZERO, Vec3::all(1.0)) } else { subject };
+        let subject = if empty { Bounds::around(Vec3::ZERO, Vec3::splat(1.0)) } else { subject };
         let at = view.at.unwrap_or(subject.center());
         let forward = match view.from {
-            Some(from) => (at - from).direction().unwrap_or(-Vec3::Z),
+            Some(from) => (at - from).try_normalize().unwrap_or(-Vec3::Z),
             None => -three_quarter_view(view.up),
         };
         let right = right_of(forward, view.up);
@@ -33,7 +33,7 @@ impl Camera {
         let aimed = Self {
             origin: at,
             right,
-            up: right.cross(forward).unit(),
+            up: right.cross(forward).normalize(),
             forward,
             perspective,
             pixel: span / f64::from(height),
@@ -43,7 +43,7 @@ impl Camera {
             focus: 0.0,
         };
         let reach = |sides: [Vec3; 5]| {
-            if empty { sides.map(|side| subject.reach(at, side)) } else { reach(at, sides) }
+            if empty { sides.map(|side| subject.support(at, side)) } else { reach(at, sides) }
         };
         let mut origin = view.from.unwrap_or_else(|| aimed.step_back(subject, reach, view.at.is_none()));
         let Self { mut forward, mut up, .. } = aimed;
@@ -76,11 +76,11 @@ impl Camera {
 /// Looking along `up` picks another up.
 fn right_of(forward: Vec3, up: Vec3) -> Vec3 {
     let usable = |up: Vec3| Some(forward.cross(up)).filter(|right| right.length() > 1e-12);
-    [up, Vec3::Z * forward.y.signum(), Vec3::Y].into_iter().find_map(usable).unwrap_or(Vec3::X).unit()
+    [up, Vec3::Z * forward.y.signum(), Vec3::Y].into_iter().find_map(usable).unwrap_or(Vec3::X).normalize()
 }
 
 /// From the front, to the right and above. The front is +Z, or −Y in a world whose up is Z.
 fn three_quarter_view(up: Vec3) -> Vec3 {
-    let right = up.cross(if up.z.abs() > 0.9 { -Vec3::Y } else { Vec3::Z }).unit();
-    (right * 0.52 + up * 0.42 + right.cross(up) * 0.75).unit()
+    let right = up.cross(if up.z.abs() > 0.9 { -Vec3::Y } else { Vec3::Z }).normalize();
+    (right * 0.52 + up * 0.42 + right.cross(up) * 0.75).normalize()
 }

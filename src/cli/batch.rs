@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::film::Image;
 use crate::integrator::RayCounts;
 use crate::parallel::{self, InOrder};
-use crate::render::Job;
+use crate::render::RenderJob;
 use crate::scene::{MeshFormat, RenderOptions, Scene, SceneFormat};
 
 /// A scene above either of these keeps all cores busy by itself.
@@ -40,7 +40,7 @@ impl<'a> Batch<'a> {
     }
 
     /// The job for one of the scenes, with errors that name it.
-    pub fn job<'s>(&self, path: &Path, scene: &'s Scene) -> Result<Job<'s>, Error> {
+    pub fn job<'s>(&self, path: &Path, scene: &'s Scene) -> Result<RenderJob<'s>, Error> {
         scene.job(self.options).map_err(|error| naming(path, error))
     }
 
@@ -62,7 +62,7 @@ impl<'a> Batch<'a> {
         self.bar.suspend(print)
     }
 
-    pub fn render(&self, job: &Job) -> (Image, RayCounts) {
+    pub fn render(&self, job: &RenderJob) -> (Image, RayCounts) {
         if self.is_shown() { job.run(&|pixels| self.advance(pixels)) } else { job.run(&|_| ()) }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Batch<'a> {
             // Each thread takes scenes until any meets a large one, which waits for the rest to end.
             let pause = AtomicBool::new(false);
             let workers = self.scenes.len() - next.load(Relaxed);
-            let large = parallel::share_out(workers, |_| {
+            let large = parallel::distribute(workers, |_| {
                 while !pause.load(Relaxed) {
                     let index =
                         Some(next.fetch_add(1, Relaxed)).filter(|&index| index < self.scenes.len())?;

@@ -11,7 +11,7 @@ use super::{Status, console};
 use crate::error::{Diagnostic, Error};
 use crate::output::Format;
 use crate::output::part::{Header, Part, Provenance};
-use crate::render::Strip;
+use crate::render::TileStrip;
 use crate::text::ranges;
 
 #[derive(clap::Args)]
@@ -43,19 +43,19 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
     let mut strips: Vec<_> = parts
         .iter()
         .map(|Part { strip, .. }| if linear { &strip.linear } else { &strip.developed })
-        .map(|bytes| bytes.chunks(Strip::tile_bytes(layout)))
+        .map(|bytes| bytes.chunks(TileStrip::tile_bytes(layout)))
         .collect();
     destination::write(output, encoder, playback, |frame| {
         let numbers = parts.iter().map(|part| part.header.tiles[frame as usize].iter().copied());
         let mut tiles: Vec<_> =
             numbers.zip(&mut strips).flat_map(|(numbers, strip)| numbers.zip(strip)).collect();
         tiles.sort_unstable_by_key(|&(number, _)| number);
-        if !tiles.iter().map(|&(number, _)| number as usize).eq(0..Strip::tile_count(region, size)) {
+        if !tiles.iter().map(|&(number, _)| number as usize).eq(0..TileStrip::tile_count(region, size)) {
             return Err(Error::new(
                 "the parts do not hold each tile once: different builds of raytrace made them",
             ));
         }
-        Ok(Strip::assemble(region, size, layout, tiles.into_iter()))
+        Ok(TileStrip::assemble(region, size, layout, tiles.into_iter()))
     })?;
     if !quiet {
         let (output, [width, height]) = (output.display(), region.size());

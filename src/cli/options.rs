@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::frames::Selection;
 use crate::film::{Precision, Region};
-use crate::integrator::Method;
+use crate::integrator::IntegratorKind;
 use crate::limits;
 use crate::math::lanes::SimdLevel;
 use crate::render::Aov;
@@ -68,8 +68,8 @@ pub struct Picture {
     overrides: Overrides,
 
     /// How light is followed: whitted for a quick figure, path for a photograph
-    #[arg(long, value_name = "NAME", value_parser = named(&Method::ALL, Method::name))]
-    integrator: Option<Method>,
+    #[arg(long, value_name = "NAME", value_parser = named(&IntegratorKind::ALL, IntegratorKind::name))]
+    integrator: Option<IntegratorKind>,
 
     /// Chooses the sample positions
     #[arg(long, value_name = "N")]

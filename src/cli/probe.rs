@@ -59,9 +59,9 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
                 arguments.scene.display()
             )));
         }
-        rays.push(job.stage.camera.ray(f64::from(x) + 0.5, f64::from(y) + 0.5));
+        rays.push(job.scene.camera.ray(f64::from(x) + 0.5, f64::from(y) + 0.5));
     }
-    let hits = rays.chunks(1 << 16).flat_map(|rays| cast(job.stage.world, rays, job.simd));
+    let hits = rays.chunks(1 << 16).flat_map(|rays| cast(job.scene.world, rays, job.simd));
     console::print_json(hits.map(|details| Line { hit: details.is_some(), details }))?;
     Ok(Status::Done)
 }

@@ -58,9 +58,9 @@ impl Layout {
     /// Encodes a run of linear pixels, brightened by `gain`. The colours are premultiplied by
     /// `alphas`, which are read only if this layout has alpha.
     #[inline(always)]
-    pub fn develop(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
+    pub fn encode(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
         if self != Self::PLAIN || tonemap != Tonemap::Clamp {
-            return self.develop_in_full(colors, alphas, gain, tonemap, bytes);
+            return self.encode_general(colors, alphas, gain, tonemap, bytes);
         }
         let srgb = &*SRGB;
         for (pixel, color) in bytes.as_chunks_mut().0.iter_mut().zip(colors) {
@@ -69,14 +69,7 @@ impl Layout {
     }
 
     #[inline(never)]
-    fn develop_in_full(
-        self,
-        colors: &[Color],
-        alphas: &[f32],
-        gain: f32,
-        tonemap: Tonemap,
-        bytes: &mut [u8],
-    ) {
+    fn encode_general(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
         for ((pixel, &color), &alpha) in bytes.chunks_exact_mut(self.pixel_bytes()).zip(colors).zip(alphas) {
             let (color, alpha) = (color * gain, if self.alpha { alpha } else { 1.0 });
             let straight =

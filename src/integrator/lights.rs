@@ -1,8 +1,8 @@
 //! Which lights to sample at a point, and what they give it.
 
-use super::work::Colors;
-use super::{Method, Stage};
-use crate::light::{Incident, Light, Pick};
+use super::state::Colors;
+use super::{IntegratorKind, RenderScene};
+use crate::light::{IncidentLight, Light, SampledLight};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
 use crate::rays::BLOCK;
@@ -11,7 +11,7 @@ use crate::rays::BLOCK;
 const FEW: usize = 4;
 
 /// A light for each of eight points.
-pub struct Choice<'a> {
+pub struct LightChoice<'a> {
     lights: &'a [Light],
     indices: [usize; BLOCK],
     /// How many lights each stands for.
@@ -19,11 +19,11 @@ pub struct Choice<'a> {
     lanes: u8,
 }
 
-impl Stage<'_> {
+impl RenderScene<'_> {
     /// How many lights are sampled for each point.
     #[inline(always)]
     pub(super) fn light_rounds(&self) -> usize {
-        if self.method == Method::Path { self.lights.len().min(FEW) } else { self.lights.len() }
+        if self.method == IntegratorKind::Path { self.lights.len().min(FEW) } else { self.lights.len() }
     }
 
     /// The lights for the points in `lanes`. `even` is asked for only where there is a choice.
@@ -34,16 +34,17 @@ impl Stage<'_> {
         point: Vec3<F64x8<S>>,
         lanes: u8,
         even: impl FnOnce() -> F32x8<S>,
-    ) -> Choice<'_> {
+    ) -> LightChoice<'_> {
         let mut choice =
-            Choice { lights: &self.lights, indices: [round; BLOCK], weights: [1.0; BLOCK], lanes };
+            LightChoice { lights: &self.lights, indices: [round; BLOCK], weights: [1.0; BLOCK], lanes };
         if self.light_rounds() < self.lights.len() {
             let (points, even) = (point.arrays(), even().array());
             for lane in set_bits(lanes) {
-                let Pick { light, chance, .. } = self
+                let SampledLight { light, probability, .. } = self
                     .light_tree
-                    .pick(points.get(lane), (round as f64 + f64::from(even[lane])) / FEW as f64);
-                (choice.indices[lane], choice.weights[lane]) = (light, (1.0 / (FEW as f64 * chance)) as f32);
+                    .sample(points.get(lane), (round as f64 + f64::from(even[lane])) / FEW as f64);
+                (choice.indices[lane], choice.weights[lane]) =
+                    (light, (1.0 / (FEW as f64 * probability)) as f32);
             }
         }
         choice
@@ -51,35 +52,35 @@ impl Stage<'_> {
 
     /// A point of `light` as seen from `point`, and the colour that fog lets arrive from it.
     #[inline(always)]
-    pub(super) fn arriving<S: Simd>(
+    pub(super) fn sample_light<S: Simd>(
         &self,
         simd: S,
         light: &Light,
         point: Vec3<F64x8<S>>,
         [u, v]: [F32x8<S>; 2],
-    ) -> Arrival<S> {
-        let Incident { direction, distance, strength } = light.sample(point, [u.widen(), v.widen()]);
+    ) -> LightSample<S> {
+        let IncidentLight { direction, distance, strength } = light.sample(point, [u.widen(), v.widen()]);
         let (ray, mut strength) = (Ray { origin: point, direction }, strength.narrow());
         if let Some(fog) = &self.fog {
             strength = strength * fog.transmittance(&ray, distance);
         }
-        Arrival { ray, distance, color: light.color.splat(simd) * strength }
+        LightSample { ray, distance, color: light.color.to_lanes(simd) * strength }
     }
 }
 
 /// A shadow ray toward a light, and the light's colour at its origin.
 #[derive(Clone, Copy)]
-pub struct Arrival<S: Simd> {
+pub struct LightSample<S: Simd> {
     pub ray: Ray<F64x8<S>>,
     pub distance: F64x8<S>,
     pub color: Colors<S>,
 }
 
-impl Choice<'_> {
+impl LightChoice<'_> {
     /// Takes each lane from what `sample` gives for that lane's light. There must be a lane.
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, simd: S, sample: impl Fn(&Light) -> Arrival<S>) -> Arrival<S> {
-        let (mut left, mut merged) = (self.lanes, None::<Arrival<S>>);
+    pub fn sample<S: Simd>(&self, simd: S, sample: impl Fn(&Light) -> LightSample<S>) -> LightSample<S> {
+        let (mut left, mut merged) = (self.lanes, None::<LightSample<S>>);
         loop {
             let index = self.indices[left.trailing_zeros() as usize % BLOCK];
             let bits = (0..BLOCK).fold(0, |bits, lane| bits | u8::from(self.indices[lane] == index) << lane);
@@ -92,7 +93,7 @@ impl Choice<'_> {
             }
             (left, merged) = (left & !bits, Some(new));
             if left == 0 {
-                return Arrival { color: new.color * F32x8::load(simd, &self.weights), ..new };
+                return LightSample { color: new.color * F32x8::load(simd, &self.weights), ..new };
             }
         }
     }

@@ -1,27 +1,27 @@
 //! Turns eye rays into colours.
 
 mod counts;
-mod glow;
+mod in_scattering;
 mod lights;
 mod path;
+mod scene;
 mod seeds;
-mod stage;
+mod state;
 mod surface;
-mod wave;
+mod wavefront;
 mod whitted;
-mod work;
 
 pub use counts::RayCounts;
-pub use stage::{Method, Occlusion, Stage};
+pub use scene::{IntegratorKind, Occlusion, RenderScene};
 
 use crate::math::Vec3;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::rays::BLOCK;
 use path::PathTracer;
-use seeds::Purpose;
-use wave::Wave;
+use seeds::Dimension;
+use state::IntegratorState;
+use wavefront::Wavefront;
 use whitted::Whitted;
-use work::Work;
 
 /// Eight samples of the image.
 #[derive(Clone, Copy, Default)]
@@ -48,60 +48,65 @@ pub struct ColorBlock {
 /// One thread's means to turn samples into colours. A sample's colour does not depend on which
 /// others are traced with it.
 pub struct Integrator<'a> {
-    work: Work<'a>,
-    eye: Wave,
-    engine: Engine,
+    state: IntegratorState<'a>,
+    eye: Wavefront,
+    algorithm: Algorithm,
     noisy: bool,
 }
 
-enum Engine {
+enum Algorithm {
     Whitted(Whitted),
     Path(PathTracer),
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(stage: &'a Stage<'a>) -> Self {
-        let engine = match stage.method {
-            Method::Whitted => Engine::Whitted(Whitted::new()),
-            Method::Path => Engine::Path(PathTracer::default()),
+    pub fn new(scene: &'a RenderScene<'a>) -> Self {
+        let algorithm = match scene.method {
+            IntegratorKind::Whitted => Algorithm::Whitted(Whitted::new()),
+            IntegratorKind::Path => Algorithm::Path(PathTracer::default()),
         };
-        Self { work: Work::new(stage), eye: Wave::default(), engine, noisy: stage.is_noisy() }
+        Self {
+            state: IntegratorState::new(scene),
+            eye: Wavefront::default(),
+            algorithm,
+            noisy: scene.is_noisy(),
+        }
     }
 
     /// Of all that it has traced.
     pub fn counts(&self) -> RayCounts {
-        self.work.counts
+        self.state.counts
     }
 
     /// Takes up to a batch of samples.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {
-        let stage = self.work.stage;
+        let scene = self.state.scene;
         self.eye.clear(1);
         for (index, block) in samples.iter().enumerate() {
-            let mut ray = stage.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
+            let mut ray = scene.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
             if self.noisy {
-                self.work.seeds.set(index, block, stage.seed);
-                if stage.camera.has_lens() {
+                self.state.seeds.set(index, block, scene.seed);
+                if scene.camera.has_lens() {
                     let [u, v] = self
-                        .work
+                        .state
                         .seeds
-                        .dice(simd, &wave::numbered(index))
-                        .pair(Purpose::Lens.dimension(0, 0));
-                    ray = stage.camera.through_lens(&ray, [u.widen(), v.widen()]);
+                        .sampler(simd, &wavefront::numbered(index))
+                        .get_2d(Dimension::Lens.index(0, 0));
+                    ray = scene.camera.through_lens(&ray, [u.widen(), v.widen()]);
                 }
             }
             self.eye.push_eye_rays(simd, &ray, block.live);
         }
-        match &mut self.engine {
-            Engine::Whitted(whitted) => whitted.trace(simd, &mut self.work, &mut self.eye),
-            Engine::Path(path) => path.trace(simd, &mut self.work, &mut self.eye),
+        match &mut self.algorithm {
+            Algorithm::Whitted(whitted) => whitted.trace(simd, &mut self.state, &mut self.eye),
+            Algorithm::Path(path) => path.trace(simd, &mut self.state, &mut self.eye),
         }
-        let colors = &mut self.work.colors[..samples.len()];
+        let colors = &mut self.state.colors[..samples.len()];
         // Absurd intensities can overflow. NaN becomes 0, and a pixel's samples have a finite sum.
-        let (zero, cap) = (Vec3::all(F32x8::splat(simd, 0.0)), Vec3::all(F32x8::splat(simd, 1e18)));
+        let (zero, cap) = (Vec3::splat(F32x8::splat(simd, 0.0)), Vec3::splat(F32x8::splat(simd, 1e18)));
         for block in colors.iter_mut() {
-            block.color = block.color.load(simd).greatest(zero).least(cap).arrays();
+            block.color = block.color.load(simd).max(zero).min(cap).arrays();
         }
         colors
     }

@@ -2,19 +2,19 @@
 
 use super::SampleBlock;
 use crate::math::lanes::Simd;
-use crate::rays::{BATCH, BLOCK, boxed};
-use crate::sampling::{Dice, pixel_key};
+use crate::rays::{BATCH, BLOCK, boxed_array};
+use crate::sampling::{Sampler, pixel_key};
 
 /// What random numbers are for. With the depth and an index, it names a dimension of a path.
 #[derive(Clone, Copy)]
-pub enum Purpose {
+pub enum Dimension {
     Lens,
     Bounce,
-    Fate,
+    LobeAndRoulette,
     Light,
     LightChoice,
     Emitter,
-    Sky,
+    Background,
     Occlusion,
     FogStep,
     FogLight,
@@ -22,26 +22,26 @@ pub enum Purpose {
     FogDistance,
 }
 
-impl Purpose {
+impl Dimension {
     #[inline(always)]
-    pub fn dimension(self, depth: u32, index: usize) -> u32 {
+    pub fn index(self, depth: u32, index: usize) -> u32 {
         ((index as u32) << 11 | depth) << 4 | self as u32
     }
 }
 
 /// What tells each sample's random numbers from the others'.
-pub struct Seeds {
+pub struct SamplerSeeds {
     keys: Box<[u32; BATCH]>,
     numbers: Box<[u32; BATCH]>,
 }
 
-impl Default for Seeds {
+impl Default for SamplerSeeds {
     fn default() -> Self {
-        Self { keys: boxed(), numbers: boxed() }
+        Self { keys: boxed_array(), numbers: boxed_array() }
     }
 }
 
-impl Seeds {
+impl SamplerSeeds {
     #[inline(always)]
     pub fn set(&mut self, index: usize, block: &SampleBlock, seed: u64) {
         self.keys.as_chunks_mut::<BLOCK>().0[index] =
@@ -50,8 +50,8 @@ impl Seeds {
     }
 
     #[inline(always)]
-    pub fn dice<S: Simd>(&self, simd: S, samples: &[u16; BLOCK]) -> Dice<S> {
+    pub fn sampler<S: Simd>(&self, simd: S, samples: &[u16; BLOCK]) -> Sampler<S> {
         let of = |list: &[u32; BATCH]| samples.map(|sample| list[usize::from(sample) % BATCH]);
-        Dice::new(simd, of(&self.keys), of(&self.numbers))
+        Sampler::new(simd, of(&self.keys), of(&self.numbers))
     }
 }

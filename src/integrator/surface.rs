@@ -1,13 +1,13 @@
 //! Describes the surfaces that a wave has hit, eight at a time.
 
-use super::Stage;
+use super::RenderScene;
 use crate::color::Color;
 use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
-use crate::shape::{Facet, Smooth};
+use crate::shape::{ShadingNormal, SurfaceGeometry};
 use crate::texture::Footprint;
-use crate::world::{Nearest, Style};
+use crate::world::{ClosestHits, Style};
 
 /// What is looked up hit by hit. Lanes without a hit hold anything.
 #[derive(Clone, Copy, Default)]
@@ -17,7 +17,7 @@ pub struct SurfaceBlock {
     magnitude: [f64; BLOCK],
     /// The shading normal, in the lanes set in `smooth`.
     shading: Vec3<[f64; BLOCK]>,
-    rise: [f64; BLOCK],
+    terminator_offset: [f64; BLOCK],
     pub color: Vec3<[f32; BLOCK]>,
     pub material: [u32; BLOCK],
     smooth: u8,
@@ -25,14 +25,14 @@ pub struct SurfaceBlock {
 }
 
 /// The geometry of eight hits.
-pub struct Surfaces<S: Simd> {
+pub struct SurfaceFrames<S: Simd> {
     pub point: Vec3<F64x8<S>>,
     /// From the point to one that is surely on the ray's side of the surface.
-    pub lift: Vec3<F64x8<S>>,
+    pub offset: Vec3<F64x8<S>>,
     /// The unit shading normal, on the ray's side.
     pub normal: Vec3<F64x8<S>>,
-    /// [`Smooth::rise`] along that normal, if any lane has one.
-    pub rise: Option<F64x8<S>>,
+    /// [`ShadingNormal::terminator_offset`] along that normal, if any lane has one.
+    pub terminator_offset: Option<F64x8<S>>,
     /// Where the ray comes from outside the solid, or from the front.
     pub front: u8,
 }
@@ -43,13 +43,13 @@ impl SurfaceBlock {
     pub fn fill<S: Simd>(
         &mut self,
         simd: S,
-        stage: &Stage,
+        scene: &RenderScene,
         rays: &RayBlock,
-        travelled: &[f64; BLOCK],
-        nearest: &Nearest,
+        path_length: &[f64; BLOCK],
+        closest: &ClosestHits,
         index: usize,
     ) {
-        let distances = &nearest.distances.as_chunks::<BLOCK>().0[index];
+        let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
         (self.hit, self.smooth) = (t.less(t.infinity()).bits() & rays.live, 0);
         if self.hit == 0 {
@@ -59,21 +59,21 @@ impl SurfaceBlock {
         for lane in set_bits(self.hit) {
             let lane = lane % BLOCK;
             let (ray, t, number) = (rays.get(lane), distances[lane], index * BLOCK + lane);
-            match stage
+            match scene
                 .world
-                .primitive(nearest.leaf(number))
-                .map(|(shape, style)| (shape, style, stage.world.material(style.material)))
+                .primitive(closest.leaf(number))
+                .map(|(shape, style)| (shape, style, scene.world.material(style.material)))
             {
-                Some((shape, style, material)) if !material.is_patterned() => {
+                Some((shape, style, material)) if !material.is_textured() => {
                     self.set(
                         lane,
-                        shape.facet(&ray, t),
-                        shape.smooth(ray.at(t)),
+                        shape.geometry_at(&ray, t),
+                        shape.shading_normal(ray.at(t)),
                         style,
                         style.color.unwrap_or(material.color),
                     );
                 }
-                _ => self.fill_in_full(stage, nearest, number, &ray, travelled[lane]),
+                _ => self.fill_in_full(scene, closest, number, &ray, path_length[lane]),
             }
             last = self.material[lane];
         }
@@ -85,61 +85,87 @@ impl SurfaceBlock {
 
     /// For textures, solids and instances.
     #[inline(never)]
-    fn fill_in_full(&mut self, stage: &Stage, nearest: &Nearest, number: usize, ray: &Ray, travelled: f64) {
-        let t = nearest.distances[number];
-        let contact = stage.world.contact(nearest.target(number), ray, t);
-        let material = stage.world.material(contact.style.material);
-        let (mut shading, mut color) = (contact.smooth(), contact.style.color.unwrap_or(material.color));
-        if material.is_patterned() {
-            let normal = contact.facet.unit_normal(ray);
+    fn fill_in_full(
+        &mut self,
+        scene: &RenderScene,
+        closest: &ClosestHits,
+        number: usize,
+        ray: &Ray,
+        path_length: f64,
+    ) {
+        let t = closest.distances[number];
+        let interaction = scene.world.interaction(closest.hit_id(number), ray, t);
+        let material = scene.world.material(interaction.style.material);
+        let (mut shading, mut color) =
+            (interaction.shading_normal(), interaction.style.color.unwrap_or(material.color));
+        if material.is_textured() {
+            let normal = interaction.geometry.unit_normal(ray);
             let footprint = Footprint::new(
                 ray.direction,
                 normal,
-                stage.sample_spacing * stage.camera.pixel_width(travelled + t),
+                scene.sample_spacing * scene.camera.pixel_width(path_length + t),
             );
-            color = stage.world.color(&contact, footprint);
+            color = scene.world.color(&interaction, footprint);
             if let Some(bump) = &material.bump {
-                let smooth = shading.and_then(|smooth| smooth.normal.direction()).unwrap_or(normal);
-                let (side, rise) = (smooth.dot(normal).signum(), shading.map_or(0.0, |smooth| smooth.rise));
-                shading =
-                    Some(Smooth { normal: bump.tilt(&contact, footprint, smooth * side), rise: rise * side });
+                let smooth = shading.and_then(|smooth| smooth.normal.try_normalize()).unwrap_or(normal);
+                let (side, terminator_offset) =
+                    (smooth.dot(normal).signum(), shading.map_or(0.0, |smooth| smooth.terminator_offset));
+                shading = Some(ShadingNormal {
+                    normal: bump.perturb(&interaction, footprint, smooth * side),
+                    terminator_offset: terminator_offset * side,
+                });
             }
         }
-        self.set(number % BLOCK, contact.facet, shading, contact.style, color);
+        self.set(number % BLOCK, interaction.geometry, shading, interaction.style, color);
     }
 
     #[inline(always)]
-    fn set(&mut self, lane: usize, facet: Facet, shading: Option<Smooth>, style: Style, color: Color) {
-        self.normal.set(lane, facet.normal);
+    fn set(
+        &mut self,
+        lane: usize,
+        geometry: SurfaceGeometry,
+        shading: Option<ShadingNormal>,
+        style: Style,
+        color: Color,
+    ) {
+        self.normal.set(lane, geometry.normal);
         self.color.set(lane, color);
-        (self.magnitude[lane], self.material[lane]) = (facet.magnitude, style.material.unwrap_or_default().0);
+        (self.magnitude[lane], self.material[lane]) =
+            (geometry.magnitude, style.material.unwrap_or_default().0);
         if let Some(shading) = shading {
             self.shading.set(lane, shading.normal);
-            self.rise[lane] = shading.rise;
+            self.terminator_offset[lane] = shading.terminator_offset;
             self.smooth |= 1 << lane;
         }
     }
 
-    /// [`Surfaces::front`] alone.
+    /// [`SurfaceFrames::front`] alone.
     #[inline(always)]
     pub fn front<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>) -> u8 {
         self.normal.load(simd).dot(ray.direction).negative().bits()
     }
 
     #[inline(always)]
-    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> Surfaces<S> {
+    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> SurfaceFrames<S> {
         let outward = self.normal.load(simd);
         let (front, scale) = (outward.dot(ray.direction).negative(), outward.length().recip());
         let flat = outward * F64x8::select(front, scale, -scale);
-        let (mut normal, mut rise) = (flat, None);
+        let (mut normal, mut terminator_offset) = (flat, None);
         if self.smooth != 0 {
             let shading = self.shading.load(simd);
             let (length, side) = (shading.length(), t.constant(1.0).copysign(shading.dot(flat)));
             let smooth = F64x8::mask(simd, self.smooth) & length.positive();
             normal = Vec3::select(smooth, shading * (side / length), flat);
-            rise = Some((F64x8::load(simd, &self.rise) * side).greatest(t.zero()).only(smooth));
+            terminator_offset =
+                Some((F64x8::load(simd, &self.terminator_offset) * side).max(t.zero()).masked(smooth));
         }
-        let error = rounding::clearance(t, ray.origin.magnitude(), F64x8::load(simd, &self.magnitude));
-        Surfaces { point: ray.at(t), lift: flat * error, normal, rise, front: front.bits() }
+        let error = rounding::hit_error(t, ray.origin.max_abs(), F64x8::load(simd, &self.magnitude));
+        SurfaceFrames {
+            point: ray.at(t),
+            offset: flat * error,
+            normal,
+            terminator_offset,
+            front: front.bits(),
+        }
     }
 }

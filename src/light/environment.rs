@@ -3,17 +3,17 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::chart::Chart;
+use super::distribution::Distribution2D;
 use crate::color::Color;
 use crate::math::lanes::{F32x8, Simd};
-use crate::math::{Matrix, Real, Vec3, circle_at, set_bits, turns_of};
+use crate::math::{Matrix, Real, Vec3, atan2_turns, cos_sin_turns, set_bits};
 use crate::rays::BLOCK;
 
 /// The share of its brightness by which even a dim texel is sampled.
 const LEAST_WEIGHT: f64 = 1.0 / 16.0;
 
 #[derive(Clone)]
-pub enum Sky {
+pub enum Background {
     Plain(Color),
     Image(Arc<Environment>),
 }
@@ -24,25 +24,25 @@ pub struct Environment {
     height: usize,
     texels: Vec<Color>,
     image_from_world: Matrix,
-    chart: Chart,
+    distribution: Distribution2D,
 }
 
 /// The sky in eight directions.
-pub struct Glimpse<S: Simd> {
+pub struct BackgroundEval<S: Simd> {
     pub color: Vec3<F32x8<S>>,
     /// With which [`Environment::sample`] picks each.
-    pub density: F32x8<S>,
+    pub pdf: F32x8<S>,
 }
 
 impl Environment {
     /// `texels` are rows of `width`, from the top. `degrees` turns it about +Y.
     pub fn new(width: usize, texels: Vec<Color>, degrees: f64) -> Self {
         let height = texels.len() / width;
-        let brightness = |x: usize, y: usize| f64::from(texels[y * width + x].brightest());
+        let brightness = |x: usize, y: usize| f64::from(texels[y * width + x].max_channel());
         let areas: Vec<f64> = (0..height).map(|y| libm::sin(PI * (y as f64 + 0.5) / height as f64)).collect();
         let light = (0..height).map(|y| areas[y] * (0..width).map(|x| brightness(x, y)).sum::<f64>());
         let mean = light.sum::<f64>() / (width as f64 * areas.iter().sum::<f64>());
-        let chart = Chart::new([width, height], |x, y| {
+        let distribution = Distribution2D::new([width, height], |x, y| {
             // Interpolation spreads each texel over its neighbours, so they must be sampled too.
             let (columns, rows) = (neighbours(x, width), y.saturating_sub(1)..height.min(y + 2));
             let near: f64 = rows.map(|y| columns.iter().map(|&x| brightness(x, y)).sum::<f64>()).sum();
@@ -51,34 +51,42 @@ impl Environment {
             // "MIS Compensation", 2019).
             areas[y] * (own - mean).max(LEAST_WEIGHT * own)
         });
-        Self { width, height, texels, image_from_world: Matrix::rotation(Vec3::Y, -degrees), chart }
+        Self { width, height, texels, image_from_world: Matrix::rotation(Vec3::Y, -degrees), distribution }
     }
 
     /// Along the unit vectors in `lanes`.
     #[inline(always)]
-    pub fn look<S: Simd>(&self, simd: S, direction: Vec3<F32x8<S>>, lanes: u8) -> Glimpse<S> {
-        let Vec3 { x, y, z } = self.image_from_world.spread(direction.x) * direction;
+    pub fn eval<S: Simd>(&self, simd: S, direction: Vec3<F32x8<S>>, lanes: u8) -> BackgroundEval<S> {
+        let Vec3 { x, y, z } = self.image_from_world.broadcast(direction.x) * direction;
         let across = (x * x + z * z).sqrt();
-        let column = (turns_of(-z, x) + x.constant(0.5)).times(self.width as f64);
-        let row = turns_of(y, across).times(2.0 * self.height as f64);
+        let column = (atan2_turns(-z, x) + x.constant(0.5)).times(self.width as f64);
+        let row = atan2_turns(y, across).times(2.0 * self.height as f64);
         self.at(simd, [column, row], across, lanes)
     }
 
-    /// Directions chosen by brightness, only roughly units, with what [`Self::look`] gives for them.
+    /// Directions chosen by brightness, only roughly units, with what [`Self::eval`] gives for them.
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, simd: S, [u, v]: [F32x8<S>; 2], lanes: u8) -> (Vec3<F32x8<S>>, Glimpse<S>) {
-        let [column, row] = self.chart.pick([u.array(), v.array()]);
+    pub fn sample<S: Simd>(
+        &self,
+        simd: S,
+        [u, v]: [F32x8<S>; 2],
+        lanes: u8,
+    ) -> (Vec3<F32x8<S>>, BackgroundEval<S>) {
+        let [column, row] = self.distribution.sample([u.array(), v.array()]);
         let (column, row) = (F32x8::load(simd, &column), F32x8::load(simd, &row));
-        let [up, across] = circle_at(row.times(0.5 / self.height as f64));
-        let [back, right] = circle_at(column.times(1.0 / self.width as f64) - u.constant(0.5));
+        let [up, across] = cos_sin_turns(row.times(0.5 / self.height as f64));
+        let [back, right] = cos_sin_turns(column.times(1.0 / self.width as f64) - u.constant(0.5));
         let direction = Vec3::new(across * right, up, -across * back);
-        (self.image_from_world.transpose().spread(u) * direction, self.at(simd, [column, row], across, lanes))
+        (
+            self.image_from_world.transpose().broadcast(u) * direction,
+            self.at(simd, [column, row], across, lanes),
+        )
     }
 
     /// At places in texels from the top left. `across` is the sine of the angle from the pole.
     #[inline(always)]
-    fn at<S: Simd>(&self, simd: S, [x, y]: [F32x8<S>; 2], across: F32x8<S>, lanes: u8) -> Glimpse<S> {
-        let (mut colors, mut chances) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
+    fn at<S: Simd>(&self, simd: S, [x, y]: [F32x8<S>; 2], across: F32x8<S>, lanes: u8) -> BackgroundEval<S> {
+        let (mut colors, mut pmfs) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
         let (x, y) = (x.array(), y.array());
         for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
             let column = (x[lane] as u32 as usize).min(self.width - 1);
@@ -92,10 +100,10 @@ impl Environment {
                     .mix(self.texels[row * self.width + beside], right.abs())
             };
             colors.set(lane, blend(row).mix(blend(next), down.abs()));
-            chances[lane] = self.chart.chance(column, row);
+            pmfs[lane] = self.distribution.probability(column, row);
         }
-        let spread = across.greatest(across.constant(1e-12)).times(2.0 * PI * PI / self.texels.len() as f64);
-        Glimpse { color: colors.load(simd), density: F32x8::load(simd, &chances) / spread }
+        let spread = across.max(across.constant(1e-12)).times(2.0 * PI * PI / self.texels.len() as f64);
+        BackgroundEval { color: colors.load(simd), pdf: F32x8::load(simd, &pmfs) / spread }
     }
 }
 
@@ -109,7 +117,7 @@ fn neighbours(x: usize, width: usize) -> [usize; 3] {
 mod tests {
     use super::*;
     use crate::math::lanes::{SimdLevel, with_simd};
-    use crate::sampling::testing::assert_density;
+    use crate::sampling::testing::assert_pdf;
 
     #[test]
     fn samples_have_the_stated_density_and_colour() {
@@ -119,8 +127,8 @@ mod tests {
         let environment = Environment::new(16, texels, 40.0);
         let look = |direction: Vec3| {
             with_simd!(SimdLevel::Baseline, simd => {
-                let seen = environment.look(simd, direction.spread(F32x8::splat(simd, 0.0)), 1);
-                (seen.color.x.lane(0), seen.density.lane(0))
+                let seen = environment.eval(simd, direction.broadcast(F32x8::splat(simd, 0.0)), 1);
+                (seen.color.x.lane(0), seen.pdf.lane(0))
             })
         };
         let sample = |pair: [f64; 2], _| {
@@ -128,9 +136,9 @@ mod tests {
                 let pair = pair.map(|even| F32x8::splat(simd, (even as f32).min(1f32.next_down())));
                 let (direction, seen) = environment.sample(simd, pair, 1);
                 assert!((seen.color.x.lane(0) - look(direction.lane(0)).0).abs() < 1e-3);
-                Some(direction.lane(0).unit())
+                Some(direction.lane(0).normalize())
             })
         };
-        assert_density(sample, |direction| look(direction).1);
+        assert_pdf(sample, |direction| look(direction).1);
     }
 }

@@ -1,9 +1,9 @@
 //! A ball of even fog.
 
-use super::{Lamp, Light, Source};
+use super::{Light, LightKind, PositionalLight};
 use crate::color::Color;
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Quadratic, Ray, Real, Span, Vec3, decay};
+use crate::math::{Interval, Quadratic, Ray, Real, Vec3, exp_neg};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fog {
@@ -22,25 +22,25 @@ pub struct Fog {
 impl Fog {
     /// The stretch of a ray that is in the fog, from its origin to `far`.
     #[inline(always)]
-    pub fn span<R: Real>(&self, ray: &Ray<R>, far: R) -> Span<R> {
-        let ball = Quadratic::of_ball(
-            &Ray { origin: ray.origin - self.center.spread(far), ..*ray },
+    pub fn span<R: Real>(&self, ray: &Ray<R>, far: R) -> Interval<R> {
+        let ball = Quadratic::of_sphere(
+            &Ray { origin: ray.origin - self.center.broadcast(far), ..*ray },
             far.constant(self.radius),
         );
-        ball.between(ball.roots()).overlap(Span { enter: far.zero(), exit: far })
+        ball.between(ball.roots()).intersect(Interval { enter: far.zero(), exit: far })
     }
 
     /// The share of light that passes along a ray as far as `far`.
     #[inline(always)]
     pub fn transmittance<S: Simd>(&self, ray: &Ray<F64x8<S>>, far: F64x8<S>) -> F32x8<S> {
         let span = self.span(ray, far);
-        self.through((span.exit - span.enter).greatest(far.zero()))
+        self.through((span.exit - span.enter).max(far.zero()))
     }
 
     /// The share of light that passes through `length` of it.
     #[inline(always)]
     pub fn through<S: Simd>(&self, length: F64x8<S>) -> F32x8<S> {
-        decay(length.times(self.density).narrow())
+        exp_neg(length.times(self.density).narrow())
     }
 
     /// A distance in `span` at which to sample `light`, and 1 over its density.
@@ -48,15 +48,15 @@ impl Fog {
     /// The density goes as 1 / (width + |t − peak|)². For a light with falloff that is within a
     /// factor of 2 of its inverse square. For others it follows the fog's own fading.
     #[inline(always)]
-    pub fn step<R: Real>(&self, light: &Light, ray: &Ray<R>, span: Span<R>, even: R) -> (R, R) {
+    pub fn step<R: Real>(&self, light: &Light, ray: &Ray<R>, span: Interval<R>, even: R) -> (R, R) {
         let (peak, width) = match light.source {
-            Source::Lamp(Lamp { position, falloff: true, .. }) => {
-                let offset = position.spread(even) - ray.origin;
+            LightKind::PositionalLight(PositionalLight { position, falloff: true, .. }) => {
+                let offset = position.broadcast(even) - ray.origin;
                 let least = (span.exit - span.enter).times(1e-6)
-                    + even.constant(0.5 * light.bounds().size().largest());
-                (offset.dot(ray.direction), offset.cross(ray.direction).length().greatest(least))
+                    + even.constant(0.5 * light.bounds().size().max_component());
+                (offset.dot(ray.direction), offset.cross(ray.direction).length().max(least))
             }
-            _ => (span.enter, even.constant(2.0 / self.density).least((span.exit - span.enter).times(1e3))),
+            _ => (span.enter, even.constant(2.0 / self.density).min((span.exit - span.enter).times(1e3))),
         };
         let (from, to) = (span.enter - peak, span.exit - peak);
         let (low, high) = (from / (width + from.abs()), to / (width + to.abs()));
@@ -70,7 +70,7 @@ impl Fog {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::light::Body;
+    use crate::light::LightShape;
 
     /// The mean of f over the density is the integral of f.
     #[test]
@@ -85,10 +85,10 @@ mod tests {
         };
         for falloff in [false, true] {
             let light = Light {
-                source: Source::Lamp(Lamp {
+                source: LightKind::PositionalLight(PositionalLight {
                     position: Vec3::new(2.0, 0.5, 0.0),
-                    body: Body::Point,
-                    beam: None,
+                    body: LightShape::Point,
+                    cone: None,
                     falloff,
                 }),
                 color: Color::WHITE,
@@ -97,7 +97,7 @@ mod tests {
                 fog.step(
                     &light,
                     &Ray { origin: Vec3::ZERO, direction: Vec3::X },
-                    Span { enter: 1.0, exit: 5.0 },
+                    Interval { enter: 1.0, exit: 5.0 },
                     (f64::from(index) + 0.5) / 1e4,
                 )
             };

@@ -4,7 +4,7 @@ use crate::math::{Bounds, Vec3};
 
 /// One light, or several taken together.
 #[derive(Clone, Copy)]
-pub struct Cluster {
+pub struct LightBounds {
     pub bounds: Bounds,
     /// The power that falls off with the square of the distance, and the power that does not.
     pub fading: f64,
@@ -28,9 +28,9 @@ impl Node {
     }
 }
 
-pub struct Pick {
+pub struct SampledLight {
     pub light: usize,
-    pub chance: f64,
+    pub probability: f64,
     /// What is left of the even number that picked it, even again.
     pub rest: f64,
 }
@@ -45,7 +45,7 @@ pub struct LightTree {
 }
 
 impl LightTree {
-    pub fn new(lights: &[Cluster]) -> Self {
+    pub fn new(lights: &[LightBounds]) -> Self {
         let mut order: Vec<u32> = (0..lights.len() as u32).collect();
         let mut nodes = Vec::with_capacity(2 * lights.len());
         if !lights.is_empty() {
@@ -58,40 +58,40 @@ impl LightTree {
 
     /// By the even number `choice`. There must be a light.
     #[inline(always)]
-    pub fn pick(&self, point: Vec3, mut choice: f64) -> Pick {
-        let (place, chance) = self.descend(point, |first, _| {
+    pub fn sample(&self, point: Vec3, mut choice: f64) -> SampledLight {
+        let (place, probability) = self.descend(point, |first, _| {
             let second = choice >= first;
             choice = if second { (choice - first) / (1.0 - first) } else { choice / first };
             second
         });
-        Pick { light: self.order[place] as usize, chance, rest: choice }
+        SampledLight { light: self.order[place] as usize, probability, rest: choice }
     }
 
     /// Of picking `light`.
     #[inline(always)]
-    pub fn chance(&self, point: Vec3, light: usize) -> f64 {
+    pub fn probability(&self, point: Vec3, light: usize) -> f64 {
         self.descend(point, |_, middle| self.places[light] as usize >= middle).1
     }
 
     /// `second` is given the first half's chance and the place where it ends, and says which to take.
     #[inline(always)]
     fn descend(&self, point: Vec3, mut second: impl FnMut(f64, usize) -> bool) -> (usize, f64) {
-        let (mut node, mut start, mut count, mut chance) = (0, 0, self.order.len(), 1.0);
+        let (mut node, mut start, mut count, mut probability) = (0, 0, self.order.len(), 1.0);
         while count > 1 {
             let half = count / 2;
             let (a, b) = (self.nodes[node + 1].worth(point), self.nodes[node + 2 * half].worth(point));
             let first = if (a + b).is_normal() { a / (a + b) } else { 0.5 };
-            (node, start, count, chance) = std::hint::select_unpredictable(
+            (node, start, count, probability) = std::hint::select_unpredictable(
                 second(first, start + half),
-                (node + 2 * half, start + half, count - half, chance * (1.0 - first)),
-                (node + 1, start, half, chance * first),
+                (node + 2 * half, start + half, count - half, probability * (1.0 - first)),
+                (node + 1, start, half, probability * first),
             );
         }
-        (start, chance)
+        (start, probability)
     }
 }
 
-fn build(lights: &[Cluster], order: &mut [u32], nodes: &mut Vec<Node>) {
+fn build(lights: &[LightBounds], order: &mut [u32], nodes: &mut Vec<Node>) {
     let members = || order.iter().map(|&light| &lights[light as usize]);
     let bounds = members().fold(Bounds::EMPTY, |bounds, light| bounds.union(light.bounds));
     let bounds = if bounds.is_empty() { Bounds::around(Vec3::ZERO, Vec3::ZERO) } else { bounds };
@@ -104,7 +104,7 @@ fn build(lights: &[Cluster], order: &mut [u32], nodes: &mut Vec<Node>) {
         steady,
     });
     if order.len() > 1 {
-        let (axis, half) = (bounds.size().largest_axis(), order.len() / 2);
+        let (axis, half) = (bounds.size().max_axis(), order.len() / 2);
         let place = |light: &u32| lights[*light as usize].bounds.min[axis];
         order.select_nth_unstable_by(half, |a, b| place(a).total_cmp(&place(b)).then(a.cmp(b)));
         let (first, second) = order.split_at_mut(half);
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn lights_are_picked_with_their_stated_chance_and_near_ones_most() {
-        let light = |index: u32| Cluster {
+        let light = |index: u32| LightBounds {
             bounds: Bounds::around(Vec3::X * f64::from(index * 7 % 37), Vec3::ZERO),
             fading: 1.0,
             steady: 0.0,
@@ -128,14 +128,13 @@ mod tests {
             (LightTree::new(&(0..37).map(light).collect::<Vec<_>>()), Vec3::new(7.0, 0.5, 0.0));
         let mut shares = [0.0; 37];
         for step in 0..100_000 {
-            let Pick { light, chance, rest } = tree.pick(point, (f64::from(step) + 0.5) / 1e5);
-            assert!(chance == tree.chance(point, light) && (0.0..=1.0).contains(&rest));
+            let SampledLight { light, probability, rest } = tree.sample(point, (f64::from(step) + 0.5) / 1e5);
+            assert!(probability == tree.probability(point, light) && (0.0..=1.0).contains(&rest));
             shares[light] += 1e-5;
         }
-        assert!(
-            (0..37)
-                .all(|light| shares[light] > 0.0 && (shares[light] - tree.chance(point, light)).abs() < 2e-5)
-        );
+        assert!((0..37).all(
+            |light| shares[light] > 0.0 && (shares[light] - tree.probability(point, light)).abs() < 2e-5
+        ));
         assert!(shares[1] > 0.25);
     }
 }

@@ -5,8 +5,10 @@
 
 use std::f64::consts::FRAC_1_PI;
 
-use super::Response;
-use super::microfacet::{Refraction, grazing, mirror, unmasked, visible_density, visible_normal};
+use super::MaterialParams;
+use super::microfacet::{
+    Refraction, reflect, sample_visible_normal, schlick_weight, smith_g1, visible_normal_pdf,
+};
 use crate::math::{Mask, Real, Vec3};
 use crate::sampling::warp;
 
@@ -16,18 +18,18 @@ const COAT_MEAN: f64 = COAT + (1.0 - COAT) / 21.0;
 
 #[derive(Clone, Copy)]
 pub struct Bsdf<R: Real> {
-    view: Vec3<R>,
+    wo: Vec3<R>,
     color: Vec3<R>,
     /// The diffuse lobe's albedo, but for the coat's loss on the way in.
     diffuse: Vec3<R>,
     /// The chance of sampling that lobe.
-    diffuse_chance: R,
+    diffuse_probability: R,
     /// Phong's own mirror and refraction.
     reflect: R,
     transmit: R,
-    width: R,
+    alpha: R,
     /// The index on the viewer's side over that on the other.
-    ratio: R,
+    eta: R,
     plastic: R::Mask,
     metal: R::Mask,
     glass: R::Mask,
@@ -35,55 +37,54 @@ pub struct Bsdf<R: Real> {
 
 /// For one direction of the light.
 #[derive(Clone, Copy)]
-pub struct Scattering<R> {
+pub struct BsdfEval<R> {
     /// The BSDF times the cosine.
     pub value: Vec3<R>,
     /// With which [`Bsdf::sample`] picks the direction.
-    pub density: R,
+    pub pdf: R,
 }
 
-pub struct Bounce<R> {
+pub struct BsdfSample<R> {
     pub direction: Vec3<R>,
     /// The BSDF times the cosine, over the density. Zero where the path ends.
     pub weight: Vec3<R>,
     /// Zero for a sharp reflection or refraction.
-    pub density: R,
+    pub pdf: R,
 }
 
 #[inline(always)]
 fn coat<R: Real>(cosine: R) -> R {
-    cosine.constant(COAT) + grazing(cosine).times(1.0 - COAT)
+    cosine.constant(COAT) + schlick_weight(cosine).times(1.0 - COAT)
 }
 
 impl<R: Real> Bsdf<R> {
     /// `front` is where the viewer is outside. Colours above 1 count as 1.
     #[inline(always)]
-    pub fn new(response: &Response<R>, color: Vec3<R>, view: Vec3<R>, front: R::Mask) -> Self {
+    pub fn new(params: &MaterialParams<R>, color: Vec3<R>, wo: Vec3<R>, front: R::Mask) -> Self {
         let (plastic, metal, glass) =
-            (response.plastic.positive(), response.metal.positive(), response.glass.positive());
-        let (one, classic) = (view.z.constant(1.0), !(plastic | metal | glass));
+            (params.plastic.positive(), params.metal.positive(), params.glass.positive());
+        let (one, classic) = (wo.z.constant(1.0), !(plastic | metal | glass));
         // An interpolated normal can lean away from the viewer.
-        let (view, color) =
-            (Vec3 { z: view.z.greatest(one.constant(1e-5)), ..view }, color.least(Vec3::all(one)));
-        let (matte, sharp) = (response.diffuse * color.largest(), response.reflect + response.transmit);
+        let (wo, color) = (Vec3 { z: wo.z.max(one.constant(1e-5)), ..wo }, color.min(Vec3::splat(one)));
+        let (matte, sharp) = (params.diffuse * color.max_component(), params.reflect + params.transmit);
         // Phong's terms may add up to more than the light that arrives.
-        let fit = (matte + sharp).greatest(one).recip().only(classic);
+        let fit = (matte + sharp).max(one).recip().masked(classic);
         // Rough facets reflect a little more than a flat coat at some angles. The 1% leaves room.
-        let under_coat = (one - coat(view.z)).times(0.99 / (1.0 - COAT_MEAN));
-        let coated_chance = (one - coat(view.z)).least(one.constant(0.8));
+        let under_coat = (one - coat(wo.z)).times(0.99 / (1.0 - COAT_MEAN));
+        let coated_chance = (one - coat(wo.z)).min(one.constant(0.8));
         Self {
-            view,
+            wo,
             color,
-            diffuse: color * R::select(plastic, under_coat, response.diffuse * fit),
-            diffuse_chance: R::select(
+            diffuse: color * R::select(plastic, under_coat, params.diffuse * fit),
+            diffuse_probability: R::select(
                 plastic,
                 coated_chance,
-                R::select(sharp.positive(), matte / (matte + sharp), one).only(classic),
+                R::select(sharp.positive(), matte / (matte + sharp), one).masked(classic),
             ),
-            reflect: response.reflect * fit,
-            transmit: response.transmit * fit,
-            width: response.width,
-            ratio: R::select(front, response.ior.recip(), response.ior),
+            reflect: params.reflect * fit,
+            transmit: params.transmit * fit,
+            alpha: params.alpha,
+            eta: R::select(front, params.ior.recip(), params.ior),
             plastic,
             metal,
             glass,
@@ -93,88 +94,91 @@ impl<R: Real> Bsdf<R> {
     /// Where the specular lobe is no mirror.
     #[inline(always)]
     pub fn rough(&self) -> R::Mask {
-        self.width.positive()
+        self.alpha.positive()
     }
 
-    /// Where [`Self::scattering`] can be more than zero.
+    /// Where [`Self::eval`] can be more than zero.
     #[inline(always)]
     pub fn scatters(&self) -> R::Mask {
-        self.diffuse.largest().positive() | self.rough()
+        self.diffuse.max_component().positive() | self.rough()
     }
 
     /// What a facet reflects of light that meets it at `cosine`, for all but Phong.
     #[inline(always)]
     fn reflectance(&self, cosine: R, refraction: Refraction<R>) -> Vec3<R> {
-        let metal = self.color + (Vec3::all(cosine.constant(1.0)) - self.color) * grazing(cosine);
-        Vec3::select(self.metal, metal, Vec3::all(R::select(self.glass, refraction.fresnel(), coat(cosine))))
+        let metal = self.color + (Vec3::splat(cosine.constant(1.0)) - self.color) * schlick_weight(cosine);
+        Vec3::select(
+            self.metal,
+            metal,
+            Vec3::splat(R::select(self.glass, refraction.fresnel(), coat(cosine))),
+        )
     }
 
     /// Of the lobes that are not sharp.
     #[inline(always)]
-    pub fn scattering(&self, light: Vec3<R>) -> Scattering<R> {
-        let (one, above) = (light.z.constant(1.0), light.z.positive());
-        let cosine = light.z.only(above).times(FRAC_1_PI);
-        let entering =
-            if self.plastic.any() { R::select(self.plastic, one - coat(light.z), one) } else { one };
+    pub fn eval(&self, wi: Vec3<R>) -> BsdfEval<R> {
+        let (one, above) = (wi.z.constant(1.0), wi.z.positive());
+        let cosine = wi.z.masked(above).times(FRAC_1_PI);
+        let entering = if self.plastic.any() { R::select(self.plastic, one - coat(wi.z), one) } else { one };
         let diffuse =
-            Scattering { value: self.diffuse * (cosine * entering), density: self.diffuse_chance * cosine };
+            BsdfEval { value: self.diffuse * (cosine * entering), pdf: self.diffuse_probability * cosine };
         if !self.rough().any() {
             return diffuse;
         }
-        let ratio = R::select(above, one, self.ratio);
-        let sum = self.view * ratio + light;
-        let half = sum * sum.length().recip().copysign(sum.z);
-        let (seen, lit) = (self.view.dot(half), light.dot(half));
-        let refraction = Refraction::new(self.ratio, seen);
-        let (fresnel, spread) = (refraction.fresnel(), ratio * seen + lit);
+        let eta = R::select(above, one, self.eta);
+        let sum = self.wo * eta + wi;
+        let wm = sum * sum.length().recip().copysign(sum.z);
+        let (seen, lit) = (self.wo.dot(wm), wi.dot(wm));
+        let refraction = Refraction::new(self.eta, seen);
+        let (fresnel, spread) = (refraction.fresnel(), eta * seen + lit);
         // From the density of facet normals to that of directions.
         let jacobian = R::select(above, seen.times(4.0).recip(), -lit / (spread * spread));
-        let facets = visible_density(self.width, self.view, half) * jacobian;
+        let facets = visible_normal_pdf(self.alpha, self.wo, wm) * jacobian;
         let possible = self.rough() & facets.positive() & (above | self.glass);
         let tint = Vec3::select(above, self.reflectance(seen, refraction), self.color * (one - fresnel));
-        let chance = (one - self.diffuse_chance)
+        let probability = (one - self.diffuse_probability)
             * R::select(self.glass, R::select(above, fresnel, one - fresnel), one);
-        let value = diffuse.value + tint * (facets * unmasked(self.width, light));
-        Scattering {
+        let value = diffuse.value + tint * (facets * smith_g1(self.alpha, wi));
+        BsdfEval {
             value: Vec3::select(possible, value, diffuse.value),
-            density: diffuse.density + (facets * chance).only(possible),
+            pdf: diffuse.pdf + (facets * probability).masked(possible),
         }
     }
 
     /// `choice` picks the lobe, and `pair` the direction within it.
     #[inline(always)]
-    pub fn sample(&self, pair: [R; 2], choice: R) -> Bounce<R> {
-        let (one, specular) = (choice.constant(1.0), self.diffuse_chance.at_most(choice));
-        let (mut direction, mut valid) = (warp::cosine(pair), !specular);
-        let mut sharp_weight = Vec3::all(one);
+    pub fn sample(&self, pair: [R; 2], choice: R) -> BsdfSample<R> {
+        let (one, specular) = (choice.constant(1.0), self.diffuse_probability.at_most(choice));
+        let (mut direction, mut valid) = (warp::cosine_hemisphere(pair), !specular);
+        let mut sharp_weight = Vec3::splat(one);
         if specular.any() {
-            let chance = one - self.diffuse_chance;
-            let half = visible_normal(self.width, self.view, pair);
-            let seen = self.view.dot(half);
-            let (refraction, classic) = (Refraction::new(self.ratio, seen), self.reflect + self.transmit);
+            let probability = one - self.diffuse_probability;
+            let wm = sample_visible_normal(self.alpha, self.wo, pair);
+            let seen = self.wo.dot(wm);
+            let (refraction, classic) = (Refraction::new(self.eta, seen), self.reflect + self.transmit);
             let passing = R::select(
                 self.glass,
                 one - refraction.fresnel(),
-                (self.transmit / classic).only(self.transmit.positive() & refraction.passes()),
+                (self.transmit / classic).masked(self.transmit.positive() & refraction.passes()),
             );
-            let through = (choice - self.diffuse_chance).less(passing * chance);
-            let bent = Vec3::select(through, refraction.direction(self.view, half), mirror(self.view, half));
+            let through = (choice - self.diffuse_probability).less(passing * probability);
+            let bent = Vec3::select(through, refraction.try_normalize(self.wo, wm), reflect(self.wo, wm));
             direction = Vec3::select(specular, bent, direction);
             valid = valid | (through & bent.z.negative()) | (!through & bent.z.positive());
             let clear = Vec3::select(
                 self.glass & through,
                 self.color,
-                Vec3::all(R::select(self.glass, one, classic)),
+                Vec3::splat(R::select(self.glass, one, classic)),
             );
             sharp_weight = Vec3::select(self.metal | self.plastic, self.reflectance(seen, refraction), clear)
-                * chance.recip();
+                * probability.recip();
         }
-        let (Scattering { value, density }, sharp) = (self.scattering(direction), specular & !self.rough());
-        let weight = Vec3::select(sharp, sharp_weight, value * density.recip());
-        Bounce {
+        let (BsdfEval { value, pdf }, sharp) = (self.eval(direction), specular & !self.rough());
+        let weight = Vec3::select(sharp, sharp_weight, value * pdf.recip());
+        BsdfSample {
             direction,
-            weight: Vec3::select(valid & (sharp | density.positive()), weight, Vec3::all(one.zero())),
-            density: density.only(!sharp),
+            weight: Vec3::select(valid & (sharp | pdf.positive()), weight, Vec3::splat(one.zero())),
+            pdf: pdf.masked(!sharp),
         }
     }
 }
@@ -182,40 +186,40 @@ impl<R: Real> Bsdf<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::material::{Finish, Phong};
-    use crate::sampling::testing::{assert_density, even_triple};
+    use crate::material::{MaterialModel, Phong};
+    use crate::sampling::testing::{assert_pdf, uniform_triple};
 
-    fn white(finish: Finish, cosine: f64, front: bool) -> Bsdf<f64> {
+    fn white(model: MaterialModel, cosine: f64, front: bool) -> Bsdf<f64> {
         Bsdf::new(
-            &Response::from(finish).widen(),
-            Vec3::all(1.0),
+            &MaterialParams::from(model).widen(),
+            Vec3::splat(1.0),
             Vec3::new((1.0 - cosine * cosine).sqrt(), 0.0, cosine),
             front,
         )
     }
 
-    fn finishes(roughness: f32) -> [Finish; 5] {
+    fn finishes(roughness: f32) -> [MaterialModel; 5] {
         let greedy = Phong { reflect: 0.6, transmit: 0.7, ..Phong::MATTE };
         [
-            Finish::Phong(Phong::MATTE),
-            Finish::Phong(greedy),
-            Finish::Plastic { roughness },
-            Finish::Metal { roughness },
-            Finish::Glass { ior: 1.5, roughness },
+            MaterialModel::Phong(Phong::MATTE),
+            MaterialModel::Phong(greedy),
+            MaterialModel::Plastic { roughness },
+            MaterialModel::Metal { roughness },
+            MaterialModel::Glass { ior: 1.5, roughness },
         ]
     }
 
     #[test]
     fn samples_have_the_stated_density() {
-        for finish in finishes(0.55) {
+        for model in finishes(0.55) {
             for (cosine, front) in [(0.9, true), (0.3, true), (0.8, false)] {
-                let bsdf = white(finish, cosine, front);
+                let bsdf = white(model, cosine, front);
                 let sample = |pair, choice| {
                     Some(bsdf.sample(pair, choice))
-                        .filter(|bounce| bounce.density > 0.0 && bounce.weight.x > 0.0)
+                        .filter(|bounce| bounce.pdf > 0.0 && bounce.weight.x > 0.0)
                         .map(|bounce| bounce.direction)
                 };
-                assert_density(sample, |direction| bsdf.scattering(direction).density);
+                assert_pdf(sample, |direction| bsdf.eval(direction).pdf);
             }
         }
     }
@@ -226,18 +230,18 @@ mod tests {
             .into_iter()
             .flat_map(|roughness| [1.0, 0.7, 0.5, 0.3, 0.05].map(|cosine| (roughness, cosine)))
         {
-            for (finish, front) in
-                finishes(roughness).into_iter().flat_map(|finish| [(finish, true), (finish, false)])
+            for (model, front) in
+                finishes(roughness).into_iter().flat_map(|model| [(model, true), (model, false)])
             {
-                let bsdf = white(finish, cosine, front);
+                let bsdf = white(model, cosine, front);
                 let weight = |index| {
-                    let [u, v, choice] = even_triple(index);
+                    let [u, v, choice] = uniform_triple(index);
                     bsdf.sample([u, v], choice).weight.x
                 };
                 let albedo = (0..8000).map(weight).sum::<f64>() / 8000.0;
                 assert!(
                     albedo < 1.002 && (roughness > 0.0 || albedo > 0.985),
-                    "{finish:?} at {cosine}: {albedo}"
+                    "{model:?} at {cosine}: {albedo}"
                 );
             }
         }

@@ -2,10 +2,10 @@
 
 mod bsdf;
 pub mod microfacet;
-mod response;
+mod params;
 
-pub use bsdf::{Bounce, Bsdf, Scattering};
-pub use response::{Response, highlight};
+pub use bsdf::{Bsdf, BsdfEval, BsdfSample};
+pub use params::{MaterialParams, highlight};
 
 use crate::color::Color;
 use crate::texture::{Bump, Texture};
@@ -15,7 +15,7 @@ use crate::texture::{Bump, Texture};
 pub struct MaterialId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Finish {
+pub enum MaterialModel {
     Phong(Phong),
     Plastic { roughness: f32 },
     Metal { roughness: f32 },
@@ -38,7 +38,7 @@ impl Phong {
         Self { diffuse: 1.0, specular: 0.0, shininess: 50.0, reflect: 0.0, transmit: 0.0, ior: 1.5 };
 }
 
-impl Finish {
+impl MaterialModel {
     pub const PLASTIC_ROUGHNESS: f32 = 0.3;
     pub const METAL_ROUGHNESS: f32 = 0.25;
 
@@ -53,7 +53,7 @@ impl Finish {
 #[derive(Clone)]
 pub struct Material {
     pub name: Box<str>,
-    pub finish: Finish,
+    pub model: MaterialModel,
     pub color: Color,
     /// In place of `color`.
     pub texture: Option<Box<Texture>>,
@@ -61,49 +61,54 @@ pub struct Material {
 }
 
 impl Material {
-    pub fn plain(name: &str, finish: Finish) -> Self {
-        Self { name: name.into(), finish, color: finish.default_color(), texture: None, bump: None }
+    pub fn plain(name: &str, model: MaterialModel) -> Self {
+        Self { name: name.into(), model, color: model.default_color(), texture: None, bump: None }
     }
 
     /// The ones that every scene has. The first is the default.
     pub fn built_in() -> Vec<Self> {
         vec![
-            Self::plain("plastic", Finish::Plastic { roughness: Finish::PLASTIC_ROUGHNESS }),
-            Self::plain("matte", Finish::Phong(Phong::MATTE)),
-            Self::plain("metal", Finish::Metal { roughness: Finish::METAL_ROUGHNESS }),
-            Self { color: Color::all(0.95), ..Self::plain("mirror", Finish::Metal { roughness: 0.0 }) },
-            Self::plain("glass", Finish::Glass { ior: 1.5, roughness: 0.0 }),
+            Self::plain("plastic", MaterialModel::Plastic { roughness: MaterialModel::PLASTIC_ROUGHNESS }),
+            Self::plain("matte", MaterialModel::Phong(Phong::MATTE)),
+            Self::plain("metal", MaterialModel::Metal { roughness: MaterialModel::METAL_ROUGHNESS }),
+            Self {
+                color: Color::splat(0.95),
+                ..Self::plain("mirror", MaterialModel::Metal { roughness: 0.0 })
+            },
+            Self::plain("glass", MaterialModel::Glass { ior: 1.5, roughness: 0.0 }),
         ]
     }
 
     /// Whether shadow rays pass through it.
     #[inline(always)]
-    pub fn is_clear(&self) -> bool {
-        match self.finish {
-            Finish::Phong(phong) => phong.transmit > 0.0,
-            finish => matches!(finish, Finish::Glass { .. }),
+    pub fn is_transmissive(&self) -> bool {
+        match self.model {
+            MaterialModel::Phong(phong) => phong.transmit > 0.0,
+            model => matches!(model, MaterialModel::Glass { .. }),
         }
     }
 
-    pub fn glows(&self) -> bool {
-        matches!(self.finish, Finish::Emissive { .. })
+    pub fn is_emissive(&self) -> bool {
+        matches!(self.model, MaterialModel::Emissive { .. })
     }
 
     #[inline(always)]
-    pub fn is_patterned(&self) -> bool {
+    pub fn is_textured(&self) -> bool {
         self.texture.is_some() || self.bump.is_some()
     }
 
     /// The share of light that a shadow ray keeps in crossing a surface whose colour is `color()`.
     #[inline(always)]
     pub fn transmittance(&self, color: impl FnOnce() -> Color) -> Color {
-        match self.finish {
-            Finish::Phong(phong) => Color::all(phong.transmit),
-            Finish::Glass { ior, .. } => {
+        match self.model {
+            MaterialModel::Phong(phong) => Color::splat(phong.transmit),
+            MaterialModel::Glass { ior, .. } => {
                 // What Fresnel lets through head on.
                 color() * (4.0 * ior / ((ior + 1.0) * (ior + 1.0)))
             }
-            Finish::Plastic { .. } | Finish::Metal { .. } | Finish::Emissive { .. } => Color::BLACK,
+            MaterialModel::Plastic { .. } | MaterialModel::Metal { .. } | MaterialModel::Emissive { .. } => {
+                Color::BLACK
+            }
         }
     }
 }

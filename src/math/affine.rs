@@ -36,12 +36,12 @@ impl Matrix {
 
     /// This matrix in every lane of `like`'s type.
     #[inline(always)]
-    pub fn spread<R: Real>(self, like: R) -> Matrix<R> {
-        Matrix([self.0[0].spread(like), self.0[1].spread(like), self.0[2].spread(like)])
+    pub fn broadcast<R: Real>(self, like: R) -> Matrix<R> {
+        Matrix([self.0[0].broadcast(like), self.0[1].broadcast(like), self.0[2].broadcast(like)])
     }
 
     pub fn diagonal(entries: Vec3) -> Self {
-        Self(Vec3::AXES.map(|axis| axis.scaled(entries)))
+        Self(Vec3::AXES.map(|axis| axis.component_mul(entries)))
     }
 
     /// Counter-clockwise seen from the tip of the unit vector `axis`.
@@ -56,9 +56,9 @@ impl Matrix {
 
     /// The rotation that takes Z to the unit vector `w`, and X as near to X as it can (to Y where
     /// `w` is along X). Every angle in a (u, v) map is measured in this frame.
-    pub fn around(w: Vec3) -> Self {
+    pub fn frame_from_z(w: Vec3) -> Self {
         // X minus its part along w, in a form that does not cancel when the two nearly agree.
-        let e1 = match Vec3::new(0.0, w.y, w.z).direction() {
+        let e1 = match Vec3::new(0.0, w.y, w.z).try_normalize() {
             Some(across) => Vec3::X * across.dot(w) - across * w.x,
             None => Vec3::Y,
         };
@@ -87,7 +87,7 @@ impl Matrix {
     /// Whether space is flattened, to within rounding.
     pub fn is_singular(self) -> bool {
         let flat = |matrix: Self| {
-            let rows = matrix.0.map(|row| row.direction().unwrap_or(Vec3::ZERO));
+            let rows = matrix.0.map(|row| row.try_normalize().unwrap_or(Vec3::ZERO));
             Self(rows).determinant().abs() <= 8.0 * f64::EPSILON
         };
         (flat(self) && flat(self.transpose())) || !self.inverse().is_finite()
@@ -121,8 +121,8 @@ impl Affine {
     }
 
     /// Takes the origin to `point` and Z to the unit vector `axis`.
-    pub fn along(point: Vec3, axis: Vec3) -> Self {
-        Self { linear: Matrix::around(axis), translation: point }
+    pub fn frame_at(point: Vec3, axis: Vec3) -> Self {
+        Self { linear: Matrix::frame_from_z(axis), translation: point }
     }
 
     pub fn point(&self, point: Vec3) -> Vec3 {
@@ -164,9 +164,9 @@ mod tests {
 
     #[test]
     fn the_frame_of_an_axis_starts_from_x_or_else_y() {
-        assert_eq!(Matrix::around(Vec3::Y).transpose().0, [Vec3::X, -Vec3::Z, Vec3::Y]);
-        assert_eq!(Matrix::around(Vec3::X).transpose().0, [Vec3::Y, Vec3::Z, Vec3::X]);
-        let nearly_x = Matrix::around(Vec3::new(1.0, 1e-12, 0.0));
+        assert_eq!(Matrix::frame_from_z(Vec3::Y).transpose().0, [Vec3::X, -Vec3::Z, Vec3::Y]);
+        assert_eq!(Matrix::frame_from_z(Vec3::X).transpose().0, [Vec3::Y, Vec3::Z, Vec3::X]);
+        let nearly_x = Matrix::frame_from_z(Vec3::new(1.0, 1e-12, 0.0));
         assert_eq!(nearly_x.uniform_scale(), Some(1.0));
     }
 

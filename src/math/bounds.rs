@@ -10,7 +10,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self { min: Vec3::all(f64::INFINITY), max: Vec3::all(f64::NEG_INFINITY) };
+    pub const EMPTY: Self = Self { min: Vec3::splat(f64::INFINITY), max: Vec3::splat(f64::NEG_INFINITY) };
     pub const EVERYTHING: Self = Self { min: Self::EMPTY.max, max: Self::EMPTY.min };
 
     pub fn around(center: Vec3, half_size: Vec3) -> Self {
@@ -28,20 +28,20 @@ impl Bounds {
     }
 
     /// Of the ball of `radius` about `center`, moved by `map`.
-    pub fn of_ball(map: &Affine, center: Vec3, radius: f64) -> Self {
+    pub fn of_sphere(map: &Affine, center: Vec3, radius: f64) -> Self {
         Self::around(map.point(center), Vec3::from(map.linear.0).map(|row| radius * row.length()))
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.least(other.min), max: self.max.greatest(other.max) }
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
     pub fn intersection(self, other: Self) -> Self {
-        let common = Self { min: self.min.greatest(other.min), max: self.max.least(other.max) };
+        let common = Self { min: self.min.max(other.min), max: self.max.min(other.max) };
         if common.is_empty() { Self::EMPTY } else { common }
     }
 
-    pub fn grown(self, margin: Vec3) -> Self {
+    pub fn expanded(self, margin: Vec3) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
@@ -61,12 +61,12 @@ impl Bounds {
         self.max - self.min
     }
 
-    pub fn magnitude(self) -> f64 {
-        self.min.abs().greatest(self.max.abs()).largest()
+    pub fn max_abs(self) -> f64 {
+        self.min.abs().max(self.max.abs()).max_component()
     }
 
     /// The greatest product of `direction` with an offset from `from` into the box.
-    pub fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+    pub fn support(self, from: Vec3, direction: Vec3) -> f64 {
         (self.center() - from).dot(direction) + 0.5 * self.size().dot(direction.abs())
     }
 
@@ -79,7 +79,7 @@ impl Bounds {
         for (axis, column) in map.linear.transpose().0.into_iter().enumerate() {
             let step = |length: f64| column.map(|entry| if entry == 0.0 { 0.0 } else { entry * length });
             let (a, b) = (step(self.min[axis]), step(self.max[axis]));
-            moved = Self { min: moved.min + a.least(b), max: moved.max + a.greatest(b) };
+            moved = Self { min: moved.min + a.min(b), max: moved.max + a.max(b) };
         }
         moved
     }

@@ -3,21 +3,23 @@
 mod affine;
 mod angle;
 mod bounds;
+mod frame;
+mod interval;
 pub mod lanes;
-mod power;
+mod pow;
 mod quadratic;
 mod quartic;
 mod real;
 pub mod rounding;
-mod span;
 mod vector;
 
 pub use affine::{Affine, Matrix, sin_cos_degrees};
-pub use angle::{circle_at, turns_of};
+pub use angle::{atan2_turns, cos_sin_turns};
 pub use bounds::Bounds;
-pub use power::{decay, optical_depth, power};
+pub use frame::Frame;
+pub use interval::Interval;
+pub use pow::{exp_neg, neg_ln, pow};
 pub use quadratic::Quadratic;
 pub use quartic::quartic_roots;
 pub use real::{Mask, Real, set_bits};
-pub use span::Span;
 pub use vector::{Ray, Vec2, Vec3};

@@ -1,6 +1,6 @@
 //! Where a quadratic along a ray is at most zero.
 
-use super::{Ray, Real, Span};
+use super::{Interval, Ray, Real};
 
 /// a·t² + 2b·t + c. The caller supplies b² − ac in a form that does not cancel.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl<R: Real> Quadratic<R> {
 
     /// |p|² − radius² along a ray.
     #[inline(always)]
-    pub fn of_ball(ray: &Ray<R>, radius: R) -> Self {
+    pub fn of_sphere(ray: &Ray<R>, radius: R) -> Self {
         let (o, d, square) = (ray.origin, ray.direction, radius * radius);
         let (a, moment) = (d.dot(d), o.cross(d));
         Self { a, b: o.dot(d), c: o.dot(o) - square, discriminant: square * a - moment.dot(moment) }
@@ -38,44 +38,44 @@ impl<R: Real> Quadratic<R> {
     /// For a cone: where the ray is inside. A ray steeper than the side passes from one nappe to
     /// the other, whatever rounding says, and only the nappe that it is `widening` into is kept.
     #[inline(always)]
-    pub fn nappe(self, widening: R::Mask) -> Span<R> {
+    pub fn nappe(self, widening: R::Mask) -> Interval<R> {
         let (roots, infinity) = (self.roots(), self.a.infinity());
-        let endless = Span::select(
+        let endless = Interval::select(
             widening,
-            Span { enter: roots.exit, exit: infinity },
-            Span { enter: -infinity, exit: roots.enter },
+            Interval { enter: roots.exit, exit: infinity },
+            Interval { enter: -infinity, exit: roots.enter },
         );
-        Span::select(self.a.negative(), endless, self.between(roots))
+        Interval::select(self.a.negative(), endless, self.between(roots))
     }
 
     /// The roots in order. One is infinite where `a` is 0. A negative discriminant counts as 0.
     #[inline(always)]
-    pub fn roots(self) -> Span<R> {
+    pub fn roots(self) -> Interval<R> {
         let zero = self.a.zero();
-        let q = -(self.b + self.discriminant.greatest(zero).sqrt().copysign(self.b));
+        let q = -(self.b + self.discriminant.max(zero).sqrt().copysign(self.b));
         // Adding 0 turns -0 into +0, which puts an infinite root on the right side.
         let far = q / (self.a + zero);
         let near = R::select(self.discriminant.positive(), self.c / q, far);
-        Span { enter: near.least(far), exit: near.greatest(far) }
+        Interval { enter: near.min(far), exit: near.max(far) }
     }
 
     /// Where the value is at most 0, for `a >= 0`, given the roots.
     #[inline(always)]
-    pub fn between(self, roots: Span<R>) -> Span<R> {
+    pub fn between(self, roots: Interval<R>) -> Interval<R> {
         let zero = self.a.zero();
         let constant = self.a.equals(zero) & self.b.equals(zero);
-        let crossing = roots.only(zero.at_most(self.discriminant));
-        Span::select(constant, Span::all_or_nothing(self.c.at_most(zero), zero), crossing)
+        let crossing = roots.masked(zero.at_most(self.discriminant));
+        Interval::select(constant, Interval::all_or_nothing(self.c.at_most(zero), zero), crossing)
     }
 
     /// Where the value is at most 0: two spans in order, either of which may be empty.
     #[inline(always)]
-    pub fn non_positive(self) -> [Span<R>; 2] {
+    pub fn non_positive(self) -> [Interval<R>; 2] {
         let (roots, infinity) = (self.roots(), self.a.infinity());
         let (opens_down, real) = (self.a.negative(), !self.discriminant.negative());
-        let before = Span { enter: -infinity, exit: R::select(real, roots.enter, infinity) };
-        let after = Span { enter: roots.exit, exit: infinity };
-        [Span::select(opens_down, before, self.between(roots)), after.only(opens_down & real)]
+        let before = Interval { enter: -infinity, exit: R::select(real, roots.enter, infinity) };
+        let after = Interval { enter: roots.exit, exit: infinity };
+        [Interval::select(opens_down, before, self.between(roots)), after.masked(opens_down & real)]
     }
 }
 
@@ -87,7 +87,7 @@ mod tests {
 
     fn solve(a: f64, b: f64, c: f64) -> Vec<(f64, f64)> {
         let spans = Quadratic { a, b, c, discriminant: b * b - a * c }.non_positive();
-        spans.iter().filter(|span| span.exists()).map(|span| (span.enter, span.exit)).collect()
+        spans.iter().filter(|span| span.is_nonempty()).map(|span| (span.enter, span.exit)).collect()
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Where a quartic changes sign.
 
-use super::{Quadratic, Span};
+use super::{Interval, Quadratic};
 
 /// At most four values in ascending order.
 #[derive(Clone, Copy, Default)]
@@ -24,7 +24,7 @@ impl Roots {
 ///
 /// Each root is bracketed between two roots of the derivative, so none is lost as they are to
 /// cancellation in the closed form. `value` evaluates the quartic, as exactly as the caller can.
-pub fn quartic_roots(p: f64, q: f64, range: Span, value: impl Fn(f64) -> f64) -> Roots {
+pub fn quartic_roots(p: f64, q: f64, range: Interval, value: impl Fn(f64) -> f64) -> Roots {
     let slope = |t: f64| (4.0 * t * t + 2.0 * p) * t + q;
     let mut inflections = Roots::default();
     if p < 0.0 {
@@ -37,10 +37,15 @@ pub fn quartic_roots(p: f64, q: f64, range: Span, value: impl Fn(f64) -> f64) ->
 }
 
 /// The roots of a function that is monotonic between `turns`.
-fn roots_between(turns: Roots, range: Span, value: impl Fn(f64) -> f64, slope: impl Fn(f64) -> f64) -> Roots {
+fn roots_between(
+    turns: Roots,
+    range: Interval,
+    value: impl Fn(f64) -> f64,
+    slope: impl Fn(f64) -> f64,
+) -> Roots {
     let mut roots = Roots::default();
     let (mut low, mut low_inside) = (range.enter, value(range.enter) <= 0.0);
-    for &high in turns.as_slice().iter().filter(|&&t| range.admits(t)).chain([&range.exit]) {
+    for &high in turns.as_slice().iter().filter(|&&t| range.contains(t)).chain([&range.exit]) {
         let high_inside = value(high) <= 0.0;
         if low_inside != high_inside {
             let (inside, outside) = if low_inside { (low, high) } else { (high, low) };

@@ -33,13 +33,13 @@ pub trait Real:
 
     /// `other` where either is NaN. Native minimums differ on that between CPUs.
     #[inline(always)]
-    fn least(self, other: Self) -> Self {
+    fn min(self, other: Self) -> Self {
         Self::select(self.less(other), self, other)
     }
 
     /// `other` where either is NaN.
     #[inline(always)]
-    fn greatest(self, other: Self) -> Self {
+    fn max(self, other: Self) -> Self {
         Self::select(other.less(self), self, other)
     }
 
@@ -75,7 +75,7 @@ pub trait Real:
 
     /// `self` where `mask` holds, else zero.
     #[inline(always)]
-    fn only(self, mask: Self::Mask) -> Self {
+    fn masked(self, mask: Self::Mask) -> Self {
         Self::select(mask, self, self.zero())
     }
 }

@@ -12,13 +12,13 @@ const DISTANCE: f64 = 1.0 / (1u64 << 38) as f64;
 /// How far from `t` another hit on a ray still counts as at the same place, where `origin` is the
 /// magnitude of the ray's origin.
 #[inline(always)]
-pub fn tie<R: Real>(t: R, origin: R) -> R {
+pub fn tie_tolerance<R: Real>(t: R, origin: R) -> R {
     t.abs().times(DISTANCE) + origin.times(POSITION / 2.0)
 }
 
 /// How far a hit at `t` may lie from the true surface, given the magnitudes of the ray's origin
 /// and of the shape. A ray that leaves from farther than this cannot hit the same spot again.
 #[inline(always)]
-pub fn clearance<R: Real>(t: R, origin: R, shape: R) -> R {
+pub fn hit_error<R: Real>(t: R, origin: R, shape: R) -> R {
     (origin + t + shape).times(POSITION)
 }

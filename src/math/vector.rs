@@ -20,7 +20,7 @@ impl<T: Copy> Vec3<T> {
     }
 
     #[inline(always)]
-    pub const fn all(value: T) -> Self {
+    pub const fn splat(value: T) -> Self {
         Self::new(value, value, value)
     }
 
@@ -36,7 +36,7 @@ impl<T: Copy> Vec3<T> {
 
     /// A row of four, as SIMD lanes fetch them.
     #[inline(always)]
-    pub fn and(self, last: T) -> [T; 4] {
+    pub fn extend(self, last: T) -> [T; 4] {
         [self.x, self.y, self.z, last]
     }
 }
@@ -44,7 +44,7 @@ impl<T: Copy> Vec3<T> {
 impl<T: Copy + Mul<Output = T>> Vec3<T> {
     /// The product component by component.
     #[inline(always)]
-    pub fn scaled(self, other: Self) -> Self {
+    pub fn component_mul(self, other: Self) -> Self {
         Self::new(self.x * other.x, self.y * other.y, self.z * other.z)
     }
 }
@@ -70,7 +70,7 @@ impl<R: Real> Vec3<R> {
     }
 
     #[inline(always)]
-    pub fn unit(self) -> Self {
+    pub fn normalize(self) -> Self {
         self * self.length().recip()
     }
 
@@ -80,24 +80,24 @@ impl<R: Real> Vec3<R> {
     }
 
     #[inline(always)]
-    pub fn least(self, other: Self) -> Self {
-        Self::new(self.x.least(other.x), self.y.least(other.y), self.z.least(other.z))
+    pub fn min(self, other: Self) -> Self {
+        Self::new(self.x.min(other.x), self.y.min(other.y), self.z.min(other.z))
     }
 
     #[inline(always)]
-    pub fn greatest(self, other: Self) -> Self {
-        Self::new(self.x.greatest(other.x), self.y.greatest(other.y), self.z.greatest(other.z))
+    pub fn max(self, other: Self) -> Self {
+        Self::new(self.x.max(other.x), self.y.max(other.y), self.z.max(other.z))
     }
 
     #[inline(always)]
-    pub fn largest(self) -> R {
-        self.x.greatest(self.y).greatest(self.z)
+    pub fn max_component(self) -> R {
+        self.x.max(self.y).max(self.z)
     }
 
     /// The largest absolute component, which rounding errors are proportional to.
     #[inline(always)]
-    pub fn magnitude(self) -> R {
-        self.abs().largest()
+    pub fn max_abs(self) -> R {
+        self.abs().max_component()
     }
 
     #[inline(always)]
@@ -112,7 +112,7 @@ impl<R: Real> Vec3<R> {
 }
 
 impl Vec3 {
-    pub const ZERO: Self = Self::all(0.0);
+    pub const ZERO: Self = Self::splat(0.0);
     pub const X: Self = Self::new(1.0, 0.0, 0.0);
     pub const Y: Self = Self::new(0.0, 1.0, 0.0);
     pub const Z: Self = Self::new(0.0, 0.0, 1.0);
@@ -120,21 +120,21 @@ impl Vec3 {
 
     /// This vector in every lane of `like`'s type.
     #[inline(always)]
-    pub fn spread<R: Real>(self, like: R) -> Vec3<R> {
+    pub fn broadcast<R: Real>(self, like: R) -> Vec3<R> {
         Vec3::new(like.constant(self.x), like.constant(self.y), like.constant(self.z))
     }
 
     /// The unit vector, however long or short this one is. `None` for zero.
-    pub fn direction(self) -> Option<Self> {
-        let magnitude = self.magnitude();
-        (magnitude > 0.0 && self.is_finite()).then(|| self.map(|c| c / magnitude).unit())
+    pub fn try_normalize(self) -> Option<Self> {
+        let magnitude = self.max_abs();
+        (magnitude > 0.0 && self.is_finite()).then(|| self.map(|c| c / magnitude).normalize())
     }
 
     pub fn is_finite(self) -> bool {
         self.x.is_finite() && self.y.is_finite() && self.z.is_finite()
     }
 
-    pub fn largest_axis(self) -> usize {
+    pub fn max_axis(self) -> usize {
         if self.x >= self.y && self.x >= self.z { 0 } else { 1 + usize::from(self.z > self.y) }
     }
 }
@@ -211,7 +211,7 @@ impl Vec2 {
     }
 
     /// The product component by component.
-    pub fn scaled(self, other: Self) -> Self {
+    pub fn component_mul(self, other: Self) -> Self {
         Self::new(self.x * other.x, self.y * other.y)
     }
 }

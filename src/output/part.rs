@@ -16,7 +16,7 @@ use super::Playback;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::limits;
-use crate::render::{Shard, Strip};
+use crate::render::{Shard, TileStrip};
 
 /// Goes up with every change in the layout of a part. The header's `format` key stays.
 const FORMAT: u64 = 1;
@@ -65,7 +65,7 @@ pub struct Header {
 
 pub struct Part {
     pub header: Header,
-    pub strip: Strip,
+    pub strip: TileStrip,
 }
 
 impl Part {
@@ -73,11 +73,11 @@ impl Part {
     pub fn new(shard: Shard, provenance: Provenance) -> Self {
         Self {
             header: Header { format: FORMAT, shard, provenance, tiles: Vec::new() },
-            strip: Strip::default(),
+            strip: TileStrip::default(),
         }
     }
 
-    pub fn add_frame(&mut self, tiles: Vec<u32>, strip: Strip) {
+    pub fn add_frame(&mut self, tiles: Vec<u32>, strip: TileStrip) {
         self.header.tiles.push(tiles);
         self.strip.developed.extend(strip.developed);
         self.strip.linear.extend(strip.linear);
@@ -88,14 +88,17 @@ impl Part {
     }
 
     fn write(self, mut writer: impl Write) -> io::Result<()> {
-        let (Strip { mut developed, mut linear }, layout) = (self.strip, self.header.provenance.layout);
+        let (TileStrip { mut developed, mut linear }, layout) = (self.strip, self.header.provenance.layout);
         // A PNG cannot be empty, and a shard may be.
-        developed.resize(developed.len().max(Strip::tile_bytes(layout)), 0);
-        let height = developed.len() / (Strip::WIDTH as usize * layout.pixel_bytes());
+        developed.resize(developed.len().max(TileStrip::tile_bytes(layout)), 0);
+        let height = developed.len() / (TileStrip::WIDTH as usize * layout.pixel_bytes());
         let height =
             i32::try_from(height).map_err(|_| io::Error::other("it is too large; use more shards"))?;
         let mut file = Vec::new();
-        super::png::write(&Image::from_bytes([Strip::WIDTH, height as u32], layout, developed), &mut file)?;
+        super::png::write(
+            &Image::from_bytes([TileStrip::WIDTH, height as u32], layout, developed),
+            &mut file,
+        )?;
         file.truncate(file.len() - END.len());
         push_chunk(&mut file, HEADER, &serde_json::to_vec(&self.header)?)?;
         swap_if_big_endian(&mut linear);
@@ -147,17 +150,20 @@ impl Part {
 
         let header: Header = serde_json::from_value(header).map_err(|cause| damaged(&cause.to_string()))?;
         let (provenance, tiles) = (&header.provenance, header.tiles.iter().map(Vec::len).sum::<usize>());
-        let floats =
-            if provenance.has_linear() { tiles * Strip::tile_bytes(provenance.linear_layout()) } else { 0 };
+        let floats = if provenance.has_linear() {
+            tiles * TileStrip::tile_bytes(provenance.linear_layout())
+        } else {
+            0
+        };
         let developed = (header.is_sound()
             && of_kind(LINEAR).map(|chunk| chunk.data.len()).sum::<usize>() == floats)
-            .then(|| picture(file, tiles.max(1) * Strip::tile_bytes(provenance.layout)))
+            .then(|| picture(file, tiles.max(1) * TileStrip::tile_bytes(provenance.layout)))
             .flatten()
             .ok_or_else(|| damaged("its header does not fit its tiles"))?;
         let mut linear = Vec::new();
         of_kind(LINEAR).filter(|_| with_linear).for_each(|chunk| linear.extend(chunk.data));
         swap_if_big_endian(&mut linear);
-        Ok(Self { header, strip: Strip { developed, linear } })
+        Ok(Self { header, strip: TileStrip { developed, linear } })
     }
 }
 

@@ -7,11 +7,11 @@
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
-use super::Job;
+use super::RenderJob;
 use super::tile::{SIDE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
-use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
+use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 use crate::sampling::hash;
 
 /// A tile with a border of one pixel, so that edges are seen from both sides.
@@ -79,7 +79,7 @@ impl Request {
 }
 
 pub struct Antialiaser<'a> {
-    job: &'a Job<'a>,
+    job: &'a RenderJob<'a>,
     pixels: Box<[Pixel; SPAN * SPAN]>,
     /// The tile's own pixels in Z order, then the border's.
     order: Vec<u16>,
@@ -92,19 +92,19 @@ pub struct Antialiaser<'a> {
 }
 
 impl<'a> Antialiaser<'a> {
-    pub fn new(job: &'a Job<'a>) -> Self {
+    pub fn new(job: &'a RenderJob<'a>) -> Self {
         let inner = (0..SIDE * SIDE).map(z_order).map(|(x, y)| (x + 1, y + 1));
         let rows = [0, SPAN - 1].into_iter().flat_map(|y| (1..=SIDE).map(move |x| (x, y)));
         let border = rows.clone().chain(rows.map(|(x, y)| (y, x)));
         let order = inner.chain(border).map(|(x, y)| (y * SPAN + x) as u16).collect();
         Self {
             job,
-            pixels: boxed(),
+            pixels: boxed_array(),
             order,
             requests: Vec::new(),
-            settled: boxed(),
-            samples: boxed(),
-            owners: boxed(),
+            settled: boxed_array(),
+            samples: boxed_array(),
+            owners: boxed_array(),
         }
     }
 
@@ -266,8 +266,8 @@ impl<'a> Antialiaser<'a> {
             for (lane, &owner) in owners.iter().enumerate() {
                 let color = block.color.get(lane % BLOCK);
                 let sample = match ALPHA {
-                    false => color.and(0.0),
-                    true if block.covered >> lane & 1 != 0 => color.and(1.0),
+                    false => color.extend(0.0),
+                    true if block.covered >> lane & 1 != 0 => color.extend(1.0),
                     true => [0.0; 4],
                 };
                 let pixel = &mut self.pixels[usize::from(owner)];

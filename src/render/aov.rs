@@ -2,16 +2,16 @@
 //!
 //! They are not antialiased, since an average of two depths or ids is true of neither surface.
 
-use super::Job;
-use super::canvas::Canvas;
-use super::cast::{Caster, Strike};
+use super::RenderJob;
+use super::cast::{RayCaster, RayHit};
 use super::tile::SIDE;
+use super::tiled_image::TiledImage;
 use crate::color::encode_srgb;
 use crate::film::{Image, Layout, Precision};
 use crate::math::{Ray, Vec3};
 use crate::parallel;
 use crate::rays::BATCH;
-use crate::texture::{Footprint, Site};
+use crate::texture::{Footprint, TextureContext};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aov {
@@ -42,8 +42,8 @@ impl Aov {
     /// A colour from 0 to 1 that shows a value.
     fn show(self, value: Vec3, depths: DepthRange) -> Vec3 {
         match self {
-            Self::Depth => Vec3::all(depths.brightness(value.x)),
-            Self::Normal => (value + Vec3::all(1.0)) * 0.5,
+            Self::Depth => Vec3::splat(depths.brightness(value.x)),
+            Self::Normal => (value + Vec3::splat(1.0)) * 0.5,
             Self::Uv => {
                 value.map(|part| if (0.0..=1.0).contains(&part) { part } else { part - part.floor() })
             }
@@ -82,30 +82,30 @@ impl DepthRange {
     }
 }
 
-impl Job<'_> {
+impl RenderJob<'_> {
     /// The values themselves if the job's precision is float, and otherwise a picture of them.
     pub fn aov(&self, aov: Aov) -> Image {
         let layout = Layout::opaque(self.layout.precision);
         let exact = layout.precision == Precision::Float;
         let depths = if aov == Aov::Depth && !exact { self.depth_range() } else { DepthRange::UNKNOWN };
-        let miss = Vec3::all(if aov == Aov::Depth && exact { f64::INFINITY } else { 0.0 });
+        let miss = Vec3::splat(if aov == Aov::Depth && exact { f64::INFINITY } else { 0.0 });
 
         let mut image = Image::new(self.region.size(), layout);
-        let canvas = Canvas::new(&mut image, self.region, self.size);
-        parallel::share_out(canvas.grid.tiles(), |tiles| {
-            let (mut caster, mut values) = (Caster::new(self.stage.world, self.simd), vec![miss; BATCH]);
-            for tile in tiles.map(|index| canvas.grid.tile(index)) {
+        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
+        parallel::distribute(tiled_image.grid.tiles(), |tiles| {
+            let (mut caster, mut values) = (RayCaster::new(self.scene.world, self.simd), vec![miss; BATCH]);
+            for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
                 let rays =
                     self.grid_of_rays(SIDE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
-                caster.cast(&rays, |index, strike| {
-                    let value = strike.map(|strike| self.measure(aov, &strike));
+                caster.cast(&rays, |index, ray_hit| {
+                    let value = ray_hit.map(|ray_hit| self.measure(aov, &ray_hit));
                     values[index] = value
                         .map_or(miss, |value| if exact { saturated(value) } else { aov.show(value, depths) });
                 });
-                canvas.paint(tile, |run, bytes| {
+                tiled_image.paint(tile, |run, bytes| {
                     for (value, pixel) in values[run].iter().zip(bytes.chunks_mut(layout.pixel_bytes())) {
                         // Adding 0 turns -0 into 0.
-                        layout.store((*value + Vec3::ZERO).and(1.0), pixel);
+                        layout.store((*value + Vec3::ZERO).extend(1.0), pixel);
                     }
                 });
             }
@@ -113,28 +113,28 @@ impl Job<'_> {
         image
     }
 
-    fn measure(&self, aov: Aov, &Strike { ray, t, target }: &Strike) -> Vec3 {
-        let world = self.stage.world;
-        let contact = world.contact(target, &ray, t);
-        let flat = contact.facet.unit_normal(&ray);
+    fn measure(&self, aov: Aov, &RayHit { ray, t, hit_id }: &RayHit) -> Vec3 {
+        let world = self.scene.world;
+        let interaction = world.interaction(hit_id, &ray, t);
+        let flat = interaction.geometry.unit_normal(&ray);
         match aov {
-            Aov::Depth => Vec3::all(t),
-            Aov::Normal => contact
-                .smooth()
+            Aov::Depth => Vec3::splat(t),
+            Aov::Normal => interaction
+                .shading_normal()
                 .map(|smooth| smooth.normal)
-                .and_then(Vec3::direction)
+                .and_then(Vec3::try_normalize)
                 .map_or(flat, |smooth| smooth * smooth.dot(flat).signum()),
             Aov::Uv => {
-                let uv = contact.uv(Vec3::ZERO);
+                let uv = interaction.uv(Vec3::ZERO);
                 Vec3::new(uv.x, uv.y, 0.0)
             }
             Aov::Albedo => {
-                let footprint = Footprint::new(ray.direction, flat, self.stage.camera.pixel_width(t));
-                world.color(&contact, footprint).map(f64::from)
+                let footprint = Footprint::new(ray.direction, flat, self.scene.camera.pixel_width(t));
+                world.color(&interaction, footprint).map(f64::from)
             }
-            Aov::Id => {
-                Vec3::all(world.identify(&contact).0.first().map_or(0.0, |&index| f64::from(index) + 1.0))
-            }
+            Aov::Id => Vec3::splat(
+                world.identify(&interaction).0.first().map_or(0.0, |&index| f64::from(index) + 1.0),
+            ),
         }
     }
 
@@ -144,8 +144,8 @@ impl Job<'_> {
         let place = |index: usize, side: u32| (index as f64 + 0.5) / GRID as f64 * f64::from(side);
         let rays = self.grid_of_rays(GRID, |x, y| [place(x, self.size[0]), place(y, self.size[1])]);
         let mut range = DepthRange::UNKNOWN;
-        Caster::new(self.stage.world, self.simd).cast(&rays, |_, strike| {
-            if let Some(Strike { t, .. }) = strike {
+        RayCaster::new(self.scene.world, self.simd).cast(&rays, |_, ray_hit| {
+            if let Some(RayHit { t, .. }) = ray_hit {
                 range = DepthRange { near: range.near.min(t), far: range.far.max(t) };
             }
         });
@@ -155,7 +155,7 @@ impl Job<'_> {
     fn grid_of_rays(&self, side: usize, place: impl Fn(usize, usize) -> [f64; 2]) -> Vec<Ray> {
         (0..side * side)
             .map(|index| place(index % side, index / side))
-            .map(|[x, y]| self.stage.camera.ray(x, y))
+            .map(|[x, y]| self.scene.camera.ray(x, y))
             .collect()
     }
 }

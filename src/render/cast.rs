@@ -5,8 +5,8 @@ use std::fmt::Write;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::math::{Ray, Vec3};
 use crate::rays::{BATCH, RayBatch};
-use crate::texture::Site;
-use crate::world::{Target, Tracer, World};
+use crate::texture::TextureContext;
+use crate::world::{HitId, Tracer, World};
 
 /// Where a ray first meets a surface.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -34,58 +34,58 @@ pub struct Hit {
 /// Directions may have any length. A ray without a direction, or not finite, hits nothing.
 pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
     let mut hits = Vec::with_capacity(rays.len());
-    Caster::new(world, level).cast(rays, |index, strike| {
-        hits.push(strike.map(|strike| describe(world, &strike, rays[index].direction)));
+    RayCaster::new(world, level).cast(rays, |index, ray_hit| {
+        hits.push(ray_hit.map(|ray_hit| describe(world, &ray_hit, rays[index].direction)));
     });
     hits
 }
 
 /// A ray with a unit direction, and what it met first.
-pub(super) struct Strike {
+pub(super) struct RayHit {
     pub ray: Ray,
     pub t: f64,
-    pub target: Target,
+    pub hit_id: HitId,
 }
 
 /// One thread's means to cast rays.
-pub(super) struct Caster<'a> {
+pub(super) struct RayCaster<'a> {
     world: &'a World,
     level: SimdLevel,
     tracer: Tracer,
     batch: RayBatch,
 }
 
-impl<'a> Caster<'a> {
+impl<'a> RayCaster<'a> {
     pub fn new(world: &'a World, level: SimdLevel) -> Self {
         Self { world, level, tracer: Tracer::default(), batch: RayBatch::default() }
     }
 
     /// Tells `visit` of each ray in turn, by its index.
-    pub fn cast(&mut self, rays: &[Ray], mut visit: impl FnMut(usize, Option<Strike>)) {
+    pub fn cast(&mut self, rays: &[Ray], mut visit: impl FnMut(usize, Option<RayHit>)) {
         let Self { world, level, tracer, batch } = self;
         for (number, given) in rays.chunks(BATCH).enumerate() {
             for (index, ray) in given.iter().enumerate() {
-                match ray.direction.direction().filter(|_| ray.origin.is_finite()) {
+                match ray.direction.try_normalize().filter(|_| ray.origin.is_finite()) {
                     Some(direction) => batch.put(index, &Ray { direction, ..*ray }, f64::INFINITY),
                     None => {
                         batch.put(index, &Ray { origin: Vec3::ZERO, direction: Vec3::X }, f64::NEG_INFINITY)
                     }
                 }
             }
-            let nearest = with_simd!(*level, simd => tracer.nearest(simd, world, batch));
+            let closest = with_simd!(*level, simd => tracer.closest(simd, world, batch));
             for index in 0..given.len() {
-                let (ray, t) = (batch.get(index), nearest.distances[index]);
-                let strike = t.is_finite().then(|| Strike { ray, t, target: nearest.target(index) });
-                visit(number * BATCH + index, strike);
+                let (ray, t) = (batch.get(index), closest.distances[index]);
+                let ray_hit = t.is_finite().then(|| RayHit { ray, t, hit_id: closest.hit_id(index) });
+                visit(number * BATCH + index, ray_hit);
             }
         }
     }
 }
 
-fn describe(world: &World, &Strike { ray, t, target }: &Strike, given: Vec3) -> Hit {
-    let contact = world.contact(target, &ray, t);
-    let (normal, uv) = (contact.facet.unit_normal(&ray), contact.uv(Vec3::ZERO));
-    let (indices, name) = world.identify(&contact);
+fn describe(world: &World, &RayHit { ray, t, hit_id }: &RayHit, given: Vec3) -> Hit {
+    let interaction = world.interaction(hit_id, &ray, t);
+    let (normal, uv) = (interaction.geometry.unit_normal(&ray), interaction.uv(Vec3::ZERO));
+    let (indices, name) = world.identify(&interaction);
     let mut object = String::new();
     for index in indices {
         let _ = write!(object, "{}objects[{index}]", if object.is_empty() { "" } else { "." });
@@ -100,6 +100,6 @@ fn describe(world: &World, &Strike { ray, t, target }: &Strike, given: Vec3) -> 
         uv: [uv.x + 0.0, uv.y + 0.0],
         object,
         name: name.map(str::to_owned),
-        material: world.material(contact.style.material).name.to_string(),
+        material: world.material(interaction.style.material).name.to_string(),
     }
 }

@@ -2,28 +2,28 @@
 
 mod antialias;
 mod aov;
-mod canvas;
 mod cast;
 mod shard;
 mod strip;
 mod tile;
+mod tiled_image;
 
 pub use aov::Aov;
 pub use cast::{Hit, cast};
 pub use shard::Shard;
-pub use strip::Strip;
+pub use strip::TileStrip;
 
 use crate::film::{Image, Layout, Region, Tonemap};
-use crate::integrator::{RayCounts, Stage};
+use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
-use canvas::Canvas;
 use tile::TileRenderer;
+use tiled_image::TiledImage;
 
 /// How to make an image of a stage.
-pub struct Job<'a> {
-    pub stage: Stage<'a>,
+pub struct RenderJob<'a> {
+    pub scene: RenderScene<'a>,
     /// Of the full image.
     pub size: [u32; 2],
     /// The part of it to keep.
@@ -38,19 +38,19 @@ pub struct Job<'a> {
     pub simd: SimdLevel,
 }
 
-impl Job<'_> {
+impl RenderJob<'_> {
     /// Tells `progress` the number of pixels in each tile that is done.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
         let mut image = Image::new(self.region.size(), self.layout);
-        let canvas = Canvas::new(&mut image, self.region, self.size);
-        let counts = parallel::share_out(canvas.grid.tiles(), |tiles| {
+        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
+        let counts = parallel::distribute(tiled_image.grid.tiles(), |tiles| {
             // In a batch the other threads are busy, and a worker often finds no tile left.
             let mut renderer = None;
-            for tile in tiles.map(|index| canvas.grid.tile(index)) {
+            for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
                 let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
                 progress(with_simd!(self.simd, _simd => {
-                    canvas.paint(tile, #[inline(always)] |run, bytes| {
-                        self.layout.develop(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
+                    tiled_image.paint(tile, #[inline(always)] |run, bytes| {
+                        self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
                     })
                 }));
             }

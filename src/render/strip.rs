@@ -2,23 +2,23 @@
 
 use std::sync::Mutex;
 
-use super::canvas::{Canvas, Grid};
 use super::tile::{SIDE, TileRenderer};
-use super::{Job, Shard};
+use super::tiled_image::{Grid, TiledImage};
+use super::{RenderJob, Shard};
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::RayCounts;
 use crate::parallel;
 
 /// Tiles one below the other, each padded with zeros to its full size.
 #[derive(Default)]
-pub struct Strip {
+pub struct TileStrip {
     /// In the job's layout.
     pub developed: Vec<u8>,
     /// The same as floats, if they were asked for.
     pub linear: Vec<u8>,
 }
 
-impl Strip {
+impl TileStrip {
     /// In pixels, and the height of each tile too.
     pub const WIDTH: u32 = SIDE as u32;
 
@@ -39,9 +39,9 @@ impl Strip {
         tiles: impl Iterator<Item = (u32, &'a [u8])>,
     ) -> Image {
         let (mut image, size) = (Image::new(region.size(), layout), layout.pixel_bytes());
-        let canvas = Canvas::new(&mut image, region, full);
+        let tiled_image = TiledImage::new(&mut image, region, full);
         for (number, tile) in tiles {
-            canvas.paint(canvas.grid.tile(number as usize), |run, bytes| {
+            tiled_image.paint(tiled_image.grid.tile(number as usize), |run, bytes| {
                 bytes.copy_from_slice(&tile[run.start * size..run.end * size]);
             });
         }
@@ -49,13 +49,13 @@ impl Strip {
     }
 }
 
-impl Job<'_> {
+impl RenderJob<'_> {
     /// The numbers of a shard's tiles. Every shard traces the same few rays in each tile, and so
     /// comes to the same deal.
     pub fn deal(&self, shard: Shard) -> Vec<u32> {
         let grid = Grid::new(self.region, self.size);
         let mut costs = vec![0; grid.tiles()];
-        let estimates = parallel::share_out(grid.tiles(), |tiles| {
+        let estimates = parallel::distribute(grid.tiles(), |tiles| {
             let mut renderer = TileRenderer::new(self);
             tiles.map(|index| (index, renderer.estimate(grid.tile(index)))).collect::<Vec<_>>()
         });
@@ -69,13 +69,13 @@ impl Job<'_> {
         tiles: &[u32],
         keep_linear: bool,
         progress: &(dyn Fn(u64) + Sync),
-    ) -> (Strip, RayCounts) {
+    ) -> (TileStrip, RayCounts) {
         let grid = Grid::new(self.region, self.size);
         let float = Layout { precision: Precision::Float, ..self.layout };
-        let blank = |layout, tiles| Mutex::new(vec![0; tiles * Strip::tile_bytes(layout)]);
+        let blank = |layout, tiles| Mutex::new(vec![0; tiles * TileStrip::tile_bytes(layout)]);
         let developed = blank(self.layout, tiles.len());
         let linear = blank(float, if keep_linear { tiles.len() } else { 0 });
-        let counts = parallel::share_out(tiles.len(), |places| {
+        let counts = parallel::distribute(tiles.len(), |places| {
             let (mut renderer, mut bytes) = (TileRenderer::new(self), Vec::new());
             for place in places {
                 let tile = grid.tile(tiles[place] as usize);
@@ -83,12 +83,12 @@ impl Job<'_> {
                 let layers = [(self.layout, &developed)].into_iter();
                 for (layout, strip) in layers.chain(keep_linear.then_some((float, &linear))) {
                     bytes.clear();
-                    bytes.resize(Strip::tile_bytes(layout), 0);
+                    bytes.resize(TileStrip::tile_bytes(layout), 0);
                     for (y, row) in
                         bytes.chunks_mut(SIDE * layout.pixel_bytes()).take(tile.height).enumerate()
                     {
                         let run = y * SIDE..y * SIDE + tile.width;
-                        layout.develop(
+                        layout.encode(
                             &pixels.colors[run.clone()],
                             &pixels.alphas[run],
                             self.gain,
@@ -105,6 +105,6 @@ impl Job<'_> {
         });
         let [developed, linear] =
             [developed, linear].map(|strip| strip.into_inner().expect("no tile panicked"));
-        (Strip { developed, linear }, counts.into_iter().sum())
+        (TileStrip { developed, linear }, counts.into_iter().sum())
     }
 }

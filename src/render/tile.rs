@@ -1,12 +1,12 @@
 //! The pixels of one tile.
 
-use super::Job;
+use super::RenderJob;
 use super::antialias::Antialiaser;
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
-use crate::rays::{BATCH, BLOCK, BLOCKS, boxed};
+use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 
 pub const SIDE: usize = 32;
 const _: () = assert!(SIDE * SIDE == BATCH);
@@ -64,11 +64,11 @@ pub struct TileRenderer<'a> {
 }
 
 impl<'a> TileRenderer<'a> {
-    pub fn new(job: &'a Job<'a>) -> Self {
+    pub fn new(job: &'a RenderJob<'a>) -> Self {
         let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
         Self {
-            integrator: Integrator::new(&job.stage),
-            samples: boxed(),
+            integrator: Integrator::new(&job.scene),
+            samples: boxed_array(),
             antialiaser,
             alpha: job.layout.alpha,
             simd: job.simd,

@@ -1,13 +1,13 @@
 //! Stateless samples: each is a function of its pixel, number and seed, not of any order of work.
 
-mod dice;
+mod sampler;
 #[cfg(test)]
 pub mod testing;
 pub mod warp;
 
 use std::ops::{BitAnd, BitXor, Shr};
 
-pub use dice::{Dice, pixel_key};
+pub use sampler::{Sampler, pixel_key};
 
 use crate::math::Vec2;
 

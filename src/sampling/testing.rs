@@ -5,14 +5,14 @@ use std::f64::consts::PI;
 use crate::math::Vec3;
 
 /// Evenly spread over the unit cube. A grid would fall in step with the rings of a disk.
-pub fn even_triple(index: usize) -> [f64; 3] {
+pub fn uniform_triple(index: usize) -> [f64; 3] {
     [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9].map(|step| (0.5 + step * index as f64).fract())
 }
 
 /// Fails unless `sample`, over even numbers, sends to each part of the sphere the share that
-/// `density` gives it.
+/// `pdf` gives it.
 #[track_caller]
-pub fn assert_density(sample: impl Fn([f64; 2], f64) -> Option<Vec3>, density: impl Fn(Vec3) -> f64) {
+pub fn assert_pdf(sample: impl Fn([f64; 2], f64) -> Option<Vec3>, pdf: impl Fn(Vec3) -> f64) {
     const BINS: usize = 8;
     const SIDE: usize = 384;
     let grid = || {
@@ -28,13 +28,13 @@ pub fn assert_density(sample: impl Fn([f64; 2], f64) -> Option<Vec3>, density: i
         excess[band.min(BINS - 1)][sector % BINS] += share / (SIDE * SIDE) as f64;
     };
     for (index, [u, v]) in grid().enumerate() {
-        let [first, second, third] = even_triple(index);
+        let [first, second, third] = uniform_triple(index);
         if let Some(direction) = sample([first, second], third) {
             add(direction, 1.0);
         }
         let ((sin, cos), (y, x)) = (libm::sincos(PI * u), libm::sincos(2.0 * PI * v));
         let direction = Vec3::new(sin * x, sin * y, cos);
-        add(direction, -density(direction) * 2.0 * PI * PI * sin);
+        add(direction, -pdf(direction) * 2.0 * PI * PI * sin);
     }
     let error: f64 = excess.as_flattened().iter().map(|excess| excess.abs()).sum();
     assert!(error < 0.025, "samples and density differ by {error}");

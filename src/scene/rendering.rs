@@ -4,9 +4,9 @@ use super::Scene;
 use super::settings::Settings;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
-use crate::integrator::{Method, RayCounts};
+use crate::integrator::{IntegratorKind, RayCounts};
 use crate::math::lanes::SimdLevel;
-use crate::render::Job;
+use crate::render::RenderJob;
 use crate::{limits, parallel, sampling};
 
 /// Overrides for a scene's own settings.
@@ -19,7 +19,7 @@ pub struct RenderOptions {
     pub samples: Option<u32>,
     /// The most surface hits along one path.
     pub depth: Option<u32>,
-    pub(crate) method: Option<Method>,
+    pub(crate) method: Option<IntegratorKind>,
     pub(crate) seed: Option<u64>,
     pub(crate) transparent: Option<bool>,
     pub(crate) crop: Option<Region>,
@@ -76,16 +76,16 @@ impl Scene {
         Ok(settings)
     }
 
-    pub(crate) fn job(&self, options: &RenderOptions) -> Result<Job<'_>, Error> {
+    pub(crate) fn job(&self, options: &RenderOptions) -> Result<RenderJob<'_>, Error> {
         let (settings, region) = (self.settings_with(options)?, self.region(options));
-        let stage = settings.stage(&self.world);
-        Ok(Job {
+        let scene = settings.render_scene(&self.world);
+        Ok(RenderJob {
             size: settings.size,
             region,
             layout: Layout { precision: options.precision, alpha: settings.transparent },
             pattern: sampling::pixel_pattern(settings.samples, settings.seed),
-            adaptive: settings.adaptive && !stage.is_noisy(),
-            stage,
+            adaptive: settings.adaptive && !scene.is_noisy(),
+            scene,
             tonemap: settings.tonemap,
             gain: libm::exp2(settings.exposure) as f32,
             simd: options.simd,

@@ -1,11 +1,11 @@
 //! A scene's checked settings.
 
-use crate::animation::Drum;
+use crate::animation::BoundingCylinder;
 use crate::camera::{Camera, View};
 use crate::color::Color;
 use crate::film::Tonemap;
-use crate::integrator::{Method, Occlusion, Stage};
-use crate::light::{Fog, Light, LightTree, Sky};
+use crate::integrator::{IntegratorKind, Occlusion, RenderScene};
+use crate::light::{Background, Fog, Light, LightTree};
 use crate::math::{Bounds, Vec3};
 use crate::world::{Emitters, World};
 
@@ -22,14 +22,14 @@ pub struct Settings {
     pub seed: u64,
     pub view: View,
     /// What the camera frames, in place of the objects themselves.
-    pub subject: Option<Drum>,
-    pub method: Method,
+    pub subject: Option<BoundingCylinder>,
+    pub method: IntegratorKind,
     pub lighting: Lighting,
 }
 
 #[derive(Clone)]
 pub struct Lighting {
-    pub sky: Sky,
+    pub sky: Background,
     pub ambient: Color,
     /// `None` for the rig.
     pub lights: Option<Vec<Light>>,
@@ -55,22 +55,22 @@ pub struct OcclusionSettings {
 impl Settings {
     pub fn camera(&self, world: &World) -> Camera {
         Camera::new(&self.view, self.size, world.bounds(), |from, directions| match &self.subject {
-            Some(drum) => directions.map(|direction| drum.reach(from, direction)),
-            None => world.reach(from, directions),
+            Some(drum) => directions.map(|direction| drum.support(from, direction)),
+            None => world.support(from, directions),
         })
     }
 
     /// Makes a camera that frames the scene by itself do so alike in every frame.
     pub fn steady_framing(&mut self, world: &World) {
         if self.view.from.is_none() {
-            self.subject = Drum::around(world, self.view.at, self.view.up);
+            self.subject = BoundingCylinder::around(world, self.view.at, self.view.up);
         }
     }
 
-    pub fn stage<'a>(&self, world: &'a World) -> Stage<'a> {
+    pub fn render_scene<'a>(&self, world: &'a World) -> RenderScene<'a> {
         let Lighting { ref sky, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
         let camera = self.camera(world);
-        let lights = lights.clone().unwrap_or_else(|| Light::rig(&camera));
+        let lights = lights.clone().unwrap_or_else(|| Light::default_rig(&camera));
         let everything = lights.iter().fold(
             world.bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),
             |bounds, light| bounds.union(light.bounds()),
@@ -87,12 +87,13 @@ impl Settings {
         let reach =
             if world.bounds().is_empty() { f64::INFINITY } else { 0.25 * world.bounds().size().length() };
         let (light_tree, emitters) = match self.method {
-            Method::Path => {
-                (LightTree::new(&lights.iter().map(Light::cluster).collect::<Vec<_>>()), Emitters::new(world))
-            }
-            Method::Whitted => Default::default(),
+            IntegratorKind::Path => (
+                LightTree::new(&lights.iter().map(Light::light_bounds).collect::<Vec<_>>()),
+                Emitters::new(world),
+            ),
+            IntegratorKind::Whitted => Default::default(),
         };
-        Stage {
+        RenderScene {
             world,
             camera,
             method: self.method,

@@ -4,7 +4,7 @@ use super::Settings;
 use crate::camera::Camera;
 use crate::color::Color;
 use crate::error::{Diagnostic, Place, Warning};
-use crate::light::{Lamp, Light, Sky, Source};
+use crate::light::{Background, Light, LightKind, PositionalLight};
 use crate::material::Material;
 use crate::math::lanes::SimdLevel;
 use crate::math::{Ray, Vec3};
@@ -29,7 +29,8 @@ pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -
     if settings.view.from.is_some() || settings.view.at.is_some() || !world.bounds().is_finite() {
         let camera = settings.camera(world);
         match first_sight(&camera, settings.size, world) {
-            None if matches!(settings.lighting.sky, Sky::Image(_)) || settings.lighting.fog.is_some() => {}
+            None if matches!(settings.lighting.sky, Background::Image(_))
+                || settings.lighting.fog.is_some() => {}
             None => {
                 let help = "add objects or aim at them; with no `from` and `at`, the camera frames all that have bounds";
                 return warn("nothing is in view, so the picture is empty", help, landmarks.camera);
@@ -43,14 +44,14 @@ pub fn blank_picture(settings: &Settings, world: &World, landmarks: Landmarks) -
             }
         }
     }
-    let glows = world.used_materials().any(Material::glows);
+    let glows = world.used_materials().any(Material::is_emissive);
     let unlit = settings
         .lighting
         .lights
         .as_ref()
         .is_some_and(|lights| lights.iter().all(|light| light.color == Color::BLACK))
         && (settings.lighting.ambient == Color::BLACK || !landmarks.sets_ambient)
-        && matches!(settings.lighting.sky, Sky::Plain(Color::BLACK))
+        && matches!(settings.lighting.sky, Background::Plain(Color::BLACK))
         && !glows;
     if unlit {
         let help = "add a light, or leave out `lights` to get a rig that follows the camera";
@@ -83,8 +84,9 @@ fn cast(world: &World, rays: &[Ray]) -> Vec<Option<Hit>> {
 /// The object whose opaque inside is all that there is around the camera, with no light in it.
 fn prison(camera: &Camera, seen: &[Option<Hit>], settings: &Settings, world: &World) -> Option<String> {
     let is_wall = |hit: &Option<Hit>| {
-        let is_clear = |name: &str| world.materials().iter().any(|own| *own.name == *name && own.is_clear());
-        hit.as_ref().is_some_and(|hit| !hit.front && !is_clear(&hit.material))
+        let is_transmissive =
+            |name: &str| world.materials().iter().any(|own| *own.name == *name && own.is_transmissive());
+        hit.as_ref().is_some_and(|hit| !hit.front && !is_transmissive(&hit.material))
     };
     if !seen.iter().all(is_wall) {
         return None;
@@ -92,11 +94,11 @@ fn prison(camera: &Camera, seen: &[Option<Hit>], settings: &Settings, world: &Wo
     let origin = camera.position()?;
     let around = Vec3::AXES.map(|axis| [axis, -axis].map(|direction| Ray { origin, direction }));
     let is_inside = |light: &Light| match light.source {
-        Source::Lamp(Lamp { position, .. }) => {
+        LightKind::PositionalLight(PositionalLight { position, .. }) => {
             let first = cast(world, &[Ray { origin: position, direction: origin - position }]).remove(0);
             first.is_none_or(|hit| hit.t > 1.0 || !hit.front)
         }
-        Source::Directional { .. } => false,
+        LightKind::Directional { .. } => false,
     };
     let shut_in = cast(world, around.as_flattened()).iter().all(is_wall)
         && !settings.lighting.lights.iter().flatten().any(is_inside);

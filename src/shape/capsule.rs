@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::{Face, Facet, Fetch, Frame, Shape, cone, mapping};
-use crate::math::{Affine, Bounds, Quadratic, Ray, Real, Span, Vec2, Vec3};
+use super::{Face, Gather, Shape, SurfaceGeometry, cone, mapping};
+use crate::math::{Affine, Bounds, Frame, Interval, Quadratic, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
 pub struct Capsule {
@@ -26,18 +26,18 @@ impl Capsule {
 }
 
 #[inline(always)]
-fn ball<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Span<R> {
-    let ball = Quadratic::of_ball(&Ray { origin: offset, direction }, radius);
+fn ball<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Interval<R> {
+    let ball = Quadratic::of_sphere(&Ray { origin: offset, direction }, radius);
     ball.between(ball.roots())
 }
 
 #[inline(always)]
-fn span<'a, R: Real>(capsule: impl Fetch<R, &'a Capsule>, ray: &Ray<R>) -> Span<R> {
-    let ray = Frame::fetch(capsule, |capsule| capsule.frame).ray(ray);
+fn span<'a, R: Real>(capsule: impl Gather<R, &'a Capsule>, ray: &Ray<R>) -> Interval<R> {
+    let ray = Frame::gather(capsule, |capsule| capsule.frame).ray(ray);
     let (length, radius) =
         (capsule.number(|capsule| capsule.length), capsule.number(|capsule| capsule.radius));
     let side = Quadratic::of_cone(&ray, radius, radius.zero());
-    let tube = side.between(side.roots()).overlap(Span::of_slab(
+    let tube = side.between(side.roots()).intersect(Interval::of_slab(
         ray.origin.z,
         ray.direction.z,
         length.zero(),
@@ -49,14 +49,16 @@ fn span<'a, R: Real>(capsule: impl Fetch<R, &'a Capsule>, ray: &Ray<R>) -> Span<
 
 impl Shape for &Capsule {
     #[inline(always)]
-    fn distance<R: Real>(capsule: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        span(capsule, ray).first_end(range)
+    fn intersect<R: Real>(capsule: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        span(capsule, ray).first_endpoint(range)
     }
 
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let normal = self.axial_split(ray.at(t)).1;
-        self.frame
-            .facet(if normal == Vec3::ZERO { -self.frame.ray(ray).direction } else { normal }, Face::SIDE)
+        self.frame.geometry_at(
+            if normal == Vec3::ZERO { -self.frame.ray(ray).direction } else { normal },
+            Face::SIDE,
+        )
     }
 
     /// v is the distance over the surface from tip to tip.
@@ -66,33 +68,33 @@ impl Shape for &Capsule {
         Vec2::new(mapping::turn(offset.x, offset.y), arc / (self.length + PI * self.radius))
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         Some((
             self.frame,
-            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).grown(Vec3::all(self.radius)),
+            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).expanded(Vec3::splat(self.radius)),
         ))
     }
 
     fn bounds(self) -> Bounds {
-        self.piece(0, 1)
+        self.split_bounds(0, 1)
     }
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds())
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         spans.push(span(self, ray));
     }
 
-    fn piece_count(self) -> usize {
-        cone::rod_piece_count(&self.frame, self.length, self.radius)
+    fn split_count(self) -> usize {
+        cone::rod_split_count(&self.frame, self.length, self.radius)
     }
 
-    fn piece(self, index: usize, count: usize) -> Bounds {
+    fn split_bounds(self, index: usize, count: usize) -> Bounds {
         let map = self.frame.world_from_local();
         let ball = |step: usize| {
-            Bounds::of_ball(&map, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius)
+            Bounds::of_sphere(&map, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius)
         };
         ball(index).union(ball(index + 1))
     }

@@ -1,7 +1,7 @@
 //! A cone or cylinder, with or without caps, along its frame's Z axis from 0 to `length`.
 
-use super::{Face, Facet, Fetch, Frame, Shape, mapping};
-use crate::math::{Affine, Bounds, Quadratic, Ray, Real, Span, Vec2, Vec3, rounding};
+use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::{Affine, Bounds, Frame, Interval, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
 #[derive(Clone, Debug)]
 #[repr(C)]
@@ -39,44 +39,44 @@ impl Cone {
 
 /// A ray's course through the endless cone's true nappe, and between the planes of the ends.
 struct Course<R: Real> {
-    nappe: Span<R>,
-    slab: Span<R>,
+    nappe: Interval<R>,
+    slab: Interval<R>,
     capped: R::Mask,
 }
 
 #[inline(always)]
-fn course<'a, R: Real>(cone: impl Fetch<R, &'a Cone>, ray: &Ray<R>) -> Option<Course<R>> {
-    let ray = Frame::fetch(cone, |cone| cone.frame).ray(ray);
+fn course<'a, R: Real>(cone: impl Gather<R, &'a Cone>, ray: &Ray<R>) -> Option<Course<R>> {
+    let ray = Frame::gather(cone, |cone| cone.frame).ray(ray);
     let [length, radius, slope, overhang] =
         cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
     let side = Quadratic::of_cone(&ray, radius, slope);
-    if cone.hopeless(side.a.negative() | !side.discriminant.negative()) {
+    if cone.all_miss(side.a.negative() | !side.discriminant.negative()) {
         return None;
     }
     Some(Course {
         nappe: side.nappe((slope * ray.direction.z).positive()),
-        slab: Span::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
+        slab: Interval::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
         capped: overhang.equals(length.zero()),
     })
 }
 
 impl Shape for &Cone {
     #[inline(always)]
-    fn distance<R: Real>(cone: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+    fn intersect<R: Real>(cone: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
         match course(cone, ray) {
-            Some(Course { nappe, slab, capped }) => nappe.first_clipped_end(slab, capped, range),
+            Some(Course { nappe, slab, capped }) => nappe.first_clipped_endpoint(slab, capped, range),
             None => range.exit.infinity(),
         }
     }
 
     #[inline(always)]
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let point = self.frame.point(ray.at(t));
         if self.capped()
             && let Some(Course { nappe, slab, .. }) = course(self, ray)
-            && slab.gap(t) <= nappe.gap(t)
+            && slab.distance_to_endpoint(t) <= nappe.distance_to_endpoint(t)
         {
-            return self.frame.facet(Vec3::Z * (2.0 * point.z - self.length).signum(), Face::CAP);
+            return self.frame.geometry_at(Vec3::Z * (2.0 * point.z - self.length).signum(), Face::CAP);
         }
         let radius = if self.slope == 0.0 { self.radius } else { mapping::radial(point) };
         let normal = match Vec3::new(point.x, point.y, -self.slope * radius) {
@@ -84,7 +84,7 @@ impl Shape for &Cone {
             Vec3::ZERO => Vec3::Z * -self.slope,
             normal => normal,
         };
-        self.frame.facet(normal, Face::SIDE)
+        self.frame.geometry_at(normal, Face::SIDE)
     }
 
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
@@ -95,36 +95,36 @@ impl Shape for &Cone {
         mapping::circle(point, self.radius_at(if 2.0 * point.z < self.length { 0.0 } else { self.length }))
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         let radius = self.radius.max(self.radius_at(self.length));
         Some((
             self.frame,
-            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).grown(Vec3::new(radius, radius, 0.0)),
+            Bounds::of_points([Vec3::ZERO, Vec3::Z * self.length]).expanded(Vec3::new(radius, radius, 0.0)),
         ))
     }
 
-    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
-        let rim = |height: f64| self.frame.circle_reach(height, self.radius_at(height), from, direction);
+    fn support(self, from: Vec3, direction: Vec3) -> f64 {
+        let rim = |height: f64| self.frame.circle_support(height, self.radius_at(height), from, direction);
         rim(0.0).max(rim(self.length))
     }
 
     fn bounds(self) -> Bounds {
-        self.piece(0, 1)
+        self.split_bounds(0, 1)
     }
 
     fn solid_bounds(self) -> Option<Bounds> {
         self.capped().then(|| self.bounds())
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
-        spans.extend(course(self, ray).map(|course| course.nappe.overlap(course.slab)));
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
+        spans.extend(course(self, ray).map(|course| course.nappe.intersect(course.slab)));
     }
 
-    fn piece_count(self) -> usize {
-        rod_piece_count(&self.frame, self.length, self.radius.max(self.radius_at(self.length)))
+    fn split_count(self) -> usize {
+        rod_split_count(&self.frame, self.length, self.radius.max(self.radius_at(self.length)))
     }
 
-    fn piece(self, index: usize, count: usize) -> Bounds {
+    fn split_bounds(self, index: usize, count: usize) -> Bounds {
         let map = self.frame.world_from_local();
         let rim = |step: usize| {
             let height = self.length * (step as f64 / count as f64);
@@ -136,7 +136,7 @@ impl Shape for &Cone {
 
 /// Enough pieces that none strays from the nearest world axis by more than a few thicknesses.
 /// Past 16, building costs more than tracing saves.
-pub(super) fn rod_piece_count(frame: &Frame, length: f64, radius: f64) -> usize {
+pub(super) fn rod_split_count(frame: &Frame, length: f64, radius: f64) -> usize {
     let [across, _, along] = frame.world_from_local().linear.transpose().0;
     let mut extents = (along.abs() * length).to_array();
     extents.sort_by(f64::total_cmp);

@@ -1,7 +1,7 @@
 //! A box, square to its frame's axes.
 
-use super::{Face, Facet, Fetch, Frame, Shape};
-use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+use super::{Face, Gather, Shape, SurfaceGeometry};
+use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
 pub struct Cuboid {
@@ -16,39 +16,44 @@ impl Cuboid {
 }
 
 #[inline(always)]
-fn span<'a, R: Real>(cuboid: impl Fetch<R, &'a Cuboid>, ray: &Ray<R>) -> Span<R> {
-    let ray = Frame::fetch(cuboid, |cuboid| cuboid.frame).ray(ray);
-    Span::of_box(&ray, cuboid.vector(|cuboid| cuboid.extent.min), cuboid.vector(|cuboid| cuboid.extent.max))
+fn span<'a, R: Real>(cuboid: impl Gather<R, &'a Cuboid>, ray: &Ray<R>) -> Interval<R> {
+    let ray = Frame::gather(cuboid, |cuboid| cuboid.frame).ray(ray);
+    Interval::of_box(
+        &ray,
+        cuboid.vector(|cuboid| cuboid.extent.min),
+        cuboid.vector(|cuboid| cuboid.extent.max),
+    )
 }
 
 impl Shape for &Cuboid {
     #[inline(always)]
-    fn distance<R: Real>(cuboid: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        span(cuboid, ray).first_end(range)
+    fn intersect<R: Real>(cuboid: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        span(cuboid, ray).first_endpoint(range)
     }
 
     /// Faces are numbered −X, +X, −Y, +Y, −Z, +Z.
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let ray = self.frame.ray(ray);
-        let slabs = Span::of_slabs(&ray, self.extent.min, self.extent.max);
-        let axis = (-Vec3::from(slabs).map(|slab| slab.gap(t))).largest_axis();
+        let slabs = Interval::of_slabs(&ray, self.extent.min, self.extent.max);
+        let axis = (-Vec3::from(slabs).map(|slab| slab.distance_to_endpoint(t))).max_axis();
         let entering = (t - slabs[axis].enter).abs() <= (t - slabs[axis].exit).abs();
         let high = entering == (ray.direction[axis] < 0.0);
-        self.frame.facet(Vec3::AXES[axis] * if high { 1.0 } else { -1.0 }, Face(2 * axis + usize::from(high)))
+        self.frame
+            .geometry_at(Vec3::AXES[axis] * if high { 1.0 } else { -1.0 }, Face(2 * axis + usize::from(high)))
     }
 
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
         let size = self.extent.size().map(|size| if size > 0.0 { 1.0 / size } else { 0.0 });
-        let Vec3 { x, y, z } = (self.frame.point(point) - self.extent.min).scaled(size);
+        let Vec3 { x, y, z } = (self.frame.point(point) - self.extent.min).component_mul(size);
         let (u, v) = [(z, y), (1.0 - z, y), (x, z), (x, 1.0 - z), (1.0 - x, y), (x, y)][face.0];
         Vec2::new(u, v)
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [true; 2]
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         Some((self.frame, self.extent))
     }
 
@@ -60,7 +65,7 @@ impl Shape for &Cuboid {
         Some(self.bounds())
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         spans.push(span(self, ray));
     }
 }

@@ -1,7 +1,7 @@
 //! A disk or ring in the plane z = 0 of its frame.
 
-use super::{Face, Facet, Fetch, Frame, Shape, mapping, plane};
-use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+use super::{Face, Gather, Shape, SurfaceGeometry, mapping, plane};
+use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
 pub struct Disk {
@@ -20,8 +20,8 @@ impl Shape for &Disk {
     const FLAT: bool = true;
 
     #[inline(always)]
-    fn distance<R: Real>(disk: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        let ray = Frame::fetch(disk, |disk| disk.frame).ray(ray);
+    fn intersect<R: Real>(disk: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        let ray = Frame::gather(disk, |disk| disk.frame).ray(ray);
         let t = plane::crossing(&ray);
         let Vec3 { x, y, .. } = ray.at(t);
         let (square, radius, hole) =
@@ -29,20 +29,20 @@ impl Shape for &Disk {
         range.hit(t, square.at_most(radius * radius) & (hole * hole).at_most(square))
     }
 
-    fn facet(self, _: &Ray, _: f64) -> Facet {
-        self.frame.facet(Vec3::Z, Face::SIDE)
+    fn geometry_at(self, _: &Ray, _: f64) -> SurfaceGeometry {
+        self.frame.geometry_at(Vec3::Z, Face::SIDE)
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
         mapping::circle(self.frame.point(point), self.radius)
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         Some((self.frame, Bounds::around(Vec3::ZERO, Vec3::new(self.radius, self.radius, 0.0))))
     }
 
-    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
-        self.frame.circle_reach(0.0, self.radius, from, direction)
+    fn support(self, from: Vec3, direction: Vec3) -> f64 {
+        self.frame.circle_support(0.0, self.radius, from, direction)
     }
 
     fn bounds(self) -> Bounds {

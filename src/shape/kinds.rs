@@ -1,7 +1,7 @@
 //! The list of primitives, and the enums and tables made from it.
 
-use super::{Face, Facet, Frame, Shape, Smooth, Triangle, Triangles};
-use crate::math::{Bounds, Ray, Span, Vec2, Vec3};
+use super::{Face, ShadingNormal, Shape, SurfaceGeometry, Triangle, Triangles};
+use crate::math::{Bounds, Frame, Interval, Ray, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.
 pub trait TableVisitor {
@@ -86,37 +86,37 @@ macro_rules! primitives {
         impl ShapeRef<'_> {
             forward! {
                 [Triangle $($name)*]
-                fn facet(ray: &Ray, t: f64) -> Facet;
+                fn geometry_at(ray: &Ray, t: f64) -> SurfaceGeometry;
                 fn uv(point: Vec3, face: Face) -> Vec2;
-                fn uv_ends() -> [bool; 2];
+                fn uv_bounded() -> [bool; 2];
                 fn bounds() -> Bounds;
-                fn reach(from: Vec3, direction: Vec3) -> f64;
-                fn own_box() -> Option<(Frame, Bounds)>;
-                fn smooth(point: Vec3) -> Option<Smooth>;
+                fn support(from: Vec3, direction: Vec3) -> f64;
+                fn oriented_bounds() -> Option<(Frame, Bounds)>;
+                fn shading_normal(point: Vec3) -> Option<ShadingNormal>;
                 fn solid_bounds() -> Option<Bounds>;
-                fn spans(ray: &Ray, spans: &mut Vec<Span>);
-                fn piece_count() -> usize;
-                fn piece(index: usize, count: usize) -> Bounds;
+                fn intervals(ray: &Ray, spans: &mut Vec<Interval>);
+                fn split_count() -> usize;
+                fn split_bounds(index: usize, count: usize) -> Bounds;
             }
 
-            /// [`Shape::distance`] for one ray.
+            /// [`Shape::intersect`] for one ray.
             #[cfg(test)]
-            pub fn distance(self, ray: &Ray, range: Span) -> f64 {
+            pub fn intersect(self, ray: &Ray, range: Interval) -> f64 {
                 match self {
-                    Self::Triangle(shape) => Triangle::distance(shape, ray, range),
-                    $(Self::$name(shape) => <&super::$name>::distance(shape, ray, range),)*
+                    Self::Triangle(shape) => Triangle::intersect(shape, ray, range),
+                    $(Self::$name(shape) => <&super::$name>::intersect(shape, ray, range),)*
                 }
             }
         }
 
         /// Primitives stored by kind.
         #[derive(Default)]
-        pub struct Tables {
+        pub struct PrimitiveTables {
             pub triangles: Triangles,
             $($table: Vec<super::$name>,)*
         }
 
-        impl Tables {
+        impl PrimitiveTables {
             /// Adds to the end of the table for the kind that it returns.
             #[inline(always)]
             pub fn push(&mut self, primitive: Primitive) -> Kind {

@@ -33,7 +33,7 @@ pub fn spherical(point: Vec3) -> Vec2 {
 
 /// Inverts the bilinear map of the convex quadrilateral P00, P10, P11, P01.
 pub fn bilinear([p00, p10, p11, p01]: [Vec3; 4], point: Vec3) -> Vec2 {
-    let normal = (p11 - p00).cross(p01 - p10).direction().unwrap_or(Vec3::Z);
+    let normal = (p11 - p00).cross(p01 - p10).try_normalize().unwrap_or(Vec3::Z);
     let area = |a: Vec3, b: Vec3| a.cross(b).dot(normal);
     let (along_u, along_v, twist, offset) = (p10 - p00, p01 - p00, (p11 - p01) - (p10 - p00), point - p00);
     // offset − v·along_v is parallel to along_u + v·twist. Of the two v that make it so, the

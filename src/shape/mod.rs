@@ -4,11 +4,10 @@ mod capsule;
 mod cone;
 mod cuboid;
 mod disk;
-mod fetch;
 mod frame;
+mod gather;
 mod kinds;
 mod mapping;
-mod outline;
 mod plane;
 mod polygon;
 mod polyhedron;
@@ -16,26 +15,22 @@ mod quadric;
 mod sphere;
 mod torus;
 mod triangle;
-mod vertices;
 
 pub use capsule::Capsule;
 pub use cone::Cone;
 pub use cuboid::Cuboid;
 pub use disk::Disk;
-pub use fetch::{Fetch, Four, Shared};
-pub use frame::Frame;
-pub use kinds::{Kind, Primitive, ShapeRef, TableVisitor, Tables};
-pub use outline::{Division, Outline};
+pub use gather::{Broadcast, Gather, PerLane};
+pub use kinds::{Kind, Primitive, PrimitiveTables, ShapeRef, TableVisitor};
 pub use plane::Plane;
 pub use polygon::Polygon;
 pub use polyhedron::{HalfSpace, Polyhedron};
 pub use quadric::{Coefficients, Quadric};
 pub use sphere::Sphere;
 pub use torus::Torus;
-pub use triangle::{Tiling, Triangle, Triangles};
-pub use vertices::{Vertices, unit_or_zero};
+pub use triangle::{Triangle, Triangles};
 
-use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3};
+use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 /// A handle on a primitive. Rays have unit directions.
 pub trait Shape: Copy {
@@ -43,43 +38,45 @@ pub trait Shape: Copy {
     const FLAT: bool = false;
 
     /// For each lane, the least distance in `range` at which the ray meets the shape, else infinity.
-    fn distance<R: Real>(shape: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R;
+    fn intersect<R: Real>(shape: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R;
 
-    /// [`Self::distance`] with the work that is the same for all rays done once.
+    /// [`Self::intersect`] with the work that is the same for all rays done once.
     #[inline(always)]
-    fn prepare<R: Real>(shape: impl Fetch<R, Self>) -> impl Fn(&Ray<R>, Span<R>) -> R {
+    fn prepare<R: Real>(shape: impl Gather<R, Self>) -> impl Fn(&Ray<R>, Interval<R>) -> R {
         #[inline(always)]
-        move |ray, range| Self::distance(shape, ray, range)
+        move |ray, range| Self::intersect(shape, ray, range)
     }
 
     /// The surface where `ray` was found to meet it.
-    fn facet(self, ray: &Ray, t: f64) -> Facet;
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry;
 
     /// The inverse mapping. It extends smoothly to points near the face.
     fn uv(self, point: Vec3, face: Face) -> Vec2;
 
     /// Whether u and v end at 0 and 1, where they might go round or on.
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [false, true]
     }
 
     /// Of the surface.
     fn bounds(self) -> Bounds;
 
-    /// [`Bounds::reach`] of the shape itself, or of a box around it.
-    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
-        let Some((frame, extent)) = self.own_box() else { return self.bounds().reach(from, direction) };
-        extent.reach(frame.point(from), frame.world_from_local().linear.transpose() * direction)
+    /// [`Bounds::support`] of the shape itself, or of a box around it.
+    fn support(self, from: Vec3, direction: Vec3) -> f64 {
+        let Some((frame, extent)) = self.oriented_bounds() else {
+            return self.bounds().support(from, direction);
+        };
+        extent.support(frame.point(from), frame.world_from_local().linear.transpose() * direction)
     }
 
     /// Its frame and its bounds there, where those are tighter than a box along the world's axes.
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         None
     }
 
     /// Where the vertices have normals.
     #[inline(always)]
-    fn smooth(self, _point: Vec3) -> Option<Smooth> {
+    fn shading_normal(self, _point: Vec3) -> Option<ShadingNormal> {
         None
     }
 
@@ -89,15 +86,15 @@ pub trait Shape: Copy {
     }
 
     /// Appends the stretches of the whole line that are inside, in order. Some may be empty.
-    fn spans(self, _ray: &Ray, _spans: &mut Vec<Span>) {}
+    fn intervals(self, _ray: &Ray, _spans: &mut Vec<Interval>) {}
 
     /// Into how many pieces to cut the shape, where one box would hold mostly air.
-    fn piece_count(self) -> usize {
+    fn split_count(self) -> usize {
         1
     }
 
     /// The bounds of piece `index` out of `count`.
-    fn piece(self, _index: usize, _count: usize) -> Bounds {
+    fn split_bounds(self, _index: usize, _count: usize) -> Bounds {
         self.bounds()
     }
 }
@@ -113,7 +110,7 @@ impl Face {
 
 /// A surface at a hit.
 #[derive(Clone, Copy, Debug)]
-pub struct Facet {
+pub struct SurfaceGeometry {
     /// Out of the solid, or to the front. Of any length but zero.
     pub normal: Vec3,
     /// The size of the shape's own numbers that went into the hit. With the ray's, it bounds how
@@ -122,19 +119,19 @@ pub struct Facet {
     pub face: Face,
 }
 
-impl Facet {
+impl SurfaceGeometry {
     /// Where the normal is too large or small to have a direction, `ray` meets the surface head on.
     pub fn unit_normal(&self, ray: &Ray) -> Vec3 {
-        self.normal.direction().unwrap_or(-ray.direction)
+        self.normal.try_normalize().unwrap_or(-ray.direction)
     }
 }
 
 /// The curved surface that a flat face stands for.
 #[derive(Clone, Copy, Debug)]
-pub struct Smooth {
+pub struct ShadingNormal {
     /// Of any length, and on either side.
     pub normal: Vec3,
     /// How far along the normal that surface is. Shadow rays start there, or the faces would
     /// shade each other in steps where the light grazes them.
-    pub rise: f64,
+    pub terminator_offset: f64,
 }

@@ -1,7 +1,7 @@
 //! The endless plane z = 0 of its frame. As a solid it is z ≤ 0.
 
-use super::{Face, Facet, Fetch, Frame, HalfSpace, Shape};
-use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3};
+use super::{Face, Gather, HalfSpace, Shape, SurfaceGeometry};
+use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
 pub struct Plane {
@@ -15,7 +15,7 @@ impl Plane {
 
     /// The solid, in world coordinates.
     pub fn half_space(&self) -> HalfSpace {
-        let normal = self.frame.world_normal(Vec3::Z).unit();
+        let normal = self.frame.world_normal(Vec3::Z).normalize();
         HalfSpace { normal, offset: -normal.dot(self.frame.origin) }
     }
 }
@@ -30,14 +30,14 @@ impl Shape for &Plane {
     const FLAT: bool = true;
 
     #[inline(always)]
-    fn distance<R: Real>(plane: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        let t = crossing(&Frame::fetch(plane, |plane| plane.frame).ray(ray));
+    fn intersect<R: Real>(plane: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        let t = crossing(&Frame::gather(plane, |plane| plane.frame).ray(ray));
         range.hit(t, t.positive())
     }
 
     #[inline(always)]
-    fn facet(self, _: &Ray, _: f64) -> Facet {
-        self.frame.facet(Vec3::Z, Face::SIDE)
+    fn geometry_at(self, _: &Ray, _: f64) -> SurfaceGeometry {
+        self.frame.geometry_at(Vec3::Z, Face::SIDE)
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
@@ -45,7 +45,7 @@ impl Shape for &Plane {
         Vec2::new(point.x, point.y)
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [false; 2]
     }
 
@@ -58,8 +58,8 @@ impl Shape for &Plane {
         Some(below.transformed(&self.frame.world_from_local()))
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         let ray = self.frame.ray(ray);
-        spans.push(Span::of_half_space(ray.origin.z, ray.direction.z));
+        spans.push(Interval::of_half_space(ray.origin.z, ray.direction.z));
     }
 }

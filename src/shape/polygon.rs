@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Mul};
 
-use super::{Face, Facet, Fetch, Frame, Outline, Shape, Smooth, Vertices, plane};
-use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3, rounding};
+use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, plane};
+use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3, rounding};
+use crate::mesh::{Outline, Vertices};
 
 /// One of some equal horizontal strips of the polygon.
 #[derive(Clone, Debug)]
@@ -12,8 +13,8 @@ struct Band {
     edges: Box<[[Vec2; 2]]>,
     /// The x of all that is inside, and of the widest stretch that is inside from top to bottom.
     /// Most points are settled by these two.
-    outer: Span,
-    inner: Span,
+    outer: Interval,
+    inner: Interval,
 }
 
 impl Band {
@@ -23,21 +24,21 @@ impl Band {
             let x = |y: f64, end: Vec2| {
                 if a.y == b.y { end.x } else { a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)).clamp(0.0, 1.0) }
             };
-            Span { enter: x(low, a).min(x(high, b)), exit: x(low, a).max(x(high, b)) }
+            Interval { enter: x(low, a).min(x(high, b)), exit: x(low, a).max(x(high, b)) }
         };
-        let mut reaches: Vec<Span> = edges.iter().map(reach).collect();
+        let mut reaches: Vec<Interval> = edges.iter().map(reach).collect();
         reaches.sort_by(|a, b| a.enter.total_cmp(&b.enter));
-        let nothing = Span::EVERYTHING.only(false);
+        let nothing = Interval::EVERYTHING.masked(false);
         let (mut outer, mut gap) = (nothing, nothing);
         for reach in reaches {
-            if outer.exists() && reach.enter - outer.exit > gap.exit - gap.enter {
-                gap = Span { enter: outer.exit, exit: reach.enter };
+            if outer.is_nonempty() && reach.enter - outer.exit > gap.exit - gap.enter {
+                gap = Interval { enter: outer.exit, exit: reach.enter };
             }
             outer = outer.hull(reach);
         }
         let band = Self { edges: edges.into(), outer, inner: nothing };
         let middle = Vec2::new(0.5 * (gap.enter + gap.exit), 0.5 * (low + high));
-        Self { inner: gap.only(gap.exists() && band.contains(middle, 0.0)), ..band }
+        Self { inner: gap.masked(gap.is_nonempty() && band.contains(middle, 0.0)), ..band }
     }
 
     /// Counts the edges that the half line toward +x crosses, a vertex on it counting as above. A
@@ -104,7 +105,7 @@ impl Polygon {
         let band = &self.bands[(((point.y - self.outline.extent.min.y) * self.bands_per_unit) as u32
             as usize)
             .min(self.bands.len() - 1)];
-        band.inner.admits(point.x)
+        band.inner.contains(point.x)
             || (band.outer.enter - slack <= point.x
                 && point.x <= band.outer.exit + slack
                 && band.contains(point, slack))
@@ -137,21 +138,21 @@ impl Shape for &Polygon {
     const FLAT: bool = true;
 
     #[inline(always)]
-    fn distance<R: Real>(polygon: impl Fetch<R, Self>, world: &Ray<R>, range: Span<R>) -> R {
-        let ray = Frame::fetch(polygon, |polygon| polygon.outline.frame).ray(world);
+    fn intersect<R: Real>(polygon: impl Gather<R, Self>, world: &Ray<R>, range: Interval<R>) -> R {
+        let ray = Frame::gather(polygon, |polygon| polygon.outline.frame).ray(world);
         let t = plane::crossing(&ray);
-        if polygon.hopeless(range.admits(t)) {
+        if polygon.all_miss(range.contains(t)) {
             return t.infinity();
         }
         let Vec3 { x, y, .. } = ray.at(t);
-        let error = (t + ray.origin.magnitude() + world.origin.magnitude()).times(rounding::POSITION / 4.0);
-        let slack = error / ray.direction.z.abs().greatest(t.constant(1e-4));
+        let error = (t + ray.origin.max_abs() + world.origin.max_abs()).times(rounding::POSITION / 4.0);
+        let slack = error / ray.direction.z.abs().max(t.constant(1e-4));
         let (bottom, top) = (
             polygon.number(|polygon| polygon.outline.extent.min.y),
             polygon.number(|polygon| polygon.outline.extent.max.y),
         );
         polygon.each(
-            range.admits(t) & t.less(t.infinity()) & (bottom - slack).at_most(y) & y.at_most(top + slack),
+            range.contains(t) & t.less(t.infinity()) & (bottom - slack).at_most(y) & y.at_most(top + slack),
             #[inline(always)]
             |polygon, lane| {
                 if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), slack.lane(lane)) {
@@ -164,14 +165,14 @@ impl Shape for &Polygon {
     }
 
     #[inline(always)]
-    fn facet(self, _: &Ray, _: f64) -> Facet {
-        self.outline.frame.facet(if self.mirrored { -Vec3::Z } else { Vec3::Z }, Face::SIDE)
+    fn geometry_at(self, _: &Ray, _: f64) -> SurfaceGeometry {
+        self.outline.frame.geometry_at(if self.mirrored { -Vec3::Z } else { Vec3::Z }, Face::SIDE)
     }
 
     #[inline(always)]
-    fn smooth(self, point: Vec3) -> Option<Smooth> {
+    fn shading_normal(self, point: Vec3) -> Option<ShadingNormal> {
         let normal = || self.interpolate(point, |index| self.normals[index].map(f64::from));
-        (!self.normals.is_empty()).then(|| Smooth { normal: normal(), rise: 0.0 })
+        (!self.normals.is_empty()).then(|| ShadingNormal { normal: normal(), terminator_offset: 0.0 })
     }
 
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
@@ -182,11 +183,11 @@ impl Shape for &Polygon {
         }
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [self.uvs.is_empty(); 2]
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         Some((
             self.outline.frame,
             Bounds {

@@ -1,7 +1,7 @@
 //! A convex polyhedron: the points common to some half spaces.
 
-use super::{Face, Facet, Fetch, Frame, Shape};
-use crate::math::{Affine, Bounds, Matrix, Ray, Real, Span, Vec2, Vec3, rounding};
+use super::{Face, Gather, Shape, SurfaceGeometry};
+use crate::math::{Affine, Bounds, Frame, Interval, Matrix, Ray, Real, Vec2, Vec3, rounding};
 
 /// normal · p + offset ≤ 0, with a unit normal.
 #[derive(Clone, Copy, Debug)]
@@ -15,8 +15,8 @@ impl HalfSpace {
         self.normal.dot(point) + self.offset
     }
 
-    fn span(&self, ray: &Ray) -> Span {
-        Span::of_half_space(self.height(ray.origin), self.normal.dot(ray.direction))
+    fn span(&self, ray: &Ray) -> Interval {
+        Interval::of_half_space(self.height(ray.origin), self.normal.dot(ray.direction))
     }
 
     /// What is left of a convex polygon, letting it stand `slack` above the plane.
@@ -51,9 +51,9 @@ impl Polyhedron {
         }
     }
 
-    fn span(&self, ray: &Ray) -> Span {
+    fn span(&self, ray: &Ray) -> Interval {
         let ray = self.frame.ray(ray);
-        self.faces.iter().fold(Span::EVERYTHING, |span, face| span.overlap(face.span(&ray)))
+        self.faces.iter().fold(Interval::EVERYTHING, |span, face| span.intersect(face.span(&ray)))
     }
 }
 
@@ -64,7 +64,7 @@ fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
     let slack = rounding::POSITION * vast;
     let mut bounds = Bounds::EMPTY;
     for face in faces {
-        let map = Affine::along(face.normal * -face.offset, face.normal);
+        let map = Affine::frame_at(face.normal * -face.offset, face.normal);
         let square = [(-vast, -vast), (vast, -vast), (vast, vast), (-vast, vast)]
             .map(|(x, y)| map.point(Vec3::new(x, y, 0.0)));
         let mut corners = square.to_vec();
@@ -77,7 +77,7 @@ fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
             if corner.length() > 0.5 * vast {
                 return Bounds::EVERYTHING;
             }
-            bounds = bounds.union(Bounds::of_ball(world_from_local, corner, slack));
+            bounds = bounds.union(Bounds::of_sphere(world_from_local, corner, slack));
         }
     }
     bounds
@@ -85,26 +85,26 @@ fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
 
 impl Shape for &Polyhedron {
     #[inline(always)]
-    fn distance<R: Real>(polyhedron: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        polyhedron.each(range.exists(), |polyhedron, lane| {
-            polyhedron.span(&ray.lane(lane)).first_end(range.lane(lane))
+    fn intersect<R: Real>(polyhedron: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        polyhedron.each(range.is_nonempty(), |polyhedron, lane| {
+            polyhedron.span(&ray.lane(lane)).first_endpoint(range.lane(lane))
         })
     }
 
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let ray = self.frame.ray(ray);
-        let gaps = self.faces.iter().map(|face| face.span(&ray).gap(t));
+        let gaps = self.faces.iter().map(|face| face.span(&ray).distance_to_endpoint(t));
         let index = gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
-        self.frame.facet(self.faces[index].normal, Face(index))
+        self.frame.geometry_at(self.faces[index].normal, Face(index))
     }
 
     /// Each face as a plane, from its point nearest the origin.
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
-        let point = Matrix::around(self.faces[face.0].normal).transpose() * self.frame.point(point);
+        let point = Matrix::frame_from_z(self.faces[face.0].normal).transpose() * self.frame.point(point);
         Vec2::new(point.x, point.y)
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [false; 2]
     }
 
@@ -116,7 +116,7 @@ impl Shape for &Polyhedron {
         Some(self.bounds)
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         spans.push(self.span(ray));
     }
 }

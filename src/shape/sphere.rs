@@ -1,7 +1,7 @@
 //! A sphere, in world coordinates to keep it small.
 
-use super::{Face, Facet, Fetch, Shape, mapping};
-use crate::math::{Bounds, Ray, Real, Span, Vec2, Vec3};
+use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -13,25 +13,25 @@ pub struct Sphere {
 /// Half the chord is √(r² − |d × δ|²), which is Skala's split for a sphere and does not cancel
 /// however far away it is. A miss gives NaN, and so an empty span.
 #[inline(always)]
-fn span<'a, R: Real>(sphere: impl Fetch<R, &'a Sphere>, ray: &Ray<R>) -> Span<R> {
-    let [x, y, z, radius] = sphere.row(|sphere| sphere.center.and(sphere.radius));
+fn span<'a, R: Real>(sphere: impl Gather<R, &'a Sphere>, ray: &Ray<R>) -> Interval<R> {
+    let [x, y, z, radius] = sphere.row(|sphere| sphere.center.extend(sphere.radius));
     let to_center = Vec3::new(x, y, z) - ray.origin;
     let moment = ray.direction.cross(to_center);
     let (middle, half) = (to_center.dot(ray.direction), (radius * radius - moment.dot(moment)).sqrt());
-    Span { enter: middle - half, exit: middle + half }
+    Interval { enter: middle - half, exit: middle + half }
 }
 
 impl Shape for &Sphere {
     #[inline(always)]
-    fn distance<R: Real>(sphere: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        span(sphere, ray).first_end(range)
+    fn intersect<R: Real>(sphere: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        span(sphere, ray).first_endpoint(range)
     }
 
     #[inline(always)]
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         // A sphere smaller than the rounding of t gives no normal. It is hit head on.
         let normal = (ray.origin - self.center) + ray.direction * t;
-        Facet {
+        SurfaceGeometry {
             normal: if normal == Vec3::ZERO { -ray.direction } else { normal },
             magnitude: self.radius,
             face: Face::SIDE,
@@ -42,19 +42,19 @@ impl Shape for &Sphere {
         mapping::spherical(point - self.center)
     }
 
-    fn reach(self, from: Vec3, direction: Vec3) -> f64 {
+    fn support(self, from: Vec3, direction: Vec3) -> f64 {
         (self.center - from).dot(direction) + self.radius * direction.length()
     }
 
     fn bounds(self) -> Bounds {
-        Bounds::around(self.center, Vec3::all(self.radius))
+        Bounds::around(self.center, Vec3::splat(self.radius))
     }
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds())
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         spans.push(span(self, ray));
     }
 }

@@ -1,7 +1,7 @@
 //! All points within `minor` of the circle of radius `major` about its frame's Z axis.
 
-use super::{Face, Facet, Fetch, Frame, Shape, mapping};
-use crate::math::{Affine, Bounds, Ray, Real, Span, Vec2, Vec3, quartic_roots};
+use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3, quartic_roots};
 
 #[derive(Clone, Debug)]
 pub struct Torus {
@@ -16,7 +16,7 @@ impl Torus {
     }
 
     /// The stretches of the line inside, in order.
-    fn inside(&self, ray: &Ray) -> impl Iterator<Item = Span> {
+    fn inside(&self, ray: &Ray) -> impl Iterator<Item = Interval> {
         // Measured from the line's nearest point to the centre, the quartic has no cubic term and
         // no coefficient that grows with the ray's distance.
         let local = self.frame.ray(ray);
@@ -35,30 +35,30 @@ impl Torus {
             let [near, far] = [radial - self.major, radial + self.major].map(|offset| offset * offset + rest);
             near * far.abs()
         };
-        let range = Span { enter: -1.25 * outer, exit: 1.25 * outer };
+        let range = Interval { enter: -1.25 * outer, exit: 1.25 * outer };
         let roots =
             if o.dot(o) <= outer * outer { quartic_roots(p, q, range, value) } else { Default::default() };
         (0..roots.as_slice().len() / 2).map(move |pair| {
             let [enter, exit] = [0, 1].map(|end| (roots.as_slice()[2 * pair + end] + shift) * pace);
-            Span { enter, exit }
+            Interval { enter, exit }
         })
     }
 }
 
 impl Shape for &Torus {
     #[inline(always)]
-    fn distance<R: Real>(torus: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
-        torus.each(range.exists(), |torus, lane| {
+    fn intersect<R: Real>(torus: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+        torus.each(range.is_nonempty(), |torus, lane| {
             let range = range.lane(lane);
-            torus.inside(&ray.lane(lane)).map(|span| span.first_end(range)).fold(f64::INFINITY, f64::min)
+            torus.inside(&ray.lane(lane)).map(|span| span.first_endpoint(range)).fold(f64::INFINITY, f64::min)
         })
     }
 
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let point = self.frame.point(ray.at(t));
-        let spine = Vec3 { z: 0.0, ..point }.direction().unwrap_or(Vec3::ZERO) * self.major;
+        let spine = Vec3 { z: 0.0, ..point }.try_normalize().unwrap_or(Vec3::ZERO) * self.major;
         let normal = if point == spine { -self.frame.ray(ray).direction } else { point - spine };
-        self.frame.facet(normal, Face::SIDE)
+        self.frame.geometry_at(normal, Face::SIDE)
     }
 
     /// v goes round the tube, from the outer equator toward the axis's direction.
@@ -70,28 +70,28 @@ impl Shape for &Torus {
         )
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         [false; 2]
     }
 
-    fn own_box(self) -> Option<(Frame, Bounds)> {
+    fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         Some((
             self.frame,
-            Bounds::around(Vec3::ZERO, Vec3::new(self.major, self.major, 0.0) + Vec3::all(self.minor)),
+            Bounds::around(Vec3::ZERO, Vec3::new(self.major, self.major, 0.0) + Vec3::splat(self.minor)),
         ))
     }
 
     fn bounds(self) -> Bounds {
         let map = self.frame.world_from_local();
         Bounds::of_circle(&map, 0.0, self.major)
-            .grown(Vec3::from(map.linear.0).map(|row| self.minor * row.length()))
+            .expanded(Vec3::from(map.linear.0).map(|row| self.minor * row.length()))
     }
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds())
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         spans.extend(self.inside(ray));
     }
 }

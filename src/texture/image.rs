@@ -1,6 +1,6 @@
 //! Images as textures, filtered over a sample's footprint.
 
-use super::Patch;
+use super::UvFootprint;
 use crate::color::{Color, decode_srgb};
 use crate::math::{Vec2, Vec3};
 
@@ -48,11 +48,12 @@ impl MipMap {
     }
 
     /// The image repeats, but is not blended across the `ends` of a surface's u or v.
-    pub(super) fn filter(&self, patch: Patch, ends: [Option<f64>; 2]) -> Color {
+    pub(super) fn filter(&self, uv_footprint: UvFootprint, ends: [Option<f64>; 2]) -> Color {
         let size = Vec2::new(self.levels[0].width as f64, self.levels[0].height as f64);
-        let [a, b] = patch.axes.map(|axis| axis.scaled(size).length());
-        let (major, long, short) = if a > b { (patch.axes[0], a, b) } else { (patch.axes[1], b, a) };
-        if !(long.is_finite() && patch.center.length().is_finite()) {
+        let [a, b] = uv_footprint.axes.map(|axis| axis.component_mul(size).length());
+        let (major, long, short) =
+            if a > b { (uv_footprint.axes[0], a, b) } else { (uv_footprint.axes[1], b, a) };
+        if !(long.is_finite() && uv_footprint.center.length().is_finite()) {
             return self.levels[self.levels.len() - 1].texel(0, 0);
         }
         let taps = (long / short.max(1.0)).round().clamp(1.0, TAPS);
@@ -60,7 +61,7 @@ impl MipMap {
         let (fine, share) = (detail as usize, detail.fract() as f32);
         let mut sum = Color::BLACK;
         for tap in 0..taps as usize {
-            let uv = patch.center + major * ((tap as f64 + 0.5) / taps - 0.5);
+            let uv = uv_footprint.center + major * ((tap as f64 + 0.5) / taps - 0.5);
             let color = self.levels[fine].bilinear(uv, ends);
             sum = sum
                 + if share > 0.0 {

@@ -6,7 +6,7 @@ use crate::math::{Vec2, Vec3};
 use crate::sampling::hash;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Grain {
+pub enum NoisePattern {
     Clouds,
     /// Veins across the X axis.
     Marble,
@@ -14,7 +14,7 @@ pub enum Grain {
     Wood,
 }
 
-impl Grain {
+impl NoisePattern {
     /// From 0 to 1, with features about a unit wide. Those finer than `blur` are left out.
     pub fn value(self, point: Vec3, blur: f64) -> f64 {
         let fade = |value: f64, mean: f64| mean + (value - mean) * (2.0 - 3.0 * blur).clamp(0.0, 1.0);
@@ -25,7 +25,7 @@ impl Grain {
                 fade(vein * vein * vein, 0.15)
             }
             Self::Wood => {
-                let warp = fractal(point.scaled(Vec3::new(0.5, 0.08, 0.5)), 0.5 * blur);
+                let warp = fractal(point.component_mul(Vec3::new(0.5, 0.08, 0.5)), 0.5 * blur);
                 let ring = Vec2::new(point.x, point.z).length() + 0.9 * warp;
                 let phase = ring - ring.floor();
                 fade(6.75 * phase * phase * (1.0 - phase), 0.5625)
@@ -60,7 +60,7 @@ fn gradient_noise(point: Vec3) -> f64 {
         let side = Vec3::new(corner & 1, corner >> 1 & 1, corner >> 2).map(f64::from);
         let key = (cell + side).to_array().iter().fold(0, |key, &c| hash(key ^ c as i64 as u32));
         let slope = Vec3::new(key, key >> 10, key >> 20).map(|bits| f64::from(bits & 1023) / 511.5 - 1.0);
-        let weight = (Vec3::all(1.0) - side - eased).abs();
+        let weight = (Vec3::splat(1.0) - side - eased).abs();
         sum += weight.x * weight.y * weight.z * slope.dot(within - side);
     }
     sum

@@ -3,20 +3,20 @@
 //! A direction is aimed at a simple stand-in around the object and then traced. So any shape,
 //! solid or instance can be a lamp, textured or not, with no sampling code of its own.
 
+use super::emitter_proxy::EmitterProxy;
 use super::geometry::kind_of;
-use super::stand_in::StandIn;
 use super::{Style, World};
-use crate::bvh::{Contents, Leaf};
-use crate::light::{Cluster, LightTree, Pick};
-use crate::material::{Finish, Material};
+use crate::bvh::{BvhSource, Leaf};
+use crate::light::{LightBounds, LightTree, SampledLight};
+use crate::material::{Material, MaterialModel};
 use crate::math::{Ray, Vec3};
 use crate::shape::Kind;
 
 /// A direction toward an emitter.
-pub struct Aim {
+pub struct EmitterSample {
     pub direction: Vec3,
     /// Zero if there is no use in tracing it.
-    pub density: f64,
+    pub pdf: f64,
     pub leaf: Leaf,
 }
 
@@ -24,7 +24,7 @@ pub struct Aim {
 #[derive(Default)]
 pub struct Emitters {
     /// In the order of their leaves.
-    list: Vec<(Leaf, StandIn)>,
+    list: Vec<(Leaf, EmitterProxy)>,
     tree: LightTree,
 }
 
@@ -32,20 +32,21 @@ impl Emitters {
     pub fn new(world: &World) -> Self {
         let (geometry, mut list, mut clusters) = (&world.root.geometry, Vec::new(), Vec::new());
         let radiance = |style: Style| match world.material(style.material) {
-            material @ Material { finish: Finish::Emissive { intensity }, .. } => {
-                intensity * style.color.unwrap_or(material.color).brightest()
+            material @ Material { model: MaterialModel::Emissive { intensity }, .. } => {
+                intensity * style.color.unwrap_or(material.color).max_channel()
             }
             _ => 0.0,
         };
-        if !world.used_materials().any(Material::glows) {
+        if !world.used_materials().any(Material::is_emissive) {
             return Self::default();
         }
         for leaf in geometry.leaves() {
-            let (own, bounds) = (geometry.look(leaf).style, geometry.bounds(leaf));
+            let (own, bounds) = (geometry.appearance(leaf).style, geometry.bounds(leaf));
             let brightest = match kind_of(leaf) {
-                Kind::Solid => {
-                    geometry.solids[leaf.index()].looks().map(|look| radiance(look.style)).fold(0.0, f32::max)
-                }
+                Kind::Solid => geometry.solids[leaf.index()]
+                    .appearances()
+                    .map(|appearance| radiance(appearance.style))
+                    .fold(0.0, f32::max),
                 Kind::Instance => geometry.instances[leaf.index()]
                     .model
                     .materials
@@ -55,13 +56,13 @@ impl Emitters {
                 _ => radiance(own),
             };
             if brightest > 0.0 && bounds.is_finite() {
-                let stand_in = StandIn::of(geometry, leaf);
-                clusters.push(Cluster {
+                let proxy = EmitterProxy::of(geometry, leaf);
+                clusters.push(LightBounds {
                     bounds,
-                    fading: f64::from(brightest) * stand_in.cross_section(),
+                    fading: f64::from(brightest) * proxy.cross_section(),
                     steady: 0.0,
                 });
-                list.push((leaf, stand_in));
+                list.push((leaf, proxy));
             }
         }
         Self { list, tree: LightTree::new(&clusters) }
@@ -73,26 +74,26 @@ impl Emitters {
 
     /// There must be an emitter.
     #[inline(always)]
-    pub fn aim(&self, origin: Vec3, [u, v]: [f64; 2]) -> Aim {
-        let Pick { light, chance, rest } = self.tree.pick(origin, u);
-        let (leaf, stand_in) = &self.list[light];
-        let direction = stand_in.aim(origin, [rest, v]);
-        Aim { direction, density: chance * stand_in.density(&Ray { origin, direction }), leaf: *leaf }
+    pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> EmitterSample {
+        let SampledLight { light, probability, rest } = self.tree.sample(origin, u);
+        let (leaf, proxy) = &self.list[light];
+        let direction = proxy.sample(origin, [rest, v]);
+        EmitterSample { direction, pdf: probability * proxy.pdf(&Ray { origin, direction }), leaf: *leaf }
     }
 
-    /// With which [`Self::aim`] gives a ray that hits `leaf`.
-    pub fn density(&self, ray: &Ray, leaf: Leaf) -> f64 {
+    /// With which [`Self::sample`] gives a ray that hits `leaf`.
+    pub fn pdf(&self, ray: &Ray, leaf: Leaf) -> f64 {
         self.list
             .binary_search_by_key(&leaf, |entry| entry.0)
-            .map_or(0.0, |index| self.tree.chance(ray.origin, index) * self.list[index].1.density(ray))
+            .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.list[index].1.pdf(ray))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::Span;
-    use crate::sampling::testing::assert_density;
+    use crate::math::Interval;
+    use crate::sampling::testing::assert_pdf;
     use crate::scene::{RenderOptions, Scene};
 
     #[test]
@@ -105,18 +106,18 @@ mod tests {
             let scene =
                 Scene::parse(&format!("(materials: {{\"plastic\": Emissive()}}, objects: [{object})])"))
                     .unwrap();
-            let world = scene.job(&RenderOptions::default()).unwrap().stage.world;
+            let world = scene.job(&RenderOptions::default()).unwrap().scene.world;
             let (emitters, origin) = (Emitters::new(world), Vec3::ZERO);
             let leaf = emitters.list[0].0;
-            let density = |direction| {
+            let pdf = |direction| {
                 let ray = Ray { origin, direction };
-                if world.root.geometry.shape(leaf).unwrap().distance(&ray, Span::AHEAD).is_finite() {
-                    emitters.density(&ray, leaf)
+                if world.root.geometry.shape(leaf).unwrap().intersect(&ray, Interval::FORWARD).is_finite() {
+                    emitters.pdf(&ray, leaf)
                 } else {
                     0.0
                 }
             };
-            assert_density(|pair, _| Some(emitters.aim(origin, pair).direction), density);
+            assert_pdf(|pair, _| Some(emitters.sample(origin, pair).direction), pdf);
         }
     }
 }

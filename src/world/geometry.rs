@@ -1,12 +1,13 @@
 //! A collection of primitives, solids and instances.
 
 use super::Instance;
-use super::catalog::{Catalog, Look, ObjectId, Style};
+use super::object_table::{Appearance, ObjectId, ObjectTable, Style};
 use super::solid::Solid;
-use crate::bvh::{Contents, KINDS, Leaf};
+use crate::bvh::{BvhSource, KINDS, Leaf};
 use crate::color::Color;
-use crate::math::{Affine, Bounds};
-use crate::shape::{Frame, Kind, Primitive, ShapeRef, Tables, Tiling, Vertices};
+use crate::math::{Affine, Bounds, Frame};
+use crate::mesh::{FaceLayout, Vertices};
+use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
 const _: () = assert!(Kind::ALL.len() <= KINDS, "give a leaf's kind another bit in bvh/node.rs");
 
@@ -14,19 +15,19 @@ const _: () = assert!(Kind::ALL.len() <= KINDS, "give a leaf's kind another bit 
 #[derive(Clone, Copy)]
 pub struct Tag {
     pub(super) object: ObjectId,
-    look: u32,
+    appearance: u32,
 }
 
 /// Shapes in the making. Parts made on different threads join by [`Self::append`].
 #[derive(Default)]
 pub struct Geometry {
-    pub(super) tables: Tables,
+    pub(super) tables: PrimitiveTables,
     pub(super) solids: Vec<Solid>,
     pub(super) instances: Vec<Instance>,
     /// By kind, then index.
     tags: [Vec<Tag>; KINDS],
-    pub(super) looks: Vec<Look>,
-    pub catalog: Catalog,
+    pub(super) appearances: Vec<Appearance>,
+    pub object_table: ObjectTable,
 }
 
 #[inline(always)]
@@ -35,13 +36,13 @@ pub(super) fn kind_of(leaf: Leaf) -> Kind {
 }
 
 impl Geometry {
-    pub fn tag(&mut self, object: ObjectId, look: Look) -> Tag {
+    pub fn tag(&mut self, object: ObjectId, appearance: Appearance) -> Tag {
         // Scripts write many objects in few looks. Looking back a little finds most repeats.
-        let recent = self.looks.iter().rev().take(8).position(|known| *known == look);
+        let recent = self.appearances.iter().rev().take(8).position(|known| *known == appearance);
         if recent.is_none() {
-            self.looks.push(look);
+            self.appearances.push(appearance);
         }
-        Tag { object, look: (self.looks.len() - 1 - recent.unwrap_or(0)) as u32 }
+        Tag { object, appearance: (self.appearances.len() - 1 - recent.unwrap_or(0)) as u32 }
     }
 
     #[inline(always)]
@@ -52,11 +53,11 @@ impl Geometry {
     pub fn add_triangles(
         &mut self,
         vertices: &Vertices,
-        tiling: Tiling,
+        layout: FaceLayout,
         faces: impl IntoIterator<Item = [u32; 3]>,
         tag: Tag,
     ) {
-        self.tables.triangles.add(vertices, tiling, faces);
+        self.tables.triangles.add(vertices, layout, faces);
         self.tags[Kind::Triangle as usize].resize(self.tables.triangles.len(), tag);
     }
 
@@ -77,35 +78,35 @@ impl Geometry {
     }
 
     /// Lets an instance later take any of `placements`, and a colour of its own.
-    pub fn loosen_instance(&mut self, index: usize, placements: impl Iterator<Item = Affine>) {
+    pub fn set_motion_bounds(&mut self, index: usize, placements: impl Iterator<Item = Affine>) {
         let (instance, tag) = (&mut self.instances[index], &mut self.tags[Kind::Instance as usize][index]);
         let own = instance.model.bvh.bounds();
         instance.range = Some(Box::new(
             placements.fold(Bounds::EMPTY, |range, placement| range.union(own.transformed(&placement))),
         ));
-        self.looks.push(self.looks[tag.look as usize].clone());
-        tag.look = self.looks.len() as u32 - 1;
+        self.appearances.push(self.appearances[tag.appearance as usize].clone());
+        tag.appearance = self.appearances.len() as u32 - 1;
     }
 
     /// For an instance that was loosened.
     pub(super) fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
         self.instances[index].frame = Frame::new(placement);
-        self.looks[self.tags[Kind::Instance as usize][index].look as usize].style.color = color;
+        self.appearances[self.tags[Kind::Instance as usize][index].appearance as usize].style.color = color;
     }
 
     pub fn append(&mut self, mut other: Self) {
-        let (objects, looks) = (self.catalog.append(other.catalog), self.looks.len() as u32);
+        let (objects, appearances) =
+            (self.object_table.append(other.object_table), self.appearances.len() as u32);
         for (own, added) in self.tags.iter_mut().zip(other.tags) {
-            own.extend(
-                added
-                    .iter()
-                    .map(|tag| Tag { object: ObjectId(tag.object.0 + objects), look: tag.look + looks }),
-            );
+            own.extend(added.iter().map(|tag| Tag {
+                object: ObjectId(tag.object.0 + objects),
+                appearance: tag.appearance + appearances,
+            }));
         }
         self.tables.append(other.tables);
         self.solids.append(&mut other.solids);
         self.instances.append(&mut other.instances);
-        self.looks.append(&mut other.looks);
+        self.appearances.append(&mut other.appearances);
     }
 
     /// How many primitives, solids and instances it holds.
@@ -121,7 +122,7 @@ impl Geometry {
     }
 
     pub fn styles_mut(&mut self) -> impl Iterator<Item = &mut Style> {
-        self.looks.iter_mut().map(|look| &mut look.style)
+        self.appearances.iter_mut().map(|appearance| &mut appearance.style)
     }
 
     #[inline(always)]
@@ -130,8 +131,8 @@ impl Geometry {
     }
 
     #[inline(always)]
-    pub(super) fn look(&self, leaf: Leaf) -> &Look {
-        &self.looks[self.tag_of(leaf).look as usize]
+    pub(super) fn appearance(&self, leaf: Leaf) -> &Appearance {
+        &self.appearances[self.tag_of(leaf).appearance as usize]
     }
 
     #[inline(always)]
@@ -140,7 +141,7 @@ impl Geometry {
     }
 }
 
-impl Contents for Geometry {
+impl BvhSource for Geometry {
     fn counts(&self) -> Vec<usize> {
         self.tags.iter().map(Vec::len).collect()
     }
@@ -154,11 +155,11 @@ impl Contents for Geometry {
         }
     }
 
-    fn piece_count(&self, leaf: Leaf) -> usize {
-        self.shape(leaf).map_or(1, ShapeRef::piece_count)
+    fn split_count(&self, leaf: Leaf) -> usize {
+        self.shape(leaf).map_or(1, ShapeRef::split_count)
     }
 
-    fn piece(&self, leaf: Leaf, index: usize, count: usize) -> Bounds {
-        self.shape(leaf).map_or_else(|| self.bounds(leaf), |shape| shape.piece(index, count))
+    fn split_bounds(&self, leaf: Leaf, index: usize, count: usize) -> Bounds {
+        self.shape(leaf).map_or_else(|| self.bounds(leaf), |shape| shape.split_bounds(index, count))
     }
 }

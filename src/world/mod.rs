@@ -1,34 +1,34 @@
 //! The things in a scene, ready for rays: what is hit first, and how much light gets through.
 
-mod catalog;
 #[cfg(test)]
 mod checklist;
-mod contact;
+mod closest;
+mod emitter_proxy;
 mod emitters;
 mod geometry;
-mod goal;
+mod hit_id;
+mod interaction;
 mod leaves;
 mod model;
-mod nearest;
+mod object_table;
 mod primitives;
+mod query;
 mod shadow;
 mod solid;
-mod stand_in;
-mod target;
 mod tracer;
 
-pub use catalog::{Look, ObjectId, Style};
+pub use closest::ClosestHits;
 pub use emitters::Emitters;
 pub use geometry::{Geometry, Tag};
+pub use hit_id::HitId;
 pub use model::{Instance, Model};
-pub use nearest::Nearest;
-pub use solid::{Body, ClosedMesh, NamedAt, NodeId, Operand, Operation, SolidBuilder};
-pub use target::Target;
+pub use object_table::{Appearance, ObjectId, Style};
+pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use tracer::Tracer;
 
 use rayon::prelude::*;
 
-use crate::bvh::{Contents, Leaf};
+use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId};
 use crate::math::{Affine, Bounds, Vec3};
@@ -37,14 +37,14 @@ pub struct World {
     root: Model,
     materials: Vec<Material>,
     /// Whether any object lets shadow rays through.
-    any_clear: bool,
+    any_transmissive: bool,
 }
 
 impl World {
     pub fn new(geometry: Geometry, materials: Vec<Material>) -> Self {
-        let mut world = Self { root: Model::new(geometry), materials, any_clear: false };
-        let any_clear = world.used_materials().any(Material::is_clear);
-        world.any_clear = any_clear;
+        let mut world = Self { root: Model::new(geometry), materials, any_transmissive: false };
+        let any_transmissive = world.used_materials().any(Material::is_transmissive);
+        world.any_transmissive = any_transmissive;
         world
     }
 
@@ -57,15 +57,15 @@ impl World {
         self.root.bvh.finite_bounds()
     }
 
-    /// [`Bounds::reach`] for the objects that have bounds, and closer than their common box gives.
-    pub fn reach<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
+    /// [`Bounds::support`] for the objects that have bounds, and closer than their common box gives.
+    pub fn support<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
         let geometry = &self.root.geometry;
         let of_leaf = |leaf: Leaf| {
             let bounds = geometry.bounds(leaf);
             directions.map(|direction| match geometry.shape(leaf) {
                 _ if !bounds.is_finite() => f64::NEG_INFINITY,
-                Some(shape) => shape.reach(from, direction),
-                None => bounds.reach(from, direction),
+                Some(shape) => shape.support(from, direction),
+                None => bounds.support(from, direction),
             })
         };
         let counts = geometry.counts();
@@ -75,13 +75,13 @@ impl World {
         leaves.map(of_leaf).reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
     }
 
-    /// For an instance that [`Geometry::loosen_instance`] was told of.
+    /// For an instance that [`Geometry::set_motion_bounds`] was told of.
     pub fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
         self.root.geometry.move_instance(index, placement, color);
     }
 
     /// In place of its colour or texture.
-    pub fn paint_material(&mut self, id: MaterialId, color: Color) {
+    pub fn set_material_color(&mut self, id: MaterialId, color: Color) {
         let material = &mut self.materials[id.0 as usize];
         (material.color, material.texture) = (color, None);
     }

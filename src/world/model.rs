@@ -7,8 +7,7 @@ use super::Geometry;
 use super::solid::Solid;
 use crate::bvh::Bvh;
 use crate::material::MaterialId;
-use crate::math::{Affine, Bounds, Ray};
-use crate::shape::Frame;
+use crate::math::{Affine, Bounds, Frame, Ray};
 
 /// Finished geometry: the whole scene's, or a named shape's.
 pub struct Model {
@@ -16,16 +15,17 @@ pub struct Model {
     pub(super) bvh: Bvh,
     /// Those that anything in it has, with `None` for those left to an instance around it.
     pub(super) materials: BTreeSet<Option<MaterialId>>,
-    /// What a [`Target`](super::Target)'s path within it is less than.
+    /// What a [`HitId`](super::Target)'s path within it is less than.
     pub(super) paths: u64,
 }
 
 impl Model {
     pub fn new(geometry: Geometry) -> Self {
-        let looks = geometry.looks.iter().chain(geometry.solids.iter().flat_map(Solid::looks));
+        let appearances =
+            geometry.appearances.iter().chain(geometry.solids.iter().flat_map(Solid::appearances));
         let nested = geometry.instances.iter().flat_map(|instance| instance.model.materials.iter().copied());
         let mut materials = BTreeSet::new();
-        materials.extend(looks.map(|look| look.style.material).chain(nested));
+        materials.extend(appearances.map(|appearance| appearance.style.material).chain(nested));
         Self { bvh: Bvh::new(&geometry), materials, paths: geometry.paths(), geometry }
     }
 }
@@ -54,7 +54,7 @@ impl Instance {
     #[inline(always)]
     pub(super) fn enter(&self, ray: &Ray) -> (Ray, f64) {
         let local = self.frame.ray(ray);
-        let stretch = local.direction.length();
-        (Ray { direction: local.direction * (1.0 / stretch), ..local }, stretch)
+        let scale = local.direction.length();
+        (Ray { direction: local.direction * (1.0 / scale), ..local }, scale)
     }
 }

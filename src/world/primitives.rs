@@ -6,9 +6,9 @@
 use super::geometry::kind_of;
 use crate::bvh::{Leaf, Pairs};
 use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Mask, Real, Span, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, Packet, RayBatch, groups};
-use crate::shape::{Four, Shape, Shared, TableVisitor, Tables};
+use crate::math::{Interval, Mask, Real, set_bits};
+use crate::rays::{BATCH, BLOCK, PACKET, Packet, RayBatch, occupied_groups};
+use crate::shape::{Broadcast, PerLane, PrimitiveTables, Shape, TableVisitor};
 
 /// Of up to a packet of tests, by fours. Only the fours that were tested mean anything.
 pub type Distances = [[f64; 4]; PACKET / 4];
@@ -42,7 +42,7 @@ impl Round {
         test: impl Fn(usize, F64x4<S>) -> F64x4<S>,
     ) -> u64 {
         let mut hits = 0;
-        for offset in set_bits(groups::<4>(self.tests)) {
+        for offset in set_bits(occupied_groups::<4>(self.tests)) {
             let four = &mut distances[offset % PACKET / 4];
             let t = test(offset, F64x4::load(simd, if self.onward { four } else { &[0.0; 4] }));
             *four = t.array();
@@ -56,7 +56,7 @@ impl Round {
 #[inline(never)]
 pub fn packet<S: Simd>(
     simd: S,
-    tables: &Tables,
+    tables: &PrimitiveTables,
     leaf: Leaf,
     packet: &Packet,
     round: Round,
@@ -72,7 +72,7 @@ pub fn packet<S: Simd>(
 #[inline(never)]
 pub fn pairs<S: Simd>(
     simd: S,
-    tables: &Tables,
+    tables: &PrimitiveTables,
     rays: &RayBatch,
     pairs: Pairs,
     first: usize,
@@ -101,7 +101,7 @@ impl<S: Simd> TableVisitor for PacketTest<'_, S> {
     #[inline(always)]
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> u64 {
         let Self { simd, leaf, packet, round, distances } = self;
-        let test = T::prepare(Shared(simd, get(leaf.index())));
+        let test = T::prepare(Broadcast(simd, get(leaf.index())));
         round.run(
             simd,
             distances,
@@ -109,7 +109,7 @@ impl<S: Simd> TableVisitor for PacketTest<'_, S> {
             |offset, enter| {
                 let (ray, far) = packet[offset % PACKET / BLOCK].half(simd, offset / 4 % 2);
                 let tested = F64x4::mask(simd, (round.tests >> offset) as u8);
-                test(&ray, Span { enter, exit: F64x4::select(tested, far, -far.infinity()) })
+                test(&ray, Interval { enter, exit: F64x4::select(tested, far, -far.infinity()) })
             },
         )
     }
@@ -140,7 +140,7 @@ impl<S: Simd> TableVisitor for PairTest<'_, S> {
                 let (ray, exit) = rays.gather(simd, [a.ray, b.ray, c.ray, d.ray]);
                 let shapes =
                     [get(a.leaf.index()), get(b.leaf.index()), get(c.leaf.index()), get(d.leaf.index())];
-                T::distance(Four(simd, shapes), &ray, Span { enter, exit })
+                T::intersect(PerLane(simd, shapes), &ray, Interval { enter, exit })
             },
         )
     }

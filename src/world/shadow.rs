@@ -1,9 +1,9 @@
 //! The query for how much light passes along each ray.
 
-use super::goal::{Goal, PacketHits, Query};
-use super::tracer::Goals;
-use super::{Style, Target, World};
-use crate::bvh::{Leaf, Limits};
+use super::query::{HitQuery, PacketHits, TraceContext};
+use super::tracer::Queries;
+use super::{HitId, Style, World};
+use crate::bvh::{Leaf, RayLimits};
 use crate::color::Color;
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Real, Vec3, rounding, set_bits};
@@ -16,18 +16,18 @@ const BLOCKED: f64 = f64::NEG_INFINITY;
 #[derive(Clone, Copy)]
 struct Crossing {
     t: f64,
-    target: Target,
+    hit_id: HitId,
     ray: u32,
 }
 
 #[derive(Default)]
-pub struct Shadows {
+pub struct ShadowHits {
     crossings: Vec<Crossing>,
     /// Indices into `crossings`, ray by ray.
     order: Vec<u32>,
 }
 
-impl Shadows {
+impl ShadowHits {
     /// Calls `dim` with each unblocked ray that crosses clear surfaces, and the share of light
     /// left. Surfaces at one place count once, and the product is taken from near to far, so that
     /// neither depends on the order in which they were found.
@@ -44,21 +44,21 @@ impl Shadows {
             let number = crossings[group[0] as usize].ray as usize;
             let ray = rays.get(number);
             let (mut share, mut last) = (Color::WHITE, f64::NEG_INFINITY);
-            for &Crossing { t, target, .. } in group.iter().map(|&index| &crossings[index as usize]) {
+            for &Crossing { t, hit_id, .. } in group.iter().map(|&index| &crossings[index as usize]) {
                 if t <= last {
                     continue;
                 }
-                last = t + rounding::tie(t, ray.origin.magnitude());
-                let style = match (target.path == 0).then(|| world.primitive(target.leaf)).flatten() {
+                last = t + rounding::tie_tolerance(t, ray.origin.max_abs());
+                let style = match (hit_id.path == 0).then(|| world.primitive(hit_id.leaf)).flatten() {
                     Some((_, style)) => style,
-                    None => world.root.locate(target, &ray, t, Style::default()).style,
+                    None => world.root.resolve(hit_id, &ray, t, Style::default()).style,
                 };
                 let material = world.material(style.material);
                 let color = || match material.texture {
-                    Some(_) => world.color(&world.contact(target, &ray, t), Footprint([Vec3::ZERO; 2])),
+                    Some(_) => world.color(&world.interaction(hit_id, &ray, t), Footprint([Vec3::ZERO; 2])),
                     None => style.color.unwrap_or(material.color),
                 };
-                share = share.scaled(material.transmittance(color));
+                share = share.component_mul(material.transmittance(color));
             }
             dim(number, share);
         }
@@ -88,7 +88,7 @@ impl Shadows {
     }
 }
 
-impl Goal for Shadows {
+impl HitQuery for ShadowHits {
     const ORDERED: bool = false;
 
     #[inline(always)]
@@ -97,12 +97,19 @@ impl Goal for Shadows {
     }
 
     #[inline(always)]
-    fn hit(&mut self, query: &mut Query, limits: &mut Limits, ray: usize, target: Target, t: f64) -> bool {
-        let clear = query.is_clear(ray, target, t);
+    fn hit(
+        &mut self,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
+        ray: usize,
+        hit_id: HitId,
+        t: f64,
+    ) -> bool {
+        let clear = context.is_transmissive(ray, hit_id, t);
         if clear {
-            self.crossings.push(Crossing { t, target, ray: ray as u32 });
+            self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
         } else {
-            query.shorten(limits, ray, BLOCKED);
+            context.shorten(limits, ray, BLOCKED);
         }
         clear
     }
@@ -111,43 +118,43 @@ impl Goal for Shadows {
     fn hit_packet<S: Simd>(
         &mut self,
         simd: S,
-        query: &mut Query,
-        limits: &mut Limits,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool {
         // Inside instances, each ray may inherit another material.
-        if !query.inherited.is_empty() || query.is_clear(0, leaf.into(), 0.0) {
+        if !context.inherited.is_empty() || context.is_transmissive(0, leaf.into(), 0.0) {
             return false;
         }
         for (quad, t) in hits.quads() {
-            let (t, (_, reach)) = (F64x4::load(simd, t), query.rays.four(simd, quad));
-            let far = F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).least(reach);
-            query.shorten_four(simd, limits, quad, far);
+            let (t, (_, reach)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
+            let far = F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).min(reach);
+            context.shorten_quad(simd, limits, quad, far);
         }
         true
     }
 
-    fn of(goals: &mut Goals) -> &mut Self {
-        &mut goals.shadows
+    fn of(queries: &mut Queries) -> &mut Self {
+        &mut queries.shadows
     }
 
     fn absorb(
         &mut self,
-        query: &mut Query,
-        limits: &mut Limits,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
         inner: &Self,
         rays: &RayBatch,
-        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
+        lift: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, rays) in rays.active().iter().enumerate() {
             for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == BLOCKED) {
-                query.shorten(limits, lift(index * BLOCK + lane, Target::default(), 0.0).0, BLOCKED);
+                context.shorten(limits, lift(index * BLOCK + lane, HitId::default(), 0.0).0, BLOCKED);
             }
         }
         for crossing in inner.crossings.iter().filter(|crossing| rays.far(crossing.ray as usize) != BLOCKED) {
-            let (ray, target, t) = lift(crossing.ray as usize, crossing.target, crossing.t);
-            self.crossings.push(Crossing { t, target, ray: ray as u32 });
+            let (ray, hit_id, t) = lift(crossing.ray as usize, crossing.hit_id, crossing.t);
+            self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
         }
     }
 }

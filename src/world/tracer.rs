@@ -1,10 +1,10 @@
 //! Answers queries about batches of rays, with working memory of its own.
 
-use super::goal::{Goal, Query};
-use super::leaves::Tester;
-use super::nearest::Nearest;
+use super::closest::ClosestHits;
+use super::leaves::LeafTester;
 use super::primitives::Distances;
-use super::shadow::Shadows;
+use super::query::{HitQuery, TraceContext};
+use super::shadow::ShadowHits;
 use super::{Style, World, solid};
 use crate::bvh::{Pair, Traversal};
 use crate::math::lanes::Simd;
@@ -14,13 +14,13 @@ use crate::rays::RayBatch;
 pub struct Tracer {
     traversal: Traversal,
     workspace: Workspace,
-    pub(super) goals: Goals,
+    pub(super) queries: Queries,
 }
 
 #[derive(Default)]
-pub struct Goals {
-    pub nearest: Nearest,
-    pub shadows: Shadows,
+pub struct Queries {
+    pub closest: ClosestHits,
+    pub shadows: ShadowHits,
 }
 
 #[derive(Default)]
@@ -44,33 +44,37 @@ pub struct Nested {
 impl Tracer {
     /// Finds what each live ray hits first. Changes the rays' `far`.
     #[inline(always)]
-    pub fn nearest<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &Nearest {
-        self.run::<S, Nearest>(simd, Query { world, model: &world.root, rays, inherited: &[] });
-        &self.goals.nearest
+    pub fn closest<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &ClosestHits {
+        self.run::<S, ClosestHits>(simd, TraceContext { world, model: &world.root, rays, inherited: &[] });
+        &self.queries.closest
     }
 
-    /// What the last call of [`Self::nearest`] found.
+    /// What the last call of [`Self::closest`] found.
     #[inline(always)]
-    pub fn hits(&self) -> &Nearest {
-        &self.goals.nearest
+    pub fn hits(&self) -> &ClosestHits {
+        &self.queries.closest
     }
 
     /// Finds what lies along each live ray. Those that are blocked get a negative `far`.
     #[inline(always)]
-    pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut Shadows {
-        self.run::<S, Shadows>(simd, Query { world, model: &world.root, rays, inherited: &[] });
-        &mut self.goals.shadows
+    pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut ShadowHits {
+        self.run::<S, ShadowHits>(simd, TraceContext { world, model: &world.root, rays, inherited: &[] });
+        &mut self.queries.shadows
     }
 
     #[inline(never)]
-    pub(super) fn run<S: Simd, G: Goal>(&mut self, simd: S, query: Query) {
+    pub(super) fn run<S: Simd, G: HitQuery>(&mut self, simd: S, context: TraceContext) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let (goal, bvh) = (G::of(&mut self.goals), &query.model.bvh);
-                goal.start(query.rays);
-                self.traversal.start(simd, bvh, query.rays.active());
-                self.traversal.run(simd, bvh, &mut Tester { query, goal, workspace: &mut self.workspace });
+                let (query, bvh) = (G::of(&mut self.queries), &context.model.bvh);
+                query.start(context.rays);
+                self.traversal.start(simd, bvh, context.rays.active());
+                self.traversal.run(
+                    simd,
+                    bvh,
+                    &mut LeafTester { context, query, workspace: &mut self.workspace },
+                );
             },
         );
     }

@@ -12,7 +12,7 @@ use crate::cli::destination;
 use crate::error::Error;
 use crate::integrator::RayCounts;
 use crate::output::part::Part;
-use crate::render::{Job, Shard};
+use crate::render::{RenderJob, Shard};
 use crate::scene::Scene;
 
 pub struct Studio<'a> {
@@ -94,7 +94,7 @@ impl Studio<'_> {
         shot: &Shot,
         index: u32,
         effort: &mut Effort,
-        work: impl FnOnce(&Job) -> (T, RayCounts),
+        work: impl FnOnce(&RenderJob) -> (T, RayCounts),
     ) -> Result<T, Error> {
         let start = Instant::now();
         if let Some(first) = shot.first_frame {

@@ -5,17 +5,17 @@
 
 mod hit;
 
-use super::seeds::Purpose;
+use super::seeds::Dimension;
+use super::state::{IntegratorState, Rgb, ShadowMode, add};
 use super::surface::SurfaceBlock;
-use super::work::{Glass, Rgb, Work, add};
-use super::{Occlusion, Wave};
+use super::{Occlusion, Wavefront};
 use crate::light::{Fog, Light};
 use crate::material::highlight;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3};
-use crate::rays::{BLOCK, BLOCKS, boxed};
+use crate::rays::{BLOCK, BLOCKS, boxed_array};
 use crate::sampling::warp;
-use hit::Hit;
+use hit::WhittedHits;
 
 /// What the lights need to know of eight hits.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +27,7 @@ struct LitBlock {
     diffuse: Rgb,
     specular: Rgb,
     shininess: [f32; BLOCK],
-    rise: Option<[f64; BLOCK]>,
+    terminator_offset: Option<[f64; BLOCK]>,
     hit: u8,
     /// The lanes with a diffuse term, and those with a highlight.
     dull: u8,
@@ -36,86 +36,89 @@ struct LitBlock {
 
 pub struct Whitted {
     lit: Box<[LitBlock; BLOCKS]>,
-    waiting: Vec<Wave>,
-    spare: Vec<Wave>,
+    waiting: Vec<Wavefront>,
+    spare: Vec<Wavefront>,
 }
 
 impl Whitted {
     pub fn new() -> Self {
-        Self { lit: boxed(), waiting: Vec::new(), spare: Vec::new() }
+        Self { lit: boxed_array(), waiting: Vec::new(), spare: Vec::new() }
     }
 
-    /// Leaves the colour of each eye ray in `work`.
-    pub fn trace<S: Simd>(&mut self, simd: S, work: &mut Work, eye: &mut Wave) {
-        self.advance(simd, work, eye);
-        while let Some(mut wave) = self.waiting.pop() {
-            self.advance(simd, work, &mut wave);
-            self.spare.push(wave);
+    /// Leaves the colour of each eye ray in `state`.
+    pub fn trace<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, eye: &mut Wavefront) {
+        self.advance(simd, state, eye);
+        while let Some(mut wavefront) = self.waiting.pop() {
+            self.advance(simd, state, &mut wavefront);
+            self.spare.push(wavefront);
         }
     }
 
     /// Adds the light at a wave's hits to their samples, and queues the rays that go on.
     #[inline(never)]
-    fn advance<S: Simd>(&mut self, simd: S, work: &mut Work, wave: &mut Wave) {
+    fn advance<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &mut Wavefront) {
         simd.vectorize(
             #[inline(always)]
             || {
-                let stage = work.stage;
-                work.trace(simd, wave);
-                if let Some(fog) = &stage.fog {
-                    haze(simd, work, fog, wave);
+                let scene = state.scene;
+                state.trace(simd, wavefront);
+                if let Some(fog) = &scene.fog {
+                    haze(simd, state, fog, wavefront);
                 }
-                if self.shade(simd, work, wave) {
-                    work.shadow_rays.used = wave.rays.used;
-                    for (number, light) in stage.lights.iter().enumerate() {
-                        self.add_light(simd, work, wave, number, light);
+                if self.shade(simd, state, wavefront) {
+                    state.shadow_rays.used = wavefront.rays.used;
+                    for (number, light) in scene.lights.iter().enumerate() {
+                        self.add_light(simd, state, wavefront, number, light);
                     }
-                    if let Some(occlusion) = stage.occlusion {
-                        self.add_open_ambient(simd, work, wave, occlusion);
+                    if let Some(occlusion) = scene.occlusion {
+                        self.add_open_ambient(simd, state, wavefront, occlusion);
                     }
                 }
-                work.deposit(simd, wave);
+                state.accumulate(simd, wavefront);
             },
         );
     }
 
     /// Sets the sums to all terms but the lights', and scatters. Returns whether anything was hit.
     #[inline(always)]
-    fn shade<S: Simd>(&mut self, simd: S, work: &mut Work, wave: &Wave) -> bool {
-        let stage = work.stage;
-        let ambient = stage.ambient * f32::from(stage.occlusion.is_none());
+    fn shade<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &Wavefront) -> bool {
+        let scene = state.scene;
+        let ambient = scene.ambient * f32::from(scene.occlusion.is_none());
         let mut onward = [(); 2].map(|()| self.spare.pop().unwrap_or_default());
-        onward.iter_mut().for_each(|next| next.clear(wave.depth + 1));
+        onward.iter_mut().for_each(|next| next.clear(wavefront.depth + 1));
         let (mut surface, mut any) = (SurfaceBlock::default(), false);
-        for (index, (rays, lit)) in wave.rays.active().iter().zip(self.lit.iter_mut()).enumerate() {
-            let paths = &wave.paths[index];
-            surface.fill(simd, stage, rays, &paths.travelled, work.tracer.hits(), index);
-            let sky = work.sky(simd, rays, rays.live & !surface.hit).color;
-            (lit.hit, work.sums[index]) = (surface.hit, sky.arrays());
+        for (index, (rays, lit)) in wavefront.rays.active().iter().zip(self.lit.iter_mut()).enumerate() {
+            let paths = &wavefront.paths[index];
+            surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
+            let sky = state.sky(simd, rays, rays.live & !surface.hit).color;
+            (lit.hit, state.radiance[index]) = (surface.hit, sky.arrays());
             if surface.hit == 0 {
                 continue;
             }
             any = true;
-            let mut hit = Hit::new(
+            let mut hit = WhittedHits::new(
                 simd,
                 &surface,
                 &rays.load(simd),
-                work.distances(simd, index),
-                work.response(simd, &surface),
+                state.distances(simd, index),
+                state.params(simd, &surface),
             );
-            work.sums[index] =
+            state.radiance[index] =
                 Vec3::select(F32x8::mask(simd, surface.hit), hit.prepare(simd, lit, ambient), sky).arrays();
-            let scattering = (hit.response.reflect + hit.response.transmit).positive().bits() & surface.hit;
-            if wave.depth < stage.depth && scattering != 0 {
-                if hit.response.width.positive().bits() & scattering != 0 {
+            let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
+            if wavefront.depth < scene.depth && scattering != 0 {
+                if hit.params.alpha.positive().bits() & scattering != 0 {
                     hit.roughen(
                         simd,
-                        work.seeds.dice(simd, &paths.sample).pair(Purpose::Bounce.dimension(wave.depth, 0)),
+                        state
+                            .seeds
+                            .sampler(simd, &paths.sample)
+                            .get_2d(Dimension::Bounce.index(wavefront.depth, 0)),
                     );
                 }
-                let [reflected, refracted] = hit.scatter(simd, paths, wave.depth, &mut onward);
-                work.counts.reflect += u64::from(reflected);
-                work.counts.refract += u64::from(refracted);
+                let [reflected, refracted] = hit.scatter(simd, paths, wavefront.depth, &mut onward);
+                state.counts.reflect += u64::from(reflected);
+                state.counts.refract += u64::from(refracted);
             }
         }
         for next in onward {
@@ -126,11 +129,20 @@ impl Whitted {
 
     /// Works out the costly highlight only for the rays that get through.
     #[inline(always)]
-    fn add_light<S: Simd>(&self, simd: S, work: &mut Work, wave: &Wave, number: usize, light: &Light) {
-        let (stage, soft) = (work.stage, light.is_soft());
-        let blocks = &self.lit[..wave.rays.used];
-        for (index, (lit, (shadow, gain))) in
-            blocks.iter().zip(work.shadow_rays.blocks.iter_mut().zip(work.gains.iter_mut())).enumerate()
+    fn add_light<S: Simd>(
+        &self,
+        simd: S,
+        state: &mut IntegratorState,
+        wavefront: &Wavefront,
+        number: usize,
+        light: &Light,
+    ) {
+        let (scene, soft) = (state.scene, light.is_soft());
+        let blocks = &self.lit[..wavefront.rays.used];
+        for (index, (lit, (shadow, contribution))) in blocks
+            .iter()
+            .zip(state.shadow_rays.blocks.iter_mut().zip(state.contributions.iter_mut()))
+            .enumerate()
         {
             shadow.live = 0;
             if lit.hit == 0 {
@@ -138,37 +150,36 @@ impl Whitted {
             }
             let mut pair = [F32x8::splat(simd, 0.5); 2];
             if soft {
-                pair = work
+                pair = state
                     .seeds
-                    .dice(simd, &wave.paths[index].sample)
-                    .pair(Purpose::Light.dimension(wave.depth, number));
+                    .sampler(simd, &wavefront.paths[index].sample)
+                    .get_2d(Dimension::Light.index(wavefront.depth, number));
             }
-            let mut arrival = stage.arriving(simd, light, lit.origin.load(simd), pair);
-            if let Some(rise) = &lit.rise {
-                arrival.ray.origin =
-                    arrival.ray.origin + lit.normal.load(simd).widen() * F64x8::load(simd, rise);
+            let mut light_sample = scene.sample_light(simd, light, lit.origin.load(simd), pair);
+            if let Some(terminator_offset) = &lit.terminator_offset {
+                light_sample.ray.origin = light_sample.ray.origin
+                    + lit.normal.load(simd).widen() * F64x8::load(simd, terminator_offset);
             }
-            let toward = arrival.ray.direction.narrow();
+            let toward = light_sample.ray.direction.narrow();
             let facing = lit.normal.load(simd).dot(toward).positive().bits() & lit.hit;
-            work.counts.shadow += u64::from(facing.count_ones());
+            state.counts.shadow += u64::from(facing.count_ones());
             let highlit = if lit.glossy & !lit.dull != 0 {
                 lit.mirrored.load(simd).dot(toward).positive().bits() & lit.glossy
             } else {
                 0
             };
             shadow.store(
-                &arrival.ray,
-                arrival.distance,
-                facing & (lit.dull | highlit) & arrival.color.largest().positive().bits(),
+                &light_sample.ray,
+                light_sample.distance,
+                facing & (lit.dull | highlit) & light_sample.color.max_component().positive().bits(),
             );
-            *gain = arrival.color.arrays();
+            *contribution = light_sample.color.arrays();
         }
 
-        work.trace_shadows(simd, Glass::Dims);
-        for (lit, (shadow, (gain, sum))) in blocks
-            .iter()
-            .zip(work.shadow_rays.active().iter().zip(work.gains.iter().zip(work.sums.iter_mut())))
-        {
+        state.trace_shadows(simd, ShadowMode::Transmit);
+        for (lit, (shadow, (contribution, sum))) in blocks.iter().zip(
+            state.shadow_rays.active().iter().zip(state.contributions.iter().zip(state.radiance.iter_mut())),
+        ) {
             if shadow.live == 0 {
                 continue;
             }
@@ -181,7 +192,7 @@ impl Whitted {
                         color + lit.specular.load(simd) * highlight(peak, F32x8::load(simd, &lit.shininess));
                 }
             }
-            add(simd, sum, shadow.live, color.scaled(gain.load(simd)));
+            add(simd, sum, shadow.live, color.component_mul(contribution.load(simd)));
         }
     }
 
@@ -190,47 +201,51 @@ impl Whitted {
     fn add_open_ambient<S: Simd>(
         &self,
         simd: S,
-        work: &mut Work,
-        wave: &Wave,
+        state: &mut IntegratorState,
+        wavefront: &Wavefront,
         Occlusion { distance, rays }: Occlusion,
     ) {
-        let share = (work.stage.ambient * (1.0 / rays as f32)).splat(simd);
+        let share = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
         for number in 0..rays {
-            for (index, lit) in self.lit[..wave.rays.used].iter().enumerate() {
-                let shadow = &mut work.shadow_rays.blocks[index];
+            for (index, lit) in self.lit[..wavefront.rays.used].iter().enumerate() {
+                let shadow = &mut state.shadow_rays.blocks[index];
                 shadow.live = lit.hit & lit.dull;
                 if shadow.live != 0 {
-                    let pair = work
+                    let pair = state
                         .seeds
-                        .dice(simd, &wave.paths[index].sample)
+                        .sampler(simd, &wavefront.paths[index].sample)
                         .split(number, rays)
-                        .pair(Purpose::Occlusion.dimension(wave.depth, 0));
-                    let direction =
-                        (warp::basis(lit.normal.load(simd)).transpose() * warp::cosine(pair)).widen().unit();
+                        .get_2d(Dimension::Occlusion.index(wavefront.depth, 0));
+                    let direction = (warp::orthonormal_basis(lit.normal.load(simd)).transpose()
+                        * warp::cosine_hemisphere(pair))
+                    .widen()
+                    .normalize();
                     shadow.store(
                         &Ray { origin: lit.origin.load(simd), direction },
                         F64x8::splat(simd, distance),
                         shadow.live,
                     );
-                    work.gains[index] = lit.diffuse.load(simd).scaled(share).arrays();
-                    work.counts.shadow += u64::from(shadow.live.count_ones());
+                    state.contributions[index] = lit.diffuse.load(simd).component_mul(share).arrays();
+                    state.counts.shadow += u64::from(shadow.live.count_ones());
                 }
             }
-            work.collect_gains(simd, Glass::Dims);
+            state.add_unoccluded(simd, ShadowMode::Transmit);
         }
     }
 }
 
 /// Dims what lies beyond the fog, and puts the ambient light that it scatters in its place.
 #[inline(always)]
-fn haze<S: Simd>(simd: S, work: &mut Work, fog: &Fog, wave: &mut Wave) {
-    let (lit, mut kept) = (fog.color.scaled(work.stage.ambient).splat(simd), [[0.0; BLOCK]; BLOCKS]);
-    for (index, rays) in wave.rays.active().iter().enumerate() {
-        let share = fog.transmittance(&rays.load(simd), work.distances(simd, index));
-        (work.sums[index], kept[index]) = ((lit * (share.constant(1.0) - share)).arrays(), share.array());
+fn haze<S: Simd>(simd: S, state: &mut IntegratorState, fog: &Fog, wavefront: &mut Wavefront) {
+    let (lit, mut kept) =
+        (fog.color.component_mul(state.scene.ambient).to_lanes(simd), [[0.0; BLOCK]; BLOCKS]);
+    for (index, rays) in wavefront.rays.active().iter().enumerate() {
+        let share = fog.transmittance(&rays.load(simd), state.distances(simd, index));
+        (state.radiance[index], kept[index]) =
+            ((lit * (share.constant(1.0) - share)).arrays(), share.array());
     }
-    work.deposit(simd, wave);
-    for (paths, kept) in wave.paths.iter_mut().zip(&kept[..wave.rays.used]) {
-        paths.weight = (paths.weight.load(simd) * F32x8::load(simd, kept)).arrays();
+    state.accumulate(simd, wavefront);
+    for (paths, kept) in wavefront.paths.iter_mut().zip(&kept[..wavefront.rays.used]) {
+        paths.throughput = (paths.throughput.load(simd) * F32x8::load(simd, kept)).arrays();
     }
 }

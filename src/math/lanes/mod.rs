@@ -15,7 +15,7 @@ use fearless_simd::{f32x4, f32x8, f64x2, f64x4, f64x8, i32x8, mask32x8, mask64x4
 
 pub use level::SimdLevel;
 pub(crate) use level::with_simd;
-pub use shuffle::{nibbles, packing, permute};
+pub use shuffle::{compress_indices, nibbles, permute};
 
 use super::{Mask, Real};
 
@@ -119,12 +119,12 @@ macro_rules! lanes {
             // On x86 the native instructions treat NaN and zeros as the defaults do.
             #[cfg(target_arch = "x86_64")]
             #[inline(always)]
-            fn least(self, other: Self) -> Self {
+            fn min(self, other: Self) -> Self {
                 Self(self.0.min(other.0))
             }
             #[cfg(target_arch = "x86_64")]
             #[inline(always)]
-            fn greatest(self, other: Self) -> Self {
+            fn max(self, other: Self) -> Self {
                 Self(self.0.max(other.0))
             }
         }
@@ -185,7 +185,7 @@ impl<S: Simd> F32x8<S> {
 
     /// The lanes' bit patterns, which order non-negative numbers as the numbers themselves.
     #[inline(always)]
-    pub fn integers(self) -> i32x8<S> {
+    pub fn to_bits(self) -> i32x8<S> {
         self.0.bitcast()
     }
 }
@@ -202,9 +202,9 @@ mod tests {
         {
             let found = with_simd!(level, simd => {
                 let (a, b) = (F64x4::splat(simd, a), F64x4::load(simd, &special));
-                [a.least(b).array(), a.greatest(b).array()]
+                [a.min(b).array(), a.max(b).array()]
             });
-            let expected = [special.map(|b| a.least(b)), special.map(|b| a.greatest(b))];
+            let expected = [special.map(|b| Real::min(a, b)), special.map(|b| Real::max(a, b))];
             assert_eq!(
                 found.map(|lanes| lanes.map(f64::to_bits)),
                 expected.map(|lanes| lanes.map(f64::to_bits))

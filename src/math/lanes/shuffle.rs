@@ -25,7 +25,7 @@ pub fn permute<S: Simd>(values: i32x8<S>, from: i32x8<S>) -> i32x8<S> {
 
 /// The argument to [`permute`] that moves the lanes set in `bits` to the front, in order.
 #[inline(always)]
-pub fn packing<S: Simd>(simd: S, bits: u8) -> i32x8<S> {
+pub fn compress_indices<S: Simd>(simd: S, bits: u8) -> i32x8<S> {
     static TABLE: [[u8; 8]; 256] = {
         let mut table = [[0; 8]; 256];
         let mut bits = 1usize;

@@ -66,7 +66,7 @@ impl Vec3<&[f32; 8]> {
 
     /// One entry in every lane.
     #[inline(always)]
-    pub fn splat<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
+    pub fn broadcast_lane<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
         let index = index % 8;
         Vec3::new(
             F32x8::splat(simd, self.x[index]),

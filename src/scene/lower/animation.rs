@@ -2,10 +2,12 @@
 
 use super::transform::turn;
 use super::{Check, Library, Step};
-use crate::animation::{Actor, Animation, CameraKeys, LightKeys, Mover, Pacing, Rotation, Timeline, Track};
+use crate::animation::{
+    AnimatedInstance, Animation, CameraKeys, KeyTiming, LightKeys, ObjectTracks, Rotation, Timeline, Track,
+};
 use crate::color::Color;
 use crate::error::Diagnostic;
-use crate::light::{Light, Source};
+use crate::light::{Light, LightKind};
 use crate::limits;
 use crate::math::Vec3;
 use crate::scene::schema::{self, Interpolation, Keys, Vector};
@@ -14,7 +16,7 @@ use crate::text::suggest;
 /// Makes tracks. Each method gives `None` where there are no keys, or after noting a problem.
 struct Tracks<'a> {
     check: &'a mut Check,
-    pacing: Pacing,
+    timing: KeyTiming,
 }
 
 impl Tracks<'_> {
@@ -25,7 +27,7 @@ impl Tracks<'_> {
         value: impl Fn(&mut Check, &T) -> Option<V>,
     ) -> Option<Vec<(f64, V)>> {
         let span = f64::from(keys.0.last()?.0 - keys.0[0].0);
-        if let Some(period) = self.pacing.period.filter(|&period| span > period) {
+        if let Some(period) = self.timing.period.filter(|&period| span > period) {
             return self.check.fail(
                 field,
                 format_args!("these keys span {span} frames, but the loop repeats after {period}"),
@@ -43,7 +45,7 @@ impl Tracks<'_> {
     ) -> Option<Track<1>> {
         Some(Track::new(
             self.keys(field, keys, |check, &number| Some([value(check, field, number)?]))?,
-            self.pacing,
+            self.timing,
         ))
     }
 
@@ -55,7 +57,7 @@ impl Tracks<'_> {
     ) -> Option<Track<3>> {
         Some(Track::new(
             self.keys(field, keys, |check, &vector| Some(value(check, field, vector)?.to_array()))?,
-            self.pacing,
+            self.timing,
         ))
     }
 
@@ -64,16 +66,16 @@ impl Tracks<'_> {
             self.keys("color", keys, |check, color| {
                 Some(check.color("color", color)?.map(f64::from).to_array())
             })?,
-            self.pacing,
+            self.timing,
         ))
     }
 
     fn still<const N: usize>(&self, value: [f64; N]) -> Track<N> {
-        Track::new(vec![(1.0, value)], self.pacing)
+        Track::new(vec![(1.0, value)], self.timing)
     }
 
     fn within<T>(&mut self, steps: impl IntoIterator<Item = Step>, work: impl FnOnce(&mut Tracks) -> T) -> T {
-        self.check.within(steps, |check| work(&mut Tracks { check, pacing: self.pacing }))
+        self.check.within(steps, |check| work(&mut Tracks { check, timing: self.timing }))
     }
 
     /// Makes something of each entry of a map.
@@ -93,7 +95,7 @@ impl Tracks<'_> {
         CameraKeys {
             from: self.vectors("from", &keys.from, Check::vector),
             at: self.vectors("at", &keys.at, Check::vector),
-            up: self.vectors("up", &keys.up, Check::direction),
+            up: self.vectors("up", &keys.up, Check::try_normalize),
             fov: self.numbers("fov", &keys.fov, |check, field, fov| check.between(field, fov, 1e-9, 179.9)),
             orthographic: self.numbers("orthographic", &keys.orthographic, Check::positive),
             aperture: self.numbers("aperture", &keys.aperture, Check::non_negative),
@@ -101,12 +103,12 @@ impl Tracks<'_> {
         }
     }
 
-    fn actor(&mut self, keys: &schema::ObjectKeys) -> Actor {
+    fn tracks_index(&mut self, keys: &schema::ObjectKeys) -> ObjectTracks {
         let rotation = if keys.short_way == Some(false) { Rotation::as_written } else { Rotation::short_way };
-        Actor {
+        ObjectTracks {
             pivot: self.check.vector("pivot", keys.pivot).unwrap_or(Vec3::ZERO),
             scale: self.vectors("scale", &keys.scale, Check::vector),
-            rotate: self.keys("rotate", &keys.rotate, turn).map(|keys| rotation(&keys, self.pacing)),
+            rotate: self.keys("rotate", &keys.rotate, turn).map(|keys| rotation(&keys, self.timing)),
             translate: self.vectors("translate", &keys.translate, Check::vector),
             color: self.colors(&keys.color),
         }
@@ -135,12 +137,13 @@ impl Tracks<'_> {
                     .fail(field, format_args!("a `{written}` light has no `{field}` to animate"));
             }
         }
-        let position = if let Source::Lamp(lamp) = light.source { lamp.position } else { Vec3::ZERO };
+        let position =
+            if let LightKind::PositionalLight(lamp) = light.source { lamp.position } else { Vec3::ZERO };
         let color = self.check.color_or("color", written.shared().color, Color::WHITE)?;
         let aimed = self.vectors("at", &keys.at, Check::vector).or(self.vectors(
             "direction",
             &keys.direction,
-            Check::direction,
+            Check::try_normalize,
         ));
         let intensity = self.numbers("intensity", &keys.intensity, |check, field, value| {
             check.factor(field, value).map(|_| value)
@@ -163,23 +166,24 @@ pub fn animation(
     scene: &schema::Scene,
     library: &Library,
     lights: &[Light],
-    movers: Vec<Mover>,
+    animated_instances: Vec<AnimatedInstance>,
 ) -> Option<Animation> {
     let given = scene.animation.as_ref()?;
-    let pacing = Pacing {
+    let timing = KeyTiming {
         smooth: given.interpolation != Some(Interpolation::Linear),
         period: given.looped.then_some(given.frames.max(1).into()),
     };
-    Tracks { check, pacing }.within([Step::Field("animation")], |tracks| {
+    Tracks { check, timing }.within([Step::Field("animation")], |tracks| {
         let frames = tracks.check.between("frames", given.frames.into(), 1.0, limits::FRAMES.into());
         let (fps, turns) = (
             tracks.check.between("fps", given.fps.unwrap_or(24.0), 0.01, 1000.0),
             tracks.check.number("turntable", given.turntable),
         );
         let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&given.camera));
-        let actors = tracks.named("objects", &given.objects, |tracks, name, keys| {
-            if !movers.iter().any(|mover| {
-                mover.chain.last().map(|link| link.actor) == library.cast.get(name).map(|role| role.actor)
+        let object_tracks = tracks.named("objects", &given.objects, |tracks, name, keys| {
+            if !animated_instances.iter().any(|animated_instance| {
+                animated_instance.chain.last().map(|link| link.tracks_index)
+                    == library.cast.get(name).map(|role| role.tracks_index)
             }) {
                 let help = "give one that `name`; a part of a solid or of a shape cannot move by itself";
                 return tracks.check.report(
@@ -188,7 +192,7 @@ pub fn animation(
                         .help(help.to_owned()),
                 );
             }
-            Some(tracks.actor(keys))
+            Some(tracks.tracks_index(keys))
         });
         let written = || scene.lights.iter().flatten();
         let lights = tracks.named("lights", &given.lights, |tracks, name, keys| {
@@ -208,7 +212,7 @@ pub fn animation(
         let materials = tracks.named("materials", &given.materials, |tracks, name, keys| {
             library.material(tracks.check, name).zip(tracks.colors(&keys.color))
         });
-        if movers.len() as u64 * u64::from(given.frames) > limits::POSES {
+        if animated_instances.len() as u64 * u64::from(given.frames) > limits::POSES {
             return tracks.check.fail(
                 "frames",
                 format_args!("animated objects times frames is more than the limit of {}", limits::POSES),
@@ -221,8 +225,8 @@ pub fn animation(
             camera,
             lights: lights.into_iter().flatten().collect(),
             materials,
-            actors,
-            movers,
+            object_tracks,
+            animated_instances,
         })
     })
 }

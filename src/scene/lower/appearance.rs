@@ -4,10 +4,10 @@ use super::check::optional;
 use super::images::Images;
 use super::{Check, Step};
 use crate::color::Color;
-use crate::material::{Finish, Material, Phong};
+use crate::material::{Material, MaterialModel, Phong};
 use crate::math::Vec3;
 use crate::scene::schema;
-use crate::texture::{Bump, Encoding, Grain, Texture};
+use crate::texture::{Bump, Encoding, NoisePattern, Texture};
 
 pub fn material(
     check: &mut Check,
@@ -35,7 +35,7 @@ pub fn material(
     })
 }
 
-pub fn finish(check: &mut Check, material: &schema::Material) -> Option<Finish> {
+pub fn finish(check: &mut Check, material: &schema::Material) -> Option<MaterialModel> {
     let rough = |check: &mut Check, value: Option<f64>, default: f32| {
         value.map_or(Some(default), |value| Some(check.between("roughness", value, 0.0, 1.0)? as f32))
     };
@@ -43,19 +43,19 @@ pub fn finish(check: &mut Check, material: &schema::Material) -> Option<Finish> 
         Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
     };
     Some(match *material {
-        schema::Material::Matte { .. } => Finish::Phong(Phong::MATTE),
+        schema::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
         schema::Material::Plastic { roughness, .. } => {
-            Finish::Plastic { roughness: rough(check, roughness, Finish::PLASTIC_ROUGHNESS)? }
+            MaterialModel::Plastic { roughness: rough(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)? }
         }
         schema::Material::Metal { roughness, .. } => {
-            Finish::Metal { roughness: rough(check, roughness, Finish::METAL_ROUGHNESS)? }
+            MaterialModel::Metal { roughness: rough(check, roughness, MaterialModel::METAL_ROUGHNESS)? }
         }
         schema::Material::Glass { ior, roughness, .. } => {
             let (ior, roughness) = (index(check, ior), rough(check, roughness, 0.0));
-            Finish::Glass { ior: ior?, roughness: roughness? }
+            MaterialModel::Glass { ior: ior?, roughness: roughness? }
         }
         schema::Material::Emissive { intensity, .. } => {
-            Finish::Emissive { intensity: check.factor("intensity", intensity.unwrap_or(1.0))? }
+            MaterialModel::Emissive { intensity: check.factor("intensity", intensity.unwrap_or(1.0))? }
         }
         schema::Material::Phong { diffuse, specular, shininess, reflect, transmit, ior, .. } => {
             let mut factor = |field, value: Option<f64>, default| {
@@ -66,7 +66,7 @@ pub fn finish(check: &mut Check, material: &schema::Material) -> Option<Finish> 
             let shininess = factor("shininess", shininess, Phong::MATTE.shininess);
             let (reflect, transmit, ior) =
                 (factor("reflect", reflect, 0.0), factor("transmit", transmit, 0.0), index(check, ior));
-            Finish::Phong(Phong {
+            MaterialModel::Phong(Phong {
                 diffuse: diffuse?,
                 specular: specular?,
                 shininess: shininess?,
@@ -88,9 +88,9 @@ fn texture(check: &mut Check, images: &mut Images, texture: &schema::Texture) ->
         let Some((a, b)) = colors else { return Some(default.map(Vec3::from)) };
         check.each("colors", &[a, b], |check, color| check.color("colors", color))?.try_into().ok()
     };
-    let solid = |check: &mut Check, grain, colors, default, scale: f64| {
+    let solid = |check: &mut Check, pattern, colors, default, scale: f64| {
         let (colors, scale) = (two(check, colors, default), check.positive("scale", scale));
-        Some(Texture::Solid { colors: colors?, grain, scale: scale? })
+        Some(Texture::Solid { colors: colors?, pattern, scale: scale? })
     };
     let flat = |check: &mut Check, colors, scale: &Option<schema::Pair>, default| {
         two(check, colors, PLAIN).zip(check.pair("scale", scale.unwrap_or(default)))
@@ -121,13 +121,23 @@ fn texture(check: &mut Check, images: &mut Images, texture: &schema::Texture) ->
                 .zip(check.pair("along", along.unwrap_or((0.0, 1.0))))?;
             Some(Texture::Gradient { colors, along })
         }
-        Written::Noise { colors, scale } => solid(check, Grain::Clouds, colors, PLAIN, scale.unwrap_or(1.0)),
-        Written::Marble { colors, scale } => {
-            solid(check, Grain::Marble, colors, [[0.82, 0.8, 0.76], [0.1, 0.11, 0.14]], scale.unwrap_or(1.0))
+        Written::Noise { colors, scale } => {
+            solid(check, NoisePattern::Clouds, colors, PLAIN, scale.unwrap_or(1.0))
         }
-        Written::Wood { colors, scale } => {
-            solid(check, Grain::Wood, colors, [[0.56, 0.32, 0.13], [0.25, 0.1, 0.03]], scale.unwrap_or(8.0))
-        }
+        Written::Marble { colors, scale } => solid(
+            check,
+            NoisePattern::Marble,
+            colors,
+            [[0.82, 0.8, 0.76], [0.1, 0.11, 0.14]],
+            scale.unwrap_or(1.0),
+        ),
+        Written::Wood { colors, scale } => solid(
+            check,
+            NoisePattern::Wood,
+            colors,
+            [[0.56, 0.32, 0.13], [0.25, 0.1, 0.03]],
+            scale.unwrap_or(8.0),
+        ),
         Written::Image { file, scale } => {
             let (image, scale) = images
                 .get(check, file, Encoding::Srgb)

@@ -128,9 +128,9 @@ impl Check {
     }
 
     /// As a unit vector.
-    pub fn direction(&mut self, field: &'static str, vector: Vector) -> Option<Vec3> {
+    pub fn try_normalize(&mut self, field: &'static str, vector: Vector) -> Option<Vec3> {
         self.vector(field, vector)?
-            .direction()
+            .try_normalize()
             .or_else(|| self.fail(field, format_args!("`{field}` has zero length, so it gives no direction")))
     }
 }

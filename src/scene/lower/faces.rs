@@ -2,8 +2,9 @@
 
 use super::Check;
 use crate::math::Affine;
+use crate::mesh::{FaceLayout, Triangulation, Vertices, unit_or_zero};
 use crate::scene::schema::{Pair, Vector};
-use crate::shape::{Division, Polygon, Tiling, Vertices, unit_or_zero};
+use crate::shape::Polygon;
 use crate::world::{Geometry, Tag};
 
 /// Fills `checked`, in world coordinates.
@@ -38,13 +39,15 @@ pub fn vertices(
 }
 
 pub fn add_polygon(check: &mut Check, geometry: &mut Geometry, vertices: &Vertices, tag: Tag) -> Option<()> {
-    match Division::of(&vertices.positions) {
-        Division::Nothing => return check.sliver(),
-        Division::Fan(tiling) => {
-            geometry.add_triangles(vertices, tiling, Division::fan(vertices.positions.len()), tag)
+    match Triangulation::of(&vertices.positions) {
+        Triangulation::Nothing => return check.sliver(),
+        Triangulation::Fan(layout) => {
+            geometry.add_triangles(vertices, layout, Triangulation::fan(vertices.positions.len()), tag)
         }
-        Division::Triangles(triangles) => geometry.add_triangles(vertices, Tiling::Polygon, triangles, tag),
-        Division::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
+        Triangulation::Triangles(triangles) => {
+            geometry.add_triangles(vertices, FaceLayout::Polygon, triangles, tag)
+        }
+        Triangulation::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
     }
     Some(())
 }

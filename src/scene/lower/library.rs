@@ -4,15 +4,14 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::appearance;
+use super::animated_instances::Cast;
 use super::images::Images;
 use super::mesh::Cover;
 use super::mesh_files::{self, Reading, Request};
-use super::movers::Cast;
 use super::shapes::{self, Definition, Extent};
-use super::{Check, Lowering, Step};
+use super::{Check, Lowering, Step, appearance};
 use crate::error::Diagnostic;
-use crate::material::{Finish, Material, MaterialId, Phong};
+use crate::material::{Material, MaterialId, MaterialModel, Phong};
 use crate::scene::schema;
 use crate::text::suggest;
 use crate::world::Model;
@@ -42,7 +41,7 @@ pub struct Library<'a> {
     shapes: HashMap<&'a str, Option<Prototype<'a>>>,
     pub(super) meshes: HashMap<Request, Reading>,
     /// Whether objects must remember their transforms for a pattern's sake.
-    pub any_pattern: bool,
+    pub any_textured: bool,
     pub cast: Cast,
 }
 
@@ -56,7 +55,7 @@ impl Default for Library<'_> {
             material_ids,
             shapes: HashMap::new(),
             meshes: HashMap::new(),
-            any_pattern: false,
+            any_textured: false,
             cast: Cast::new(),
         }
     }
@@ -78,8 +77,9 @@ impl<'a> Library<'a> {
                 // A wrong material keeps its name, so that its users are not reported as well.
                 let material =
                     check.within(steps, |check| appearance::material(check, images, name, written));
-                library
-                    .define(material.unwrap_or_else(|| Material::plain(name, Finish::Phong(Phong::MATTE))));
+                library.define(
+                    material.unwrap_or_else(|| Material::plain(name, MaterialModel::Phong(Phong::MATTE))),
+                );
             }
         }
         let shapes = Definition::all(chapters);
@@ -94,7 +94,7 @@ impl<'a> Library<'a> {
     }
 
     fn define(&mut self, material: Material) {
-        self.any_pattern |= material.is_patterned();
+        self.any_textured |= material.is_textured();
         let next = MaterialId(self.materials.len() as u32);
         match *self.material_ids.entry(material.name.clone()).or_insert(next) {
             id if id == next => self.materials.push(material),

@@ -6,7 +6,7 @@ use super::check::optional;
 use super::images::Images;
 use super::{Check, Step};
 use crate::color::Color;
-use crate::light::{Beam, Body, Environment, Fog, Lamp, Light, Sky, Source};
+use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
 use crate::math::{Vec3, sin_cos_degrees};
 use crate::scene::schema::{self, Vector};
 use crate::scene::settings::{FogSettings, Lighting, OcclusionSettings};
@@ -17,7 +17,7 @@ const MOST_STEPS: f64 = 1024.0;
 pub fn lighting(check: &mut Check, images: &mut Images, scene: &schema::Scene) -> Option<Lighting> {
     let background = check.color_or("background", &scene.background, Color::BLACK);
     let environment = optional(scene.environment.as_ref(), |given| environment(check, images, given));
-    let ambient = check.color_or("ambient", &scene.ambient, Color::all(0.1));
+    let ambient = check.color_or("ambient", &scene.ambient, Color::splat(0.1));
     let lights = optional(scene.lights.as_ref(), |lights| check.each("lights", lights, light));
     let fog =
         optional(scene.fog.as_ref(), |given| check.within([Step::Field("fog")], |check| fog(check, given)));
@@ -32,7 +32,7 @@ pub fn lighting(check: &mut Check, images: &mut Images, scene: &schema::Scene) -
     });
     let fog = fog?.filter(|settings| settings.fog.density > 0.0);
     Some(Lighting {
-        sky: environment?.unwrap_or(Sky::Plain(background?)),
+        sky: environment?.unwrap_or(Background::Plain(background?)),
         ambient: ambient?,
         lights: lights?,
         fog,
@@ -41,7 +41,7 @@ pub fn lighting(check: &mut Check, images: &mut Images, scene: &schema::Scene) -
     })
 }
 
-fn environment(check: &mut Check, images: &mut Images, given: &schema::Environment) -> Option<Sky> {
+fn environment(check: &mut Check, images: &mut Images, given: &schema::Environment) -> Option<Background> {
     check.within([Step::Field("environment")], |check| {
         let (intensity, rotate) = (
             check.factor("intensity", given.intensity.unwrap_or(1.0)),
@@ -51,33 +51,34 @@ fn environment(check: &mut Check, images: &mut Images, given: &schema::Environme
         texels.iter_mut().for_each(|texel| {
             *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
         });
-        Some(Sky::Image(Arc::new(Environment::new(width, texels, rotate?))))
+        Some(Background::Image(Arc::new(Environment::new(width, texels, rotate?))))
     })
 }
 
 fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
     let source = match *light {
         schema::Light::Point { position, radius, falloff, .. } => {
-            bulb(check, position, radius, falloff).map(Source::Lamp)
+            bulb(check, position, radius, falloff).map(LightKind::PositionalLight)
         }
         schema::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
             let (lamp, at) = (bulb(check, position, radius, falloff), check.vector("at", at));
             let (angle, softness) = check
                 .between("angle", angle, 0.0, 180.0)
                 .zip(check.between("softness", softness, 0.0, 1.0))?;
-            let axis = (at? - lamp?.position).direction().or_else(|| {
+            let axis = (at? - lamp?.position).try_normalize().or_else(|| {
                 check.fail("at", "a spot's `position` and `at` are the same point, so it points nowhere")
             })?;
-            let beam = Beam {
+            let cone = SpotCone {
                 axis,
                 outer: sin_cos_degrees(angle).1,
                 inner: sin_cos_degrees(angle * (1.0 - softness)).1,
             };
-            Some(Source::Lamp(Lamp { beam: Some(beam), ..lamp? }))
+            Some(LightKind::PositionalLight(PositionalLight { cone: Some(cone), ..lamp? }))
         }
         schema::Light::Directional { direction, angle, .. } => {
-            let both = check.direction("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
-            both.map(|(direction, angle)| Source::Directional {
+            let both =
+                check.try_normalize("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
+            both.map(|(direction, angle)| LightKind::Directional {
                 toward: -direction,
                 height: 1.0 - sin_cos_degrees(angle).1,
             })
@@ -85,10 +86,10 @@ fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
         schema::Light::Area { corner, u, v, falloff, .. } => {
             let all = check.vector("corner", corner).zip(check.vector("u", u).zip(check.vector("v", v)));
             all.map(|(corner, (u, v))| {
-                Source::Lamp(Lamp {
+                LightKind::PositionalLight(PositionalLight {
                     position: corner + (u + v) * 0.5,
-                    body: Body::Panel([u, v]),
-                    beam: None,
+                    body: LightShape::Panel([u, v]),
+                    cone: None,
                     falloff,
                 })
             })
@@ -99,12 +100,12 @@ fn light(check: &mut Check, light: &schema::Light) -> Option<Light> {
     Some(Light { source: source?, color: color? * intensity? })
 }
 
-fn bulb(check: &mut Check, position: Vector, radius: f64, falloff: bool) -> Option<Lamp> {
+fn bulb(check: &mut Check, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {
     let (position, radius) = check.vector("position", position).zip(check.non_negative("radius", radius))?;
-    Some(Lamp {
+    Some(PositionalLight {
         position,
-        body: if radius > 0.0 { Body::Ball { radius } } else { Body::Point },
-        beam: None,
+        body: if radius > 0.0 { LightShape::Ball { radius } } else { LightShape::Point },
+        cone: None,
         falloff,
     })
 }

@@ -1,7 +1,7 @@
 //! Some of a scene's objects, lowered. Those made on different threads are joined in order.
 
 use super::{Check, Findings};
-use crate::animation::Mover;
+use crate::animation::AnimatedInstance;
 use crate::limits;
 use crate::world::Geometry;
 
@@ -11,16 +11,16 @@ pub struct Lowered {
     pub findings: Findings,
     /// With nested ones counted out.
     pub instances: u64,
-    pub movers: Vec<Mover>,
+    pub animated_instances: Vec<AnimatedInstance>,
 }
 
 impl Lowered {
     pub fn append(&mut self, other: Self) {
         if self.geometry.size() <= limits::PRIMITIVES {
             let before = self.geometry.instance_count();
-            self.movers.extend(
-                other.movers.into_iter().map(|mover| Mover { instance: before + mover.instance, ..mover }),
-            );
+            self.animated_instances.extend(other.animated_instances.into_iter().map(|animated_instance| {
+                AnimatedInstance { instance: before + animated_instance.instance, ..animated_instance }
+            }));
             self.geometry.append(other.geometry);
         }
         self.findings.append(other.findings);

@@ -9,10 +9,10 @@ use super::objects::Context;
 use super::{Check, Library, Lowering, Step, faces};
 use crate::material::MaterialId;
 use crate::math::Affine;
+use crate::mesh::{FaceLayout, Triangulation, Vertices};
 use crate::scene::mesh::{self, Mesh};
 use crate::scene::schema::{Faces, Object};
-use crate::shape::{Division, Tiling, Vertices};
-use crate::world::{Look, ObjectId, Style};
+use crate::world::{Appearance, ObjectId, Style};
 
 /// How much of a mesh file's own look the objects around it replace.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,7 +77,7 @@ fn add_faces(check: &mut Check, mesh: &mut Mesh, faces: &Faces) -> Option<()> {
                 |triangle: &[u32; 3]| triangle.map(|corner| mesh.vertices.positions[corner as usize]);
             if mesh.triangles[start..]
                 .iter()
-                .all(|cut| matches!(Division::of(&corners(cut)), Division::Nothing))
+                .all(|cut| matches!(Triangulation::of(&corners(cut)), Triangulation::Nothing))
             {
                 check.sliver::<()>();
             }
@@ -102,8 +102,8 @@ impl Lowering<'_> {
             return self.points(&mesh.vertices, radius, context, id);
         }
         for ((_, triangles), &own) in mesh.parts().zip(&file.materials) {
-            let look = self.dress(self.look(context, false), own, context);
-            let tag = self.geometry.tag(id, look);
+            let appearance = self.dress(self.appearance(context, false), own, context);
+            let tag = self.geometry.tag(id, appearance);
             let (vertices, triangles) = if triangles.len() == mesh.triangles.len() {
                 (Cow::Borrowed(&mesh.vertices), Cow::Borrowed(triangles))
             } else {
@@ -111,15 +111,21 @@ impl Lowering<'_> {
                 (Cow::Owned(vertices), Cow::Owned(triangles))
             };
             let vertices = placed(vertices, &context.transform);
-            self.geometry.add_triangles(&vertices, Tiling::Separate, triangles.iter().copied(), tag);
+            self.geometry.add_triangles(&vertices, FaceLayout::Separate, triangles.iter().copied(), tag);
         }
         Some(())
     }
 
     /// Adds a mesh file's `own` material, unless the scene gives one.
-    pub(super) fn dress(&mut self, mut look: Look, own: Option<MaterialId>, context: &Context) -> Look {
-        look.style.material = look.style.material.or(own.filter(|_| self.shows(Cover::All, context)));
-        look
+    pub(super) fn dress(
+        &mut self,
+        mut appearance: Appearance,
+        own: Option<MaterialId>,
+        context: &Context,
+    ) -> Appearance {
+        appearance.style.material =
+            appearance.style.material.or(own.filter(|_| self.shows(Cover::All, context)));
+        appearance
     }
 
     /// Whether a part of a file's own look, which `hidden_by` would replace, is seen here.

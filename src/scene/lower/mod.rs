@@ -1,5 +1,6 @@
 //! Checks a description's values, and turns it into what the renderer uses.
 
+mod animated_instances;
 mod animation;
 mod appearance;
 mod check;
@@ -12,7 +13,6 @@ mod lighting;
 mod lowered;
 mod mesh;
 mod mesh_files;
-mod movers;
 mod objects;
 mod points;
 mod primitive;
@@ -21,6 +21,7 @@ mod shapes;
 mod solids;
 mod transform;
 
+pub use animated_instances::cast;
 pub use animation::animation;
 pub use appearance::finish;
 pub use check::Check;
@@ -29,6 +30,5 @@ pub use images::Images;
 pub use library::{Chapter, Library};
 pub use lowered::Lowered;
 pub use mesh_files::Request;
-pub use movers::cast;
 pub use objects::Lowering;
 pub use settings::settings;

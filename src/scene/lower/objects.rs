@@ -1,16 +1,16 @@
 //! Walks the tree of objects, handing down transforms and styles.
 
+use super::animated_instances::Backstage;
 use super::check::optional;
 use super::mesh::Cover;
-use super::movers::Backstage;
 use super::transform::transform;
 use super::{Check, Library, Lowered, Step, faces, primitive};
-use crate::animation::Mover;
+use crate::animation::AnimatedInstance;
 use crate::limits;
-use crate::math::{Affine, Matrix, Vec3};
+use crate::math::{Affine, Frame, Matrix, Vec3};
+use crate::mesh::Vertices;
 use crate::scene::schema::{Common, Object};
-use crate::shape::{Frame, Vertices};
-use crate::world::{Geometry, Instance, Look, NamedAt, ObjectId, Style};
+use crate::world::{Appearance, Geometry, Instance, ObjectId, Style, StyleDepth};
 
 /// What an object hands to its children.
 #[derive(Clone, Copy, Default)]
@@ -18,13 +18,13 @@ pub(super) struct Context {
     pub transform: Option<Affine>,
     pub style: Style,
     pub depth: usize,
-    pub named_at: NamedAt,
+    pub style_depth: StyleDepth,
     /// The file in which it is written.
     pub chapter: usize,
     /// Whether it is drawn once, and so may be animated.
     pub on_stage: bool,
     /// The actor whose keys give its colour.
-    pub painter: Option<usize>,
+    pub color_tracks: Option<usize>,
 }
 
 pub struct Lowering<'a> {
@@ -42,7 +42,7 @@ pub struct Lowering<'a> {
     /// The least cover that would have made a difference so far.
     pub(super) changed_by: Option<Cover>,
     pub(super) backstage: Option<Backstage>,
-    pub(super) movers: Vec<Mover>,
+    pub(super) animated_instances: Vec<AnimatedInstance>,
 }
 
 impl<'a> Lowering<'a> {
@@ -60,7 +60,7 @@ impl<'a> Lowering<'a> {
             cover: Cover::Nothing,
             changed_by: None,
             backstage: None,
-            movers: Vec::new(),
+            animated_instances: Vec::new(),
         }
     }
 
@@ -90,16 +90,16 @@ impl<'a> Lowering<'a> {
             geometry: self.geometry,
             findings: self.check.findings,
             instances: self.instances,
-            movers: self.movers,
+            animated_instances: self.animated_instances,
         }
     }
 
     fn object(&mut self, object: &Object, parent: &Context, place: Option<(ObjectId, usize)>) -> Option<()> {
-        let id = self.geometry.catalog.add(place, object.shared().name.as_deref());
+        let id = self.geometry.object_table.add(place, object.shared().name.as_deref());
         if parent.on_stage
             && let Some(&role) = object.shared().name.as_ref().and_then(|name| self.library.cast.get(name))
         {
-            return self.mover(object, parent, id, role);
+            return self.animated_instance(object, parent, id, role);
         }
         let context = self.context(&object.shared(), parent)?;
         self.contents(object, &context, id)
@@ -119,7 +119,7 @@ impl<'a> Lowering<'a> {
                 let model = self.library.model(prototype, self.cover.max(Cover::of(context.style)));
                 self.changed_by = self.changed_by.into_iter().chain(prototype.changed_by).min();
                 self.instances = self.instances.saturating_add(prototype.instances + 1);
-                let tag = self.geometry.tag(id, Look { style: context.style, space: None });
+                let tag = self.geometry.tag(id, Appearance { style: context.style, space: None });
                 self.geometry
                     .add_instance(Instance::new(model, &context.transform.unwrap_or(Affine::IDENTITY)), tag);
             }
@@ -132,13 +132,14 @@ impl<'a> Lowering<'a> {
                     &context.transform,
                     &mut self.vertices,
                 )?;
-                let tag = self.geometry.tag(id, self.look(context, false));
+                let tag = self.geometry.tag(id, self.appearance(context, false));
                 faces::add_polygon(&mut self.check, &mut self.geometry, &self.vertices, tag)?;
             }
             Object::Mesh { .. } => self.mesh(object, context, id)?,
             _ => {
                 let primitive = primitive::lower(&mut self.check, object, &context.transform)?;
-                let tag = self.geometry.tag(id, self.look(context, matches!(object, Object::Sphere { .. })));
+                let tag =
+                    self.geometry.tag(id, self.appearance(context, matches!(object, Object::Sphere { .. })));
                 self.geometry.add(primitive, tag);
             }
         }
@@ -179,23 +180,23 @@ impl<'a> Lowering<'a> {
             depth,
             chapter: parent.chapter,
             on_stage: parent.on_stage,
-            painter: parent.painter.filter(|_| style.color.is_none()),
-            named_at: NamedAt {
-                material: style.material.map_or(parent.named_at.material, |_| depth),
-                color: style.color.map_or(parent.named_at.color, |_| depth),
+            color_tracks: parent.color_tracks.filter(|_| style.color.is_none()),
+            style_depth: StyleDepth {
+                material: style.material.map_or(parent.style_depth.material, |_| depth),
+                color: style.color.map_or(parent.style_depth.color, |_| depth),
             },
         })
     }
 
     #[inline]
-    pub(super) fn look(&self, context: &Context, is_sphere: bool) -> Look {
-        let turns = |map: &Affine| map.linear != Matrix::diagonal(Vec3::all(map.linear.0[0].x.abs()));
+    pub(super) fn appearance(&self, context: &Context, is_sphere: bool) -> Appearance {
+        let turns = |map: &Affine| map.linear != Matrix::diagonal(Vec3::splat(map.linear.0[0].x.abs()));
         let space = context.transform.as_ref().and_then(|map| {
-            match (self.library.any_pattern, is_sphere && turns(map)) {
+            match (self.library.any_textured, is_sphere && turns(map)) {
                 (true, _) => Some(Frame::new(map)),
                 (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
             }
         });
-        Look { style: context.style, space: space.map(Box::new) }
+        Appearance { style: context.style, space: space.map(Box::new) }
     }
 }

@@ -4,8 +4,8 @@ use super::mesh::Cover;
 use super::objects::Context;
 use super::{Lowering, primitive};
 use crate::math::{Bounds, Vec3};
+use crate::mesh::Vertices;
 use crate::scene::schema::Object;
-use crate::shape::Vertices;
 use crate::world::ObjectId;
 
 impl Lowering<'_> {
@@ -23,9 +23,9 @@ impl Lowering<'_> {
                 (position.to_array().into(), None, None, None, None);
             let sphere = Object::Sphere { center, radius, material, color, name, transform };
             let sphere = primitive::lower(&mut self.check, &sphere, &context.transform)?;
-            let mut look = self.look(context, true);
-            look.style.color = colored.then(|| cloud.colors[index]).or(look.style.color);
-            let tag = self.geometry.tag(id, look);
+            let mut appearance = self.appearance(context, true);
+            appearance.style.color = colored.then(|| cloud.colors[index]).or(appearance.style.color);
+            let tag = self.geometry.tag(id, appearance);
             self.geometry.add(sphere, tag);
         }
         Some(())

@@ -22,7 +22,7 @@ pub fn lower(check: &mut Check, object: &Object, transform: &Option<Affine>) -> 
     let Some(map) = transform else { return Some(Sphere { center, radius }.into()) };
     Some(match map.linear.uniform_scale() {
         Some(scale) => Sphere { center: map.point(center), radius: radius * scale }.into(),
-        None => Quadric::ellipsoid(&(*map * stretched(center, Vec3::all(radius)))).into(),
+        None => Quadric::ellipsoid(&(*map * stretched(center, Vec3::splat(radius)))).into(),
     })
 }
 
@@ -176,7 +176,11 @@ fn stretched(center: Vec3, radii: Vec3) -> Affine {
 fn rod(check: &mut Check, from: Vector, to: Vector, radius: f64) -> Option<(Affine, f64, f64)> {
     let ((from, to), radius) =
         check.vector("from", from).zip(check.vector("to", to)).zip(check.non_negative("radius", radius))?;
-    Some((Affine::along(from, (to - from).direction().unwrap_or(Vec3::Y)), (to - from).length(), radius))
+    Some((
+        Affine::frame_at(from, (to - from).try_normalize().unwrap_or(Vec3::Y)),
+        (to - from).length(),
+        radius,
+    ))
 }
 
 fn facing(
@@ -184,8 +188,8 @@ fn facing(
     point: (&'static str, Vector),
     normal: (&'static str, Vector),
 ) -> Option<Affine> {
-    let (point, normal) = check.vector(point.0, point.1).zip(check.direction(normal.0, normal.1))?;
-    Some(Affine::along(point, normal))
+    let (point, normal) = check.vector(point.0, point.1).zip(check.try_normalize(normal.0, normal.1))?;
+    Some(Affine::frame_at(point, normal))
 }
 
 fn extent(check: &mut Check, min: Vector, max: Vector) -> Option<Bounds> {
@@ -201,8 +205,9 @@ fn extent(check: &mut Check, min: Vector, max: Vector) -> Option<Bounds> {
 
 fn half_space(check: &mut Check, &(a, b, c, d): &Row) -> Option<HalfSpace> {
     let (given, d) = (check.vector("planes", (a, b, c))?, check.number("planes", d)?);
-    let normal =
-        given.direction().or_else(|| check.fail("planes", "a plane's normal (a, b, c) has zero length"))?;
+    let normal = given
+        .try_normalize()
+        .or_else(|| check.fail("planes", "a plane's normal (a, b, c) has zero length"))?;
     Some(HalfSpace { normal, offset: check.number("planes", d / given.dot(normal))? })
 }
 

@@ -47,7 +47,7 @@ pub fn settings(check: &mut Check, images: &mut Images, scene: &schema::Scene) -
 fn view(check: &mut Check, camera: &schema::Camera) -> Option<View> {
     let from = optional(camera.from, |from| check.vector("from", from));
     let at = optional(camera.at, |at| check.vector("at", at));
-    let up = camera.up.map_or(Some(View::default().up), |up| check.direction("up", up));
+    let up = camera.up.map_or(Some(View::default().up), |up| check.try_normalize("up", up));
     let projection = match (camera.orthographic, camera.fov) {
         (Some(height), _) => {
             check.positive("orthographic", height).map(|height| Projection::Orthographic { height })

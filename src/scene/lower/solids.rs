@@ -9,7 +9,9 @@ use super::{Lowering, mesh, primitive, shapes};
 use crate::error::Diagnostic;
 use crate::limits;
 use crate::scene::schema::Object;
-use crate::world::{Body, ClosedMesh, Look, NodeId, ObjectId, Operand, Operation, SolidBuilder};
+use crate::world::{
+    Appearance, ClosedMesh, NodeId, ObjectId, Operand, OperandShape, Operation, SolidBuilder,
+};
 
 /// The solid being built.
 struct Site {
@@ -24,7 +26,7 @@ impl Lowering<'_> {
     pub(super) fn solid(&mut self, object: &Object, context: &Context, id: ObjectId) {
         let mut site = Site { builder: SolidBuilder::default(), root: id, copying: None };
         self.node(&mut site, object, context, id);
-        let tag = self.geometry.tag(id, Look { style: context.style, space: None });
+        let tag = self.geometry.tag(id, Appearance { style: context.style, space: None });
         self.geometry.add_solid(site.builder.finish(), tag);
     }
 
@@ -41,8 +43,11 @@ impl Lowering<'_> {
         };
         let members = self.children(object.children(), |this, index, child| {
             let name = child.shared().name.as_deref();
-            let id =
-                if site.copying.is_some() { id } else { this.geometry.catalog.add(Some((id, index)), name) };
+            let id = if site.copying.is_some() {
+                id
+            } else {
+                this.geometry.object_table.add(Some((id, index)), name)
+            };
             this.member(site, child, context, id)
         });
         site.builder.combine(operation, members, context.depth)
@@ -94,12 +99,12 @@ impl Lowering<'_> {
                     parts.max_by_key(|((_, triangles), _)| triangles.len()).and_then(|(_, &own)| own);
                 mesh.is_closed().then(|| {
                     let vertices = mesh::placed(Cow::Borrowed(&mesh.vertices), &context.transform);
-                    Body::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone()))
+                    OperandShape::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone()))
                 })
             }
             _ => Some(primitive::lower(check, object, &context.transform)?)
                 .filter(|primitive| primitive.shape().solid_bounds().is_some())
-                .map(Body::Primitive),
+                .map(OperandShape::Primitive),
         };
         let Some(body) = body else {
             let inside_copy = self.check.path.split_off(site.copying.unwrap_or(self.check.path.len()));
@@ -107,13 +112,16 @@ impl Lowering<'_> {
             self.check.path.extend(inside_copy);
             return None;
         };
-        let look =
-            self.dress(self.look(context, matches!(object, Object::Sphere { .. })), own_material, context);
+        let appearance = self.dress(
+            self.appearance(context, matches!(object, Object::Sphere { .. })),
+            own_material,
+            context,
+        );
         Some(site.builder.operand(Operand {
             body,
-            look,
+            appearance,
             object: id.0 - site.root.0,
-            named_at: context.named_at,
+            style_depth: context.style_depth,
         }))
     }
 }

@@ -1,7 +1,7 @@
 //! Lists of transforms.
 
 use super::Check;
-use crate::animation::Turn;
+use crate::animation::AxisAngle;
 use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
 use crate::scene::schema::Transform;
@@ -31,7 +31,7 @@ fn step(check: &mut Check, step: &Transform) -> Option<Affine> {
         Transform::Translate(x, y, z) => Affine::translation(check.vector("Translate", (x, y, z))?),
         Transform::Scale(x, y, z) => Affine::linear(Matrix::diagonal(check.vector("Scale", (x, y, z))?)),
         Transform::RotateX(_) | Transform::RotateY(_) | Transform::RotateZ(_) | Transform::Rotate { .. } => {
-            let Turn { axis, degrees } = turn(check, step)?;
+            let AxisAngle { axis, degrees } = turn(check, step)?;
             Affine::linear(Matrix::rotation(axis, degrees))
         }
         Transform::Matrix((x, y, z)) => {
@@ -49,13 +49,13 @@ fn step(check: &mut Check, step: &Transform) -> Option<Affine> {
     }
 }
 
-pub fn turn(check: &mut Check, step: &Transform) -> Option<Turn> {
+pub fn turn(check: &mut Check, step: &Transform) -> Option<AxisAngle> {
     let (axis, degrees) = match *step {
         Transform::RotateX(degrees) => (Vec3::X, degrees),
         Transform::RotateY(degrees) => (Vec3::Y, degrees),
         Transform::RotateZ(degrees) => (Vec3::Z, degrees),
-        Transform::Rotate { axis, degrees } => (check.direction("axis", axis)?, degrees),
+        Transform::Rotate { axis, degrees } => (check.try_normalize("axis", axis)?, degrees),
         _ => return check.fail("rotate", "expected `RotateX`, `RotateY`, `RotateZ` or `Rotate`"),
     };
-    Some(Turn { axis, degrees: check.number("degrees", degrees)? })
+    Some(AxisAngle { axis, degrees: check.number("degrees", degrees)? })
 }

@@ -17,7 +17,7 @@ use super::{Files, MeshFormat, SceneFormat, Source};
 use crate::error::Diagnostic;
 use crate::limits;
 use crate::math::Vec3;
-use crate::shape::{Division, Vertices};
+use crate::mesh::{Triangulation, Vertices};
 use crate::text::lfs_pointer;
 use weld::Welder;
 
@@ -81,17 +81,17 @@ impl Mesh {
         for (corner, &index) in corners.iter_mut().zip(face) {
             *corner = self.vertices.positions[index as usize];
         }
-        let cut = match Division::of(corners) {
-            Division::Nothing => Some(Vec::new()),
-            Division::Fan(_) => None,
-            Division::Triangles(cut) => Some(cut),
-            Division::Whole(outline) => outline.triangulate(),
+        let cut = match Triangulation::of(corners) {
+            Triangulation::Nothing => Some(Vec::new()),
+            Triangulation::Fan(_) => None,
+            Triangulation::Triangles(cut) => Some(cut),
+            Triangulation::Whole(outline) => outline.triangulate(),
         };
         let (start, of_face) =
             (self.triangles.len(), |cut: [u32; 3]| cut.map(|corner| face[corner as usize]));
         match cut {
             Some(cut) => self.triangles.extend(cut.into_iter().map(of_face)),
-            None => self.triangles.extend(Division::fan(face.len()).map(of_face)),
+            None => self.triangles.extend(Triangulation::fan(face.len()).map(of_face)),
         }
         if self.triangles.len() - start != face.len() - 2 {
             self.seams.extend(self.triangles[start..].iter().flat_map(edges));

@@ -5,18 +5,17 @@ use std::sync::Arc;
 
 use crate::color::Color;
 use crate::error::Diagnostic;
-use crate::limits;
-use crate::material::{Finish, Phong};
+use crate::material::{MaterialModel, Phong};
 use crate::math::Vec2;
-use crate::paths;
 use crate::scene::Source;
 use crate::scene::files::{self, Files};
 use crate::scene::words::Lines;
+use crate::{limits, paths};
 
 /// A material as a mesh file gives it.
 pub struct Surface {
     pub name: String,
-    pub finish: Finish,
+    pub finish: MaterialModel,
     pub color: Color,
     pub map: Option<Map>,
 }
@@ -73,10 +72,10 @@ impl Entry<'_> {
         let (color, model) = (self.diffuse.unwrap_or(Color::PLAIN), self.model.unwrap_or(2));
         let name = self.name.to_owned();
         // A surface either glows or reflects, so a faint glow gives way.
-        if self.emission.brightest() > 0.0 && self.emission.brightest() >= color.brightest() {
+        if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
             return Surface {
                 name,
-                finish: Finish::Emissive { intensity: 1.0 },
+                finish: MaterialModel::Emissive { intensity: 1.0 },
                 color: self.emission,
                 map: self.map,
             };
@@ -86,7 +85,7 @@ impl Entry<'_> {
             self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&share| share < 1.0));
         let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
         let (shine, shininess) =
-            (self.specular.brightest().min(1.0), self.shininess.unwrap_or(Phong::MATTE.shininess));
+            (self.specular.max_channel().min(1.0), self.shininess.unwrap_or(Phong::MATTE.shininess));
         let reflect = if (3..=7).contains(&model) { shine * (1.0 - transmit) } else { 0.0 };
         let phong = Phong {
             diffuse: 1.0 - transmit - reflect,
@@ -96,7 +95,7 @@ impl Entry<'_> {
             transmit,
             ior: self.ior.filter(|_| matches!(model, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
         };
-        Surface { name, finish: Finish::Phong(phong), color, map: self.map }
+        Surface { name, finish: MaterialModel::Phong(phong), color, map: self.map }
     }
 }
 
@@ -115,7 +114,7 @@ fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
         return Ok(None);
     }
     let red = factor(lines)?;
-    Ok(Some(if lines.ended() { Color::all(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
+    Ok(Some(if lines.ended() { Color::splat(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
 }
 
 /// Options, then a name.

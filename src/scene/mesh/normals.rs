@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Mesh, Welder};
 use crate::math::{Vec3, sin_cos_degrees};
-use crate::shape::unit_or_zero;
+use crate::mesh::unit_or_zero;
 
 /// Where more faces than this meet at a crease, they stay flat: comparing them all would be slow.
 const CROWD: usize = 512;
@@ -61,7 +61,7 @@ impl Mesh {
         };
         let shared: Vec<_> =
             (0..count).into_par_iter().with_min_len(4096).map_init(Vec::new, shared).collect();
-        let flat = Vec3::all(0.0);
+        let flat = Vec3::splat(0.0);
         if shared.iter().all(|&normal| normal == Some(flat)) {
             return;
         }
@@ -125,13 +125,13 @@ fn mean<'a>(corners: impl Iterator<Item = &'a Corner>) -> Vec3 {
 
 /// The one normal that serves all corners at a place, if there is one.
 fn shared_normal(corners: &[Corner], whole: f64, half: f64) -> Option<Vec3<f32>> {
-    let middle = mean(corners.iter()).direction().unwrap_or(Vec3::ZERO);
+    let middle = mean(corners.iter()).try_normalize().unwrap_or(Vec3::ZERO);
     let within =
         |cosine| corners.iter().all(|corner| corner.weight == 0.0 || corner.normal.dot(middle) >= cosine);
     if within(half) && !within(LEVEL) {
         return Some(middle.map(|component| component as f32));
     }
-    let flat = Vec3::all(0.0);
+    let flat = Vec3::splat(0.0);
     (corners.len() > CROWD || corners.iter().all(|corner| blend(corner, corners, whole) == flat))
         .then_some(flat)
 }

@@ -7,10 +7,10 @@ use super::{Group, Mesh, check_corners, mtl};
 use crate::color::Color;
 use crate::error::Diagnostic;
 use crate::math::{Vec2, Vec3};
+use crate::mesh::{Vertices, unit_or_zero};
 use crate::scene::Source;
 use crate::scene::files::Files;
 use crate::scene::words::Lines;
-use crate::shape::{Vertices, unit_or_zero};
 use crate::text::suggest;
 
 /// Statements that do not change the picture.
@@ -76,7 +76,7 @@ pub fn read(source: &Source, files: &Files) -> Result<Mesh, Diagnostic> {
         reader.assign_surfaces(files)?;
     }
     let Vertices { positions, normals, uvs, colors, .. } = &mut reader.mesh.vertices;
-    pad(normals, positions.len(), Vec3::all(0.0));
+    pad(normals, positions.len(), Vec3::splat(0.0));
     pad(uvs, positions.len(), Vec2::default());
     pad(colors, positions.len(), Color::PLAIN);
     Ok(reader.mesh)
@@ -139,7 +139,7 @@ impl Reader<'_> {
         }
         let color = extra.first_chunk().map(|&channels| {
             let channels = Vec3::from(channels);
-            let full = if channels.largest() > 1.001 { 255.0 } else { 1.0 };
+            let full = if channels.max_component() > 1.001 { 255.0 } else { 1.0 };
             Color::from_srgb(channels.map(|channel| (channel / full).clamp(0.0, 1.0)))
         });
         put(&mut self.listed.colors, self.listed.positions.len(), color.as_ref(), Color::PLAIN);
@@ -173,7 +173,7 @@ impl Reader<'_> {
             let vertex = made.positions.len();
             made.positions.push(listed.positions[position]);
             put(&mut made.uvs, vertex, listed.uvs.get(uv as usize), Vec2::default());
-            put(&mut made.normals, vertex, listed.normals.get(normal as usize), Vec3::all(0.0));
+            put(&mut made.normals, vertex, listed.normals.get(normal as usize), Vec3::splat(0.0));
             put(&mut made.colors, vertex, listed.colors.get(position), Color::PLAIN);
         }))
     }

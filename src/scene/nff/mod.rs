@@ -9,12 +9,11 @@ use std::ops::Range;
 pub use self::ron::to_ron;
 
 use super::lower::{self, Check, Library, Lowered, Lowering, Problem, Step};
-use super::schema;
 use super::survey::Landmarks;
 use super::words::Words;
-use super::{Files, Parsed, Source};
+use super::{Files, Parsed, Source, schema};
 use crate::error::Error;
-use crate::material::{Finish, Material, MaterialId};
+use crate::material::{Material, MaterialId, MaterialModel};
 use crate::parallel;
 use crate::world::Style;
 use statement::{Setting, Statement};
@@ -29,7 +28,7 @@ struct Piece {
     objects: Lowered,
     /// With their offsets.
     settings: Vec<(Setting, usize)>,
-    finishes: Vec<Finish>,
+    finishes: Vec<MaterialModel>,
     last_style: Style,
 }
 
@@ -104,8 +103,8 @@ impl Assembly {
     }
 
     /// Fills that differ only in colour share a material.
-    fn material(&mut self, finish: Finish) -> MaterialId {
-        let Finish::Phong(phong) = finish else { unreachable!("every fill is Phong") };
+    fn material(&mut self, finish: MaterialModel) -> MaterialId {
+        let MaterialModel::Phong(phong) = finish else { unreachable!("every fill is Phong") };
         let (key, name) = (
             [phong.diffuse, phong.specular, phong.shininess, phong.transmit, phong.ior].map(f32::to_bits),
             self.known.len() + 1,

@@ -46,8 +46,13 @@ pub fn read(source: Source, files: &Files, assignments: &[Assignment]) -> Result
     }
     let lowered_lights =
         settings.as_ref().and_then(|settings| settings.lighting.lights.as_deref()).unwrap_or_default();
-    let animation =
-        lower::animation(&mut check, scene, &library, lowered_lights, std::mem::take(&mut whole.movers));
+    let animation = lower::animation(
+        &mut check,
+        scene,
+        &library,
+        lowered_lights,
+        std::mem::take(&mut whole.animated_instances),
+    );
     let geometry = whole.conclude(&mut check);
 
     let warnings = check.findings.conclude(|Problem { mut path, diagnostic }| {

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::{Animation, Color, Light, Material, Named, Object, Vector};
 use crate::film::Tonemap;
-use crate::integrator::Method;
+use crate::integrator::IntegratorKind;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -56,7 +56,7 @@ impl Default for Image {
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Render {
-    pub integrator: Method,
+    pub integrator: IntegratorKind,
     pub depth: u32,
     pub seed: u64,
     pub clamp: Option<f64>,
@@ -65,7 +65,7 @@ pub struct Render {
 
 impl Default for Render {
     fn default() -> Self {
-        Self { integrator: Method::Whitted, depth: 8, seed: 0, clamp: None, occlusion: None }
+        Self { integrator: IntegratorKind::Whitted, depth: 8, seed: 0, clamp: None, occlusion: None }
     }
 }
 

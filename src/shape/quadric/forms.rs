@@ -1,8 +1,8 @@
 //! The named quadrics, and the one given by its polynomial.
 
 use super::{Coefficients, Mapping, Quadric};
-use crate::math::{Affine, Bounds, Vec3};
-use crate::shape::{Frame, mapping};
+use crate::math::{Affine, Bounds, Frame, Vec3};
+use crate::shape::mapping;
 
 impl Quadric {
     /// A bounded solid, unless `capped` is false.
@@ -29,8 +29,8 @@ impl Quadric {
 
     pub fn general(world_from_local: &Affine, coefficients: Coefficients, clip: Option<Bounds>) -> Self {
         // A power of two changes no digit, and keeps products of coefficients in range.
-        let largest = Vec3::from(coefficients.square.0).map(Vec3::magnitude).largest();
-        let largest = if largest > 0.0 { largest } else { coefficients.linear.magnitude() };
+        let largest = Vec3::from(coefficients.square.0).map(Vec3::max_abs).max_component();
+        let largest = if largest > 0.0 { largest } else { coefficients.linear.max_abs() };
         let coefficients = coefficients.times(libm::scalbn(1.0, -libm::frexp(largest).1));
         let inside = coefficients.solid_bounds();
         let extent = inside
@@ -52,7 +52,7 @@ impl Quadric {
 
     /// The image of the unit sphere.
     pub fn ellipsoid(world_from_local: &Affine) -> Self {
-        let bounds = Bounds::of_ball(world_from_local, Vec3::ZERO, 1.0);
+        let bounds = Bounds::of_sphere(world_from_local, Vec3::ZERO, 1.0);
         let coefficients = Coefficients::diagonal([1.0; 3], Vec3::ZERO, -1.0);
         Self::new(world_from_local, coefficients, Bounds::EVERYTHING, true, Mapping::Spherical, bounds)
     }

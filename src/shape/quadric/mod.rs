@@ -5,8 +5,8 @@ mod forms;
 
 pub use coefficients::Coefficients;
 
-use super::{Face, Facet, Fetch, Frame, Shape, mapping};
-use crate::math::{Bounds, Matrix, Quadratic, Ray, Real, Span, Vec2, Vec3, rounding};
+use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::{Bounds, Frame, Interval, Matrix, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
 #[derive(Clone, Copy, Debug)]
 enum Mapping {
@@ -36,7 +36,7 @@ pub struct Quadric {
 }
 
 #[inline(always)]
-fn symmetric<R: Real, T>(shape: impl Fetch<R, T>, matrix: impl Fn(T) -> Matrix + Copy) -> Matrix<R> {
+fn symmetric<R: Real, T>(shape: impl Gather<R, T>, matrix: impl Fn(T) -> Matrix + Copy) -> Matrix<R> {
     let Vec3 { x: xx, y: xy, z: xz } = shape.vector(move |shape| matrix(shape).0[0]);
     let Vec3 { x: yy, y: yz, z: zz } = shape.vector(move |shape| {
         let [_, y, z] = matrix(shape).0;
@@ -51,15 +51,16 @@ fn symmetric<R: Real, T>(shape: impl Fetch<R, T>, matrix: impl Fn(T) -> Matrix +
 /// coordinates d and m = o × d whose coefficients belong to the surface alone. A miss costs no
 /// division or root, and a far origin does not cancel as it does in b² − ac.
 #[inline(always)]
-fn along<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Option<Quadratic<R>> {
+fn along<'a, R: Real>(quadric: impl Gather<R, &'a Quadric>, ray: &Ray<R>) -> Option<Quadratic<R>> {
     let (o, d, m) = (ray.origin, ray.direction, ray.origin.cross(ray.direction));
     let square = symmetric(quadric, |quadric| quadric.coefficients.square);
-    let [x, y, z, k] = quadric.row(|quadric| quadric.coefficients.linear.and(quadric.coefficients.constant));
+    let [x, y, z, k] =
+        quadric.row(|quadric| quadric.coefficients.linear.extend(quadric.coefficients.constant));
     let (g, bent) = (Vec3::new(x, y, z), square * d);
     let (a, climb) = (bent.dot(d), g.dot(d));
     let twist = symmetric(quadric, |quadric| quadric.adjugate) * m + g.cross(bent) * k.constant(2.0);
     let discriminant = climb * climb - k * a - twist.dot(m);
-    if quadric.hopeless(!a.positive() | !discriminant.negative()) {
+    if quadric.all_miss(!a.positive() | !discriminant.negative()) {
         return None;
     }
     Some(Quadratic { a, b: bent.dot(o) + climb, c: (square * o + g + g).dot(o) + k, discriminant })
@@ -67,12 +68,15 @@ fn along<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Opti
 
 /// A ray's stretches inside the whole quadric, and inside the clip box.
 #[inline(always)]
-fn course<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Option<([Span<R>; 2], Span<R>)> {
-    let ray = Frame::fetch(quadric, |quadric| quadric.frame).ray(ray);
+fn course<'a, R: Real>(
+    quadric: impl Gather<R, &'a Quadric>,
+    ray: &Ray<R>,
+) -> Option<([Interval<R>; 2], Interval<R>)> {
+    let ray = Frame::gather(quadric, |quadric| quadric.frame).ray(ray);
     let inside = along(quadric, &ray)?.non_positive();
     Some((
         inside,
-        Span::of_box(
+        Interval::of_box(
             &ray,
             quadric.vector(|quadric| quadric.clip.min),
             quadric.vector(|quadric| quadric.clip.max),
@@ -82,36 +86,39 @@ fn course<'a, R: Real>(quadric: impl Fetch<R, &'a Quadric>, ray: &Ray<R>) -> Opt
 
 impl Shape for &Quadric {
     #[inline(always)]
-    fn distance<R: Real>(quadric: impl Fetch<R, Self>, ray: &Ray<R>, range: Span<R>) -> R {
+    fn intersect<R: Real>(quadric: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
         let Some(([first, second], clip)) = course(quadric, ray) else { return range.exit.infinity() };
         let capped = quadric.number(|quadric| f64::from(quadric.capped)).positive();
-        first.first_clipped_end(clip, capped, range).least(second.first_clipped_end(clip, capped, range))
+        first
+            .first_clipped_endpoint(clip, capped, range)
+            .min(second.first_clipped_endpoint(clip, capped, range))
     }
 
-    fn facet(self, ray: &Ray, t: f64) -> Facet {
+    fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let point = self.frame.point(ray.at(t));
         if self.capped
             && matches!(self.mapping, Mapping::Axial { .. })
             && let Some(([first, second], clip)) = course(self, ray)
-            && clip.gap(t) <= first.gap(t).min(second.gap(t))
+            && clip.distance_to_endpoint(t)
+                <= first.distance_to_endpoint(t).min(second.distance_to_endpoint(t))
         {
-            return self.frame.facet(Vec3::Z * point.z.signum(), Face::CAP);
+            return self.frame.geometry_at(Vec3::Z * point.z.signum(), Face::CAP);
         }
         let Coefficients { square, linear, constant } = self.coefficients;
         let gradient = square * point + linear;
         let absolute = Matrix(square.0.map(Vec3::abs)) * point.abs();
         let terms = (absolute + linear.abs() * 2.0).dot(point.abs()) + constant.abs();
         // At an apex or on a doubled plane the gradient is all rounding. Just before it, it is not.
-        let blur = rounding::POSITION * (t + ray.origin.magnitude());
+        let blur = rounding::POSITION * (t + ray.origin.max_abs());
         let before = -(square * self.frame.ray(ray).direction);
-        if gradient.magnitude() <= blur * before.magnitude() + rounding::POSITION * absolute.magnitude() {
-            return self.frame.facet(
+        if gradient.max_abs() <= blur * before.max_abs() + rounding::POSITION * absolute.max_abs() {
+            return self.frame.geometry_at(
                 if before == Vec3::ZERO { -self.frame.ray(ray).direction } else { before },
                 Face::SIDE,
             );
         }
         let residual = (gradient + linear).dot(point) + constant;
-        self.frame.implicit_facet(gradient, terms + residual.abs() / rounding::POSITION)
+        self.frame.implicit_geometry_at(gradient, terms + residual.abs() / rounding::POSITION)
     }
 
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
@@ -137,7 +144,7 @@ impl Shape for &Quadric {
         }
     }
 
-    fn uv_ends(self) -> [bool; 2] {
+    fn uv_bounded(self) -> [bool; 2] {
         match self.mapping {
             Mapping::Upright(extent) => [false, extent.size().y.is_finite()],
             Mapping::Spherical | Mapping::Axial { .. } => [false, true],
@@ -153,9 +160,9 @@ impl Shape for &Quadric {
         self.solid_bounds
     }
 
-    fn spans(self, ray: &Ray, spans: &mut Vec<Span>) {
+    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
         if let Some((inside, clip)) = course(self, ray) {
-            spans.extend(inside.map(|span| span.overlap(clip)));
+            spans.extend(inside.map(|span| span.intersect(clip)));
         }
     }
 }

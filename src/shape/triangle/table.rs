@@ -1,26 +1,17 @@
 //! Many triangles, in world coordinates and sharing their vertices.
 
 use super::Triangle;
-use crate::shape::Vertices;
-
-/// What the triangles of one set of vertices make up, which decides their (u, v).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tiling {
-    /// Each stands for itself.
-    Separate,
-    ConvexQuad,
-    Polygon,
-}
+use crate::mesh::{FaceLayout, Vertices};
 
 /// What a polygon or mesh adds to its triangles. Indices are into [`Triangles::vertices`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sheet {
+pub(super) struct MeshRecord {
     pub first: u32,
     pub count: u32,
     pub normals: Option<u32>,
     pub uvs: Option<u32>,
     pub colors: Option<u32>,
-    pub tiling: Tiling,
+    pub layout: FaceLayout,
     pub mirrored: bool,
 }
 
@@ -28,16 +19,16 @@ pub(super) struct Sheet {
 pub(super) struct Record {
     /// Counter-clockwise from the front.
     pub corners: [u32; 3],
-    /// [`NO_SHEET`] for a lone, plain triangle.
-    pub sheet: u32,
+    /// [`NO_MESH`] for a lone, plain triangle.
+    pub mesh: u32,
 }
 
-const NO_SHEET: u32 = u32::MAX;
+const NO_MESH: u32 = u32::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub struct Triangles {
     records: Vec<Record>,
-    pub(super) sheets: Vec<Sheet>,
+    pub(super) meshes: Vec<MeshRecord>,
     pub(super) vertices: Vertices,
 }
 
@@ -52,29 +43,34 @@ impl Triangles {
     }
 
     /// Adds `faces`, whose corners index `vertices`.
-    pub fn add(&mut self, vertices: &Vertices, tiling: Tiling, faces: impl IntoIterator<Item = [u32; 3]>) {
+    pub fn add(
+        &mut self,
+        vertices: &Vertices,
+        layout: FaceLayout,
+        faces: impl IntoIterator<Item = [u32; 3]>,
+    ) {
         let own = &self.vertices;
         let (first, mirrored) = (own.positions.len() as u32, vertices.mirrored);
         let normals = (!vertices.normals.is_empty()).then_some(own.normals.len() as u32);
         let uvs = (!vertices.uvs.is_empty()).then_some(own.uvs.len() as u32);
         let colors = (!vertices.colors.is_empty()).then_some(own.colors.len() as u32);
-        let plain = tiling == Tiling::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
-        let sheet = if plain { NO_SHEET } else { self.sheets.len() as u32 };
+        let plain = layout == FaceLayout::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
+        let mesh = if plain { NO_MESH } else { self.meshes.len() as u32 };
         if !plain {
-            self.sheets.push(Sheet {
+            self.meshes.push(MeshRecord {
                 first,
                 count: vertices.positions.len() as u32,
                 normals,
                 uvs,
                 colors,
-                tiling,
+                layout,
                 mirrored,
             });
         }
         self.extend_vertices(vertices);
         let record = |[a, b, c]: [u32; 3]| Record {
             corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first + i),
-            sheet,
+            mesh,
         };
         self.records.extend(faces.into_iter().map(record));
     }
@@ -84,19 +80,19 @@ impl Triangles {
             *self = other;
             return;
         }
-        let (own, sheets) = (&self.vertices, self.sheets.len() as u32);
+        let (own, meshes) = (&self.vertices, self.meshes.len() as u32);
         let [first, normals, uvs, colors] =
             [own.positions.len(), own.normals.len(), own.uvs.len(), own.colors.len()].map(|len| len as u32);
         self.records.extend(other.records.iter().map(|record| Record {
             corners: record.corners.map(|corner| first + corner),
-            sheet: record.sheet.saturating_add(sheets),
+            mesh: record.mesh.saturating_add(meshes),
         }));
-        self.sheets.extend(other.sheets.iter().map(|sheet| Sheet {
-            first: first + sheet.first,
-            normals: sheet.normals.map(|start| start + normals),
-            uvs: sheet.uvs.map(|start| start + uvs),
-            colors: sheet.colors.map(|start| start + colors),
-            ..*sheet
+        self.meshes.extend(other.meshes.iter().map(|mesh| MeshRecord {
+            first: first + mesh.first,
+            normals: mesh.normals.map(|start| start + normals),
+            uvs: mesh.uvs.map(|start| start + uvs),
+            colors: mesh.colors.map(|start| start + colors),
+            ..*mesh
         }));
         self.extend_vertices(&other.vertices);
     }

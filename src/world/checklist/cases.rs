@@ -48,7 +48,7 @@ fn bilinear([a, b, c, d]: [[f64; 2]; 4], u: f64, v: f64) -> Vec3 {
 }
 
 fn on_cube(u: f64, v: f64, near: Vec3) -> Vec3 {
-    let axis = near.abs().largest_axis();
+    let axis = near.abs().max_axis();
     let normal = Vec3::AXES[axis] * near[axis].signum();
     let up = if axis == 1 { Vec3::Z * -normal.y } else { Vec3::Y };
     normal + up.cross(normal) * (2.0 * u - 1.0) + up * (2.0 * v - 1.0)
@@ -62,8 +62,8 @@ pub const CASES: &[Case] = &[
     },
     Case {
         ron: "Ellipsoid(center: (0, 0, 0), radii: (2, 1, 0.5)",
-        height: |p| p.scaled(Vec3::new(0.5, 1.0, 2.0)).length() - 1.0,
-        place: |u, v, _| on_sphere(u, v).scaled(Vec3::new(2.0, 1.0, 0.5)),
+        height: |p| p.component_mul(Vec3::new(0.5, 1.0, 2.0)).length() - 1.0,
+        place: |u, v, _| on_sphere(u, v).component_mul(Vec3::new(2.0, 1.0, 0.5)),
     },
     Case {
         ron: "Cylinder(from: (0, -1, 0), to: (0, 1, 0), radius: 0.8",
@@ -139,7 +139,7 @@ pub const CASES: &[Case] = &[
         height: |p| libm::hypot(radial(p) - 0.5, p.y) - 1.0,
         place: |u, v, _| around(u, 0.5 + libm::cos(TAU * v), libm::sin(TAU * v)),
     },
-    Case { ron: "Box(min: (-1, -1, -1), max: (1, 1, 1)", height: |p| p.magnitude() - 1.0, place: on_cube },
+    Case { ron: "Box(min: (-1, -1, -1), max: (1, 1, 1)", height: |p| p.max_abs() - 1.0, place: on_cube },
     Case {
         ron: "Polyhedron(planes: [(1, 1, 1, -1), (1, -1, -1, -1), (-1, 1, -1, -1), (-1, -1, 1, -1)]",
         height: |p| (p.x + (p.y + p.z).abs()).max((p.y - p.z).abs() - p.x) - 1.0,
@@ -147,8 +147,8 @@ pub const CASES: &[Case] = &[
             let normals =
                 [[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]].map(Vec3::from);
             let normal = normals.into_iter().max_by(|a, b| a.dot(near).total_cmp(&b.dot(near))).unwrap();
-            let e1 = (Vec3::X - normal * (normal.x / 3.0)).unit();
-            normal * (1.0 / 3.0) + e1 * u + normal.unit().cross(e1) * v
+            let e1 = (Vec3::X - normal * (normal.x / 3.0)).normalize();
+            normal * (1.0 / 3.0) + e1 * u + normal.normalize().cross(e1) * v
         },
     },
     Case {

@@ -6,21 +6,20 @@ use fastrand::Rng;
 
 use super::{Tracer, World};
 use crate::math::lanes::{SimdLevel, with_simd};
-use crate::math::{Affine, Matrix, Ray, Span, Vec3, rounding};
+use crate::math::{Affine, Frame, Interval, Matrix, Ray, Vec3, rounding};
 use crate::rays::{BATCH, RayBatch};
 use crate::scene::{RenderOptions, Scene};
-use crate::shape::Frame;
-use crate::texture::Site;
+use crate::texture::TextureContext;
 use cases::{CASES, Case};
 
 const LEVELS: [SimdLevel; 2] = [SimdLevel::Auto, SimdLevel::Baseline];
 
 fn vector(rng: &mut Rng) -> Vec3 {
-    Vec3::new(rng.f64(), rng.f64(), rng.f64()) * 2.0 - Vec3::all(1.0)
+    Vec3::new(rng.f64(), rng.f64(), rng.f64()) * 2.0 - Vec3::splat(1.0)
 }
 
 fn placements() -> [Affine; 6] {
-    let turn = Matrix::rotation(Vec3::new(1.0, 2.0, 3.0).unit(), 50.0);
+    let turn = Matrix::rotation(Vec3::new(1.0, 2.0, 3.0).normalize(), 50.0);
     let place = |scale: [f64; 3], translation: [f64; 3]| Affine {
         linear: turn * Matrix::diagonal(scale.into()),
         translation: translation.into(),
@@ -37,13 +36,13 @@ fn placements() -> [Affine; 6] {
 
 fn placed(case: &Case, map: &Affine) -> String {
     let rows =
-        [0, 1, 2].map(|axis| <(f64, f64, f64, f64)>::from(map.linear.0[axis].and(map.translation[axis])));
+        [0, 1, 2].map(|axis| <(f64, f64, f64, f64)>::from(map.linear.0[axis].extend(map.translation[axis])));
     format!("{}, transform: [Matrix({:?})])", case.ron, <(_, _, _)>::from(rows))
 }
 
 fn with_world(objects: &str, check: impl FnOnce(&World)) {
     let scene = Scene::parse(&format!("(objects: [{objects}])")).unwrap_or_else(|error| panic!("{error}"));
-    check(scene.job(&RenderOptions::default()).unwrap().stage.world);
+    check(scene.job(&RenderOptions::default()).unwrap().scene.world);
 }
 
 fn batch(rays: &[Ray], far: impl Fn(usize) -> f64) -> RayBatch {
@@ -56,46 +55,47 @@ fn batch(rays: &[Ray], far: impl Fn(usize) -> f64) -> RayBatch {
 fn rays_at(map: &Affine, rng: &mut Rng) -> Vec<Ray> {
     let ray = |index: usize| {
         let origin = map.point(vector(rng) * [0.5, 3.0, 1e4][index % 3]);
-        Ray { origin, direction: (map.point(vector(rng) * 1.5) - origin).unit() }
+        Ray { origin, direction: (map.point(vector(rng) * 1.5) - origin).normalize() }
     };
     (0..BATCH).map(ray).collect()
 }
 
 /// Calls `check` with each case in each placement, and some rays with their nearest hits.
-fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &super::Nearest)) {
+fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &super::ClosestHits)) {
     let (mut rng, mut tracer) = (Rng::with_seed(1), Tracer::default());
     for (case, map) in CASES.iter().flat_map(|case| placements().map(|map| (case, map))) {
         with_world(&placed(case, &map), |world| {
             let rays = rays_at(&map, &mut rng);
-            let nearest = with_simd!(SimdLevel::Auto, simd => tracer.nearest(simd, world, &mut batch(&rays, |_| f64::INFINITY)));
+            let closest = with_simd!(SimdLevel::Auto, simd => tracer.closest(simd, world, &mut batch(&rays, |_| f64::INFINITY)));
             assert!(
-                nearest.distances.iter().filter(|t| t.is_finite()).count() > BATCH / 8,
+                closest.distances.iter().filter(|t| t.is_finite()).count() > BATCH / 8,
                 "{} is seldom hit",
                 case.ron
             );
-            check(case, &map, world, &rays, nearest);
+            check(case, &map, world, &rays, closest);
         });
     }
 }
 
-fn hits<'a>(rays: &'a [Ray], nearest: &'a super::Nearest) -> impl Iterator<Item = (usize, &'a Ray, f64)> {
+fn hits<'a>(rays: &'a [Ray], closest: &'a super::ClosestHits) -> impl Iterator<Item = (usize, &'a Ray, f64)> {
     rays.iter()
         .enumerate()
-        .map(|(index, ray)| (index, ray, nearest.distances[index]))
+        .map(|(index, ray)| (index, ray, closest.distances[index]))
         .filter(|hit| hit.2.is_finite())
 }
 
 #[test]
 fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
-    for_each_placed_case(|case, map, world, rays, nearest| {
+    for_each_placed_case(|case, map, world, rays, closest| {
         let (frame, size, far_off) =
             (Frame::new(map), (map.linear * Vec3::Y).length(), map.translation.x > 1e6);
         let tolerance = if far_off { 2e-5 } else { 1e-7 };
-        for (index, ray, t) in hits(rays, nearest) {
-            let (point, contact) = (frame.point(ray.at(t)), world.contact(nearest.target(index), ray, t));
+        for (index, ray, t) in hits(rays, closest) {
+            let (point, interaction) =
+                (frame.point(ray.at(t)), world.interaction(closest.hit_id(index), ray, t));
             let tolerance = tolerance * (1.0 + point.length());
             assert!((case.height)(point).abs() < tolerance, "{}: {point:?} is off the surface", case.ron);
-            let bounds = world.root.bvh.bounds().grown(Vec3::all(tolerance * size));
+            let bounds = world.root.bvh.bounds().expanded(Vec3::splat(tolerance * size));
             assert_eq!(
                 bounds.union(crate::math::Bounds::around(ray.at(t), Vec3::ZERO)),
                 bounds,
@@ -110,13 +110,13 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
             if (slope(1e-4) - slope(-1e-4)).length() > 1e-2 {
                 continue; // An edge or a tip.
             }
-            let expected = frame.world_normal(slope(1e-4) + slope(-1e-4)).unit();
+            let expected = frame.world_normal(slope(1e-4) + slope(-1e-4)).normalize();
             assert!(
-                (contact.facet.normal.unit() - expected).length() < 1e-3,
+                (interaction.geometry.normal.normalize() - expected).length() < 1e-3,
                 "{}: normal at {point:?}",
                 case.ron
             );
-            let uv = contact.uv(Vec3::ZERO);
+            let uv = interaction.uv(Vec3::ZERO);
             assert!(
                 ((case.place)(uv.x, uv.y, point) - point).length() < 100.0 * tolerance,
                 "{}: {uv:?} at {point:?}",
@@ -128,17 +128,17 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
 
 #[test]
 fn no_crossing_is_missed() {
-    for_each_placed_case(|case, map, world, rays, nearest| {
+    for_each_placed_case(|case, map, world, rays, closest| {
         let (frame, leaf) = (Frame::new(map), world.root.geometry.leaves().next().unwrap());
         if world.root.geometry.shape(leaf).unwrap().solid_bounds().is_none() {
             return;
         }
         for (index, ray) in rays.iter().enumerate().take(200) {
             let local = frame.ray(ray);
-            let closest = -local.origin.dot(local.direction) / local.direction.dot(local.direction);
-            let steps = (-60..60).map(|step| closest + 0.05 * f64::from(step) / local.direction.length());
+            let middle = -local.origin.dot(local.direction) / local.direction.dot(local.direction);
+            let steps = (-60..60).map(|step| middle + 0.05 * f64::from(step) / local.direction.length());
             let side = (case.height)(local.origin).signum();
-            for t in steps.filter(|&t| t > 0.0 && t < nearest.distances[index]) {
+            for t in steps.filter(|&t| t > 0.0 && t < closest.distances[index]) {
                 assert!((case.height)(local.at(t)) * side > -1e-5, "{}: {ray:?} passes through", case.ron);
             }
         }
@@ -148,28 +148,28 @@ fn no_crossing_is_missed() {
 #[test]
 fn a_ray_that_leaves_a_surface_does_not_hit_it_again_at_once() {
     let (mut rng, mut tracer) = (Rng::with_seed(2), Tracer::default());
-    for_each_placed_case(|case, map, world, rays, nearest| {
+    for_each_placed_case(|case, map, world, rays, closest| {
         let leave = |(index, ray, t): (usize, &Ray, f64)| {
-            let facet = world.contact(nearest.target(index), ray, t).facet;
-            let (normal, mut direction) = (facet.normal.unit(), vector(&mut rng).unit());
+            let geometry = world.interaction(closest.hit_id(index), ray, t).geometry;
+            let (normal, mut direction) = (geometry.normal.normalize(), vector(&mut rng).normalize());
             if index % 4 == 0 {
-                direction = (direction - normal * (0.999 * direction.dot(normal))).unit();
+                direction = (direction - normal * (0.999 * direction.dot(normal))).normalize();
             }
             let side = normal * direction.dot(normal).signum();
             (
                 Ray {
                     origin: ray.at(t)
-                        + side * rounding::clearance(t, ray.origin.magnitude(), facet.magnitude),
+                        + side * rounding::hit_error(t, ray.origin.max_abs(), geometry.magnitude),
                     direction,
                 },
                 normal,
             )
         };
-        let (leaving, normals): (Vec<Ray>, Vec<Vec3>) = hits(rays, nearest).map(leave).unzip();
-        let next = with_simd!(SimdLevel::Auto, simd => tracer.nearest(simd, world, &mut batch(&leaving, |_| f64::INFINITY)));
+        let (leaving, normals): (Vec<Ray>, Vec<Vec3>) = hits(rays, closest).map(leave).unzip();
+        let next = with_simd!(SimdLevel::Auto, simd => tracer.closest(simd, world, &mut batch(&leaving, |_| f64::INFINITY)));
         for (index, ray, t) in hits(&leaving, next) {
             // A true second hit comes from the other side of a surface with the same normal.
-            let normal = world.contact(next.target(index), ray, t).facet.normal.unit();
+            let normal = world.interaction(next.hit_id(index), ray, t).geometry.normal.normalize();
             let again = t < 1e-3 * (map.linear * Vec3::Y).length()
                 && normal.dot(normals[index]) > 0.99
                 && normal.dot(ray.direction) * normals[index].dot(ray.direction) > 0.0;
@@ -181,9 +181,9 @@ fn a_ray_that_leaves_a_surface_does_not_hit_it_again_at_once() {
 #[test]
 fn the_shadow_test_agrees_with_the_nearest_hit() {
     let mut tracer = Tracer::default();
-    for_each_placed_case(|case, _, world, rays, nearest| {
+    for_each_placed_case(|case, _, world, rays, closest| {
         for level in LEVELS {
-            let far = |index: usize| nearest.distances[index] * [0.999_999, 1.0][index % 2];
+            let far = |index: usize| closest.distances[index] * [0.999_999, 1.0][index % 2];
             let mut shadows = batch(rays, far);
             with_simd!(level, simd => tracer.shadows(simd, world, &mut shadows));
             for index in 0..rays.len() {
@@ -209,7 +209,7 @@ fn the_tree_agrees_with_brute_force() {
                     * (0.01 + 0.1 * rng.f64() * rng.f64()),
             );
             let own = Affine {
-                linear: Matrix::rotation(vector(&mut rng).unit(), 360.0 * rng.f64()) * stretch,
+                linear: Matrix::rotation(vector(&mut rng).normalize(), 360.0 * rng.f64()) * stretch,
                 translation: vector(&mut rng) * 1.5,
             };
             let case = &CASES[index % CASES.len()];
@@ -222,18 +222,21 @@ fn the_tree_agrees_with_brute_force() {
                 origin: eye,
                 direction: (outer.point(Vec3::new((index % 32) as f64, (index / 32) as f64, 0.0) * 0.02)
                     - eye)
-                    .unit(),
+                    .normalize(),
             };
             for rays in [rays_at(&outer, &mut rng), (0..BATCH).map(fan).collect()] {
                 let shapes: Vec<_> =
                     world.root.geometry.leaves().filter_map(|leaf| world.root.geometry.shape(leaf)).collect();
                 let brute = |ray: &Ray| {
-                    shapes.iter().map(|shape| shape.distance(ray, Span::AHEAD)).fold(f64::INFINITY, f64::min)
+                    shapes
+                        .iter()
+                        .map(|shape| shape.intersect(ray, Interval::FORWARD))
+                        .fold(f64::INFINITY, f64::min)
                 };
                 let expected: Vec<f64> = rays.iter().map(brute).collect();
                 for level in LEVELS {
-                    let nearest = with_simd!(level, simd => tracer.nearest(simd, world, &mut batch(&rays, |_| f64::INFINITY)));
-                    assert_eq!(nearest.distances[..], expected[..]);
+                    let closest = with_simd!(level, simd => tracer.closest(simd, world, &mut batch(&rays, |_| f64::INFINITY)));
+                    assert_eq!(closest.distances[..], expected[..]);
                 }
             }
         });

@@ -1,7 +1,7 @@
 //! Puts a solid's tree together, and finds the bounds of its nodes.
 
-use super::{Body, Form, Node, NodeId, Operand, Solid};
-use crate::bvh::{Bvh, Contents, Leaf};
+use super::{Node, NodeId, NodeKind, Operand, OperandShape, Solid};
+use crate::bvh::{Bvh, BvhSource, Leaf};
 use crate::limits;
 use crate::math::{Affine, Bounds};
 use crate::shape::{Polyhedron, Primitive, Shape};
@@ -26,10 +26,10 @@ impl SolidBuilder {
     /// A primitive must have an inside.
     pub fn operand(&mut self, operand: Operand) -> NodeId {
         let bounds = match &operand.body {
-            Body::Primitive(primitive) => primitive.shape().solid_bounds().unwrap_or(Bounds::EMPTY),
-            Body::Mesh(mesh) => mesh.bvh.bounds(),
+            OperandShape::Primitive(primitive) => primitive.shape().solid_bounds().unwrap_or(Bounds::EMPTY),
+            OperandShape::Mesh(mesh) => mesh.bvh.bounds(),
         };
-        self.push(Form::Operand(Box::new(operand)), bounds, &[])
+        self.push(NodeKind::Operand(Box::new(operand)), bounds, &[])
     }
 
     /// With no members, the result is empty.
@@ -39,11 +39,19 @@ impl SolidBuilder {
                 let bounds = members.iter().fold(self.bounds_of_planes(&members), |bounds, &id| {
                     bounds.intersection(self.bounds(id))
                 });
-                self.push(Form::Intersection { first, cutters: cutters.to_vec(), depth }, bounds, &members)
+                self.push(
+                    NodeKind::Intersection { first, cutters: cutters.to_vec(), depth },
+                    bounds,
+                    &members,
+                )
             }
             (Operation::Difference, Some((&first, cutters))) => {
                 let cutters = self.union(cutters.to_vec(), self.bounds(first));
-                self.push(Form::Difference { first, cutters, depth }, self.bounds(first), &[first, cutters])
+                self.push(
+                    NodeKind::Difference { first, cutters, depth },
+                    self.bounds(first),
+                    &[first, cutters],
+                )
             }
             _ => self.union(members, Bounds::EVERYTHING),
         }
@@ -52,10 +60,10 @@ impl SolidBuilder {
     /// The last node made is the root.
     pub fn finish(self) -> Solid {
         let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
-        let magnitude = self.nodes.iter().map(|node| finite(node.bounds.magnitude())).fold(0.0, f64::max);
+        let magnitude = self.nodes.iter().map(|node| finite(node.bounds.max_abs())).fold(0.0, f64::max);
         let mut solid = Solid { nodes: self.nodes, magnitude, uniform: false };
-        let first = solid.looks().next().map(|look| look.style);
-        let uniform = solid.looks().all(|look| Some(look.style) == first);
+        let first = solid.appearances().next().map(|appearance| appearance.style);
+        let uniform = solid.appearances().all(|appearance| Some(appearance.style) == first);
         solid.uniform = uniform;
         solid
     }
@@ -65,13 +73,15 @@ impl SolidBuilder {
         let boxes: Vec<Bounds> = members.iter().map(|&id| self.bounds(id).intersection(within)).collect();
         let bounds = boxes.iter().fold(Bounds::EMPTY, |bounds, &member| bounds.union(member));
         let bvh = (members.len() > FEW).then(|| Box::new(Bvh::new(&boxes)));
-        self.push(Form::Union { members: members.clone(), bvh }, bounds, &members)
+        self.push(NodeKind::Union { members: members.clone(), bvh }, bounds, &members)
     }
 
     /// Slanting half spaces have no bounds one by one, but may have together.
     fn bounds_of_planes(&self, members: &[NodeId]) -> Bounds {
-        let half_space = |id: &NodeId| match &self.nodes[id.0 as usize].form {
-            Form::Operand(operand) if let Body::Primitive(Primitive::Plane(plane)) = &operand.body => {
+        let half_space = |id: &NodeId| match &self.nodes[id.0 as usize].kind {
+            NodeKind::Operand(operand)
+                if let OperandShape::Primitive(Primitive::Plane(plane)) = &operand.body =>
+            {
                 Some(plane.half_space())
             }
             _ => None,
@@ -88,17 +98,17 @@ impl SolidBuilder {
         self.nodes[id.0 as usize].bounds
     }
 
-    fn push(&mut self, form: Form, bounds: Bounds, children: &[NodeId]) -> NodeId {
+    fn push(&mut self, kind: NodeKind, bounds: Bounds, children: &[NodeId]) -> NodeId {
         let id = NodeId(self.nodes.len() as u32);
         for child in children {
             self.nodes[child.0 as usize].parent = Some(id);
         }
-        self.nodes.push(Node { form, bounds, parent: None });
+        self.nodes.push(Node { kind, bounds, parent: None });
         id
     }
 }
 
-impl Contents for Vec<Bounds> {
+impl BvhSource for Vec<Bounds> {
     fn counts(&self) -> Vec<usize> {
         vec![self.len()]
     }

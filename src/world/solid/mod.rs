@@ -1,16 +1,17 @@
 //! Constructive solid geometry: the tree of a solid, and how it looks where it is cut.
 
 mod builder;
-mod stretches;
+mod intervals;
 
 pub use builder::{Operation, SolidBuilder};
-pub use stretches::{Evaluator, Scratch};
+pub use intervals::{Evaluator, Scratch};
 
-use super::catalog::{Look, Style};
-use crate::bvh::{Bvh, Contents, Leaf};
+use super::object_table::{Appearance, Style};
+use crate::bvh::{Bvh, BvhSource, Leaf};
 use crate::math::lanes::SimdLevel;
 use crate::math::{Bounds, Ray};
-use crate::shape::{Primitive, Shape, ShapeRef, Tiling, Triangles, Vertices};
+use crate::mesh::{FaceLayout, Vertices};
+use crate::shape::{Primitive, Shape, ShapeRef, Triangles};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NodeId(u32);
@@ -26,21 +27,21 @@ pub struct SolidFace {
 }
 
 pub struct Operand {
-    pub body: Body,
-    pub look: Look,
+    pub body: OperandShape,
+    pub appearance: Appearance,
     /// How many objects after the solid's own this one was written.
     pub object: u32,
-    pub named_at: NamedAt,
+    pub style_depth: StyleDepth,
 }
 
 /// The depths in the scene of the objects that gave a style its parts.
 #[derive(Clone, Copy, Default)]
-pub struct NamedAt {
+pub struct StyleDepth {
     pub material: usize,
     pub color: usize,
 }
 
-pub enum Body {
+pub enum OperandShape {
     Primitive(Primitive),
     Mesh(ClosedMesh),
 }
@@ -53,12 +54,12 @@ pub struct ClosedMesh {
 impl ClosedMesh {
     pub fn new(vertices: &Vertices, faces: Vec<[u32; 3]>) -> Self {
         let mut triangles = Triangles::default();
-        triangles.add(vertices, Tiling::Separate, faces);
+        triangles.add(vertices, FaceLayout::Separate, faces);
         Self { bvh: Bvh::new(&triangles), triangles }
     }
 }
 
-impl Contents for Triangles {
+impl BvhSource for Triangles {
     fn counts(&self) -> Vec<usize> {
         vec![self.len()]
     }
@@ -68,7 +69,7 @@ impl Contents for Triangles {
     }
 }
 
-enum Form {
+enum NodeKind {
     Operand(Box<Operand>),
     Union {
         members: Vec<NodeId>,
@@ -89,7 +90,7 @@ enum Form {
 }
 
 struct Node {
-    form: Form,
+    kind: NodeKind,
     bounds: Bounds,
     parent: Option<NodeId>,
 }
@@ -115,23 +116,23 @@ impl Solid {
         self.node(self.root()).bounds
     }
 
-    pub(super) fn looks(&self) -> impl Iterator<Item = &Look> {
+    pub(super) fn appearances(&self) -> impl Iterator<Item = &Appearance> {
         self.nodes.iter().filter_map(|node| {
-            if let Form::Operand(operand) = &node.form { Some(&operand.look) } else { None }
+            if let NodeKind::Operand(operand) = &node.kind { Some(&operand.appearance) } else { None }
         })
     }
 
     pub(super) fn operand(&self, id: NodeId) -> &Operand {
-        match &self.node(id).form {
-            Form::Operand(operand) => operand,
+        match &self.node(id).kind {
+            NodeKind::Operand(operand) => operand,
             _ => unreachable!("faces belong to operands"),
         }
     }
 
     pub(super) fn shape(&self, face: SolidFace) -> ShapeRef<'_> {
         match &self.operand(face.operand).body {
-            Body::Primitive(primitive) => primitive.shape(),
-            Body::Mesh(mesh) => ShapeRef::Triangle(mesh.triangles.get(face.triangle as usize)),
+            OperandShape::Primitive(primitive) => primitive.shape(),
+            OperandShape::Mesh(mesh) => ShapeRef::Triangle(mesh.triangles.get(face.triangle as usize)),
         }
     }
 
@@ -142,27 +143,29 @@ impl Solid {
         let (mut material, mut color) = (own, own);
         let mut child = face.operand;
         while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform) {
-            if let Form::Intersection { first, depth, .. } | Form::Difference { first, depth, .. } =
-                self.node(parent).form
+            if let NodeKind::Intersection { first, depth, .. } | NodeKind::Difference { first, depth, .. } =
+                self.node(parent).kind
                 && child != first
-                && material.named_at.material <= depth
+                && material.style_depth.material <= depth
                 && let Some(host) = self.owner(first, ray, t)
             {
                 material = host;
-                color = if color.named_at.color <= depth { host } else { color };
+                color = if color.style_depth.color <= depth { host } else { color };
             }
             child = parent;
         }
-        Style { material: material.look.style.material, color: color.look.style.color }
+        Style { material: material.appearance.style.material, color: color.appearance.style.color }
     }
 
     /// The operand that a point inside `id` belongs to. Where a union's members overlap it is the
     /// last, so that a cut-away shows a core listed after its shell.
     fn owner(&self, id: NodeId, ray: &Ray, t: f64) -> Option<&Operand> {
-        match &self.node(id).form {
-            Form::Operand(operand) => Some(operand),
-            Form::Intersection { first, .. } | Form::Difference { first, .. } => self.owner(*first, ray, t),
-            Form::Union { .. } => self.owner(
+        match &self.node(id).kind {
+            NodeKind::Operand(operand) => Some(operand),
+            NodeKind::Intersection { first, .. } | NodeKind::Difference { first, .. } => {
+                self.owner(*first, ray, t)
+            }
+            NodeKind::Union { .. } => self.owner(
                 Evaluator::new(SimdLevel::Baseline, self, ray, &mut Scratch::default())
                     .last_member_at(id, t)?,
                 ray,

@@ -10,12 +10,12 @@ use super::split::Splitter;
 use super::{Group, Mesh, Surface, check_corners, check_position, no_vertex};
 use crate::color::Color;
 use crate::error::Diagnostic;
-use crate::material::{Finish, Phong};
+use crate::material::{MaterialModel, Phong};
 use crate::math::{Vec2, Vec3};
+use crate::mesh::{Vertices, unit_or_zero};
 use crate::scene::Source;
 use crate::scene::files::Files;
 use crate::scene::words::Words;
-use crate::shape::{Vertices, unit_or_zero};
 use header::{Element, Format, Header, Scalar};
 use values::{Binary, Values};
 
@@ -102,7 +102,7 @@ fn body(
             scale: Vec2::new(1.0, 1.0),
             origin: None,
         });
-        let finish = Finish::Phong(Phong::MATTE);
+        let finish = MaterialModel::Phong(Phong::MATTE);
         mesh.surfaces.push(Surface { name: name.into(), finish, color: finish.default_color(), map });
         mesh.groups.push(Group { start: 0, surface: Some(0) });
     }
@@ -161,7 +161,7 @@ fn palette(element: &Element) -> Option<impl Fn(&Record) -> Color> {
     Some(move |record: &Record| {
         let encoded = Vec3::from(channels).map(|index| record.singles[index].max(0.0));
         match scalar {
-            Scalar::F32 | Scalar::F64 if encoded.largest() <= 1.001 => Color::from_srgb(encoded),
+            Scalar::F32 | Scalar::F64 if encoded.max_component() <= 1.001 => Color::from_srgb(encoded),
             Scalar::U16 => Color::from_srgb(encoded.map(|level| (level / 65_535.0).min(1.0))),
             _ => Color::from_levels(encoded.to_array().map(|level| level as u8)),
         }

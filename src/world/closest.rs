@@ -3,31 +3,31 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::Target;
+use super::HitId;
 use super::geometry::kind_of;
-use super::goal::{Goal, PacketHits, Query};
-use super::tracer::Goals;
-use crate::bvh::{Leaf, Limits};
+use super::query::{HitQuery, PacketHits, TraceContext};
+use super::tracer::Queries;
+use crate::bvh::{Leaf, RayLimits};
 use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, boxed};
+use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, boxed_array};
 use crate::shape::Kind;
 
-pub struct Nearest {
+pub struct ClosestHits {
     /// Infinite where a ray has hit nothing.
     pub distances: Box<[f64; BATCH]>,
     /// A leaf of kind `Instance` here stands for the ray's entry in `compound`.
     leaves: Box<[i32; BATCH]>,
-    compound: Box<[Target; BATCH]>,
+    compound: Box<[HitId; BATCH]>,
 }
 
-impl Default for Nearest {
+impl Default for ClosestHits {
     fn default() -> Self {
-        Self { distances: boxed(), leaves: boxed(), compound: boxed() }
+        Self { distances: boxed_array(), leaves: boxed_array(), compound: boxed_array() }
     }
 }
 
-impl Nearest {
+impl ClosestHits {
     /// For [`World::primitive`](super::World::primitive).
     #[inline(always)]
     pub fn leaf(&self, ray: usize) -> Leaf {
@@ -35,7 +35,7 @@ impl Nearest {
     }
 
     #[inline(always)]
-    pub fn target(&self, ray: usize) -> Target {
+    pub fn hit_id(&self, ray: usize) -> HitId {
         if self.leaf(ray).kind() == Kind::Instance as usize {
             self.compound[ray]
         } else {
@@ -46,16 +46,16 @@ impl Nearest {
     /// Between surfaces at one place, an opaque one wins, and then the one written first. So glass
     /// may rest on a floor, and nothing speckles.
     #[cold]
-    fn wins_tie(&self, query: &Query, ray: usize, target: Target, t: f64) -> bool {
-        let rank = |target: Target, t: f64| {
-            let located = query.model.locate(target, &query.rays.get(ray), t, query.inherited(ray));
-            (query.is_clear(ray, target, t), located.object, target)
+    fn wins_tie(&self, context: &TraceContext, ray: usize, hit_id: HitId, t: f64) -> bool {
+        let rank = |hit_id: HitId, t: f64| {
+            let resolved = context.model.resolve(hit_id, &context.rays.get(ray), t, context.inherited(ray));
+            (context.is_transmissive(ray, hit_id, t), resolved.object, hit_id)
         };
-        target != self.target(ray) && rank(target, t) < rank(self.target(ray), self.distances[ray])
+        hit_id != self.hit_id(ray) && rank(hit_id, t) < rank(self.hit_id(ray), self.distances[ray])
     }
 }
 
-impl Goal for Nearest {
+impl HitQuery for ClosestHits {
     const ORDERED: bool = true;
 
     #[inline(always)]
@@ -64,16 +64,24 @@ impl Goal for Nearest {
     }
 
     #[inline(always)]
-    fn hit(&mut self, query: &mut Query, limits: &mut Limits, ray: usize, target: Target, t: f64) -> bool {
-        let far = t + rounding::tie(t, query.rays.get(ray).origin.magnitude());
-        if far < self.distances[ray] || (t <= query.rays.far(ray) && self.wins_tie(query, ray, target, t)) {
+    fn hit(
+        &mut self,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
+        ray: usize,
+        hit_id: HitId,
+        t: f64,
+    ) -> bool {
+        let far = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
+        if far < self.distances[ray] || (t <= context.rays.far(ray) && self.wins_tie(context, ray, hit_id, t))
+        {
             self.distances[ray] = t;
-            self.leaves[ray] = target.leaf.to_bits();
-            if target.path != 0 || kind_of(target.leaf) == Kind::Solid {
+            self.leaves[ray] = hit_id.leaf.to_bits();
+            if hit_id.path != 0 || kind_of(hit_id.leaf) == Kind::Solid {
                 (self.leaves[ray], self.compound[ray]) =
-                    (Leaf::new(Kind::Instance as usize, 0).to_bits(), target);
+                    (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
             }
-            query.shorten(limits, ray, far);
+            context.shorten(limits, ray, far);
         }
         false
     }
@@ -82,20 +90,21 @@ impl Goal for Nearest {
     fn hit_packet<S: Simd>(
         &mut self,
         simd: S,
-        query: &mut Query,
-        limits: &mut Limits,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool {
         let mut accepted = 0;
         for (quad, t) in hits.quads() {
-            let (t, (ray, reach)) = (F64x4::load(simd, t), query.rays.four(simd, quad));
+            let (t, (ray, reach)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
             let distances = &mut self.distances.as_chunks_mut().0[quad];
-            let (best, far) = (F64x4::load(simd, distances), t + rounding::tie(t, ray.origin.magnitude()));
+            let (best, far) =
+                (F64x4::load(simd, distances), t + rounding::tie_tolerance(t, ray.origin.max_abs()));
             let nearer = far.less(best);
             // Written as a minimum, because a masked store is slow on some CPUs.
-            *distances = F64x4::select(nearer, t, t.infinity()).least(best).array();
-            query.shorten_four(simd, limits, quad, F64x4::select(nearer, far, reach));
+            *distances = F64x4::select(nearer, t, t.infinity()).min(best).array();
+            context.shorten_quad(simd, limits, quad, F64x4::select(nearer, far, reach));
             accepted |= u64::from(nearer.bits()) << (4 * quad % PACKET);
         }
         for (block, leaves) in
@@ -106,28 +115,34 @@ impl Goal for Nearest {
             *leaves = (old ^ (old ^ leaf.to_bits()) & chosen).to_array();
         }
         for offset in set_bits(hits.rays & !accepted) {
-            self.hit(query, limits, hits.first + offset, leaf.into(), hits.distances.as_flattened()[offset]);
+            self.hit(
+                context,
+                limits,
+                hits.first + offset,
+                leaf.into(),
+                hits.distances.as_flattened()[offset],
+            );
         }
         true
     }
 
-    fn of(goals: &mut Goals) -> &mut Self {
-        &mut goals.nearest
+    fn of(queries: &mut Queries) -> &mut Self {
+        &mut queries.closest
     }
 
     fn absorb(
         &mut self,
-        query: &mut Query,
-        limits: &mut Limits,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
         inner: &Self,
         rays: &RayBatch,
-        lift: impl Fn(usize, Target, f64) -> (usize, Target, f64),
+        lift: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, &t) in
             inner.distances[..rays.used * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
         {
-            let (ray, target, t) = lift(index, inner.target(index), t);
-            self.hit(query, limits, ray, target, t);
+            let (ray, hit_id, t) = lift(index, inner.hit_id(index), t);
+            self.hit(context, limits, ray, hit_id, t);
         }
     }
 }

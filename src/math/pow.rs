@@ -9,27 +9,27 @@ use super::real::horner;
 
 /// `base` to the power `exponent`, for `0 < base <= 1` and `exponent >= 0`, within 1e-5.
 #[inline(always)]
-pub fn power<S: Simd>(base: F32x8<S>, exponent: F32x8<S>) -> F32x8<S> {
+pub fn pow<S: Simd>(base: F32x8<S>, exponent: F32x8<S>) -> F32x8<S> {
     exp2(log2(base) * exponent)
 }
 
 /// e to the power −`depth`, for `depth >= 0`.
 #[inline(always)]
-pub fn decay<S: Simd>(depth: F32x8<S>) -> F32x8<S> {
+pub fn exp_neg<S: Simd>(depth: F32x8<S>) -> F32x8<S> {
     exp2(depth.times(-std::f64::consts::LOG2_E))
 }
 
-/// The inverse of [`decay`].
+/// The inverse of [`exp_neg`].
 #[inline(always)]
-pub fn optical_depth<S: Simd>(share: F32x8<S>) -> F32x8<S> {
+pub fn neg_ln<S: Simd>(share: F32x8<S>) -> F32x8<S> {
     log2(share).times(-std::f64::consts::LN_2)
 }
 
 #[inline(always)]
 fn log2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
     // x = 2^whole · m with m in [√½, √2), then the series of 2·atanh((m − 1) / (m + 1)).
-    let whole = (x.integers() - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let m = F32x8((x.integers() - (whole << 23)).bitcast());
+    let whole = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = F32x8((x.to_bits() - (whole << 23)).bitcast());
     let s = (m - x.constant(1.0)) / (m + x.constant(1.0));
     let series = horner(s * s, [1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0]);
     F32x8(whole.to_float::<f32x8<S>>()) + (s * series).times(2.0 * std::f64::consts::LOG2_E)
@@ -38,11 +38,11 @@ fn log2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
 /// For `x <= 0`. Stops at 2⁻⁶⁰, which no pixel shows, to keep later products from being subnormal.
 #[inline(always)]
 fn exp2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
-    let x = x.greatest(x.constant(-60.0)).least(x.zero());
+    let x = x.max(x.constant(-60.0)).min(x.zero());
     let whole: i32x8<S> = (x - x.constant(0.5)).0.to_int();
     let rest = (x - F32x8(whole.to_float())).times(std::f64::consts::LN_2);
     let series = horner(rest, [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
-    F32x8((series.integers() + (whole << 23)).bitcast())
+    F32x8((series.to_bits() + (whole << 23)).bitcast())
 }
 
 #[cfg(test)]
@@ -56,7 +56,7 @@ mod tests {
             for step in 1..=2000 {
                 let base = step as f32 / 2000.0;
                 let found = with_simd!(SimdLevel::Auto, simd => {
-                    power(F32x8::splat(simd, base), F32x8::splat(simd, exponent)).array()[0]
+                    pow(F32x8::splat(simd, base), F32x8::splat(simd, exponent)).array()[0]
                 });
                 assert!((found - libm::powf(base, exponent)).abs() < 1e-5, "{base}^{exponent} = {found}");
             }

@@ -2,7 +2,7 @@
 
 use crate::color::Color;
 use crate::material::MaterialId;
-use crate::shape::Frame;
+use crate::math::Frame;
 
 /// What an object, or one that holds it, says of its material and colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,7 +20,7 @@ impl Style {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Look {
+pub struct Appearance {
     pub style: Style,
     /// The coordinates before the object's transforms, where a texture or a mapping needs them.
     pub space: Option<Box<Frame>>,
@@ -38,7 +38,7 @@ struct Place {
 }
 
 #[derive(Default)]
-pub struct Catalog {
+pub struct ObjectTable {
     places: Vec<Place>,
     /// In order.
     names: Vec<(ObjectId, Box<str>)>,
@@ -46,7 +46,7 @@ pub struct Catalog {
     top_level: u32,
 }
 
-impl Catalog {
+impl ObjectTable {
     /// Adds an object at the top, or as its parent's child with the given index.
     pub fn add(&mut self, parent: Option<(ObjectId, usize)>, name: Option<&str>) -> ObjectId {
         let id = ObjectId(self.places.len() as u32);

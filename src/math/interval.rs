@@ -4,17 +4,17 @@ use super::{Ray, Real, Vec3};
 
 /// The values of t from `enter` to `exit`. Empty unless `enter <= exit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span<R = f64> {
+pub struct Interval<R = f64> {
     pub enter: R,
     pub exit: R,
 }
 
-impl Span {
+impl Interval {
     pub const EVERYTHING: Self = Self { enter: f64::NEG_INFINITY, exit: f64::INFINITY };
-    pub const AHEAD: Self = Self { enter: 0.0, exit: f64::INFINITY };
+    pub const FORWARD: Self = Self { enter: 0.0, exit: f64::INFINITY };
 }
 
-impl<R: Real> Span<R> {
+impl<R: Real> Interval<R> {
     /// Everything where `all` holds, nothing elsewhere.
     #[inline(always)]
     pub(super) fn all_or_nothing(all: R::Mask, like: R) -> Self {
@@ -27,11 +27,7 @@ impl<R: Real> Span<R> {
     pub fn of_slab(origin: R, direction: R, low: R, high: R) -> Self {
         let (a, b) = ((low - origin) / direction, (high - origin) / direction);
         let parallel = Self::all_or_nothing(low.at_most(origin) & origin.at_most(high), origin);
-        Self::select(
-            direction.equals(origin.zero()),
-            parallel,
-            Self { enter: a.least(b), exit: a.greatest(b) },
-        )
+        Self::select(direction.equals(origin.zero()), parallel, Self { enter: a.min(b), exit: a.max(b) })
     }
 
     /// Where `height + t · climb <= 0`.
@@ -53,7 +49,7 @@ impl<R: Real> Span<R> {
     #[inline(always)]
     pub fn of_box(ray: &Ray<R>, min: Vec3<R>, max: Vec3<R>) -> Self {
         let [x, y, z] = Self::of_slabs(ray, min, max);
-        x.overlap(y).overlap(z)
+        x.intersect(y).intersect(z)
     }
 
     #[inline(always)]
@@ -63,65 +59,65 @@ impl<R: Real> Span<R> {
 
     /// This span where `mask` holds, nothing elsewhere.
     #[inline(always)]
-    pub fn only(self, mask: R::Mask) -> Self {
+    pub fn masked(self, mask: R::Mask) -> Self {
         let infinity = self.enter.infinity();
         Self::select(mask, self, Self { enter: infinity, exit: -infinity })
     }
 
     #[inline(always)]
-    pub fn overlap(self, other: Self) -> Self {
-        Self { enter: self.enter.greatest(other.enter), exit: self.exit.least(other.exit) }
+    pub fn intersect(self, other: Self) -> Self {
+        Self { enter: self.enter.max(other.enter), exit: self.exit.min(other.exit) }
     }
 
     /// The smallest span that holds both.
     #[inline(always)]
     pub fn hull(self, other: Self) -> Self {
-        let (a, b) = (self.only(self.exists()), other.only(other.exists()));
-        Self { enter: a.enter.least(b.enter), exit: a.exit.greatest(b.exit) }
+        let (a, b) = (self.masked(self.is_nonempty()), other.masked(other.is_nonempty()));
+        Self { enter: a.enter.min(b.enter), exit: a.exit.max(b.exit) }
     }
 
     #[inline(always)]
-    pub fn lane(self, index: usize) -> Span {
-        Span { enter: self.enter.lane(index), exit: self.exit.lane(index) }
+    pub fn lane(self, index: usize) -> Interval {
+        Interval { enter: self.enter.lane(index), exit: self.exit.lane(index) }
     }
 
     #[inline(always)]
-    pub fn exists(self) -> R::Mask {
+    pub fn is_nonempty(self) -> R::Mask {
         self.enter.at_most(self.exit)
     }
 
     /// Whether a ray with this range can hit at `t`: after `enter`, and no later than `exit`.
     #[inline(always)]
-    pub fn admits(self, t: R) -> R::Mask {
+    pub fn contains(self, t: R) -> R::Mask {
         self.enter.less(t) & t.at_most(self.exit)
     }
 
     /// `t` where it is `valid` and admitted, else infinity.
     #[inline(always)]
     pub fn hit(self, t: R, valid: R::Mask) -> R {
-        R::select(valid & self.admits(t), t, t.infinity())
+        R::select(valid & self.contains(t), t, t.infinity())
     }
 
     /// The first end of this span that `range` admits, else infinity.
     #[inline(always)]
-    pub fn first_end(self, range: Self) -> R {
-        range.hit(R::select(range.enter.less(self.enter), self.enter, self.exit), self.exists())
+    pub fn first_endpoint(self, range: Self) -> R {
+        range.hit(R::select(range.enter.less(self.enter), self.enter, self.exit), self.is_nonempty())
     }
 
     /// The first hit in `range` on this solid cut down to `clip`. The cut faces count only where
     /// `capped`.
     #[inline(always)]
-    pub fn first_clipped_end(self, clip: Self, capped: R::Mask, range: Self) -> R {
-        let kept = self.overlap(clip);
-        let enter = range.hit(kept.enter, kept.exists() & (capped | clip.enter.at_most(self.enter)));
-        let exit = range.hit(kept.exit, kept.exists() & (capped | self.exit.at_most(clip.exit)));
-        enter.least(exit)
+    pub fn first_clipped_endpoint(self, clip: Self, capped: R::Mask, range: Self) -> R {
+        let kept = self.intersect(clip);
+        let enter = range.hit(kept.enter, kept.is_nonempty() & (capped | clip.enter.at_most(self.enter)));
+        let exit = range.hit(kept.exit, kept.is_nonempty() & (capped | self.exit.at_most(clip.exit)));
+        enter.min(exit)
     }
 }
 
-impl Span {
+impl Interval {
     /// How far `t` is from the nearer end. Tells which of a shape's faces made a hit.
-    pub fn gap(self, t: f64) -> f64 {
+    pub fn distance_to_endpoint(self, t: f64) -> f64 {
         (t - self.enter).abs().min((t - self.exit).abs())
     }
 }

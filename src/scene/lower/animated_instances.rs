@@ -6,17 +6,17 @@ use std::sync::Arc;
 use super::Lowering;
 use super::mesh::Cover;
 use super::objects::Context;
-use crate::animation::{Link, Mover};
+use crate::animation::{AnimatedInstance, TransformLink};
 use crate::math::Affine;
 use crate::scene::schema::{self, Object};
-use crate::world::{Geometry, Instance, Look, Model, ObjectId};
+use crate::world::{Appearance, Geometry, Instance, Model, ObjectId};
 
 /// By the objects' name.
 pub type Cast = HashMap<String, Role>;
 
 #[derive(Clone, Copy)]
 pub struct Role {
-    pub actor: usize,
+    pub tracks_index: usize,
     /// Whether the actor has keys for the colour.
     paints: bool,
 }
@@ -25,7 +25,9 @@ pub fn cast(scene: &schema::Scene) -> Cast {
     let objects = scene.animation.iter().flat_map(|animation| &animation.objects.0);
     objects
         .enumerate()
-        .map(|(actor, (name, keys))| (name.clone(), Role { actor, paints: !keys.color.0.is_empty() }))
+        .map(|(tracks_index, (name, keys))| {
+            (name.clone(), Role { tracks_index, paints: !keys.color.0.is_empty() })
+        })
         .collect()
 }
 
@@ -34,22 +36,22 @@ pub(super) struct Backstage {
     geometry: Geometry,
     /// The outermost animated object, which stands for those within it.
     id: ObjectId,
-    chain: Vec<Link>,
+    chain: Vec<TransformLink>,
 }
 
 impl Lowering<'_> {
     /// Lowers an animated object as a model of its own, with an instance at the top of the scene.
-    pub(super) fn mover(
+    pub(super) fn animated_instance(
         &mut self,
         object: &Object,
         parent: &Context,
         id: ObjectId,
-        Role { actor, paints }: Role,
+        Role { tracks_index, paints }: Role,
     ) -> Option<()> {
         let mut context = self.context(&object.shared(), &Context { transform: None, ..*parent })?;
         let cover = self.cover;
         if paints {
-            (context.painter, context.style.color) = (Some(actor), None);
+            (context.color_tracks, context.style.color) = (Some(tracks_index), None);
             self.cover = cover.max(Cover::Color);
         }
         let mut outer = std::mem::take(&mut self.geometry);
@@ -58,17 +60,23 @@ impl Lowering<'_> {
             id,
             chain: Vec::new(),
         });
-        backstage.chain.push(Link { fixed: parent.transform.unwrap_or(Affine::IDENTITY), actor });
+        backstage
+            .chain
+            .push(TransformLink { fixed: parent.transform.unwrap_or(Affine::IDENTITY), tracks_index });
 
-        let inner = self.geometry.catalog.add(None, None);
+        let inner = self.geometry.object_table.add(None, None);
         self.contents(object, &context, inner);
         let model = Arc::new(Model::new(std::mem::replace(&mut self.geometry, outer)));
         self.cover = cover;
 
         let mut backstage = self.backstage.take().expect("it was set aside above");
-        let tag = backstage.geometry.tag(backstage.id, Look::default());
+        let tag = backstage.geometry.tag(backstage.id, Appearance::default());
         let instance = backstage.geometry.add_instance(Instance::new(model, &Affine::IDENTITY), tag);
-        self.movers.push(Mover { instance, chain: backstage.chain.clone(), painter: context.painter });
+        self.animated_instances.push(AnimatedInstance {
+            instance,
+            chain: backstage.chain.clone(),
+            color_tracks: context.color_tracks,
+        });
         backstage.chain.pop();
         if backstage.chain.is_empty() {
             self.geometry = backstage.geometry;

@@ -11,14 +11,14 @@ use super::{hash, sobol_second};
 use crate::math::lanes::F32x8;
 
 #[derive(Clone, Copy)]
-pub struct Dice<S: Simd> {
+pub struct Sampler<S: Simd> {
     /// Different for each pixel and seed.
     keys: u32x8<S>,
     /// Of the samples within their pixels.
     numbers: u32x8<S>,
 }
 
-impl<S: Simd> Dice<S> {
+impl<S: Simd> Sampler<S> {
     #[inline(always)]
     pub fn new(simd: S, keys: [u32; 8], numbers: [u32; 8]) -> Self {
         Self { keys: u32x8::load_array(simd, keys), numbers: u32x8::load_array(simd, numbers) }
@@ -32,7 +32,7 @@ impl<S: Simd> Dice<S> {
 
     /// Two numbers in (0, 1). Each use in a path needs a `dimension` of its own.
     #[inline(always)]
-    pub fn pair(self, dimension: u32) -> [F32x8<S>; 2] {
+    pub fn get_2d(self, dimension: u32) -> [F32x8<S>; 2] {
         let key = mix(self.keys ^ hash(dimension));
         let index = scramble(self.numbers.reverse_bits(), key).reverse_bits();
         let second = sobol_second(index);
@@ -76,7 +76,7 @@ mod tests {
     fn points(key: u32, dimension: u32, level: SimdLevel) -> Vec<[f32; 2]> {
         let block = |block: u32| {
             let numbers = std::array::from_fn(|lane| 8 * block + lane as u32);
-            let [x, y] = with_simd!(level, simd => Dice::new(simd, [key; 8], numbers).pair(dimension).map(F32x8::array));
+            let [x, y] = with_simd!(level, simd => Sampler::new(simd, [key; 8], numbers).get_2d(dimension).map(F32x8::array));
             (0..8).map(move |lane| [x[lane], y[lane]])
         };
         (0..32).flat_map(block).collect()

@@ -38,14 +38,14 @@ impl Grid {
     }
 }
 
-pub struct Canvas<'a> {
+pub struct TiledImage<'a> {
     pub grid: Grid,
     /// The image's rows, in one piece for each row of tiles.
     bands: Vec<Mutex<&'a mut [u8]>>,
     pixel_bytes: usize,
 }
 
-impl<'a> Canvas<'a> {
+impl<'a> TiledImage<'a> {
     /// `image` is to hold `region` of an image of size `full`.
     pub fn new(image: &'a mut Image, region: Region, full: [u32; 2]) -> Self {
         let grid = Grid::new(region, full);

@@ -70,5 +70,5 @@ impl Vertices {
 
 /// A normal as it is stored. Zero stands for the face's own, as where an exporter wrote NaN.
 pub fn unit_or_zero(normal: Vec3) -> Vec3<f32> {
-    normal.direction().unwrap_or(Vec3::ZERO).map(|component| component as f32)
+    normal.try_normalize().unwrap_or(Vec3::ZERO).map(|component| component as f32)
 }

@@ -2,14 +2,14 @@
 
 use crate::rays::BLOCK;
 
-pub struct Chart {
+pub struct Distribution2D {
     width: usize,
     /// Running shares of the weight: down the rows, and along each row. Each list begins with 0.
     rows: Vec<f32>,
     columns: Vec<f32>,
 }
 
-impl Chart {
+impl Distribution2D {
     pub fn new([width, height]: [usize; 2], weight: impl Fn(usize, usize) -> f64) -> Self {
         let (mut rows, mut columns) = (Vec::new(), Vec::with_capacity((width + 1) * height));
         let totals: Vec<f64> = (0..height)
@@ -19,15 +19,15 @@ impl Chart {
         Self { width, rows, columns }
     }
 
-    /// The chance that [`Self::pick`] gives a place in this cell.
+    /// The chance that [`Self::sample`] gives a place in this cell.
     #[inline(always)]
-    pub fn chance(&self, x: usize, y: usize) -> f32 {
+    pub fn probability(&self, x: usize, y: usize) -> f32 {
         (self.rows[y + 1] - self.rows[y]) * (self.row(y)[x + 1] - self.row(y)[x])
     }
 
     /// Places, in cells from the top left, for pairs of even numbers in (0, 1).
     #[inline(always)]
-    pub fn pick(&self, [u, v]: [[f32; BLOCK]; 2]) -> [[f32; BLOCK]; 2] {
+    pub fn sample(&self, [u, v]: [[f32; BLOCK]; 2]) -> [[f32; BLOCK]; 2] {
         let (rows, y) = invert(&self.rows, [0; BLOCK], self.rows.len() - 1, v);
         [invert(&self.columns, rows.map(|row| row * (self.width + 1)), self.width, u).1, y]
     }

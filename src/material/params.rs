@@ -1,12 +1,12 @@
 //! Every material as one set of numbers, so that different ones share SIMD lanes.
 
-use super::{Finish, Phong, microfacet};
+use super::{MaterialModel, Phong, microfacet};
 use crate::math::lanes::{F32x8, Simd};
-use crate::math::{Real, power};
+use crate::math::{Real, pow};
 
 /// The first six are the terms of the classic shading model.
 #[derive(Clone, Copy, Default)]
-pub struct Response<T = f32> {
+pub struct MaterialParams<T = f32> {
     pub diffuse: T,
     pub specular: T,
     pub shininess: T,
@@ -15,33 +15,33 @@ pub struct Response<T = f32> {
     pub ior: T,
     pub emit: T,
     /// Of the distribution of facets.
-    pub width: T,
+    pub alpha: T,
     /// 1 for that kind of material, else 0. Phong is none of them.
     pub plastic: T,
     pub metal: T,
     pub glass: T,
 }
 
-impl From<Finish> for Response {
-    fn from(finish: Finish) -> Self {
+impl From<MaterialModel> for MaterialParams {
+    fn from(model: MaterialModel) -> Self {
         // A highlight as wide as the facets would give, but never too small to show.
         let rough = |roughness: f32| {
             let lobe = (roughness * roughness).max(0.02);
             Self {
                 shininess: (0.5 / (lobe * lobe)).max(1.0),
-                width: microfacet::width(roughness),
+                alpha: microfacet::alpha(roughness),
                 ior: 1.0,
                 ..Self::default()
             }
         };
-        match finish {
-            Finish::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => {
+        match model {
+            MaterialModel::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => {
                 Self { diffuse, specular, shininess, reflect, transmit, ior, ..Self::default() }
             }
-            Finish::Plastic { roughness } => {
+            MaterialModel::Plastic { roughness } => {
                 Self { diffuse: 1.0, specular: 0.6 * (1.0 - roughness), plastic: 1.0, ..rough(roughness) }
             }
-            Finish::Metal { roughness } => {
+            MaterialModel::Metal { roughness } => {
                 // Without bounced light, a metal with nothing bright to mirror would be black.
                 let diffuse = (1.4 * roughness).min(0.4 + 0.5 * roughness);
                 Self {
@@ -52,7 +52,7 @@ impl From<Finish> for Response {
                     ..rough(roughness)
                 }
             }
-            Finish::Glass { ior, roughness } => {
+            MaterialModel::Glass { ior, roughness } => {
                 let specular = (2.0 * (ior - 1.0).abs()).min(0.8) * (1.0 - roughness);
                 Self {
                     specular,
@@ -62,39 +62,39 @@ impl From<Finish> for Response {
                     ..rough(if ior == 1.0 { 0.0 } else { roughness })
                 }
             }
-            Finish::Emissive { intensity } => Self { emit: intensity, ..rough(0.0) },
+            MaterialModel::Emissive { intensity } => Self { emit: intensity, ..rough(0.0) },
         }
     }
 }
 
-/// A [`Response`] in which each field is `$value`, where `$pick` gets that field from another.
+/// A [`MaterialParams`] in which each field is `$value`, where `$pick` gets that field from another.
 macro_rules! fields {
     (|$pick:ident| $value:expr) => {
-        fields!(@each $pick, $value, diffuse specular shininess reflect transmit ior emit width plastic metal glass)
+        fields!(@each $pick, $value, diffuse specular shininess reflect transmit ior emit alpha plastic metal glass)
     };
     (@each $pick:ident, $value:expr, $($field:ident)*) => {
-        Response { $($field: {
-            let $pick = |response: &Response| response.$field;
+        MaterialParams { $($field: {
+            let $pick = |params: &MaterialParams| params.$field;
             $value
         },)* }
     };
 }
 
-impl Response {
+impl MaterialParams {
     #[cfg(test)]
-    pub fn widen(&self) -> Response<f64> {
+    pub fn widen(&self) -> MaterialParams<f64> {
         fields!(|pick| pick(self).into())
     }
 
     /// Whether its reflection or refraction is blurred.
     pub fn blurs(&self) -> bool {
-        self.width > 0.0 && self.reflect + self.transmit > 0.0
+        self.alpha > 0.0 && self.reflect + self.transmit > 0.0
     }
 }
 
-impl<S: Simd> Response<F32x8<S>> {
+impl<S: Simd> MaterialParams<F32x8<S>> {
     #[inline(always)]
-    pub fn gather(simd: S, table: &[Response], materials: &[u32; 8]) -> Self {
+    pub fn gather(simd: S, table: &[MaterialParams], materials: &[u32; 8]) -> Self {
         let at = |lane: usize| &table[materials[lane] as usize];
         if *materials == [materials[0]; 8] {
             let all = at(0);
@@ -111,5 +111,5 @@ impl<S: Simd> Response<F32x8<S>> {
 /// The strength of Phong's highlight, for the cosine between the mirrored ray and the light.
 #[inline(always)]
 pub fn highlight<S: Simd>(cosine: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
-    power(cosine, shininess).only(cosine.positive())
+    pow(cosine, shininess).masked(cosine.positive())
 }

@@ -6,12 +6,12 @@ use crate::math::Vec3;
 /// A box. The fourth lanes are spare, so that the compiler uses whole vectors.
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-pub struct Extent {
+pub struct Aabb {
     pub min: [f32; 4],
     pub max: [f32; 4],
 }
 
-impl Extent {
+impl Aabb {
     pub const EMPTY: Self = Self { min: [f32::INFINITY; 4], max: [f32::NEG_INFINITY; 4] };
 
     #[inline(always)]
@@ -37,14 +37,14 @@ impl Extent {
 
 /// A leaf and its box. The spare lanes hold the leaf's bits and the box's area.
 #[derive(Clone, Copy)]
-pub struct Item(pub Extent);
+pub struct BuildItem(pub Aabb);
 
-impl Item {
+impl BuildItem {
     pub fn new(leaf: Leaf, min: Vec3<f32>, max: Vec3<f32>) -> Self {
-        let mut extent =
-            Extent { min: min.and(f32::from_bits(Child::from(leaf).0 as u32)), max: max.and(0.0) };
-        extent.max[3] = extent.half_area();
-        Self(extent)
+        let mut aabb =
+            Aabb { min: min.extend(f32::from_bits(Child::from(leaf).0 as u32)), max: max.extend(0.0) };
+        aabb.max[3] = aabb.half_area();
+        Self(aabb)
     }
 
     pub fn child(&self) -> Child {

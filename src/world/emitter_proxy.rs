@@ -3,12 +3,12 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Geometry;
-use crate::bvh::{Contents, Leaf};
-use crate::math::{Affine, Bounds, Ray, Span, Vec3};
+use crate::bvh::{BvhSource, Leaf};
+use crate::math::{Affine, Bounds, Frame, Interval, Ray, Vec3};
 use crate::sampling::warp;
-use crate::shape::{Frame, ShapeRef, Sphere};
+use crate::shape::{ShapeRef, Sphere};
 
-pub enum StandIn {
+pub enum EmitterProxy {
     Sphere(Sphere),
     /// Counter-clockwise from the side that shines.
     Triangle([Vec3; 3]),
@@ -24,22 +24,20 @@ pub struct OrientedBox {
 impl OrientedBox {
     /// For each axis, three times the volume between a local point and the face that it sees there.
     fn pyramids(&self, point: Vec3) -> Vec3 {
-        let (size, outside) = (
-            self.extent.size(),
-            (self.extent.min - point).greatest(point - self.extent.max).greatest(Vec3::ZERO),
-        );
-        outside.scaled(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))
+        let (size, outside) =
+            (self.extent.size(), (self.extent.min - point).max(point - self.extent.max).max(Vec3::ZERO));
+        outside.component_mul(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))
     }
 }
 
-impl StandIn {
+impl EmitterProxy {
     pub fn of(geometry: &Geometry, leaf: Leaf) -> Self {
         match geometry.shape(leaf) {
             Some(ShapeRef::Sphere(sphere)) => Self::Sphere(*sphere),
             Some(ShapeRef::Triangle(triangle)) => Self::Triangle(triangle.corners()),
             shape => {
                 let (frame, extent) = shape
-                    .and_then(ShapeRef::own_box)
+                    .and_then(ShapeRef::oriented_bounds)
                     .unwrap_or_else(|| (Frame::new(&Affine::IDENTITY), geometry.bounds(leaf)));
                 Self::Box(Box::new(OrientedBox { frame, world_from_local: frame.world_from_local(), extent }))
             }
@@ -68,11 +66,11 @@ impl StandIn {
 
     /// A unit vector, which means nothing unless its density is above 0.
     #[inline(always)]
-    pub fn aim(&self, from: Vec3, [u, v]: [f64; 2]) -> Vec3 {
+    pub fn sample(&self, from: Vec3, [u, v]: [f64; 2]) -> Vec3 {
         let toward = match self {
             Self::Sphere(sphere) => {
-                warp::basis((sphere.center - from).unit()).transpose()
-                    * warp::cap([u, v], Self::cap(sphere, from))
+                warp::orthonormal_basis((sphere.center - from).normalize()).transpose()
+                    * warp::uniform_cone([u, v], Self::cap(sphere, from))
             }
             Self::Triangle([a, b, c]) => (*a - from) + ((*b - *a) * (1.0 - v) + (*c - *a) * v) * u.sqrt(),
             Self::Box(cuboid) => {
@@ -89,16 +87,16 @@ impl StandIn {
                 let mut place = [f64::from(point[axis] > cuboid.extent.max[axis]), u, v];
                 place.rotate_right(axis);
                 cuboid.world_from_local.linear
-                    * (cuboid.extent.min + cuboid.extent.size().scaled(place.into()) - point)
+                    * (cuboid.extent.min + cuboid.extent.size().component_mul(place.into()) - point)
             }
         };
-        toward.unit()
+        toward.normalize()
     }
 
-    /// With which [`Self::aim`] gives the direction of a ray that meets it.
+    /// With which [`Self::sample`] gives the direction of a ray that meets it.
     #[inline(always)]
-    pub fn density(&self, ray: &Ray) -> f64 {
-        let density = match self {
+    pub fn pdf(&self, ray: &Ray) -> f64 {
+        let pdf = match self {
             Self::Sphere(sphere) => 1.0 / (TAU * Self::cap(sphere, ray.origin)),
             Self::Triangle([a, b, c]) => {
                 let normal = (*b - *a).cross(*c - *a);
@@ -108,12 +106,12 @@ impl StandIn {
             }
             Self::Box(cuboid) => {
                 let local = cuboid.frame.ray(ray);
-                let t = Span::of_box(&local, cuboid.extent.min, cuboid.extent.max).enter;
+                let t = Interval::of_box(&local, cuboid.extent.min, cuboid.extent.max).enter;
                 t * t * t
-                    / (cuboid.pyramids(local.origin).dot(Vec3::all(1.0))
+                    / (cuboid.pyramids(local.origin).dot(Vec3::splat(1.0))
                         * cuboid.world_from_local.linear.determinant().abs())
             }
         };
-        if density > 0.0 && density.is_finite() { density } else { 0.0 }
+        if pdf > 0.0 && pdf.is_finite() { pdf } else { 0.0 }
     }
 }

@@ -7,7 +7,7 @@ use crate::shape::Kind;
 
 /// One surface of a model, however deep in instances and solids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Target {
+pub struct HitId {
     /// The instances to pass through, the outermost in the lowest digit. A digit is 1 more than
     /// the instance's index, in the base that is 1 more than the model's count of instances.
     pub(super) path: u64,
@@ -17,7 +17,7 @@ pub struct Target {
     pub(super) face: SolidFace,
 }
 
-impl From<Leaf> for Target {
+impl From<Leaf> for HitId {
     #[inline(always)]
     fn from(leaf: Leaf) -> Self {
         Self { leaf, ..Self::default() }
@@ -52,9 +52,9 @@ impl Geometry {
 }
 
 impl World {
-    /// What `target` is part of in the outermost model.
+    /// What `hit_id` is part of in the outermost model.
     #[inline(always)]
-    pub fn outer_leaf(&self, target: Target) -> Leaf {
-        if target.path == 0 { target.leaf } else { self.root.geometry.instance_on(target.path).0 }
+    pub fn outer_leaf(&self, hit_id: HitId) -> Leaf {
+        if hit_id.path == 0 { hit_id.leaf } else { self.root.geometry.instance_on(hit_id.path).0 }
     }
 }

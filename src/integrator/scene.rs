@@ -2,21 +2,21 @@
 
 use crate::camera::Camera;
 use crate::color::Color;
-use crate::light::{Fog, Light, LightTree, Sky};
-use crate::material::Response;
+use crate::light::{Background, Fog, Light, LightTree};
+use crate::material::MaterialParams;
 use crate::world::{Emitters, World};
 
 /// How light is followed through a scene.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[non_exhaustive]
-pub enum Method {
+pub enum IntegratorKind {
     /// Direct light, reflection and refraction: a clean figure in a blink.
     Whitted,
     /// All the light's bounces: a photograph, given enough samples.
     Path,
 }
 
-impl Method {
+impl IntegratorKind {
     pub(crate) const ALL: [Self; 2] = [Self::Whitted, Self::Path];
 
     pub(crate) fn name(self) -> &'static str {
@@ -36,15 +36,15 @@ pub struct Occlusion {
     pub rays: u32,
 }
 
-pub struct Stage<'a> {
+pub struct RenderScene<'a> {
     pub world: &'a World,
     pub camera: Camera,
-    pub method: Method,
+    pub method: IntegratorKind,
     pub lights: Vec<Light>,
     /// Only the path tracer uses these two.
     pub light_tree: LightTree,
     pub emitters: Emitters,
-    pub sky: Sky,
+    pub sky: Background,
     pub fog: Option<Fog>,
     pub ambient: Color,
     pub occlusion: Option<Occlusion>,
@@ -57,14 +57,14 @@ pub struct Stage<'a> {
     pub sample_spacing: f64,
 }
 
-impl Stage<'_> {
+impl RenderScene<'_> {
     /// Whether samples use random numbers. A few that agree then prove nothing about the rest.
     pub fn is_noisy(&self) -> bool {
-        self.method == Method::Path
+        self.method == IntegratorKind::Path
             || self.fog.is_some()
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)
-            || self.world.used_materials().any(|material| Response::from(material.finish).blurs())
+            || self.world.used_materials().any(|material| MaterialParams::from(material.model).blurs())
     }
 }

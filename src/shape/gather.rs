@@ -4,7 +4,7 @@ use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
 
 /// A shape of type `T` for each lane of `R`.
-pub trait Fetch<R: Real, T>: Copy {
+pub trait Gather<R: Real, T>: Copy {
     /// Whether all lanes hold one shape. Their rays then tend to miss together, so a test for
     /// that pays; otherwise it would be mispredicted.
     const SHARED: bool;
@@ -19,15 +19,15 @@ pub trait Fetch<R: Real, T>: Copy {
     /// Runs scalar code for each of `lanes`. The others get infinity.
     fn each(self, lanes: R::Mask, run: impl Fn(T, usize) -> f64) -> R;
 
-    /// Whether to give up on all lanes, of which `hopeful` may still hit.
+    /// Whether to give up on all lanes, of which `may_hit` may still hit.
     #[inline(always)]
-    fn hopeless(self, hopeful: R::Mask) -> bool {
-        Self::SHARED && !hopeful.any()
+    fn all_miss(self, may_hit: R::Mask) -> bool {
+        Self::SHARED && !may_hit.any()
     }
 }
 
 /// A lone shape, for one ray.
-impl<T: Copy> Fetch<f64, T> for T {
+impl<T: Copy> Gather<f64, T> for T {
     const SHARED: bool = true;
 
     #[inline(always)]
@@ -50,9 +50,9 @@ impl<T: Copy> Fetch<f64, T> for T {
 
 /// One shape for four rays.
 #[derive(Clone, Copy)]
-pub struct Shared<S, T>(pub S, pub T);
+pub struct Broadcast<S, T>(pub S, pub T);
 
-impl<S: Simd, T: Copy> Fetch<F64x4<S>, T> for Shared<S, T> {
+impl<S: Simd, T: Copy> Gather<F64x4<S>, T> for Broadcast<S, T> {
     const SHARED: bool = true;
 
     #[inline(always)]
@@ -62,7 +62,7 @@ impl<S: Simd, T: Copy> Fetch<F64x4<S>, T> for Shared<S, T> {
     }
     #[inline(always)]
     fn vector(self, pick: impl Fn(T) -> Vec3) -> Vec3<F64x4<S>> {
-        pick(self.1).spread(F64x4::splat(self.0, 0.0))
+        pick(self.1).broadcast(F64x4::splat(self.0, 0.0))
     }
     #[inline(always)]
     fn number(self, pick: impl Fn(T) -> f64) -> F64x4<S> {
@@ -70,15 +70,15 @@ impl<S: Simd, T: Copy> Fetch<F64x4<S>, T> for Shared<S, T> {
     }
     #[inline(always)]
     fn each(self, lanes: <F64x4<S> as Real>::Mask, run: impl Fn(T, usize) -> f64) -> F64x4<S> {
-        Four(self.0, [self.1; 4]).each(lanes, run)
+        PerLane(self.0, [self.1; 4]).each(lanes, run)
     }
 }
 
 /// A shape for each of four rays.
 #[derive(Clone, Copy)]
-pub struct Four<S, T>(pub S, pub [T; 4]);
+pub struct PerLane<S, T>(pub S, pub [T; 4]);
 
-impl<S: Simd, T: Copy> Fetch<F64x4<S>, T> for Four<S, T> {
+impl<S: Simd, T: Copy> Gather<F64x4<S>, T> for PerLane<S, T> {
     const SHARED: bool = false;
 
     #[inline(always)]

@@ -1,28 +1,36 @@
 //! A polygon laid flat: its plane, its kind, and how to draw it.
 
-use super::{Frame, Tiling};
-use crate::math::{Bounds, Matrix, Vec2, Vec3, rounding};
+use crate::math::{Bounds, Frame, Matrix, Vec2, Vec3, rounding};
 
 /// Convex polygons up to this size become a fan of triangles.
 const LARGEST_FAN: usize = 8;
 
+/// What the triangles of one set of vertices make up, which decides their (u, v).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaceLayout {
+    /// Each stands for itself.
+    Separate,
+    ConvexQuad,
+    Polygon,
+}
+
 /// How to draw a polygon.
-pub enum Division {
+pub enum Triangulation {
     /// It has no area.
     Nothing,
     /// Triangles from the first vertex to each edge.
-    Fan(Tiling),
+    Fan(FaceLayout),
     Triangles(Vec<[u32; 3]>),
     /// Flattened, by the even-odd rule.
     Whole(Outline),
 }
 
-impl Division {
+impl Triangulation {
     /// Triangles keep the very vertices, so a warped polygon still meets its neighbours. One that
     /// is flat, or crosses itself, stays whole.
     pub fn of(vertices: &[Vec3]) -> Self {
         if let [a, b, c] = *vertices {
-            return if has_area([a, b, c]) { Self::Fan(Tiling::Separate) } else { Self::Nothing };
+            return if has_area([a, b, c]) { Self::Fan(FaceLayout::Separate) } else { Self::Nothing };
         }
         if let [a, b, c, d] = *vertices {
             let normal = (c - a).cross(d - b);
@@ -31,7 +39,7 @@ impl Division {
                 .all(|&[a, b, c]| (b - a).cross(c - b).dot(normal) > 0.0)
             {
                 return if has_area([a, b, c]) || has_area([a, c, d]) {
-                    Self::Fan(Tiling::ConvexQuad)
+                    Self::Fan(FaceLayout::ConvexQuad)
                 } else {
                     Self::Nothing
                 };
@@ -39,10 +47,10 @@ impl Division {
         }
         let Some(outline) = Outline::new(vertices) else { return Self::Nothing };
         if vertices.len() <= LARGEST_FAN && outline.is_convex() {
-            return Self::Fan(if vertices.len() == 4 { Tiling::ConvexQuad } else { Tiling::Polygon });
+            return Self::Fan(if vertices.len() == 4 { FaceLayout::ConvexQuad } else { FaceLayout::Polygon });
         }
         let flat = outline.extent.size().z
-            <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).magnitude() / 16.0;
+            <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).max_abs() / 16.0;
         match (!flat).then(|| outline.triangulate()).flatten() {
             Some(triangles) => Self::Triangles(triangles),
             None => Self::Whole(outline),
@@ -57,17 +65,17 @@ impl Division {
 
 fn has_area([a, b, c]: [Vec3; 3]) -> bool {
     let (first, second) = (b - a, c - a);
-    first.cross(second).magnitude() > 8.0 * f64::EPSILON * first.magnitude() * second.magnitude()
+    first.cross(second).max_abs() > 8.0 * f64::EPSILON * first.max_abs() * second.max_abs()
 }
 
 #[derive(Clone, Debug)]
 pub struct Outline {
     /// From the first vertex, with X along the first edge and Z to the front.
-    pub(super) frame: Frame,
+    pub frame: Frame,
     /// Counter-clockwise, on the whole.
-    pub(super) points: Vec<Vec2>,
+    pub points: Vec<Vec2>,
     /// Of the vertices in the frame.
-    pub(super) extent: Bounds,
+    pub extent: Bounds,
 }
 
 impl Outline {
@@ -81,11 +89,11 @@ impl Outline {
                 .map(|edge| (edge[0] - origin).cross(edge[1] - origin))
         };
         // Newell's normal, unless lobes of opposite winding cancel in it.
-        let widest = slices().max_by(|a, b| a.magnitude().total_cmp(&b.magnitude()))?;
+        let widest = slices().max_by(|a, b| a.max_abs().total_cmp(&b.max_abs()))?;
         let newell = slices().fold(Vec3::ZERO, |sum, slice| sum + slice);
         let normal =
-            if newell.magnitude() > 1e-3 * widest.magnitude() { newell } else { widest }.direction()?;
-        let across = vertices.iter().find_map(|&vertex| normal.cross(vertex - origin).direction())?;
+            if newell.max_abs() > 1e-3 * widest.max_abs() { newell } else { widest }.try_normalize()?;
+        let across = vertices.iter().find_map(|&vertex| normal.cross(vertex - origin).try_normalize())?;
         let frame = Frame { origin, local_from_world: Matrix([across.cross(normal), across, normal]) };
         let local = || vertices.iter().map(|&vertex| frame.point(vertex));
         Some(Self {
@@ -101,12 +109,12 @@ impl Outline {
         Vec2::new(point.x / size.x, point.y / size.y)
     }
 
-    pub(super) fn edges(&self) -> impl Iterator<Item = [Vec2; 2]> + Clone {
+    pub fn edges(&self) -> impl Iterator<Item = [Vec2; 2]> + Clone {
         self.points.iter().zip(self.points.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
     }
 
     fn is_convex(&self) -> bool {
-        let size = self.extent.magnitude();
+        let size = self.extent.max_abs();
         self.edges().all(|[a, b]| {
             self.points.iter().all(|&point| (b - a).cross(point - a) >= -rounding::POSITION * size * size)
         })

@@ -2,20 +2,20 @@
 
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
-use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed};
+use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct PathBlock {
     /// What the ray's colour counts for in its sample.
-    pub weight: Vec3<[f32; BLOCK]>,
+    pub throughput: Vec3<[f32; BLOCK]>,
     /// The length of the path before the ray.
-    pub travelled: [f64; BLOCK],
+    pub path_length: [f64; BLOCK],
     /// With which the path tracer chose the ray. Zero if there was no choice.
-    pub density: [f32; BLOCK],
+    pub pdf: [f32; BLOCK],
     pub sample: [u16; BLOCK],
     /// How often the path has split in two.
-    pub forks: [u8; BLOCK],
+    pub split_count: [u8; BLOCK],
 }
 
 /// The samples of block `index` of the eye rays.
@@ -25,7 +25,7 @@ pub fn numbered(index: usize) -> [u16; BLOCK] {
 }
 
 /// Holds at most one ray of each sample.
-pub struct Wave {
+pub struct Wavefront {
     pub rays: RayBatch,
     pub(super) paths: Box<[PathBlock; BLOCKS]>,
     /// Which hit of their paths the rays look for, from 1.
@@ -34,13 +34,13 @@ pub struct Wave {
     filled: usize,
 }
 
-impl Default for Wave {
+impl Default for Wavefront {
     fn default() -> Self {
-        Self { rays: RayBatch::default(), paths: boxed(), depth: 1, filled: BLOCK }
+        Self { rays: RayBatch::default(), paths: boxed_array(), depth: 1, filled: BLOCK }
     }
 }
 
-impl Wave {
+impl Wavefront {
     pub fn clear(&mut self, depth: u32) {
         (self.rays.used, self.depth, self.filled) = (0, depth, BLOCK);
     }
@@ -51,7 +51,7 @@ impl Wave {
         let index = self.rays.used;
         self.rays.blocks[index].store(ray, ray.origin.x.infinity(), live);
         self.paths[index] = PathBlock {
-            weight: Vec3::all(F32x8::splat(simd, 1.0)).arrays(),
+            throughput: Vec3::splat(F32x8::splat(simd, 1.0)).arrays(),
             sample: numbered(index),
             ..PathBlock::default()
         };
@@ -76,10 +76,10 @@ impl Wave {
             let (block, from, to) = (self.rays.used - 1, from % BLOCK, self.filled % BLOCK);
             self.rays.blocks[block].set(to, &rays.get(from), rays.far[from]);
             let own = &mut self.paths[block];
-            own.weight.set(to, paths.weight.get(from));
-            (own.travelled[to], own.sample[to], own.forks[to]) =
-                (paths.travelled[from], paths.sample[from], paths.forks[from]);
-            own.density[to] = paths.density[from];
+            own.throughput.set(to, paths.throughput.get(from));
+            (own.path_length[to], own.sample[to], own.split_count[to]) =
+                (paths.path_length[from], paths.sample[from], paths.split_count[from]);
+            own.pdf[to] = paths.pdf[from];
             self.filled += 1;
         }
     }

@@ -1,0 +1,89 @@
+//! The light that fog scatters into rays, straight from the lights.
+
+use std::f64::consts::PI;
+
+use super::Wavefront;
+use super::lights::LightSample;
+use super::seeds::Dimension;
+use super::state::{IntegratorState, Rgb, ShadowMode};
+use crate::light::Fog;
+use crate::math::lanes::{F32x8, Simd};
+use crate::math::{Mask, Real, Vec3};
+use crate::sampling::warp;
+
+impl IntegratorState<'_> {
+    /// Samples only the stretch of each ray that is in the fog and, for a spot, in its cone.
+    #[inline(never)]
+    pub(super) fn add_in_scattering<S: Simd>(&mut self, simd: S, fog: &Fog, wavefront: &Wavefront) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                self.radiance[..wavefront.rays.used].fill(Rgb::default());
+                let steps = if wavefront.depth == 1 { fog.steps } else { 1 };
+                for (round, step) in
+                    (0..self.scene.light_rounds()).flat_map(|round| (0..steps).map(move |step| (round, step)))
+                {
+                    self.shadow_rays.used = wavefront.rays.used;
+                    for index in 0..wavefront.rays.used {
+                        self.sample_fog(simd, fog, wavefront, index, round, [step, steps]);
+                    }
+                    self.add_unoccluded(simd, ShadowMode::Transmit);
+                }
+                self.accumulate(simd, wavefront);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn sample_fog<S: Simd>(
+        &mut self,
+        simd: S,
+        fog: &Fog,
+        wavefront: &Wavefront,
+        index: usize,
+        round: usize,
+        [step, steps]: [u32; 2],
+    ) {
+        let (scene, ray) = (self.scene, wavefront.rays.blocks[index].load(simd));
+        let in_fog = fog.span(&ray, self.distances(simd, index));
+        let lanes = wavefront.rays.blocks[index].live & in_fog.enter.less(in_fog.exit).bits();
+        self.shadow_rays.blocks[index].live = 0;
+        if lanes == 0 {
+            return;
+        }
+        let sampler = self.seeds.sampler(simd, &wavefront.paths[index].sample).split(step, steps);
+        let [along, anywhere] = sampler.get_2d(Dimension::FogStep.index(wavefront.depth, round));
+        let on_light = sampler.get_2d(Dimension::FogLight.index(wavefront.depth, round));
+        let somewhere = ray.at(in_fog.enter + (in_fog.exit - in_fog.enter) * anywhere.widen());
+        let choice = scene.choose_lights(
+            round,
+            somewhere,
+            lanes,
+            #[inline(always)]
+            || sampler.get_2d(Dimension::FogChoice.index(wavefront.depth, round))[0],
+        );
+        let LightSample { ray: shadow, distance, color } = choice.sample(
+            simd,
+            #[inline(always)]
+            |light| {
+                let span = light.lit_interval(&ray).intersect(in_fog);
+                let (t, length) = fog.step(light, &ray, span, along.widen());
+                let light_sample = scene.sample_light(simd, light, ray.at(t), on_light);
+                let phase =
+                    warp::henyey_greenstein(fog.anisotropy, light_sample.ray.direction.dot(ray.direction));
+                // A light of colour 1 gives an irradiance of π.
+                let share = (phase * length).times(PI * fog.density / f64::from(steps)).narrow()
+                    * fog.through(t - in_fog.enter);
+                let lit = F32x8::mask(simd, span.enter.less(span.exit).bits());
+                LightSample {
+                    color: Vec3::select(lit, light_sample.color * share, Vec3::splat(share.zero())),
+                    ..light_sample
+                }
+            },
+        );
+        let live = lanes & color.max_component().positive().bits();
+        self.counts.shadow += u64::from(live.count_ones());
+        self.shadow_rays.blocks[index].store(&shadow, distance, live);
+        self.contributions[index] = color.component_mul(fog.color.to_lanes(simd)).arrays();
+    }
+}
