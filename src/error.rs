@@ -6,7 +6,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use crate::text::printable;
+use crate::text::{printable, suggest};
 
 /// Why something could not be done. It displays as a compiler's errors do.
 #[derive(Clone)]
@@ -22,6 +22,17 @@ impl Error {
     /// For a file that the system refused to `action`.
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
         Diagnostic::io(action, path, cause).into()
+    }
+
+    /// Points each diagnostic that has no place yet at `place`.
+    pub(crate) fn placed(self, place: &Place) -> Self {
+        Self {
+            diagnostics: self
+                .diagnostics
+                .into_iter()
+                .map(|diagnostic| diagnostic.placed(place.clone()))
+                .collect(),
+        }
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
@@ -132,13 +143,13 @@ impl Diagnostic {
         Self::new(format!("cannot {action} {}: {cause}", path.display()))
     }
 
-    pub fn help(self, help: impl Into<Option<String>>) -> Self {
-        Self { help: help.into().map(|help| printable(&help).into()), ..self }
+    /// Says that `found` is no known `kind` of thing, and suggests one that is.
+    pub fn unknown(kind: &str, found: &str, known: &[&str]) -> Self {
+        Self::new(format!("unknown {kind} `{found}`")).help(suggest(found, known.iter().copied()))
     }
 
-    /// Points at the word that begins `offset` bytes into a file's `text`.
-    pub fn at(self, file: &str, text: &str, offset: usize) -> Self {
-        self.placed(Place::new(file, text, offset))
+    pub fn help(self, help: impl Into<Option<String>>) -> Self {
+        Self { help: help.into().map(|help| printable(&help).into()), ..self }
     }
 
     /// One that has a place keeps it: the line of a mesh file says more than the line that names it.

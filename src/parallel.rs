@@ -55,6 +55,21 @@ pub fn map_in_order<I: Sync, T: Send>(
     });
 }
 
+/// Works as [`map_in_order`] does, but merges nothing after the first error, which it returns.
+pub fn try_map_in_order<I: Sync, T: Send, E: Send>(
+    inputs: &[I],
+    make: impl Fn(&I) -> Result<T, E> + Sync,
+    mut merge: impl FnMut(T) + Send,
+) -> Result<(), E> {
+    let mut outcome = Ok(());
+    map_in_order(inputs, make, |part| {
+        if outcome.is_ok() {
+            outcome = part.map(&mut merge);
+        }
+    });
+    outcome
+}
+
 /// Holds numbered results back until all before them have come.
 pub struct InOrder<T> {
     next: usize,

@@ -11,10 +11,11 @@ use super::files::Inputs;
 use super::loading::Loading;
 use crate::error::Error;
 use crate::film::Image;
+use crate::formats::SceneFormat;
 use crate::integrator::RayCounts;
 use crate::parallel::{self, InOrder};
 use crate::render::RenderJob;
-use crate::scene::{MeshFormat, RenderOptions, Scene, SceneFormat};
+use crate::scene::{RenderOptions, Scene};
 
 /// A scene above either of these keeps all cores busy by itself.
 const LARGE_FILE: u64 = 8 << 20;
@@ -141,8 +142,8 @@ pub fn shared_inputs<'a>(
         return Inputs::default();
     }
     let parts = |path: &&Path| {
-        let may_have_parts = scenes.len() > 1
-            && !matches!(SceneFormat::of(path), Some(SceneFormat::Nff | SceneFormat::Mesh(MeshFormat::Stl)));
+        let may_have_parts =
+            scenes.len() > 1 && SceneFormat::of(path).is_none_or(|format| format.names_files);
         let scene = may_have_parts.then(|| loading.load(path, true).ok()).flatten();
         scene.map_or_else(|| vec![path.to_path_buf()], |scene| scene.files)
     };

@@ -7,9 +7,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Diagnostic, Error};
+use crate::formats::SceneFormat;
 use crate::paths::or_current;
 use crate::render::Aov;
-use crate::scene::SceneFormat;
 use crate::{limits, output};
 
 /// Whether it stands for stdin or stdout.
@@ -33,7 +33,7 @@ pub fn is_scene(path: &Path) -> bool {
 }
 
 fn is_mesh(path: &Path) -> bool {
-    matches!(SceneFormat::of(path), Some(SceneFormat::Mesh(_)))
+    SceneFormat::of(path).is_some_and(SceneFormat::is_mesh)
 }
 
 /// A folder's files in order of name, without hidden ones such as editors leave.

@@ -9,7 +9,7 @@ use super::{Status, console};
 use crate::error::{Diagnostic, Error};
 use crate::math::{Ray, Vec3};
 use crate::render::{Hit, cast};
-use crate::scene::Source;
+use crate::source::Source;
 
 #[derive(clap::Args)]
 #[group(id = "probe")]

@@ -1,7 +1,12 @@
 //! Polygons and triangle meshes as plain geometry.
 
+mod normals;
 mod outline;
+mod triangle_mesh;
 mod vertices;
+mod weld;
 
 pub use outline::{FaceLayout, Outline, Triangulation};
+pub use triangle_mesh::{Group, Mesh, check_corners, check_position, no_vertex};
 pub use vertices::{Vertices, unit_or_zero};
+pub use weld::Welder;

@@ -2,50 +2,40 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::files::{self, Files};
-use super::{Input, LoadOptions, Source, ron};
+use super::{Input, LoadOptions};
 use crate::error::Error;
-use crate::{parallel, paths};
+use crate::files::{self, Files};
+use crate::{formats, parallel, paths};
 
-/// The scene as the text of a file in `folder`.
+/// Returns the scene as the text of a file in `folder`. What it includes stays in its own files.
 pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<String, Error> {
     let files = Files::new(options.confine.as_deref())?;
-    let source = parallel::install(|| {
-        ron::assigned(input.open(&files)?.into_ron(&files)?, &files, &options.assignments)
-    })?;
-    let way = way_between(folder, &source.folder)?;
-    let text = if way.as_os_str().is_empty() { source.text } else { relocate(&source, &way)? };
-    Ok(text.replace("\r\n", "\n"))
+    parallel::install(|| {
+        let description = input.describe(&files, &options.assignments)?;
+        let mut included = description.documents.iter().rev().skip(1);
+        if let Some(path) =
+            included.rfind(|document| document.is_edited()).and_then(|edited| edited.path.as_ref())
+        {
+            return Err(Error::new(format!(
+                "--set would change {}, which is not being converted",
+                path.display()
+            )));
+        }
+        let way = relative_path(folder, description.main().folder())?;
+        way.to_str().ok_or_else(|| Error::io("name", &way, "it is not valid Unicode"))?;
+        formats::ron::write(description.main(), &|name| {
+            files::resolve(&way, name).to_string_lossy().replace('\\', "/")
+        })
+    })
 }
 
-/// The relative path from one folder to another, where there is one.
-fn way_between(from: &Path, to: &Path) -> Result<PathBuf, Error> {
-    let real = |folder: &Path| {
+/// Returns the path from one folder to another, which is absolute only if they share no root.
+fn relative_path(from: &Path, to: &Path) -> Result<PathBuf, Error> {
+    let canonical = |folder: &Path| {
         paths::or_current(folder).canonicalize().map_err(|cause| Error::io("find", folder, cause))
     };
-    let (from, to) = (real(from)?, real(to)?);
+    let (from, to) = (canonical(from)?, canonical(to)?);
     let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     let up = from.components().skip(shared).map(|_| Component::ParentDir);
     Ok(if shared == 0 { to } else { up.chain(to.components().skip(shared)).collect() })
-}
-
-/// Puts `way` before each path: the value of any `file`, and the entries of `include`.
-fn relocate(source: &Source, way: &Path) -> Result<String, Error> {
-    let (text, mut moved, mut copied) = (&source.text, String::new(), 0);
-    let (mut last, mut field) = ("", "");
-    for token in ron::tokens(text, 0) {
-        field = if token.text == ":" { last } else { field };
-        last = token.text;
-        if token.is_string() && matches!(field, "file" | "include") {
-            let name: String = ::ron::from_str(token.text).map_err(|cause| Error::new(cause.to_string()))?;
-            let path = files::resolve(way, &name);
-            let path = path.to_str().ok_or_else(|| Error::io("name", &path, "it is not valid Unicode"))?;
-            moved.extend([&text[copied..token.start], &ron::quote(&path.replace('\\', "/"))]);
-            copied = token.end();
-        }
-        if matches!((field, token.text), ("file", "," | ")") | ("include", "]")) {
-            field = "";
-        }
-    }
-    Ok(moved + &text[copied..])
 }

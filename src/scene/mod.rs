@@ -1,41 +1,30 @@
-//! Reads scenes: file → description → checked values → world.
+//! The library's face: loads a scene, renders it, and casts rays into it.
 
 mod convert;
-mod files;
-mod format;
 mod fuzzing;
+mod lint;
 mod loading;
-mod lower;
-mod mesh;
-mod nff;
 mod rendering;
-mod ron;
-mod schema;
-mod settings;
-mod source;
-mod survey;
-mod words;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use convert::to_ron;
-pub use format::{MeshFormat, SceneFormat};
+
 pub use loading::{Input, LoadOptions};
 pub use rendering::{Render, RenderOptions};
-pub use ron::Assignment;
-pub use source::Source;
 
 use crate::animation::{Animation, Timeline};
 use crate::error::{Error, Warning};
-use crate::material::Material;
+use crate::lower::Settings;
 use crate::math::Ray;
 use crate::math::lanes::SimdLevel;
-use crate::render;
 use crate::render::Hit;
-use crate::world::{Geometry, World};
-use files::Files;
-use settings::Settings;
+use crate::world::World;
+use crate::{description, formats, render};
+
+/// A value that `--set` gives in RON.
+pub type Assignment = description::Assignment<formats::ron::Fragment>;
 
 /// A scene that has been read, checked and made ready for rays.
 pub struct Scene {
@@ -47,16 +36,6 @@ pub struct Scene {
     pub(crate) files: Vec<PathBuf>,
     pub(crate) parse_time: Duration,
     pub(crate) build_time: Duration,
-}
-
-/// What a reader makes of a file.
-struct Parsed {
-    settings: Settings,
-    materials: Vec<Material>,
-    geometry: Geometry,
-    animation: Option<Animation>,
-    warnings: Vec<Warning>,
-    landmarks: survey::Landmarks,
 }
 
 impl Scene {

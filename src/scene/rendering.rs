@@ -1,10 +1,11 @@
 //! Renders a scene, with options in place of its own settings.
 
 use super::Scene;
-use super::settings::Settings;
+
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::{IntegratorKind, RayCounts};
+use crate::lower::Settings;
 use crate::math::lanes::SimdLevel;
 use crate::render::RenderJob;
 use crate::{limits, parallel, sampling};

@@ -10,8 +10,8 @@ use std::path::Path;
 use super::files::is_stream;
 use super::{Status, console};
 use crate::error::Error;
+use crate::formats::SceneFormat;
 use crate::output;
-use crate::scene::SceneFormat;
 
 #[derive(clap::Subcommand)]
 pub enum Authoring {
@@ -40,7 +40,7 @@ fn write_ron(path: &Path, text: &str) -> Result<(), Error> {
             .write_all(text.as_bytes())
             .and_then(|()| io::stdout().flush())
             .map_err(console::stdout_error)
-    } else if SceneFormat::of(path) == Some(SceneFormat::Ron) {
+    } else if SceneFormat::of(path).is_some_and(SceneFormat::is_ron) {
         output::save(path, |file| file.write_all(text.as_bytes()))
     } else {
         Err(Error::io("write", path, "its name must end in .ron"))

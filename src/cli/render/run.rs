@@ -11,7 +11,8 @@ use crate::cli::batch::{self, Batch};
 use crate::cli::console;
 use crate::cli::files::Inputs;
 use crate::error::Error;
-use crate::scene::{Scene, SceneFormat};
+use crate::formats::SceneFormat;
+use crate::scene::Scene;
 
 /// Is told how the loading of each task's scene went, by the task's index.
 type OnLoad<'a> = dyn Fn(usize, &Result<Scene, Error>) + Sync + 'a;
@@ -37,7 +38,7 @@ impl Run<'_> {
         let loading = &plan.request.loading;
         // Only RON or an option can animate a scene, whose files then have other names.
         let is_still = || {
-            SceneFormat::of(&task.scene) != Some(SceneFormat::Ron) && loading.given.is_empty()
+            !SceneFormat::of(&task.scene).is_some_and(SceneFormat::is_ron) && loading.given.is_empty()
                 || !loading.load(&task.scene, true).is_ok_and(|scene| scene.timeline().is_some())
         };
         arguments.skip_existing

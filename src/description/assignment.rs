@@ -1,0 +1,158 @@
+//! Replaces values of a description by their paths, which is what `--set` does.
+//!
+//! A document is turned into a [`Value`] tree, edited, and read back into its types. So every field
+//! can be set with no code of its own, and is checked as it would be in a file.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::mem::take;
+
+use super::{Description, Document, Literal, Material, Scene, Step, Value};
+use crate::error::{Diagnostic, Error};
+use crate::text::suggest;
+
+/// A new value for a path of keys and indices, which is not empty.
+#[derive(Clone, Debug)]
+pub struct Assignment<L> {
+    pub path: Vec<Step>,
+    pub value: L,
+}
+
+impl<L: Literal> Assignment<L> {
+    /// Tells whether the path begins with the top-level `field`.
+    fn concerns(&self, field: &str) -> bool {
+        self.path[0].name() == Some(field)
+    }
+
+    fn refuse(&self, diagnostic: Diagnostic) -> Error {
+        diagnostic.placed(self.value.assignment_place()).into()
+    }
+
+    fn missing(&self, step: &Step) -> Error {
+        self.refuse(Diagnostic::new(match step {
+            Step::Index(index) => {
+                format!("the scene has no entry [{index}] there; entries are numbered from 0")
+            }
+            _ => format!(
+                "the value there has no field `{}`; a list's entries are written as in `lights[0]`",
+                step.name().unwrap_or_default()
+            ),
+        }))
+    }
+
+    /// Writes `value` at `path` below `root`, and makes any fields on the way that are left out.
+    fn write(&self, root: &mut Value<L>, path: &[Step], value: Value<L>) -> Result<(), Error> {
+        let mut node = root;
+        for step in path {
+            node = node.child_or_insert(step).ok_or_else(|| self.missing(step))?;
+        }
+        *node = value;
+        Ok(())
+    }
+}
+
+impl Description {
+    /// Carries out the assignments in order. A material or shape is changed in the document whose
+    /// definition counts, and all else in the main one.
+    pub fn assign<L: Literal>(&mut self, assignments: &[Assignment<L>]) -> Result<(), Error> {
+        if assignments.is_empty() {
+            return Ok(());
+        }
+        let defined = self.documents.iter().flat_map(|document| &document.scene.materials.0);
+        let materials: Vec<String> = defined.map(|(name, _)| name.clone()).collect();
+        let mut editors: Vec<_> =
+            self.documents.iter_mut().map(|document| Editor::new(document, assignments)).collect();
+        for assignment in assignments {
+            if assignment.concerns("include") {
+                return Err(assignment.refuse(Diagnostic::new("`include` cannot be set")));
+            }
+            let definer = editors.iter_mut().rposition(|editor| editor.defines(assignment));
+            let main = editors.len() - 1;
+            if definer.is_none() {
+                editors[main].define_built_in(assignment, &materials)?;
+            }
+            editors[definer.unwrap_or(main)].apply(assignment)?;
+        }
+        editors.into_iter().try_for_each(Editor::finish)
+    }
+}
+
+/// A document that is being edited.
+struct Editor<'a, L> {
+    document: &'a mut Document,
+    scene: Value<L>,
+    /// The edited objects of the document's runs, by index.
+    objects: BTreeMap<usize, Value<L>>,
+    /// Holds the large fields that no assignment concerns, which then need no tree.
+    untouched: Scene,
+}
+
+impl<'a, L: Literal> Editor<'a, L> {
+    fn new(document: &'a mut Document, assignments: &[Assignment<L>]) -> Self {
+        let (mut scene, mut untouched) = (take(&mut document.scene), Scene::default());
+        let is_untouched = |field| !assignments.iter().any(|assignment| assignment.concerns(field));
+        if is_untouched("shapes") {
+            untouched.shapes = take(&mut scene.shapes);
+        }
+        if is_untouched("objects") {
+            untouched.objects = take(&mut scene.objects);
+        }
+        Self { document, scene: Value::of(&scene), objects: BTreeMap::new(), untouched }
+    }
+
+    /// Tells whether the assignment is about a material or shape that this document defines.
+    fn defines(&mut self, assignment: &Assignment<L>) -> bool {
+        let [section, name, ..] = &assignment.path[..] else { return false };
+        (assignment.concerns("materials") || assignment.concerns("shapes"))
+            && self.scene.child(section).and_then(|definitions| definitions.child(name)).is_some()
+    }
+
+    /// Defines a built-in material, if the assignment is about a field of one.
+    fn define_built_in(&mut self, assignment: &Assignment<L>, defined: &[String]) -> Result<(), Error> {
+        let ([_, Step::Key(name), _, ..], true) = (&assignment.path[..], assignment.concerns("materials"))
+        else {
+            return Ok(());
+        };
+        let built_in = Material::built_in();
+        let Some((_, material)) = built_in.iter().find(|(known, _)| known == name) else {
+            let known = built_in.iter().map(|(name, _)| *name).chain(defined.iter().map(String::as_str));
+            let diagnostic = Diagnostic::new(format!("unknown material \"{name}\""));
+            return Err(assignment.refuse(diagnostic.help(suggest(name, known))));
+        };
+        assignment.write(&mut self.scene, &assignment.path[..2], Value::of(material))
+    }
+
+    fn apply(&mut self, assignment: &Assignment<L>) -> Result<(), Error> {
+        let (mut root, mut path) = (&mut self.scene, &assignment.path[..]);
+        if assignment.concerns("objects") && self.document.runs.is_some() {
+            match path {
+                [_] => (self.document.runs, self.objects) = (None, BTreeMap::new()),
+                [_, step @ Step::Index(index), rest @ ..] => {
+                    path = rest;
+                    root = match self.objects.entry(*index) {
+                        Entry::Occupied(entry) => entry.into_mut(),
+                        Entry::Vacant(entry) => {
+                            let object = self.document.object(*index)?;
+                            entry.insert(Value::of(&object.ok_or_else(|| assignment.missing(step))?))
+                        }
+                    };
+                }
+                _ => return Err(assignment.missing(&path[1])),
+            }
+        }
+        assignment.write(root, path, Value::Literal(assignment.value.clone()))?;
+        self.document.assigned.push((assignment.path.clone(), Box::new(assignment.value.clone())));
+        Ok(())
+    }
+
+    fn finish(self) -> Result<(), Error> {
+        let Self { document, scene, objects, untouched } = self;
+        document.scene = scene.read()?;
+        document.scene.shapes.0.extend(untouched.shapes.0);
+        document.scene.objects.extend(untouched.objects);
+        for (index, object) in objects {
+            document.replaced.insert(index, object.read()?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,41 @@
+//! Changes the file names in a description, for writing it to another folder.
+
+use super::{Bump, Material, MaterialFieldsMut, Object, Scene, Texture};
+
+impl Scene {
+    /// Replaces each file name within it by what `rename` makes of that.
+    pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+        let environment = self.environment.iter_mut().map(|environment| &mut environment.file);
+        self.include.iter_mut().chain(environment).for_each(|name| *name = rename(name));
+        self.materials.0.iter_mut().for_each(|(_, material)| material.rename_files(rename));
+        let shapes = self.shapes.0.iter_mut().map(|(_, shape)| shape);
+        shapes.chain(&mut self.objects).for_each(|object| object.rename_files(rename));
+    }
+}
+
+impl Material {
+    /// The patterns have no wildcards, so that the compiler asks about a new variant.
+    fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+        use Texture::*;
+        let MaterialFieldsMut { texture, bump, .. } = self.shared_mut();
+        match texture {
+            Some(Image { file, .. }) => *file = rename(file),
+            Some(Uv | Checker { .. } | Stripes { .. } | Grid { .. } | Gradient { .. }) => {}
+            Some(Noise { .. } | Marble { .. } | Wood { .. }) | None => {}
+        }
+        match bump {
+            Some(Bump::NormalMap { file, .. }) => *file = rename(file),
+            Some(Bump::Dents { .. }) | None => {}
+        }
+    }
+}
+
+impl Object {
+    /// Replaces each file name within it by what `rename` makes of that.
+    pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+        if let Self::Mesh { file: Some(file), .. } = self {
+            *file = rename(file).into();
+        }
+        self.children_mut().iter_mut().for_each(|child| child.rename_files(rename));
+    }
+}

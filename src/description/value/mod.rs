@@ -1,0 +1,94 @@
+//! An untyped tree that any part of a description can be turned into, edited as, and read from.
+
+mod de;
+mod ser;
+
+use serde::Serialize;
+use serde::de::{DeserializeOwned, DeserializeSeed};
+
+use super::{Origin, Step};
+use crate::error::{Diagnostic, Place};
+
+/// A value as the user typed it. What the text means depends on the type that it is read as.
+pub trait Literal: Origin + Clone + 'static {
+    /// Reads it as the seed's type. An error points into the text.
+    fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic>;
+
+    /// Splits it into its entries, which stay literals. Returns `None` if it has no brackets.
+    fn split(&self) -> Option<Value<Self>>;
+
+    /// Returns the place of the whole assignment that it is part of.
+    fn assignment_place(&self) -> Place;
+}
+
+pub enum Value<L> {
+    None,
+    Bool(bool),
+    Integer(u64),
+    Number(f64),
+    String(String),
+    /// A list or a tuple.
+    List(Vec<Self>),
+    /// A struct or a map, in the order written.
+    Map(Vec<(String, Self)>),
+    /// An enum's variant, with its fields as a list or a map.
+    Variant(String, Box<Self>),
+    Literal(L),
+}
+
+impl<L: Literal> Value<L> {
+    pub(super) fn of(typed: &impl Serialize) -> Self {
+        typed.serialize(ser::Builder::default()).expect("a description holds only what a tree can")
+    }
+
+    /// Reads the tree as a typed value. Only its literals, and the keys made for them, can be wrong.
+    pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T, Diagnostic> {
+        de::read(self, std::marker::PhantomData).map_err(|error| error.0)
+    }
+
+    /// Returns the entry that `step` selects, if there is one.
+    pub(super) fn child(&mut self, step: &Step) -> Option<&mut Self> {
+        match (self.entries(), step) {
+            (Self::List(entries), Step::Index(index)) => entries.get_mut(*index),
+            (Self::Map(entries), Step::Index(index)) => entries.get_mut(*index).map(|(_, value)| value),
+            (Self::Map(entries), _) => {
+                entries.iter_mut().find(|(key, _)| step.name() == Some(key)).map(|(_, value)| value)
+            }
+            _ => None,
+        }
+    }
+
+    /// Works as [`Self::child`] does, but adds a key that a map lacks, with an empty map as its value.
+    pub(super) fn child_or_insert(&mut self, step: &Step) -> Option<&mut Self> {
+        if self.child(step).is_none()
+            && let (Self::Map(entries), Some(name)) = (self.entries(), step.name())
+        {
+            entries.push((name.to_owned(), Self::Map(Vec::new())));
+        }
+        self.child(step)
+    }
+
+    /// Returns the node that holds this value's entries, splitting a literal to get at them.
+    fn entries(&mut self) -> &mut Self {
+        while let Self::Literal(literal) = self
+            && let Some(split) = literal.split()
+        {
+            *self = split;
+        }
+        match self {
+            Self::Variant(_, fields) => fields,
+            _ => self,
+        }
+    }
+
+    /// Returns the last literal in the tree, which is blamed for an error that has no place.
+    fn last_literal(&self) -> Option<&L> {
+        match self {
+            Self::Literal(literal) => Some(literal),
+            Self::List(entries) => entries.iter().rev().find_map(Self::last_literal),
+            Self::Map(entries) => entries.iter().rev().find_map(|(_, value)| value.last_literal()),
+            Self::Variant(_, fields) => fields.last_literal(),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The one way in which a scene's files are opened.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::error::{Diagnostic, Error};
+use crate::source::Source;
+use crate::{limits, paths};
+
+/// Of a large file, for one thread to read.
+#[cfg(unix)]
+const PIECE: usize = 1 << 20;
+
+/// Opens only regular files, only within the allowed folder, and remembers which.
+#[derive(Default)]
+pub struct Files {
+    /// With its links resolved.
+    root: Option<PathBuf>,
+    opened: Mutex<Vec<PathBuf>>,
+}
+
+impl Files {
+    pub fn new(confine: Option<&Path>) -> Result<Self, Error> {
+        let resolve = |folder: &Path| match fs::canonicalize(folder) {
+            Ok(root) if root.is_dir() => Ok(root),
+            Ok(_) => Err(Error::io("confine reads to", folder, "it is not a folder")),
+            Err(cause) => Err(Error::io("confine reads to", folder, cause)),
+        };
+        Ok(Self { root: confine.map(resolve).transpose()?, ..Self::default() })
+    }
+
+    pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let real = self.admit(path)?;
+        // Asked before opening, since opening a pipe waits for a writer.
+        let metadata = fs::metadata(&real)?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if metadata.len() > limits::FILE_BYTES {
+            let message = format!("it is larger than the limit of {} bytes", limits::FILE_BYTES);
+            return Err(io::Error::other(message));
+        }
+        let bytes =
+            read_start(&File::open(&real)?, usize::try_from(metadata.len()).map_err(io::Error::other)?)?;
+        self.opened.lock().expect("no push panicked").push(path.to_owned());
+        Ok(bytes)
+    }
+
+    pub fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
+        Ok(Source::of_file(path, self.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?))
+    }
+
+    /// The path with its links resolved, if it may be read.
+    pub fn admit(&self, path: &Path) -> io::Result<PathBuf> {
+        let real = fs::canonicalize(path);
+        if let Some(root) = &self.root {
+            // A missing file is judged by its folder, so the answer does not tell what exists outside.
+            let nearest = std::path::absolute(path)?.ancestors().find_map(|part| fs::canonicalize(part).ok());
+            if !nearest.is_some_and(|nearest| nearest.starts_with(root))
+                || (real.is_err() && path.is_symlink())
+            {
+                let message = format!("it is outside {}, to which --confine limits reads", root.display());
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+            }
+        }
+        real.map_err(|cause| match cause.kind() {
+            io::ErrorKind::NotFound => io::Error::new(cause.kind(), "there is no such file"),
+            _ => cause,
+        })
+    }
+
+    pub fn is_missing(&self, path: &Path) -> bool {
+        self.admit(path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
+    }
+
+    /// Exporters write paths that held on their own machine. Where one leads nowhere, the file is
+    /// looked for in any letter case, and then in `folder` itself.
+    pub fn find(&self, folder: &Path, name: &str) -> PathBuf {
+        let given = resolve(folder, name.trim_matches('"'));
+        let in_folder = |folder: &Path| {
+            let wanted = given.file_name()?.to_string_lossy().to_lowercase();
+            let entries = fs::read_dir(self.admit(paths::or_current(folder)).ok()?).ok()?;
+            let names = entries.flatten().map(|entry| entry.file_name());
+            let found = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
+            Some(folder.join(found))
+        };
+        if self.admit(&given).is_ok() {
+            return given;
+        }
+        in_folder(paths::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
+    }
+
+    /// Each file that was read, once, in order.
+    pub fn into_list(self) -> Vec<PathBuf> {
+        let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());
+        list.retain(|path| seen.insert(path.clone()));
+        list
+    }
+}
+
+/// No more than `length`, since some of the kernel's endless streams pass for empty regular files.
+fn read_start(file: &File, length: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(length)?;
+    // Most of the time goes on first touching the pages, which all cores can do.
+    #[cfg(unix)]
+    if length > 4 * PIECE {
+        use rayon::prelude::*;
+        use std::os::unix::fs::FileExt;
+        drop(bytes);
+        let mut bytes = vec![0; length];
+        bytes
+            .par_chunks_mut(PIECE)
+            .enumerate()
+            .try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE) as u64))?;
+        return Ok(bytes);
+    }
+    file.take(length as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The path that a file in `folder` means by `name`. Either slash separates folders.
+pub fn resolve(folder: &Path, name: &str) -> PathBuf {
+    folder.join(name.replace('\\', "/"))
+}

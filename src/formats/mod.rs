@@ -1,0 +1,146 @@
+//! Reads each file format into a description, or into a mesh or image that a description names.
+//!
+//! Readers know no type of the renderer.
+
+mod image;
+mod nff;
+mod obj;
+mod ply;
+pub mod ron;
+mod splitter;
+mod stl;
+mod words;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use self::image::ImageDecoder;
+use crate::color::Color;
+use crate::description::{self, Assets, Document, ImageError, MeshFile, Object, Raster, Scene, TextureFile};
+use crate::error::{Diagnostic, Error, Place};
+use crate::files::Files;
+use crate::paths;
+use crate::source::Source;
+use crate::text::lfs_pointer;
+
+/// Every format that a scene or mesh can be read from.
+const FORMATS: &[SceneFormat] = &[
+    SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
+    SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
+    SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
+    SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
+    SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+];
+
+/// The background of a mesh that is rendered on its own. It is dark, but a black part still shows.
+const MESH_BACKGROUND: &str = "#3b4048";
+
+pub struct SceneFormat {
+    extension: &'static str,
+    reader: Reader,
+    /// Whether a file of this format can refer to other files.
+    pub names_files: bool,
+}
+
+enum Reader {
+    Scene(fn(Source) -> Result<Document, Error>),
+    Mesh(fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>),
+}
+
+impl SceneFormat {
+    /// Tells a file's format by its name.
+    pub fn of(path: &Path) -> Option<&'static Self> {
+        let extension = paths::extension(path);
+        FORMATS.iter().find(|format| format.extension == extension)
+    }
+
+    pub fn is_ron(&self) -> bool {
+        self.extension == "ron"
+    }
+
+    pub fn is_mesh(&self) -> bool {
+        matches!(self.reader, Reader::Mesh(_))
+    }
+}
+
+/// Lists the extensions of some formats for a message, as in ".a, .b or .c".
+fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
+    let mut all: Vec<String> = formats.map(|format| format!(".{}", format.extension)).collect();
+    let last = all.pop().unwrap_or_default();
+    format!("{} or {last}", all.join(", "))
+}
+
+/// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
+pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
+    let unreadable = |cause: &str| Error::io("read", path, cause);
+    files.admit(path).map_err(|cause| unreadable(&cause.to_string()))?;
+    match SceneFormat::of(path).map(|format| &format.reader) {
+        Some(Reader::Scene(read)) => match files.source(path)? {
+            // A failed export leaves an empty file, which would pass for NFF with nothing in it.
+            source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
+            source => read(source),
+        },
+        Some(Reader::Mesh(_)) => {
+            let name = path.file_name().and_then(|name| name.to_str());
+            let scene = Scene {
+                background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
+                objects: vec![Object::mesh_file(
+                    name.ok_or_else(|| unreadable("its name is not valid Unicode"))?,
+                )],
+                ..Scene::default()
+            };
+            let origin = Arc::new(Place::file(&path.display().to_string()));
+            Ok(Document::new(scene, Some(path.to_owned()), origin))
+        }
+        None => Err(unreadable(&format!("a scene's name must end in {}", extensions(FORMATS.iter())))),
+    }
+}
+
+/// Reads a file that a scene includes. It is RON, unless its name says otherwise.
+pub fn read_included(path: &Path, files: &Files) -> Result<Document, Error> {
+    if SceneFormat::of(path).is_some_and(|format| !format.is_ron()) {
+        let help = "use `Mesh(file:)` for a mesh, or make RON of the file with `raytrace convert`";
+        return Err(Diagnostic::io("include", path, "it is not a RON file").help(help.to_owned()).into());
+    }
+    ron::read(files.source(path)?)
+}
+
+/// Reads the meshes and images of one scene.
+pub struct AssetReader<'a> {
+    files: &'a Files,
+    images: ImageDecoder,
+}
+
+impl<'a> AssetReader<'a> {
+    pub fn new(files: &'a Files) -> Self {
+        Self { files, images: ImageDecoder::default() }
+    }
+}
+
+impl Assets for AssetReader<'_> {
+    fn canonical(&self, path: &Path) -> std::io::Result<PathBuf> {
+        self.files.admit(path)
+    }
+
+    fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic> {
+        let unreadable = |cause: &str| Diagnostic::io("read", path, cause);
+        let Some(Reader::Mesh(read)) = SceneFormat::of(path).map(|format| &format.reader) else {
+            let known = extensions(FORMATS.iter().filter(|format| format.is_mesh()));
+            return Err(unreadable(&format!("a mesh's name must end in {known}")));
+        };
+        let bytes = self.files.read(path).map_err(|cause| unreadable(&cause.to_string()))?;
+        if let Some(cause) = lfs_pointer(&bytes) {
+            return Err(unreadable(cause));
+        }
+        let file = read(path, bytes, self.files)?;
+        if file.mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(file) }
+    }
+
+    fn texture(&self, path: &Path) -> Result<TextureFile, ImageError> {
+        self.images.texture(path, &self.files.read(path)?)
+    }
+
+    fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
+        self.images.radiance(path, &self.files.read(path)?)
+    }
+}

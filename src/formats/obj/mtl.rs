@@ -1,0 +1,142 @@
+//! Reads the MTL files that give OBJ faces their materials.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::color::Color;
+use crate::description::{Material, MeshMaterial, TextureMap};
+use crate::error::Diagnostic;
+use crate::files::Files;
+use crate::formats::words::Lines;
+use crate::math::Vec2;
+use crate::source::Source;
+use crate::{limits, paths};
+
+/// The exponent of the highlight where `Ns` is left out.
+const DEFAULT_SHININESS: f32 = 50.0;
+
+/// What follows a `newmtl`.
+#[derive(Default)]
+struct Entry<'a> {
+    name: &'a str,
+    diffuse: Option<Color>,
+    specular: Color,
+    emission: Color,
+    shininess: Option<f32>,
+    ior: Option<f32>,
+    opacity: Option<f32>,
+    transparency: Option<f32>,
+    model: Option<u32>,
+    map: Option<TextureMap>,
+}
+
+pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Diagnostic> {
+    let (mut lines, mut entries) = (Lines { source, at: 0 }, Vec::new());
+    while let Some((keyword, _)) = lines.statement() {
+        match (keyword.to_ascii_lowercase().as_str(), entries.last_mut()) {
+            ("newmtl", _) => entries.push(Entry { name: lines.name(), ..Entry::default() }),
+            ("kd", Some(entry)) => entry.diffuse = color(&mut lines)?,
+            ("ks", Some(entry)) => entry.specular = color(&mut lines)?.unwrap_or_default(),
+            ("ke", Some(entry)) => entry.emission = color(&mut lines)?.unwrap_or_default(),
+            ("ns", Some(entry)) => entry.shininess = Some(factor(&mut lines)?),
+            ("ni", Some(entry)) => entry.ior = Some(factor(&mut lines)?),
+            ("d", Some(entry)) => {
+                skip_word(&mut lines, &["-halo"]);
+                entry.opacity = Some(factor(&mut lines)?);
+            }
+            ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
+            ("illum", Some(entry)) => entry.model = Some(factor(&mut lines)? as u32),
+            ("map_kd", Some(entry)) => entry.map = map(&mut lines, source, files)?,
+            _ => {}
+        }
+        lines.skip_line();
+    }
+    Ok(entries.into_iter().map(Entry::material).collect())
+}
+
+impl Entry<'_> {
+    fn material(self) -> MeshMaterial {
+        let (color, model) = (self.diffuse.unwrap_or(Color::PLAIN), self.model.unwrap_or(2));
+        let name = self.name.to_owned();
+        // A surface either glows or reflects, so a faint glow gives way.
+        if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
+            let material = Material::Emissive {
+                intensity: None,
+                color: Some(self.emission.into()),
+                texture: None,
+                bump: None,
+            };
+            return MeshMaterial { name, material, map: self.map };
+        }
+        // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
+        let transmit =
+            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&share| share < 1.0));
+        let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
+        let (shine, shininess) =
+            (self.specular.max_channel().min(1.0), self.shininess.unwrap_or(DEFAULT_SHININESS));
+        let reflect = if (3..=7).contains(&model) { shine * (1.0 - transmit) } else { 0.0 };
+        let term = |value: f32| Some(f64::from(value));
+        let material = Material::Phong {
+            diffuse: term(1.0 - transmit - reflect),
+            specular: term(if model >= 2 && shininess >= 1.0 { shine } else { 0.0 }),
+            shininess: term(shininess),
+            reflect: term(reflect),
+            transmit: term(transmit),
+            ior: term(
+                self.ior.filter(|_| matches!(model, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
+            ),
+            color: Some(color.into()),
+            texture: None,
+            bump: None,
+        };
+        MeshMaterial { name, material, map: self.map }
+    }
+}
+
+fn factor(lines: &mut Lines) -> Result<f32, Diagnostic> {
+    Ok(lines.number()?.clamp(0.0, limits::BRIGHTNESS) as f32)
+}
+
+fn skip_word(lines: &mut Lines, words: &[&str]) -> bool {
+    let mut ahead = *lines;
+    words.contains(&ahead.word()).then(|| *lines = ahead).is_some()
+}
+
+/// One number is a grey. `None` for the forms that are not RGB.
+fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
+    if skip_word(lines, &["spectral", "xyz"]) {
+        return Ok(None);
+    }
+    let red = factor(lines)?;
+    Ok(Some(if lines.ended() { Color::splat(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
+}
+
+/// Options, then a name.
+fn map(lines: &mut Lines, source: &Arc<Source>, files: &Files) -> Result<Option<TextureMap>, Diagnostic> {
+    let mut scale = Vec2::new(1.0, 1.0);
+    loop {
+        if skip_word(lines, &["-blendu", "-blendv", "-cc", "-clamp", "-imfchan", "-type", "-colorspace"]) {
+            lines.word();
+            continue;
+        } else if skip_word(lines, &["-s"]) {
+            scale = Vec2::new(lines.number()?, if lines.has_number() { lines.number()? } else { 1.0 });
+        } else if !skip_word(lines, &["-o", "-t", "-mm", "-bm", "-boost", "-texres"]) {
+            break;
+        }
+        while lines.has_number() {
+            lines.word();
+        }
+    }
+    let (origin, name) = (Some((source.clone(), lines.skip_blank())), lines.name());
+    Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, name), scale, origin }))
+}
+
+/// The files that an `mtllib` names: one whose name may hold blanks, or several.
+pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
+    let is_list = names.split_whitespace().all(|name| paths::extension(Path::new(name)) == "mtl");
+    if is_list {
+        names.split_whitespace().map(|name| files.find(folder, name)).collect()
+    } else {
+        vec![files.find(folder, names)]
+    }
+}

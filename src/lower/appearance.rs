@@ -1,0 +1,172 @@
+//! Materials and textures.
+
+use super::Checker;
+use super::check::optional;
+use super::images::Images;
+use crate::color::Color;
+use crate::description;
+use crate::description::Step;
+use crate::material::{Material, MaterialModel, Phong};
+use crate::math::Vec3;
+use crate::texture::{Bump, Encoding, NoisePattern, Texture};
+
+pub fn material(
+    check: &mut Checker,
+    images: &mut Images,
+    name: &str,
+    material: &description::Material,
+) -> Option<Material> {
+    let (shared, model) = (material.shared(), model(check, material));
+    let color = optional(shared.color.as_ref(), |color| check.color("color", color));
+    let texture = optional(shared.texture.as_ref(), |given| {
+        check.within([Step::Field("texture")], |check| texture(check, images, given))
+    });
+    let bump = optional(shared.bump.as_ref(), |given| {
+        check.within([Step::Field("bump")], |check| bump(check, images, given))
+    });
+    if shared.color.is_some() && shared.texture.is_some() {
+        return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
+    }
+    let plain = Material::plain(name, model?);
+    Some(Material {
+        color: color?.unwrap_or(plain.color),
+        texture: texture?.map(Box::new),
+        bump: bump?.map(Box::new),
+        ..plain
+    })
+}
+
+/// Lowers a material that no user wrote as such, and whose values are known to be right.
+pub fn trusted_material(images: &mut Images, name: &str, written: &description::Material) -> Material {
+    material(&mut Checker::default(), images, name, written).expect("its values are within their limits")
+}
+
+fn model(check: &mut Checker, material: &description::Material) -> Option<MaterialModel> {
+    let rough = |check: &mut Checker, value: Option<f64>, default: f32| {
+        value.map_or(Some(default), |value| Some(check.between("roughness", value, 0.0, 1.0)? as f32))
+    };
+    let index = |check: &mut Checker, value: Option<f64>| {
+        Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
+    };
+    Some(match *material {
+        description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
+        description::Material::Plastic { roughness, .. } => {
+            MaterialModel::Plastic { roughness: rough(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)? }
+        }
+        description::Material::Metal { roughness, .. } => {
+            MaterialModel::Metal { roughness: rough(check, roughness, MaterialModel::METAL_ROUGHNESS)? }
+        }
+        description::Material::Glass { ior, roughness, .. } => {
+            let (ior, roughness) = (index(check, ior), rough(check, roughness, 0.0));
+            MaterialModel::Glass { ior: ior?, roughness: roughness? }
+        }
+        description::Material::Emissive { intensity, .. } => {
+            MaterialModel::Emissive { intensity: check.factor("intensity", intensity.unwrap_or(1.0))? }
+        }
+        description::Material::Phong { diffuse, specular, shininess, reflect, transmit, ior, .. } => {
+            let mut factor = |field, value: Option<f64>, default| {
+                value.map_or(Some(default), |value| check.factor(field, value))
+            };
+            let (diffuse, specular) =
+                (factor("diffuse", diffuse, Phong::MATTE.diffuse), factor("specular", specular, 0.0));
+            let shininess = factor("shininess", shininess, Phong::MATTE.shininess);
+            let (reflect, transmit, ior) =
+                (factor("reflect", reflect, 0.0), factor("transmit", transmit, 0.0), index(check, ior));
+            MaterialModel::Phong(Phong {
+                diffuse: diffuse?,
+                specular: specular?,
+                shininess: shininess?,
+                reflect: reflect?,
+                transmit: transmit?,
+                ior: ior?,
+            })
+        }
+    })
+}
+
+fn texture(check: &mut Checker, images: &mut Images, texture: &description::Texture) -> Option<Texture> {
+    use description::Texture as Written;
+    const PLAIN: [[f32; 3]; 2] = [[0.8; 3], [0.1; 3]];
+    let two = |check: &mut Checker,
+               colors: &Option<(description::Color, description::Color)>,
+               default: [[f32; 3]; 2]|
+     -> Option<[Color; 2]> {
+        let Some((a, b)) = colors else { return Some(default.map(Vec3::from)) };
+        check.each("colors", &[a, b], |check, color| check.color("colors", color))?.try_into().ok()
+    };
+    let solid = |check: &mut Checker, pattern, colors, default, scale: f64| {
+        let (colors, scale) = (two(check, colors, default), check.positive("scale", scale));
+        Some(Texture::Solid { colors: colors?, pattern, scale: scale? })
+    };
+    let flat = |check: &mut Checker, colors, scale: &Option<description::Pair>, default| {
+        two(check, colors, PLAIN).zip(check.pair("scale", scale.unwrap_or(default)))
+    };
+    match texture {
+        Written::Uv => Some(Texture::Uv),
+        Written::Checker { colors, scale } => {
+            flat(check, colors, scale, (1.0, 1.0)).map(|(colors, scale)| Texture::Checker { colors, scale })
+        }
+        Written::Stripes { colors, scale } => {
+            flat(check, colors, scale, (1.0, 0.0)).map(|(colors, scale)| Texture::Stripes { colors, scale })
+        }
+        Written::Grid { colors, scale, width } => {
+            let ((colors, scale), width) = flat(check, colors, scale, (1.0, 1.0)).zip(check.between(
+                "width",
+                width.unwrap_or(0.05),
+                0.001,
+                0.999,
+            ))?;
+            Some(Texture::Grid { colors, scale, width })
+        }
+        Written::Gradient { colors, .. } if colors.len() < 2 => {
+            check.fail("colors", "a gradient needs at least 2 colours")
+        }
+        Written::Gradient { colors, along } => {
+            let (colors, along) = check
+                .each("colors", colors, |check, color| check.color("colors", color))
+                .zip(check.pair("along", along.unwrap_or((0.0, 1.0))))?;
+            Some(Texture::Gradient { colors, along })
+        }
+        Written::Noise { colors, scale } => {
+            solid(check, NoisePattern::Clouds, colors, PLAIN, scale.unwrap_or(1.0))
+        }
+        Written::Marble { colors, scale } => solid(
+            check,
+            NoisePattern::Marble,
+            colors,
+            [[0.82, 0.8, 0.76], [0.1, 0.11, 0.14]],
+            scale.unwrap_or(1.0),
+        ),
+        Written::Wood { colors, scale } => solid(
+            check,
+            NoisePattern::Wood,
+            colors,
+            [[0.56, 0.32, 0.13], [0.25, 0.1, 0.03]],
+            scale.unwrap_or(8.0),
+        ),
+        Written::Image { file, scale } => {
+            let (image, scale) = images
+                .get(check, file, Encoding::Srgb)
+                .zip(check.pair("scale", scale.unwrap_or((1.0, 1.0))))?;
+            Some(Texture::Image { image, scale })
+        }
+    }
+}
+
+fn bump(check: &mut Checker, images: &mut Images, bump: &description::Bump) -> Option<Bump> {
+    match bump {
+        description::Bump::Dents { scale, strength } => {
+            let (scale, strength) = check
+                .positive("scale", scale.unwrap_or(8.0))
+                .zip(check.number("strength", strength.unwrap_or(0.15)))?;
+            Some(Bump::Dents { scale, strength })
+        }
+        description::Bump::NormalMap { file, scale, strength } => {
+            let image = images.get(check, file, Encoding::Linear);
+            let (scale, strength) = check
+                .pair("scale", scale.unwrap_or((1.0, 1.0)))
+                .zip(check.number("strength", strength.unwrap_or(1.0)))?;
+            Some(Bump::NormalMap { image: image?, scale, strength })
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Lights, the sky and fog.
+
+use std::sync::Arc;
+
+use super::Checker;
+use super::check::optional;
+use super::images::Images;
+use super::render_settings::{FogSettings, Lighting, OcclusionSettings};
+use crate::color::Color;
+use crate::description::{self, Description, Raster, Step, Vector};
+use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
+use crate::math::{Vec3, sin_cos_degrees};
+
+/// Occlusion rays or fog steps for one sample.
+const MOST_STEPS: f64 = 1024.0;
+
+pub fn lighting(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Lighting> {
+    let scene = &description.main().scene;
+    let background = check.color_or("background", &scene.background, Color::BLACK);
+    let environment = optional(scene.environment.as_ref(), |given| environment(check, images, given));
+    let ambient = check.color_or("ambient", &scene.ambient, Color::splat(0.1));
+    let lights = optional(description.lights(), |lights| {
+        let checked: Vec<_> = lights
+            .into_iter()
+            .map(|(path, written)| check.within(path, |check| light(check, written)))
+            .collect();
+        checked.into_iter().collect()
+    });
+    let fog =
+        optional(scene.fog.as_ref(), |given| check.within([Step::Field("fog")], |check| fog(check, given)));
+    let (clamp, occlusion) = check.within([Step::Field("render")], |check| {
+        let clamp = optional(scene.render.clamp, |clamp| check.positive("clamp", clamp));
+        (
+            clamp,
+            optional(scene.render.occlusion.as_ref(), |given| {
+                check.within([Step::Field("occlusion")], |check| occlusion(check, given))
+            }),
+        )
+    });
+    let fog = fog?.filter(|settings| settings.fog.density > 0.0);
+    Some(Lighting {
+        sky: environment?.unwrap_or(Background::Plain(background?)),
+        ambient: ambient?,
+        lights: lights?,
+        fog,
+        occlusion: occlusion?,
+        clamp: clamp?.map(|clamp| clamp as f32),
+    })
+}
+
+fn environment(
+    check: &mut Checker,
+    images: &mut Images,
+    given: &description::Environment,
+) -> Option<Background> {
+    check.within([Step::Field("environment")], |check| {
+        let (intensity, rotate) = (
+            check.factor("intensity", given.intensity.unwrap_or(1.0)),
+            check.number("rotate", given.rotate.unwrap_or(0.0)),
+        );
+        let (Raster { width, mut texels }, intensity) = images.radiance(check, &given.file).zip(intensity)?;
+        texels.iter_mut().for_each(|texel| {
+            *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
+        });
+        Some(Background::Image(Arc::new(Environment::new(width, texels, rotate?))))
+    })
+}
+
+fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
+    let source = match *light {
+        description::Light::Point { position, radius, falloff, .. } => {
+            bulb(check, position, radius, falloff).map(LightKind::PositionalLight)
+        }
+        description::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
+            let (lamp, at) = (bulb(check, position, radius, falloff), check.vector("at", at));
+            let (angle, softness) = check
+                .between("angle", angle, 0.0, 180.0)
+                .zip(check.between("softness", softness, 0.0, 1.0))?;
+            let axis = (at? - lamp?.position).try_normalize().or_else(|| {
+                check.fail("at", "a spot's `position` and `at` are the same point, so it points nowhere")
+            })?;
+            let cone = SpotCone {
+                axis,
+                outer: sin_cos_degrees(angle).1,
+                inner: sin_cos_degrees(angle * (1.0 - softness)).1,
+            };
+            Some(LightKind::PositionalLight(PositionalLight { cone: Some(cone), ..lamp? }))
+        }
+        description::Light::Directional { direction, angle, .. } => {
+            let both =
+                check.try_normalize("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
+            both.map(|(direction, angle)| LightKind::Directional {
+                toward: -direction,
+                height: 1.0 - sin_cos_degrees(angle).1,
+            })
+        }
+        description::Light::Area { corner, u, v, falloff, .. } => {
+            let all = check.vector("corner", corner).zip(check.vector("u", u).zip(check.vector("v", v)));
+            all.map(|(corner, (u, v))| {
+                LightKind::PositionalLight(PositionalLight {
+                    position: corner + (u + v) * 0.5,
+                    body: LightShape::Panel([u, v]),
+                    cone: None,
+                    falloff,
+                })
+            })
+        }
+    };
+    let color = check.color_or("color", light.shared().color, Color::WHITE);
+    let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
+    Some(Light { source: source?, color: color? * intensity? })
+}
+
+fn bulb(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {
+    let (position, radius) = check.vector("position", position).zip(check.non_negative("radius", radius))?;
+    Some(PositionalLight {
+        position,
+        body: if radius > 0.0 { LightShape::Ball { radius } } else { LightShape::Point },
+        cone: None,
+        falloff,
+    })
+}
+
+fn count(check: &mut Checker, field: &'static str, count: Option<u32>) -> Option<u32> {
+    check.between(field, count.unwrap_or(4).into(), 1.0, MOST_STEPS).map(|count| count as u32)
+}
+
+fn occlusion(check: &mut Checker, given: &description::Occlusion) -> Option<OcclusionSettings> {
+    let (distance, rays) = optional(given.distance, |distance| check.positive("distance", distance))
+        .zip(count(check, "rays", given.rays))?;
+    Some(OcclusionSettings { distance, rays })
+}
+
+fn fog(check: &mut Checker, given: &description::Fog) -> Option<FogSettings> {
+    let (density, color) =
+        (check.non_negative("density", given.density), check.color_or("color", &given.color, Color::WHITE));
+    let (anisotropy, steps) = (
+        check.between("anisotropy", given.anisotropy.unwrap_or(0.0), -0.99, 0.99),
+        count(check, "steps", given.steps),
+    );
+    let center = optional(given.center, |center| check.vector("center", center));
+    let radius = optional(given.radius, |radius| check.positive("radius", radius));
+    let color = color?.map(|channel| channel.min(1.0));
+    let fog = Fog {
+        density: density?,
+        color,
+        anisotropy: anisotropy?,
+        steps: steps?,
+        center: Vec3::ZERO,
+        radius: 0.0,
+    };
+    Some(FogSettings { fog, center: center?, radius: radius? })
+}

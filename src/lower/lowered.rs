@@ -1,0 +1,47 @@
+//! Some of a scene's objects, lowered. Those made on different threads are joined in order.
+
+use super::{Checker, Findings};
+use crate::animation::AnimatedInstance;
+use crate::limits;
+use crate::world::Geometry;
+
+#[derive(Default)]
+pub struct LoweredObjects {
+    pub geometry: Geometry,
+    pub findings: Findings,
+    /// With nested ones counted out.
+    pub instances: u64,
+    pub animated_instances: Vec<AnimatedInstance>,
+}
+
+impl LoweredObjects {
+    pub fn append(&mut self, other: Self) {
+        if self.geometry.size() <= limits::PRIMITIVES {
+            let before = self.geometry.instance_count();
+            self.animated_instances.extend(other.animated_instances.into_iter().map(|animated_instance| {
+                AnimatedInstance { instance: before + animated_instance.instance, ..animated_instance }
+            }));
+            self.geometry.append(other.geometry);
+        }
+        self.findings.append(other.findings);
+        self.instances = self.instances.saturating_add(other.instances);
+    }
+
+    /// Hands the findings to `check`, with those about the whole.
+    pub fn conclude(self, check: &mut Checker) -> Option<Geometry> {
+        check.findings.append(self.findings);
+        if self.geometry.size() > limits::PRIMITIVES {
+            return check.fail(
+                "objects",
+                format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
+            );
+        }
+        if self.instances > limits::INSTANCES || !self.geometry.is_traceable() {
+            return check.fail(
+                "objects",
+                format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),
+            );
+        }
+        Some(self.geometry)
+    }
+}

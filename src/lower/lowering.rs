@@ -1,0 +1,152 @@
+//! The state of lowering some objects, and the steps that all kinds of object share.
+
+use super::check::optional;
+use super::context::{Context, StyleOverride};
+use super::library::Library;
+use super::transform::transform;
+use super::{Checker, LoweredObjects};
+use crate::animation::{AnimatedInstance, TransformLink};
+use crate::description::{Object, ObjectFields, Step};
+use crate::limits;
+use crate::material::MaterialId;
+use crate::math::{Affine, Frame, Matrix, Vec3};
+use crate::mesh::Vertices;
+use crate::world::{Appearance, Geometry, ObjectId, Style, StyleDepth};
+
+/// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
+pub struct AnimationScope {
+    pub geometry: Geometry,
+    /// The outermost animated object, which stands for those within it.
+    pub id: ObjectId,
+    pub chain: Vec<TransformLink>,
+}
+
+pub struct Lowering<'a> {
+    pub library: &'a Library<'a>,
+    pub check: Checker,
+    pub geometry: Geometry,
+    pub instances: u64,
+    /// Objects copied out of `shapes` into solids.
+    pub copies: u64,
+    /// Reused from one polygon to the next.
+    pub vertices: Vertices,
+    pub document: usize,
+    /// The material that was named last. Objects in a row tend to share one.
+    last_material: Option<MaterialId>,
+    /// From the instances around the shape that is being lowered.
+    pub style_override: StyleOverride,
+    /// The least cover that would have made a difference so far.
+    pub changed_by: Option<StyleOverride>,
+    pub animation_scope: Option<AnimationScope>,
+    pub animated_instances: Vec<AnimatedInstance>,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(library: &'a Library<'a>, path: Vec<Step>) -> Self {
+        let document = if let [Step::Document(document), ..] = path[..] { document } else { 0 };
+        let check = Checker { path, ..Checker::default() };
+        Self {
+            library,
+            check,
+            geometry: Geometry::default(),
+            instances: 0,
+            copies: 0,
+            vertices: Vertices::default(),
+            last_material: None,
+            document,
+            style_override: StyleOverride::Nothing,
+            changed_by: None,
+            animation_scope: None,
+            animated_instances: Vec::new(),
+        }
+    }
+
+    pub fn finish(self) -> LoweredObjects {
+        LoweredObjects {
+            geometry: self.geometry,
+            findings: self.check.findings,
+            instances: self.instances,
+            animated_instances: self.animated_instances,
+        }
+    }
+
+    /// Lowers each child at its place in `objects`.
+    pub fn children<T>(
+        &mut self,
+        objects: &[Object],
+        mut lower: impl FnMut(&mut Self, usize, &Object) -> T,
+    ) -> Vec<T> {
+        let mut at = |(index, child)| {
+            self.check.path.extend([Step::Field("objects"), Step::Index(index)]);
+            let result = lower(self, index, child);
+            self.check.path.truncate(self.check.path.len() - 2);
+            result
+        };
+        objects.iter().enumerate().map(&mut at).collect()
+    }
+
+    /// A wrong field is reported and left out, so that the rest is still checked.
+    #[inline]
+    pub fn context(&mut self, own: &ObjectFields, parent: &Context) -> Option<Context> {
+        let (check, depth) = (&mut self.check, parent.depth + 1);
+        if parent.depth > limits::NESTING {
+            return check.fail("objects", limits::nested_too_deep());
+        }
+        let style = Style {
+            material: own.material.as_deref().and_then(|name| {
+                let same =
+                    self.last_material.filter(|id| *self.library.materials[id.0 as usize].name == *name);
+                self.last_material = same.or_else(|| self.library.material(check, name));
+                self.last_material
+            }),
+            color: own.color.as_ref().and_then(|color| check.color("color", color)),
+        };
+        let transform =
+            optional(own.transform.as_ref(), |steps| transform(check, steps, parent.transform)).flatten();
+        Some(Context {
+            transform: transform.or(parent.transform),
+            style: style.or(parent.style),
+            depth,
+            document: parent.document,
+            may_animate: parent.may_animate,
+            color_tracks: parent.color_tracks.filter(|_| style.color.is_none()),
+            style_depth: StyleDepth {
+                material: style.material.map_or(parent.style_depth.material, |_| depth),
+                color: style.color.map_or(parent.style_depth.color, |_| depth),
+            },
+        })
+    }
+
+    #[inline]
+    pub fn appearance(&self, context: &Context, is_sphere: bool) -> Appearance {
+        let turns = |map: &Affine| map.linear != Matrix::diagonal(Vec3::splat(map.linear.0[0].x.abs()));
+        let space = context.transform.as_ref().and_then(|map| {
+            match (self.library.any_textured, is_sphere && turns(map)) {
+                (true, _) => Some(Frame::new(map)),
+                (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
+            }
+        });
+        Appearance { style: context.style, space: space.map(Box::new) }
+    }
+
+    /// Adds a mesh file's `own` material, unless the scene gives one.
+    pub fn with_file_material(
+        &mut self,
+        mut appearance: Appearance,
+        own: Option<MaterialId>,
+        context: &Context,
+    ) -> Appearance {
+        appearance.style.material =
+            appearance.style.material.or(own.filter(|_| self.shows(StyleOverride::All, context)));
+        appearance
+    }
+
+    /// Whether a part of a file's own look, which `hidden_by` would replace, is seen here.
+    pub fn shows(&mut self, hidden_by: StyleOverride, context: &Context) -> bool {
+        let shows = self.style_override.max(StyleOverride::of(context.style)) < hidden_by;
+        if shows {
+            self.changed_by = self.changed_by.into_iter().chain([hidden_by]).min();
+        }
+        shows
+    }
+}

@@ -1,0 +1,37 @@
+//! Checks a description's values, and turns it into what the renderer uses.
+//!
+//! Lowering knows no file format. A problem is noted by its path, such as `objects[3].radius`,
+//! which the description turns into a file and line only if there is something to report.
+
+mod animated_instances;
+mod animation;
+mod appearance;
+mod check;
+mod colors;
+mod context;
+mod faces;
+mod findings;
+mod images;
+mod library;
+mod lighting;
+mod lowered;
+mod lowering;
+mod mesh;
+mod mesh_files;
+mod objects;
+mod points;
+mod primitive;
+mod prototypes;
+mod render_settings;
+mod scene;
+mod settings;
+mod shapes;
+mod solids;
+mod transform;
+
+pub use render_settings::Settings;
+pub use scene::{LoweredScene, lower};
+
+use check::Checker;
+use findings::{Findings, Problem};
+use lowered::LoweredObjects;

@@ -1,0 +1,55 @@
+//! Builds the models that instances share.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Checker;
+use super::context::StyleOverride;
+use super::library::{Library, Prototype};
+use super::lowering::Lowering;
+use super::shapes::{self, Definition, ShapeSize};
+use crate::description::Description;
+use crate::world::Model;
+
+/// Adds every named shape to the library, each after those that it uses.
+pub fn build_all<'a>(check: &mut Checker, library: &mut Library<'a>, description: &'a Description) {
+    let definitions = Definition::all(description);
+    library.shapes = definitions.iter().map(|shape| (shape.name, None)).collect();
+    for (definition, size) in shapes::plan(check, &library.meshes, &definitions) {
+        let prototype = build(check, library, definition, size);
+        library.shapes.insert(definition.name, prototype);
+    }
+}
+
+fn build<'a>(
+    check: &mut Checker,
+    library: &Library,
+    definition: Definition<'a>,
+    size: ShapeSize,
+) -> Option<Prototype<'a>> {
+    let lowering = lower(library, definition, StyleOverride::Nothing);
+    let (changed_by, lowered) = (lowering.changed_by, lowering.finish());
+    let instances = lowered.instances;
+    let geometry = check.within(definition.path(), |check| lowered.conclude(check))?;
+    let models = [Arc::new(Model::new(geometry)).into(), OnceLock::new(), OnceLock::new()];
+    Some(Prototype { definition, size, instances, changed_by, models })
+}
+
+fn lower<'a>(library: &'a Library, definition: Definition, style_override: StyleOverride) -> Lowering<'a> {
+    let mut lowering = Lowering::new(library, definition.path());
+    lowering.style_override = style_override;
+    lowering.add(definition.object);
+    lowering
+}
+
+/// Returns the model for an instance. What is inside a model overrides what is around it, so an
+/// instance that should replace a mesh file's own appearance needs a model without that.
+pub fn model(library: &Library, prototype: &Prototype, style_override: StyleOverride) -> Arc<Model> {
+    let matters = prototype.changed_by.is_some_and(|least| style_override >= least);
+    let style_override = if matters { style_override } else { StyleOverride::Nothing };
+    let slot = &prototype.models[style_override as usize];
+    slot.get().cloned().unwrap_or_else(|| {
+        // This is not done under the lock: while it waits for other threads, this one may get here again.
+        let model = Model::new(lower(library, prototype.definition, style_override).finish().geometry);
+        slot.get_or_init(|| Arc::new(model)).clone()
+    })
+}

@@ -1,0 +1,134 @@
+//! An indexed triangle mesh, with its triangles grouped by material.
+
+use std::fmt::Display;
+
+use super::weld::Welder;
+use super::{Triangulation, Vertices};
+use crate::limits;
+use crate::math::Vec3;
+
+/// Triangles, or only points if there are none.
+#[derive(Default)]
+pub struct Mesh {
+    pub vertices: Vertices,
+    pub triangles: Vec<[u32; 3]>,
+    /// In order. Triangles before the first have no surface.
+    pub groups: Vec<Group>,
+
+    /// Edges that make up for corners lost in cutting faces into triangles.
+    seams: Vec<[u32; 2]>,
+}
+
+/// The triangles from `start` up to the next group's.
+#[derive(Clone, Copy)]
+pub struct Group {
+    pub start: usize,
+    pub material: Option<usize>,
+}
+
+impl Mesh {
+    /// How many primitives it makes.
+    pub fn size(&self) -> usize {
+        if self.triangles.is_empty() { self.vertices.positions.len() } else { self.triangles.len() }
+    }
+
+    /// Cuts a face into triangles. Its corners must be among the vertices.
+    #[inline]
+    pub fn add_face(&mut self, face: &[u32]) {
+        match *face {
+            [] | [_] | [_, _] => {}
+            [a, b, c] => self.triangles.push([a, b, c]),
+            _ => self.add_polygon(face),
+        }
+    }
+
+    fn add_polygon(&mut self, face: &[u32]) {
+        let mut few = [Vec3::ZERO; 4];
+        let mut many = vec![Vec3::ZERO; if face.len() > few.len() { face.len() } else { 0 }];
+        let corners = if many.is_empty() { &mut few[..] } else { &mut many[..] };
+        for (corner, &index) in corners.iter_mut().zip(face) {
+            *corner = self.vertices.positions[index as usize];
+        }
+        let cut = match Triangulation::of(corners) {
+            Triangulation::Nothing => Some(Vec::new()),
+            Triangulation::Fan(_) => None,
+            Triangulation::Triangles(cut) => Some(cut),
+            Triangulation::Whole(outline) => outline.triangulate(),
+        };
+        let (start, of_face) =
+            (self.triangles.len(), |cut: [u32; 3]| cut.map(|corner| face[corner as usize]));
+        match cut {
+            Some(cut) => self.triangles.extend(cut.into_iter().map(of_face)),
+            None => self.triangles.extend(Triangulation::fan(face.len()).map(of_face)),
+        }
+        if self.triangles.len() - start != face.len() - 2 {
+            self.seams.extend(self.triangles[start..].iter().flat_map(edges));
+            self.seams.extend(face.iter().zip(face.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]));
+        }
+    }
+
+    /// Whether an even number of faces meet at every edge. Vertices at one place count as one.
+    pub fn is_closed(&self) -> bool {
+        let (places, _) = Welder::number(&self.vertices.positions);
+        let mut all: Vec<[u32; 2]> =
+            (self.triangles.iter().flat_map(edges).chain(self.seams.iter().copied()))
+                .map(|edge| edge.map(|corner| places[corner as usize]))
+                .filter(|[from, to]| from != to)
+                .map(|[from, to]| [from.min(to), from.max(to)])
+                .collect();
+        all.sort_unstable();
+        !self.triangles.is_empty() && all.chunk_by(|a, b| a == b).all(|same| same.len() % 2 == 0)
+    }
+
+    /// Each surface with its triangles.
+    pub fn parts(&self) -> impl Iterator<Item = (Option<usize>, &[[u32; 3]])> {
+        let groups = [Group { start: 0, material: None }].into_iter().chain(self.groups.iter().copied());
+        let ends = self.groups.iter().map(|group| group.start).chain([self.triangles.len()]);
+        let parts = groups.zip(ends).map(|(group, end)| (group.material, &self.triangles[group.start..end]));
+        parts.filter(|(_, triangles)| !triangles.is_empty())
+    }
+
+    /// Leaves one group for each surface, however often the file switched between them.
+    pub fn join_groups(&mut self) {
+        let mut parts: Vec<_> = self.parts().collect();
+        parts.sort_by_key(|&(material, _)| material);
+        let (mut triangles, mut groups) = (Vec::with_capacity(self.triangles.len()), Vec::new());
+        for (material, part) in parts {
+            groups.push(Group { start: triangles.len(), material });
+            triangles.extend(part);
+        }
+        groups.dedup_by_key(|group| group.material);
+        (self.triangles, self.groups) = (triangles, groups);
+    }
+}
+
+fn edges(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {
+    [[a, b], [b, c], [c, a]]
+}
+
+/// What is wrong with a face that has `count` corners, if anything.
+#[inline]
+pub fn check_corners(count: usize) -> Result<(), String> {
+    match count {
+        ..3 => Err(format!("a face needs at least 3 corners, but this has {count}")),
+        3..=limits::FACE_CORNERS => Ok(()),
+        _ => Err(format!("a face has more than the limit of {} corners", limits::FACE_CORNERS)),
+    }
+}
+
+/// For a face that names a vertex past the `count` that there are.
+pub fn no_vertex(index: impl Display, count: usize) -> String {
+    format!("there is no vertex {index}: the {count} vertices are numbered from 0")
+}
+
+/// What is wrong with a position from a binary file, if anything.
+#[inline]
+pub fn check_position(position: Vec3) -> Result<Vec3, String> {
+    match position.to_array().into_iter().find(|value| value.is_nan() || value.abs() > limits::MAGNITUDE) {
+        None => Ok(position),
+        Some(value) => Err(format!(
+            "a coordinate is {value:e}, not a finite number within the limit of {:e}",
+            limits::MAGNITUDE
+        )),
+    }
+}

@@ -1,0 +1,75 @@
+//! A file's text, however an editor saved it.
+
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Diagnostic, Error, Place};
+use crate::paths;
+
+pub struct Source {
+    /// For messages.
+    pub name: String,
+    pub path: Option<PathBuf>,
+    /// What the paths in it are relative to.
+    pub folder: PathBuf,
+    /// Every line ends in LF or CRLF.
+    pub text: String,
+}
+
+impl Source {
+    /// Of a file that the user named, which may be a pipe.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        Ok(Self::of_file(path, std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?))
+    }
+
+    pub fn of_file(path: &Path, bytes: Vec<u8>) -> Self {
+        Self {
+            path: Some(path.to_owned()),
+            folder: paths::folder_of(path).to_owned(),
+            ..Self::new(&path.display().to_string(), bytes)
+        }
+    }
+
+    pub fn new(name: &str, bytes: Vec<u8>) -> Self {
+        let mut text = decode(bytes);
+        if memchr::memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // Old DOS editors mark the end with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        Self { name: name.into(), path: None, folder: PathBuf::new(), text }
+    }
+
+    pub fn point(&self, diagnostic: Diagnostic, offset: usize) -> Diagnostic {
+        diagnostic.placed(self.place(offset))
+    }
+
+    pub fn place(&self, offset: usize) -> Place {
+        Place::new(&self.name, &self.text, offset)
+    }
+
+    pub fn whole(&self) -> Place {
+        Place::file(&self.name)
+    }
+}
+
+/// By the byte order mark; else UTF-16 if it starts like it, or UTF-8. Bytes that are not valid
+/// UTF-8 are Windows-1252, so a file that two editors have touched keeps its names.
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = match bytes[..] {
+        [0, 1..=0x7f, ..] => Some(UTF_16BE),
+        [1..=0x7f, 0, ..] => Some(UTF_16LE),
+        _ => Encoding::for_bom(&bytes).map(|(encoding, _)| encoding),
+    };
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|mixed| {
+            let mut text = String::with_capacity(mixed.as_bytes().len());
+            for chunk in mixed.as_bytes().utf8_chunks() {
+                text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+            }
+            text
+        }),
+    }
+}
