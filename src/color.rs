@@ -5,34 +5,33 @@ use std::sync::LazyLock;
 use crate::math::Vec3;
 use crate::math::lanes::{F32x8, Simd};
 
-/// Red, green and blue in `x`, `y` and `z`.
+/// A linear colour, with red, green and blue in `x`, `y` and `z`.
 pub type Color = Vec3<f32>;
 
 impl Color {
     pub const BLACK: Self = Self::splat(0.0);
     pub const WHITE: Self = Self::splat(1.0);
-    /// Of a surface that is given none.
+    /// A surface that is given no colour has this one.
     pub const PLAIN: Self = Self::splat(0.8);
 
     pub fn from_srgb(encoded: Vec3) -> Self {
         encoded.map(|channel| decode_srgb(channel) as f32)
     }
 
-    /// From 8-bit sRGB.
+    /// Decodes 8-bit sRGB.
     pub fn from_levels(levels: [u8; 3]) -> Self {
         static LINEAR: LazyLock<[f32; 256]> =
             LazyLock::new(|| std::array::from_fn(|level| decode_srgb(level as f64 / 255.0) as f32));
         levels.map(|level| LINEAR[usize::from(level)]).into()
     }
 
-    /// The largest of its channels.
     pub fn max_channel(self) -> f32 {
         self.x.max(self.y).max(self.z)
     }
 
-    /// `share` of the way from this colour to `other`.
-    pub fn mix(self, other: Self, share: f32) -> Self {
-        self * (1.0 - share) + other * share
+    /// Interpolates linearly from this colour at `t` = 0 to `other` at 1.
+    pub fn lerp(self, other: Self, t: f32) -> Self {
+        self * (1.0 - t) + other * t
     }
 
     #[inline(always)]
@@ -45,37 +44,39 @@ pub fn decode_srgb(encoded: f64) -> f64 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }
 }
 
-/// The curve goes on beyond 0 and 1.
+/// Applies the sRGB curve, which is extended beyond 0 and 1.
 pub fn encode_srgb(linear: f64) -> f64 {
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::pow(linear, 1.0 / 2.4) - 0.055 }
 }
 
 /// Rounds linear light to the nearest 8-bit sRGB level, exactly and without a power.
 pub struct SrgbEncoder {
-    /// The level at the start of each cell. Cells are narrow enough to hold one step at most.
+    /// This table holds the level at the start of each cell of [0, 1]. Cells are narrow enough to hold
+    /// one threshold at most.
     levels: [u8; Self::CELLS],
-    /// Where each level gives way to the next. The last is NaN, which nothing reaches.
-    steps: [f32; 256],
+    /// Each level gives way to the next at its threshold. The last is NaN, which nothing reaches.
+    thresholds: [f32; 256],
 }
 
 pub static SRGB: LazyLock<SrgbEncoder> = LazyLock::new(|| {
-    let step =
+    let threshold =
         |level: usize| if level == 255 { f32::NAN } else { decode_srgb((level as f64 + 0.5) / 255.0) as f32 };
-    let steps: [f32; 256] = std::array::from_fn(step);
-    let level =
-        |cell: usize| steps.partition_point(|&step| step <= cell as f32 / SrgbEncoder::CELLS as f32) as u8;
-    SrgbEncoder { levels: std::array::from_fn(level), steps }
+    let thresholds: [f32; 256] = std::array::from_fn(threshold);
+    let level = |cell: usize| {
+        thresholds.partition_point(|&threshold| threshold <= cell as f32 / SrgbEncoder::CELLS as f32) as u8
+    };
+    SrgbEncoder { levels: std::array::from_fn(level), thresholds }
 });
 
 impl SrgbEncoder {
     const CELLS: usize = 4096;
 
-    /// Clamps to the range, and takes NaN as 0.
+    /// Encodes one channel, clamping it to the range and taking NaN as 0.
     #[inline(always)]
     pub fn encode(&self, linear: f32) -> u8 {
         let cell = usize::from((linear * Self::CELLS as f32) as u16).min(Self::CELLS - 1);
         let level = self.levels[cell];
-        level + u8::from(linear >= self.steps[usize::from(level)])
+        level + u8::from(linear >= self.thresholds[usize::from(level)])
     }
 }
 

@@ -7,12 +7,12 @@ use std::sync::{LazyLock, Mutex};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-/// Room for the deepest scene that the limits allow. Untouched pages cost nothing.
-const STACK: usize = 32 << 20;
+/// A thread's stack has room for the deepest scene that the limits allow. Untouched pages cost nothing.
+const STACK_BYTES: usize = 32 << 20;
 
-/// With a thread for each core if `threads` is 0.
+/// Builds a thread pool, with a thread for each core if `threads` is 0.
 pub fn pool(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
-    ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build()
+    ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()
 }
 
 /// Runs `work` in the caller's rayon pool, or else in one shared by the library.
@@ -58,19 +58,19 @@ pub fn map_in_order<I: Sync, T: Send>(
 /// Holds numbered results back until all before them have come.
 pub struct InOrder<T> {
     next: usize,
-    early: BTreeMap<usize, T>,
+    pending: BTreeMap<usize, T>,
 }
 
 impl<T> Default for InOrder<T> {
     fn default() -> Self {
-        Self { next: 0, early: BTreeMap::new() }
+        Self { next: 0, pending: BTreeMap::new() }
     }
 }
 
 impl<T> InOrder<T> {
-    /// Gives those that are now due.
+    /// Adds a result, and returns those that are now next in order.
     pub fn push(&mut self, index: usize, result: T) -> impl Iterator<Item = (usize, T)> {
-        self.early.insert(index, result);
-        std::iter::from_fn(|| self.early.remove_entry(&self.next).inspect(|_| self.next += 1))
+        self.pending.insert(index, result);
+        std::iter::from_fn(|| self.pending.remove_entry(&self.next).inspect(|_| self.next += 1))
     }
 }

@@ -3,11 +3,11 @@
 use crate::math::lanes::{F64x4, F64x8, Simd};
 use crate::math::{Ray, Vec3};
 
-/// Rays in a block: the width of shading.
+/// A block holds this many rays, which is the SIMD width of shading.
 pub const BLOCK: usize = 8;
-/// Consecutive rays that try to cross the tree together.
+/// This many consecutive rays try to traverse the BVH together.
 pub const PACKET: usize = 64;
-/// The most rays traced in one call.
+/// At most this many rays are traced in one call.
 pub const BATCH: usize = 1024;
 pub const BLOCKS: usize = BATCH / BLOCK;
 
@@ -21,7 +21,7 @@ pub struct RayBlock {
     pub direction: Vec3<[f64; BLOCK]>,
     /// Hits beyond this distance do not count.
     pub far: [f64; BLOCK],
-    /// A bit for each lane that holds a ray. The others hold anything, NaN included.
+    /// A bit is set for each lane that holds a ray. The others hold anything, NaN included.
     pub live: u8,
 }
 
@@ -32,12 +32,12 @@ impl RayBlock {
     }
 
     #[inline(always)]
-    pub fn store<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, far: F64x8<S>, live: u8) {
+    pub fn store<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, t_max: F64x8<S>, live: u8) {
         *self =
-            Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: far.array(), live };
+            Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: t_max.array(), live };
     }
 
-    /// The first or second four rays, and how far they reach.
+    /// Loads the first or second four rays, with their `t_max`.
     #[inline(always)]
     pub fn half<S: Simd>(&self, simd: S, half: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
         let ray = Ray {
@@ -53,10 +53,10 @@ impl RayBlock {
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, ray: &Ray, far: f64) {
+    pub fn set(&mut self, lane: usize, ray: &Ray, t_max: f64) {
         self.origin.set(lane, ray.origin);
         self.direction.set(lane, ray.direction);
-        self.far[lane] = far;
+        self.far[lane] = t_max;
         self.live |= 1 << lane;
     }
 }
@@ -73,7 +73,7 @@ fn half_of<S: Simd>(simd: S, v: &Vec3<[f64; BLOCK]>, half: usize) -> Vec3<F64x4<
 /// Up to [`BATCH`] rays, numbered across their blocks.
 pub struct RayBatch {
     pub blocks: Box<[RayBlock; BLOCKS]>,
-    /// How many blocks are in use.
+    /// This many blocks are in use.
     pub used: usize,
 }
 
@@ -100,37 +100,37 @@ impl RayBatch {
     }
 
     #[inline(always)]
-    pub fn set_t_max(&mut self, ray: usize, far: f64) {
-        self.blocks[ray / BLOCK].far[ray % BLOCK] = far;
+    pub fn set_t_max(&mut self, ray: usize, t_max: f64) {
+        self.blocks[ray / BLOCK].far[ray % BLOCK] = t_max;
     }
 
-    /// The one that begins with ray `first`.
+    /// Returns the packet that begins with ray `first`.
     #[inline(always)]
     pub fn packet(&self, first: usize) -> &Packet {
         &self.blocks.as_chunks().0[first / PACKET]
     }
 
-    /// The four rays from `4 * quad` on, and how far they reach.
+    /// Loads the four rays from `4 * quad` on, with their `t_max`.
     #[inline(always)]
     pub fn four<S: Simd>(&self, simd: S, quad: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
         self.blocks[quad / 2].half(simd, quad % 2)
     }
 
     #[inline(always)]
-    pub fn set_quad_t_max<S: Simd>(&mut self, quad: usize, far: F64x4<S>) {
-        self.blocks[quad / 2].far.as_chunks_mut().0[quad % 2] = far.array();
+    pub fn set_quad_t_max<S: Simd>(&mut self, quad: usize, t_max: F64x4<S>) {
+        self.blocks[quad / 2].far.as_chunks_mut().0[quad % 2] = t_max.array();
     }
 
     /// Makes `ray` the batch's last, as number `index`. Rays must be put in order from 0.
     #[inline(always)]
-    pub fn put(&mut self, index: usize, ray: &Ray, far: f64) {
+    pub fn put(&mut self, index: usize, ray: &Ray, t_max: f64) {
         let block = &mut self.blocks[index / BLOCK];
         block.live &= (1 << (index % BLOCK)) - 1;
-        block.set(index % BLOCK, ray, far);
+        block.set(index % BLOCK, ray, t_max);
         self.used = index / BLOCK + 1;
     }
 
-    /// Any four rays in lanes, and how far they reach.
+    /// Gathers any four rays into lanes, with their `t_max`.
     #[inline(always)]
     pub fn gather<S: Simd>(&self, simd: S, rays: [usize; 4]) -> (Ray<F64x4<S>>, F64x4<S>) {
         let [a, b, c, d] = [self.get(rays[0]), self.get(rays[1]), self.get(rays[2]), self.get(rays[3])];
@@ -145,7 +145,7 @@ impl RayBatch {
     }
 }
 
-/// The first bit of each run of `N` bits (4 or 8) in which `rays` has any set.
+/// Sets the first bit of each group of `N` bits (4 or 8) in which `rays` has any set.
 #[inline(always)]
 pub fn occupied_groups<const N: usize>(rays: u64) -> u64 {
     let rays = rays | rays >> 1;
@@ -153,7 +153,7 @@ pub fn occupied_groups<const N: usize>(rays: u64) -> u64 {
     if N == 4 { rays & 0x1111_1111_1111_1111 } else { (rays | rays >> 4) & 0x0101_0101_0101_0101 }
 }
 
-/// An array on the heap. Its fixed length lets the compiler drop bounds checks.
+/// Allocates an array on the heap. Its fixed length lets the compiler drop bounds checks.
 pub fn boxed_array<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
     vec![T::default(); N].try_into().ok().expect("the length is right")
 }

@@ -17,11 +17,11 @@ impl BoundingCylinder {
     pub fn around(world: &World, center: Option<Vec3>, axis: Vec3) -> Option<Self> {
         const SIDES: usize = 16;
         let bounds = Some(world.bounds()).filter(|bounds| bounds.is_finite())?;
-        let (center, spoke) = (center.unwrap_or(bounds.center()), Matrix::frame_from_z(axis) * Vec3::X);
+        let (center, radial) = (center.unwrap_or(bounds.center()), Matrix::frame_from_z(axis) * Vec3::X);
         let direction = |index: usize| match index {
             0 => axis,
             1 => -axis,
-            _ => Matrix::rotation(axis, 360.0 * index as f64 / SIDES as f64) * spoke,
+            _ => Matrix::rotation(axis, 360.0 * index as f64 / SIDES as f64) * radial,
         };
         let [top, bottom, sides @ ..] =
             world.support::<{ SIDES + 2 }>(center, std::array::from_fn(direction));
@@ -34,7 +34,8 @@ impl BoundingCylinder {
         })
     }
 
-    /// As [`Bounds::support`](crate::math::Bounds::reach).
+    /// Evaluates the cylinder's support function, as [`Bounds::support`](crate::math::Bounds::support)
+    /// does a box's.
     pub fn support(&self, from: Vec3, direction: Vec3) -> f64 {
         (self.center - from).dot(direction)
             + self.half_height * direction.dot(self.axis).abs()

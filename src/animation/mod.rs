@@ -1,7 +1,7 @@
 //! What changes from frame to frame.
 //!
-//! An animated object is an instance whose box in the tree covers its whole journey. So going to
-//! a frame only sets numbers, and nothing is built again.
+//! An animated object is an instance whose box in the BVH covers its motion over all frames. So going
+//! to a frame only sets numbers, and nothing is rebuilt.
 
 mod bounding_cylinder;
 mod rotation;
@@ -20,20 +20,20 @@ use crate::math::{Affine, Matrix, Vec3};
 use crate::world::{Geometry, World};
 
 /// An object may grow from nothing, but its transform must have an inverse.
-const LEAST_SCALE: f64 = 1e-9;
+const MIN_SCALE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timeline {
-    /// They are numbered from 1.
+    /// Frames are numbered from 1 to this.
     pub frames: u32,
     pub fps: f64,
-    /// Whether the first frame follows the last.
+    /// In a loop, the first frame follows the last.
     pub looped: bool,
 }
 
 pub struct Animation {
     pub timeline: Timeline,
-    /// Of the camera about its `at`, over all frames.
+    /// The camera orbits its `at` this many times over all frames.
     pub turns: f64,
     pub camera: CameraKeys,
     pub lights: Vec<LightKeys>,
@@ -52,18 +52,18 @@ pub struct CameraKeys {
     pub focus: Option<Track<1>>,
 }
 
-/// What has no keys has one, with the light's own value.
+/// The tracks of one light. A property without keys has a constant track of the light's value.
 pub struct LightKeys {
     pub index: usize,
-    /// Of a lamp's middle.
+    /// This track moves the centre of a positional light.
     pub position: Track<3>,
-    /// A spot's `at`, or a directional light's `direction`.
+    /// This track is a spotlight's `at`, or a directional light's `direction`.
     pub aim: Track<3>,
     pub color: Track<3>,
     pub intensity: Track<1>,
 }
 
-/// The keys for the objects of one name.
+/// The tracks that animate the objects of one name.
 pub struct ObjectTracks {
     pub pivot: Vec3,
     pub scale: Option<Track<3>>,
@@ -73,14 +73,14 @@ pub struct ObjectTracks {
 }
 
 impl ObjectTracks {
-    fn pose(&self, frame: f64) -> Affine {
-        let scale = vector(&self.scale, frame)
-            .map_or(Vec3::splat(1.0), |scale| scale.map(|c| c.abs().max(LEAST_SCALE).copysign(c)));
+    fn transform_at(&self, frame: f64) -> Affine {
+        let scale = vector_at(&self.scale, frame)
+            .map_or(Vec3::splat(1.0), |scale| scale.map(|c| c.abs().max(MIN_SCALE).copysign(c)));
         let linear = self.rotate.as_ref().map_or(Matrix::IDENTITY, |rotate| rotate.at(frame))
             * Matrix::diagonal(scale);
         Affine {
             linear,
-            translation: vector(&self.translate, frame).unwrap_or(Vec3::ZERO)
+            translation: vector_at(&self.translate, frame).unwrap_or(Vec3::ZERO)
                 + (self.pivot - linear * self.pivot),
         }
     }
@@ -90,45 +90,47 @@ impl ObjectTracks {
 #[derive(Clone, Default)]
 pub struct AnimatedInstance {
     pub instance: usize,
-    /// From the outermost animated object in to its own.
+    /// The links run from the outermost animated ancestor in to the object itself.
     pub chain: Vec<TransformLink>,
-    /// The actor whose colour it has.
+    /// This indexes the object tracks that give the instance its colour.
     pub color_tracks: Option<usize>,
 }
 
-/// One animated object around a mover, or the mover's own.
+/// One animated transform of an instance: an ancestor's, or the object's.
 #[derive(Clone, Copy)]
 pub struct TransformLink {
-    /// What its parents add, back to the last link.
+    /// This is the static transform between the previous link and this one.
     pub fixed: Affine,
     pub tracks_index: usize,
 }
 
-fn vector(track: &Option<Track<3>>, frame: f64) -> Option<Vec3> {
+fn vector_at(track: &Option<Track<3>>, frame: f64) -> Option<Vec3> {
     track.as_ref().map(|track| track.at(frame).into())
 }
 
-/// A spline may swing below zero.
+/// Evaluates a colour track, clamped because a spline may overshoot below zero.
 fn color(track: &Track<3>, frame: f64) -> Color {
     Vec3::from(track.at(frame)).map(|channel| channel.max(0.0) as f32)
 }
 
 impl Animation {
-    fn placement(&self, mover: &AnimatedInstance, frame: f64) -> Affine {
-        mover.chain.iter().fold(Affine::IDENTITY, |outer, &TransformLink { fixed, tracks_index }| {
-            outer * fixed * self.object_tracks[tracks_index].pose(frame)
+    fn world_from_instance(&self, animated: &AnimatedInstance, frame: f64) -> Affine {
+        animated.chain.iter().fold(Affine::IDENTITY, |outer, &TransformLink { fixed, tracks_index }| {
+            outer * fixed * self.object_tracks[tracks_index].transform_at(frame)
         })
     }
 
-    /// Readies the movers' instances for every frame.
+    /// Gives each animated instance bounds that hold in every frame.
     pub fn bind(&self, geometry: &mut Geometry) {
-        for mover in &self.animated_instances {
-            let placements = (1..=self.timeline.frames).map(|frame| self.placement(mover, frame.into()));
-            geometry.set_motion_bounds(mover.instance, placements);
+        for animated in &self.animated_instances {
+            let transforms =
+                (1..=self.timeline.frames).map(|frame| self.world_from_instance(animated, frame.into()));
+            geometry.set_motion_bounds(animated.instance, transforms);
         }
     }
 
-    /// The result does not depend on which frame came before.
+    /// Sets the view, lights and world to `frame`. The result does not depend on which frame came
+    /// before.
     pub fn seek(&self, frame: u32, view: &mut View, lights: &mut [Light], world: &mut World) {
         let time = f64::from(frame);
         // The camera goes the other way, so that the scene seems to turn counter-clockwise.
@@ -140,13 +142,14 @@ impl Animation {
         for (material, track) in &self.materials {
             world.set_material_color(*material, color(track, time));
         }
-        for mover in &self.animated_instances {
-            let paint =
-                mover.color_tracks.and_then(|tracks_index| self.object_tracks[tracks_index].color.as_ref());
+        for animated in &self.animated_instances {
+            let color_track = animated
+                .color_tracks
+                .and_then(|tracks_index| self.object_tracks[tracks_index].color.as_ref());
             world.move_instance(
-                mover.instance,
-                &self.placement(mover, time),
-                paint.map(|track| color(track, time)),
+                animated.instance,
+                &self.world_from_instance(animated, time),
+                color_track.map(|track| color(track, time)),
             );
         }
     }
@@ -154,15 +157,16 @@ impl Animation {
 
 impl CameraKeys {
     fn apply(&self, frame: f64, view: &mut View) {
-        let number =
+        let positive_at =
             |track: &Option<Track<1>>| track.as_ref().map(|track| track.at(frame)[0].max(f64::MIN_POSITIVE));
-        (view.from, view.at) = (vector(&self.from, frame).or(view.from), vector(&self.at, frame).or(view.at));
-        view.up = vector(&self.up, frame).map_or(view.up, |up| up.try_normalize().unwrap_or(Vec3::Y));
+        (view.from, view.at) =
+            (vector_at(&self.from, frame).or(view.from), vector_at(&self.at, frame).or(view.at));
+        view.up = vector_at(&self.up, frame).map_or(view.up, |up| up.try_normalize().unwrap_or(Vec3::Y));
         view.aperture = self.aperture.as_ref().map_or(view.aperture, |track| track.at(frame)[0].max(0.0));
-        view.focus = number(&self.focus).or(view.focus);
-        if let Some(height) = number(&self.orthographic) {
+        view.focus = positive_at(&self.focus).or(view.focus);
+        if let Some(height) = positive_at(&self.orthographic) {
             view.projection = Projection::Orthographic { height };
-        } else if let Some(fov) = number(&self.fov) {
+        } else if let Some(fov) = positive_at(&self.fov) {
             view.projection = Projection::Perspective { fov: fov.min(179.9) };
         }
     }
@@ -174,9 +178,9 @@ impl LightKeys {
         let (position, aim) = (Vec3::from(self.position.at(frame)), Vec3::from(self.aim.at(frame)));
         match &mut light.source {
             LightKind::Directional { toward, .. } => *toward = -aim.try_normalize().unwrap_or(-Vec3::Y),
-            LightKind::PositionalLight(lamp) => {
-                lamp.position = position;
-                if let Some(cone) = &mut lamp.cone {
+            LightKind::PositionalLight(positional) => {
+                positional.position = position;
+                if let Some(cone) = &mut positional.cone {
                     cone.axis = (aim - position).try_normalize().unwrap_or(-Vec3::Y);
                 }
             }

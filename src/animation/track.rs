@@ -1,40 +1,40 @@
 //! A value of several numbers as a function of the frame.
 
-use super::spline::{Ends, Spline};
+use super::spline::{Interpolation, Spline};
 
-/// How a scene's keys are joined.
+/// How a scene's keys are interpolated.
 #[derive(Clone, Copy, Debug)]
 pub struct KeyTiming {
     pub smooth: bool,
-    /// The number of frames after which a loop repeats.
+    /// A looped animation repeats after this many frames.
     pub period: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Track<const N: usize> {
     splines: [Spline; N],
-    /// In a loop, frames before the first key are those after the last.
+    /// A loop's first key frame and period. Frames before the first key wrap to after the last.
     wrap: Option<(f64, f64)>,
 }
 
 impl<const N: usize> Track<N> {
-    /// `keys` ascend, and there is one. A loop returns to the first unless the last is a whole
-    /// period after it.
+    /// Builds a track from one or more `keys` in ascending order. A loop returns to the first unless
+    /// the last is a whole period after it.
     pub fn new(mut keys: Vec<(f64, [f64; N])>, KeyTiming { smooth, period }: KeyTiming) -> Self {
         let (first, last) = (keys[0], keys[keys.len() - 1]);
         keys.extend(
             period.filter(|period| last.0 < first.0 + period).map(|period| (first.0 + period, first.1)),
         );
-        let ends = match period {
-            _ if !smooth => Ends::Corners,
-            Some(_) => Ends::Periodic,
-            None => Ends::Natural,
+        let interpolation = match period {
+            _ if !smooth => Interpolation::Linear,
+            Some(_) => Interpolation::Periodic,
+            None => Interpolation::Natural,
         };
         let spline = |index: usize| {
             Spline::new(
                 keys.iter().map(|key| key.0).collect(),
                 keys.iter().map(|key| key.1[index]).collect(),
-                ends,
+                interpolation,
             )
         };
         Self { splines: std::array::from_fn(spline), wrap: period.map(|period| (first.0, period)) }

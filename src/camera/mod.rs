@@ -1,4 +1,4 @@
-//! Turns places in the image into rays.
+//! Generates camera rays from raster positions.
 
 mod placing;
 mod view;
@@ -15,21 +15,21 @@ pub struct Camera {
     up: Vec3,
     forward: Vec3,
     perspective: bool,
-    /// A pixel's side: at distance 1, or everywhere for an orthographic camera.
-    pixel: f64,
+    /// This is a pixel's side at distance 1, or at any distance for an orthographic camera.
+    pixel_size: f64,
     half_width: f64,
     half_height: f64,
     lens_radius: f64,
-    focus: f64,
+    focal_distance: f64,
 }
 
 impl Camera {
-    /// The ray through a place given in pixels from the top left corner.
+    /// Generates the pinhole ray through a raster position, given in pixels from the top left corner.
     #[inline(always)]
     pub fn ray<R: Real>(&self, x: R, y: R) -> Ray<R> {
-        let across = (x - x.constant(self.half_width)).times(self.pixel);
-        let above = (y.constant(self.half_height) - y).times(self.pixel);
-        let offset = self.right.broadcast(x) * across + self.up.broadcast(x) * above;
+        let screen_x = (x - x.constant(self.half_width)).times(self.pixel_size);
+        let screen_y = (y.constant(self.half_height) - y).times(self.pixel_size);
+        let offset = self.right.broadcast(x) * screen_x + self.up.broadcast(x) * screen_y;
         let (origin, forward) = (self.origin.broadcast(x), self.forward.broadcast(x));
         if self.perspective {
             Ray { origin, direction: (forward + offset).normalize() }
@@ -42,31 +42,33 @@ impl Camera {
         self.lens_radius > 0.0
     }
 
-    /// The ray from a point of the lens to where `ray` is in focus.
+    /// Returns the ray from the point of the thin lens that `u` samples to where `ray` meets the plane
+    /// of focus.
     #[inline(always)]
-    pub fn through_lens<R: Real>(&self, ray: &Ray<R>, pair: [R; 2]) -> Ray<R> {
-        let [x, y] = warp::concentric_disk(pair);
+    pub fn through_lens<R: Real>(&self, ray: &Ray<R>, u: [R; 2]) -> Ray<R> {
+        let [x, y] = warp::concentric_disk(u);
         let offset = (self.right.broadcast(x) * x + self.up.broadcast(x) * y) * x.constant(self.lens_radius);
-        let sharp = ray.direction * (x.constant(self.focus) / ray.direction.dot(self.forward.broadcast(x)));
-        Ray { origin: ray.origin + offset, direction: (sharp - offset).normalize() }
+        let to_focus =
+            ray.direction * (x.constant(self.focal_distance) / ray.direction.dot(self.forward.broadcast(x)));
+        Ray { origin: ray.origin + offset, direction: (to_focus - offset).normalize() }
     }
 
-    /// The middle of its lens or film.
+    /// Returns the centre of the lens, or of the film for an orthographic camera.
     pub fn origin(&self) -> Vec3 {
         self.origin
     }
 
-    /// How wide a pixel's beam is after `distance`.
+    /// Returns the width of a pixel's beam at `distance`.
     pub fn pixel_width(&self, distance: f64) -> f64 {
-        if self.perspective { self.pixel * distance } else { self.pixel }
+        if self.perspective { self.pixel_size * distance } else { self.pixel_size }
     }
 
-    /// Right, up and back.
+    /// Returns the unit vectors right, up and back.
     pub fn axes(&self) -> [Vec3; 3] {
         [self.right, self.up, -self.forward]
     }
 
-    /// The point that all rays leave, if there is one.
+    /// Returns the centre of projection, which an orthographic camera lacks.
     pub fn position(&self) -> Option<Vec3> {
         self.perspective.then_some(self.origin)
     }

@@ -3,17 +3,18 @@
 use super::{Camera, Projection, View};
 use crate::math::{Bounds, Matrix, Vec3, sin_cos_degrees};
 
-/// The room left around what is framed automatically.
+/// Automatic framing leaves room around the subject by this factor.
 const MARGIN: f64 = 1.12;
 
 impl Camera {
-    /// For a point and some vectors, `reach` gives the greatest product of each with an offset from
-    /// there to the subject. It is closer than `subject`'s bounds.
+    /// Places a camera. `support` is the subject's support function: given a point and some directions,
+    /// it returns the greatest product of each with an offset from the point to the subject. It frames
+    /// more tightly than the bounds `subject` do.
     pub fn new(
         view: &View,
         [width, height]: [u32; 2],
         subject: Bounds,
-        reach: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
+        support: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
     ) -> Self {
         let empty = !subject.is_finite() || subject.size() == Vec3::ZERO;
         let subject = if empty { Bounds::around(Vec3::ZERO, Vec3::splat(1.0)) } else { subject };
@@ -22,64 +23,72 @@ impl Camera {
             Some(from) => (at - from).try_normalize().unwrap_or(-Vec3::Z),
             None => -three_quarter_view(view.up),
         };
-        let right = right_of(forward, view.up);
-        let (perspective, span) = match view.projection {
+        let right = right_vector(forward, view.up);
+        let (perspective, screen_height) = match view.projection {
             Projection::Perspective { fov } => {
                 let (sin, cos) = sin_cos_degrees(0.5 * fov);
                 (true, 2.0 * sin / cos)
             }
             Projection::Orthographic { height } => (false, height),
         };
-        let aimed = Self {
+        let oriented = Self {
             origin: at,
             right,
             up: right.cross(forward).normalize(),
             forward,
             perspective,
-            pixel: span / f64::from(height),
+            pixel_size: screen_height / f64::from(height),
             half_width: 0.5 * f64::from(width),
             half_height: 0.5 * f64::from(height),
             lens_radius: 0.5 * view.aperture,
-            focus: 0.0,
+            focal_distance: 0.0,
         };
-        let reach = |sides: [Vec3; 5]| {
-            if empty { sides.map(|side| subject.support(at, side)) } else { reach(at, sides) }
+        let support = |sides: [Vec3; 5]| {
+            if empty { sides.map(|side| subject.support(at, side)) } else { support(at, sides) }
         };
-        let mut origin = view.from.unwrap_or_else(|| aimed.step_back(subject, reach, view.at.is_none()));
-        let Self { mut forward, mut up, .. } = aimed;
+        let mut origin =
+            view.from.unwrap_or_else(|| oriented.framing_position(subject, support, view.at.is_none()));
+        let Self { mut forward, mut up, .. } = oriented;
         if view.orbit != 0.0 {
-            let turn = Matrix::rotation(view.up, view.orbit);
-            (origin, forward, up) = (at + turn * (origin - at), turn * forward, turn * up);
+            let rotation = Matrix::rotation(view.up, view.orbit);
+            (origin, forward, up) = (at + rotation * (origin - at), rotation * forward, rotation * up);
         }
-        let focus = view.focus.unwrap_or((at - origin).length());
-        Self { origin, right: forward.cross(up), up, forward, focus, ..aimed }
+        let focal_distance = view.focus.unwrap_or((at - origin).length());
+        Self { origin, right: forward.cross(up), up, forward, focal_distance, ..oriented }
     }
 
-    /// Where to go from here to see all of the subject.
-    fn step_back(&self, subject: Bounds, reach: impl Fn([Vec3; 5]) -> [f64; 5], may_shift: bool) -> Vec3 {
-        let Self { origin, right, up, forward, perspective, pixel, half_width, half_height, .. } = *self;
-        // How far back each side of the view must be to clear the subject, and then its front.
-        let slope = if perspective { MARGIN / pixel } else { 0.0 };
-        let (across, above) = (right * (slope / half_width), up * (slope / half_height));
+    /// Returns the position, back along the view direction, from which all of the subject is in view.
+    fn framing_position(
+        &self,
+        subject: Bounds,
+        support: impl Fn([Vec3; 5]) -> [f64; 5],
+        may_shift: bool,
+    ) -> Vec3 {
+        let Self { origin, right, up, forward, perspective, pixel_size, half_width, half_height, .. } = *self;
+        // Find how far back each side plane of the frustum must be to clear the subject, and then the
+        // subject's front.
+        let slope = if perspective { MARGIN / pixel_size } else { 0.0 };
+        let (horizontal, vertical) = (right * (slope / half_width), up * (slope / half_height));
         let [a, b, c, d, front] =
-            reach([across, -across, above, -above, Vec3::ZERO].map(|side| side - forward));
-        let clear = front + subject.size().length() * if perspective { 0.05 } else { 2.0 };
+            support([horizontal, -horizontal, vertical, -vertical, Vec3::ZERO].map(|side| side - forward));
+        let min_distance = front + subject.size().length() * if perspective { 0.05 } else { 2.0 };
         if !(may_shift && perspective) {
-            return origin - forward * [a, b, c, d].into_iter().fold(clear, f64::max);
+            return origin - forward * [a, b, c, d].into_iter().fold(min_distance, f64::max);
         }
-        // It moves sideways until opposite sides need the same.
+        // The camera moves sideways until opposite planes need the same distance.
         let shift = (right * ((a - b) * half_width) + up * ((c - d) * half_height)) * (0.5 / slope);
-        origin + shift - forward * (0.5 * (a + b).max(c + d)).max(clear)
+        origin + shift - forward * (0.5 * (a + b).max(c + d)).max(min_distance)
     }
 }
 
-/// Looking along `up` picks another up.
-fn right_of(forward: Vec3, up: Vec3) -> Vec3 {
+/// Returns the camera's right vector, falling back on another up if it looks along `up`.
+fn right_vector(forward: Vec3, up: Vec3) -> Vec3 {
     let usable = |up: Vec3| Some(forward.cross(up)).filter(|right| right.length() > 1e-12);
     [up, Vec3::Z * forward.y.signum(), Vec3::Y].into_iter().find_map(usable).unwrap_or(Vec3::X).normalize()
 }
 
-/// From the front, to the right and above. The front is +Z, or −Y in a world whose up is Z.
+/// Returns the direction to a viewpoint in front, to the right and above. The front is +Z, or −Y in a
+/// world whose up is Z.
 fn three_quarter_view(up: Vec3) -> Vec3 {
     let right = up.cross(if up.z.abs() > 0.9 { -Vec3::Y } else { Vec3::Z }).normalize();
     (right * 0.52 + up * 0.42 + right.cross(up) * 0.75).normalize()

@@ -2,24 +2,25 @@
 
 use crate::math::Vec3;
 
-/// What is left out follows from the objects.
+/// A camera's parameters. Those that are `None` are derived from the scene's objects.
 #[derive(Clone, Copy, Debug)]
 pub struct View {
     pub from: Option<Vec3>,
     pub at: Option<Vec3>,
-    /// A unit vector.
+    /// The up direction is a unit vector.
     pub up: Vec3,
     pub projection: Projection,
-    /// The lens's diameter, and the distance that is sharp.
+    /// The aperture is the lens's diameter.
     pub aperture: f64,
+    /// Objects at this distance are in focus.
     pub focus: Option<f64>,
-    /// Degrees by which the camera has gone round `at`, about `up`.
+    /// The camera has orbited `at` by this many degrees, about `up`.
     pub orbit: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Projection {
-    /// Degrees from the top edge to the bottom edge.
+    /// The field of view is in degrees, from the top edge to the bottom edge.
     Perspective {
         fov: f64,
     },

@@ -22,26 +22,27 @@ impl Image {
         Self { width, height, layout, bytes }
     }
 
-    /// In pixels.
+    /// Returns the width in pixels.
     pub fn width(&self) -> u32 {
         self.width
     }
 
-    /// In pixels.
+    /// Returns the height in pixels.
     pub fn height(&self) -> u32 {
         self.height
     }
 
-    /// Red, green, blue and alpha. Row 0 is the top.
+    /// Returns a pixel's red, green, blue and alpha. Row 0 is the top.
     ///
     /// # Panics
-    /// If the pixel is outside the image.
+    ///
+    /// Panics if the pixel is outside the image.
     pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
         assert!(x < self.width && y < self.height, "pixel ({x}, {y}) is outside the image");
         self.levels(x, y).map(|level| (level + 0.5) as u8)
     }
 
-    /// A pixel in 8-bit sRGB levels with straight alpha, neither rounded nor clamped.
+    /// Returns a pixel in 8-bit sRGB levels with straight alpha, neither rounded nor clamped.
     pub(crate) fn levels(&self, x: u32, y: u32) -> [f64; 4] {
         let stored = self.stored(x, y);
         match self.layout.precision {
@@ -56,7 +57,8 @@ impl Image {
         }
     }
 
-    /// A pixel's numbers as they are kept. Without alpha, the last is that for opaque.
+    /// Returns a pixel's channels as they are stored. In a layout without alpha, the last is the value
+    /// for opaque.
     pub(crate) fn stored(&self, x: u32, y: u32) -> [f32; 4] {
         let size = self.layout.pixel_bytes();
         let pixel = &self.row(y)[x as usize * size..][..size];
@@ -71,7 +73,7 @@ impl Image {
         })
     }
 
-    /// Each pixel's place, in reading order.
+    /// Iterates over the coordinates of all pixels, in scanline order.
     pub(crate) fn places(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
         let width = self.width;
         (0..self.height).flat_map(move |y| (0..width).map(move |x| (x, y)))

@@ -8,12 +8,12 @@ use crate::color::{Color, SRGB, encode_srgb};
 /// How each channel is stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Precision {
-    /// sRGB, with straight alpha.
+    /// A channel is a byte of sRGB, with straight alpha.
     #[default]
     Eight,
-    /// As `Eight`, with the high byte first.
+    /// A channel is two bytes of sRGB, the high one first, with straight alpha.
     Sixteen,
-    /// Linear light, premultiplied by alpha as OpenEXR defines it.
+    /// A channel is a linear `f32`, premultiplied by alpha as OpenEXR defines it.
     Float,
 }
 
@@ -25,7 +25,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// 8-bit RGB.
+    /// This layout is 8-bit RGB without alpha.
     pub const PLAIN: Self = Self::opaque(Precision::Eight);
 
     pub const fn opaque(precision: Precision) -> Self {
@@ -44,7 +44,7 @@ impl Layout {
         self.channel_bytes() * (3 + usize::from(self.alpha))
     }
 
-    /// Stores one pixel with no curve. Whole numbers span 0 to 1.
+    /// Stores one pixel with no transfer curve. The range of an integer channel stands for 0 to 1.
     pub fn store(self, values: [f64; 4], pixel: &mut [u8]) {
         for (bytes, value) in pixel.chunks_exact_mut(self.channel_bytes()).zip(values) {
             match self.precision {

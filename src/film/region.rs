@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// A rectangle of pixels, from the top left.
+/// A rectangle of pixels, measured from the image's top left corner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Region {
     pub x: u32,
@@ -26,11 +26,12 @@ impl Region {
         u64::from(self.width) * u64::from(self.height)
     }
 
+    /// Tests whether the region lies within an image of the given size.
     pub fn fits(self, [width, height]: [u32; 2]) -> bool {
         self.x.saturating_add(self.width) <= width && self.y.saturating_add(self.height) <= height
     }
 
-    /// The least region that holds this one and a pixel.
+    /// Returns the smallest region that contains this one and a pixel.
     pub fn including(self, x: u32, y: u32) -> Self {
         let (left, top) = (self.x.min(x), self.y.min(y));
         let (right, bottom) = ((self.x + self.width).max(x + 1), (self.y + self.height).max(y + 1));
@@ -38,7 +39,7 @@ impl Region {
     }
 }
 
-/// As `--crop` takes it.
+/// Writes the region in the form that `--crop` takes.
 impl fmt::Display for Region {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "{},{},{},{}", self.x, self.y, self.width, self.height)

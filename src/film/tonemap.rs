@@ -1,6 +1,6 @@
 //! Fits bright light into what a screen can show.
 
-/// It applies to sRGB images. Floating-point ones stay linear.
+/// A tone-mapping curve. It applies to sRGB images; floating-point ones stay linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 pub enum Tonemap {
     /// Cuts each channel off at 1.
@@ -14,7 +14,8 @@ impl Tonemap {
     pub fn apply(self, linear: f32) -> f32 {
         match self {
             Self::Clamp => linear,
-            // Narkowicz's rational fit to the ACES curve, scaled to keep middle grey where it is.
+            // This is Narkowicz's rational fit to the ACES curve, scaled to keep middle grey where it
+            // is.
             Self::Filmic => {
                 let x = 0.723 * linear.min(1e3);
                 x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)

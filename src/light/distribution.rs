@@ -1,75 +1,77 @@
-//! Picks cells of a grid, each as often as its weight says.
+//! A piecewise-constant 2D distribution.
 
 use crate::rays::BLOCK;
 
 pub struct Distribution2D {
     width: usize,
-    /// Running shares of the weight: down the rows, and along each row. Each list begins with 0.
-    rows: Vec<f32>,
-    columns: Vec<f32>,
+    /// `marginal_cdf` runs down the rows, and `conditional_cdfs` holds a cdf along each row. Each
+    /// begins with 0.
+    marginal_cdf: Vec<f32>,
+    conditional_cdfs: Vec<f32>,
 }
 
 impl Distribution2D {
     pub fn new([width, height]: [usize; 2], weight: impl Fn(usize, usize) -> f64) -> Self {
-        let (mut rows, mut columns) = (Vec::new(), Vec::with_capacity((width + 1) * height));
-        let totals: Vec<f64> = (0..height)
-            .map(|y| push_running_shares(&mut columns, (0..width).map(|x| weight(x, y))))
-            .collect();
-        push_running_shares(&mut rows, totals.into_iter());
-        Self { width, rows, columns }
+        let (mut marginal_cdf, mut conditional_cdfs) = (Vec::new(), Vec::with_capacity((width + 1) * height));
+        let totals: Vec<f64> =
+            (0..height).map(|y| push_cdf(&mut conditional_cdfs, (0..width).map(|x| weight(x, y)))).collect();
+        push_cdf(&mut marginal_cdf, totals.into_iter());
+        Self { width, marginal_cdf, conditional_cdfs }
     }
 
-    /// The chance that [`Self::sample`] gives a place in this cell.
+    /// Returns the probability that [`Self::sample`] gives a point in this cell.
     #[inline(always)]
     pub fn probability(&self, x: usize, y: usize) -> f32 {
-        (self.rows[y + 1] - self.rows[y]) * (self.row(y)[x + 1] - self.row(y)[x])
+        (self.marginal_cdf[y + 1] - self.marginal_cdf[y])
+            * (self.conditional_cdf(y)[x + 1] - self.conditional_cdf(y)[x])
     }
 
-    /// Places, in cells from the top left, for pairs of even numbers in (0, 1).
+    /// Warps uniform samples of (0, 1)² to points, measured in cells from the top left.
     #[inline(always)]
     pub fn sample(&self, [u, v]: [[f32; BLOCK]; 2]) -> [[f32; BLOCK]; 2] {
-        let (rows, y) = invert(&self.rows, [0; BLOCK], self.rows.len() - 1, v);
-        [invert(&self.columns, rows.map(|row| row * (self.width + 1)), self.width, u).1, y]
+        let (rows, y) = invert_cdf(&self.marginal_cdf, [0; BLOCK], self.marginal_cdf.len() - 1, v);
+        [invert_cdf(&self.conditional_cdfs, rows.map(|row| row * (self.width + 1)), self.width, u).1, y]
     }
 
     #[inline(always)]
-    fn row(&self, y: usize) -> &[f32] {
-        &self.columns[y * (self.width + 1)..][..=self.width]
+    fn conditional_cdf(&self, y: usize) -> &[f32] {
+        &self.conditional_cdfs[y * (self.width + 1)..][..=self.width]
     }
 }
 
-/// From 0 to 1, evenly if all weights are 0. Returns their total.
-fn push_running_shares(shares: &mut Vec<f32>, weights: impl Iterator<Item = f64>) -> f64 {
+/// Appends the cdf of `weights`, which is uniform if all are 0, and returns their total.
+fn push_cdf(cdf: &mut Vec<f32>, weights: impl Iterator<Item = f64>) -> f64 {
     let mut sums = vec![0.0];
     weights.for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
     let (total, count) = (sums[sums.len() - 1], (sums.len() - 1) as f64);
-    let share = |(index, sum)| if total > 0.0 { sum / total } else { f64::from(index) / count } as f32;
-    shares.extend((0..).zip(sums).map(share));
+    let normalize = |(index, sum)| if total > 0.0 { sum / total } else { f64::from(index) / count } as f32;
+    cdf.extend((0..).zip(sums).map(normalize));
     total
 }
 
-/// For each lane, the one of `steps` from its start on in which its value falls, and that step
-/// plus how far into it. The searches go in step, so that they wait for memory together.
+/// Inverts, for each lane, the cdf of `count` cells that begins at its start. Returns the cell in which
+/// `u` falls, and that cell plus the fraction of the way through it. The binary searches advance
+/// together, so that their cache misses overlap.
 #[inline(always)]
-fn invert(
-    shares: &[f32],
+fn invert_cdf(
+    cdf: &[f32],
     starts: [usize; BLOCK],
-    mut steps: usize,
-    values: [f32; BLOCK],
+    mut count: usize,
+    u: [f32; BLOCK],
 ) -> ([usize; BLOCK], [f32; BLOCK]) {
-    let (mut found, mut places) = (starts, values);
-    while steps > 1 {
-        let half = steps / 2;
-        for (at, value) in found.iter_mut().zip(values) {
-            *at = std::hint::select_unpredictable(shares[*at + half] <= value, *at + half, *at);
+    let (mut found, mut positions) = (starts, u);
+    while count > 1 {
+        let half = count / 2;
+        for (index, u) in found.iter_mut().zip(u) {
+            *index = std::hint::select_unpredictable(cdf[*index + half] <= u, *index + half, *index);
         }
-        steps -= half;
+        count -= half;
     }
-    for ((at, start), place) in found.iter_mut().zip(starts).zip(&mut places) {
-        let into = (*place - shares[*at]) / (shares[*at + 1] - shares[*at]);
-        *at -= start;
-        // Rounding must not carry it into the next step, which may have no chance at all.
-        *place = (*at as u32 as f32 + into).min((*at as u32 as f32 + 1.0).next_down());
+    for ((index, start), position) in found.iter_mut().zip(starts).zip(&mut positions) {
+        let fraction = (*position - cdf[*index]) / (cdf[*index + 1] - cdf[*index]);
+        *index -= start;
+        // Rounding must not carry the position into the next cell, whose probability may be zero.
+        *position = (*index as u32 as f32 + fraction).min((*index as u32 as f32 + 1.0).next_down());
     }
-    (found, places)
+    (found, positions)
 }

@@ -1,4 +1,4 @@
-//! A ball of even fog.
+//! A homogeneous participating medium that fills a sphere.
 
 use super::{Light, LightKind, PositionalLight};
 use crate::color::Color;
@@ -7,63 +7,69 @@ use crate::math::{Interval, Quadratic, Ray, Real, Vec3, exp_neg};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fog {
-    /// The share of light that a unit of length takes out of a ray.
+    /// This is the extinction coefficient σt, per unit of length.
     pub density: f64,
-    /// The share of that which is scattered and not absorbed.
+    /// This is the single-scattering albedo σs / σt.
     pub color: Color,
-    /// Above 0 it scatters forward.
+    /// This is the Henyey-Greenstein g. Above 0 the fog scatters forward.
     pub anisotropy: f64,
-    /// Points at which each light is sampled along an eye ray.
+    /// Each light is sampled at this many points along a camera ray.
     pub steps: u32,
     pub center: Vec3,
     pub radius: f64,
 }
 
 impl Fog {
-    /// The stretch of a ray that is in the fog, from its origin to `far`.
+    /// Returns the interval of a ray, between its origin and `t_max`, that is in the fog.
     #[inline(always)]
-    pub fn span<R: Real>(&self, ray: &Ray<R>, far: R) -> Interval<R> {
-        let ball = Quadratic::of_sphere(
-            &Ray { origin: ray.origin - self.center.broadcast(far), ..*ray },
-            far.constant(self.radius),
+    pub fn span<R: Real>(&self, ray: &Ray<R>, t_max: R) -> Interval<R> {
+        let sphere = Quadratic::of_sphere(
+            &Ray { origin: ray.origin - self.center.broadcast(t_max), ..*ray },
+            t_max.constant(self.radius),
         );
-        ball.between(ball.roots()).intersect(Interval { enter: far.zero(), exit: far })
+        sphere.between(sphere.roots()).intersect(Interval { enter: t_max.zero(), exit: t_max })
     }
 
-    /// The share of light that passes along a ray as far as `far`.
+    /// Returns the transmittance along a ray from its origin to `t_max`.
     #[inline(always)]
-    pub fn transmittance<S: Simd>(&self, ray: &Ray<F64x8<S>>, far: F64x8<S>) -> F32x8<S> {
-        let span = self.span(ray, far);
-        self.through((span.exit - span.enter).max(far.zero()))
+    pub fn transmittance<S: Simd>(&self, ray: &Ray<F64x8<S>>, t_max: F64x8<S>) -> F32x8<S> {
+        let interval = self.span(ray, t_max);
+        self.through((interval.exit - interval.enter).max(t_max.zero()))
     }
 
-    /// The share of light that passes through `length` of it.
+    /// Returns the transmittance of `length` of fog.
     #[inline(always)]
     pub fn through<S: Simd>(&self, length: F64x8<S>) -> F32x8<S> {
         exp_neg(length.times(self.density).narrow())
     }
 
-    /// A distance in `span` at which to sample `light`, and 1 over its density.
+    /// Samples a distance t in `interval` at which to gather `light`, and returns it with 1 over its
+    /// pdf.
     ///
-    /// The density goes as 1 / (width + |t − peak|)². For a light with falloff that is within a
-    /// factor of 2 of its inverse square. For others it follows the fog's own fading.
+    /// The pdf is proportional to 1 / (width + |t − peak|)², whose cdf inverts without trigonometry.
+    /// For a light with falloff, `peak` is the ray's closest approach and `width` the distance there,
+    /// which comes within a factor of 2 of equiangular sampling. For other lights it approximates the
+    /// fog's transmittance.
     #[inline(always)]
-    pub fn step<R: Real>(&self, light: &Light, ray: &Ray<R>, span: Interval<R>, even: R) -> (R, R) {
+    pub fn step<R: Real>(&self, light: &Light, ray: &Ray<R>, interval: Interval<R>, u: R) -> (R, R) {
         let (peak, width) = match light.source {
             LightKind::PositionalLight(PositionalLight { position, falloff: true, .. }) => {
-                let offset = position.broadcast(even) - ray.origin;
-                let least = (span.exit - span.enter).times(1e-6)
-                    + even.constant(0.5 * light.bounds().size().max_component());
-                (offset.dot(ray.direction), offset.cross(ray.direction).length().max(least))
+                let offset = position.broadcast(u) - ray.origin;
+                let min_width = (interval.exit - interval.enter).times(1e-6)
+                    + u.constant(0.5 * light.bounds().size().max_component());
+                (offset.dot(ray.direction), offset.cross(ray.direction).length().max(min_width))
             }
-            _ => (span.enter, even.constant(2.0 / self.density).min((span.exit - span.enter).times(1e3))),
+            _ => (
+                interval.enter,
+                u.constant(2.0 / self.density).min((interval.exit - interval.enter).times(1e3)),
+            ),
         };
-        let (from, to) = (span.enter - peak, span.exit - peak);
-        let (low, high) = (from / (width + from.abs()), to / (width + to.abs()));
-        let share = low + (high - low) * even;
-        let along = width * share / (even.constant(1.0) - share.abs());
-        let reach = width + along.abs();
-        (peak + along, (high - low) * reach * reach / width)
+        let (from, to) = (interval.enter - peak, interval.exit - peak);
+        let (cdf_low, cdf_high) = (from / (width + from.abs()), to / (width + to.abs()));
+        let cdf = cdf_low + (cdf_high - cdf_low) * u;
+        let from_peak = width * cdf / (u.constant(1.0) - cdf.abs());
+        let denominator = width + from_peak.abs();
+        (peak + from_peak, (cdf_high - cdf_low) * denominator * denominator / width)
     }
 }
 
@@ -72,9 +78,9 @@ mod tests {
     use super::*;
     use crate::light::LightShape;
 
-    /// The mean of f over the density is the integral of f.
+    /// The mean of f over the pdf is the integral of f.
     #[test]
-    fn steps_have_the_stated_density() {
+    fn sampled_distances_match_their_pdf() {
         let fog = Fog {
             density: 0.7,
             color: Color::WHITE,

@@ -18,26 +18,28 @@ use crate::sampling::warp;
 #[derive(Clone, Copy, Debug)]
 pub struct Light {
     pub source: LightKind,
-    /// Colour times intensity.
+    /// This is the colour times the intensity.
     pub color: Color,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum LightKind {
     PositionalLight(PositionalLight),
-    /// `toward` is the unit vector to the light, and `height` that of its cap of the sky.
+    /// A distant light, given by the unit vector to it and by 1 − cos θmax of the cone that it
+    /// subtends.
     Directional {
         toward: Vec3,
         height: f64,
     },
 }
 
-/// A light with a place.
+/// A point, spot or area light at a finite position.
 #[derive(Clone, Copy, Debug)]
 pub struct PositionalLight {
     pub position: Vec3,
     pub body: LightShape,
     pub cone: Option<SpotCone>,
+    /// If this is set, the light falls off with the square of the distance.
     pub falloff: bool,
 }
 
@@ -47,115 +49,118 @@ pub enum LightShape {
     Ball {
         radius: f64,
     },
-    /// A parallelogram with these sides, centred on the lamp's position.
+    /// A parallelogram with these sides, centred on the light's position.
     Panel([Vec3; 2]),
 }
 
-/// A spot's cone.
+/// A spotlight's cone.
 #[derive(Clone, Copy, Debug)]
 pub struct SpotCone {
     pub axis: Vec3,
-    /// The cosines of the angles at which it is dark, and at full strength.
+    /// These are the cosines of the angles at which the light is dark, and at full strength.
     pub outer: f64,
     pub inner: f64,
 }
 
-/// A point of a light, as seen from elsewhere.
+/// A sampled point of a light, as seen from the point that it lights.
 pub struct IncidentLight<R> {
     pub direction: Vec3<R>,
     pub distance: R,
-    /// What falloff and the beam leave of the light's colour.
+    /// Distance falloff and the spot cone scale the light's colour by this factor.
     pub strength: R,
 }
 
 impl Light {
-    /// Whether its shadows are soft, so that [`Self::sample`] uses its numbers.
+    /// Tells whether the light casts soft shadows, so that [`Self::sample`] depends on its uniform
+    /// sample.
     #[inline(always)]
     pub fn is_soft(&self) -> bool {
         match &self.source {
-            LightKind::PositionalLight(lamp) => !matches!(lamp.body, LightShape::Point),
+            LightKind::PositionalLight(light) => !matches!(light.body, LightShape::Point),
             LightKind::Directional { height, .. } => *height > 0.0,
         }
     }
 
+    /// Samples the light as seen from `point`. A spherical light is sampled as the disk that faces the
+    /// point.
     #[inline(always)]
-    pub fn sample<R: Real>(&self, point: Vec3<R>, pair: [R; 2]) -> IncidentLight<R> {
+    pub fn sample<R: Real>(&self, point: Vec3<R>, u: [R; 2]) -> IncidentLight<R> {
         let one = point.x.constant(1.0);
-        let lamp = match &self.source {
-            LightKind::PositionalLight(lamp) => lamp,
+        let light = match &self.source {
+            LightKind::PositionalLight(light) => light,
             LightKind::Directional { toward, height } => {
                 let mut direction = toward.broadcast(one);
                 if *height > 0.0 {
                     direction = (warp::orthonormal_basis(direction).transpose()
-                        * warp::uniform_cone(pair, one.constant(*height)))
+                        * warp::uniform_cone(u, one.constant(*height)))
                     .normalize();
                 }
                 return IncidentLight { direction, distance: one.infinity(), strength: one };
             }
         };
-        let to_center = lamp.position.broadcast(one) - point;
-        let offset = match &lamp.body {
+        let to_center = light.position.broadcast(one) - point;
+        let offset = match &light.body {
             LightShape::Point => to_center,
             LightShape::Ball { radius } => {
-                let ([x, y], [across, up, _]) =
-                    (warp::concentric_disk(pair), warp::orthonormal_basis(to_center.normalize()).0);
-                to_center + (across * x + up * y) * one.constant(*radius)
+                let ([x, y], [tangent, bitangent, _]) =
+                    (warp::concentric_disk(u), warp::orthonormal_basis(to_center.normalize()).0);
+                to_center + (tangent * x + bitangent * y) * one.constant(*radius)
             }
-            LightShape::Panel([u, v]) => {
+            LightShape::Panel([edge_u, edge_v]) => {
                 to_center
-                    + u.broadcast(one) * (pair[0] - one.constant(0.5))
-                    + v.broadcast(one) * (pair[1] - one.constant(0.5))
+                    + edge_u.broadcast(one) * (u[0] - one.constant(0.5))
+                    + edge_v.broadcast(one) * (u[1] - one.constant(0.5))
             }
         };
         let distance = offset.length();
-        let inverse = distance.recip();
+        let inv_distance = distance.recip();
         let mut strength = one;
-        if lamp.falloff {
-            let blur = if let LightShape::Ball { radius } = lamp.body { radius } else { 0.0 };
-            let square = if blur > 0.0 {
-                to_center.dot(to_center).max(one.constant(blur * blur)).recip()
+        if light.falloff {
+            let min_distance = if let LightShape::Ball { radius } = light.body { radius } else { 0.0 };
+            let inverse_square = if min_distance > 0.0 {
+                to_center.dot(to_center).max(one.constant(min_distance * min_distance)).recip()
             } else {
-                inverse * inverse
+                inv_distance * inv_distance
             };
-            strength = square.min(one.constant(1e30));
+            strength = inverse_square.min(one.constant(1e30));
         }
-        if let Some(SpotCone { axis, outer, inner }) = &lamp.cone {
-            let inside = -to_center.normalize().dot(axis.broadcast(one)) - one.constant(*outer);
-            let ramp = (inside / one.constant(inner - outer)).max(one.zero()).min(one);
+        if let Some(SpotCone { axis, outer, inner }) = &light.cone {
+            let cos_margin = -to_center.normalize().dot(axis.broadcast(one)) - one.constant(*outer);
+            let ramp = (cos_margin / one.constant(inner - outer)).max(one.zero()).min(one);
             strength = strength * ramp * ramp * (one.constant(3.0) - ramp - ramp);
         }
-        IncidentLight { direction: offset * inverse, distance, strength }
+        IncidentLight { direction: offset * inv_distance, distance, strength }
     }
 
-    /// The stretch of a ray outside which the light is dark.
+    /// Returns the interval of a ray outside which the light is dark.
     #[inline(always)]
     pub fn lit_interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
-        let like = ray.origin.x;
+        let token = ray.origin.x;
         match self.source {
-            // A beam of 90 degrees or more is no cone to be inside of.
+            // A half angle of 90 degrees or more makes no convex cone to clip to.
             LightKind::PositionalLight(PositionalLight {
                 position,
                 cone: Some(SpotCone { axis, outer, .. }),
                 ..
             }) if outer > 1e-6 => {
-                let frame = warp::orthonormal_basis(axis).broadcast(like);
+                let frame = warp::orthonormal_basis(axis).broadcast(token);
                 let local = Ray {
-                    origin: frame * (ray.origin - position.broadcast(like)),
+                    origin: frame * (ray.origin - position.broadcast(token)),
                     direction: frame * ray.direction,
                 };
                 let side = Quadratic::of_cone(
                     &local,
-                    like.zero(),
-                    like.constant((1.0 - outer * outer).sqrt() / outer),
+                    token.zero(),
+                    token.constant((1.0 - outer * outer).sqrt() / outer),
                 );
                 side.nappe(local.direction.z.positive())
                     .intersect(Interval::of_half_space(-local.origin.z, -local.direction.z))
             }
-            _ => Interval { enter: -like.infinity(), exit: like.infinity() },
+            _ => Interval { enter: -token.infinity(), exit: token.infinity() },
         }
     }
 
-    /// Empty for a light infinitely far away.
+    /// Bounds the light's shape. The bounds are empty for a distant light.
     pub fn bounds(&self) -> Bounds {
         let LightKind::PositionalLight(PositionalLight { position, body, .. }) = self.source else {
             return Bounds::EMPTY;
@@ -163,11 +168,12 @@ impl Light {
         let half_size = match body {
             LightShape::Point => Vec3::ZERO,
             LightShape::Ball { radius } => Vec3::splat(radius),
-            LightShape::Panel([u, v]) => (u.abs() + v.abs()) * 0.5,
+            LightShape::Panel([edge_u, edge_v]) => (edge_u.abs() + edge_v.abs()) * 0.5,
         };
         Bounds::around(position, half_size)
     }
 
+    /// Summarizes the light for the [`LightTree`].
     pub fn light_bounds(&self) -> LightBounds {
         let power = f64::from(self.color.max_channel());
         match self.source {
@@ -184,7 +190,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_spots_span_holds_exactly_the_lit_points() {
+    fn a_spots_interval_holds_exactly_the_lit_points() {
         let (mut rng, axis) = (fastrand::Rng::with_seed(1), Vec3::new(0.0, -0.6, 0.8));
         let cone = Some(SpotCone { axis, outer: 0.9, inner: 0.9 });
         let light = Light {
@@ -197,18 +203,19 @@ mod tests {
             color: Color::WHITE,
         };
         let mut vector = || Vec3::new(rng.f64(), rng.f64(), rng.f64()) * 4.0 - Vec3::splat(2.0);
-        // From inside, outside and the mirror nappe; along the axis, against it and across.
+        // Rays start inside, outside and in the mirror nappe, and run along the axis, against it and
+        // across.
         for index in 0..3000 {
             let origin = [vector(), Vec3::X + axis, Vec3::X - axis][index % 3];
             let ray = Ray {
                 origin,
                 direction: [vector().normalize(), axis, -axis, vector().normalize()][index % 4],
             };
-            let span = light.lit_interval(&ray);
+            let interval = light.lit_interval(&ray);
             for t in (0..40).map(|step| 0.17 * f64::from(step)) {
                 assert_eq!(
                     light.sample(ray.at(t), [0.5; 2]).strength > 0.0,
-                    span.contains(t),
+                    interval.contains(t),
                     "{ray:?} at {t}"
                 );
             }

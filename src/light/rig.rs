@@ -5,8 +5,8 @@ use crate::camera::Camera;
 use crate::color::Color;
 
 impl Light {
-    /// A key from above and to the left, a weak fill from the right,
-    /// and a light at the camera, which also reaches into closed rooms.
+    /// Returns a key light from above and to the left, a weak fill from the right, and a light at the
+    /// camera, which also lights closed rooms.
     pub fn default_rig(camera: &Camera) -> Vec<Self> {
         let [right, up, back] = camera.axes();
         let from = |x: f64, y: f64, z: f64| LightKind::Directional {

@@ -1,12 +1,21 @@
-//! Picks one of many lights, by how much each is likely to give a point.
+//! Samples one of many lights in proportion to an estimate of its contribution at a point.
+//!
+//! The lights are split at the median of their longest axis into a balanced binary tree. Each node sums
+//! its lights' power, and its importance at a point is the power without falloff plus the rest over the
+//! squared distance to its centre. Sampling descends from the root, choosing each child in proportion
+//! to its importance and remapping the one uniform sample for the next level. A light's probability is
+//! the product of those choices. Both queries share the descent, so they agree exactly, as multiple
+//! importance sampling needs.
+//!
+//! Nodes are stored depth first, and a subtree of n lights has 2n − 1 of them, so no links are kept.
 
 use crate::math::{Bounds, Vec3};
 
-/// One light, or several taken together.
+/// The position and power of one light, or of several taken together.
 #[derive(Clone, Copy)]
 pub struct LightBounds {
     pub bounds: Bounds,
-    /// The power that falls off with the square of the distance, and the power that does not.
+    /// These are the power that falls off with the square of the distance, and the power that does not.
     pub fading: f64,
     pub steady: f64,
 }
@@ -14,34 +23,35 @@ pub struct LightBounds {
 #[derive(Clone, Copy)]
 struct Node {
     center: Vec3,
-    /// Closer than this squared distance, which of its lights is near cannot be told.
-    blur: f64,
-    fading: f64,
-    steady: f64,
+    /// Squared distances are clamped to this, since inside the node its centre does not tell which
+    /// lights are near.
+    radius_squared: f64,
+    falloff_power: f64,
+    constant_power: f64,
 }
 
 impl Node {
     #[inline(always)]
-    fn worth(&self, point: Vec3) -> f64 {
+    fn importance(&self, point: Vec3) -> f64 {
         let offset = point - self.center;
-        self.steady + self.fading / offset.dot(offset).max(self.blur)
+        self.constant_power + self.falloff_power / offset.dot(offset).max(self.radius_squared)
     }
 }
 
 pub struct SampledLight {
     pub light: usize,
     pub probability: f64,
-    /// What is left of the even number that picked it, even again.
+    /// This is the uniform sample that picked the light, remapped to be uniform again.
     pub rest: f64,
 }
 
-/// A balanced binary tree. Each node is followed by its first half, then its second.
+/// A balanced binary tree of lights. Each node is followed by its first subtree, then its second.
 #[derive(Default)]
 pub struct LightTree {
     nodes: Vec<Node>,
-    /// The lights from the first leaf to the last, and each light's place in that order.
+    /// `order` lists the lights from the first leaf to the last, and `leaf_of_light` is its inverse.
     order: Vec<u32>,
-    places: Vec<u32>,
+    leaf_of_light: Vec<u32>,
 }
 
 impl LightTree {
@@ -51,40 +61,42 @@ impl LightTree {
         if !lights.is_empty() {
             build(lights, &mut order, &mut nodes);
         }
-        let mut places = vec![0; lights.len()];
-        (0..).zip(&order).for_each(|(place, &light)| places[light as usize] = place);
-        Self { nodes, order, places }
+        let mut leaf_of_light = vec![0; lights.len()];
+        (0..).zip(&order).for_each(|(leaf, &light)| leaf_of_light[light as usize] = leaf);
+        Self { nodes, order, leaf_of_light }
     }
 
-    /// By the even number `choice`. There must be a light.
+    /// Picks a light for `point` with the uniform sample `u`. The tree must not be empty.
     #[inline(always)]
-    pub fn sample(&self, point: Vec3, mut choice: f64) -> SampledLight {
-        let (place, probability) = self.descend(point, |first, _| {
-            let second = choice >= first;
-            choice = if second { (choice - first) / (1.0 - first) } else { choice / first };
-            second
+    pub fn sample(&self, point: Vec3, mut u: f64) -> SampledLight {
+        let (leaf, probability) = self.descend(point, |p_first, _| {
+            let take_second = u >= p_first;
+            u = if take_second { (u - p_first) / (1.0 - p_first) } else { u / p_first };
+            take_second
         });
-        SampledLight { light: self.order[place] as usize, probability, rest: choice }
+        SampledLight { light: self.order[leaf] as usize, probability, rest: u }
     }
 
-    /// Of picking `light`.
+    /// Returns the probability that [`Self::sample`] picks `light` for `point`.
     #[inline(always)]
     pub fn probability(&self, point: Vec3, light: usize) -> f64 {
-        self.descend(point, |_, middle| self.places[light] as usize >= middle).1
+        self.descend(point, |_, middle| self.leaf_of_light[light] as usize >= middle).1
     }
 
-    /// `second` is given the first half's chance and the place where it ends, and says which to take.
+    /// Descends to a leaf, and returns it with its probability. At each node `take_second` is given the
+    /// first child's probability and the second child's first leaf.
     #[inline(always)]
-    fn descend(&self, point: Vec3, mut second: impl FnMut(f64, usize) -> bool) -> (usize, f64) {
+    fn descend(&self, point: Vec3, mut take_second: impl FnMut(f64, usize) -> bool) -> (usize, f64) {
         let (mut node, mut start, mut count, mut probability) = (0, 0, self.order.len(), 1.0);
         while count > 1 {
             let half = count / 2;
-            let (a, b) = (self.nodes[node + 1].worth(point), self.nodes[node + 2 * half].worth(point));
-            let first = if (a + b).is_normal() { a / (a + b) } else { 0.5 };
+            let (a, b) =
+                (self.nodes[node + 1].importance(point), self.nodes[node + 2 * half].importance(point));
+            let p_first = if (a + b).is_normal() { a / (a + b) } else { 0.5 };
             (node, start, count, probability) = std::hint::select_unpredictable(
-                second(first, start + half),
-                (node + 2 * half, start + half, count - half, probability * (1.0 - first)),
-                (node + 1, start, half, probability * first),
+                take_second(p_first, start + half),
+                (node + 2 * half, start + half, count - half, probability * (1.0 - p_first)),
+                (node + 1, start, half, probability * p_first),
             );
         }
         (start, probability)
@@ -95,18 +107,18 @@ fn build(lights: &[LightBounds], order: &mut [u32], nodes: &mut Vec<Node>) {
     let members = || order.iter().map(|&light| &lights[light as usize]);
     let bounds = members().fold(Bounds::EMPTY, |bounds, light| bounds.union(light.bounds));
     let bounds = if bounds.is_empty() { Bounds::around(Vec3::ZERO, Vec3::ZERO) } else { bounds };
-    let (fading, steady) =
+    let (falloff_power, constant_power) =
         members().fold((0.0, 0.0), |sum, light| (sum.0 + light.fading, sum.1 + light.steady));
     nodes.push(Node {
         center: bounds.center(),
-        blur: (0.25 * bounds.size().dot(bounds.size())).max(1e-200),
-        fading,
-        steady,
+        radius_squared: (0.25 * bounds.size().dot(bounds.size())).max(1e-200),
+        falloff_power,
+        constant_power,
     });
     if order.len() > 1 {
         let (axis, half) = (bounds.size().max_axis(), order.len() / 2);
-        let place = |light: &u32| lights[*light as usize].bounds.min[axis];
-        order.select_nth_unstable_by(half, |a, b| place(a).total_cmp(&place(b)).then(a.cmp(b)));
+        let coordinate = |light: &u32| lights[*light as usize].bounds.min[axis];
+        order.select_nth_unstable_by(half, |a, b| coordinate(a).total_cmp(&coordinate(b)).then(a.cmp(b)));
         let (first, second) = order.split_at_mut(half);
         build(lights, first, nodes);
         build(lights, second, nodes);
@@ -118,7 +130,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn lights_are_picked_with_their_stated_chance_and_near_ones_most() {
+    fn lights_are_picked_with_their_stated_probability_and_near_ones_most() {
         let light = |index: u32| LightBounds {
             bounds: Bounds::around(Vec3::X * f64::from(index * 7 % 37), Vec3::ZERO),
             fading: 1.0,
@@ -126,15 +138,14 @@ mod tests {
         };
         let (tree, point) =
             (LightTree::new(&(0..37).map(light).collect::<Vec<_>>()), Vec3::new(7.0, 0.5, 0.0));
-        let mut shares = [0.0; 37];
+        let mut frequencies = [0.0; 37];
         for step in 0..100_000 {
             let SampledLight { light, probability, rest } = tree.sample(point, (f64::from(step) + 0.5) / 1e5);
             assert!(probability == tree.probability(point, light) && (0.0..=1.0).contains(&rest));
-            shares[light] += 1e-5;
+            frequencies[light] += 1e-5;
         }
-        assert!((0..37).all(
-            |light| shares[light] > 0.0 && (shares[light] - tree.probability(point, light)).abs() < 2e-5
-        ));
-        assert!(shares[1] > 0.25);
+        assert!((0..37).all(|light| frequencies[light] > 0.0
+            && (frequencies[light] - tree.probability(point, light)).abs() < 2e-5));
+        assert!(frequencies[1] > 0.25);
     }
 }

@@ -55,7 +55,7 @@ pub struct Material {
     pub name: Box<str>,
     pub model: MaterialModel,
     pub color: Color,
-    /// In place of `color`.
+    /// A texture takes the place of `color`.
     pub texture: Option<Box<Texture>>,
     pub bump: Option<Box<Bump>>,
 }
@@ -65,7 +65,7 @@ impl Material {
         Self { name: name.into(), model, color: model.default_color(), texture: None, bump: None }
     }
 
-    /// The ones that every scene has. The first is the default.
+    /// Returns the materials that every scene has. The first is the default.
     pub fn built_in() -> Vec<Self> {
         vec![
             Self::plain("plastic", MaterialModel::Plastic { roughness: MaterialModel::PLASTIC_ROUGHNESS }),
@@ -79,7 +79,7 @@ impl Material {
         ]
     }
 
-    /// Whether shadow rays pass through it.
+    /// Tells whether shadow rays pass through the material.
     #[inline(always)]
     pub fn is_transmissive(&self) -> bool {
         match self.model {
@@ -97,13 +97,14 @@ impl Material {
         self.texture.is_some() || self.bump.is_some()
     }
 
-    /// The share of light that a shadow ray keeps in crossing a surface whose colour is `color()`.
+    /// Returns the fraction of light that a shadow ray keeps in crossing a surface whose colour is
+    /// `color()`.
     #[inline(always)]
     pub fn transmittance(&self, color: impl FnOnce() -> Color) -> Color {
         match self.model {
             MaterialModel::Phong(phong) => Color::splat(phong.transmit),
             MaterialModel::Glass { ior, .. } => {
-                // What Fresnel lets through head on.
+                // This is the Fresnel transmittance at normal incidence.
                 color() * (4.0 * ior / ((ior + 1.0) * (ior + 1.0)))
             }
             MaterialModel::Plastic { .. } | MaterialModel::Metal { .. } | MaterialModel::Emissive { .. } => {

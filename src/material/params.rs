@@ -4,7 +4,7 @@ use super::{MaterialModel, Phong, microfacet};
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Real, pow};
 
-/// The first six are the terms of the classic shading model.
+/// A material's parameters. The first six are the terms of the Phong model.
 #[derive(Clone, Copy, Default)]
 pub struct MaterialParams<T = f32> {
     pub diffuse: T,
@@ -14,9 +14,9 @@ pub struct MaterialParams<T = f32> {
     pub transmit: T,
     pub ior: T,
     pub emit: T,
-    /// Of the distribution of facets.
+    /// This is the GGX alpha, which is 0 for a smooth surface.
     pub alpha: T,
-    /// 1 for that kind of material, else 0. Phong is none of them.
+    /// Each of these is 1 for that kind of material, and otherwise 0. Phong is none of them.
     pub plastic: T,
     pub metal: T,
     pub glass: T,
@@ -24,11 +24,11 @@ pub struct MaterialParams<T = f32> {
 
 impl From<MaterialModel> for MaterialParams {
     fn from(model: MaterialModel) -> Self {
-        // A highlight as wide as the facets would give, but never too small to show.
-        let rough = |roughness: f32| {
-            let lobe = (roughness * roughness).max(0.02);
+        // The Phong highlight is as wide as the microfacet lobe, but never too small to show.
+        let with_roughness = |roughness: f32| {
+            let highlight_alpha = (roughness * roughness).max(0.02);
             Self {
-                shininess: (0.5 / (lobe * lobe)).max(1.0),
+                shininess: (0.5 / (highlight_alpha * highlight_alpha)).max(1.0),
                 alpha: microfacet::alpha(roughness),
                 ior: 1.0,
                 ..Self::default()
@@ -38,9 +38,12 @@ impl From<MaterialModel> for MaterialParams {
             MaterialModel::Phong(Phong { diffuse, specular, shininess, reflect, transmit, ior }) => {
                 Self { diffuse, specular, shininess, reflect, transmit, ior, ..Self::default() }
             }
-            MaterialModel::Plastic { roughness } => {
-                Self { diffuse: 1.0, specular: 0.6 * (1.0 - roughness), plastic: 1.0, ..rough(roughness) }
-            }
+            MaterialModel::Plastic { roughness } => Self {
+                diffuse: 1.0,
+                specular: 0.6 * (1.0 - roughness),
+                plastic: 1.0,
+                ..with_roughness(roughness)
+            },
             MaterialModel::Metal { roughness } => {
                 // Without bounced light, a metal with nothing bright to mirror would be black.
                 let diffuse = (1.4 * roughness).min(0.4 + 0.5 * roughness);
@@ -49,7 +52,7 @@ impl From<MaterialModel> for MaterialParams {
                     specular: 1.0 - 0.7 * roughness,
                     reflect: 1.0 - diffuse,
                     metal: 1.0,
-                    ..rough(roughness)
+                    ..with_roughness(roughness)
                 }
             }
             MaterialModel::Glass { ior, roughness } => {
@@ -59,22 +62,23 @@ impl From<MaterialModel> for MaterialParams {
                     transmit: 1.0,
                     ior,
                     glass: 1.0,
-                    ..rough(if ior == 1.0 { 0.0 } else { roughness })
+                    ..with_roughness(if ior == 1.0 { 0.0 } else { roughness })
                 }
             }
-            MaterialModel::Emissive { intensity } => Self { emit: intensity, ..rough(0.0) },
+            MaterialModel::Emissive { intensity } => Self { emit: intensity, ..with_roughness(0.0) },
         }
     }
 }
 
-/// A [`MaterialParams`] in which each field is `$value`, where `$pick` gets that field from another.
+/// Builds a [`MaterialParams`] in which each field is `$value`, where `$get` reads that field from
+/// another.
 macro_rules! fields {
-    (|$pick:ident| $value:expr) => {
-        fields!(@each $pick, $value, diffuse specular shininess reflect transmit ior emit alpha plastic metal glass)
+    (|$get:ident| $value:expr) => {
+        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emit alpha plastic metal glass)
     };
-    (@each $pick:ident, $value:expr, $($field:ident)*) => {
+    (@each $get:ident, $value:expr, $($field:ident)*) => {
         MaterialParams { $($field: {
-            let $pick = |params: &MaterialParams| params.$field;
+            let $get = |params: &MaterialParams| params.$field;
             $value
         },)* }
     };
@@ -83,10 +87,10 @@ macro_rules! fields {
 impl MaterialParams {
     #[cfg(test)]
     pub fn widen(&self) -> MaterialParams<f64> {
-        fields!(|pick| pick(self).into())
+        fields!(|get| get(self).into())
     }
 
-    /// Whether its reflection or refraction is blurred.
+    /// Tells whether the material's reflection or refraction is glossy.
     pub fn blurs(&self) -> bool {
         self.alpha > 0.0 && self.reflect + self.transmit > 0.0
     }
@@ -98,18 +102,15 @@ impl<S: Simd> MaterialParams<F32x8<S>> {
         let at = |lane: usize| &table[materials[lane] as usize];
         if *materials == [materials[0]; 8] {
             let all = at(0);
-            return fields!(|pick| F32x8::splat(simd, pick(all)));
+            return fields!(|get| F32x8::splat(simd, get(all)));
         }
         let [a, b, c, d, e, f, g, h] = [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)];
-        fields!(|pick| F32x8::load(
-            simd,
-            &[pick(a), pick(b), pick(c), pick(d), pick(e), pick(f), pick(g), pick(h)]
-        ))
+        fields!(|get| F32x8::load(simd, &[get(a), get(b), get(c), get(d), get(e), get(f), get(g), get(h)]))
     }
 }
 
-/// The strength of Phong's highlight, for the cosine between the mirrored ray and the light.
+/// Evaluates Phong's highlight, where θ is the angle between the reflected ray and the light.
 #[inline(always)]
-pub fn highlight<S: Simd>(cosine: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
-    pow(cosine, shininess).masked(cosine.positive())
+pub fn highlight<S: Simd>(cos_theta: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
+    pow(cos_theta, shininess).masked(cos_theta.positive())
 }

@@ -1,10 +1,10 @@
-//! Linear and affine maps.
+//! Linear and affine transforms.
 
 use std::ops::Mul;
 
 use super::{Real, Vec3};
 
-/// A 3×3 matrix, by rows.
+/// A 3×3 matrix, stored by rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Matrix<R = f64>(pub [Vec3<R>; 3]);
 
@@ -34,32 +34,33 @@ impl Mul for Matrix {
 impl Matrix {
     pub const IDENTITY: Self = Self(Vec3::AXES);
 
-    /// This matrix in every lane of `like`'s type.
+    /// Copies this matrix into every lane. `token` only supplies the SIMD type.
     #[inline(always)]
-    pub fn broadcast<R: Real>(self, like: R) -> Matrix<R> {
-        Matrix([self.0[0].broadcast(like), self.0[1].broadcast(like), self.0[2].broadcast(like)])
+    pub fn broadcast<R: Real>(self, token: R) -> Matrix<R> {
+        Matrix([self.0[0].broadcast(token), self.0[1].broadcast(token), self.0[2].broadcast(token)])
     }
 
     pub fn diagonal(entries: Vec3) -> Self {
         Self(Vec3::AXES.map(|axis| axis.component_mul(entries)))
     }
 
-    /// Counter-clockwise seen from the tip of the unit vector `axis`.
+    /// Makes a rotation that is counter-clockwise when seen from the tip of the unit vector `axis`.
     pub fn rotation(axis: Vec3, degrees: f64) -> Self {
         let (sin, cos) = sin_cos_degrees(degrees);
-        let turn = |v: Vec3| {
-            let along = axis * axis.dot(v);
-            along + (v - along) * cos + axis.cross(v) * sin
+        let rotate = |v: Vec3| {
+            let parallel = axis * axis.dot(v);
+            parallel + (v - parallel) * cos + axis.cross(v) * sin
         };
-        Self(Vec3::AXES.map(turn)).transpose()
+        Self(Vec3::AXES.map(rotate)).transpose()
     }
 
-    /// The rotation that takes Z to the unit vector `w`, and X as near to X as it can (to Y where
-    /// `w` is along X). Every angle in a (u, v) map is measured in this frame.
+    /// Makes the rotation that takes Z to the unit vector `w`, and X as near to X as it can (to Y where
+    /// `w` is along X). Every angle in a (u, v) mapping is measured in this frame.
     pub fn frame_from_z(w: Vec3) -> Self {
-        // X minus its part along w, in a form that does not cancel when the two nearly agree.
+        // This is X minus its projection on w, in a form that does not cancel when the two nearly
+        // agree.
         let e1 = match Vec3::new(0.0, w.y, w.z).try_normalize() {
-            Some(across) => Vec3::X * across.dot(w) - across * w.x,
+            Some(yz_direction) => Vec3::X * yz_direction.dot(w) - yz_direction * w.x,
             None => Vec3::Y,
         };
         Self([e1, w.cross(e1), w]).transpose()
@@ -74,7 +75,7 @@ impl Matrix {
         Self([b.cross(c), c.cross(a), a.cross(b)]).transpose()
     }
 
-    /// Not finite where the matrix is singular.
+    /// Returns the inverse, which is not finite if the matrix is singular.
     pub fn inverse(self) -> Self {
         let determinant = self.determinant();
         Self(self.adjugate().0.map(|row| row.map(|entry| entry / determinant)))
@@ -84,21 +85,24 @@ impl Matrix {
         self.0.iter().all(|row| row.is_finite())
     }
 
-    /// Whether space is flattened, to within rounding.
+    /// Tests whether the matrix flattens space, to within rounding.
     pub fn is_singular(self) -> bool {
-        let flat = |matrix: Self| {
+        let has_dependent_rows = |matrix: Self| {
             let rows = matrix.0.map(|row| row.try_normalize().unwrap_or(Vec3::ZERO));
             Self(rows).determinant().abs() <= 8.0 * f64::EPSILON
         };
-        (flat(self) && flat(self.transpose())) || !self.inverse().is_finite()
+        (has_dependent_rows(self) && has_dependent_rows(self.transpose())) || !self.inverse().is_finite()
     }
 
-    /// The factor by which all lengths grow, if there is one.
+    /// Returns the factor by which all lengths are scaled, if it is the same in every direction.
     pub fn uniform_scale(self) -> Option<f64> {
         let [a, b, c] = self.0;
-        let square = a.dot(a);
-        let departures = [b.dot(b) - square, c.dot(c) - square, a.dot(b), b.dot(c), c.dot(a)];
-        departures.iter().all(|d| d.abs() <= 64.0 * f64::EPSILON * square).then(|| square.sqrt())
+        let scale_squared = a.dot(a);
+        let deviations = [b.dot(b) - scale_squared, c.dot(c) - scale_squared, a.dot(b), b.dot(c), c.dot(a)];
+        deviations
+            .iter()
+            .all(|d| d.abs() <= 64.0 * f64::EPSILON * scale_squared)
+            .then(|| scale_squared.sqrt())
     }
 }
 
@@ -132,13 +136,14 @@ impl Affine {
 
 impl Mul for Affine {
     type Output = Self;
-    /// `other` first, then `self`.
+    /// Composes two transforms: `other` applies first, then `self`.
     fn mul(self, other: Self) -> Self {
         Self { linear: self.linear * other.linear, translation: self.point(other.translation) }
     }
 }
 
-/// Exact at multiples of 90°, so that a quarter turn leaves faces square to the axes.
+/// Returns the sine and cosine, exactly at multiples of 90°, so that a quarter turn leaves faces
+/// aligned with the axes.
 pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     let degrees = degrees % 360.0;
     let quarters = (degrees / 90.0).round();

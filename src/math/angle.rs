@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 use super::Real;
 use super::real::horner;
 
-/// The angle of (x, y) from +x toward +y.
+/// Returns the angle of (x, y) from +x toward +y. Unlike the usual `atan2`, it takes x first.
 #[inline(always)]
 pub fn atan2_turns<R: Real>(x: R, y: R) -> R {
     let (low, high) = (x.abs().min(y.abs()), x.abs().max(y.abs()));
@@ -20,7 +20,7 @@ pub fn atan2_turns<R: Real>(x: R, y: R) -> R {
     R::select(x.negative(), x.constant(0.5) - turns, turns).copysign(y)
 }
 
-/// The point of the unit circle at an angle.
+/// Returns the cosine and sine of an angle.
 #[inline(always)]
 pub fn cos_sin_turns<R: Real>(turns: R) -> [R; 2] {
     // The series serve a quarter of the angle, which is then doubled twice.
@@ -28,11 +28,11 @@ pub fn cos_sin_turns<R: Real>(turns: R) -> [R; 2] {
     let square = quarter * quarter;
     let y = quarter * horner(square, [1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0]);
     let x = horner(square, [1.0 / 40_320.0, -1.0 / 720.0, 1.0 / 24.0, -0.5, 1.0]);
-    doubled(doubled([x, y]))
+    double_angle(double_angle([x, y]))
 }
 
 #[inline(always)]
-fn doubled<R: Real>([x, y]: [R; 2]) -> [R; 2] {
+fn double_angle<R: Real>([x, y]: [R; 2]) -> [R; 2] {
     [(x - y) * (x + y), (x + x) * y]
 }
 

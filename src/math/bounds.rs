@@ -21,15 +21,16 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
     }
 
-    /// Of the circle of `radius` about the Z axis at `height`, moved by `map`.
-    pub fn of_circle(map: &Affine, height: f64, radius: f64) -> Self {
-        let half_size = Vec3::from(map.linear.0).map(|row| radius * (row.x * row.x + row.y * row.y).sqrt());
-        Self::around(map.point(Vec3::Z * height), half_size)
+    /// Bounds the transformed circle of `radius` about the Z axis at `height`.
+    pub fn of_circle(transform: &Affine, height: f64, radius: f64) -> Self {
+        let half_size =
+            Vec3::from(transform.linear.0).map(|row| radius * (row.x * row.x + row.y * row.y).sqrt());
+        Self::around(transform.point(Vec3::Z * height), half_size)
     }
 
-    /// Of the ball of `radius` about `center`, moved by `map`.
-    pub fn of_sphere(map: &Affine, center: Vec3, radius: f64) -> Self {
-        Self::around(map.point(center), Vec3::from(map.linear.0).map(|row| radius * row.length()))
+    /// Bounds the transformed sphere of `radius` about `center`.
+    pub fn of_sphere(transform: &Affine, center: Vec3, radius: f64) -> Self {
+        Self::around(transform.point(center), Vec3::from(transform.linear.0).map(|row| radius * row.length()))
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -65,22 +66,25 @@ impl Bounds {
         self.min.abs().max(self.max.abs()).max_component()
     }
 
-    /// The greatest product of `direction` with an offset from `from` into the box.
+    /// Evaluates the support function: the maximum of (p − `from`) · `direction` over the box's points
+    /// p.
     pub fn support(self, from: Vec3, direction: Vec3) -> f64 {
         (self.center() - from).dot(direction) + 0.5 * self.size().dot(direction.abs())
     }
 
-    /// The bounds of this box moved by `map`. Infinite sides spread only where the map takes them.
-    pub fn transformed(self, map: &Affine) -> Self {
+    /// Bounds the transformed box. An infinite side spreads only to the axes that the transform maps it
+    /// onto.
+    pub fn transformed(self, transform: &Affine) -> Self {
         if self.is_empty() {
             return Self::EMPTY;
         }
-        let mut moved = Self::around(map.translation, Vec3::ZERO);
-        for (axis, column) in map.linear.transpose().0.into_iter().enumerate() {
-            let step = |length: f64| column.map(|entry| if entry == 0.0 { 0.0 } else { entry * length });
-            let (a, b) = (step(self.min[axis]), step(self.max[axis]));
-            moved = Self { min: moved.min + a.min(b), max: moved.max + a.max(b) };
+        let mut result = Self::around(transform.translation, Vec3::ZERO);
+        for (axis, column) in transform.linear.transpose().0.into_iter().enumerate() {
+            let scaled_column =
+                |length: f64| column.map(|entry| if entry == 0.0 { 0.0 } else { entry * length });
+            let (a, b) = (scaled_column(self.min[axis]), scaled_column(self.max[axis]));
+            result = Self { min: result.min + a.min(b), max: result.max + a.max(b) };
         }
-        moved
+        result
     }
 }

@@ -1,8 +1,8 @@
-//! Stretches of a ray.
+//! Intervals of a ray's parameter t.
 
 use super::{Ray, Real, Vec3};
 
-/// The values of t from `enter` to `exit`. Empty unless `enter <= exit`.
+/// The values of t from `enter` to `exit`. The interval is empty unless `enter <= exit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval<R = f64> {
     pub enter: R,
@@ -15,14 +15,15 @@ impl Interval {
 }
 
 impl<R: Real> Interval<R> {
-    /// Everything where `all` holds, nothing elsewhere.
+    /// Returns the whole line in the lanes where `all` holds, and an empty interval elsewhere.
     #[inline(always)]
-    pub(super) fn all_or_nothing(all: R::Mask, like: R) -> Self {
-        let exit = R::select(all, like.infinity(), -like.infinity());
+    pub(super) fn all_or_nothing(all: R::Mask, token: R) -> Self {
+        let exit = R::select(all, token.infinity(), -token.infinity());
         Self { enter: -exit, exit }
     }
 
-    /// Where `low <= origin + t · direction <= high`. A ray that runs along either side is inside.
+    /// Returns the interval where `low <= origin + t · direction <= high`. A ray that runs along either
+    /// side is inside.
     #[inline(always)]
     pub fn of_slab(origin: R, direction: R, low: R, high: R) -> Self {
         let (a, b) = ((low - origin) / direction, (high - origin) / direction);
@@ -30,13 +31,13 @@ impl<R: Real> Interval<R> {
         Self::select(direction.equals(origin.zero()), parallel, Self { enter: a.min(b), exit: a.max(b) })
     }
 
-    /// Where `height + t · climb <= 0`.
+    /// Returns the interval where `signed_distance + t · slope <= 0`.
     #[inline(always)]
-    pub fn of_half_space(height: R, climb: R) -> Self {
-        Self::of_slab(height, climb, -height.infinity(), height.zero())
+    pub fn of_half_space(signed_distance: R, slope: R) -> Self {
+        Self::of_slab(signed_distance, slope, -signed_distance.infinity(), signed_distance.zero())
     }
 
-    /// The slabs of a box, axis by axis.
+    /// Returns the ray's interval in each of a box's three slabs.
     #[inline(always)]
     pub fn of_slabs(ray: &Ray<R>, min: Vec3<R>, max: Vec3<R>) -> [Self; 3] {
         [
@@ -57,7 +58,7 @@ impl<R: Real> Interval<R> {
         Self { enter: R::select(mask, yes.enter, no.enter), exit: R::select(mask, yes.exit, no.exit) }
     }
 
-    /// This span where `mask` holds, nothing elsewhere.
+    /// Keeps this interval in the lanes where `mask` holds, and empties it elsewhere.
     #[inline(always)]
     pub fn masked(self, mask: R::Mask) -> Self {
         let infinity = self.enter.infinity();
@@ -69,7 +70,7 @@ impl<R: Real> Interval<R> {
         Self { enter: self.enter.max(other.enter), exit: self.exit.min(other.exit) }
     }
 
-    /// The smallest span that holds both.
+    /// Returns the smallest interval that contains both.
     #[inline(always)]
     pub fn hull(self, other: Self) -> Self {
         let (a, b) = (self.masked(self.is_nonempty()), other.masked(other.is_nonempty()));
@@ -86,37 +87,39 @@ impl<R: Real> Interval<R> {
         self.enter.at_most(self.exit)
     }
 
-    /// Whether a ray with this range can hit at `t`: after `enter`, and no later than `exit`.
+    /// Tests `enter < t <= exit`, which is where a ray with this range may hit.
     #[inline(always)]
     pub fn contains(self, t: R) -> R::Mask {
         self.enter.less(t) & t.at_most(self.exit)
     }
 
-    /// `t` where it is `valid` and admitted, else infinity.
+    /// Returns `t` where it is `valid` and within this interval, and infinity elsewhere.
     #[inline(always)]
     pub fn hit(self, t: R, valid: R::Mask) -> R {
         R::select(valid & self.contains(t), t, t.infinity())
     }
 
-    /// The first end of this span that `range` admits, else infinity.
+    /// Returns the first endpoint of this interval that lies in `range`, or infinity.
     #[inline(always)]
     pub fn first_endpoint(self, range: Self) -> R {
         range.hit(R::select(range.enter.less(self.enter), self.enter, self.exit), self.is_nonempty())
     }
 
-    /// The first hit in `range` on this solid cut down to `clip`. The cut faces count only where
-    /// `capped`.
+    /// Returns the first hit in `range` on the solid that fills this interval, clipped to `clip`.
+    /// Endpoints made by the clip count only where `capped` holds.
     #[inline(always)]
     pub fn first_clipped_endpoint(self, clip: Self, capped: R::Mask, range: Self) -> R {
-        let kept = self.intersect(clip);
-        let enter = range.hit(kept.enter, kept.is_nonempty() & (capped | clip.enter.at_most(self.enter)));
-        let exit = range.hit(kept.exit, kept.is_nonempty() & (capped | self.exit.at_most(clip.exit)));
+        let clipped = self.intersect(clip);
+        let enter =
+            range.hit(clipped.enter, clipped.is_nonempty() & (capped | clip.enter.at_most(self.enter)));
+        let exit = range.hit(clipped.exit, clipped.is_nonempty() & (capped | self.exit.at_most(clip.exit)));
         enter.min(exit)
     }
 }
 
 impl Interval {
-    /// How far `t` is from the nearer end. Tells which of a shape's faces made a hit.
+    /// Returns the distance from `t` to the nearer endpoint, which tells which of a shape's faces made
+    /// a hit.
     pub fn distance_to_endpoint(self, t: f64) -> f64 {
         (t - self.enter).abs().min((t - self.exit).abs())
     }

@@ -7,42 +7,43 @@ use super::Real;
 use super::lanes::F32x8;
 use super::real::horner;
 
-/// `base` to the power `exponent`, for `0 < base <= 1` and `exponent >= 0`, within 1e-5.
+/// Raises `base` to the power `exponent`, for `0 < base <= 1` and `exponent >= 0`, to within 1e-5.
 #[inline(always)]
 pub fn pow<S: Simd>(base: F32x8<S>, exponent: F32x8<S>) -> F32x8<S> {
     exp2(log2(base) * exponent)
 }
 
-/// e to the power −`depth`, for `depth >= 0`.
+/// Returns exp(−x), for `x >= 0`.
 #[inline(always)]
-pub fn exp_neg<S: Simd>(depth: F32x8<S>) -> F32x8<S> {
-    exp2(depth.times(-std::f64::consts::LOG2_E))
+pub fn exp_neg<S: Simd>(x: F32x8<S>) -> F32x8<S> {
+    exp2(x.times(-std::f64::consts::LOG2_E))
 }
 
-/// The inverse of [`exp_neg`].
+/// Returns −ln x, the inverse of [`exp_neg`].
 #[inline(always)]
-pub fn neg_ln<S: Simd>(share: F32x8<S>) -> F32x8<S> {
-    log2(share).times(-std::f64::consts::LN_2)
+pub fn neg_ln<S: Simd>(x: F32x8<S>) -> F32x8<S> {
+    log2(x).times(-std::f64::consts::LN_2)
 }
 
 #[inline(always)]
 fn log2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
-    // x = 2^whole · m with m in [√½, √2), then the series of 2·atanh((m − 1) / (m + 1)).
-    let whole = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let m = F32x8((x.to_bits() - (whole << 23)).bitcast());
+    // Write x = 2^exponent · m with m in [√½, √2), then sum the series of 2·atanh((m − 1) / (m + 1)).
+    let exponent = (x.to_bits() - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = F32x8((x.to_bits() - (exponent << 23)).bitcast());
     let s = (m - x.constant(1.0)) / (m + x.constant(1.0));
     let series = horner(s * s, [1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0]);
-    F32x8(whole.to_float::<f32x8<S>>()) + (s * series).times(2.0 * std::f64::consts::LOG2_E)
+    F32x8(exponent.to_float::<f32x8<S>>()) + (s * series).times(2.0 * std::f64::consts::LOG2_E)
 }
 
-/// For `x <= 0`. Stops at 2⁻⁶⁰, which no pixel shows, to keep later products from being subnormal.
+/// Returns 2ˣ for `x <= 0`. It stops at 2⁻⁶⁰, which no pixel shows, to keep later products from being
+/// subnormal.
 #[inline(always)]
 fn exp2<S: Simd>(x: F32x8<S>) -> F32x8<S> {
     let x = x.max(x.constant(-60.0)).min(x.zero());
-    let whole: i32x8<S> = (x - x.constant(0.5)).0.to_int();
-    let rest = (x - F32x8(whole.to_float())).times(std::f64::consts::LN_2);
-    let series = horner(rest, [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
-    F32x8((series.to_bits() + (whole << 23)).bitcast())
+    let exponent: i32x8<S> = (x - x.constant(0.5)).0.to_int();
+    let remainder = (x - F32x8(exponent.to_float())).times(std::f64::consts::LN_2);
+    let series = horner(remainder, [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]);
+    F32x8((series.to_bits() + (exponent << 23)).bitcast())
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 /// One truth value per lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
-    /// Lane `i` in bit `i`.
+    /// Packs the mask so that lane `i` is bit `i`.
     fn bits(self) -> u8;
 
     #[inline(always)]
@@ -20,7 +20,7 @@ pub trait Real:
 {
     type Mask: Mask;
 
-    /// `value` in every lane. `self` only proves that the CPU has the instructions.
+    /// Puts `value` in every lane. `self` only proves that the CPU has the instructions.
     fn constant(self, value: f64) -> Self;
     fn lane(self, index: usize) -> f64;
     fn sqrt(self) -> Self;
@@ -31,13 +31,14 @@ pub trait Real:
     fn equals(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
 
-    /// `other` where either is NaN. Native minimums differ on that between CPUs.
+    /// Returns the minimum, or `other` where either is NaN. Native instructions differ on that between
+    /// CPUs.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::select(self.less(other), self, other)
     }
 
-    /// `other` where either is NaN.
+    /// Returns the maximum, or `other` where either is NaN.
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self::select(other.less(self), self, other)
@@ -73,7 +74,7 @@ pub trait Real:
         self.less(self.zero())
     }
 
-    /// `self` where `mask` holds, else zero.
+    /// Returns `self` where `mask` holds, and zero elsewhere.
     #[inline(always)]
     fn masked(self, mask: Self::Mask) -> Self {
         Self::select(mask, self, self.zero())
@@ -128,7 +129,7 @@ impl Real for f64 {
     }
 }
 
-/// A polynomial, with its highest coefficient first.
+/// Evaluates a polynomial whose highest coefficient comes first.
 #[inline(always)]
 pub(super) fn horner<R: Real, const N: usize>(x: R, coefficients: [f64; N]) -> R {
     let mut sum = x.constant(coefficients[0]);
@@ -138,7 +139,7 @@ pub(super) fn horner<R: Real, const N: usize>(x: R, coefficients: [f64; N]) -> R
     sum
 }
 
-/// The positions of the set bits, lowest first.
+/// Iterates over the positions of the set bits, lowest first.
 #[inline(always)]
 pub fn set_bits(bits: impl Into<u64>) -> impl Iterator<Item = usize> {
     let mut bits = bits.into();

@@ -9,16 +9,15 @@ pub const POSITION: f64 = 1.0 / (1u64 << 44) as f64;
 /// Distances are less certain than positions: a slanting ray divides the error by a cosine.
 const DISTANCE: f64 = 1.0 / (1u64 << 38) as f64;
 
-/// How far from `t` another hit on a ray still counts as at the same place, where `origin` is the
-/// magnitude of the ray's origin.
+/// Returns how far from `t` another hit on the ray still counts as coincident with it.
 #[inline(always)]
-pub fn tie_tolerance<R: Real>(t: R, origin: R) -> R {
-    t.abs().times(DISTANCE) + origin.times(POSITION / 2.0)
+pub fn tie_tolerance<R: Real>(t: R, origin_magnitude: R) -> R {
+    t.abs().times(DISTANCE) + origin_magnitude.times(POSITION / 2.0)
 }
 
-/// How far a hit at `t` may lie from the true surface, given the magnitudes of the ray's origin
-/// and of the shape. A ray that leaves from farther than this cannot hit the same spot again.
+/// Bounds how far a hit at `t` may lie from the true surface. A ray spawned farther from the surface
+/// than this cannot hit the same spot again.
 #[inline(always)]
-pub fn hit_error<R: Real>(t: R, origin: R, shape: R) -> R {
-    (origin + t + shape).times(POSITION)
+pub fn hit_error<R: Real>(t: R, origin_magnitude: R, shape_magnitude: R) -> R {
+    (origin_magnitude + t + shape_magnitude).times(POSITION)
 }

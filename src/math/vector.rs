@@ -4,7 +4,7 @@ use std::ops::{Add, Index, Mul, Neg, Sub};
 
 use super::Real;
 
-/// Three components: numbers, SIMD vectors or arrays of lanes.
+/// A vector whose three components are scalars, SIMD vectors or arrays of lanes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C)]
 pub struct Vec3<T = f64> {
@@ -34,7 +34,7 @@ impl<T: Copy> Vec3<T> {
         [self.x, self.y, self.z]
     }
 
-    /// A row of four, as SIMD lanes fetch them.
+    /// Appends a fourth component, making a row that SIMD lanes can load at once.
     #[inline(always)]
     pub fn extend(self, last: T) -> [T; 4] {
         [self.x, self.y, self.z, last]
@@ -42,7 +42,7 @@ impl<T: Copy> Vec3<T> {
 }
 
 impl<T: Copy + Mul<Output = T>> Vec3<T> {
-    /// The product component by component.
+    /// Multiplies component by component.
     #[inline(always)]
     pub fn component_mul(self, other: Self) -> Self {
         Self::new(self.x * other.x, self.y * other.y, self.z * other.z)
@@ -94,7 +94,7 @@ impl<R: Real> Vec3<R> {
         self.x.max(self.y).max(self.z)
     }
 
-    /// The largest absolute component, which rounding errors are proportional to.
+    /// Returns the largest absolute component, to which rounding errors are proportional.
     #[inline(always)]
     pub fn max_abs(self) -> R {
         self.abs().max_component()
@@ -118,13 +118,14 @@ impl Vec3 {
     pub const Z: Self = Self::new(0.0, 0.0, 1.0);
     pub const AXES: [Self; 3] = [Self::X, Self::Y, Self::Z];
 
-    /// This vector in every lane of `like`'s type.
+    /// Copies this vector into every lane. `token` only supplies the SIMD type.
     #[inline(always)]
-    pub fn broadcast<R: Real>(self, like: R) -> Vec3<R> {
-        Vec3::new(like.constant(self.x), like.constant(self.y), like.constant(self.z))
+    pub fn broadcast<R: Real>(self, token: R) -> Vec3<R> {
+        Vec3::new(token.constant(self.x), token.constant(self.y), token.constant(self.z))
     }
 
-    /// The unit vector, however long or short this one is. `None` for zero.
+    /// Normalizes without overflow or underflow. Returns `None` for a vector that is zero or not
+    /// finite.
     pub fn try_normalize(self) -> Option<Self> {
         let magnitude = self.max_abs();
         (magnitude > 0.0 && self.is_finite()).then(|| self.map(|c| c / magnitude).normalize())
@@ -134,6 +135,7 @@ impl Vec3 {
         self.x.is_finite() && self.y.is_finite() && self.z.is_finite()
     }
 
+    /// Returns the index of the largest component, the first if several are equal.
     pub fn max_axis(self) -> usize {
         if self.x >= self.y && self.x >= self.z { 0 } else { 1 + usize::from(self.z > self.y) }
     }
@@ -210,7 +212,7 @@ impl Vec2 {
         self.dot(self).sqrt()
     }
 
-    /// The product component by component.
+    /// Multiplies component by component.
     pub fn component_mul(self, other: Self) -> Self {
         Self::new(self.x * other.x, self.y * other.y)
     }
@@ -237,8 +239,8 @@ impl Mul<f64> for Vec2 {
     }
 }
 
-/// The line `origin + t · direction`. Rays that are traced have unit directions; in a shape's
-/// own frame they have any length, so that `t` stays the same.
+/// The line `origin + t · direction`. Rays that are traced have unit directions; in a shape's local
+/// frame they have any length, so that `t` stays the same.
 #[derive(Clone, Copy, Debug)]
 pub struct Ray<R = f64> {
     pub origin: Vec3<R>,

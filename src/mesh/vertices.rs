@@ -10,23 +10,23 @@ pub struct Vertices {
     pub normals: Vec<Vec3<f32>>,
     pub uvs: Vec<Vec2>,
     pub colors: Vec<Color>,
-    /// Whether a transform has turned the faces' corners clockwise.
+    /// This is set if a transform has turned the faces' winding clockwise.
     pub mirrored: bool,
 }
 
 impl Vertices {
-    pub fn transform(&mut self, map: &Affine) {
-        self.positions.iter_mut().for_each(|position| *position = map.point(*position));
+    pub fn transform(&mut self, transform: &Affine) {
+        self.positions.iter_mut().for_each(|position| *position = transform.point(*position));
         if !self.normals.is_empty() {
-            let turn = map.linear.inverse().transpose();
+            let normal_matrix = transform.linear.inverse().transpose();
             for normal in &mut self.normals {
-                *normal = unit_or_zero(turn * normal.map(f64::from));
+                *normal = unit_or_zero(normal_matrix * normal.map(f64::from));
             }
         }
-        self.mirrored ^= map.linear.determinant() < 0.0;
+        self.mirrored ^= transform.linear.determinant() < 0.0;
     }
 
-    /// Adds a copy of a vertex, and gives its index.
+    /// Adds a copy of a vertex, and returns its index.
     pub fn repeat(&mut self, vertex: u32) -> u32 {
         fn repeat<T: Copy>(list: &mut Vec<T>, index: u32) {
             list.extend(list.get(index as usize).copied());
@@ -38,20 +38,21 @@ impl Vertices {
         self.positions.len() as u32 - 1
     }
 
-    /// Just the vertices of some faces, and those faces numbered anew. `numbers` is scratch space.
-    pub fn select(&self, faces: &[[u32; 3]], numbers: &mut Vec<u32>) -> (Self, Vec<[u32; 3]>) {
+    /// Extracts the vertices that `faces` use, and returns them with the faces reindexed. `remap` is
+    /// scratch space.
+    pub fn select(&self, faces: &[[u32; 3]], remap: &mut Vec<u32>) -> (Self, Vec<[u32; 3]>) {
         fn pick<T: Copy>(list: &[T], used: &[u32]) -> Vec<T> {
             used.iter().map_while(|&vertex| list.get(vertex as usize).copied()).collect()
         }
         let (mut used, mut faces) = (Vec::new(), faces.to_vec());
-        numbers.resize(self.positions.len(), 0);
+        remap.resize(self.positions.len(), 0);
         for corner in faces.as_flattened_mut() {
-            let number = &mut numbers[*corner as usize];
-            if used.get(*number as usize) != Some(corner) {
-                *number = used.len() as u32;
+            let new_index = &mut remap[*corner as usize];
+            if used.get(*new_index as usize) != Some(corner) {
+                *new_index = used.len() as u32;
                 used.push(*corner);
             }
-            *corner = *number;
+            *corner = *new_index;
         }
         let Self { positions, normals, uvs, colors, mirrored } = self;
         let (positions, normals) = (pick(positions, &used), pick(normals, &used));
@@ -68,7 +69,8 @@ impl Vertices {
     }
 }
 
-/// A normal as it is stored. Zero stands for the face's own, as where an exporter wrote NaN.
+/// Converts a normal to its stored form. Zero stands for the geometric normal, as where an exporter
+/// wrote NaN.
 pub fn unit_or_zero(normal: Vec3) -> Vec3<f32> {
     normal.try_normalize().unwrap_or(Vec3::ZERO).map(|component| component as f32)
 }

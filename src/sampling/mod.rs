@@ -1,4 +1,5 @@
-//! Stateless samples: each is a function of its pixel, number and seed, not of any order of work.
+//! Stateless sampling: each sample is a function of its pixel, index and seed, not of any order of
+//! work.
 
 mod sampler;
 #[cfg(test)]
@@ -19,14 +20,14 @@ pub fn hash(key: u32) -> u32 {
     key ^ key >> 16
 }
 
-/// The binary digits of the second coordinate of Sobol's point `index`, the most significant in the
-/// lowest bit. Those of the first are `index` itself.
+/// Returns the binary digits of the second coordinate of Sobol's point `index`, the most significant in
+/// the lowest bit. Those of the first coordinate are `index` itself.
 #[inline(always)]
 fn sobol_second<T>(index: T) -> T
 where
     T: Copy + Shr<u32, Output = T> + BitAnd<u32, Output = T> + BitXor<Output = T>,
 {
-    // Its matrix is Pascal's triangle modulo 2.
+    // The generator matrix is Pascal's triangle modulo 2.
     let mut digits = index;
     for (shift, mask) in
         [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0x0000_ffff)]
@@ -36,18 +37,22 @@ where
     digits
 }
 
-/// Where `count` samples lie in a pixel's square.
+/// Returns the positions of `count` samples in a pixel's square.
 ///
-/// They are the start of Sobol's sequence, scrambled by `seed`, so every aligned run of 2ⁿ is
-/// itself evenly spread. All pixels share them, which keeps edges free of noise.
+/// They are the start of Sobol's sequence, scrambled by `seed`, so every aligned run of 2ⁿ is itself
+/// stratified. All pixels share them, which keeps edges free of noise.
 pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
     let strata = count.next_power_of_two();
     let seeds = [1, 2].map(|axis| hash(hash(seed as u32 ^ axis) ^ (seed >> 32) as u32));
-    // The middle of the stratum, so that one sample is at the pixel's centre.
-    let place = |bits: u32| (((u64::from(bits) * u64::from(strata)) >> 32) as f64 + 0.5) / f64::from(strata);
+    // Samples lie in the middle of their strata, so that a single one is at the pixel's centre.
+    let stratum_center =
+        |bits: u32| (((u64::from(bits) * u64::from(strata)) >> 32) as f64 + 0.5) / f64::from(strata);
     let point = |index: u32| {
         let second = sobol_second(index).reverse_bits();
-        Vec2::new(place(scramble(index.reverse_bits(), seeds[0])), place(scramble(second, seeds[1])))
+        Vec2::new(
+            stratum_center(scramble(index.reverse_bits(), seeds[0])),
+            stratum_center(scramble(second, seeds[1])),
+        )
     };
     let mut points: Vec<Vec2> = (0..count).map(point).collect();
     if strata != count {
@@ -63,7 +68,7 @@ pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
     points
 }
 
-/// Owen's scrambling: flips each bit or not, depending on the bits above it.
+/// Applies Owen scrambling, which flips each bit or not depending on the bits above it.
 fn scramble(bits: u32, seed: u32) -> u32 {
     (0..17).fold(bits, |result, level| {
         let above = (u64::from(bits) | 1 << 32) >> (32 - level);

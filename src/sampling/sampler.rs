@@ -1,8 +1,8 @@
-//! Low-discrepancy numbers for eight samples at a time.
+//! A low-discrepancy sampler for eight pixel samples at a time.
 //!
-//! Each pair is a point of Sobol's sequence, shuffled and Owen-scrambled by hashes as in Burley,
-//! "Practical Hash-based Owen Scrambling" (JCGT 9(4), 2020). A pixel's samples are evenly spread
-//! in every pair, and the pairs are independent of each other.
+//! Each 2D sample is a point of Sobol's sequence, shuffled and Owen-scrambled by hashes as in Burley,
+//! "Practical Hash-based Owen Scrambling" (JCGT 9(4), 2020). A pixel's samples are stratified in every
+//! 2D dimension, and the dimensions are independent of each other.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, u32x8};
@@ -12,36 +12,40 @@ use crate::math::lanes::F32x8;
 
 #[derive(Clone, Copy)]
 pub struct Sampler<S: Simd> {
-    /// Different for each pixel and seed.
+    /// Each lane's [`pixel_key`] seeds its scrambling.
     keys: u32x8<S>,
-    /// Of the samples within their pixels.
-    numbers: u32x8<S>,
+    /// Each lane holds the index of its sample within its pixel.
+    sample_indices: u32x8<S>,
 }
 
 impl<S: Simd> Sampler<S> {
     #[inline(always)]
-    pub fn new(simd: S, keys: [u32; 8], numbers: [u32; 8]) -> Self {
-        Self { keys: u32x8::load_array(simd, keys), numbers: u32x8::load_array(simd, numbers) }
+    pub fn new(simd: S, keys: [u32; 8], sample_indices: [u32; 8]) -> Self {
+        Self { keys: u32x8::load_array(simd, keys), sample_indices: u32x8::load_array(simd, sample_indices) }
     }
 
-    /// For throw `index` of `count` that each sample makes for one purpose.
+    /// Returns the sampler for sub-sample `index`, where each pixel sample takes `count` for one
+    /// purpose.
     #[inline(always)]
     pub fn split(self, index: u32, count: u32) -> Self {
-        Self { numbers: self.numbers * count + index, ..self }
+        Self { sample_indices: self.sample_indices * count + index, ..self }
     }
 
-    /// Two numbers in (0, 1). Each use in a path needs a `dimension` of its own.
+    /// Returns a uniform sample of (0, 1)². Each use in a path needs a different `dimension`.
     #[inline(always)]
     pub fn get_2d(self, dimension: u32) -> [F32x8<S>; 2] {
         let key = mix(self.keys ^ hash(dimension));
-        let index = scramble(self.numbers.reverse_bits(), key).reverse_bits();
+        let index = scramble(self.sample_indices.reverse_bits(), key).reverse_bits();
         let second = sobol_second(index);
-        let other = mix(key + 0x9e37_79b9);
-        [fraction(scramble(index, other)), fraction(scramble(second, mix(other ^ key)))]
+        let scramble_key = mix(key + 0x9e37_79b9);
+        [
+            to_unit_float(scramble(index, scramble_key)),
+            to_unit_float(scramble(second, mix(scramble_key ^ key))),
+        ]
     }
 }
 
-/// What tells a pixel's numbers from all others'.
+/// Hashes a pixel and a seed into the key that decorrelates the pixel's samples from all others.
 #[inline(always)]
 pub fn pixel_key(x: u32, y: u32, seed: u64) -> u32 {
     hash(hash(y << 16 ^ x).wrapping_add(hash(seed as u32 ^ hash((seed >> 32) as u32))))
@@ -53,7 +57,8 @@ fn mix<S: Simd>(key: u32x8<S>) -> u32x8<S> {
     key ^ key >> 15
 }
 
-/// A permutation in which each bit depends only on those below it.
+/// Applies a permutation in which each bit depends only on those below it: Owen scrambling of reversed
+/// bits.
 #[inline(always)]
 fn scramble<S: Simd>(bits: u32x8<S>, key: u32x8<S>) -> u32x8<S> {
     let bits = ((bits ^ (bits * 0x3d20_adea)) + key) * (key >> 16 | 1);
@@ -61,9 +66,9 @@ fn scramble<S: Simd>(bits: u32x8<S>, key: u32x8<S>) -> u32x8<S> {
     bits ^ (bits * 0x53a2_2864)
 }
 
-/// From binary digits, the most significant in the lowest bit.
+/// Makes a number in (0, 1) from binary digits, the most significant of which is the lowest bit.
 #[inline(always)]
-fn fraction<S: Simd>(digits: u32x8<S>) -> F32x8<S> {
+fn to_unit_float<S: Simd>(digits: u32x8<S>) -> F32x8<S> {
     let odd: i32x8<S> = (digits.reverse_bits() >> 8 | 1).bitcast();
     F32x8(odd.to_float::<f32x8<S>>() * (1.0 / 16_777_216.0))
 }
@@ -75,8 +80,8 @@ mod tests {
 
     fn points(key: u32, dimension: u32, level: SimdLevel) -> Vec<[f32; 2]> {
         let block = |block: u32| {
-            let numbers = std::array::from_fn(|lane| 8 * block + lane as u32);
-            let [x, y] = with_simd!(level, simd => Sampler::new(simd, [key; 8], numbers).get_2d(dimension).map(F32x8::array));
+            let sample_indices = std::array::from_fn(|lane| 8 * block + lane as u32);
+            let [x, y] = with_simd!(level, simd => Sampler::new(simd, [key; 8], sample_indices).get_2d(dimension).map(F32x8::array));
             (0..8).map(move |lane| [x[lane], y[lane]])
         };
         (0..32).flat_map(block).collect()

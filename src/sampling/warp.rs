@@ -1,62 +1,66 @@
-//! Turns pairs of even numbers into points and directions. Directions are about the Z axis.
+//! Warps uniform 2D samples into points and directions. Directions are about the Z axis.
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use crate::math::{Matrix, Real, Vec3};
 
-/// Evenly over the unit disk, by Shirley and Chiu's map, which keeps neighbours together.
+/// Samples the unit disk uniformly by Shirley and Chiu's concentric mapping, which preserves
+/// stratification.
 #[inline(always)]
 pub fn concentric_disk<R: Real>([u, v]: [R; 2]) -> [R; 2] {
     let one = u.constant(1.0);
     let (a, b) = (u + u - one, v + v - one);
-    let wide = b.abs().less(a.abs());
-    let (radius, other) = (R::select(wide, a, b), R::select(wide, b, a));
-    let angle = (other / radius).masked(radius.abs().positive()).times(FRAC_PI_4);
-    let square = angle * angle;
-    let sin = angle
+    let x_major = b.abs().less(a.abs());
+    let (radius, minor) = (R::select(x_major, a, b), R::select(x_major, b, a));
+    let theta = (minor / radius).masked(radius.abs().positive()).times(FRAC_PI_4);
+    let theta_squared = theta * theta;
+    let sin = theta
         * (one
-            - square.times(1.0 / 6.0) * (one - square.times(1.0 / 20.0) * (one - square.times(1.0 / 42.0))));
+            - theta_squared.times(1.0 / 6.0)
+                * (one - theta_squared.times(1.0 / 20.0) * (one - theta_squared.times(1.0 / 42.0))));
     let cos = (one - sin * sin).sqrt();
-    [radius * R::select(wide, cos, sin), radius * R::select(wide, sin, cos)]
+    [radius * R::select(x_major, cos, sin), radius * R::select(x_major, sin, cos)]
 }
 
-/// With the density cos θ / π.
+/// Samples the hemisphere with the pdf cos θ / π.
 #[inline(always)]
-pub fn cosine_hemisphere<R: Real>(pair: [R; 2]) -> Vec3<R> {
-    let [x, y] = concentric_disk(pair);
+pub fn cosine_hemisphere<R: Real>(u: [R; 2]) -> Vec3<R> {
+    let [x, y] = concentric_disk(u);
     Vec3::new(x, y, (x.constant(1.0) - x * x - y * y).max(x.constant(1e-12)).sqrt())
 }
 
-/// Evenly over the cap of the unit sphere that is `height` high, with the density 1 / (2π · height).
+/// Samples the directions within θmax of the Z axis uniformly, with the pdf 1 / (2π (1 − cos θmax)).
 #[inline(always)]
-pub fn uniform_cone<R: Real>(pair: [R; 2], height: R) -> Vec3<R> {
-    let [x, y] = concentric_disk(pair);
-    let drop = (x * x + y * y) * height;
-    let scale = (height * (x.constant(2.0) - drop)).max(x.zero()).sqrt();
-    Vec3::new(x * scale, y * scale, x.constant(1.0) - drop)
+pub fn uniform_cone<R: Real>(u: [R; 2], one_minus_cos_theta_max: R) -> Vec3<R> {
+    let [x, y] = concentric_disk(u);
+    let one_minus_cos_theta = (x * x + y * y) * one_minus_cos_theta_max;
+    let scale = (one_minus_cos_theta_max * (x.constant(2.0) - one_minus_cos_theta)).max(x.zero()).sqrt();
+    Vec3::new(x * scale, y * scale, x.constant(1.0) - one_minus_cos_theta)
 }
 
-/// Henyey and Greenstein's phase function, for the cosine of the angle by which light turns.
+/// Evaluates the Henyey-Greenstein phase function, where θ is the angle by which light is deflected.
 #[inline(always)]
-pub fn henyey_greenstein<R: Real>(anisotropy: f64, cosine: R) -> R {
-    let base = cosine.constant(1.0 + anisotropy * anisotropy) - cosine.times(2.0 * anisotropy);
-    cosine.constant((1.0 - anisotropy * anisotropy) / (4.0 * PI)) / (base * base.sqrt())
+pub fn henyey_greenstein<R: Real>(anisotropy: f64, cos_theta: R) -> R {
+    let base = cos_theta.constant(1.0 + anisotropy * anisotropy) - cos_theta.times(2.0 * anisotropy);
+    cos_theta.constant((1.0 - anisotropy * anisotropy) / (4.0 * PI)) / (base * base.sqrt())
 }
 
-/// With the density [`henyey_greenstein`].
+/// Samples a direction with the pdf [`henyey_greenstein`].
 #[inline(always)]
-pub fn sample_henyey_greenstein<R: Real>(anisotropy: f64, pair: [R; 2]) -> Vec3<R> {
-    // The aberration of an even direction, applied twice over, in a form that holds at 0 too.
-    let (even, g) = (uniform_cone(pair, pair[0].constant(2.0)), pair[0].constant(anisotropy));
+pub fn sample_henyey_greenstein<R: Real>(anisotropy: f64, u: [R; 2]) -> Vec3<R> {
+    // This is the aberration of an isotropic direction, applied twice over, in a form that holds at g =
+    // 0 too.
+    let (isotropic, g) = (uniform_cone(u, u[0].constant(2.0)), u[0].constant(anisotropy));
     let one = g.constant(1.0);
-    let shifted = (even.z + g) / (one + g * even.z);
+    let shifted = (isotropic.z + g) / (one + g * isotropic.z);
     let z = shifted + (g * (one - shifted * shifted)).times(0.5);
-    let scale =
-        ((one - z * z).max(g.zero()) / (even.x * even.x + even.y * even.y).max(g.constant(1e-30))).sqrt();
-    Vec3::new(even.x * scale, even.y * scale, z)
+    let scale = ((one - z * z).max(g.zero())
+        / (isotropic.x * isotropic.x + isotropic.y * isotropic.y).max(g.constant(1e-30)))
+    .sqrt();
+    Vec3::new(isotropic.x * scale, isotropic.y * scale, z)
 }
 
-/// A rotation that takes the unit vector `z` to the Z axis (Duff et al., JCGT 6(1), 2017).
+/// Makes a rotation that takes the unit vector `z` to the Z axis (Duff et al., JCGT 6(1), 2017).
 #[inline(always)]
 pub fn orthonormal_basis<R: Real>(z: Vec3<R>) -> Matrix<R> {
     let one = z.x.constant(1.0);
@@ -76,17 +80,20 @@ mod tests {
     use crate::sampling::testing::assert_pdf;
 
     #[test]
-    fn directions_have_their_densities() {
-        assert_pdf(|pair, _| Some(cosine_hemisphere(pair)), |direction| direction.z.max(0.0) / PI);
-        for height in [0.5, 2.0] {
+    fn sampled_directions_match_their_pdfs() {
+        assert_pdf(|u, _| Some(cosine_hemisphere(u)), |direction| direction.z.max(0.0) / PI);
+        for one_minus_cos_theta_max in [0.5, 2.0] {
             assert_pdf(
-                |pair, _| Some(uniform_cone(pair, height)),
-                |direction| f64::from(direction.z > 1.0 - height) / (2.0 * PI * height),
+                |u, _| Some(uniform_cone(u, one_minus_cos_theta_max)),
+                |direction| {
+                    f64::from(direction.z > 1.0 - one_minus_cos_theta_max)
+                        / (2.0 * PI * one_minus_cos_theta_max)
+                },
             );
         }
         for anisotropy in [-0.6, 0.0, 0.3, 0.85] {
             assert_pdf(
-                |pair, _| Some(sample_henyey_greenstein(anisotropy, pair)),
+                |u, _| Some(sample_henyey_greenstein(anisotropy, u)),
                 |direction| henyey_greenstein(anisotropy, direction.z),
             );
         }

@@ -1,4 +1,4 @@
-//! All points within `radius` of its frame's Z axis from 0 to `length`.
+//! A capsule: all points within `radius` of its frame's Z axis from 0 to `length`.
 
 use std::f64::consts::PI;
 
@@ -17,8 +17,8 @@ impl Capsule {
         Self { frame: Frame::new(world_from_local), length, radius }
     }
 
-    /// The point's height, held within the axis, and its offset from there.
-    fn axial_split(&self, point: Vec3) -> (f64, Vec3) {
+    /// Returns the height of the nearest point of the axis, and the offset from there to `point`.
+    fn project_on_axis(&self, point: Vec3) -> (f64, Vec3) {
         let point = self.frame.point(point);
         let height = point.z.clamp(0.0, self.length);
         (height, point - Vec3::Z * height)
@@ -26,35 +26,41 @@ impl Capsule {
 }
 
 #[inline(always)]
-fn ball<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Interval<R> {
-    let ball = Quadratic::of_sphere(&Ray { origin: offset, direction }, radius);
-    ball.between(ball.roots())
+fn sphere_interval<R: Real>(offset: Vec3<R>, direction: Vec3<R>, radius: R) -> Interval<R> {
+    let sphere = Quadratic::of_sphere(&Ray { origin: offset, direction }, radius);
+    sphere.between(sphere.roots())
 }
 
+/// Returns the ray's interval inside. A capsule is convex, so that is the hull of those in its cylinder
+/// and two spheres.
 #[inline(always)]
-fn span<'a, R: Real>(capsule: impl Gather<R, &'a Capsule>, ray: &Ray<R>) -> Interval<R> {
+fn interval<'a, R: Real>(capsule: impl Gather<R, &'a Capsule>, ray: &Ray<R>) -> Interval<R> {
     let ray = Frame::gather(capsule, |capsule| capsule.frame).ray(ray);
     let (length, radius) =
-        (capsule.number(|capsule| capsule.length), capsule.number(|capsule| capsule.radius));
+        (capsule.scalar(|capsule| capsule.length), capsule.scalar(|capsule| capsule.radius));
     let side = Quadratic::of_cone(&ray, radius, radius.zero());
-    let tube = side.between(side.roots()).intersect(Interval::of_slab(
+    let cylinder = side.between(side.roots()).intersect(Interval::of_slab(
         ray.origin.z,
         ray.direction.z,
         length.zero(),
         length,
     ));
     let from_top = Vec3 { z: ray.origin.z - length, ..ray.origin };
-    tube.hull(ball(ray.origin, ray.direction, radius)).hull(ball(from_top, ray.direction, radius))
+    cylinder.hull(sphere_interval(ray.origin, ray.direction, radius)).hull(sphere_interval(
+        from_top,
+        ray.direction,
+        radius,
+    ))
 }
 
 impl Shape for &Capsule {
     #[inline(always)]
     fn intersect<R: Real>(capsule: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        span(capsule, ray).first_endpoint(range)
+        interval(capsule, ray).first_endpoint(range)
     }
 
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
-        let normal = self.axial_split(ray.at(t)).1;
+        let normal = self.project_on_axis(ray.at(t)).1;
         self.frame.geometry_at(
             if normal == Vec3::ZERO { -self.frame.ray(ray).direction } else { normal },
             Face::SIDE,
@@ -63,9 +69,9 @@ impl Shape for &Capsule {
 
     /// v is the distance over the surface from tip to tip.
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
-        let (height, offset) = self.axial_split(point);
+        let (height, offset) = self.project_on_axis(point);
         let arc = height + self.radius * libm::atan2(mapping::radial(offset), -offset.z);
-        Vec2::new(mapping::turn(offset.x, offset.y), arc / (self.length + PI * self.radius))
+        Vec2::new(mapping::azimuth(offset.x, offset.y), arc / (self.length + PI * self.radius))
     }
 
     fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
@@ -83,8 +89,8 @@ impl Shape for &Capsule {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
-        spans.push(span(self, ray));
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
+        intervals.push(interval(self, ray));
     }
 
     fn split_count(self) -> usize {
@@ -92,10 +98,10 @@ impl Shape for &Capsule {
     }
 
     fn split_bounds(self, index: usize, count: usize) -> Bounds {
-        let map = self.frame.world_from_local();
-        let ball = |step: usize| {
-            Bounds::of_sphere(&map, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius)
+        let transform = self.frame.world_from_local();
+        let sphere_bounds = |step: usize| {
+            Bounds::of_sphere(&transform, Vec3::Z * (self.length * (step as f64 / count as f64)), self.radius)
         };
-        ball(index).union(ball(index + 1))
+        sphere_bounds(index).union(sphere_bounds(index + 1))
     }
 }

@@ -9,10 +9,10 @@ pub struct Cone {
     frame: Frame,
     length: f64,
     radius: f64,
-    /// The change of radius along a unit of length.
+    /// The radius changes by this much per unit of length.
     slope: f64,
-    /// Zero with caps. Without, the side runs a rounding error past each end, so that no ray
-    /// slips through an apex or between two that are stacked.
+    /// The side of an open cone runs this rounding error past each end, so that no ray slips through an
+    /// apex or between two that are stacked. It is zero for a capped cone.
     overhang: f64,
 }
 
@@ -37,15 +37,15 @@ impl Cone {
     }
 }
 
-/// A ray's course through the endless cone's true nappe, and between the planes of the ends.
-struct Course<R: Real> {
+/// A ray's intervals inside the infinite cone's true nappe, and between the planes of the ends.
+struct ConeIntervals<R: Real> {
     nappe: Interval<R>,
     slab: Interval<R>,
     capped: R::Mask,
 }
 
 #[inline(always)]
-fn course<'a, R: Real>(cone: impl Gather<R, &'a Cone>, ray: &Ray<R>) -> Option<Course<R>> {
+fn cone_intervals<'a, R: Real>(cone: impl Gather<R, &'a Cone>, ray: &Ray<R>) -> Option<ConeIntervals<R>> {
     let ray = Frame::gather(cone, |cone| cone.frame).ray(ray);
     let [length, radius, slope, overhang] =
         cone.row(|cone| [cone.length, cone.radius, cone.slope, cone.overhang]);
@@ -53,7 +53,7 @@ fn course<'a, R: Real>(cone: impl Gather<R, &'a Cone>, ray: &Ray<R>) -> Option<C
     if cone.all_miss(side.a.negative() | !side.discriminant.negative()) {
         return None;
     }
-    Some(Course {
+    Some(ConeIntervals {
         nappe: side.nappe((slope * ray.direction.z).positive()),
         slab: Interval::of_slab(ray.origin.z, ray.direction.z, -overhang, length + overhang),
         capped: overhang.equals(length.zero()),
@@ -63,8 +63,8 @@ fn course<'a, R: Real>(cone: impl Gather<R, &'a Cone>, ray: &Ray<R>) -> Option<C
 impl Shape for &Cone {
     #[inline(always)]
     fn intersect<R: Real>(cone: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        match course(cone, ray) {
-            Some(Course { nappe, slab, capped }) => nappe.first_clipped_endpoint(slab, capped, range),
+        match cone_intervals(cone, ray) {
+            Some(ConeIntervals { nappe, slab, capped }) => nappe.first_clipped_endpoint(slab, capped, range),
             None => range.exit.infinity(),
         }
     }
@@ -73,7 +73,7 @@ impl Shape for &Cone {
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let point = self.frame.point(ray.at(t));
         if self.capped()
-            && let Some(Course { nappe, slab, .. }) = course(self, ray)
+            && let Some(ConeIntervals { nappe, slab, .. }) = cone_intervals(self, ray)
             && slab.distance_to_endpoint(t) <= nappe.distance_to_endpoint(t)
         {
             return self.frame.geometry_at(Vec3::Z * (2.0 * point.z - self.length).signum(), Face::CAP);
@@ -116,8 +116,9 @@ impl Shape for &Cone {
         self.capped().then(|| self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
-        spans.extend(course(self, ray).map(|course| course.nappe.intersect(course.slab)));
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
+        intervals
+            .extend(cone_intervals(self, ray).map(|ConeIntervals { nappe, slab, .. }| nappe.intersect(slab)));
     }
 
     fn split_count(self) -> usize {
@@ -125,20 +126,20 @@ impl Shape for &Cone {
     }
 
     fn split_bounds(self, index: usize, count: usize) -> Bounds {
-        let map = self.frame.world_from_local();
+        let transform = self.frame.world_from_local();
         let rim = |step: usize| {
             let height = self.length * (step as f64 / count as f64);
-            Bounds::of_circle(&map, height, self.radius_at(height))
+            Bounds::of_circle(&transform, height, self.radius_at(height))
         };
         rim(index).union(rim(index + 1))
     }
 }
 
-/// Enough pieces that none strays from the nearest world axis by more than a few thicknesses.
+/// Returns enough pieces that none strays from the nearest world axis by more than a few thicknesses.
 /// Past 16, building costs more than tracing saves.
 pub(super) fn rod_split_count(frame: &Frame, length: f64, radius: f64) -> usize {
-    let [across, _, along] = frame.world_from_local().linear.transpose().0;
-    let mut extents = (along.abs() * length).to_array();
+    let [x_axis, _, z_axis] = frame.world_from_local().linear.transpose().0;
+    let mut extents = (z_axis.abs() * length).to_array();
     extents.sort_by(f64::total_cmp);
-    (extents[1] / (6.0 * radius * across.length())).ceil().clamp(1.0, 16.0) as usize
+    (extents[1] / (6.0 * radius * x_axis.length())).ceil().clamp(1.0, 16.0) as usize
 }

@@ -7,12 +7,12 @@ use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 pub struct Disk {
     frame: Frame,
     radius: f64,
-    hole: f64,
+    inner_radius: f64,
 }
 
 impl Disk {
-    pub fn new(world_from_local: &Affine, radius: f64, hole: f64) -> Self {
-        Self { frame: Frame::new(world_from_local), radius, hole }
+    pub fn new(world_from_local: &Affine, radius: f64, inner_radius: f64) -> Self {
+        Self { frame: Frame::new(world_from_local), radius, inner_radius }
     }
 }
 
@@ -22,11 +22,15 @@ impl Shape for &Disk {
     #[inline(always)]
     fn intersect<R: Real>(disk: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
         let ray = Frame::gather(disk, |disk| disk.frame).ray(ray);
-        let t = plane::crossing(&ray);
+        let t = plane::intersect_xy_plane(&ray);
         let Vec3 { x, y, .. } = ray.at(t);
-        let (square, radius, hole) =
-            (x * x + y * y, disk.number(|disk| disk.radius), disk.number(|disk| disk.hole));
-        range.hit(t, square.at_most(radius * radius) & (hole * hole).at_most(square))
+        let (distance_squared, radius, inner_radius) =
+            (x * x + y * y, disk.scalar(|disk| disk.radius), disk.scalar(|disk| disk.inner_radius));
+        range.hit(
+            t,
+            distance_squared.at_most(radius * radius)
+                & (inner_radius * inner_radius).at_most(distance_squared),
+        )
     }
 
     fn geometry_at(self, _: &Ray, _: f64) -> SurfaceGeometry {

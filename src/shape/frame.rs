@@ -27,21 +27,27 @@ impl<R: Real> Frame<R> {
 }
 
 impl Frame {
-    /// [`Bounds::support`](crate::math::Bounds::reach) of a circle about the Z axis.
+    /// Evaluates the support function, as [`Bounds::support`](crate::math::Bounds::support) does, of a
+    /// circle about the Z axis.
     pub fn circle_support(&self, height: f64, radius: f64, from: Vec3, direction: Vec3) -> f64 {
         let local = self.world_from_local().linear.transpose() * direction;
         (self.origin - from).dot(direction) + height * local.z + radius * super::mapping::radial(local)
     }
 
-    /// For a surface whose equation has no numbers larger than the point's own.
+    /// Builds the geometry of a hit on a surface whose equation has no numbers larger than the point's
+    /// coordinates.
     #[inline(always)]
     pub fn geometry_at(&self, local_normal: Vec3, face: Face) -> SurfaceGeometry {
         SurfaceGeometry { normal: self.world_normal(local_normal), magnitude: self.origin.max_abs(), face }
     }
 
-    /// For a surface F = 0, where the terms of F add up to `terms` in absolute value.
-    pub fn implicit_geometry_at(&self, gradient: Vec3, terms: f64) -> SurfaceGeometry {
+    /// Builds the geometry of a hit on a surface F = 0, where the absolute values of F's terms add up
+    /// to `term_magnitude`.
+    pub fn implicit_geometry_at(&self, gradient: Vec3, term_magnitude: f64) -> SurfaceGeometry {
         let geometry = self.geometry_at(gradient, Face::SIDE);
-        SurfaceGeometry { magnitude: geometry.magnitude + terms / geometry.normal.max_abs(), ..geometry }
+        SurfaceGeometry {
+            magnitude: geometry.magnitude + term_magnitude / geometry.normal.max_abs(),
+            ..geometry
+        }
     }
 }

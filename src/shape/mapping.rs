@@ -1,69 +1,69 @@
-//! The inverse mappings that several shapes share.
+//! The mappings from points to (u, v) that several shapes share.
 
 use std::f64::consts::{PI, TAU};
 
 use crate::math::{Quadratic, Vec2, Vec3};
 
-/// The angle from +x toward +y, as a fraction of a turn in [0, 1).
-pub fn turn(x: f64, y: f64) -> f64 {
-    let turn = libm::atan2(y, x) / TAU;
-    let turn = if turn < 0.0 { turn + 1.0 } else { turn + 0.0 };
-    if turn < 1.0 { turn } else { 0.0 }
+/// Returns the angle from +x toward +y, as a fraction of a turn in [0, 1).
+pub fn azimuth(x: f64, y: f64) -> f64 {
+    let turns = libm::atan2(y, x) / TAU;
+    let turns = if turns < 0.0 { turns + 1.0 } else { turns + 0.0 };
+    if turns < 1.0 { turns } else { 0.0 }
 }
 
-/// The distance from the Z axis.
+/// Returns the distance from the Z axis.
 pub fn radial(point: Vec3) -> f64 {
     Vec2::new(point.x, point.y).length()
 }
 
-/// For a disk about the Z axis.
+/// Maps a disk about the Z axis by angle and relative radius.
 pub fn circle(point: Vec3, radius: f64) -> Vec2 {
-    Vec2::new(turn(point.x, point.y), if radius > 0.0 { radial(point) / radius } else { 0.0 })
+    Vec2::new(azimuth(point.x, point.y), if radius > 0.0 { radial(point) / radius } else { 0.0 })
 }
 
-/// For a surface that runs `length` along the Z axis.
+/// Maps a surface that runs `length` along the Z axis by angle and relative height.
 pub fn axial(point: Vec3, length: f64) -> Vec2 {
-    Vec2::new(turn(point.x, point.y), point.z / length)
+    Vec2::new(azimuth(point.x, point.y), point.z / length)
 }
 
-/// Longitude and latitude about the Y axis.
+/// Maps a sphere by longitude and latitude about the Y axis.
 pub fn spherical(point: Vec3) -> Vec2 {
-    Vec2::new(turn(point.x, -point.z), libm::atan2(Vec2::new(point.x, point.z).length(), -point.y) / PI)
+    Vec2::new(azimuth(point.x, -point.z), libm::atan2(Vec2::new(point.x, point.z).length(), -point.y) / PI)
 }
 
 /// Inverts the bilinear map of the convex quadrilateral P00, P10, P11, P01.
 pub fn bilinear([p00, p10, p11, p01]: [Vec3; 4], point: Vec3) -> Vec2 {
     let normal = (p11 - p00).cross(p01 - p10).try_normalize().unwrap_or(Vec3::Z);
     let area = |a: Vec3, b: Vec3| a.cross(b).dot(normal);
-    let (along_u, along_v, twist, offset) = (p10 - p00, p01 - p00, (p11 - p01) - (p10 - p00), point - p00);
-    // offset − v·along_v is parallel to along_u + v·twist. Of the two v that make it so, the
-    // one inside is where the map's Jacobian, the quadratic's slope, is positive.
+    let (edge_u, edge_v, d2p_duv, offset) = (p10 - p00, p01 - p00, (p11 - p01) - (p10 - p00), point - p00);
+    // offset − v·edge_v is parallel to ∂p/∂u = edge_u + v·d2p_duv. Of the two v that make it so, the
+    // one inside is where the mapping's Jacobian, the quadratic's slope, is positive.
     let (a, b, c) =
-        (area(twist, along_v), 0.5 * (area(along_u, along_v) + area(offset, twist)), area(offset, along_u));
+        (area(d2p_duv, edge_v), 0.5 * (area(edge_u, edge_v) + area(offset, d2p_duv)), area(offset, edge_u));
     let roots = Quadratic { a, b, c, discriminant: b * b - a * c }.roots();
     let v = if a > 0.0 || (a == 0.0 && b > 0.0) { roots.exit } else { roots.enter };
-    let across = along_u + twist * v;
-    let u = (offset - along_v * v).dot(across) / across.dot(across);
+    let dp_du = edge_u + d2p_duv * v;
+    let u = (offset - edge_v * v).dot(dp_du) / dp_du.dot(dp_du);
     Vec2::new(finite_or_zero(u), finite_or_zero(v))
 }
 
-/// The weights of a triangle's corners at the point's projection onto it.
+/// Returns the barycentric coordinates of the point's projection onto a triangle.
 #[inline(always)]
 pub fn barycentric([a, b, c]: [Vec3; 3], point: Vec3) -> [f64; 3] {
-    let (first, second, offset) = (b - a, c - a, point - a);
-    let normal = first.cross(second);
-    let across = normal.cross(offset) * (1.0 / normal.dot(normal));
-    let (beta, gamma) = (across.dot(second), -across.dot(first));
+    let (edge1, edge2, offset) = (b - a, c - a, point - a);
+    let normal = edge1.cross(edge2);
+    let perpendicular = normal.cross(offset) * (1.0 / normal.dot(normal));
+    let (beta, gamma) = (perpendicular.dot(edge2), -perpendicular.dot(edge1));
     [1.0 - beta - gamma, beta, gamma]
 }
 
-/// As the quadrilateral a, b, c, c.
+/// Maps the triangle a, b, c as the degenerate quadrilateral a, b, c, c.
 pub fn triangular(corners: [Vec3; 3], point: Vec3) -> Vec2 {
     let [alpha, beta, gamma] = barycentric(corners, point);
     Vec2::new(finite_or_zero(beta / (alpha + beta)), gamma)
 }
 
-/// Where an edge shrinks to a point, u has no value.
+/// Replaces a coordinate that is undefined, as u is where an edge shrinks to a point.
 fn finite_or_zero(value: f64) -> f64 {
     if value.is_finite() { value } else { 0.0 }
 }

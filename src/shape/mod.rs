@@ -34,66 +34,66 @@ use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 /// A handle on a primitive. Rays have unit directions.
 pub trait Shape: Copy {
-    /// Whether a ray crosses the surface at most once.
+    /// This is true if a ray crosses the surface at most once.
     const FLAT: bool = false;
 
-    /// For each lane, the least distance in `range` at which the ray meets the shape, else infinity.
+    /// Returns, for each lane, the smallest t in `range` at which the ray hits the shape, or infinity.
     fn intersect<R: Real>(shape: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R;
 
-    /// [`Self::intersect`] with the work that is the same for all rays done once.
+    /// Returns [`Self::intersect`] as a closure, having done the work that is the same for all rays.
     #[inline(always)]
     fn prepare<R: Real>(shape: impl Gather<R, Self>) -> impl Fn(&Ray<R>, Interval<R>) -> R {
         #[inline(always)]
         move |ray, range| Self::intersect(shape, ray, range)
     }
 
-    /// The surface where `ray` was found to meet it.
+    /// Describes the surface at the hit that `ray` was found to have at `t`.
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry;
 
-    /// The inverse mapping. It extends smoothly to points near the face.
+    /// Returns a point's (u, v). The mapping extends smoothly to points near the face.
     fn uv(self, point: Vec3, face: Face) -> Vec2;
 
-    /// Whether u and v end at 0 and 1, where they might go round or on.
+    /// Tells, for u and for v, whether it ends at 0 and 1 rather than wrapping round or going on.
     fn uv_bounded(self) -> [bool; 2] {
         [false, true]
     }
 
-    /// Of the surface.
+    /// Bounds the surface in world coordinates.
     fn bounds(self) -> Bounds;
 
-    /// [`Bounds::support`] of the shape itself, or of a box around it.
+    /// Evaluates the support function, as [`Bounds::support`] does, of the shape or of a box around it.
     fn support(self, from: Vec3, direction: Vec3) -> f64 {
-        let Some((frame, extent)) = self.oriented_bounds() else {
+        let Some((frame, local_bounds)) = self.oriented_bounds() else {
             return self.bounds().support(from, direction);
         };
-        extent.support(frame.point(from), frame.world_from_local().linear.transpose() * direction)
+        local_bounds.support(frame.point(from), frame.world_from_local().linear.transpose() * direction)
     }
 
-    /// Its frame and its bounds there, where those are tighter than a box along the world's axes.
+    /// Returns the shape's frame and its bounds there, if those are tighter than world-aligned ones.
     fn oriented_bounds(self) -> Option<(Frame, Bounds)> {
         None
     }
 
-    /// Where the vertices have normals.
+    /// Interpolates the vertex normals, if the shape has any.
     #[inline(always)]
     fn shading_normal(self, _point: Vec3) -> Option<ShadingNormal> {
         None
     }
 
-    /// Of the inside. `None` for a surface that has none.
+    /// Bounds the inside, or returns `None` for a surface that encloses no solid.
     fn solid_bounds(self) -> Option<Bounds> {
         None
     }
 
-    /// Appends the stretches of the whole line that are inside, in order. Some may be empty.
-    fn intervals(self, _ray: &Ray, _spans: &mut Vec<Interval>) {}
+    /// Appends the intervals of the whole line that are inside, in order. Some may be empty.
+    fn intervals(self, _ray: &Ray, _intervals: &mut Vec<Interval>) {}
 
-    /// Into how many pieces to cut the shape, where one box would hold mostly air.
+    /// Returns the number of BVH leaves to split the shape into, where one box would be mostly empty.
     fn split_count(self) -> usize {
         1
     }
 
-    /// The bounds of piece `index` out of `count`.
+    /// Bounds piece `index` out of `count`.
     fn split_bounds(self, _index: usize, _count: usize) -> Bounds {
         self.bounds()
     }
@@ -108,30 +108,31 @@ impl Face {
     const CAP: Self = Self(1);
 }
 
-/// A surface at a hit.
+/// The local geometry of a surface at a hit.
 #[derive(Clone, Copy, Debug)]
 pub struct SurfaceGeometry {
-    /// Out of the solid, or to the front. Of any length but zero.
+    /// The geometric normal points out of the solid, or to the front. It has any length but zero.
     pub normal: Vec3,
-    /// The size of the shape's own numbers that went into the hit. With the ray's, it bounds how
-    /// far rounding can leave the point from the surface.
+    /// This is the magnitude of the shape's numbers that went into the hit. With the ray's, it bounds
+    /// how far rounding can leave the point from the surface.
     pub magnitude: f64,
     pub face: Face,
 }
 
 impl SurfaceGeometry {
-    /// Where the normal is too large or small to have a direction, `ray` meets the surface head on.
+    /// Normalizes the normal. If it is too large or small to have a direction, `ray` counts as hitting
+    /// head on.
     pub fn unit_normal(&self, ray: &Ray) -> Vec3 {
         self.normal.try_normalize().unwrap_or(-ray.direction)
     }
 }
 
-/// The curved surface that a flat face stands for.
+/// The smooth surface that a flat face approximates.
 #[derive(Clone, Copy, Debug)]
 pub struct ShadingNormal {
-    /// Of any length, and on either side.
+    /// The interpolated normal has any length, and may be on either side.
     pub normal: Vec3,
-    /// How far along the normal that surface is. Shadow rays start there, or the faces would
+    /// The smooth surface lies this far along the normal. Shadow rays start there, or the faces would
     /// shade each other in steps where the light grazes them.
     pub terminator_offset: f64,
 }

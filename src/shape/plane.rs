@@ -1,4 +1,4 @@
-//! The endless plane z = 0 of its frame. As a solid it is z ≤ 0.
+//! The infinite plane z = 0 of its frame. As a solid it is z ≤ 0.
 
 use super::{Face, Gather, HalfSpace, Shape, SurfaceGeometry};
 use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
@@ -13,16 +13,16 @@ impl Plane {
         Self { frame: Frame::new(world_from_local) }
     }
 
-    /// The solid, in world coordinates.
+    /// Returns the solid as a half space in world coordinates.
     pub fn half_space(&self) -> HalfSpace {
         let normal = self.frame.world_normal(Vec3::Z).normalize();
         HalfSpace { normal, offset: -normal.dot(self.frame.origin) }
     }
 }
 
-/// Where a ray meets z = 0. Infinite or NaN, which no range admits as a hit, if it never does.
+/// Returns the t at which a ray meets z = 0. If it never does, t is infinite or NaN, and is no hit.
 #[inline(always)]
-pub(super) fn crossing<R: Real>(local: &Ray<R>) -> R {
+pub(super) fn intersect_xy_plane<R: Real>(local: &Ray<R>) -> R {
     -local.origin.z / local.direction.z
 }
 
@@ -31,7 +31,7 @@ impl Shape for &Plane {
 
     #[inline(always)]
     fn intersect<R: Real>(plane: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        let t = crossing(&Frame::gather(plane, |plane| plane.frame).ray(ray));
+        let t = intersect_xy_plane(&Frame::gather(plane, |plane| plane.frame).ray(ray));
         range.hit(t, t.positive())
     }
 
@@ -58,8 +58,8 @@ impl Shape for &Plane {
         Some(below.transformed(&self.frame.world_from_local()))
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
         let ray = self.frame.ray(ray);
-        spans.push(Interval::of_half_space(ray.origin.z, ray.direction.z));
+        intervals.push(Interval::of_half_space(ray.origin.z, ray.direction.z));
     }
 }

@@ -1,4 +1,9 @@
 //! A flat polygon of any outline, filled by the even-odd rule.
+//!
+//! The polygon is cut into horizontal bands of equal height, each of which lists the edges that overlap
+//! it. A point is tested only against its band: it is inside if it lies in the band's widest edge-free
+//! interior interval, outside if it is beyond all the band's edges, and otherwise its edge crossings
+//! are counted. Bands overlap slightly, so each holds every edge that can decide one of its points.
 
 use std::ops::{Add, Mul};
 
@@ -6,50 +11,51 @@ use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, plane};
 use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3, rounding};
 use crate::mesh::{Outline, Vertices};
 
-/// One of some equal horizontal strips of the polygon.
+/// One horizontal strip of the polygon.
 #[derive(Clone, Debug)]
 struct Band {
-    /// The edges that reach into it.
+    /// These are the edges that overlap the band.
     edges: Box<[[Vec2; 2]]>,
-    /// The x of all that is inside, and of the widest stretch that is inside from top to bottom.
-    /// Most points are settled by these two.
+    /// `outer` spans the x of everything inside, and `inner` is the widest interval of x that is inside
+    /// from the band's top to its bottom. These two settle most points.
     outer: Interval,
     inner: Interval,
 }
 
 impl Band {
-    /// For `edges` that reach between the heights `low` and `high`.
+    /// Makes the band between the heights `low` and `high` from the edges that overlap it.
     fn new(edges: Vec<[Vec2; 2]>, low: f64, high: f64) -> Self {
-        let reach = |&[a, b]: &[Vec2; 2]| {
+        let x_range = |&[a, b]: &[Vec2; 2]| {
             let x = |y: f64, end: Vec2| {
                 if a.y == b.y { end.x } else { a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)).clamp(0.0, 1.0) }
             };
             Interval { enter: x(low, a).min(x(high, b)), exit: x(low, a).max(x(high, b)) }
         };
-        let mut reaches: Vec<Interval> = edges.iter().map(reach).collect();
-        reaches.sort_by(|a, b| a.enter.total_cmp(&b.enter));
-        let nothing = Interval::EVERYTHING.masked(false);
-        let (mut outer, mut gap) = (nothing, nothing);
-        for reach in reaches {
-            if outer.is_nonempty() && reach.enter - outer.exit > gap.exit - gap.enter {
-                gap = Interval { enter: outer.exit, exit: reach.enter };
+        let mut x_ranges: Vec<Interval> = edges.iter().map(x_range).collect();
+        x_ranges.sort_by(|a, b| a.enter.total_cmp(&b.enter));
+        let empty = Interval::EVERYTHING.masked(false);
+        let (mut outer, mut gap) = (empty, empty);
+        for x_range in x_ranges {
+            if outer.is_nonempty() && x_range.enter - outer.exit > gap.exit - gap.enter {
+                gap = Interval { enter: outer.exit, exit: x_range.enter };
             }
-            outer = outer.hull(reach);
+            outer = outer.hull(x_range);
         }
-        let band = Self { edges: edges.into(), outer, inner: nothing };
+        let band = Self { edges: edges.into(), outer, inner: empty };
         let middle = Vec2::new(0.5 * (gap.enter + gap.exit), 0.5 * (low + high));
         Self { inner: gap.masked(gap.is_nonempty() && band.contains(middle, 0.0)), ..band }
     }
 
-    /// Counts the edges that the half line toward +x crosses, a vertex on it counting as above. A
-    /// point within `slack` of an edge is inside, so that no ray passes between neighbours.
-    fn contains(&self, point: Vec2, slack: f64) -> bool {
+    /// Tests a point by counting the edges that the half line toward +x crosses, a vertex on it
+    /// counting as above. A point within `tolerance` of an edge is inside, so that no ray passes
+    /// between neighbours.
+    fn contains(&self, point: Vec2, tolerance: f64) -> bool {
         let mut odd = false;
         for &[a, b] in &self.edges {
             let (a, b) = (a - point, b - point);
-            let (side, reach) = (a.cross(b), (b.x - a.x).abs() + (b.y - a.y).abs());
+            let (side, edge_length) = (a.cross(b), (b.x - a.x).abs() + (b.y - a.y).abs());
             odd ^= ((a.y >= 0.0) != (b.y >= 0.0)) & ((side > 0.0) == (b.y >= 0.0));
-            if side.abs() <= slack * reach && a.dot(b) <= slack * reach {
+            if side.abs() <= tolerance * edge_length && a.dot(b) <= tolerance * edge_length {
                 return true;
             }
         }
@@ -69,14 +75,15 @@ pub struct Polygon {
 
 impl Polygon {
     pub fn new(outline: Outline, vertices: &Vertices) -> Self {
-        // As many bands as edges, but few enough that tall edges do not multiply without bound.
-        let (count, height) = (outline.points.len(), outline.extent.size().y);
-        let climb: f64 = outline.edges().map(|[a, b]| (b.y - a.y).abs()).sum();
-        let bands = count.min((16.0 * count as f64 * height / climb) as usize).max(1);
+        // There are as many bands as edges, but few enough that tall edges do not multiply without
+        // bound.
+        let (count, height) = (outline.points.len(), outline.local_bounds.size().y);
+        let total_edge_height: f64 = outline.edges().map(|[a, b]| (b.y - a.y).abs()).sum();
+        let bands = count.min((16.0 * count as f64 * height / total_edge_height) as usize).max(1);
         let bands_per_unit = bands as f64 / height;
 
         // Bands overlap a little, so that rounding cannot put a point in one that lacks its edge.
-        let (bottom, mut edges) = (outline.extent.min.y, vec![Vec::new(); bands]);
+        let (bottom, mut edges) = (outline.local_bounds.min.y, vec![Vec::new(); bands]);
         for [a, b] in outline.edges() {
             let band =
                 |y: f64, margin: f64| (((y - bottom) * bands_per_unit + margin) as usize).min(bands - 1);
@@ -99,38 +106,42 @@ impl Polygon {
         }
     }
 
-    /// For a point between the polygon's bottom and top.
+    /// Tests a point that lies between the polygon's bottom and top.
     #[inline(always)]
-    fn contains(&self, point: Vec2, slack: f64) -> bool {
-        let band = &self.bands[(((point.y - self.outline.extent.min.y) * self.bands_per_unit) as u32
+    fn contains(&self, point: Vec2, tolerance: f64) -> bool {
+        let band = &self.bands[(((point.y - self.outline.local_bounds.min.y) * self.bands_per_unit) as u32
             as usize)
             .min(self.bands.len() - 1)];
         band.inner.contains(point.x)
-            || (band.outer.enter - slack <= point.x
-                && point.x <= band.outer.exit + slack
-                && band.contains(point, slack))
+            || (band.outer.enter - tolerance <= point.x
+                && point.x <= band.outer.exit + tolerance
+                && band.contains(point, tolerance))
     }
 
-    /// Blends values at the vertices by mean value coordinates, which any outline allows.
+    /// Interpolates values at the vertices by mean value coordinates, which any outline allows.
     fn interpolate<T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>>(
         &self,
         point: Vec3,
         value: impl Fn(usize) -> T,
     ) -> T {
         let (point, count) = (self.outline.frame.point(point), self.outline.points.len());
-        let (mut sum, mut total) = (T::default(), 0.0);
+        let (mut sum, mut weight_sum) = (T::default(), 0.0);
         for (index, edge) in self.outline.edges().enumerate() {
             let [a, b] = edge.map(|vertex| vertex - Vec2::new(point.x, point.y));
-            let (from, to) = (a.length(), b.length());
-            let blend = value(index) * to + value((index + 1) % count) * from;
-            let bend = from * to + a.dot(b);
-            if bend <= rounding::POSITION * from * to {
-                return if from + to > 0.0 { blend * (1.0 / (from + to)) } else { value(index) };
+            let (length_a, length_b) = (a.length(), b.length());
+            let blend = value(index) * length_b + value((index + 1) % count) * length_a;
+            let half_angle_denominator = length_a * length_b + a.dot(b);
+            if half_angle_denominator <= rounding::POSITION * length_a * length_b {
+                return if length_a + length_b > 0.0 {
+                    blend * (1.0 / (length_a + length_b))
+                } else {
+                    value(index)
+                };
             }
-            let weight = a.cross(b) / (bend * from * to);
-            (sum, total) = (sum + blend * weight, total + weight * (from + to));
+            let weight = a.cross(b) / (half_angle_denominator * length_a * length_b);
+            (sum, weight_sum) = (sum + blend * weight, weight_sum + weight * (length_a + length_b));
         }
-        sum * (1.0 / total)
+        sum * (1.0 / weight_sum)
     }
 }
 
@@ -140,22 +151,25 @@ impl Shape for &Polygon {
     #[inline(always)]
     fn intersect<R: Real>(polygon: impl Gather<R, Self>, world: &Ray<R>, range: Interval<R>) -> R {
         let ray = Frame::gather(polygon, |polygon| polygon.outline.frame).ray(world);
-        let t = plane::crossing(&ray);
+        let t = plane::intersect_xy_plane(&ray);
         if polygon.all_miss(range.contains(t)) {
             return t.infinity();
         }
         let Vec3 { x, y, .. } = ray.at(t);
         let error = (t + ray.origin.max_abs() + world.origin.max_abs()).times(rounding::POSITION / 4.0);
-        let slack = error / ray.direction.z.abs().max(t.constant(1e-4));
+        let tolerance = error / ray.direction.z.abs().max(t.constant(1e-4));
         let (bottom, top) = (
-            polygon.number(|polygon| polygon.outline.extent.min.y),
-            polygon.number(|polygon| polygon.outline.extent.max.y),
+            polygon.scalar(|polygon| polygon.outline.local_bounds.min.y),
+            polygon.scalar(|polygon| polygon.outline.local_bounds.max.y),
         );
-        polygon.each(
-            range.contains(t) & t.less(t.infinity()) & (bottom - slack).at_most(y) & y.at_most(top + slack),
+        polygon.per_lane(
+            range.contains(t)
+                & t.less(t.infinity())
+                & (bottom - tolerance).at_most(y)
+                & y.at_most(top + tolerance),
             #[inline(always)]
             |polygon, lane| {
-                if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), slack.lane(lane)) {
+                if polygon.contains(Vec2::new(x.lane(lane), y.lane(lane)), tolerance.lane(lane)) {
                     t.lane(lane)
                 } else {
                     f64::INFINITY
@@ -191,14 +205,16 @@ impl Shape for &Polygon {
         Some((
             self.outline.frame,
             Bounds {
-                min: Vec3 { z: 0.0, ..self.outline.extent.min },
-                max: Vec3 { z: 0.0, ..self.outline.extent.max },
+                min: Vec3 { z: 0.0, ..self.outline.local_bounds.min },
+                max: Vec3 { z: 0.0, ..self.outline.local_bounds.max },
             },
         ))
     }
 
     fn bounds(self) -> Bounds {
-        let map = self.outline.frame.world_from_local();
-        Bounds::of_points(self.outline.points.iter().map(|point| map.point(Vec3::new(point.x, point.y, 0.0))))
+        let transform = self.outline.frame.world_from_local();
+        Bounds::of_points(
+            self.outline.points.iter().map(|point| transform.point(Vec3::new(point.x, point.y, 0.0))),
+        )
     }
 }

@@ -3,7 +3,7 @@
 use super::{Face, Gather, Shape, SurfaceGeometry};
 use crate::math::{Affine, Bounds, Frame, Interval, Matrix, Ray, Real, Vec2, Vec3, rounding};
 
-/// normal · p + offset ≤ 0, with a unit normal.
+/// The points p where normal · p + offset ≤ 0. The normal is a unit vector.
 #[derive(Clone, Copy, Debug)]
 pub struct HalfSpace {
     pub normal: Vec3,
@@ -11,27 +11,28 @@ pub struct HalfSpace {
 }
 
 impl HalfSpace {
-    fn height(&self, point: Vec3) -> f64 {
+    fn signed_distance(&self, point: Vec3) -> f64 {
         self.normal.dot(point) + self.offset
     }
 
-    fn span(&self, ray: &Ray) -> Interval {
-        Interval::of_half_space(self.height(ray.origin), self.normal.dot(ray.direction))
+    fn interval(&self, ray: &Ray) -> Interval {
+        Interval::of_half_space(self.signed_distance(ray.origin), self.normal.dot(ray.direction))
     }
 
-    /// What is left of a convex polygon, letting it stand `slack` above the plane.
-    fn cut(&self, polygon: &[Vec3], slack: f64) -> Vec<Vec3> {
-        let mut kept = Vec::with_capacity(polygon.len() + 1);
+    /// Clips a convex polygon to the half space, which is widened by `tolerance`.
+    fn clip(&self, polygon: &[Vec3], tolerance: f64) -> Vec<Vec3> {
+        let mut clipped = Vec::with_capacity(polygon.len() + 1);
         for (&a, &b) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-            let (from, to) = (self.height(a) - slack, self.height(b) - slack);
-            if from <= 0.0 {
-                kept.push(a);
+            let (distance_a, distance_b) =
+                (self.signed_distance(a) - tolerance, self.signed_distance(b) - tolerance);
+            if distance_a <= 0.0 {
+                clipped.push(a);
             }
-            if (from <= 0.0) != (to <= 0.0) {
-                kept.push(a + (b - a) * (from / (from - to)));
+            if (distance_a <= 0.0) != (distance_b <= 0.0) {
+                clipped.push(a + (b - a) * (distance_a / (distance_a - distance_b)));
             }
         }
-        kept
+        clipped
     }
 }
 
@@ -51,33 +52,39 @@ impl Polyhedron {
         }
     }
 
-    fn span(&self, ray: &Ray) -> Interval {
+    fn interval(&self, ray: &Ray) -> Interval {
         let ray = self.frame.ray(ray);
-        self.faces.iter().fold(Interval::EVERYTHING, |span, face| span.intersect(face.span(&ray)))
+        self.faces.iter().fold(Interval::EVERYTHING, |interval, face| interval.intersect(face.interval(&ray)))
     }
 }
 
-/// Cuts each face out of a vast square. If a corner of one survives, the solid is endless.
+/// Bounds the polyhedron by clipping, for each face, a huge square in its plane to all the half spaces.
+/// What remains is the face itself. If any vertex is still far out, the solid counts as unbounded.
 fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
-    let farthest = faces.iter().map(|face| face.offset.abs()).fold(0.0, f64::max);
-    let vast = if farthest > 0.0 { 1e5 * farthest } else { 1.0 };
-    let slack = rounding::POSITION * vast;
+    let max_offset = faces.iter().map(|face| face.offset.abs()).fold(0.0, f64::max);
+    let half_size = if max_offset > 0.0 { 1e5 * max_offset } else { 1.0 };
+    let tolerance = rounding::POSITION * half_size;
     let mut bounds = Bounds::EMPTY;
     for face in faces {
-        let map = Affine::frame_at(face.normal * -face.offset, face.normal);
-        let square = [(-vast, -vast), (vast, -vast), (vast, vast), (-vast, vast)]
-            .map(|(x, y)| map.point(Vec3::new(x, y, 0.0)));
+        let local_from_face = Affine::frame_at(face.normal * -face.offset, face.normal);
+        let square = [
+            (-half_size, -half_size),
+            (half_size, -half_size),
+            (half_size, half_size),
+            (-half_size, half_size),
+        ]
+        .map(|(x, y)| local_from_face.point(Vec3::new(x, y, 0.0)));
         let mut corners = square.to_vec();
         for other in faces {
-            if corners.iter().any(|&corner| other.height(corner) > slack) {
-                corners = other.cut(&corners, slack);
+            if corners.iter().any(|&corner| other.signed_distance(corner) > tolerance) {
+                corners = other.clip(&corners, tolerance);
             }
         }
         for corner in corners {
-            if corner.length() > 0.5 * vast {
+            if corner.length() > 0.5 * half_size {
                 return Bounds::EVERYTHING;
             }
-            bounds = bounds.union(Bounds::of_sphere(world_from_local, corner, slack));
+            bounds = bounds.union(Bounds::of_sphere(world_from_local, corner, tolerance));
         }
     }
     bounds
@@ -86,19 +93,19 @@ fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
 impl Shape for &Polyhedron {
     #[inline(always)]
     fn intersect<R: Real>(polyhedron: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        polyhedron.each(range.is_nonempty(), |polyhedron, lane| {
-            polyhedron.span(&ray.lane(lane)).first_endpoint(range.lane(lane))
+        polyhedron.per_lane(range.is_nonempty(), |polyhedron, lane| {
+            polyhedron.interval(&ray.lane(lane)).first_endpoint(range.lane(lane))
         })
     }
 
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
         let ray = self.frame.ray(ray);
-        let gaps = self.faces.iter().map(|face| face.span(&ray).distance_to_endpoint(t));
-        let index = gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
+        let distances = self.faces.iter().map(|face| face.interval(&ray).distance_to_endpoint(t));
+        let index = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
         self.frame.geometry_at(self.faces[index].normal, Face(index))
     }
 
-    /// Each face as a plane, from its point nearest the origin.
+    /// Maps each face as a plane, from its point nearest the origin.
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
         let point = Matrix::frame_from_z(self.faces[face.0].normal).transpose() * self.frame.point(point);
         Vec2::new(point.x, point.y)
@@ -116,7 +123,7 @@ impl Shape for &Polyhedron {
         Some(self.bounds)
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
-        spans.push(self.span(ray));
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
+        intervals.push(self.interval(ray));
     }
 }

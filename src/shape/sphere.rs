@@ -10,21 +10,22 @@ pub struct Sphere {
     pub radius: f64,
 }
 
-/// Half the chord is √(r² − |d × δ|²), which is Skala's split for a sphere and does not cancel
-/// however far away it is. A miss gives NaN, and so an empty span.
+/// Returns the ray's interval inside. Half the chord is √(r² − |d × δ|²), which is Skala's split for a
+/// sphere and does not cancel however far away it is. A miss gives NaN, and so an empty interval.
 #[inline(always)]
-fn span<'a, R: Real>(sphere: impl Gather<R, &'a Sphere>, ray: &Ray<R>) -> Interval<R> {
+fn interval<'a, R: Real>(sphere: impl Gather<R, &'a Sphere>, ray: &Ray<R>) -> Interval<R> {
     let [x, y, z, radius] = sphere.row(|sphere| sphere.center.extend(sphere.radius));
     let to_center = Vec3::new(x, y, z) - ray.origin;
     let moment = ray.direction.cross(to_center);
-    let (middle, half) = (to_center.dot(ray.direction), (radius * radius - moment.dot(moment)).sqrt());
-    Interval { enter: middle - half, exit: middle + half }
+    let (t_closest, half_chord) =
+        (to_center.dot(ray.direction), (radius * radius - moment.dot(moment)).sqrt());
+    Interval { enter: t_closest - half_chord, exit: t_closest + half_chord }
 }
 
 impl Shape for &Sphere {
     #[inline(always)]
     fn intersect<R: Real>(sphere: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        span(sphere, ray).first_endpoint(range)
+        interval(sphere, ray).first_endpoint(range)
     }
 
     #[inline(always)]
@@ -54,7 +55,7 @@ impl Shape for &Sphere {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
-        spans.push(span(self, ray));
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
+        intervals.push(interval(self, ray));
     }
 }

@@ -4,9 +4,9 @@ use super::UvFootprint;
 use crate::color::{Color, decode_srgb};
 use crate::math::{Vec2, Vec3};
 
-/// The most lookups along a slanting footprint.
-const TAPS: f64 = 8.0;
-const FULL: f32 = u16::MAX as f32;
+/// An anisotropic footprint is filtered with at most this many lookups.
+const MAX_TAPS: f64 = 8.0;
+const TEXEL_MAX: f32 = u16::MAX as f32;
 
 /// What an image file's numbers mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,12 +15,12 @@ pub enum Encoding {
     Linear,
 }
 
-/// An image and its ever smaller copies.
+/// An image pyramid, each level of which is half the size of the one before.
 pub struct MipMap {
     levels: Vec<Level>,
 }
 
-/// Linear values, the top row first.
+/// One level of the pyramid holds linear values, the top row first.
 struct Level {
     width: usize,
     height: usize,
@@ -28,44 +28,46 @@ struct Level {
 }
 
 impl MipMap {
-    /// From 16-bit RGB rows, the top one first. The image must not be empty.
+    /// Builds the pyramid from 16-bit RGB rows, the top one first. The image must not be empty.
     pub fn new(width: usize, mut texels: Vec<[u16; 3]>, encoding: Encoding) -> Self {
         if encoding == Encoding::Srgb {
             let mut table = vec![None; 1 << 16];
-            let full = f64::from(u16::MAX);
+            let texel_max = f64::from(u16::MAX);
             for value in texels.as_flattened_mut() {
-                *value = *table[usize::from(*value)]
-                    .get_or_insert_with(|| (decode_srgb(f64::from(*value) / full) * full).round() as u16);
+                *value = *table[usize::from(*value)].get_or_insert_with(|| {
+                    (decode_srgb(f64::from(*value) / texel_max) * texel_max).round() as u16
+                });
             }
         }
         let base = Level { width, height: texels.len() / width, texels };
         Self {
             levels: std::iter::successors(Some(base), |level| {
-                (level.texels.len() > 1).then(|| level.halved())
+                (level.texels.len() > 1).then(|| level.downsample())
             })
             .collect(),
         }
     }
 
-    /// The image repeats, but is not blended across the `ends` of a surface's u or v.
-    pub(super) fn filter(&self, uv_footprint: UvFootprint, ends: [Option<f64>; 2]) -> Color {
+    /// Averages trilinear lookups along the footprint's major axis. The image repeats, but is not
+    /// blended across the `uv_limits` at which a surface's u or v ends.
+    pub(super) fn filter(&self, uv_footprint: UvFootprint, uv_limits: [Option<f64>; 2]) -> Color {
         let size = Vec2::new(self.levels[0].width as f64, self.levels[0].height as f64);
         let [a, b] = uv_footprint.axes.map(|axis| axis.component_mul(size).length());
-        let (major, long, short) =
+        let (major_axis, major_length, minor_length) =
             if a > b { (uv_footprint.axes[0], a, b) } else { (uv_footprint.axes[1], b, a) };
-        if !(long.is_finite() && uv_footprint.center.length().is_finite()) {
+        if !(major_length.is_finite() && uv_footprint.center.length().is_finite()) {
             return self.levels[self.levels.len() - 1].texel(0, 0);
         }
-        let taps = (long / short.max(1.0)).round().clamp(1.0, TAPS);
-        let detail = libm::log2((long / taps).max(1.0)).min((self.levels.len() - 1) as f64);
-        let (fine, share) = (detail as usize, detail.fract() as f32);
+        let taps = (major_length / minor_length.max(1.0)).round().clamp(1.0, MAX_TAPS);
+        let lod = libm::log2((major_length / taps).max(1.0)).min((self.levels.len() - 1) as f64);
+        let (level, level_fraction) = (lod as usize, lod.fract() as f32);
         let mut sum = Color::BLACK;
         for tap in 0..taps as usize {
-            let uv = uv_footprint.center + major * ((tap as f64 + 0.5) / taps - 0.5);
-            let color = self.levels[fine].bilinear(uv, ends);
+            let uv = uv_footprint.center + major_axis * ((tap as f64 + 0.5) / taps - 0.5);
+            let color = self.levels[level].bilinear(uv, uv_limits);
             sum = sum
-                + if share > 0.0 {
-                    color.mix(self.levels[fine + 1].bilinear(uv, ends), share)
+                + if level_fraction > 0.0 {
+                    color.lerp(self.levels[level + 1].bilinear(uv, uv_limits), level_fraction)
                 } else {
                     color
                 };
@@ -76,31 +78,30 @@ impl MipMap {
 
 impl Level {
     fn texel(&self, x: usize, y: usize) -> Color {
-        Vec3::from(self.texels[y * self.width + x]).map(|value| f32::from(value) / FULL)
+        Vec3::from(self.texels[y * self.width + x]).map(|value| f32::from(value) / TEXEL_MAX)
     }
 
-    fn bilinear(&self, uv: Vec2, ends: [Option<f64>; 2]) -> Color {
-        let neighbours = |coordinate: f64, size: usize, end: Option<f64>| {
-            let (size, mut place) = (size as f64, coordinate * size as f64);
-            if let Some(end) = end {
-                place = place.min((end * size).max(0.0) - 0.5).max((end * size).min(0.0) + 0.5);
+    fn bilinear(&self, uv: Vec2, uv_limits: [Option<f64>; 2]) -> Color {
+        let neighbours = |coordinate: f64, size: usize, limit: Option<f64>| {
+            let (size, mut position) = (size as f64, coordinate * size as f64);
+            if let Some(limit) = limit {
+                position = position.min((limit * size).max(0.0) - 0.5).max((limit * size).min(0.0) + 0.5);
             }
-            let first = (place - 0.5).floor();
+            let first = (position - 0.5).floor();
             let index = first.rem_euclid(size) as usize;
-            ([index, index + 1].map(|index| index % size as usize), (place - 0.5 - first) as f32)
+            ([index, index + 1].map(|index| index % size as usize), (position - 0.5 - first) as f32)
         };
-        let ([left, right], across) = neighbours(uv.x, self.width, ends[0]);
-        let (rows, up) = neighbours(uv.y, self.height, ends[1]);
-        let [lower, upper] = rows
-            .map(|row| self.height - 1 - row)
-            .map(|y| self.texel(left, y).mix(self.texel(right, y), across));
-        lower.mix(upper, up)
+        let ([left, right], dx) = neighbours(uv.x, self.width, uv_limits[0]);
+        let (rows, dy) = neighbours(uv.y, self.height, uv_limits[1]);
+        let [lower, upper] =
+            rows.map(|row| self.height - 1 - row).map(|y| self.texel(left, y).lerp(self.texel(right, y), dx));
+        lower.lerp(upper, dy)
     }
 
-    /// Each new texel is the mean of the area that it covers, for odd sizes too.
-    fn halved(&self) -> Self {
+    /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.
+    fn downsample(&self) -> Self {
         let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
-        let cover = |index: usize, old: usize, new: usize| {
+        let overlaps = |index: usize, old: usize, new: usize| {
             let (start, end) = (index * old, (index + 1) * old);
             (start / new..end.div_ceil(new)).map(move |source| {
                 (source, (end.min((source + 1) * new) - start.max(source * new)) as f32 / old as f32)
@@ -108,12 +109,12 @@ impl Level {
         };
         let mean = |index: usize| {
             let mut sum = Color::BLACK;
-            for (y, tall) in cover(index / width, self.height, height) {
-                for (x, wide) in cover(index % width, self.width, width) {
-                    sum = sum + self.texel(x, y) * (tall * wide);
+            for (y, weight_y) in overlaps(index / width, self.height, height) {
+                for (x, weight_x) in overlaps(index % width, self.width, width) {
+                    sum = sum + self.texel(x, y) * (weight_y * weight_x);
                 }
             }
-            sum.map(|value| (value * FULL + 0.5) as u16).to_array()
+            sum.map(|value| (value * TEXEL_MAX + 0.5) as u16).to_array()
         };
         Self { width, height, texels: (0..width * height).map(mean).collect() }
     }

@@ -13,7 +13,8 @@ pub enum SimdLevel {
 }
 
 impl SimdLevel {
-    /// For code that is not generic over the instruction set, but calls some that is.
+    /// Recovers the level from a SIMD token, for code that is not generic over the instruction set but
+    /// calls some that is.
     #[inline(always)]
     pub fn of<S: Simd>(_simd: S) -> Self {
         #[cfg(target_arch = "x86_64")]
@@ -32,7 +33,7 @@ macro_rules! with_simd {
             $crate::math::lanes::SimdLevel::Auto => fearless_simd::Level::new(),
             $crate::math::lanes::SimdLevel::Baseline => fearless_simd::Level::baseline(),
         };
-        // Two copies of the renderer, not `dispatch!`'s four.
+        // This compiles two copies of the renderer, where `dispatch!` would compile four.
         #[cfg(target_arch = "x86_64")]
         let result = match (detected.as_avx2(), detected.as_sse2()) {
             (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),

@@ -50,7 +50,7 @@ macro_rules! lanes {
             pub fn array(self) -> [$element; $count] {
                 self.0.to_array()
             }
-            /// The mask that holds in lane `i` where bit `i` is set.
+            /// Makes the mask that holds in lane `i` where bit `i` is set.
             #[inline(always)]
             pub fn mask(simd: S, bits: u8) -> $mask<S> {
                 $mask::from_bitmask(simd, u64::from(bits))
@@ -132,15 +132,15 @@ macro_rules! lanes {
 }
 
 lanes!(
-    /// Four doubles: the width of primitive tests.
+    /// Four doubles, the width at which primitives are tested.
     F64x4, f64x4, mask64x4, [f64; 4]
 );
 lanes!(
-    /// Eight doubles: the geometry of a block of rays.
+    /// Eight doubles, which hold the geometry of a block of rays.
     F64x8, f64x8, mask64x8, [f64; 8]
 );
 lanes!(
-    /// Eight singles: boxes, and the colours of a block of rays.
+    /// Eight singles, which hold boxes and the colours of a block of rays.
     F32x8, f32x8, mask32x8, [f32; 8]
 );
 
@@ -160,6 +160,7 @@ impl<S: Simd> F64x4<S> {
         [Self(a.zip_low(b).combine(c.zip_low(d))), Self(a.zip_high(b).combine(c.zip_high(d)))]
     }
 
+    /// Rounds each lane to single precision.
     #[inline(always)]
     pub fn narrow(self) -> [f32; 4] {
         let (low, high) = self.0.split();
@@ -169,6 +170,7 @@ impl<S: Simd> F64x4<S> {
 }
 
 impl<S: Simd> F64x8<S> {
+    /// Rounds each lane to single precision.
     #[inline(always)]
     pub fn narrow(self) -> F32x8<S> {
         let (low, high) = self.0.split();
@@ -177,13 +179,14 @@ impl<S: Simd> F64x8<S> {
 }
 
 impl<S: Simd> F32x8<S> {
+    /// Converts each lane to double precision.
     #[inline(always)]
     pub fn widen(self) -> F64x8<S> {
         let (low, high) = self.0.widen();
         F64x8(low.combine(high))
     }
 
-    /// The lanes' bit patterns, which order non-negative numbers as the numbers themselves.
+    /// Returns the lanes' bit patterns, which sort non-negative numbers in numerical order.
     #[inline(always)]
     pub fn to_bits(self) -> i32x8<S> {
         self.0.bitcast()

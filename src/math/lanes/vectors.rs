@@ -1,4 +1,4 @@
-//! Vectors stored by component, into lanes and out again.
+//! Loads and stores vectors that are kept as a structure of arrays.
 
 use super::{F32x8, F64x4, F64x8, Simd};
 use crate::math::Vec3;
@@ -64,7 +64,7 @@ impl Vec3<&[f32; 8]> {
         Vec3::new(F32x8::load(simd, self.x), F32x8::load(simd, self.y), F32x8::load(simd, self.z))
     }
 
-    /// One entry in every lane.
+    /// Copies the vector at `index` into every lane.
     #[inline(always)]
     pub fn broadcast_lane<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
         let index = index % 8;

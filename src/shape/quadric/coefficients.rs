@@ -2,7 +2,8 @@
 
 use crate::math::{Bounds, Matrix, Vec3, rounding};
 
-/// F(p) = p·Ap + 2 g·p + k, with A symmetric. The inside is F ≤ 0.
+/// The polynomial F(p) = p·Ap + 2 g·p + k, whose fields are the symmetric A, g and k in that order. The
+/// inside is F ≤ 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coefficients {
     pub square: Matrix,
@@ -23,11 +24,13 @@ impl Coefficients {
         }
     }
 
-    /// Of the inside. Finite for an ellipsoid, and across a cylinder or slab along the axes.
+    /// Bounds the inside. The bounds are finite for an ellipsoid, and across an axis-aligned cylinder
+    /// or slab.
     pub(super) fn solid_bounds(self) -> Bounds {
-        let absent = |axis: usize| self.square.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
-        let square =
-            Matrix([0, 1, 2].map(|axis| if absent(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }));
+        let is_free_axis = |axis: usize| self.square.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
+        let square = Matrix(
+            [0, 1, 2].map(|axis| if is_free_axis(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }),
+        );
         if !(square.0[0].x > 0.0 && square.adjugate().0[2].z > 0.0 && square.determinant() > 0.0)
             || square.is_singular()
         {
@@ -35,13 +38,14 @@ impl Coefficients {
         }
         let inverse = square.inverse();
         let center = -(inverse * self.linear);
-        let depth = -self.constant - self.linear.dot(center);
-        let depth = depth + rounding::POSITION * (self.constant.abs() + self.linear.abs().dot(center.abs()));
-        if depth < 0.0 {
+        let level = -self.constant - self.linear.dot(center);
+        let level = level + rounding::POSITION * (self.constant.abs() + self.linear.abs().dot(center.abs()));
+        if level < 0.0 {
             return Bounds::EMPTY;
         }
-        let half = [0, 1, 2]
-            .map(|axis| if absent(axis) { f64::INFINITY } else { (depth * inverse.0[axis][axis]).sqrt() });
-        Bounds::around(center, half.into())
+        let half_size = [0, 1, 2].map(|axis| {
+            if is_free_axis(axis) { f64::INFINITY } else { (level * inverse.0[axis][axis]).sqrt() }
+        });
+        Bounds::around(center, half_size.into())
     }
 }

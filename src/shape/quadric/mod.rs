@@ -1,4 +1,8 @@
 //! A general quadric, which also draws ellipsoids, paraboloids, hyperboloids and saddles.
+//!
+//! A ray is moved into the quadric's frame, where the polynomial F becomes a quadratic in t. The
+//! inside, F ≤ 0, is then up to two intervals, which are intersected with the clip box's. Hits are
+//! their endpoints; those that the box made count only if the quadric is capped.
 
 mod coefficients;
 mod forms;
@@ -8,35 +12,36 @@ pub use coefficients::Coefficients;
 use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
 use crate::math::{Bounds, Frame, Interval, Matrix, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
+/// How a quadric's points get their (u, v).
 #[derive(Clone, Copy, Debug)]
 enum Mapping {
-    /// About the Y axis through the middle of a box, v rising with y through it.
-    Upright(Bounds),
+    /// u goes round the Y axis through the middle of the box, and v rises with y through the box.
+    Cylindrical(Bounds),
+    /// u and v are longitude and latitude.
     Spherical,
-    /// Along Z. The caps have this radius.
-    Axial {
-        radius: f64,
-    },
-    /// From above the clip box.
-    Plan,
+    /// u goes round the Z axis and v runs along it. The caps have this radius.
+    Axial { radius: f64 },
+    /// u and v span the clip box as seen from above.
+    Planar,
 }
 
 #[derive(Clone, Debug)]
 pub struct Quadric {
     frame: Frame,
     coefficients: Coefficients,
-    /// Of A: with g and k, the surface's part in Skala's split.
+    /// The adjugate of A is precomputed for the discriminant.
     adjugate: Matrix,
     clip: Bounds,
-    /// Whether the clip box closes the cuts that it makes.
+    /// This is set if the clip box closes the cuts that it makes.
     capped: bool,
     mapping: Mapping,
     bounds: Bounds,
     solid_bounds: Option<Bounds>,
 }
 
+/// Gathers a symmetric matrix by loading only its six distinct entries.
 #[inline(always)]
-fn symmetric<R: Real, T>(shape: impl Gather<R, T>, matrix: impl Fn(T) -> Matrix + Copy) -> Matrix<R> {
+fn gather_symmetric<R: Real, T>(shape: impl Gather<R, T>, matrix: impl Fn(T) -> Matrix + Copy) -> Matrix<R> {
     let Vec3 { x: xx, y: xy, z: xz } = shape.vector(move |shape| matrix(shape).0[0]);
     let Vec3 { x: yy, y: yz, z: zz } = shape.vector(move |shape| {
         let [_, y, z] = matrix(shape).0;
@@ -45,35 +50,40 @@ fn symmetric<R: Real, T>(shape: impl Gather<R, T>, matrix: impl Fn(T) -> Matrix 
     Matrix([Vec3::new(xx, xy, xz), Vec3::new(xy, yy, yz), Vec3::new(xz, yz, zz)])
 }
 
-/// F along a ray in the quadric's frame, unless no lane has a root.
+/// Expands F along a ray in the quadric's frame. It may return `None` if no lane has a root.
 ///
-/// The discriminant is Skala's split (AIP Conf. Proc. 1648, 2015): a form in the ray's Plücker
-/// coordinates d and m = o × d whose coefficients belong to the surface alone. A miss costs no
-/// division or root, and a far origin does not cancel as it does in b² − ac.
+/// The discriminant is Skala's split (AIP Conf. Proc. 1648, 2015): (g·d)² − k (d·Ad) − m · (adj(A) m +
+/// 2 g × Ad), a form in the ray's Plücker coordinates d and m = o × d whose coefficients belong to the
+/// surface alone. It equals b² − ac, but m is the same wherever the origin lies on the line, so a
+/// distant origin does not cancel. A miss costs no division or square root.
 #[inline(always)]
-fn along<'a, R: Real>(quadric: impl Gather<R, &'a Quadric>, ray: &Ray<R>) -> Option<Quadratic<R>> {
+fn quadratic_along_ray<'a, R: Real>(
+    quadric: impl Gather<R, &'a Quadric>,
+    ray: &Ray<R>,
+) -> Option<Quadratic<R>> {
     let (o, d, m) = (ray.origin, ray.direction, ray.origin.cross(ray.direction));
-    let square = symmetric(quadric, |quadric| quadric.coefficients.square);
+    let square = gather_symmetric(quadric, |quadric| quadric.coefficients.square);
     let [x, y, z, k] =
         quadric.row(|quadric| quadric.coefficients.linear.extend(quadric.coefficients.constant));
-    let (g, bent) = (Vec3::new(x, y, z), square * d);
-    let (a, climb) = (bent.dot(d), g.dot(d));
-    let twist = symmetric(quadric, |quadric| quadric.adjugate) * m + g.cross(bent) * k.constant(2.0);
-    let discriminant = climb * climb - k * a - twist.dot(m);
+    let (g, a_d) = (Vec3::new(x, y, z), square * d);
+    let (a, g_dot_d) = (a_d.dot(d), g.dot(d));
+    let moment_term =
+        gather_symmetric(quadric, |quadric| quadric.adjugate) * m + g.cross(a_d) * k.constant(2.0);
+    let discriminant = g_dot_d * g_dot_d - k * a - moment_term.dot(m);
     if quadric.all_miss(!a.positive() | !discriminant.negative()) {
         return None;
     }
-    Some(Quadratic { a, b: bent.dot(o) + climb, c: (square * o + g + g).dot(o) + k, discriminant })
+    Some(Quadratic { a, b: a_d.dot(o) + g_dot_d, c: (square * o + g + g).dot(o) + k, discriminant })
 }
 
-/// A ray's stretches inside the whole quadric, and inside the clip box.
+/// Returns a ray's intervals inside the unclipped quadric, and its interval inside the clip box.
 #[inline(always)]
-fn course<'a, R: Real>(
+fn inside_and_clip<'a, R: Real>(
     quadric: impl Gather<R, &'a Quadric>,
     ray: &Ray<R>,
 ) -> Option<([Interval<R>; 2], Interval<R>)> {
     let ray = Frame::gather(quadric, |quadric| quadric.frame).ray(ray);
-    let inside = along(quadric, &ray)?.non_positive();
+    let inside = quadratic_along_ray(quadric, &ray)?.non_positive();
     Some((
         inside,
         Interval::of_box(
@@ -87,8 +97,10 @@ fn course<'a, R: Real>(
 impl Shape for &Quadric {
     #[inline(always)]
     fn intersect<R: Real>(quadric: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        let Some(([first, second], clip)) = course(quadric, ray) else { return range.exit.infinity() };
-        let capped = quadric.number(|quadric| f64::from(quadric.capped)).positive();
+        let Some(([first, second], clip)) = inside_and_clip(quadric, ray) else {
+            return range.exit.infinity();
+        };
+        let capped = quadric.scalar(|quadric| f64::from(quadric.capped)).positive();
         first
             .first_clipped_endpoint(clip, capped, range)
             .min(second.first_clipped_endpoint(clip, capped, range))
@@ -98,7 +110,7 @@ impl Shape for &Quadric {
         let point = self.frame.point(ray.at(t));
         if self.capped
             && matches!(self.mapping, Mapping::Axial { .. })
-            && let Some(([first, second], clip)) = course(self, ray)
+            && let Some(([first, second], clip)) = inside_and_clip(self, ray)
             && clip.distance_to_endpoint(t)
                 <= first.distance_to_endpoint(t).min(second.distance_to_endpoint(t))
         {
@@ -106,30 +118,34 @@ impl Shape for &Quadric {
         }
         let Coefficients { square, linear, constant } = self.coefficients;
         let gradient = square * point + linear;
-        let absolute = Matrix(square.0.map(Vec3::abs)) * point.abs();
-        let terms = (absolute + linear.abs() * 2.0).dot(point.abs()) + constant.abs();
-        // At an apex or on a doubled plane the gradient is all rounding. Just before it, it is not.
-        let blur = rounding::POSITION * (t + ray.origin.max_abs());
-        let before = -(square * self.frame.ray(ray).direction);
-        if gradient.max_abs() <= blur * before.max_abs() + rounding::POSITION * absolute.max_abs() {
+        let abs_product = Matrix(square.0.map(Vec3::abs)) * point.abs();
+        let term_magnitude = (abs_product + linear.abs() * 2.0).dot(point.abs()) + constant.abs();
+        // At an apex or on a doubled plane the gradient is all rounding error, so the gradient just
+        // before the hit is used instead.
+        let position_error = rounding::POSITION * (t + ray.origin.max_abs());
+        let gradient_before = -(square * self.frame.ray(ray).direction);
+        if gradient.max_abs()
+            <= position_error * gradient_before.max_abs() + rounding::POSITION * abs_product.max_abs()
+        {
             return self.frame.geometry_at(
-                if before == Vec3::ZERO { -self.frame.ray(ray).direction } else { before },
+                if gradient_before == Vec3::ZERO { -self.frame.ray(ray).direction } else { gradient_before },
                 Face::SIDE,
             );
         }
         let residual = (gradient + linear).dot(point) + constant;
-        self.frame.implicit_geometry_at(gradient, terms + residual.abs() / rounding::POSITION)
+        self.frame.implicit_geometry_at(gradient, term_magnitude + residual.abs() / rounding::POSITION)
     }
 
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
         let point = self.frame.point(point);
         match self.mapping {
-            Mapping::Upright(extent) => {
-                let Vec3 { x, z, .. } = point - extent.center().map(|c| if c.is_finite() { c } else { 0.0 });
-                let height = extent.size().y;
+            Mapping::Cylindrical(local_bounds) => {
+                let Vec3 { x, z, .. } =
+                    point - local_bounds.center().map(|c| if c.is_finite() { c } else { 0.0 });
+                let height = local_bounds.size().y;
                 Vec2::new(
-                    mapping::turn(x, -z),
-                    if height.is_normal() { (point.y - extent.min.y) / height } else { point.y },
+                    mapping::azimuth(x, -z),
+                    if height.is_normal() { (point.y - local_bounds.min.y) / height } else { point.y },
                 )
             }
             Mapping::Spherical => mapping::spherical(point),
@@ -138,7 +154,7 @@ impl Shape for &Quadric {
                 let start = if self.clip.min.z.is_finite() { self.clip.min.z } else { 0.0 };
                 mapping::axial(point - Vec3::Z * start, self.clip.max.z - start)
             }
-            Mapping::Plan => {
+            Mapping::Planar => {
                 Vec2::new(0.5 + 0.5 * point.x / self.clip.max.x, 0.5 - 0.5 * point.z / self.clip.max.z)
             }
         }
@@ -146,9 +162,9 @@ impl Shape for &Quadric {
 
     fn uv_bounded(self) -> [bool; 2] {
         match self.mapping {
-            Mapping::Upright(extent) => [false, extent.size().y.is_finite()],
+            Mapping::Cylindrical(local_bounds) => [false, local_bounds.size().y.is_finite()],
             Mapping::Spherical | Mapping::Axial { .. } => [false, true],
-            Mapping::Plan => [true; 2],
+            Mapping::Planar => [true; 2],
         }
     }
 
@@ -160,9 +176,9 @@ impl Shape for &Quadric {
         self.solid_bounds
     }
 
-    fn intervals(self, ray: &Ray, spans: &mut Vec<Interval>) {
-        if let Some((inside, clip)) = course(self, ray) {
-            spans.extend(inside.map(|span| span.intersect(clip)));
+    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
+        if let Some((inside, clip)) = inside_and_clip(self, ray) {
+            intervals.extend(inside.map(|interval| interval.intersect(clip)));
         }
     }
 }

@@ -8,18 +8,18 @@ use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, mapping};
 use crate::color::Color;
 use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3, rounding};
 use crate::mesh::{FaceLayout, Outline, Vertices};
-use table::{MeshRecord, Record};
+use table::{MeshRecord, TriangleRecord};
 
 #[derive(Clone, Copy)]
 pub struct Triangle<'a> {
-    all: &'a Triangles,
-    record: &'a Record,
+    table: &'a Triangles,
+    record: &'a TriangleRecord,
 }
 
 impl<'a> Triangle<'a> {
     #[inline(always)]
     fn corner(self, index: usize) -> Vec3 {
-        self.all.vertices.positions[self.record.corners[index] as usize]
+        self.table.vertices.positions[self.record.corners[index] as usize]
     }
 
     #[inline(always)]
@@ -29,22 +29,22 @@ impl<'a> Triangle<'a> {
 
     #[inline(always)]
     fn mesh(self) -> Option<&'a MeshRecord> {
-        self.all.meshes.get(self.record.mesh as usize)
+        self.table.meshes.get(self.record.mesh as usize)
     }
 
-    /// Between the corners' colours, if they have any.
+    /// Interpolates the vertex colours, if there are any.
     pub fn vertex_color(self, point: Vec3) -> Option<Color> {
         let mesh = self.mesh()?;
-        let [a, b, c] = self.attributes(mesh, &self.all.vertices.colors, mesh.colors?);
-        let [_, beta, gamma] = mapping::barycentric(self.corners(), point).map(|share| share as f32);
+        let [a, b, c] = self.attributes(mesh, &self.table.vertices.colors, mesh.colors?);
+        let [_, beta, gamma] = mapping::barycentric(self.corners(), point).map(|weight| weight as f32);
         Some((a + (b - a) * beta + (c - a) * gamma).map(|channel| channel.max(0.0)))
     }
 
-    /// The corners' entries in a list that has the sheet's from `start` on.
+    /// Returns the corners' entries in an attribute list, in which the mesh's begin at `start`.
     #[inline(always)]
     fn attributes<T: Copy>(self, mesh: &MeshRecord, list: &[T], start: u32) -> [T; 3] {
         let [a, b, c] = self.record.corners;
-        let entry = |corner: u32| list[(start + (corner - mesh.first)) as usize];
+        let entry = |corner: u32| list[(start + (corner - mesh.first_vertex)) as usize];
         [entry(a), entry(b), entry(c)]
     }
 }
@@ -57,41 +57,45 @@ impl Shape for Triangle<'_> {
         Self::prepare(triangle)(ray, range)
     }
 
-    /// Each edge moves out by the bound on its test's rounding, so neighbours overlap and no ray
-    /// passes between them.
+    /// Solves for t and the barycentric coordinates by scalar triple products. Each edge moves out by
+    /// the bound on its test's rounding error, so neighbours overlap and no ray passes between them.
     #[inline(always)]
     fn prepare<R: Real>(triangle: impl Gather<R, Self>) -> impl Fn(&Ray<R>, Interval<R>) -> R {
         let a = triangle.vector(|triangle| triangle.corner(0));
-        let first = triangle.vector(|triangle| triangle.corner(1)) - a;
-        let second = triangle.vector(|triangle| triangle.corner(2)) - a;
-        let (normal, size) = (first.cross(second), first.abs().max(second.abs()).max_component());
+        let edge1 = triangle.vector(|triangle| triangle.corner(1)) - a;
+        let edge2 = triangle.vector(|triangle| triangle.corner(2)) - a;
+        let (normal, size) = (edge1.cross(edge2), edge1.abs().max(edge2.abs()).max_component());
         let (error, diameter) = (size.times(rounding::POSITION / 4.0), size + size);
         #[inline(always)]
         move |ray, range| {
-            let (to_corner, facing) = (a - ray.origin, normal.dot(ray.direction));
-            let height = to_corner.dot(normal);
+            let (to_corner, determinant) = (a - ray.origin, normal.dot(ray.direction));
+            let t_scaled = to_corner.dot(normal);
             if triangle.all_miss(
-                (range.enter * facing.abs()).at_most(height * height.constant(1.0).copysign(facing)),
+                (range.enter * determinant.abs())
+                    .at_most(t_scaled * t_scaled.constant(1.0).copysign(determinant)),
             ) {
-                return height.infinity();
+                return t_scaled.infinity();
             }
-            let (inverse, moment) = (facing.recip(), to_corner.cross(ray.direction));
-            let (t, beta, gamma) =
-                (height * inverse, moment.dot(second) * inverse, -moment.dot(first) * inverse);
-            let slack = (error * inverse.abs() * (t + diameter)).min(t.constant(1.0 / 1024.0));
-            let inside = (-slack).at_most(beta.min(gamma).min(t.constant(1.0) - beta - gamma));
+            let (inv_determinant, moment) = (determinant.recip(), to_corner.cross(ray.direction));
+            let (t, beta, gamma) = (
+                t_scaled * inv_determinant,
+                moment.dot(edge2) * inv_determinant,
+                -moment.dot(edge1) * inv_determinant,
+            );
+            let tolerance = (error * inv_determinant.abs() * (t + diameter)).min(t.constant(1.0 / 1024.0));
+            let inside = (-tolerance).at_most(beta.min(gamma).min(t.constant(1.0) - beta - gamma));
             // For a ray in the triangle's plane, all of the above is noise.
-            range.hit(t, inside & (error * diameter).less(facing.abs()))
+            range.hit(t, inside & (error * diameter).less(determinant.abs()))
         }
     }
 
     #[inline(always)]
     fn geometry_at(self, _: &Ray, _: f64) -> SurfaceGeometry {
         let [a, b, c] = self.corners();
-        let (first, second) = (b - a, c - a);
+        let (edge1, edge2) = (b - a, c - a);
         SurfaceGeometry {
-            normal: first.cross(second),
-            magnitude: first.abs().max(second.abs()).max_component(),
+            normal: edge1.cross(edge2),
+            magnitude: edge1.abs().max(edge2.abs()).max_component(),
             face: Face::SIDE,
         }
     }
@@ -99,10 +103,11 @@ impl Shape for Triangle<'_> {
     #[inline(always)]
     fn shading_normal(self, point: Vec3) -> Option<ShadingNormal> {
         let mesh = self.mesh()?;
-        let [a, b, c] = self.attributes(mesh, &self.all.vertices.normals, mesh.normals?);
+        let [a, b, c] = self.attributes(mesh, &self.table.vertices.normals, mesh.normals?);
         let (corners, [alpha, beta, gamma]) = (self.corners(), mapping::barycentric(self.corners(), point));
         let (a, b, c) = (a.map(f64::from) * alpha, b.map(f64::from) * beta, c.map(f64::from) * gamma);
-        // The mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems II, ch. 4.
+        // The offset is the mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems
+        // II, ch. 4.
         let terminator_offset =
             (corners[0] - point).dot(a) + (corners[1] - point).dot(b) + (corners[2] - point).dot(c);
         Some(ShadingNormal { normal: a + b + c, terminator_offset })
@@ -111,14 +116,16 @@ impl Shape for Triangle<'_> {
     fn uv(self, point: Vec3, _: Face) -> Vec2 {
         let [a, b, c] = self.corners();
         let Some(mesh) = self.mesh() else { return mapping::triangular([a, b, c], point) };
-        let Vertices { positions, uvs, .. } = &self.all.vertices;
-        let outline = &positions[mesh.first as usize..][..mesh.count as usize];
+        let Vertices { positions, uvs, .. } = &self.table.vertices;
+        let outline = &positions[mesh.first_vertex as usize..][..mesh.vertex_count as usize];
         match (mesh.layout, mesh.uvs) {
-            (FaceLayout::ConvexQuad, given) => {
-                let own = mapping::bilinear([outline[0], outline[1], outline[2], outline[3]], point);
-                let mix = |a: Vec2, b: Vec2, share: f64| a + (b - a) * share;
-                let corners = given.map(|start| &uvs[start as usize..]);
-                corners.map_or(own, |uvs| mix(mix(uvs[0], uvs[1], own.x), mix(uvs[3], uvs[2], own.x), own.y))
+            (FaceLayout::ConvexQuad, uv_start) => {
+                let quad_uv = mapping::bilinear([outline[0], outline[1], outline[2], outline[3]], point);
+                let lerp = |a: Vec2, b: Vec2, t: f64| a + (b - a) * t;
+                let corners = uv_start.map(|start| &uvs[start as usize..]);
+                corners.map_or(quad_uv, |uvs| {
+                    lerp(lerp(uvs[0], uvs[1], quad_uv.x), lerp(uvs[3], uvs[2], quad_uv.x), quad_uv.y)
+                })
             }
             (_, Some(start)) => {
                 let ([alpha, beta, gamma], uvs) =

@@ -3,11 +3,12 @@
 use super::Triangle;
 use crate::mesh::{FaceLayout, Vertices};
 
-/// What a polygon or mesh adds to its triangles. Indices are into [`Triangles::vertices`].
+/// What the triangles of one polygon or mesh share. Indices are into the lists of
+/// [`Triangles::vertices`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MeshRecord {
-    pub first: u32,
-    pub count: u32,
+    pub first_vertex: u32,
+    pub vertex_count: u32,
     pub normals: Option<u32>,
     pub uvs: Option<u32>,
     pub colors: Option<u32>,
@@ -16,10 +17,10 @@ pub(super) struct MeshRecord {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Record {
-    /// Counter-clockwise from the front.
+pub(super) struct TriangleRecord {
+    /// These vertex indices run counter-clockwise when seen from the front.
     pub corners: [u32; 3],
-    /// [`NO_MESH`] for a lone, plain triangle.
+    /// This indexes the mesh records, or is [`NO_MESH`] for a triangle that has only positions.
     pub mesh: u32,
 }
 
@@ -27,7 +28,7 @@ const NO_MESH: u32 = u32::MAX;
 
 #[derive(Clone, Debug, Default)]
 pub struct Triangles {
-    records: Vec<Record>,
+    records: Vec<TriangleRecord>,
     pub(super) meshes: Vec<MeshRecord>,
     pub(super) vertices: Vertices,
 }
@@ -39,7 +40,7 @@ impl Triangles {
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> Triangle<'_> {
-        Triangle { all: self, record: &self.records[index] }
+        Triangle { table: self, record: &self.records[index] }
     }
 
     /// Adds `faces`, whose corners index `vertices`.
@@ -49,17 +50,18 @@ impl Triangles {
         layout: FaceLayout,
         faces: impl IntoIterator<Item = [u32; 3]>,
     ) {
-        let own = &self.vertices;
-        let (first, mirrored) = (own.positions.len() as u32, vertices.mirrored);
-        let normals = (!vertices.normals.is_empty()).then_some(own.normals.len() as u32);
-        let uvs = (!vertices.uvs.is_empty()).then_some(own.uvs.len() as u32);
-        let colors = (!vertices.colors.is_empty()).then_some(own.colors.len() as u32);
-        let plain = layout == FaceLayout::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
-        let mesh = if plain { NO_MESH } else { self.meshes.len() as u32 };
-        if !plain {
+        let existing = &self.vertices;
+        let (first_vertex, mirrored) = (existing.positions.len() as u32, vertices.mirrored);
+        let normals = (!vertices.normals.is_empty()).then_some(existing.normals.len() as u32);
+        let uvs = (!vertices.uvs.is_empty()).then_some(existing.uvs.len() as u32);
+        let colors = (!vertices.colors.is_empty()).then_some(existing.colors.len() as u32);
+        let positions_only =
+            layout == FaceLayout::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
+        let mesh = if positions_only { NO_MESH } else { self.meshes.len() as u32 };
+        if !positions_only {
             self.meshes.push(MeshRecord {
-                first,
-                count: vertices.positions.len() as u32,
+                first_vertex,
+                vertex_count: vertices.positions.len() as u32,
                 normals,
                 uvs,
                 colors,
@@ -68,8 +70,8 @@ impl Triangles {
             });
         }
         self.extend_vertices(vertices);
-        let record = |[a, b, c]: [u32; 3]| Record {
-            corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first + i),
+        let record = |[a, b, c]: [u32; 3]| TriangleRecord {
+            corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first_vertex + i),
             mesh,
         };
         self.records.extend(faces.into_iter().map(record));
@@ -80,15 +82,16 @@ impl Triangles {
             *self = other;
             return;
         }
-        let (own, meshes) = (&self.vertices, self.meshes.len() as u32);
-        let [first, normals, uvs, colors] =
-            [own.positions.len(), own.normals.len(), own.uvs.len(), own.colors.len()].map(|len| len as u32);
-        self.records.extend(other.records.iter().map(|record| Record {
-            corners: record.corners.map(|corner| first + corner),
+        let (existing, meshes) = (&self.vertices, self.meshes.len() as u32);
+        let [first_vertex, normals, uvs, colors] =
+            [existing.positions.len(), existing.normals.len(), existing.uvs.len(), existing.colors.len()]
+                .map(|len| len as u32);
+        self.records.extend(other.records.iter().map(|record| TriangleRecord {
+            corners: record.corners.map(|corner| first_vertex + corner),
             mesh: record.mesh.saturating_add(meshes),
         }));
         self.meshes.extend(other.meshes.iter().map(|mesh| MeshRecord {
-            first: first + mesh.first,
+            first_vertex: first_vertex + mesh.first_vertex,
             normals: mesh.normals.map(|start| start + normals),
             uvs: mesh.uvs.map(|start| start + uvs),
             colors: mesh.colors.map(|start| start + colors),
