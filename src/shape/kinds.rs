@@ -1,55 +1,78 @@
 //! The list of primitives, and the enums and tables made from it.
+//!
+//! A BVH leaf has only a few bits for its [`Kind`], so the list at the end of this file has two
+//! sections. Each shape in `dedicated` has a kind and a table to itself, and may be tested in SIMD lanes.
+//! The shapes in `other`, of which there may be any number, share [`Kind::Other`] and one table of
+//! enums, and are tested one lane at a time. [`Primitive`] and [`ShapeRef`] have a variant for every
+//! shape, so other modules need not know which section it is in.
 
-use super::{Face, ShadingNormal, Shape, SurfaceGeometry, Triangle, Triangles};
-use crate::math::{Bounds, Frame, Interval, Ray, Vec2, Vec3};
+use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, Triangle, Triangles};
+use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.
 pub trait TableVisitor {
     type Output: Default;
 
-    /// `get` gives the primitives of the kind by index.
+    /// Runs on one table, whose primitives `get` returns by index.
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> Self::Output;
 }
 
-macro_rules! forward {
-    ([$($name:ident)*] fn $method:ident $parameters:tt $(-> $result:ty)?; $($rest:tt)*) => {
-        forward!(@one [$($name)*] $method $parameters $parameters $(-> $result)?);
-        forward!([$($name)*] $($rest)*);
-    };
-    ([$($name:ident)*]) => {};
-    (@one $names:tt $method:ident ($($argument:ident: $type:ty),*) $parameters:tt $(-> $result:ty)?) => {
-        #[inline(always)]
-        pub fn $method(self, $($argument: $type),*) $(-> $result)? {
-            forward!(@match self $names $method ($($argument),*))
+/// Defines the methods of [`Shape`] that take `self`, for an enum whose variants each hold a shape.
+macro_rules! forward_shape_methods {
+    (@match $self:ident $enum:ident [$($variant:ident)*] $method:ident $arguments:tt) => {
+        match $self {
+            $($enum::$variant(shape) => shape.$method $arguments,)*
         }
     };
-    (@match $self:ident [$($name:ident)*] $method:ident $arguments:tt) => {
-        match $self {
-            $(Self::$name(shape) => shape.$method $arguments,)*
+    (@define $vis:vis $enum:ident $variants:tt
+        $(fn $method:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*
+    ) => {$(
+        #[inline(always)]
+        $vis fn $method(self, $($argument: $type),*) $(-> $result)? {
+            forward_shape_methods!(@match self $enum $variants $method ($($argument),*))
+        }
+    )*};
+    ($vis:vis $enum:ident $variants:tt) => {
+        forward_shape_methods! {
+            @define $vis $enum $variants
+            fn geometry_at(ray: &Ray, t: f64) -> SurfaceGeometry;
+            fn uv(point: Vec3, face: Face) -> Vec2;
+            fn uv_bounded() -> [bool; 2];
+            fn bounds() -> Bounds;
+            fn support(from: Vec3, direction: Vec3) -> f64;
+            fn oriented_bounds() -> Option<(Frame, Bounds)>;
+            fn shading_normal(point: Vec3) -> Option<ShadingNormal>;
+            fn solid_bounds() -> Option<Bounds>;
+            fn intervals(ray: &Ray, intervals: &mut Vec<Interval>);
+            fn split_count() -> usize;
+            fn split_bounds(index: usize, count: usize) -> Bounds;
         }
     };
 }
 
 macro_rules! primitives {
-    ($($name:ident in $table:ident),* $(,)?) => {
-        /// Primitives, then the two things that hold primitives.
+    (dedicated { $($name:ident in $table:ident,)* } other { $($other:ident,)+ }) => {
+        /// The table that a BVH leaf indexes: one of primitives, or of the solids or instances that hold them.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             Triangle,
             $($name,)*
+            Other,
             Solid,
             Instance,
         }
 
         impl Kind {
-            pub const ALL: &[Self] = &[Self::Triangle, $(Self::$name,)* Self::Solid, Self::Instance];
+            pub const ALL: &[Self] =
+                &[Self::Triangle, $(Self::$name,)* Self::Other, Self::Solid, Self::Instance];
 
-            /// [`Shape::FLAT`].
+            /// Tells whether every shape of this kind is [`Shape::FLAT`].
             #[inline(always)]
             pub fn is_flat(self) -> bool {
                 match self {
                     Self::Triangle => Triangle::FLAT,
                     $(Self::$name => <&super::$name>::FLAT,)*
+                    Self::Other => <&OtherPrimitive>::FLAT,
                     Self::Solid | Self::Instance => false,
                 }
             }
@@ -60,6 +83,7 @@ macro_rules! primitives {
         #[expect(clippy::large_enum_variant, reason = "passed on at once, except by operands of solids")]
         pub enum Primitive {
             $($name(super::$name),)*
+            $($other(super::$other),)+
         }
 
         $(impl From<super::$name> for Primitive {
@@ -68,10 +92,17 @@ macro_rules! primitives {
             }
         })*
 
+        $(impl From<super::$other> for Primitive {
+            fn from(shape: super::$other) -> Self {
+                Self::$other(shape)
+            }
+        })+
+
         impl Primitive {
             pub fn shape(&self) -> ShapeRef<'_> {
                 match self {
                     $(Self::$name(shape) => ShapeRef::$name(shape),)*
+                    $(Self::$other(shape) => ShapeRef::$other(shape),)+
                 }
             }
         }
@@ -81,32 +112,44 @@ macro_rules! primitives {
         pub enum ShapeRef<'a> {
             Triangle(Triangle<'a>),
             $($name(&'a super::$name),)*
+            $($other(&'a super::$other),)+
         }
 
         impl ShapeRef<'_> {
-            forward! {
-                [Triangle $($name)*]
-                fn geometry_at(ray: &Ray, t: f64) -> SurfaceGeometry;
-                fn uv(point: Vec3, face: Face) -> Vec2;
-                fn uv_bounded() -> [bool; 2];
-                fn bounds() -> Bounds;
-                fn support(from: Vec3, direction: Vec3) -> f64;
-                fn oriented_bounds() -> Option<(Frame, Bounds)>;
-                fn shading_normal(point: Vec3) -> Option<ShadingNormal>;
-                fn solid_bounds() -> Option<Bounds>;
-                fn intervals(ray: &Ray, spans: &mut Vec<Interval>);
-                fn split_count() -> usize;
-                fn split_bounds(index: usize, count: usize) -> Bounds;
-            }
+            forward_shape_methods!(pub ShapeRef [Triangle $($name)* $($other)+]);
 
-            /// [`Shape::intersect`] for one ray.
+            /// Runs [`Shape::intersect`] for one ray.
             #[cfg(test)]
             pub fn intersect(self, ray: &Ray, range: Interval) -> f64 {
                 match self {
                     Self::Triangle(shape) => Triangle::intersect(shape, ray, range),
                     $(Self::$name(shape) => <&super::$name>::intersect(shape, ray, range),)*
+                    $(Self::$other(shape) => <&super::$other>::intersect(shape, ray, range),)+
                 }
             }
+        }
+
+        /// An entry in the table of [`Kind::Other`].
+        #[allow(clippy::large_enum_variant, reason = "boxing would cost every test a pointer chase")]
+        enum OtherPrimitive {
+            $($other(super::$other),)+
+        }
+
+        impl Shape for &OtherPrimitive {
+            const FLAT: bool = $(<&super::$other>::FLAT)&&+;
+
+            /// The lanes may hold different variants, so each runs its shape's scalar test.
+            #[inline(always)]
+            fn intersect<R: Real>(shape: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
+                shape.per_lane(range.is_nonempty(), |shape, lane| {
+                    let (ray, range) = (ray.lane(lane), range.lane(lane));
+                    match shape {
+                        $(OtherPrimitive::$other(shape) => <&super::$other>::intersect(shape, &ray, range),)+
+                    }
+                })
+            }
+
+            forward_shape_methods!(OtherPrimitive [$($other)+]);
         }
 
         /// Primitives stored by kind.
@@ -114,10 +157,11 @@ macro_rules! primitives {
         pub struct PrimitiveTables {
             pub triangles: Triangles,
             $($table: Vec<super::$name>,)*
+            others: Vec<OtherPrimitive>,
         }
 
         impl PrimitiveTables {
-            /// Adds to the end of the table for the kind that it returns.
+            /// Appends a primitive to the table of its kind, and returns that kind.
             #[inline(always)]
             pub fn push(&mut self, primitive: Primitive) -> Kind {
                 match primitive {
@@ -125,25 +169,33 @@ macro_rules! primitives {
                         self.$table.push(shape);
                         Kind::$name
                     })*
+                    $(Primitive::$other(shape) => {
+                        self.others.push(OtherPrimitive::$other(shape));
+                        Kind::Other
+                    })+
                 }
             }
 
             pub fn append(&mut self, mut other: Self) {
                 self.triangles.append(other.triangles);
                 $(self.$table.append(&mut other.$table);)*
+                self.others.append(&mut other.others);
             }
 
-            /// `None` for the kinds that are not primitives.
+            /// Looks up a primitive, or returns `None` for the kinds that are not primitives.
             #[inline(always)]
             pub fn get(&self, kind: Kind, index: usize) -> Option<ShapeRef<'_>> {
                 match kind {
                     Kind::Triangle => Some(ShapeRef::Triangle(self.triangles.get(index))),
                     $(Kind::$name => Some(ShapeRef::$name(&self.$table[index])),)*
+                    Kind::Other => Some(match &self.others[index] {
+                        $(OtherPrimitive::$other(shape) => ShapeRef::$other(shape),)+
+                    }),
                     Kind::Solid | Kind::Instance => None,
                 }
             }
 
-            /// Gives the default for the kinds that are not primitives.
+            /// Runs `visitor` on the table of `kind`. Kinds that are not primitives give the default.
             #[inline(always)]
             pub fn visit<V: TableVisitor>(&self, kind: Kind, visitor: V) -> V::Output {
                 match kind {
@@ -152,6 +204,10 @@ macro_rules! primitives {
                         let table = &self.$table[..];
                         visitor.visit(move |index| &table[index])
                     })*
+                    Kind::Other => {
+                        let table = &self.others[..];
+                        visitor.visit(move |index| &table[index])
+                    }
                     Kind::Solid | Kind::Instance => V::Output::default(),
                 }
             }
@@ -160,14 +216,18 @@ macro_rules! primitives {
 }
 
 primitives! {
-    Sphere in spheres,
-    Cone in cones,
-    Capsule in capsules,
-    Cuboid in cuboids,
-    Plane in planes,
-    Disk in disks,
-    Polygon in polygons,
-    Quadric in quadrics,
-    Torus in tori,
-    Polyhedron in polyhedra,
+    dedicated {
+        Sphere in spheres,
+        Cone in cones,
+        Capsule in capsules,
+        Cuboid in cuboids,
+        Plane in planes,
+        Disk in disks,
+        Polygon in polygons,
+        Quadric in quadrics,
+        Torus in tori,
+    }
+    other {
+        Polyhedron,
+    }
 }
