@@ -11,7 +11,7 @@ use criterion::{Criterion, Throughput};
 const RAYS: usize = 512;
 type Vector = [f64; 3];
 
-/// p·Ap + 2 g·p + k, and the adjugate of A.
+/// The quadric p·Ap + 2 g·p + k, with the adjugate of A.
 #[derive(Clone, Copy)]
 struct Quadric {
     a: [Vector; 3],
@@ -40,7 +40,7 @@ fn plus(a: Vector, b: Vector, times: f64) -> Vector {
     [a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]]
 }
 
-/// a, b, c and the discriminant.
+/// Returns a, b, c and the discriminant.
 #[inline(always)]
 fn direct(q: &Quadric, o: Vector, d: Vector) -> [f64; 4] {
     let bent = apply(&q.a, d);

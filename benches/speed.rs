@@ -26,7 +26,7 @@ fn write_scene(folder: &tempfile::TempDir, wanted: &str, count: usize) -> PathBu
     path
 }
 
-/// One unlit shape that fills most of the view. `nothing` is the cost around the test.
+/// Times one unlit shape that fills most of the view. `nothing` is the cost around the test.
 fn kernels(criterion: &mut Criterion) {
     let rod = "from: (0, -1, 0), to: (0.3, 1, 0), radius: 1";
     let shapes = [
@@ -51,7 +51,7 @@ fn kernels(criterion: &mut Criterion) {
     }
 }
 
-/// Reading and building together, beside the `ron` crate's parse alone.
+/// Times reading and building together, beside the `ron` crate's parse alone.
 fn loading(criterion: &mut Criterion) {
     #[derive(Deserialize)]
     #[serde(rename = "Scene")]

@@ -46,7 +46,7 @@ fn in_ball(rng: &mut Rng) -> Point {
     step([0.0; 3], direction(rng), libm::cbrt(rng.f64()))
 }
 
-/// Two triangles for each cell of a square grid.
+/// Writes two triangles for each cell of a square grid.
 fn grid(cells: usize, corner: impl Fn(f64, f64) -> Point) -> String {
     let at = |x: usize, y: usize| words(corner(x as f64 / cells as f64, y as f64 / cells as f64));
     let cell = |(x, y)| {
@@ -56,7 +56,7 @@ fn grid(cells: usize, corner: impl Fn(f64, f64) -> Point) -> String {
     (0..cells * cells).map(|index| cell((index % cells, index / cells))).collect()
 }
 
-/// Balls and sticks along a chain that wanders within a ball.
+/// Writes balls and sticks along a chain that wanders within a ball.
 fn molecule(count: usize) -> String {
     let (mut rng, mut text, mut atom) = (Rng::with_seed(1), nff_header([0.0, -3.2, 0.8], [0.0; 3]), [0.0; 3]);
     let bond = 1.2 / libm::cbrt(count as f64);
@@ -72,7 +72,7 @@ fn molecule(count: usize) -> String {
     text
 }
 
-/// A height field.
+/// Writes a height field.
 fn terrain(count: usize) -> String {
     let height = |x: f64, y: f64| {
         let wave = |octave: u32| {
@@ -93,7 +93,7 @@ fn cloud(count: usize) -> impl Iterator<Item = (Point, f64)> {
     (0..count).map(move |_| (in_ball(&mut rng), radius * (0.5 + rng.f64())))
 }
 
-/// Spheres scattered through a ball, in no order.
+/// Writes spheres scattered through a ball, in no order.
 fn particles(count: usize) -> String {
     let spheres: String =
         cloud(count).map(|(center, radius)| format!("s {} {radius:.6}\n", words(center))).collect();
@@ -107,7 +107,7 @@ fn particles_ron(count: usize) -> String {
     format!("Scene(objects: [\n{}])\n", cloud(count).map(sphere).collect::<String>())
 }
 
-/// Long thin cylinders at all angles.
+/// Writes long thin cylinders at all angles.
 fn straws(count: usize) -> String {
     let (mut rng, mut text) =
         (Rng::with_seed(3), nff_header([0.0, -3.6, 0.8], [0.0; 3]) + "f 0.9 0.8 0.4 1 0 1 0 1\n");
@@ -122,7 +122,7 @@ fn straws(count: usize) -> String {
     text
 }
 
-/// A finely meshed pot in the middle of a coarse arena, a thousand times its size.
+/// Writes a finely meshed pot in the middle of a coarse arena, a thousand times its size.
 fn stadium(count: usize) -> String {
     let around = |turn: f64, radius: f64, height: f64| {
         [radius * libm::cos(TAU * turn), radius * libm::sin(TAU * turn), height]
@@ -145,14 +145,14 @@ fn stadium(count: usize) -> String {
         + &pot
 }
 
-/// The x, z and radius of each hole in a plate two units square.
+/// Yields the x, z and radius of each hole in a plate two units square.
 fn holes(count: usize) -> impl Iterator<Item = Point> {
     let side = count.isqrt();
     let place = move |index: usize| (2 * index + 1) as f64 / side as f64 - 1.0;
     (0..side * side).map(move |index| [place(index % side), place(index / side), 0.6 / side as f64])
 }
 
-/// A plate with drilled holes, over a floor.
+/// Writes a plate with drilled holes, over a floor.
 fn plate(count: usize) -> String {
     let hole = |[x, z, radius]: Point| {
         format!("Cylinder(from: ({x:.4}, 0.2, {z:.4}), to: ({x:.4}, 0.4, {z:.4}), radius: {radius:.4}),\n")
@@ -165,7 +165,7 @@ fn plate(count: usize) -> String {
     )
 }
 
-/// The same for POV-Ray, for a square image.
+/// Writes the scene of [`plate`] in POV-Ray's language, for a square image.
 fn plate_pov(count: usize) -> String {
     let hole = |[x, z, radius]: Point| {
         format!("cylinder {{ <{x:.4}, 0.2, {z:.4}>, <{x:.4}, 0.4, {z:.4}>, {radius:.4} }}\n")

@@ -1,9 +1,9 @@
-//! Boxes in single precision, as the builder handles them.
+//! Single-precision axis-aligned bounding boxes for the builder.
 
 use super::node::{Child, Leaf};
 use crate::math::Vec3;
 
-/// A box. The fourth lanes are spare, so that the compiler uses whole vectors.
+/// An axis-aligned bounding box. The fourth lanes are spare, so that the compiler uses whole vectors.
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
 pub struct Aabb {
@@ -28,14 +28,13 @@ impl Aabb {
         x * y + y * z + z * x
     }
 
-    /// Twice the centre.
     #[inline(always)]
-    pub fn middle(&self) -> [f32; 4] {
+    pub fn twice_centroid(&self) -> [f32; 4] {
         std::array::from_fn(|i| self.min[i] + self.max[i])
     }
 }
 
-/// A leaf and its box. The spare lanes hold the leaf's bits and the box's area.
+/// A leaf with its bounding box. The spare lanes hold the leaf's bits and half the box's surface area.
 #[derive(Clone, Copy)]
 pub struct BuildItem(pub Aabb);
 

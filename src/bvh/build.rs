@@ -10,21 +10,21 @@ use super::split::BuildSet;
 use super::{BuildItem, Bvh, BvhSource};
 
 /// Subtrees up to this size are built by one thread.
-const TASK: usize = 4096;
-/// Below this depth groups are only halved, which bounds the traversal stacks.
-const FREE_DEPTH: usize = 20;
+const SERIAL_BUILD_ITEMS: usize = 4096;
+/// Deeper than this, sets are split at the median, which bounds the traversal stacks.
+const MAX_SAH_DEPTH: usize = 20;
 
-/// A finished subtree and its depth.
+/// The root of a finished subtree, and the subtree's height.
 #[derive(Clone, Copy)]
 struct Subtree(Child, usize);
 
 impl Bvh {
-    pub fn new(contents: &impl BvhSource) -> Self {
-        let BuildInput { space, mut items, unbounded, bounds } = BuildInput::of(contents);
-        let kinds = contents.counts().iter().rev().fold(0, |bits, &count| bits << 1 | u16::from(count > 0));
+    pub fn new(source: &impl BvhSource) -> Self {
+        let BuildInput { space, mut items, unbounded, bounds } = BuildInput::new(source);
+        let kind_mask = source.counts().iter().rev().fold(0, |bits, &count| bits << 1 | u16::from(count > 0));
         // Reserved pages cost nothing until written, and growing would copy them all.
         let nodes = Mutex::new(Vec::with_capacity(items.len() / 4 + 1));
-        let tree = (!items.is_empty()).then(|| build_shared(BuildSet::new(&mut items), 0, &nodes));
+        let tree = (!items.is_empty()).then(|| build_parallel(BuildSet::new(&mut items), 0, &nodes));
         let nodes = nodes.into_inner().expect("no builder panicked");
         Self {
             nodes,
@@ -32,28 +32,28 @@ impl Bvh {
             depth: tree.map_or(0, |tree| tree.1),
             space,
             unbounded,
-            kinds,
+            kind_mask,
             bounds,
         }
     }
 }
 
-/// Always yields a node, even for a single item.
-fn build_shared(group: BuildSet, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree {
+/// Builds a subtree into `nodes`, large ones in parallel. Its root is a node even for a single item.
+fn build_parallel(set: BuildSet, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subtree {
     let mut local = Vec::new();
-    let (root, height) = if group.items.len() <= TASK {
-        local.reserve(group.items.len() / 4);
-        build_local(group, depth, &mut local)
+    let (root, height) = if set.items.len() <= SERIAL_BUILD_ITEMS {
+        local.reserve(set.items.len() / 4);
+        build_serial(set, depth, &mut local)
     } else {
-        let (node, occupied_groups) = open(group, depth);
-        let build = |(slot, group)| (slot, build_shared(group, depth + 1, nodes));
-        link(node, occupied_groups.into_par_iter().map(build).collect::<Vec<_>>())
+        let (node, subsets) = build_node(set, depth);
+        let build = |(slot, set)| (slot, build_parallel(set, depth + 1, nodes));
+        link(node, subsets.into_par_iter().map(build).collect::<Vec<_>>())
     };
-    let is_local = !local.is_empty();
+    let is_serial = !local.is_empty();
     local.push(root);
 
     let mut nodes = nodes.lock().expect("no builder panicked");
-    if is_local {
+    if is_serial {
         for child in local.iter_mut().flat_map(|node| &mut node.children) {
             *child += if Child(*child).is_node() { nodes.len() as i32 } else { 0 };
         }
@@ -62,67 +62,67 @@ fn build_shared(group: BuildSet, depth: usize, nodes: &Mutex<Vec<Node>>) -> Subt
     Subtree(Child::node(nodes.len() - 1), height)
 }
 
-/// Adds the nodes below the group's own to `nodes`, and returns that one with its height.
-fn build_local(group: BuildSet, depth: usize, nodes: &mut Vec<Node>) -> (Node, usize) {
-    let (node, occupied_groups) = open(group, depth);
-    let build = |(slot, group)| {
-        let (child, height) = build_local(group, depth + 1, nodes);
+/// Appends the descendants of the set's node to `nodes`, and returns that node with its height.
+fn build_serial(set: BuildSet, depth: usize, nodes: &mut Vec<Node>) -> (Node, usize) {
+    let (node, subsets) = build_node(set, depth);
+    let build = |(slot, set)| {
+        let (child, height) = build_serial(set, depth + 1, nodes);
         nodes.push(child);
         (slot, Subtree(Child::node(nodes.len() - 1), height))
     };
-    link(node, occupied_groups.into_iter().map(build))
+    link(node, subsets.into_iter().map(build))
 }
 
+/// Stores each subtree in its slot of `node`, and returns the node with its height.
 fn link(mut node: Node, subtrees: impl IntoIterator<Item = (usize, Subtree)>) -> (Node, usize) {
     let mut height = 0;
-    for (slot, Subtree(child, below)) in subtrees {
+    for (slot, Subtree(child, child_height)) in subtrees {
         node.children[slot] = child.0;
-        height = height.max(below);
+        height = height.max(child_height);
     }
     (node, height + 1)
 }
 
-/// Shares a group out among a node's slots, largest box first. Returns the node with its boxes
-/// and leaves in place, and the groups that still need a subtree, by slot.
-fn open(group: BuildSet, depth: usize) -> (Node, Vec<(usize, BuildSet)>) {
+/// Distributes a set among a node's slots, expanding the subset with the largest box first. Returns the
+/// node with its boxes and leaves in place, and the subsets that still need a subtree, by slot.
+fn build_node(set: BuildSet, depth: usize) -> (Node, Vec<(usize, BuildSet)>) {
     let mut node = Node::EMPTY;
     let mut filled = 0;
     let mut fill = |BuildItem(aabb): BuildItem, child: Child| {
-        for (axis, [low, high]) in node.planes.iter_mut().enumerate() {
-            (low[filled], high[filled]) = (aabb.min[axis], aabb.max[axis]);
+        for (axis, [min, max]) in node.planes.iter_mut().enumerate() {
+            (min[filled], max[filled]) = (aabb.min[axis], aabb.max[axis]);
         }
         node.children[filled] = child.0;
         filled += 1;
         filled - 1
     };
 
-    let mut occupied_groups = Vec::new();
-    let mut free = WIDTH - 1;
-    let mut next = Some(group);
-    while let Some(group) = next {
-        free -= slots_to_open(&group);
-        if group.items.len() <= WIDTH {
-            for item in &*group.items {
+    let mut subsets = Vec::new();
+    let mut free_slots = WIDTH - 1;
+    let mut next = Some(set);
+    while let Some(set) = next {
+        free_slots -= slots_to_expand(&set);
+        if set.items.len() <= WIDTH {
+            for item in &*set.items {
                 fill(*item, item.child());
             }
         } else {
-            occupied_groups.extend(if depth < FREE_DEPTH { group.split() } else { group.halve() });
+            subsets.extend(if depth < MAX_SAH_DEPTH { set.split() } else { set.split_at_median() });
         }
-        let priority = |group: &BuildSet| {
-            if depth < FREE_DEPTH { group.aabb.half_area() } else { group.items.len() as f32 }
+        let priority = |set: &BuildSet| {
+            if depth < MAX_SAH_DEPTH { set.aabb.half_area() } else { set.items.len() as f32 }
         };
-        let fitting = (0..occupied_groups.len()).filter(|&i| slots_to_open(&occupied_groups[i]) <= free);
-        let largest =
-            fitting.max_by(|&a, &b| priority(&occupied_groups[a]).total_cmp(&priority(&occupied_groups[b])));
-        next = largest.map(|index| occupied_groups.swap_remove(index));
+        let fitting = (0..subsets.len()).filter(|&i| slots_to_expand(&subsets[i]) <= free_slots);
+        let largest = fitting.max_by(|&a, &b| priority(&subsets[a]).total_cmp(&priority(&subsets[b])));
+        next = largest.map(|index| subsets.swap_remove(index));
     }
-    let occupied_groups =
-        occupied_groups.into_iter().map(|group| (fill(BuildItem(group.aabb), Child::NONE), group)).collect();
-    node.sort();
-    (node, occupied_groups)
+    let subsets = subsets.into_iter().map(|set| (fill(BuildItem(set.aabb), Child::NONE), set)).collect();
+    node.sort_children();
+    (node, subsets)
 }
 
-/// A small group opens into its items, a large one into two groups.
-fn slots_to_open(group: &BuildSet) -> usize {
-    if group.items.len() <= WIDTH { group.items.len() - 1 } else { 1 }
+/// Returns the extra slots that a set needs to expand: a small one into its items, a large one into two
+/// subsets.
+fn slots_to_expand(set: &BuildSet) -> usize {
+    if set.items.len() <= WIDTH { set.items.len() - 1 } else { 1 }
 }

@@ -1,4 +1,10 @@
-//! Rays as the tree sees them: in its space, in single precision, and slightly thick.
+//! Conservative single-precision rays for slab tests.
+//!
+//! Traversal runs in `f32`, yet must never cull a leaf that the `f64` intersection test would hit. A
+//! ray is moved into the tree's [`TreeSpace`] and given two origins, padded along the direction by more
+//! than the rounding error: one makes every entry distance early, and the other makes every exit
+//! distance late. Boxes and `t_max` are padded likewise. So the computed interval always contains the
+//! exact one, and rounding can only cost an extra leaf test.
 
 use super::node::Octant;
 use super::space::{EXTENT, PADDING, TreeSpace};
@@ -6,58 +12,59 @@ use crate::math::lanes::{F32x8, F64x4, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding};
 use crate::rays::{BATCH, BLOCK, BLOCKS, PACKET, RayBlock, boxed_array};
 
-/// Stands in for a zero component, so that no product is 0 × ∞.
-const LEAST_SLOPE: f64 = 1e-20;
-/// Rays from farther out than this first step up to the tree, or padding would make them fat.
-const FAR: f64 = 64.0 * EXTENT;
+/// Smaller components of a direction are raised to this, so that no product is 0 × ∞.
+const MIN_COMPONENT: f64 = 1e-20;
+/// Origins farther out than this are first advanced toward the tree, since padding grows with the
+/// origin.
+const FAR_ORIGIN: f64 = 64.0 * EXTENT;
 
 /// A ray reduced to what a slab test needs: t = (plane − origin) · inverse.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct CullRay<T> {
-    /// The origin moved forward, which makes entries early.
+    /// The origin is moved forward here, which makes entry distances early.
     pub entry_origin: Vec3<T>,
-    /// The origin moved back, which makes exits late.
+    /// The origin is moved back here, which makes exit distances late.
     pub exit_origin: Vec3<T>,
     pub inv_direction: Vec3<T>,
 }
 
 impl<S: Simd> CullRay<F32x8<S>> {
-    /// Also returns how far along the rays the new origins lie, in the scene's units.
+    /// Converts rays to tree space. Also returns how far their origins were advanced, in scene units.
     #[inline(always)]
     pub fn new(space: &TreeSpace, ray: &Ray<F64x8<S>>) -> (Self, F64x8<S>) {
-        let like = ray.origin.x;
-        let mut origin = (ray.origin - space.center.broadcast(like)) * like.constant(space.scale);
-        let (mut skipped, mut blur) = (like.zero(), like.zero().narrow());
-        let far = like.constant(FAR).less(origin.max_abs());
+        let lanes = ray.origin.x;
+        let mut origin = (ray.origin - space.center.broadcast(lanes)) * lanes.constant(space.scale);
+        let (mut t_offset, mut step_error) = (lanes.zero(), lanes.zero().narrow());
+        let far = lanes.constant(FAR_ORIGIN).less(origin.max_abs());
         if far.any() {
             let step =
-                (-origin.dot(ray.direction) - like.constant(2.0 * EXTENT)).max(like.zero()).masked(far);
-            let cap = Vec3::splat(like.constant(1e30));
-            origin = (origin + ray.direction * step).min(cap).max(-cap);
-            skipped = step.times(1.0 / space.scale);
-            blur = step.times(rounding::POSITION).min(cap.x).narrow();
+                (-origin.dot(ray.direction) - lanes.constant(2.0 * EXTENT)).max(lanes.zero()).masked(far);
+            let max_coordinate = Vec3::splat(lanes.constant(1e30));
+            origin = (origin + ray.direction * step).min(max_coordinate).max(-max_coordinate);
+            t_offset = step.times(1.0 / space.scale);
+            step_error = step.times(rounding::POSITION).min(max_coordinate.x).narrow();
         }
         let (origin, direction) = (origin.narrow(), ray.direction.narrow());
         let [x, y, z] = [
-            Self::axis(origin.x, direction.x, blur),
-            Self::axis(origin.y, direction.y, blur),
-            Self::axis(origin.z, direction.z, blur),
+            Self::axis(origin.x, direction.x, step_error),
+            Self::axis(origin.y, direction.y, step_error),
+            Self::axis(origin.z, direction.z, step_error),
         ];
-        let (pad, inv_direction) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
-        (Self { entry_origin: origin + pad, exit_origin: origin - pad, inv_direction }, skipped)
+        let (padding, inv_direction) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
+        (Self { entry_origin: origin + padding, exit_origin: origin - padding, inv_direction }, t_offset)
     }
 
-    /// The padding along the direction, and the direction's inverse.
+    /// Returns one axis's padding, signed as the direction is, and the direction's reciprocal.
     #[inline(always)]
-    fn axis(origin: F32x8<S>, direction: F32x8<S>, blur: F32x8<S>) -> (F32x8<S>, F32x8<S>) {
-        let slope = direction.abs().max(direction.constant(LEAST_SLOPE)).copysign(direction);
-        ((origin.abs().times(PADDING) + blur).copysign(direction), slope.recip())
+    fn axis(origin: F32x8<S>, direction: F32x8<S>, step_error: F32x8<S>) -> (F32x8<S>, F32x8<S>) {
+        let nonzero = direction.abs().max(direction.constant(MIN_COMPONENT)).copysign(direction);
+        ((origin.abs().times(PADDING) + step_error).copysign(direction), nonzero.recip())
     }
 
-    /// Where each of the direction's components is negative.
+    /// Returns for each axis a mask of the lanes whose direction is negative.
     #[inline(always)]
-    pub fn descending(&self) -> [u8; 3] {
+    pub fn direction_is_negative(&self) -> [u8; 3] {
         [
             self.inv_direction.x.negative().bits(),
             self.inv_direction.y.negative().bits(),
@@ -65,9 +72,13 @@ impl<S: Simd> CullRay<F32x8<S>> {
         ]
     }
 
-    /// The distances to the planes by which rays enter and leave slabs.
+    /// Returns the distances at which the rays enter and leave the slabs between `near` and `far`.
     #[inline(always)]
-    pub fn distances(&self, near: Vec3<F32x8<S>>, far: Vec3<F32x8<S>>) -> (Vec3<F32x8<S>>, Vec3<F32x8<S>>) {
+    pub fn slab_distances(
+        &self,
+        near: Vec3<F32x8<S>>,
+        far: Vec3<F32x8<S>>,
+    ) -> (Vec3<F32x8<S>>, Vec3<F32x8<S>>) {
         (
             (near - self.entry_origin).component_mul(self.inv_direction),
             (far - self.exit_origin).component_mul(self.inv_direction),
@@ -87,7 +98,7 @@ impl CullBlock {
         }
     }
 
-    /// One of the rays in every lane.
+    /// Broadcasts one of the rays to every lane.
     #[inline(always)]
     pub fn splat<S: Simd>(&self, simd: S, lane: usize) -> CullRay<F32x8<S>> {
         CullRay {
@@ -98,24 +109,29 @@ impl CullBlock {
     }
 }
 
-/// A bit for each ray of a packet.
+/// Masks with one bit for each ray of a packet.
 #[derive(Clone, Copy, Default)]
-pub struct PacketBits {
+pub struct PacketMasks {
     pub live: u64,
-    pub descending: [u64; 3],
+    pub direction_is_negative: [u64; 3],
 }
 
 /// A batch of rays, ready for culling.
 pub struct CullRays {
     pub blocks: Box<[CullBlock; BLOCKS]>,
-    pub bits: [PacketBits; BATCH / PACKET],
+    pub masks: [PacketMasks; BATCH / PACKET],
     pub octants: Box<[[u8; BLOCK]; BLOCKS]>,
-    count: usize,
+    packet_count: usize,
 }
 
 impl Default for CullRays {
     fn default() -> Self {
-        Self { blocks: boxed_array(), bits: [PacketBits::default(); _], octants: boxed_array(), count: 0 }
+        Self {
+            blocks: boxed_array(),
+            masks: [PacketMasks::default(); _],
+            octants: boxed_array(),
+            packet_count: 0,
+        }
     }
 }
 
@@ -128,33 +144,33 @@ impl CullRays {
         blocks: &[RayBlock],
         limits: &mut RayLimits,
     ) {
-        self.count = (blocks.len() * BLOCK).div_ceil(PACKET);
-        self.bits[..self.count].fill(PacketBits::default());
+        self.packet_count = (blocks.len() * BLOCK).div_ceil(PACKET);
+        self.masks[..self.packet_count].fill(PacketMasks::default());
         limits.scale = space.scale;
         for (index, block) in blocks.iter().enumerate().take(BLOCKS).filter(|(_, block)| block.live != 0) {
-            let (ray, skipped) = CullRay::new(space, &block.load(simd));
+            let (ray, t_offset) = CullRay::new(space, &block.load(simd));
             self.blocks[index] = CullRay {
                 entry_origin: ray.entry_origin.arrays(),
                 exit_origin: ray.exit_origin.arrays(),
                 inv_direction: ray.inv_direction.arrays(),
             };
-            limits.skipped.as_chunks_mut().0[index] = skipped.array();
+            limits.t_offset.as_chunks_mut().0[index] = t_offset.array();
             limits.t_max.as_chunks_mut().0[index] =
-                scaled_t_max(F64x8::load(simd, &block.far), skipped, space.scale).narrow().array();
+                scaled_t_max(F64x8::load(simd, &block.far), t_offset, space.scale).narrow().array();
 
-            let (bits, shift) = (&mut self.bits[index * BLOCK / PACKET], index * BLOCK % PACKET);
-            bits.live |= u64::from(block.live) << shift;
+            let (masks, shift) = (&mut self.masks[index * BLOCK / PACKET], index * BLOCK % PACKET);
+            masks.live |= u64::from(block.live) << shift;
             let mut octants = 0;
-            for (axis, descending) in ray.descending().into_iter().enumerate() {
-                bits.descending[axis] |= u64::from(descending) << shift;
-                octants |= BIT_PER_BYTE[usize::from(descending)] << axis;
+            for (axis, direction_is_negative) in ray.direction_is_negative().into_iter().enumerate() {
+                masks.direction_is_negative[axis] |= u64::from(direction_is_negative) << shift;
+                octants |= BIT_PER_BYTE[usize::from(direction_is_negative)] << axis;
             }
             self.octants[index] = octants.to_le_bytes();
         }
     }
 
-    pub fn packets(&self) -> usize {
-        self.count
+    pub fn packet_count(&self) -> usize {
+        self.packet_count
     }
 
     #[inline(always)]
@@ -163,7 +179,7 @@ impl CullRays {
     }
 }
 
-/// Bit `i` of the index, moved to byte `i`.
+/// This table spreads a byte over a word, moving bit `i` of the index to byte `i`.
 static BIT_PER_BYTE: [u64; 256] = {
     let mut table = [0; 256];
     let mut bits = 1;
@@ -174,36 +190,37 @@ static BIT_PER_BYTE: [u64; 256] = {
     table
 };
 
-/// A distance in the tree's space, large enough to survive rounding to `f32`.
+/// Converts a distance to tree space, padded enough to survive rounding to `f32`.
 #[inline(always)]
-pub fn scaled_t_max<R: Real>(t: R, skipped: R, scale: f64) -> R {
-    (t - skipped).times(scale * (1.0 + PADDING))
+pub fn scaled_t_max<R: Real>(t: R, t_offset: R, scale: f64) -> R {
+    (t - t_offset).times(scale * (1.0 + PADDING))
 }
 
-/// How far each ray of a batch still has to look.
+/// The current `t_max` of each ray of a batch, in tree space.
 pub struct RayLimits {
     pub(super) t_max: Box<[f32; BATCH]>,
-    skipped: Box<[f64; BATCH]>,
+    /// Each ray's origin was advanced by this distance, in scene units.
+    t_offset: Box<[f64; BATCH]>,
     scale: f64,
 }
 
 impl Default for RayLimits {
     fn default() -> Self {
-        Self { t_max: boxed_array(), skipped: boxed_array(), scale: 1.0 }
+        Self { t_max: boxed_array(), t_offset: boxed_array(), scale: 1.0 }
     }
 }
 
 impl RayLimits {
-    /// Nothing beyond `t` matters to `ray` any more.
+    /// Lowers a ray's `t_max` to `t`, which is in scene units.
     #[inline(always)]
     pub fn shorten(&mut self, ray: usize, t: f64) {
-        self.t_max[ray] = scaled_t_max(t, self.skipped[ray], self.scale) as f32;
+        self.t_max[ray] = scaled_t_max(t, self.t_offset[ray], self.scale) as f32;
     }
 
-    /// [`Self::shorten`] for the four rays from `4 * quad` on.
+    /// Applies [`Self::shorten`] to the four rays from `4 * quad` on.
     #[inline(always)]
     pub fn shorten_quad<S: Simd>(&mut self, simd: S, quad: usize, t: F64x4<S>) {
-        let skipped = F64x4::load(simd, &self.skipped.as_chunks().0[quad]);
-        self.t_max.as_chunks_mut().0[quad] = scaled_t_max(t, skipped, self.scale).narrow();
+        let t_offset = F64x4::load(simd, &self.t_offset.as_chunks().0[quad]);
+        self.t_max.as_chunks_mut().0[quad] = scaled_t_max(t, t_offset, self.scale).narrow();
     }
 }

@@ -30,20 +30,20 @@ use stream::Stream;
 
 pub struct Bvh {
     nodes: Vec<Node>,
-    /// `None` where there are no bounded leaves.
+    /// The root is `None` if no leaf is bounded.
     root: Option<Child>,
-    /// The most nodes from the root to a leaf.
+    /// The longest path from the root to a leaf has this many nodes.
     depth: usize,
     space: TreeSpace,
-    /// Leaves without bounds, which every ray meets.
+    /// Leaves with infinite bounds stay outside the tree and are tested against every ray.
     unbounded: Vec<Leaf>,
-    /// A bit for each kind of leaf that there is.
-    kinds: u16,
+    /// Bit `k` is set if there is a leaf of kind `k`.
+    kind_mask: u16,
     bounds: Bounds,
 }
 
 impl Bvh {
-    /// Of the leaves that have bounds.
+    /// Returns the bounds of the bounded leaves.
     pub fn finite_bounds(&self) -> Bounds {
         self.bounds
     }
@@ -55,42 +55,43 @@ impl Bvh {
 
 /// A ray of the batch, and the leaf that it is to be tested against.
 #[derive(Clone, Copy)]
-pub struct Pair {
+pub struct RayLeafPair {
     pub ray: usize,
     pub leaf: Leaf,
 }
 
-/// At least one pair, and then padding: the three past the last repeat it.
+/// A list of at least one ray-leaf pair. The three entries past its end repeat the last, to fill SIMD
+/// lanes.
 #[derive(Clone, Copy)]
-pub struct Pairs<'a>(&'a stream::Queue);
+pub struct RayLeafPairs<'a>(&'a stream::Queue);
 
-impl Pairs<'_> {
+impl RayLeafPairs<'_> {
     #[inline(always)]
     pub fn count(self) -> usize {
         self.0.count.min(BATCH)
     }
 
     #[inline(always)]
-    pub fn get(self, index: usize) -> Pair {
-        Pair { ray: self.0.rays[index] as usize % BATCH, leaf: Child(self.0.children[index]).leaf() }
+    pub fn get(self, index: usize) -> RayLeafPair {
+        RayLeafPair { ray: self.0.rays[index] as usize % BATCH, leaf: Child(self.0.children[index]).leaf() }
     }
 
-    pub fn iter(self) -> impl Iterator<Item = Pair> {
+    pub fn iter(self) -> impl Iterator<Item = RayLeafPair> {
         (0..self.count()).map(move |index| self.get(index))
     }
 }
 
-/// The tests at the leaves. They report a hit by lowering the ray's limit. A leaf may have several
-/// boxes, so a ray may meet it more than once.
+/// The intersection tests at the leaves, which report a hit by lowering the ray's `t_max`. A leaf may
+/// have several boxes, so a ray may meet it more than once.
 pub trait LeafIntersector<S: Simd> {
-    /// Whether nearer leaves should come first.
+    /// If this is true, traversal visits nearer leaves first.
     const ORDERED: bool;
 
     /// Tests one leaf against the rays `first + i` for each bit `i` of `rays`.
-    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits);
+    fn intersect_packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits);
 
     /// Tests pairs whose leaves are of one kind. No ray occurs twice.
-    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut RayLimits);
+    fn intersect_pairs(&mut self, simd: S, pairs: RayLeafPairs, limits: &mut RayLimits);
 }
 
 /// Working memory for tracing batches.
@@ -99,22 +100,22 @@ pub struct Traversal {
     rays: CullRays,
     limits: RayLimits,
     stream: Stream,
-    pending: Vec<packet::Pending>,
+    packet_stack: Vec<packet::StackEntry>,
 }
 
 impl Traversal {
-    /// Readies the live rays of `blocks` for [`Self::run`].
+    /// Prepares the live rays of `blocks` for [`Self::run`].
     #[inline(always)]
     pub fn start<S: Simd>(&mut self, simd: S, bvh: &Bvh, blocks: &[RayBlock]) {
         self.rays.prepare(simd, &bvh.space, blocks, &mut self.limits);
     }
 
-    /// Offers `leaves` every leaf that a ray may hit within its limit.
+    /// Passes to `intersector` every leaf that a ray may hit within its `t_max`.
     #[inline(always)]
-    pub fn run<S: Simd, L: LeafIntersector<S>>(&mut self, simd: S, bvh: &Bvh, leaves: &mut L) {
-        for packet in 0..self.rays.packets() {
-            self.trace_packet(simd, bvh, packet * PACKET, leaves);
+    pub fn run<S: Simd, L: LeafIntersector<S>>(&mut self, simd: S, bvh: &Bvh, intersector: &mut L) {
+        for packet in 0..self.rays.packet_count() {
+            self.trace_packet(simd, bvh, packet * PACKET, intersector);
         }
-        self.stream.finish(simd, bvh, &self.rays, &mut self.limits, leaves);
+        self.stream.finish(simd, bvh, &self.rays, &mut self.limits, intersector);
     }
 }

@@ -7,11 +7,11 @@ use crate::math::lanes::F32x8;
 use crate::math::{Mask, Vec3};
 
 pub const WIDTH: usize = 8;
-/// How many kinds of leaf there may be. Leaves of one kind are tested together.
+/// There may be this many kinds of leaf. Leaves of one kind are tested together.
 pub const KINDS: usize = 14;
 pub const INDEX_BITS: u32 = 28;
 
-/// A kind and a number, whose meaning is the caller's.
+/// A reference to a primitive by kind and index, both of which the caller defines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leaf(u32);
 
@@ -22,7 +22,7 @@ impl Leaf {
         Self((kind << INDEX_BITS | index) as u32)
     }
 
-    /// For keeping leaves in SIMD lanes.
+    /// Returns the bits that represent the leaf in a SIMD lane.
     #[inline(always)]
     pub fn to_bits(self) -> i32 {
         self.0 as i32
@@ -90,19 +90,20 @@ pub struct Octant(pub u8);
 
 impl Octant {
     #[inline(always)]
-    fn descends(self, axis: usize) -> usize {
+    fn is_negative(self, axis: usize) -> usize {
         usize::from(self.0 >> axis & 1)
     }
 }
 
-/// Up to eight children, a leaf being a single primitive. Four cache lines.
+/// A node with up to eight children, each a node or a single primitive. It fills four cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub struct Node {
-    /// By axis, then low and high side, then child. An unused child's box is inside out.
+    /// The children's boxes are indexed by axis, then minimum or maximum, then slot. An unused slot's
+    /// box is inside out.
     pub planes: [[[f32; WIDTH]; 2]; 3],
     pub children: [i32; WIDTH],
-    /// For each octant, the children's numbers from far to near, a nibble each.
+    /// Each octant's entry lists the slots from far to near, a nibble each.
     orders: [u32; 8],
 }
 
@@ -113,17 +114,17 @@ impl Node {
         orders: [0; 8],
     };
 
-    /// The sides by which a ray in `octant` enters the children's boxes.
+    /// Returns the planes through which a ray in `octant` enters the children's boxes.
     #[inline(always)]
     pub fn near(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {
         let [x, y, z] = &self.planes;
-        Vec3::new(&x[octant.descends(0)], &y[octant.descends(1)], &z[octant.descends(2)])
+        Vec3::new(&x[octant.is_negative(0)], &y[octant.is_negative(1)], &z[octant.is_negative(2)])
     }
 
     #[inline(always)]
     pub fn far(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {
         let [x, y, z] = &self.planes;
-        Vec3::new(&x[octant.descends(0) ^ 1], &y[octant.descends(1) ^ 1], &z[octant.descends(2) ^ 1])
+        Vec3::new(&x[octant.is_negative(0) ^ 1], &y[octant.is_negative(1) ^ 1], &z[octant.is_negative(2) ^ 1])
     }
 
     #[inline(always)]
@@ -132,14 +133,14 @@ impl Node {
     }
 
     /// Orders the children along each octant's diagonal, once their boxes are set.
-    pub fn sort(&mut self) {
+    pub fn sort_children(&mut self) {
         for octant in 0..8 {
             let near = self.near(Octant(octant));
-            let sign = |axis| if Octant(octant).descends(axis) == 0 { 1.0 } else { -1.0 };
+            let sign = |axis| if Octant(octant).is_negative(axis) == 0 { 1.0 } else { -1.0 };
             let keys: [i32; WIDTH] = std::array::from_fn(|slot| {
                 let bits = (near.x[slot] * sign(0) + near.y[slot] * sign(1) + near.z[slot] * sign(2))
                     .to_bits() as i32;
-                // Integers in the order of the floats, made distinct by the slot.
+                // These integers sort as the floats do, and the slot makes them distinct.
                 (bits ^ (bits >> 31 & i32::MAX)) & !7 | slot as i32
             });
             let mut farther = [0u32; WIDTH];
@@ -154,20 +155,20 @@ impl Node {
     }
 }
 
-/// From the distances at which rays enter and leave three slabs: the bits of the distances at which
-/// they enter the boxes, or a negative number where that is not between 0 and `limit`.
+/// Combines the entry and exit distances of three slabs. Returns the bits of the distance at which each
+/// box is entered, or a negative number where it is missed between 0 and `t_max`.
 ///
-/// Comparing bit patterns as integers is quicker. It misorders only negative distances, which
-/// either give way to 0 or mean a miss.
+/// Comparing bit patterns as integers is quicker. It misorders only negative distances, which either
+/// give way to 0 or mean a miss.
 #[inline(always)]
-pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, limit: F32x8<S>) -> i32x8<S> {
+pub fn slab_test<S: Simd>(enter: Vec3<F32x8<S>>, exit: Vec3<F32x8<S>>, t_max: F32x8<S>) -> i32x8<S> {
     let enter = enter.x.to_bits().max(enter.y.to_bits()).max(enter.z.to_bits().max(0));
-    let exit = exit.x.to_bits().min(exit.y.to_bits()).min(exit.z.to_bits().min(limit.to_bits()));
+    let exit = exit.x.to_bits().min(exit.y.to_bits()).min(exit.z.to_bits().min(t_max.to_bits()));
     enter | enter.simd_gt(exit).to_vector()
 }
 
-/// The lanes in which [`slab_test`] found a miss.
+/// Returns a mask of the lanes in which [`slab_test`] found a miss.
 #[inline(always)]
-pub fn misses<S: Simd>(entries: i32x8<S>) -> u8 {
-    entries.simd_lt(0).bits()
+pub fn misses<S: Simd>(t_enter: i32x8<S>) -> u8 {
+    t_enter.simd_lt(0).bits()
 }

@@ -7,8 +7,8 @@ use crate::math::{Bounds, Vec3, rounding};
 /// roundings, and a slab distance suffers five.
 pub const PADDING: f64 = 1.0 / (1 << 21) as f64;
 
-/// The largest coordinate of any box. Areas stay finite in `f32`, and details that are 10²⁵ times
-/// smaller still have one.
+/// No box has a larger coordinate than this. Areas stay finite in `f32`, and those of details 10²⁵
+/// times smaller stay above zero.
 pub const EXTENT: f64 = (1u64 << 40) as f64;
 
 /// Scene coordinates moved and scaled so that `f32` serves wherever the scene sits.
@@ -19,15 +19,15 @@ pub struct TreeSpace {
 }
 
 impl TreeSpace {
-    /// For boxes within `bounds`, and most precise around `center`.
+    /// Fits a space to the boxes within `bounds`, with the most precision around `center`.
     pub fn new(bounds: Bounds, center: Vec3) -> Self {
-        let t_max = Bounds { min: bounds.min - center, max: bounds.max - center }.max_abs();
-        let t_max = t_max.max(center.max_abs() * rounding::POSITION);
-        let usable = !bounds.is_empty() && t_max.is_normal();
-        Self { center, scale: if usable { EXTENT / t_max } else { 1.0 } }
+        let extent = Bounds { min: bounds.min - center, max: bounds.max - center }.max_abs();
+        let extent = extent.max(center.max_abs() * rounding::POSITION);
+        let usable = !bounds.is_empty() && extent.is_normal();
+        Self { center, scale: if usable { EXTENT / extent } else { 1.0 } }
     }
 
-    /// A box that holds every hit that double precision could report on what `bounds` holds.
+    /// Converts a leaf's bounds to a box that contains every hit that double precision could report.
     pub fn item(&self, leaf: Leaf, bounds: Bounds) -> BuildItem {
         let margin = Vec3::splat(4.0 * rounding::POSITION * bounds.max_abs());
         let min = (bounds.min - self.center - margin) * self.scale;

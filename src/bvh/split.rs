@@ -5,13 +5,13 @@ use super::node::WIDTH;
 use crate::math::Vec3;
 
 const BINS: usize = 16;
-/// A large set is binned by a sample of about this size, which finds the same plane.
-const SAMPLE: usize = 512;
+/// A large set is binned by a subsample of about this size, which finds the same plane.
+const MAX_BINNED_ITEMS: usize = 512;
 
 /// Some items and the box around them.
 pub struct BuildSet<'a> {
     pub items: &'a mut [BuildItem],
-    /// Its last spare lane holds the area of the largest item.
+    /// The last spare lane of this box holds the largest [`BuildItem::area`].
     pub aabb: Aabb,
 }
 
@@ -24,29 +24,34 @@ impl<'a> BuildSet<'a> {
         Self { items, aabb }
     }
 
-    /// Two groups, neither empty.
+    /// Splits the set into two non-empty subsets, by a plane or by size, whichever has the lower SAH
+    /// cost.
     pub fn split(self) -> [Self; 2] {
         let plane = best_plane(self.items);
-        let large = 0.25 * self.aabb.half_area();
-        // No plane parts a floor from what stands on it.
-        let by_size = self.aabb.max[3] >= large
-            && size_cost(self.items, large) < plane.as_ref().map_or(f32::INFINITY, |plane| plane.cost);
+        let large_area = 0.25 * self.aabb.half_area();
+        // No plane separates a floor from what stands on it, but their sizes do.
+        let by_size = self.aabb.max[3] >= large_area
+            && size_split_cost(self.items, large_area)
+                < plane.as_ref().map_or(f32::INFINITY, |plane| plane.sah_cost);
         let count = match plane {
-            _ if by_size => partition(self.items, |item| item.area() >= large),
-            Some(Plane { axis, position, .. }) => {
+            _ if by_size => partition(self.items, |item| item.area() >= large_area),
+            Some(SplitPlane { axis, position, .. }) => {
                 partition(self.items, |item| item.0.min[axis] + item.0.max[axis] < position)
             }
             None => 0,
         };
-        if count == 0 || count == self.items.len() { self.halve() } else { self.split_at(count) }
+        if count == 0 || count == self.items.len() { self.split_at_median() } else { self.split_at(count) }
     }
 
-    /// Two equal groups: for boxes that nothing tells apart, and to bound the depth.
-    pub fn halve(self) -> [Self; 2] {
+    /// Splits the set into equal halves along its longest axis, which always succeeds and bounds the
+    /// depth.
+    pub fn split_at_median(self) -> [Self; 2] {
         let size = |axis: usize| f64::from(self.aabb.max[axis] - self.aabb.min[axis]);
         let axis = Vec3::new(size(0), size(1), size(2)).max_axis();
         let half = self.items.len() / 2;
-        self.items.select_nth_unstable_by(half, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
+        self.items.select_nth_unstable_by(half, |a, b| {
+            a.0.twice_centroid()[axis].total_cmp(&b.0.twice_centroid()[axis])
+        });
         self.split_at(half)
     }
 
@@ -71,9 +76,9 @@ impl Bin {
         self.count += count;
     }
 
-    /// A node costs the same with one child as with eight, so count in nodes.
+    /// Returns the SAH cost counted in nodes, since a node costs the same with one child as with eight.
     #[inline(always)]
-    fn cost(&self) -> f32 {
+    fn sah_cost(&self) -> f32 {
         if self.count == 0 {
             f32::INFINITY
         } else {
@@ -82,66 +87,74 @@ impl Bin {
     }
 }
 
-struct Plane {
+struct SplitPlane {
     axis: usize,
-    /// In the units of [`Aabb::middle`].
+    /// The position is doubled, like [`Aabb::twice_centroid`].
     position: f32,
-    cost: f32,
+    sah_cost: f32,
 }
 
-fn best_plane(items: &[BuildItem]) -> Option<Plane> {
+fn best_plane(items: &[BuildItem]) -> Option<SplitPlane> {
     // An odd stride does not fall in step with pairs of triangles or rows of a grid.
-    let stride = (items.len() / SAMPLE) | 1;
-    let mut middles = Aabb::EMPTY;
+    let stride = (items.len() / MAX_BINNED_ITEMS) | 1;
+    let mut centroid_bounds = Aabb::EMPTY;
     for item in items.iter().step_by(stride) {
-        let middle = item.0.middle();
-        middles.grow(&Aabb { min: middle, max: middle });
+        let centroid = item.0.twice_centroid();
+        centroid_bounds.grow(&Aabb { min: centroid, max: centroid });
     }
-    let used = BINS.min(4 + items.len() / 4);
-    let density: [f32; 3] = std::array::from_fn(|axis| used as f32 / (middles.max[axis] - middles.min[axis]));
+    let bin_count = BINS.min(4 + items.len() / 4);
+    let bins_per_unit: [f32; 3] = std::array::from_fn(|axis| {
+        bin_count as f32 / (centroid_bounds.max[axis] - centroid_bounds.min[axis])
+    });
     let mut bins = [[Bin::EMPTY; BINS]; 3];
     for item in items.iter().step_by(stride) {
-        let middle = item.0.middle();
+        let centroid = item.0.twice_centroid();
         for axis in 0..3 {
-            let bin = ((middle[axis] - middles.min[axis]) * density[axis]) as u8;
-            bins[axis][usize::from(bin).min(used - 1)].add(&item.0, stride as u32);
+            let bin = ((centroid[axis] - centroid_bounds.min[axis]) * bins_per_unit[axis]) as u8;
+            bins[axis][usize::from(bin).min(bin_count - 1)].add(&item.0, stride as u32);
         }
     }
 
-    let mut best = Plane { axis: 0, position: 0.0, cost: f32::INFINITY };
+    let mut best = SplitPlane { axis: 0, position: 0.0, sah_cost: f32::INFINITY };
     for (axis, bins) in bins.iter().enumerate() {
         let (mut above, mut costs_above) = (Bin::EMPTY, [0.0; BINS]);
-        for bin in (1..used).rev() {
+        for bin in (1..bin_count).rev() {
             above.add(&bins[bin].aabb, bins[bin].count);
-            costs_above[bin] = above.cost();
+            costs_above[bin] = above.sah_cost();
         }
         let mut below = Bin::EMPTY;
-        for bin in 1..used {
+        for bin in 1..bin_count {
             below.add(&bins[bin - 1].aabb, bins[bin - 1].count);
-            let cost = below.cost() + costs_above[bin];
-            if cost < best.cost {
-                best = Plane { axis, position: middles.min[axis] + bin as f32 / density[axis], cost };
+            let sah_cost = below.sah_cost() + costs_above[bin];
+            if sah_cost < best.sah_cost {
+                best = SplitPlane {
+                    axis,
+                    position: centroid_bounds.min[axis] + bin as f32 / bins_per_unit[axis],
+                    sah_cost,
+                };
             }
         }
     }
-    best.cost.is_finite().then_some(best)
+    best.sah_cost.is_finite().then_some(best)
 }
 
-fn size_cost(items: &[BuildItem], large: f32) -> f32 {
+/// Returns the SAH cost of separating the items of at least `large_area` from the rest.
+fn size_split_cost(items: &[BuildItem], large_area: f32) -> f32 {
     let mut sides = [Bin::EMPTY; 2];
     for item in items {
-        sides[usize::from(item.area() >= large)].add(&item.0, 1);
+        sides[usize::from(item.area() >= large_area)].add(&item.0, 1);
     }
-    sides[0].cost() + sides[1].cost()
+    sides[0].sah_cost() + sides[1].sah_cost()
 }
 
-/// Moves the chosen items to the front, without a branch to mispredict, and counts them.
-fn partition(items: &mut [BuildItem], chosen: impl Fn(&BuildItem) -> bool) -> usize {
+/// Moves the items that satisfy `predicate` to the front, without a branch to mispredict, and counts
+/// them.
+fn partition(items: &mut [BuildItem], predicate: impl Fn(&BuildItem) -> bool) -> usize {
     let mut count = 0;
     for index in 0..items.len() {
-        let first = chosen(&items[index]);
+        let goes_first = predicate(&items[index]);
         items.swap(count, index);
-        count += usize::from(first);
+        count += usize::from(goes_first);
     }
     count
 }

@@ -1,23 +1,28 @@
-//! Traces unrelated rays in rounds, each ray taking one step a round.
+//! Stream traversal: incoherent rays advance in rounds, one step each per round.
 //!
-//! Tracing one ray to its end stalls on every mispredicted branch and cache miss. Here a step has
-//! no branch that depends on the ray, the steps of a round overlap in the CPU, and its leaf tests
-//! fill SIMD lanes. No long computation ends in the address of a store either, since some CPUs hold
-//! back all later loads until they know it.
+//! Every ray has its own stack, which starts with the subtrees that packets deferred. A round pops one
+//! child for each active ray and sorts the rays by that child's kind. Nodes push the children that the
+//! ray hits, and leaves go to the intersector one kind at a time. A ray that pops a sentinel is
+//! finished. No ray occurs twice in a round, so the steps of a round are independent.
+//!
+//! Tracing one ray to its end stalls on every mispredicted branch and cache miss. Here a step has no
+//! branch that depends on the ray, the steps of a round overlap in the CPU, and its leaf tests fill
+//! SIMD lanes. No long computation ends in the address of a store either, since some CPUs hold back all
+//! later loads until they know it.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::cull::{CullRays, RayLimits};
 use super::node::{Child, INDEX_BITS, Octant, WIDTH, misses, slab_test};
-use super::{Bvh, LeafIntersector, Pairs};
+use super::{Bvh, LeafIntersector, RayLeafPairs};
 use crate::math::lanes::{F32x8, compress_indices, nibbles, permute};
 use crate::math::{Mask, set_bits};
 use crate::rays::{BATCH, BLOCK, PACKET, boxed_array};
 
-/// The most subtrees that a ray starts a run with.
+/// A ray's stack starts with at most this many deferred subtrees.
 const MAX_DEFERRED: usize = 16;
-/// Entries below each stack that end its ray, so that a pop can look at eight at once.
+/// This many sentinels lie below each stack, so that a pop can examine eight entries at once.
 const SENTINELS: usize = WIDTH;
 
 /// A subtree that a packet left to the rays `first + i`, for each bit `i` of `rays`.
@@ -30,20 +35,20 @@ struct Deferred {
 
 pub struct Stream {
     deferred: Vec<Deferred>,
-    /// A stack for each ray, `stride` apart.
+    /// The rays' stacks are stored `stride` entries apart.
     children: Vec<i32>,
-    /// Where the ray enters each stacked child, as from [`slab_test`].
-    distances: Vec<i32>,
+    /// Each stacked child has its entry distance here, as [`slab_test`] returns it.
+    t_enters: Vec<i32>,
     stride: usize,
-    /// The index just above each stack's top.
+    /// Each ray's entry is the index just above the top of its stack.
     tops: Box<[u32; BATCH]>,
-    /// The rays that are not finished, each with the child that it visits this round.
+    /// These rays are unfinished, and each is listed with the child that it visits this round.
     active: Box<Queue>,
-    /// Those of them whose children are of one kind.
+    /// These are the active rays whose children are of the kind being processed.
     selected: Box<Queue>,
 }
 
-/// With room for whole vectors to be written past the end.
+/// A list of rays, each with a child. It has room for whole vectors to be written past the end.
 pub struct Queue {
     pub rays: [i32; BATCH + WIDTH],
     pub children: [i32; BATCH + WIDTH],
@@ -65,12 +70,12 @@ impl Queue {
             all.rays.as_chunks().0.iter().zip(all.children.as_chunks().0).take(all.count.div_ceil(WIDTH))
         {
             let children = i32x8::load_array_ref(simd, children);
-            let chosen = (children >> INDEX_BITS & 15).simd_eq(kind as i32).bits();
-            let (compress_indices, at) = (compress_indices(simd, chosen), count % BATCH);
-            permute(i32x8::load_array_ref(simd, rays), compress_indices)
-                .store_slice(&mut self.rays[at..at + WIDTH]);
-            permute(children, compress_indices).store_slice(&mut self.children[at..at + WIDTH]);
-            count += chosen.count_ones() as usize;
+            let selected = (children >> INDEX_BITS & 15).simd_eq(kind as i32).bits();
+            let (lanes, start) = (compress_indices(simd, selected), count % BATCH);
+            permute(i32x8::load_array_ref(simd, rays), lanes)
+                .store_slice(&mut self.rays[start..start + WIDTH]);
+            permute(children, lanes).store_slice(&mut self.children[start..start + WIDTH]);
+            count += selected.count_ones() as usize;
         }
         self.count = count;
         let last = count.wrapping_sub(1) % BATCH;
@@ -81,15 +86,16 @@ impl Queue {
 
     /// Drops the rays that have no child left.
     #[inline(always)]
-    fn retire<S: Simd>(&mut self, simd: S) {
+    fn remove_finished<S: Simd>(&mut self, simd: S) {
         let mut count = 0;
         for block in 0..self.count.min(BATCH).div_ceil(WIDTH) {
-            let going = !i32x8::load_array_ref(simd, &self.children.as_chunks().0[block])
+            let unfinished = !i32x8::load_array_ref(simd, &self.children.as_chunks().0[block])
                 .simd_eq(Child::NONE.0)
                 .bits();
-            let (rays, at) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
-            permute(rays, compress_indices(simd, going)).store_slice(&mut self.rays[at..at + WIDTH]);
-            count += going.count_ones() as usize;
+            let (rays, start) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
+            permute(rays, compress_indices(simd, unfinished))
+                .store_slice(&mut self.rays[start..start + WIDTH]);
+            count += unfinished.count_ones() as usize;
         }
         self.count = count;
     }
@@ -100,7 +106,7 @@ impl Default for Stream {
         Self {
             deferred: Vec::new(),
             children: Vec::new(),
-            distances: Vec::new(),
+            t_enters: Vec::new(),
             stride: 0,
             tops: boxed_array(),
             active: Box::default(),
@@ -123,39 +129,39 @@ impl Stream {
         bvh: &Bvh,
         rays: &CullRays,
         limits: &mut RayLimits,
-        leaves: &mut L,
+        intersector: &mut L,
     ) {
         while !self.deferred.is_empty() {
-            self.reserve(bvh.depth, rays.packets() * PACKET);
+            self.reserve(bvh.depth, rays.packet_count() * PACKET);
             self.active.count = self.load_stacks();
             while self.active.count > 0 {
                 self.pop(simd, limits, L::ORDERED);
                 self.selected.select(simd, &self.active, Child::NODE_KIND);
                 self.visit_nodes(simd, bvh, rays, limits, L::ORDERED);
-                for kind in set_bits(bvh.kinds) {
+                for kind in set_bits(bvh.kind_mask) {
                     self.selected.select(simd, &self.active, kind);
                     if self.selected.count > 0 {
-                        leaves.pairs(simd, Pairs(&self.selected), limits);
+                        intersector.intersect_pairs(simd, RayLeafPairs(&self.selected), limits);
                     }
                 }
-                self.active.retire(simd);
+                self.active.remove_finished(simd);
             }
         }
     }
 
-    /// Makes sure of an empty stack for each of `rays`.
+    /// Ensures that there are `rays` empty stacks, deep enough for a tree of `depth`.
     fn reserve(&mut self, depth: usize, rays: usize) {
         // An odd number of cache lines spreads the stacks over the cache's sets.
         let stride = ((SENTINELS + MAX_DEFERRED + (WIDTH - 1) * depth + WIDTH).div_ceil(16) | 1) * 16;
         if stride > self.stride {
-            (self.stride, self.children, self.distances) = (stride, Vec::new(), Vec::new());
+            (self.stride, self.children, self.t_enters) = (stride, Vec::new(), Vec::new());
             for (ray, top) in self.tops.iter_mut().enumerate() {
                 *top = (ray * stride + SENTINELS) as u32;
             }
         }
         let length = self.children.len().max(rays * self.stride);
         self.children.resize(length, Child::NONE.0);
-        self.distances.resize(length, i32::MIN);
+        self.t_enters.resize(length, i32::MIN);
     }
 
     /// Moves deferred subtrees to the stacks, the earliest on top, and counts the rays concerned.
@@ -173,7 +179,7 @@ impl Stream {
                     overflowed = true;
                     continue;
                 }
-                (self.children[top], self.distances[top]) = (deferred.child.0, 0);
+                (self.children[top], self.t_enters[top]) = (deferred.child.0, 0);
                 self.tops[ray] += 1;
                 self.active.rays[active] = ray as i32;
                 active += usize::from(height == 0);
@@ -183,10 +189,10 @@ impl Stream {
         active
     }
 
-    /// Takes each active ray's next child within reach off its stack.
+    /// Pops each active ray's next child that starts within its `t_max`.
     #[inline(always)]
     fn pop<S: Simd>(&mut self, simd: S, limits: &RayLimits, ordered: bool) {
-        let (children, distances, stride) = (&self.children[..], &self.distances[..], self.stride);
+        let (children, t_enters, stride) = (&self.children[..], &self.t_enters[..], self.stride);
         let (tops, t_maxes, active) = (&mut *self.tops, &*limits.t_max, &mut *self.active);
         let count = active.count.min(BATCH);
         for (&ray, next) in active.rays[..count].iter().zip(&mut active.children) {
@@ -194,7 +200,7 @@ impl Stream {
             let (t_max, mut top) = (t_maxes[ray].to_bits() as i32, tops[ray] as usize);
             if ordered {
                 loop {
-                    let beyond = i32x8::from_slice(simd, &distances[top - WIDTH..top]).simd_gt(t_max).bits();
+                    let beyond = i32x8::from_slice(simd, &t_enters[top - WIDTH..top]).simd_gt(t_max).bits();
                     top -= beyond.leading_ones() as usize;
                     if beyond != u8::MAX {
                         break;
@@ -219,24 +225,24 @@ impl Stream {
         limits: &RayLimits,
         ordered: bool,
     ) {
-        let (children, distances, tops) = (&mut self.children[..], &mut self.distances[..], &mut *self.tops);
+        let (children, t_enters, tops) = (&mut self.children[..], &mut self.t_enters[..], &mut *self.tops);
         let (nodes, blocks, octants, t_maxes) =
             (&bvh.nodes[..], &*rays.blocks, rays.octants.as_flattened(), &*limits.t_max);
         for (&ray, &child) in self.selected.rays[..self.selected.count].iter().zip(&self.selected.children) {
             let (ray, node) = (ray as usize % BATCH, &nodes[Child(child).index()]);
             let (octant, top) = (Octant(octants[ray]), tops[ray] as usize);
             let (near, far) = (node.near(octant).load(simd), node.far(octant).load(simd));
-            let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).distances(near, far);
-            let mut entries = slab_test(enter, exit, F32x8::splat(simd, t_maxes[ray]));
-            let mut found = i32x8::load_array_ref(simd, &node.children);
+            let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).slab_distances(near, far);
+            let mut t_enter = slab_test(enter, exit, F32x8::splat(simd, t_maxes[ray]));
+            let mut node_children = i32x8::load_array_ref(simd, &node.children);
             if ordered {
                 let order = nibbles(simd, node.order(octant));
-                (entries, found) = (permute(entries, order), permute(found, order));
+                (t_enter, node_children) = (permute(t_enter, order), permute(node_children, order));
             }
-            let hits = !misses(entries);
-            permute(found, compress_indices(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
+            let hits = !misses(t_enter);
+            permute(node_children, compress_indices(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
             if ordered {
-                permute(entries, compress_indices(simd, hits)).store_slice(&mut distances[top..top + WIDTH]);
+                permute(t_enter, compress_indices(simd, hits)).store_slice(&mut t_enters[top..top + WIDTH]);
             }
             tops[ray] = top as u32 + hits.count_ones();
         }

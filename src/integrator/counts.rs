@@ -15,7 +15,7 @@ pub struct RayCounts {
     pub reflect: u64,
     /// Refracted rays.
     pub refract: u64,
-    /// One for each hit and light on its lit side, whatever the ray then crosses.
+    /// Shadow rays: one for each hit and each light on its lit side, whatever the ray then crosses.
     pub shadow: u64,
 }
 

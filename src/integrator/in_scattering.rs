@@ -1,31 +1,32 @@
-//! The light that fog scatters into rays, straight from the lights.
+//! Single scattering of the lights by fog.
 
 use std::f64::consts::PI;
 
 use super::Wavefront;
 use super::lights::LightSample;
 use super::seeds::Dimension;
-use super::state::{IntegratorState, Rgb, ShadowMode};
+use super::state::{IntegratorState, RgbBlock, ShadowMode};
 use crate::light::Fog;
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Mask, Real, Vec3};
 use crate::sampling::warp;
 
 impl IntegratorState<'_> {
-    /// Samples only the stretch of each ray that is in the fog and, for a spot, in its cone.
+    /// Adds the light scattered into each ray, sampling only the interval that is in the fog and, for a
+    /// spot light, in its cone.
     #[inline(never)]
     pub(super) fn add_in_scattering<S: Simd>(&mut self, simd: S, fog: &Fog, wavefront: &Wavefront) {
         simd.vectorize(
             #[inline(always)]
             || {
-                self.radiance[..wavefront.rays.used].fill(Rgb::default());
+                self.radiance[..wavefront.rays.used].fill(RgbBlock::default());
                 let steps = if wavefront.depth == 1 { fog.steps } else { 1 };
-                for (round, step) in
-                    (0..self.scene.light_rounds()).flat_map(|round| (0..steps).map(move |step| (round, step)))
+                for (sample_index, step) in (0..self.scene.light_sample_count())
+                    .flat_map(|sample_index| (0..steps).map(move |step| (sample_index, step)))
                 {
                     self.shadow_rays.used = wavefront.rays.used;
                     for index in 0..wavefront.rays.used {
-                        self.sample_fog(simd, fog, wavefront, index, round, [step, steps]);
+                        self.sample_fog(simd, fog, wavefront, index, sample_index, [step, steps]);
                     }
                     self.add_unoccluded(simd, ShadowMode::Transmit);
                 }
@@ -41,7 +42,7 @@ impl IntegratorState<'_> {
         fog: &Fog,
         wavefront: &Wavefront,
         index: usize,
-        round: usize,
+        sample_index: usize,
         [step, steps]: [u32; 2],
     ) {
         let (scene, ray) = (self.scene, wavefront.rays.blocks[index].load(simd));
@@ -52,31 +53,32 @@ impl IntegratorState<'_> {
             return;
         }
         let sampler = self.seeds.sampler(simd, &wavefront.paths[index].sample).split(step, steps);
-        let [along, anywhere] = sampler.get_2d(Dimension::FogStep.index(wavefront.depth, round));
-        let on_light = sampler.get_2d(Dimension::FogLight.index(wavefront.depth, round));
-        let somewhere = ray.at(in_fog.enter + (in_fog.exit - in_fog.enter) * anywhere.widen());
+        let [u_distance, u_choice_point] =
+            sampler.get_2d(Dimension::FogStep.index(wavefront.depth, sample_index));
+        let u_light = sampler.get_2d(Dimension::FogLight.index(wavefront.depth, sample_index));
+        let choice_point = ray.at(in_fog.enter + (in_fog.exit - in_fog.enter) * u_choice_point.widen());
         let choice = scene.choose_lights(
-            round,
-            somewhere,
+            sample_index,
+            choice_point,
             lanes,
             #[inline(always)]
-            || sampler.get_2d(Dimension::FogChoice.index(wavefront.depth, round))[0],
+            || sampler.get_2d(Dimension::FogLightChoice.index(wavefront.depth, sample_index))[0],
         );
         let LightSample { ray: shadow, distance, color } = choice.sample(
             simd,
             #[inline(always)]
             |light| {
-                let span = light.lit_interval(&ray).intersect(in_fog);
-                let (t, length) = fog.step(light, &ray, span, along.widen());
-                let light_sample = scene.sample_light(simd, light, ray.at(t), on_light);
+                let lit_interval = light.lit_interval(&ray).intersect(in_fog);
+                let (t, step_length) = fog.step(light, &ray, lit_interval, u_distance.widen());
+                let light_sample = scene.sample_light(simd, light, ray.at(t), u_light);
                 let phase =
                     warp::henyey_greenstein(fog.anisotropy, light_sample.ray.direction.dot(ray.direction));
                 // A light of colour 1 gives an irradiance of π.
-                let share = (phase * length).times(PI * fog.density / f64::from(steps)).narrow()
+                let weight = (phase * step_length).times(PI * fog.density / f64::from(steps)).narrow()
                     * fog.through(t - in_fog.enter);
-                let lit = F32x8::mask(simd, span.enter.less(span.exit).bits());
+                let lit = F32x8::mask(simd, lit_interval.enter.less(lit_interval.exit).bits());
                 LightSample {
-                    color: Vec3::select(lit, light_sample.color * share, Vec3::splat(share.zero())),
+                    color: Vec3::select(lit, light_sample.color * weight, Vec3::splat(weight.zero())),
                     ..light_sample
                 }
             },

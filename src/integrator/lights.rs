@@ -1,56 +1,66 @@
 //! Which lights to sample at a point, and what they give it.
 
-use super::state::Colors;
+use super::state::ColorLanes;
 use super::{IntegratorKind, RenderScene};
 use crate::light::{IncidentLight, Light, SampledLight};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
 use crate::rays::BLOCK;
 
-/// The path tracer samples every light if there are at most this many, and else this many of them.
-const FEW: usize = 4;
+/// The path tracer samples every light if there are at most this many, and otherwise chooses this many.
+const MAX_LIGHT_SAMPLES: usize = 4;
 
 /// A light for each of eight points.
 pub struct LightChoice<'a> {
     lights: &'a [Light],
     indices: [usize; BLOCK],
-    /// How many lights each stands for.
+    /// Each weight is the reciprocal of the number of times that its light is expected to be chosen.
     weights: [f32; BLOCK],
     lanes: u8,
 }
 
 impl RenderScene<'_> {
-    /// How many lights are sampled for each point.
+    /// Returns the number of light samples taken at each point.
     #[inline(always)]
-    pub(super) fn light_rounds(&self) -> usize {
-        if self.method == IntegratorKind::Path { self.lights.len().min(FEW) } else { self.lights.len() }
+    pub(super) fn light_sample_count(&self) -> usize {
+        if self.method == IntegratorKind::Path {
+            self.lights.len().min(MAX_LIGHT_SAMPLES)
+        } else {
+            self.lights.len()
+        }
     }
 
-    /// The lights for the points in `lanes`. `even` is asked for only where there is a choice.
+    /// Chooses a light for each point in `lanes`. The uniform sample `u` is drawn only if there is a
+    /// choice.
     #[inline(always)]
     pub(super) fn choose_lights<S: Simd>(
         &self,
-        round: usize,
+        sample_index: usize,
         point: Vec3<F64x8<S>>,
         lanes: u8,
-        even: impl FnOnce() -> F32x8<S>,
+        u: impl FnOnce() -> F32x8<S>,
     ) -> LightChoice<'_> {
-        let mut choice =
-            LightChoice { lights: &self.lights, indices: [round; BLOCK], weights: [1.0; BLOCK], lanes };
-        if self.light_rounds() < self.lights.len() {
-            let (points, even) = (point.arrays(), even().array());
+        let mut choice = LightChoice {
+            lights: &self.lights,
+            indices: [sample_index; BLOCK],
+            weights: [1.0; BLOCK],
+            lanes,
+        };
+        if self.light_sample_count() < self.lights.len() {
+            let (points, u) = (point.arrays(), u().array());
             for lane in set_bits(lanes) {
-                let SampledLight { light, probability, .. } = self
-                    .light_tree
-                    .sample(points.get(lane), (round as f64 + f64::from(even[lane])) / FEW as f64);
+                let SampledLight { light, probability, .. } = self.light_tree.sample(
+                    points.get(lane),
+                    (sample_index as f64 + f64::from(u[lane])) / MAX_LIGHT_SAMPLES as f64,
+                );
                 (choice.indices[lane], choice.weights[lane]) =
-                    (light, (1.0 / (FEW as f64 * probability)) as f32);
+                    (light, (1.0 / (MAX_LIGHT_SAMPLES as f64 * probability)) as f32);
             }
         }
         choice
     }
 
-    /// A point of `light` as seen from `point`, and the colour that fog lets arrive from it.
+    /// Samples `light` from `point`, and attenuates its colour by any fog between them.
     #[inline(always)]
     pub(super) fn sample_light<S: Simd>(
         &self,
@@ -73,26 +83,26 @@ impl RenderScene<'_> {
 pub struct LightSample<S: Simd> {
     pub ray: Ray<F64x8<S>>,
     pub distance: F64x8<S>,
-    pub color: Colors<S>,
+    pub color: ColorLanes<S>,
 }
 
 impl LightChoice<'_> {
     /// Takes each lane from what `sample` gives for that lane's light. There must be a lane.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, simd: S, sample: impl Fn(&Light) -> LightSample<S>) -> LightSample<S> {
-        let (mut left, mut merged) = (self.lanes, None::<LightSample<S>>);
+        let (mut remaining, mut merged) = (self.lanes, None::<LightSample<S>>);
         loop {
-            let index = self.indices[left.trailing_zeros() as usize % BLOCK];
+            let index = self.indices[remaining.trailing_zeros() as usize % BLOCK];
             let bits = (0..BLOCK).fold(0, |bits, lane| bits | u8::from(self.indices[lane] == index) << lane);
-            let (mut new, own) = (sample(&self.lights[index]), F64x8::mask(simd, bits));
+            let (mut new, mask) = (sample(&self.lights[index]), F64x8::mask(simd, bits));
             if let Some(old) = merged {
-                new.ray.origin = Vec3::select(own, new.ray.origin, old.ray.origin);
-                new.ray.direction = Vec3::select(own, new.ray.direction, old.ray.direction);
-                new.distance = F64x8::select(own, new.distance, old.distance);
+                new.ray.origin = Vec3::select(mask, new.ray.origin, old.ray.origin);
+                new.ray.direction = Vec3::select(mask, new.ray.direction, old.ray.direction);
+                new.distance = F64x8::select(mask, new.distance, old.distance);
                 new.color = Vec3::select(F32x8::mask(simd, bits), new.color, old.color);
             }
-            (left, merged) = (left & !bits, Some(new));
-            if left == 0 {
+            (remaining, merged) = (remaining & !bits, Some(new));
+            if remaining == 0 {
                 return LightSample { color: new.color * F32x8::load(simd, &self.weights), ..new };
             }
         }

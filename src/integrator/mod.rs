@@ -27,29 +27,29 @@ use whitted::Whitted;
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct SampleBlock {
-    /// In pixels from the full image's top left corner.
+    /// Positions are in pixels from the full image's top left corner.
     pub x: [f64; BLOCK],
     pub y: [f64; BLOCK],
-    /// Which of its pixel's samples each is.
-    pub number: [u32; BLOCK],
-    /// A bit for each lane that holds a sample.
+    /// Each sample has this index among those of its pixel.
+    pub sample_index: [u32; BLOCK],
+    /// A bit is set for each lane that holds a sample.
     pub live: u8,
 }
 
-/// What eight samples saw.
+/// The radiance and coverage of eight samples.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct ColorBlock {
     pub color: Vec3<[f32; BLOCK]>,
-    /// A bit for each whose eye ray hit something.
+    /// A bit is set for each sample whose eye ray hit something.
     pub covered: u8,
 }
 
-/// One thread's means to turn samples into colours. A sample's colour does not depend on which
-/// others are traced with it.
+/// One thread's integrator, which turns samples into colours. A sample's colour does not depend on
+/// which others are traced with it.
 pub struct Integrator<'a> {
     state: IntegratorState<'a>,
-    eye: Wavefront,
+    eye_rays: Wavefront,
     algorithm: Algorithm,
     noisy: bool,
 }
@@ -67,22 +67,22 @@ impl<'a> Integrator<'a> {
         };
         Self {
             state: IntegratorState::new(scene),
-            eye: Wavefront::default(),
+            eye_rays: Wavefront::default(),
             algorithm,
             noisy: scene.is_noisy(),
         }
     }
 
-    /// Of all that it has traced.
+    /// Returns the counts of all rays traced so far.
     pub fn counts(&self) -> RayCounts {
         self.state.counts
     }
 
-    /// Takes up to a batch of samples.
+    /// Returns the colours of `samples`, of which there may be up to a batch.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {
         let scene = self.state.scene;
-        self.eye.clear(1);
+        self.eye_rays.clear(1);
         for (index, block) in samples.iter().enumerate() {
             let mut ray = scene.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
             if self.noisy {
@@ -91,22 +91,23 @@ impl<'a> Integrator<'a> {
                     let [u, v] = self
                         .state
                         .seeds
-                        .sampler(simd, &wavefront::numbered(index))
+                        .sampler(simd, &wavefront::eye_sample_indices(index))
                         .get_2d(Dimension::Lens.index(0, 0));
                     ray = scene.camera.through_lens(&ray, [u.widen(), v.widen()]);
                 }
             }
-            self.eye.push_eye_rays(simd, &ray, block.live);
+            self.eye_rays.push_eye_rays(simd, &ray, block.live);
         }
         match &mut self.algorithm {
-            Algorithm::Whitted(whitted) => whitted.trace(simd, &mut self.state, &mut self.eye),
-            Algorithm::Path(path) => path.trace(simd, &mut self.state, &mut self.eye),
+            Algorithm::Whitted(whitted) => whitted.trace(simd, &mut self.state, &mut self.eye_rays),
+            Algorithm::Path(path) => path.trace(simd, &mut self.state, &mut self.eye_rays),
         }
         let colors = &mut self.state.colors[..samples.len()];
         // Absurd intensities can overflow. NaN becomes 0, and a pixel's samples have a finite sum.
-        let (zero, cap) = (Vec3::splat(F32x8::splat(simd, 0.0)), Vec3::splat(F32x8::splat(simd, 1e18)));
+        let (zero, max_radiance) =
+            (Vec3::splat(F32x8::splat(simd, 0.0)), Vec3::splat(F32x8::splat(simd, 1e18)));
         for block in colors.iter_mut() {
-            block.color = block.color.load(simd).max(zero).min(cap).arrays();
+            block.color = block.color.load(simd).max(zero).min(max_radiance).arrays();
         }
         colors
     }

@@ -1,4 +1,4 @@
-//! All that an integrator reads.
+//! The scene as the integrators read it.
 
 use crate::camera::Camera;
 use crate::color::Color;
@@ -6,13 +6,13 @@ use crate::light::{Background, Fog, Light, LightTree};
 use crate::material::MaterialParams;
 use crate::world::{Emitters, World};
 
-/// How light is followed through a scene.
+/// The algorithm that computes light transport.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[non_exhaustive]
 pub enum IntegratorKind {
-    /// Direct light, reflection and refraction: a clean figure in a blink.
+    /// Whitted ray tracing gives direct light, reflection and refraction, quickly and without noise.
     Whitted,
-    /// All the light's bounces: a photograph, given enough samples.
+    /// Path tracing gives global illumination, and converges as samples are added.
     Path,
 }
 
@@ -27,12 +27,12 @@ impl IntegratorKind {
     }
 }
 
-/// Ambient occlusion.
+/// The settings of ambient occlusion.
 #[derive(Clone, Copy, Debug)]
 pub struct Occlusion {
-    /// Surfaces farther than this hide nothing.
+    /// Surfaces farther than this do not occlude.
     pub distance: f64,
-    /// For each hit of each sample.
+    /// This many occlusion rays are traced at each hit.
     pub rays: u32,
 }
 
@@ -41,24 +41,25 @@ pub struct RenderScene<'a> {
     pub camera: Camera,
     pub method: IntegratorKind,
     pub lights: Vec<Light>,
-    /// Only the path tracer uses these two.
+    /// Only the path tracer uses the light tree and the emitters.
     pub light_tree: LightTree,
     pub emitters: Emitters,
     pub sky: Background,
     pub fog: Option<Fog>,
     pub ambient: Color,
     pub occlusion: Option<Occlusion>,
-    /// The most hits along a path.
+    /// A path has at most this many hits.
     pub depth: u32,
-    /// The most that one bounced ray adds to a sample.
+    /// One indirect ray adds at most this much to a sample.
     pub clamp: Option<f32>,
     pub seed: u64,
-    /// The distance between samples, in pixels. Textures are filtered over it.
+    /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
 }
 
 impl RenderScene<'_> {
-    /// Whether samples use random numbers. A few that agree then prove nothing about the rest.
+    /// Returns whether samples use random numbers, in which case a few that agree prove nothing about
+    /// the rest.
     pub fn is_noisy(&self) -> bool {
         self.method == IntegratorKind::Path
             || self.fog.is_some()

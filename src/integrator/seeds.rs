@@ -1,11 +1,11 @@
-//! Gives each use of each sample random numbers of its own.
+//! Seeds the sampler of each sample, and numbers the dimensions that a path draws from it.
 
 use super::SampleBlock;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, BLOCK, boxed_array};
 use crate::sampling::{Sampler, pixel_key};
 
-/// What random numbers are for. With the depth and an index, it names a dimension of a path.
+/// The purpose of a random sample. With the depth and an index, it names a dimension of a path.
 #[derive(Clone, Copy)]
 pub enum Dimension {
     Lens,
@@ -18,7 +18,7 @@ pub enum Dimension {
     Occlusion,
     FogStep,
     FogLight,
-    FogChoice,
+    FogLightChoice,
     FogDistance,
 }
 
@@ -29,29 +29,29 @@ impl Dimension {
     }
 }
 
-/// What tells each sample's random numbers from the others'.
+/// The pixel key and the index within the pixel of each sample in a batch.
 pub struct SamplerSeeds {
-    keys: Box<[u32; BATCH]>,
-    numbers: Box<[u32; BATCH]>,
+    pixel_keys: Box<[u32; BATCH]>,
+    sample_indices: Box<[u32; BATCH]>,
 }
 
 impl Default for SamplerSeeds {
     fn default() -> Self {
-        Self { keys: boxed_array(), numbers: boxed_array() }
+        Self { pixel_keys: boxed_array(), sample_indices: boxed_array() }
     }
 }
 
 impl SamplerSeeds {
     #[inline(always)]
     pub fn set(&mut self, index: usize, block: &SampleBlock, seed: u64) {
-        self.keys.as_chunks_mut::<BLOCK>().0[index] =
+        self.pixel_keys.as_chunks_mut::<BLOCK>().0[index] =
             std::array::from_fn(|lane| pixel_key(block.x[lane] as u32, block.y[lane] as u32, seed));
-        self.numbers.as_chunks_mut().0[index] = block.number;
+        self.sample_indices.as_chunks_mut().0[index] = block.sample_index;
     }
 
     #[inline(always)]
     pub fn sampler<S: Simd>(&self, simd: S, samples: &[u16; BLOCK]) -> Sampler<S> {
-        let of = |list: &[u32; BATCH]| samples.map(|sample| list[usize::from(sample) % BATCH]);
-        Sampler::new(simd, of(&self.keys), of(&self.numbers))
+        let gather = |list: &[u32; BATCH]| samples.map(|sample| list[usize::from(sample) % BATCH]);
+        Sampler::new(simd, gather(&self.pixel_keys), gather(&self.sample_indices))
     }
 }

@@ -1,4 +1,4 @@
-//! What both integrators do with a wave: trace it, try lights, and add colours to samples.
+//! What both integrators do with a wavefront: trace it, trace its shadow rays, and accumulate radiance.
 
 use super::seeds::SamplerSeeds;
 use super::surface::SurfaceBlock;
@@ -11,14 +11,15 @@ use crate::math::{Mask, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
 use crate::world::Tracer;
 
-pub type Rgb = Vec3<[f32; BLOCK]>;
-pub type Colors<S> = Vec3<F32x8<S>>;
+pub type RgbBlock = Vec3<[f32; BLOCK]>;
+pub type ColorLanes<S> = Vec3<F32x8<S>>;
 
-/// How a shadow ray takes clear surfaces.
+/// How a shadow ray treats transmissive surfaces.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ShadowMode {
-    /// For lights, which no refracted ray could find.
+    /// They attenuate it. This suits lights, which no refracted ray could hit.
     Transmit,
+    /// They block it, since refracted rays find the same light.
     Opaque,
 }
 
@@ -28,11 +29,13 @@ pub struct IntegratorState<'a> {
     pub tracer: Tracer,
     pub seeds: SamplerSeeds,
     pub counts: RayCounts,
-    /// A ray for each of the wave's, and what it brings unless it is blocked.
+    /// Each ray of the wavefront has one shadow ray, and a contribution that counts if that is
+    /// unoccluded.
     pub shadow_rays: RayBatch,
-    pub contributions: Box<[Rgb; BLOCKS]>,
-    /// The light found along each of the wave's rays, before its weight.
-    pub radiance: Box<[Rgb; BLOCKS]>,
+    pub contributions: Box<[RgbBlock; BLOCKS]>,
+    /// This is the radiance found along each ray of the wavefront, not yet multiplied by its
+    /// throughput.
+    pub radiance: Box<[RgbBlock; BLOCKS]>,
     pub colors: Box<[ColorBlock; BLOCKS]>,
 }
 
@@ -51,7 +54,7 @@ impl<'a> IntegratorState<'a> {
         }
     }
 
-    /// Finds a wave's hits, and adds the glow of any fog before them.
+    /// Finds a wavefront's closest hits, and adds the in-scattering of any fog in front of them.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let closest = self.tracer.closest(simd, self.scene.world, &mut wavefront.rays);
@@ -64,8 +67,10 @@ impl<'a> IntegratorState<'a> {
                 .zip(self.colors.iter_mut())
             {
                 let t = F64x8::load(simd, distances);
-                *colors =
-                    ColorBlock { color: Rgb::default(), covered: t.less(t.infinity()).bits() & rays.live };
+                *colors = ColorBlock {
+                    color: RgbBlock::default(),
+                    covered: t.less(t.infinity()).bits() & rays.live,
+                };
                 self.counts.eye += u64::from(rays.live.count_ones());
                 self.counts.eye_hits += u64::from(colors.covered.count_ones());
             }
@@ -75,7 +80,7 @@ impl<'a> IntegratorState<'a> {
         }
     }
 
-    /// How far the rays of block `index` went.
+    /// Returns the hit distances of the rays in block `index`.
     #[inline(always)]
     pub fn distances<S: Simd>(&self, simd: S, index: usize) -> F64x8<S> {
         F64x8::load(simd, &self.tracer.hits().distances.as_chunks().0[index])
@@ -86,9 +91,9 @@ impl<'a> IntegratorState<'a> {
         MaterialParams::gather(simd, &self.material_params, &surface.material)
     }
 
-    /// What the rays in `lanes` see as they leave.
+    /// Evaluates the background for the escaped rays in `lanes`.
     #[inline(always)]
-    pub fn sky<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> BackgroundEval<S> {
+    pub fn background<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> BackgroundEval<S> {
         match &self.scene.sky {
             Background::Plain(color) => {
                 BackgroundEval { color: color.to_lanes(simd), pdf: F32x8::splat(simd, 0.0) }
@@ -99,19 +104,19 @@ impl<'a> IntegratorState<'a> {
         }
     }
 
-    /// Traces the shadow rays. Leaves live those that get through, with what is left of their gains.
+    /// Traces the shadow rays. The unoccluded ones stay live, and their contributions are attenuated.
     #[inline(always)]
-    pub fn trace_shadows<S: Simd>(&mut self, simd: S, glass: ShadowMode) {
+    pub fn trace_shadows<S: Simd>(&mut self, simd: S, mode: ShadowMode) {
         let world = self.scene.world;
-        self.tracer.shadows(simd, world, &mut self.shadow_rays).filter(
+        self.tracer.shadows(simd, world, &mut self.shadow_rays).for_each_transmittance(
             world,
             &self.shadow_rays,
-            |ray, share| {
+            |ray, transmittance| {
                 let contribution = &mut self.contributions[ray / BLOCK];
                 contribution.set(
                     ray % BLOCK,
-                    if glass == ShadowMode::Transmit {
-                        contribution.get(ray % BLOCK).component_mul(share)
+                    if mode == ShadowMode::Transmit {
+                        contribution.get(ray % BLOCK).component_mul(transmittance)
                     } else {
                         Color::BLACK
                     },
@@ -123,49 +128,50 @@ impl<'a> IntegratorState<'a> {
         }
     }
 
-    /// Adds to the sums the gains of the shadow rays that get through.
+    /// Traces the shadow rays, and adds the contributions of the unoccluded ones to `radiance`.
     #[inline(always)]
-    pub fn add_unoccluded<S: Simd>(&mut self, simd: S, glass: ShadowMode) {
-        self.trace_shadows(simd, glass);
-        for ((shadow, contribution), sum) in
+    pub fn add_unoccluded<S: Simd>(&mut self, simd: S, mode: ShadowMode) {
+        self.trace_shadows(simd, mode);
+        for ((shadow, contribution), radiance) in
             self.shadow_rays.active().iter().zip(self.contributions.iter()).zip(self.radiance.iter_mut())
         {
-            add(simd, sum, shadow.live, contribution.load(simd));
+            add_masked(simd, radiance, shadow.live, contribution.load(simd));
         }
     }
 
-    /// Adds the sums to their samples, each by its ray's weight.
+    /// Adds each ray's radiance, times its throughput, to its sample.
     #[inline(always)]
     pub fn accumulate<S: Simd>(&mut self, simd: S, wavefront: &Wavefront) {
         for (index, rays) in wavefront.rays.active().iter().enumerate() {
             if wavefront.depth == 1 && self.scene.fog.is_none() {
-                // Nothing has been added before, and the weights are 1.
+                // Nothing has been added before, and the throughput is 1.
                 self.colors[index].color = self.radiance[index];
                 continue;
             }
             let paths = &wavefront.paths[index];
-            let mut added = self.radiance[index].load(simd).component_mul(paths.throughput.load(simd));
+            let mut contribution = self.radiance[index].load(simd).component_mul(paths.throughput.load(simd));
             if wavefront.depth == 1 {
-                self.colors[index].color = (self.colors[index].color.load(simd) + added).arrays();
+                self.colors[index].color = (self.colors[index].color.load(simd) + contribution).arrays();
                 continue;
             }
             if let Some(clamp) = self.scene.clamp {
-                added =
-                    added * (F32x8::splat(simd, clamp) / added.max_component()).min(F32x8::splat(simd, 1.0));
+                contribution = contribution
+                    * (F32x8::splat(simd, clamp) / contribution.max_component()).min(F32x8::splat(simd, 1.0));
             }
-            let (lanes, added) = (rays.live & added.max_component().positive().bits(), added.arrays());
+            let (lanes, contribution) =
+                (rays.live & contribution.max_component().positive().bits(), contribution.arrays());
             for lane in set_bits(lanes) {
                 let sample = usize::from(paths.sample[lane % BLOCK]);
                 let colors = &mut self.colors[sample / BLOCK % BLOCKS].color;
-                colors.set(sample % BLOCK, colors.get(sample % BLOCK) + added.get(lane % BLOCK));
+                colors.set(sample % BLOCK, colors.get(sample % BLOCK) + contribution.get(lane % BLOCK));
             }
         }
     }
 }
 
-/// Adds to `lanes` alone, since the others may hold NaN.
+/// Adds `color` in `lanes` alone, since the others may hold NaN.
 #[inline(always)]
-pub fn add<S: Simd>(simd: S, sum: &mut Rgb, lanes: u8, color: Colors<S>) {
-    let old = sum.load(simd);
-    *sum = Vec3::select(F32x8::mask(simd, lanes), old + color, old).arrays();
+pub fn add_masked<S: Simd>(simd: S, radiance: &mut RgbBlock, lanes: u8, color: ColorLanes<S>) {
+    let old = radiance.load(simd);
+    *radiance = Vec3::select(F32x8::mask(simd, lanes), old + color, old).arrays();
 }

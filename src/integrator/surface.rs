@@ -1,4 +1,4 @@
-//! Describes the surfaces that a wave has hit, eight at a time.
+//! Gathers the surface data at a wavefront's hits, eight at a time.
 
 use super::RenderScene;
 use crate::color::Color;
@@ -9,31 +9,31 @@ use crate::shape::{ShadingNormal, SurfaceGeometry};
 use crate::texture::Footprint;
 use crate::world::{ClosestHits, Style};
 
-/// What is looked up hit by hit. Lanes without a hit hold anything.
+/// The surface data of eight hits, looked up one at a time. Lanes without a hit hold anything.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct SurfaceBlock {
     normal: Vec3<[f64; BLOCK]>,
     magnitude: [f64; BLOCK],
-    /// The shading normal, in the lanes set in `smooth`.
-    shading: Vec3<[f64; BLOCK]>,
+    /// The shading normal is meaningful only in the lanes of `has_shading_normal`.
+    shading_normal: Vec3<[f64; BLOCK]>,
     terminator_offset: [f64; BLOCK],
     pub color: Vec3<[f32; BLOCK]>,
     pub material: [u32; BLOCK],
-    smooth: u8,
+    has_shading_normal: u8,
     pub hit: u8,
 }
 
 /// The geometry of eight hits.
-pub struct SurfaceFrames<S: Simd> {
+pub struct ShadingGeometry<S: Simd> {
     pub point: Vec3<F64x8<S>>,
-    /// From the point to one that is surely on the ray's side of the surface.
+    /// Adding this to the point puts it on the ray's side of the surface, despite rounding.
     pub offset: Vec3<F64x8<S>>,
-    /// The unit shading normal, on the ray's side.
+    /// The shading normal has unit length and faces the ray's side.
     pub normal: Vec3<F64x8<S>>,
-    /// [`ShadingNormal::terminator_offset`] along that normal, if any lane has one.
+    /// This is [`ShadingNormal::terminator_offset`] along that normal, if any lane has one.
     pub terminator_offset: Option<F64x8<S>>,
-    /// Where the ray comes from outside the solid, or from the front.
+    /// In these lanes the ray comes from outside the solid, or from the front.
     pub front: u8,
 }
 
@@ -51,17 +51,17 @@ impl SurfaceBlock {
     ) {
         let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
-        (self.hit, self.smooth) = (t.less(t.infinity()).bits() & rays.live, 0);
+        (self.hit, self.has_shading_normal) = (t.less(t.infinity()).bits() & rays.live, 0);
         if self.hit == 0 {
             return;
         }
-        let mut last = 0;
+        let mut last_material = 0;
         for lane in set_bits(self.hit) {
             let lane = lane % BLOCK;
-            let (ray, t, number) = (rays.get(lane), distances[lane], index * BLOCK + lane);
+            let (ray, t, ray_index) = (rays.get(lane), distances[lane], index * BLOCK + lane);
             match scene
                 .world
-                .primitive(closest.leaf(number))
+                .primitive(closest.leaf(ray_index))
                 .map(|(shape, style)| (shape, style, scene.world.material(style.material)))
             {
                 Some((shape, style, material)) if !material.is_textured() => {
@@ -73,28 +73,28 @@ impl SurfaceBlock {
                         style.color.unwrap_or(material.color),
                     );
                 }
-                _ => self.fill_in_full(scene, closest, number, &ray, path_length[lane]),
+                _ => self.fill_from_interaction(scene, closest, ray_index, &ray, path_length[lane]),
             }
-            last = self.material[lane];
+            last_material = self.material[lane];
         }
-        // One material throughout is the quick case.
+        // Idle lanes copy a material, since gathering is quickest when all lanes agree.
         for lane in set_bits(!self.hit) {
-            self.material[lane % BLOCK] = last;
+            self.material[lane % BLOCK] = last_material;
         }
     }
 
-    /// For textures, solids and instances.
+    /// Fills one lane by the slower route that textures, solids and instances need.
     #[inline(never)]
-    fn fill_in_full(
+    fn fill_from_interaction(
         &mut self,
         scene: &RenderScene,
         closest: &ClosestHits,
-        number: usize,
+        ray_index: usize,
         ray: &Ray,
         path_length: f64,
     ) {
-        let t = closest.distances[number];
-        let interaction = scene.world.interaction(closest.hit_id(number), ray, t);
+        let t = closest.distances[ray_index];
+        let interaction = scene.world.interaction(closest.hit_id(ray_index), ray, t);
         let material = scene.world.material(interaction.style.material);
         let (mut shading, mut color) =
             (interaction.shading_normal(), interaction.style.color.unwrap_or(material.color));
@@ -107,16 +107,19 @@ impl SurfaceBlock {
             );
             color = scene.world.color(&interaction, footprint);
             if let Some(bump) = &material.bump {
-                let smooth = shading.and_then(|smooth| smooth.normal.try_normalize()).unwrap_or(normal);
-                let (side, terminator_offset) =
-                    (smooth.dot(normal).signum(), shading.map_or(0.0, |smooth| smooth.terminator_offset));
+                let unperturbed =
+                    shading.and_then(|unperturbed| unperturbed.normal.try_normalize()).unwrap_or(normal);
+                let (sign, terminator_offset) = (
+                    unperturbed.dot(normal).signum(),
+                    shading.map_or(0.0, |unperturbed| unperturbed.terminator_offset),
+                );
                 shading = Some(ShadingNormal {
-                    normal: bump.perturb(&interaction, footprint, smooth * side),
-                    terminator_offset: terminator_offset * side,
+                    normal: bump.perturb(&interaction, footprint, unperturbed * sign),
+                    terminator_offset: terminator_offset * sign,
                 });
             }
         }
-        self.set(number % BLOCK, interaction.geometry, shading, interaction.style, color);
+        self.set(ray_index % BLOCK, interaction.geometry, shading, interaction.style, color);
     }
 
     #[inline(always)]
@@ -133,36 +136,36 @@ impl SurfaceBlock {
         (self.magnitude[lane], self.material[lane]) =
             (geometry.magnitude, style.material.unwrap_or_default().0);
         if let Some(shading) = shading {
-            self.shading.set(lane, shading.normal);
+            self.shading_normal.set(lane, shading.normal);
             self.terminator_offset[lane] = shading.terminator_offset;
-            self.smooth |= 1 << lane;
+            self.has_shading_normal |= 1 << lane;
         }
     }
 
-    /// [`SurfaceFrames::front`] alone.
+    /// Computes [`ShadingGeometry::front`] alone.
     #[inline(always)]
     pub fn front<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>) -> u8 {
         self.normal.load(simd).dot(ray.direction).negative().bits()
     }
 
     #[inline(always)]
-    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> SurfaceFrames<S> {
+    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> ShadingGeometry<S> {
         let outward = self.normal.load(simd);
         let (front, scale) = (outward.dot(ray.direction).negative(), outward.length().recip());
-        let flat = outward * F64x8::select(front, scale, -scale);
-        let (mut normal, mut terminator_offset) = (flat, None);
-        if self.smooth != 0 {
-            let shading = self.shading.load(simd);
-            let (length, side) = (shading.length(), t.constant(1.0).copysign(shading.dot(flat)));
-            let smooth = F64x8::mask(simd, self.smooth) & length.positive();
-            normal = Vec3::select(smooth, shading * (side / length), flat);
+        let geometric_normal = outward * F64x8::select(front, scale, -scale);
+        let (mut normal, mut terminator_offset) = (geometric_normal, None);
+        if self.has_shading_normal != 0 {
+            let shading = self.shading_normal.load(simd);
+            let (length, sign) = (shading.length(), t.constant(1.0).copysign(shading.dot(geometric_normal)));
+            let use_shading = F64x8::mask(simd, self.has_shading_normal) & length.positive();
+            normal = Vec3::select(use_shading, shading * (sign / length), geometric_normal);
             terminator_offset =
-                Some((F64x8::load(simd, &self.terminator_offset) * side).max(t.zero()).masked(smooth));
+                Some((F64x8::load(simd, &self.terminator_offset) * sign).max(t.zero()).masked(use_shading));
         }
         let error = rounding::hit_error(t, ray.origin.max_abs(), F64x8::load(simd, &self.magnitude));
-        SurfaceFrames {
+        ShadingGeometry {
             point: ray.at(t),
-            offset: flat * error,
+            offset: geometric_normal * error,
             normal,
             terminator_offset,
             front: front.bits(),

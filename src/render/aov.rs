@@ -4,7 +4,7 @@
 
 use super::RenderJob;
 use super::cast::{RayCaster, RayHit};
-use super::tile::SIDE;
+use super::tile::TILE_SIZE;
 use super::tiled_image::TiledImage;
 use crate::color::encode_srgb;
 use crate::film::{Image, Layout, Precision};
@@ -15,14 +15,14 @@ use crate::texture::{Footprint, TextureContext};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aov {
-    /// The distance along the ray.
+    /// This is the distance along the ray.
     Depth,
-    /// The unit normal in world coordinates, out of the solid or to the surface's front.
+    /// This is the unit normal in world coordinates, out of the solid or to the surface's front.
     Normal,
     Uv,
-    /// The surface's colour, unlit.
+    /// This is the surface's colour, unlit.
     Albedo,
-    /// 1 more than the index in the scene's top list of objects.
+    /// This is 1 more than the object's index in the scene's top-level list.
     Id,
 }
 
@@ -39,14 +39,14 @@ impl Aov {
         }
     }
 
-    /// A colour from 0 to 1 that shows a value.
-    fn show(self, value: Vec3, depths: DepthRange) -> Vec3 {
+    /// Maps a value to a colour from 0 to 1 for display.
+    fn visualize(self, value: Vec3, depths: DepthRange) -> Vec3 {
         match self {
             Self::Depth => Vec3::splat(depths.brightness(value.x)),
             Self::Normal => (value + Vec3::splat(1.0)) * 0.5,
-            Self::Uv => {
-                value.map(|part| if (0.0..=1.0).contains(&part) { part } else { part - part.floor() })
-            }
+            Self::Uv => value.map(|component| {
+                if (0.0..=1.0).contains(&component) { component } else { component - component.floor() }
+            }),
             Self::Albedo => value.map(encode_srgb),
             Self::Id => {
                 // An odd factor gives each of 2²⁴ ids a colour of its own.
@@ -57,9 +57,9 @@ impl Aov {
     }
 }
 
-/// Within what a float can hold, since infinity stands for a miss.
-fn saturated(value: Vec3) -> Vec3 {
-    value.map(|part| part.clamp(f32::MIN.into(), f32::MAX.into()))
+/// Clamps a value to the finite range of `f32`, since infinity stands for a miss.
+fn clamp_to_f32(value: Vec3) -> Vec3 {
+    value.map(|component| component.clamp(f32::MIN.into(), f32::MAX.into()))
 }
 
 #[derive(Clone, Copy)]
@@ -71,38 +71,40 @@ struct DepthRange {
 impl DepthRange {
     const UNKNOWN: Self = Self { near: f64::INFINITY, far: 0.0 };
 
-    /// Even in 1 / depth, so that a horizon does not flatten what is near. Black is left for misses.
+    /// Maps a depth to a brightness that is linear in 1 / depth, so that a horizon does not flatten
+    /// what is near. Black is left for misses.
     fn brightness(self, depth: f64) -> f64 {
-        const FARTHEST: f64 = 0.1;
+        const MIN_BRIGHTNESS: f64 = 0.1;
         if self.far <= self.near * (1.0 + 1e-9) {
             return 1.0;
         }
         let nearness = (self.far / depth - 1.0) / (self.far / self.near - 1.0);
-        FARTHEST + (1.0 - FARTHEST) * nearness.clamp(0.0, 1.0)
+        MIN_BRIGHTNESS + (1.0 - MIN_BRIGHTNESS) * nearness.clamp(0.0, 1.0)
     }
 }
 
 impl RenderJob<'_> {
-    /// The values themselves if the job's precision is float, and otherwise a picture of them.
+    /// Renders an AOV: the raw values if the job's precision is float, and otherwise a visualization.
     pub fn aov(&self, aov: Aov) -> Image {
         let layout = Layout::opaque(self.layout.precision);
-        let exact = layout.precision == Precision::Float;
-        let depths = if aov == Aov::Depth && !exact { self.depth_range() } else { DepthRange::UNKNOWN };
-        let miss = Vec3::splat(if aov == Aov::Depth && exact { f64::INFINITY } else { 0.0 });
+        let raw = layout.precision == Precision::Float;
+        let depths = if aov == Aov::Depth && !raw { self.depth_range() } else { DepthRange::UNKNOWN };
+        let miss = Vec3::splat(if aov == Aov::Depth && raw { f64::INFINITY } else { 0.0 });
 
         let mut image = Image::new(self.region.size(), layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
-        parallel::distribute(tiled_image.grid.tiles(), |tiles| {
+        parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
             let (mut caster, mut values) = (RayCaster::new(self.scene.world, self.simd), vec![miss; BATCH]);
             for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
-                let rays =
-                    self.grid_of_rays(SIDE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
+                let rays = self
+                    .grid_of_rays(TILE_SIZE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
                 caster.cast(&rays, |index, ray_hit| {
-                    let value = ray_hit.map(|ray_hit| self.measure(aov, &ray_hit));
-                    values[index] = value
-                        .map_or(miss, |value| if exact { saturated(value) } else { aov.show(value, depths) });
+                    let value = ray_hit.map(|ray_hit| self.evaluate(aov, &ray_hit));
+                    values[index] = value.map_or(miss, |value| {
+                        if raw { clamp_to_f32(value) } else { aov.visualize(value, depths) }
+                    });
                 });
-                tiled_image.paint(tile, |run, bytes| {
+                tiled_image.write_tile(tile, |run, bytes| {
                     for (value, pixel) in values[run].iter().zip(bytes.chunks_mut(layout.pixel_bytes())) {
                         // Adding 0 turns -0 into 0.
                         layout.store((*value + Vec3::ZERO).extend(1.0), pixel);
@@ -113,36 +115,44 @@ impl RenderJob<'_> {
         image
     }
 
-    fn measure(&self, aov: Aov, &RayHit { ray, t, hit_id }: &RayHit) -> Vec3 {
+    fn evaluate(&self, aov: Aov, &RayHit { ray, t, hit_id }: &RayHit) -> Vec3 {
         let world = self.scene.world;
         let interaction = world.interaction(hit_id, &ray, t);
-        let flat = interaction.geometry.unit_normal(&ray);
+        let geometric_normal = interaction.geometry.unit_normal(&ray);
         match aov {
             Aov::Depth => Vec3::splat(t),
             Aov::Normal => interaction
                 .shading_normal()
-                .map(|smooth| smooth.normal)
+                .map(|shading_normal| shading_normal.normal)
                 .and_then(Vec3::try_normalize)
-                .map_or(flat, |smooth| smooth * smooth.dot(flat).signum()),
+                .map_or(geometric_normal, |shading_normal| {
+                    shading_normal * shading_normal.dot(geometric_normal).signum()
+                }),
             Aov::Uv => {
                 let uv = interaction.uv(Vec3::ZERO);
                 Vec3::new(uv.x, uv.y, 0.0)
             }
             Aov::Albedo => {
-                let footprint = Footprint::new(ray.direction, flat, self.scene.camera.pixel_width(t));
+                let footprint =
+                    Footprint::new(ray.direction, geometric_normal, self.scene.camera.pixel_width(t));
                 world.color(&interaction, footprint).map(f64::from)
             }
             Aov::Id => Vec3::splat(
-                world.identify(&interaction).0.first().map_or(0.0, |&index| f64::from(index) + 1.0),
+                world
+                    .object_path_and_name(&interaction)
+                    .0
+                    .first()
+                    .map_or(0.0, |&index| f64::from(index) + 1.0),
             ),
         }
     }
 
-    /// From a fixed grid over the full image, so that a crop is shaded as the full image is.
+    /// Estimates the range of depths from a fixed grid over the full image, so that a crop is shaded as
+    /// the full image is.
     fn depth_range(&self) -> DepthRange {
         const GRID: usize = 128;
-        let place = |index: usize, side: u32| (index as f64 + 0.5) / GRID as f64 * f64::from(side);
-        let rays = self.grid_of_rays(GRID, |x, y| [place(x, self.size[0]), place(y, self.size[1])]);
+        let position = |index: usize, side: u32| (index as f64 + 0.5) / GRID as f64 * f64::from(side);
+        let rays = self.grid_of_rays(GRID, |x, y| [position(x, self.size[0]), position(y, self.size[1])]);
         let mut range = DepthRange::UNKNOWN;
         RayCaster::new(self.scene.world, self.simd).cast(&rays, |_, ray_hit| {
             if let Some(RayHit { t, .. }) = ray_hit {
@@ -152,9 +162,9 @@ impl RenderJob<'_> {
         range
     }
 
-    fn grid_of_rays(&self, side: usize, place: impl Fn(usize, usize) -> [f64; 2]) -> Vec<Ray> {
+    fn grid_of_rays(&self, side: usize, position: impl Fn(usize, usize) -> [f64; 2]) -> Vec<Ray> {
         (0..side * side)
-            .map(|index| place(index % side, index / side))
+            .map(|index| position(index % side, index / side))
             .map(|[x, y]| self.scene.camera.ray(x, y))
             .collect()
     }

@@ -12,15 +12,15 @@ use crate::world::{HitId, Tracer, World};
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Hit {
-    /// In units of the ray's direction as given.
+    /// The distance to the hit, in units of the ray's direction as given.
     pub t: f64,
-    /// In world coordinates.
+    /// The hit point in world coordinates.
     pub point: [f64; 3],
     /// The unit geometric normal, out of the solid or to the surface's front.
     pub normal: [f64; 3],
     /// Whether the ray arrives from the side that `normal` points to.
     pub front: bool,
-    /// The inverse mapping.
+    /// The surface's (u, v) coordinates at the hit.
     pub uv: [f64; 2],
     /// The object's place in the scene, such as `objects[3]` or `objects[3].objects[0]`.
     pub object: String,
@@ -31,7 +31,8 @@ pub struct Hit {
     pub material: String,
 }
 
-/// Directions may have any length. A ray without a direction, or not finite, hits nothing.
+/// Finds each ray's closest hit. Directions may have any length. A ray without a direction, or not
+/// finite, hits nothing.
 pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
     let mut hits = Vec::with_capacity(rays.len());
     RayCaster::new(world, level).cast(rays, |index, ray_hit| {
@@ -40,14 +41,14 @@ pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
     hits
 }
 
-/// A ray with a unit direction, and what it met first.
+/// A ray with a unit direction, and its closest hit.
 pub(super) struct RayHit {
     pub ray: Ray,
     pub t: f64,
     pub hit_id: HitId,
 }
 
-/// One thread's means to cast rays.
+/// One thread's working memory for casting rays.
 pub(super) struct RayCaster<'a> {
     world: &'a World,
     level: SimdLevel,
@@ -60,11 +61,11 @@ impl<'a> RayCaster<'a> {
         Self { world, level, tracer: Tracer::default(), batch: RayBatch::default() }
     }
 
-    /// Tells `visit` of each ray in turn, by its index.
+    /// Calls `visit` with each ray's index and closest hit, in order.
     pub fn cast(&mut self, rays: &[Ray], mut visit: impl FnMut(usize, Option<RayHit>)) {
         let Self { world, level, tracer, batch } = self;
-        for (number, given) in rays.chunks(BATCH).enumerate() {
-            for (index, ray) in given.iter().enumerate() {
+        for (batch_index, chunk) in rays.chunks(BATCH).enumerate() {
+            for (index, ray) in chunk.iter().enumerate() {
                 match ray.direction.try_normalize().filter(|_| ray.origin.is_finite()) {
                     Some(direction) => batch.put(index, &Ray { direction, ..*ray }, f64::INFINITY),
                     None => {
@@ -73,29 +74,29 @@ impl<'a> RayCaster<'a> {
                 }
             }
             let closest = with_simd!(*level, simd => tracer.closest(simd, world, batch));
-            for index in 0..given.len() {
+            for index in 0..chunk.len() {
                 let (ray, t) = (batch.get(index), closest.distances[index]);
                 let ray_hit = t.is_finite().then(|| RayHit { ray, t, hit_id: closest.hit_id(index) });
-                visit(number * BATCH + index, ray_hit);
+                visit(batch_index * BATCH + index, ray_hit);
             }
         }
     }
 }
 
-fn describe(world: &World, &RayHit { ray, t, hit_id }: &RayHit, given: Vec3) -> Hit {
+fn describe(world: &World, &RayHit { ray, t, hit_id }: &RayHit, given_direction: Vec3) -> Hit {
     let interaction = world.interaction(hit_id, &ray, t);
     let (normal, uv) = (interaction.geometry.unit_normal(&ray), interaction.uv(Vec3::ZERO));
-    let (indices, name) = world.identify(&interaction);
+    let (indices, name) = world.object_path_and_name(&interaction);
     let mut object = String::new();
     for index in indices {
         let _ = write!(object, "{}objects[{index}]", if object.is_empty() { "" } else { "." });
     }
     // Adding 0 turns -0 into 0.
-    let plain = |vector: Vec3| (vector + Vec3::ZERO).to_array();
+    let to_array = |vector: Vec3| (vector + Vec3::ZERO).to_array();
     Hit {
-        t: t / given.dot(ray.direction),
-        point: plain(ray.at(t)),
-        normal: plain(normal),
+        t: t / given_direction.dot(ray.direction),
+        point: to_array(ray.at(t)),
+        normal: to_array(normal),
         front: normal.dot(ray.direction) <= 0.0,
         uv: [uv.x + 0.0, uv.y + 0.0],
         object,

@@ -21,17 +21,17 @@ use crate::parallel;
 use tile::TileRenderer;
 use tiled_image::TiledImage;
 
-/// How to make an image of a stage.
+/// A scene with the settings for rendering one image of it.
 pub struct RenderJob<'a> {
     pub scene: RenderScene<'a>,
-    /// Of the full image.
+    /// This is the size of the full image, in pixels.
     pub size: [u32; 2],
-    /// The part of it to keep.
+    /// Only this region of the full image is kept.
     pub region: Region,
     pub layout: Layout,
-    /// Where the samples lie in each pixel.
+    /// The samples lie at these positions within each pixel.
     pub pattern: Vec<Vec2>,
-    /// Whether even pixels may do with fewer samples.
+    /// If this is true, pixels with low contrast may take fewer samples.
     pub adaptive: bool,
     pub gain: f32,
     pub tonemap: Tonemap,
@@ -39,17 +39,17 @@ pub struct RenderJob<'a> {
 }
 
 impl RenderJob<'_> {
-    /// Tells `progress` the number of pixels in each tile that is done.
+    /// Renders the image, and calls `progress` with the number of pixels in each finished tile.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
         let mut image = Image::new(self.region.size(), self.layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
-        let counts = parallel::distribute(tiled_image.grid.tiles(), |tiles| {
+        let counts = parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
             // In a batch the other threads are busy, and a worker often finds no tile left.
             let mut renderer = None;
             for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
                 let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
                 progress(with_simd!(self.simd, _simd => {
-                    tiled_image.paint(tile, #[inline(always)] |run, bytes| {
+                    tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
                         self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
                     })
                 }));

@@ -1,4 +1,9 @@
 //! Splits work among processes that never talk to each other.
+//!
+//! Every shard computes the whole assignment from the same inputs, and keeps its own part. Items of
+//! unknown cost go round robin. Tiles go by longest processing time first: in order of falling cost,
+//! each to the shard with the least load so far. Their costs are counts of rays and never timings, and
+//! ties are broken by index, so all machines agree and each item goes to exactly one shard.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::sampling::hash;
 
-/// Share `number` of `count`, from 1.
+/// Shard `number` of `count`, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Shard {
@@ -32,20 +37,20 @@ impl Shard {
         self.count
     }
 
-    /// Its share of things that are dealt in turn.
+    /// Yields this shard's items when `all` are assigned round robin.
     pub fn share<T>(self, all: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
         all.into_iter().skip(self.number as usize - 1).step_by(self.count as usize)
     }
 
-    /// The shard `steps` further round the circle.
+    /// Returns the shard `steps` after this one, wrapping around.
     pub fn turned(self, steps: u32) -> Self {
         Self { number: (self.number - 1 + steps % self.count) % self.count + 1, ..self }
     }
 
-    /// Its share of things with these costs: the dearest first, each to the shard with least so far.
-    pub(super) fn share_by_cost(self, costs: &[u64]) -> Vec<u32> {
+    /// Returns the indices of this shard's items when they are assigned by cost, costliest first.
+    pub(super) fn assign_by_cost(self, costs: &[u64]) -> Vec<u32> {
         let mut order: Vec<u32> = (0..costs.len() as u32).collect();
-        // Equal ones are shuffled, so that what the costs miss is spread too.
+        // Items of equal cost are shuffled, so that errors in the estimates are spread too.
         order.sort_by_key(|&index| (Reverse(costs[index as usize]), hash(index)));
         let mut loads: BinaryHeap<_> = (1..=self.count).map(|number| Reverse((0, number))).collect();
         order.retain(|&index| {
@@ -97,18 +102,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_deal_gives_out_everything_once_and_evenly() {
+    fn assignment_by_cost_is_complete_disjoint_and_balanced() {
         let mut random = fastrand::Rng::with_seed(8);
         for count in [1, 2, 7, 16, 300] {
             let costs: Vec<u64> = (0..256).map(|_| random.u64(1..30).pow(2)).collect();
-            let shares: Vec<_> = Shard::all(count).map(|shard| shard.share_by_cost(&costs)).collect();
-            let mut dealt = shares.concat();
-            dealt.sort_unstable();
-            assert_eq!(dealt, (0..256).collect::<Vec<_>>());
-            let loads =
-                shares.iter().map(|share| share.iter().map(|&index| costs[index as usize]).sum::<u64>());
-            let fair = (costs.iter().sum::<u64>() / u64::from(count)).max(*costs.iter().max().unwrap());
-            assert!(loads.max().unwrap() <= fair + fair / 50, "{count} shards");
+            let assignments: Vec<_> = Shard::all(count).map(|shard| shard.assign_by_cost(&costs)).collect();
+            let mut assigned = assignments.concat();
+            assigned.sort_unstable();
+            assert_eq!(assigned, (0..256).collect::<Vec<_>>());
+            let loads = assignments
+                .iter()
+                .map(|assignment| assignment.iter().map(|&index| costs[index as usize]).sum::<u64>());
+            let ideal_load = (costs.iter().sum::<u64>() / u64::from(count)).max(*costs.iter().max().unwrap());
+            assert!(loads.max().unwrap() <= ideal_load + ideal_load / 50, "{count} shards");
         }
     }
 }

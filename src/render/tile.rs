@@ -1,4 +1,4 @@
-//! The pixels of one tile.
+//! A tile of the image, and its pixels.
 
 use super::RenderJob;
 use super::antialias::Antialiaser;
@@ -8,8 +8,8 @@ use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 
-pub const SIDE: usize = 32;
-const _: () = assert!(SIDE * SIDE == BATCH);
+pub const TILE_SIZE: usize = 32;
+const _: () = assert!(TILE_SIZE * TILE_SIZE == BATCH);
 
 #[derive(Clone, Copy)]
 pub struct Tile {
@@ -19,7 +19,7 @@ pub struct Tile {
     pub height: usize,
 }
 
-/// The place of number `index` along the Z-order curve, on which every run of rays that is traced
+/// Returns the position of `index` along the Z-order curve, on which every run of rays that is traced
 /// together covers a compact patch.
 #[inline(always)]
 pub const fn z_order(index: usize) -> (usize, usize) {
@@ -32,23 +32,23 @@ pub const fn z_order(index: usize) -> (usize, usize) {
     (even_bits(index), even_bits(index >> 1))
 }
 
-/// In rows of [`SIDE`].
+/// The pixels of a tile, in rows of [`TILE_SIZE`].
 pub struct TilePixels {
-    /// Linear, and premultiplied if the image has alpha.
-    pub colors: [Color; SIDE * SIDE],
-    /// The share of each pixel that objects cover, if the image has alpha.
-    pub alphas: [f32; SIDE * SIDE],
+    /// The colours are linear, and premultiplied if the image has alpha.
+    pub colors: [Color; TILE_SIZE * TILE_SIZE],
+    /// If the image has alpha, this is the fraction of each pixel that objects cover.
+    pub alphas: [f32; TILE_SIZE * TILE_SIZE],
 }
 
 impl TilePixels {
-    /// Leaves the background out, given a sample for each pixel in Z order.
+    /// Makes the background transparent, given one sample for each pixel in Z order.
     #[inline(never)]
-    fn cut_out(&mut self, blocks: &[ColorBlock]) {
+    fn mask_background(&mut self, blocks: &[ColorBlock]) {
         for index in 0..BATCH {
             let ((x, y), covered) = (z_order(index), blocks[index / BLOCK].covered >> (index % BLOCK) & 1);
-            self.alphas[y * SIDE + x] = covered.into();
+            self.alphas[y * TILE_SIZE + x] = covered.into();
             if covered == 0 {
-                self.colors[y * SIDE + x] = Color::BLACK;
+                self.colors[y * TILE_SIZE + x] = Color::BLACK;
             }
         }
     }
@@ -83,21 +83,21 @@ impl<'a> TileRenderer<'a> {
     pub fn render(&mut self, tile: Tile) -> &TilePixels {
         with_simd!(self.simd, simd => match &mut self.antialiaser {
             Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
-            None => self.sample_centres(simd, tile),
+            None => self.sample_centers(simd, tile),
         });
         &self.pixels
     }
 
-    /// The tile's cost against other tiles', from the rays that 16 samples of it need.
-    pub fn estimate(&mut self, tile: Tile) -> u64 {
+    /// Estimates the tile's relative cost from the rays that 16 samples of it need.
+    pub fn estimate_cost(&mut self, tile: Tile) -> u64 {
         const PROBES: usize = 2 * BLOCK;
         for probe in 0..PROBES {
-            // A lattice with one probe in each of 16 rows and columns.
-            let place =
+            // The probes form a lattice with one in each of 16 rows and columns.
+            let position =
                 |step: usize, side: usize| ((step % PROBES) as f64 + 0.5) / PROBES as f64 * side as f64;
             let (block, lane) = (&mut self.samples[probe / BLOCK], probe % BLOCK);
-            block.x[lane] = tile.x as f64 + place(7 * probe + 2, tile.width);
-            block.y[lane] = tile.y as f64 + place(probe, tile.height);
+            block.x[lane] = tile.x as f64 + position(7 * probe + 2, tile.width);
+            block.y[lane] = tile.y as f64 + position(probe, tile.height);
             block.live = u8::MAX;
         }
         let total = |rays: RayCounts| rays.eye + rays.reflect + rays.refract + rays.shadow;
@@ -109,17 +109,17 @@ impl<'a> TileRenderer<'a> {
     }
 
     #[inline(always)]
-    fn sample_centres<S: Simd>(&mut self, simd: S, tile: Tile) {
+    fn sample_centers<S: Simd>(&mut self, simd: S, tile: Tile) {
         let lanes_x = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).0 as f64 + 0.5));
         let lanes_y = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).1 as f64 + 0.5));
-        let number = |value: usize| value as u32 as f64;
+        let to_f64 = |value: usize| value as u32 as f64;
         let (right, bottom) =
-            (lanes_x.constant(number(tile.x + tile.width)), lanes_x.constant(number(tile.y + tile.height)));
+            (lanes_x.constant(to_f64(tile.x + tile.width)), lanes_x.constant(to_f64(tile.y + tile.height)));
         for (block, samples) in self.samples.iter_mut().enumerate() {
             let (x, y) = z_order(block * BLOCK);
             let (x, y) = (
-                lanes_x + lanes_x.constant(number(tile.x + x)),
-                lanes_y + lanes_x.constant(number(tile.y + y)),
+                lanes_x + lanes_x.constant(to_f64(tile.x + x)),
+                lanes_y + lanes_x.constant(to_f64(tile.y + y)),
             );
             (samples.x, samples.y, samples.live) =
                 (x.array(), y.array(), (x.less(right) & y.less(bottom)).bits());
@@ -129,11 +129,12 @@ impl<'a> TileRenderer<'a> {
             let (left, top) = z_order(block * BLOCK);
             for lane in 0..BLOCK {
                 let (x, y) = z_order(lane);
-                self.pixels.colors[((top + y) * SIDE + left + x) % (SIDE * SIDE)] = colors.color.get(lane);
+                self.pixels.colors[((top + y) * TILE_SIZE + left + x) % (TILE_SIZE * TILE_SIZE)] =
+                    colors.color.get(lane);
             }
         }
         if self.alpha {
-            self.pixels.cut_out(blocks);
+            self.pixels.mask_background(blocks);
         }
     }
 }

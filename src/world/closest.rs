@@ -1,10 +1,10 @@
-//! The query for each ray's first hit.
+//! The closest-hit query.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::HitId;
-use super::geometry::kind_of;
+use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
 use super::tracer::Queries;
 use crate::bvh::{Leaf, RayLimits};
@@ -14,21 +14,22 @@ use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, boxed_array};
 use crate::shape::Kind;
 
 pub struct ClosestHits {
-    /// Infinite where a ray has hit nothing.
+    /// A ray's distance is infinite if it has hit nothing.
     pub distances: Box<[f64; BATCH]>,
-    /// A leaf of kind `Instance` here stands for the ray's entry in `compound`.
+    /// A leaf of kind `Instance` here means that the ray's hit is in `nested_ids`.
     leaves: Box<[i32; BATCH]>,
-    compound: Box<[HitId; BATCH]>,
+    /// Hits within instances and solids need a full id, which is kept here.
+    nested_ids: Box<[HitId; BATCH]>,
 }
 
 impl Default for ClosestHits {
     fn default() -> Self {
-        Self { distances: boxed_array(), leaves: boxed_array(), compound: boxed_array() }
+        Self { distances: boxed_array(), leaves: boxed_array(), nested_ids: boxed_array() }
     }
 }
 
 impl ClosestHits {
-    /// For [`World::primitive`](super::World::primitive).
+    /// Returns the leaf that `ray` hit, for [`World::primitive`](super::World::primitive).
     #[inline(always)]
     pub fn leaf(&self, ray: usize) -> Leaf {
         Leaf::from_bits(self.leaves[ray])
@@ -37,21 +38,21 @@ impl ClosestHits {
     #[inline(always)]
     pub fn hit_id(&self, ray: usize) -> HitId {
         if self.leaf(ray).kind() == Kind::Instance as usize {
-            self.compound[ray]
+            self.nested_ids[ray]
         } else {
             self.leaf(ray).into()
         }
     }
 
-    /// Between surfaces at one place, an opaque one wins, and then the one written first. So glass
-    /// may rest on a floor, and nothing speckles.
+    /// Decides between coincident surfaces: an opaque one wins, and then the one written first. So
+    /// glass may rest on a floor without z-fighting.
     #[cold]
     fn wins_tie(&self, context: &TraceContext, ray: usize, hit_id: HitId, t: f64) -> bool {
-        let rank = |hit_id: HitId, t: f64| {
+        let priority = |hit_id: HitId, t: f64| {
             let resolved = context.model.resolve(hit_id, &context.rays.get(ray), t, context.inherited(ray));
             (context.is_transmissive(ray, hit_id, t), resolved.object, hit_id)
         };
-        hit_id != self.hit_id(ray) && rank(hit_id, t) < rank(self.hit_id(ray), self.distances[ray])
+        hit_id != self.hit_id(ray) && priority(hit_id, t) < priority(self.hit_id(ray), self.distances[ray])
     }
 }
 
@@ -64,7 +65,7 @@ impl HitQuery for ClosestHits {
     }
 
     #[inline(always)]
-    fn hit(
+    fn add_hit(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
@@ -72,22 +73,23 @@ impl HitQuery for ClosestHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        let far = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
-        if far < self.distances[ray] || (t <= context.rays.far(ray) && self.wins_tie(context, ray, hit_id, t))
+        let t_tie = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
+        if t_tie < self.distances[ray]
+            || (t <= context.rays.far(ray) && self.wins_tie(context, ray, hit_id, t))
         {
             self.distances[ray] = t;
             self.leaves[ray] = hit_id.leaf.to_bits();
-            if hit_id.path != 0 || kind_of(hit_id.leaf) == Kind::Solid {
-                (self.leaves[ray], self.compound[ray]) =
+            if hit_id.path != 0 || leaf_kind(hit_id.leaf) == Kind::Solid {
+                (self.leaves[ray], self.nested_ids[ray]) =
                     (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
             }
-            context.shorten(limits, ray, far);
+            context.shorten(limits, ray, t_tie);
         }
         false
     }
 
     #[inline(always)]
-    fn hit_packet<S: Simd>(
+    fn add_packet_hits<S: Simd>(
         &mut self,
         simd: S,
         context: &mut TraceContext,
@@ -97,25 +99,25 @@ impl HitQuery for ClosestHits {
     ) -> bool {
         let mut accepted = 0;
         for (quad, t) in hits.quads() {
-            let (t, (ray, reach)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
+            let (t, (ray, t_max)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
             let distances = &mut self.distances.as_chunks_mut().0[quad];
-            let (best, far) =
+            let (t_closest, t_tie) =
                 (F64x4::load(simd, distances), t + rounding::tie_tolerance(t, ray.origin.max_abs()));
-            let nearer = far.less(best);
+            let nearer = t_tie.less(t_closest);
             // Written as a minimum, because a masked store is slow on some CPUs.
-            *distances = F64x4::select(nearer, t, t.infinity()).min(best).array();
-            context.shorten_quad(simd, limits, quad, F64x4::select(nearer, far, reach));
+            *distances = F64x4::select(nearer, t, t.infinity()).min(t_closest).array();
+            context.shorten_quad(simd, limits, quad, F64x4::select(nearer, t_tie, t_max));
             accepted |= u64::from(nearer.bits()) << (4 * quad % PACKET);
         }
         for (block, leaves) in
             self.leaves[hits.first..][..PACKET].as_chunks_mut::<BLOCK>().0.iter_mut().enumerate()
         {
-            let chosen = F32x8::mask(simd, (accepted >> (block * BLOCK)) as u8).to_vector();
+            let mask = F32x8::mask(simd, (accepted >> (block * BLOCK)) as u8).to_vector();
             let old = i32x8::load_array_ref(simd, leaves);
-            *leaves = (old ^ (old ^ leaf.to_bits()) & chosen).to_array();
+            *leaves = (old ^ (old ^ leaf.to_bits()) & mask).to_array();
         }
         for offset in set_bits(hits.rays & !accepted) {
-            self.hit(
+            self.add_hit(
                 context,
                 limits,
                 hits.first + offset,
@@ -130,19 +132,19 @@ impl HitQuery for ClosestHits {
         &mut queries.closest
     }
 
-    fn absorb(
+    fn merge_instance_hits(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
         inner: &Self,
         rays: &RayBatch,
-        lift: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
+        to_outer: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, &t) in
             inner.distances[..rays.used * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
         {
-            let (ray, hit_id, t) = lift(index, inner.hit_id(index), t);
-            self.hit(context, limits, ray, hit_id, t);
+            let (ray, hit_id, t) = to_outer(index, inner.hit_id(index), t);
+            self.add_hit(context, limits, ray, hit_id, t);
         }
     }
 }

@@ -1,4 +1,10 @@
-//! A simple shape around an emitter, to aim directions at.
+//! A simple shape that encloses an emitter, and that directions can be sampled toward.
+//!
+//! A sphere or a triangle is its own proxy, and everything else gets an oriented box. A sphere is
+//! sampled uniformly in the cone that it subtends, and a triangle uniformly by area. A box picks one of
+//! its visible faces by the volume of the pyramid that the face spans with the origin, and then a
+//! uniform point on it. The proxy covers every direction in which the emitter is seen, so the estimate
+//! is unbiased: a sample that misses the emitter just contributes nothing.
 
 use std::f64::consts::{PI, TAU};
 
@@ -10,7 +16,7 @@ use crate::shape::{ShapeRef, Sphere};
 
 pub enum EmitterProxy {
     Sphere(Sphere),
-    /// Counter-clockwise from the side that shines.
+    /// The corners run counter-clockwise as seen from the emitting side.
     Triangle([Vec3; 3]),
     Box(Box<OrientedBox>),
 }
@@ -18,64 +24,73 @@ pub enum EmitterProxy {
 pub struct OrientedBox {
     frame: Frame,
     world_from_local: Affine,
-    extent: Bounds,
+    local_bounds: Bounds,
 }
 
 impl OrientedBox {
-    /// For each axis, three times the volume between a local point and the face that it sees there.
-    fn pyramids(&self, point: Vec3) -> Vec3 {
-        let (size, outside) =
-            (self.extent.size(), (self.extent.min - point).max(point - self.extent.max).max(Vec3::ZERO));
-        outside.component_mul(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))
+    /// Returns for each axis three times the volume of the pyramid between a local point and the face
+    /// that it sees on that axis.
+    fn pyramid_volumes(&self, point: Vec3) -> Vec3 {
+        let (size, distance_outside) = (
+            self.local_bounds.size(),
+            (self.local_bounds.min - point).max(point - self.local_bounds.max).max(Vec3::ZERO),
+        );
+        distance_outside.component_mul(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))
     }
 }
 
 impl EmitterProxy {
-    pub fn of(geometry: &Geometry, leaf: Leaf) -> Self {
+    pub fn new(geometry: &Geometry, leaf: Leaf) -> Self {
         match geometry.shape(leaf) {
             Some(ShapeRef::Sphere(sphere)) => Self::Sphere(*sphere),
             Some(ShapeRef::Triangle(triangle)) => Self::Triangle(triangle.corners()),
             shape => {
-                let (frame, extent) = shape
+                let (frame, local_bounds) = shape
                     .and_then(ShapeRef::oriented_bounds)
                     .unwrap_or_else(|| (Frame::new(&Affine::IDENTITY), geometry.bounds(leaf)));
-                Self::Box(Box::new(OrientedBox { frame, world_from_local: frame.world_from_local(), extent }))
+                Self::Box(Box::new(OrientedBox {
+                    frame,
+                    world_from_local: frame.world_from_local(),
+                    local_bounds,
+                }))
             }
         }
     }
 
-    /// The mean area of its outline.
-    pub fn cross_section(&self) -> f64 {
+    /// Returns the projected area, averaged over all directions.
+    pub fn mean_projected_area(&self) -> f64 {
         match self {
             Self::Sphere(sphere) => PI * sphere.radius * sphere.radius,
             Self::Triangle([a, b, c]) => (*b - *a).cross(*c - *a).length() / 4.0,
-            Self::Box(cuboid) => {
+            Self::Box(oriented_box) => {
                 let [x, y, z] = [0, 1, 2].map(|axis| {
-                    cuboid.world_from_local.linear * (Vec3::AXES[axis] * cuboid.extent.size()[axis])
+                    oriented_box.world_from_local.linear
+                        * (Vec3::AXES[axis] * oriented_box.local_bounds.size()[axis])
                 });
                 (x.cross(y).length() + y.cross(z).length() + z.cross(x).length()) / 2.0
             }
         }
     }
 
-    /// The height of the cap of directions in which a sphere is seen, or NaN from inside.
-    fn cap(sphere: &Sphere, from: Vec3) -> f64 {
-        let sine_squared = sphere.radius * sphere.radius / (sphere.center - from).dot(sphere.center - from);
-        sine_squared / (1.0 + (1.0 - sine_squared).sqrt())
+    /// Returns 1 − cos θ for the cone that a sphere subtends, or NaN from inside it.
+    fn one_minus_cos_theta_max(sphere: &Sphere, origin: Vec3) -> f64 {
+        let sin2_theta_max =
+            sphere.radius * sphere.radius / (sphere.center - origin).dot(sphere.center - origin);
+        sin2_theta_max / (1.0 + (1.0 - sin2_theta_max).sqrt())
     }
 
-    /// A unit vector, which means nothing unless its density is above 0.
+    /// Samples a unit direction toward the proxy. It is meaningless unless its pdf is above 0.
     #[inline(always)]
-    pub fn sample(&self, from: Vec3, [u, v]: [f64; 2]) -> Vec3 {
-        let toward = match self {
+    pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> Vec3 {
+        let direction = match self {
             Self::Sphere(sphere) => {
-                warp::orthonormal_basis((sphere.center - from).normalize()).transpose()
-                    * warp::uniform_cone([u, v], Self::cap(sphere, from))
+                warp::orthonormal_basis((sphere.center - origin).normalize()).transpose()
+                    * warp::uniform_cone([u, v], Self::one_minus_cos_theta_max(sphere, origin))
             }
-            Self::Triangle([a, b, c]) => (*a - from) + ((*b - *a) * (1.0 - v) + (*c - *a) * v) * u.sqrt(),
-            Self::Box(cuboid) => {
-                let point = cuboid.frame.point(from);
-                let Vec3 { x, y, z } = cuboid.pyramids(point);
+            Self::Triangle([a, b, c]) => (*a - origin) + ((*b - *a) * (1.0 - v) + (*c - *a) * v) * u.sqrt(),
+            Self::Box(oriented_box) => {
+                let point = oriented_box.frame.point(origin);
+                let Vec3 { x, y, z } = oriented_box.pyramid_volumes(point);
                 let u = u * (x + y + z);
                 let (axis, u) = if u < x {
                     (0, u / x)
@@ -84,32 +99,37 @@ impl EmitterProxy {
                 } else {
                     (2, (u - x - y) / z)
                 };
-                let mut place = [f64::from(point[axis] > cuboid.extent.max[axis]), u, v];
-                place.rotate_right(axis);
-                cuboid.world_from_local.linear
-                    * (cuboid.extent.min + cuboid.extent.size().component_mul(place.into()) - point)
+                let mut box_fraction = [f64::from(point[axis] > oriented_box.local_bounds.max[axis]), u, v];
+                box_fraction.rotate_right(axis);
+                oriented_box.world_from_local.linear
+                    * (oriented_box.local_bounds.min
+                        + oriented_box.local_bounds.size().component_mul(box_fraction.into())
+                        - point)
             }
         };
-        toward.normalize()
+        direction.normalize()
     }
 
-    /// With which [`Self::sample`] gives the direction of a ray that meets it.
+    /// Returns the solid-angle pdf with which [`Self::sample`] gives the direction of a ray that hits
+    /// the proxy.
     #[inline(always)]
     pub fn pdf(&self, ray: &Ray) -> f64 {
         let pdf = match self {
-            Self::Sphere(sphere) => 1.0 / (TAU * Self::cap(sphere, ray.origin)),
+            Self::Sphere(sphere) => 1.0 / (TAU * Self::one_minus_cos_theta_max(sphere, ray.origin)),
             Self::Triangle([a, b, c]) => {
                 let normal = (*b - *a).cross(*c - *a);
                 let height = normal.dot(ray.origin - *a);
                 let t = -height / normal.dot(ray.direction);
                 if t > 0.0 { 2.0 * t * t * t / height } else { 0.0 }
             }
-            Self::Box(cuboid) => {
-                let local = cuboid.frame.ray(ray);
-                let t = Interval::of_box(&local, cuboid.extent.min, cuboid.extent.max).enter;
+            Self::Box(oriented_box) => {
+                let local = oriented_box.frame.ray(ray);
+                let t =
+                    Interval::of_box(&local, oriented_box.local_bounds.min, oriented_box.local_bounds.max)
+                        .enter;
                 t * t * t
-                    / (cuboid.pyramids(local.origin).dot(Vec3::splat(1.0))
-                        * cuboid.world_from_local.linear.determinant().abs())
+                    / (oriented_box.pyramid_volumes(local.origin).dot(Vec3::splat(1.0))
+                        * oriented_box.world_from_local.linear.determinant().abs())
             }
         };
         if pdf > 0.0 && pdf.is_finite() { pdf } else { 0.0 }

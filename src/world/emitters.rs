@@ -1,10 +1,11 @@
-//! The objects that give off light, and directions toward them.
+//! Samples directions toward emissive objects.
 //!
-//! A direction is aimed at a simple stand-in around the object and then traced. So any shape,
-//! solid or instance can be a lamp, textured or not, with no sampling code of its own.
+//! A light tree picks an emitter, a direction is sampled toward its [`EmitterProxy`], and the caller
+//! traces that ray to see whether it hits the emitter. So any shape, solid or instance can be an area
+//! light, textured or not, with no sampling code of its own.
 
 use super::emitter_proxy::EmitterProxy;
-use super::geometry::kind_of;
+use super::geometry::leaf_kind;
 use super::{Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::light::{LightBounds, LightTree, SampledLight};
@@ -15,22 +16,22 @@ use crate::shape::Kind;
 /// A direction toward an emitter.
 pub struct EmitterSample {
     pub direction: Vec3,
-    /// Zero if there is no use in tracing it.
+    /// The pdf is per solid angle, and zero if the direction is not worth tracing.
     pub pdf: f64,
     pub leaf: Leaf,
 }
 
-/// Those with bounds. An endless one fills so much of the sky that bounces find it.
+/// The bounded emitters of a world. An unbounded one subtends so much that BSDF sampling finds it.
 #[derive(Default)]
 pub struct Emitters {
-    /// In the order of their leaves.
-    list: Vec<(Leaf, EmitterProxy)>,
+    /// The proxies are sorted by leaf.
+    proxies: Vec<(Leaf, EmitterProxy)>,
     tree: LightTree,
 }
 
 impl Emitters {
     pub fn new(world: &World) -> Self {
-        let (geometry, mut list, mut clusters) = (&world.root.geometry, Vec::new(), Vec::new());
+        let (geometry, mut proxies, mut light_bounds) = (&world.root.geometry, Vec::new(), Vec::new());
         let radiance = |style: Style| match world.material(style.material) {
             material @ Material { model: MaterialModel::Emissive { intensity }, .. } => {
                 intensity * style.color.unwrap_or(material.color).max_channel()
@@ -41,8 +42,8 @@ impl Emitters {
             return Self::default();
         }
         for leaf in geometry.leaves() {
-            let (own, bounds) = (geometry.appearance(leaf).style, geometry.bounds(leaf));
-            let brightest = match kind_of(leaf) {
+            let (style, bounds) = (geometry.appearance(leaf).style, geometry.bounds(leaf));
+            let max_radiance = match leaf_kind(leaf) {
                 Kind::Solid => geometry.solids[leaf.index()]
                     .appearances()
                     .map(|appearance| radiance(appearance.style))
@@ -51,41 +52,41 @@ impl Emitters {
                     .model
                     .materials
                     .iter()
-                    .map(|&material| radiance(Style { material, color: None }.or(own)))
+                    .map(|&material| radiance(Style { material, color: None }.or(style)))
                     .fold(0.0, f32::max),
-                _ => radiance(own),
+                _ => radiance(style),
             };
-            if brightest > 0.0 && bounds.is_finite() {
-                let proxy = EmitterProxy::of(geometry, leaf);
-                clusters.push(LightBounds {
+            if max_radiance > 0.0 && bounds.is_finite() {
+                let proxy = EmitterProxy::new(geometry, leaf);
+                light_bounds.push(LightBounds {
                     bounds,
-                    fading: f64::from(brightest) * proxy.cross_section(),
+                    fading: f64::from(max_radiance) * proxy.mean_projected_area(),
                     steady: 0.0,
                 });
-                list.push((leaf, proxy));
+                proxies.push((leaf, proxy));
             }
         }
-        Self { list, tree: LightTree::new(&clusters) }
+        Self { proxies, tree: LightTree::new(&light_bounds) }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.list.is_empty()
+        self.proxies.is_empty()
     }
 
-    /// There must be an emitter.
+    /// Samples an emitter and a direction toward it. There must be an emitter.
     #[inline(always)]
     pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> EmitterSample {
         let SampledLight { light, probability, rest } = self.tree.sample(origin, u);
-        let (leaf, proxy) = &self.list[light];
+        let (leaf, proxy) = &self.proxies[light];
         let direction = proxy.sample(origin, [rest, v]);
         EmitterSample { direction, pdf: probability * proxy.pdf(&Ray { origin, direction }), leaf: *leaf }
     }
 
-    /// With which [`Self::sample`] gives a ray that hits `leaf`.
+    /// Returns the solid-angle pdf with which [`Self::sample`] gives a ray that hits `leaf`.
     pub fn pdf(&self, ray: &Ray, leaf: Leaf) -> f64 {
-        self.list
+        self.proxies
             .binary_search_by_key(&leaf, |entry| entry.0)
-            .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.list[index].1.pdf(ray))
+            .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.proxies[index].1.pdf(ray))
     }
 }
 
@@ -97,7 +98,7 @@ mod tests {
     use crate::scene::{RenderOptions, Scene};
 
     #[test]
-    fn directions_have_the_stated_density() {
+    fn sampled_directions_have_the_stated_pdf() {
         for object in [
             "Sphere(center: (1, 0.5, 1), radius: 1",
             "Polygon(vertices: [(-1, -1, 1), (0, 2, 1), (2, 0, 0.5)]",
@@ -108,7 +109,7 @@ mod tests {
                     .unwrap();
             let world = scene.job(&RenderOptions::default()).unwrap().scene.world;
             let (emitters, origin) = (Emitters::new(world), Vec3::ZERO);
-            let leaf = emitters.list[0].0;
+            let leaf = emitters.proxies[0].0;
             let pdf = |direction| {
                 let ray = Ray { origin, direction };
                 if world.root.geometry.shape(leaf).unwrap().intersect(&ray, Interval::FORWARD).is_finite() {

@@ -1,4 +1,7 @@
-//! A collection of primitives, solids and instances.
+//! Geometry, the models that are built from it, and instances of those models.
+//!
+//! The three types are mutually recursive: geometry holds instances, an instance refers to a model, and
+//! a model is geometry with its BVH.
 
 use super::Instance;
 use super::object_table::{Appearance, ObjectId, ObjectTable, Style};
@@ -11,33 +14,34 @@ use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
 const _: () = assert!(Kind::ALL.len() <= KINDS, "give a leaf's kind another bit in bvh/node.rs");
 
-/// What a leaf belongs to.
+/// The object that a leaf belongs to, and the index of its appearance.
 #[derive(Clone, Copy)]
 pub struct Tag {
     pub(super) object: ObjectId,
     appearance: u32,
 }
 
-/// Shapes in the making. Parts made on different threads join by [`Self::append`].
+/// A collection of primitives, solids and instances. Parts built on different threads are joined by
+/// [`Self::append`].
 #[derive(Default)]
 pub struct Geometry {
     pub(super) tables: PrimitiveTables,
     pub(super) solids: Vec<Solid>,
     pub(super) instances: Vec<Instance>,
-    /// By kind, then index.
+    /// The tags are indexed by a leaf's kind, then its index.
     tags: [Vec<Tag>; KINDS],
     pub(super) appearances: Vec<Appearance>,
     pub object_table: ObjectTable,
 }
 
 #[inline(always)]
-pub(super) fn kind_of(leaf: Leaf) -> Kind {
+pub(super) fn leaf_kind(leaf: Leaf) -> Kind {
     Kind::ALL[leaf.kind()]
 }
 
 impl Geometry {
     pub fn tag(&mut self, object: ObjectId, appearance: Appearance) -> Tag {
-        // Scripts write many objects in few looks. Looking back a little finds most repeats.
+        // Generated scenes have many objects and few appearances, so a short search finds most repeats.
         let recent = self.appearances.iter().rev().take(8).position(|known| *known == appearance);
         if recent.is_none() {
             self.appearances.push(appearance);
@@ -66,7 +70,7 @@ impl Geometry {
         self.tags[Kind::Solid as usize].push(tag);
     }
 
-    /// Returns its index.
+    /// Adds an instance and returns its index.
     pub fn add_instance(&mut self, instance: Instance, tag: Tag) -> usize {
         self.instances.push(instance);
         self.tags[Kind::Instance as usize].push(tag);
@@ -77,30 +81,32 @@ impl Geometry {
         self.instances.len()
     }
 
-    /// Lets an instance later take any of `placements`, and a colour of its own.
+    /// Bounds an instance over all of `placements` and unshares its appearance, so that it can be
+    /// animated without rebuilding the BVH.
     pub fn set_motion_bounds(&mut self, index: usize, placements: impl Iterator<Item = Affine>) {
         let (instance, tag) = (&mut self.instances[index], &mut self.tags[Kind::Instance as usize][index]);
-        let own = instance.model.bvh.bounds();
-        instance.range = Some(Box::new(
-            placements.fold(Bounds::EMPTY, |range, placement| range.union(own.transformed(&placement))),
-        ));
+        let model_bounds = instance.model.bvh.bounds();
+        instance.motion_bounds =
+            Some(Box::new(placements.fold(Bounds::EMPTY, |bounds, placement| {
+                bounds.union(model_bounds.transformed(&placement))
+            })));
         self.appearances.push(self.appearances[tag.appearance as usize].clone());
         tag.appearance = self.appearances.len() as u32 - 1;
     }
 
-    /// For an instance that was loosened.
+    /// Moves and recolours an instance that [`Self::set_motion_bounds`] has prepared.
     pub(super) fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
         self.instances[index].frame = Frame::new(placement);
         self.appearances[self.tags[Kind::Instance as usize][index].appearance as usize].style.color = color;
     }
 
     pub fn append(&mut self, mut other: Self) {
-        let (objects, appearances) =
+        let (object_offset, appearance_offset) =
             (self.object_table.append(other.object_table), self.appearances.len() as u32);
-        for (own, added) in self.tags.iter_mut().zip(other.tags) {
-            own.extend(added.iter().map(|tag| Tag {
-                object: ObjectId(tag.object.0 + objects),
-                appearance: tag.appearance + appearances,
+        for (tags, added) in self.tags.iter_mut().zip(other.tags) {
+            tags.extend(added.iter().map(|tag| Tag {
+                object: ObjectId(tag.object.0 + object_offset),
+                appearance: tag.appearance + appearance_offset,
             }));
         }
         self.tables.append(other.tables);
@@ -109,7 +115,7 @@ impl Geometry {
         self.appearances.append(&mut other.appearances);
     }
 
-    /// How many primitives, solids and instances it holds.
+    /// Returns the number of primitives, solids and instances.
     pub fn size(&self) -> usize {
         self.tags.iter().map(Vec::len).sum()
     }
@@ -137,7 +143,7 @@ impl Geometry {
 
     #[inline(always)]
     pub(super) fn shape(&self, leaf: Leaf) -> Option<ShapeRef<'_>> {
-        self.tables.get(kind_of(leaf), leaf.index())
+        self.tables.get(leaf_kind(leaf), leaf.index())
     }
 }
 
@@ -150,7 +156,7 @@ impl BvhSource for Geometry {
     fn bounds(&self, leaf: Leaf) -> Bounds {
         match self.shape(leaf) {
             Some(shape) => shape.bounds(),
-            None if kind_of(leaf) == Kind::Solid => self.solids[leaf.index()].bounds(),
+            None if leaf_kind(leaf) == Kind::Solid => self.solids[leaf.index()].bounds(),
             None => self.instances[leaf.index()].bounds(),
         }
     }

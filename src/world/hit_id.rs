@@ -1,4 +1,11 @@
-//! Names the surface that a ray has hit, in a few bytes.
+//! Identifies the surface that a ray has hit, in a few bytes.
+//!
+//! Instances nest, so a hit needs the whole chain of instances above its leaf. The chain is packed into
+//! one mixed-radix number, the path. Each model contributes one digit, whose radix is its count of
+//! instances plus 1 and whose value is the instance's index plus 1. The outermost model has the lowest
+//! digit, so a hit gains a digit as it leaves each instance, and is resolved by dividing from the top
+//! down. No digit is 0, so path 0 means that no instance is left. A scene whose paths would overflow 64
+//! bits is refused; see [`Geometry::is_traceable`].
 
 use super::solid::SolidFace;
 use super::{Geometry, World};
@@ -8,12 +15,11 @@ use crate::shape::Kind;
 /// One surface of a model, however deep in instances and solids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct HitId {
-    /// The instances to pass through, the outermost in the lowest digit. A digit is 1 more than
-    /// the instance's index, in the base that is 1 more than the model's count of instances.
+    /// The path encodes the instances above the leaf, as the module's description explains.
     pub(super) path: u64,
-    /// In the innermost model.
+    /// The leaf belongs to the innermost model.
     pub(super) leaf: Leaf,
-    /// Where the leaf is a solid.
+    /// The face is meaningful only if the leaf is a solid.
     pub(super) face: SolidFace,
 }
 
@@ -25,36 +31,41 @@ impl From<Leaf> for HitId {
 }
 
 impl Geometry {
-    fn path_base(&self) -> u64 {
+    fn path_radix(&self) -> u64 {
         self.instances.len() as u64 + 1
     }
 
-    /// The path into `instance`, and then on along `inner`.
-    pub(super) fn path_through(&self, instance: Leaf, inner: u64) -> u64 {
-        inner * self.path_base() + instance.index() as u64 + 1
+    /// Returns the path that enters `instance` and then follows `inner`.
+    pub(super) fn push_instance(&self, instance: Leaf, inner: u64) -> u64 {
+        inner * self.path_radix() + instance.index() as u64 + 1
     }
 
-    /// The inverse of [`Self::path_through`].
-    pub(super) fn instance_on(&self, path: u64) -> (Leaf, u64) {
-        (Leaf::new(Kind::Instance as usize, (path % self.path_base() - 1) as usize), path / self.path_base())
+    /// Splits a non-zero path into its outermost instance and the rest, undoing
+    /// [`Self::push_instance`].
+    pub(super) fn pop_instance(&self, path: u64) -> (Leaf, u64) {
+        (
+            Leaf::new(Kind::Instance as usize, (path % self.path_radix() - 1) as usize),
+            path / self.path_radix(),
+        )
     }
 
-    /// What every path is less than.
-    pub(super) fn paths(&self) -> u64 {
-        let deepest = self.instances.iter().map(|instance| instance.model.paths).max().unwrap_or(1);
-        deepest.saturating_mul(self.path_base())
+    /// Returns an exclusive upper bound on the paths through this geometry, saturating on overflow.
+    pub(super) fn path_count(&self) -> u64 {
+        let max_inner_count =
+            self.instances.iter().map(|instance| instance.model.path_count).max().unwrap_or(1);
+        max_inner_count.saturating_mul(self.path_radix())
     }
 
-    /// Whether every way down through its instances can be numbered.
+    /// Returns whether every chain of nested instances has a path that fits in 64 bits.
     pub fn is_traceable(&self) -> bool {
-        self.paths() < u64::MAX
+        self.path_count() < u64::MAX
     }
 }
 
 impl World {
-    /// What `hit_id` is part of in the outermost model.
+    /// Returns the leaf of the outermost model that contains `hit_id`.
     #[inline(always)]
-    pub fn outer_leaf(&self, hit_id: HitId) -> Leaf {
-        if hit_id.path == 0 { hit_id.leaf } else { self.root.geometry.instance_on(hit_id.path).0 }
+    pub fn top_level_leaf(&self, hit_id: HitId) -> Leaf {
+        if hit_id.path == 0 { hit_id.leaf } else { self.root.geometry.pop_instance(hit_id.path).0 }
     }
 }

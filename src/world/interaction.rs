@@ -1,6 +1,6 @@
-//! Everything about the surface at a hit, worked out once the hit has won.
+//! Computes the surface interaction at a hit, once it is known to be the closest.
 
-use super::geometry::kind_of;
+use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
@@ -8,39 +8,42 @@ use crate::math::{Matrix, Ray, Vec2, Vec3};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::{Footprint, TextureContext};
 
-/// A target found in its model, with the ray brought there.
+/// A hit followed down to its innermost model, with the ray in that model's coordinates.
 pub(super) struct ResolvedHit<'a> {
     model: &'a Model,
     hit_id: HitId,
     ray: Ray,
     t: f64,
     pub style: Style,
-    /// Where instances were passed.
+    /// The placement is `None` unless the hit is within an instance.
     placement: Option<Placement>,
-    /// In the outermost model.
+    /// The object belongs to the outermost model.
     pub object: ObjectId,
 }
 
+/// The combined transform of the instances above a hit.
 #[derive(Clone, Copy)]
 struct Placement {
     model_from_world: Matrix,
-    /// The factor by which distances along the ray have grown.
+    /// Distances along the ray are this many times longer in the model than in the world.
     scale: f64,
-    /// Of the coordinates passed on the way, in world units.
+    /// This sums the sizes of the intermediate ray origins, in world units, for the rounding error
+    /// bound.
     magnitude: f64,
 }
 
 impl Model {
-    /// `inherited` is the style of the instances around this model.
+    /// Follows a hit's path down to its leaf. `inherited` is the style of the instances around this
+    /// model.
     pub(super) fn resolve(&self, hit_id: HitId, ray: &Ray, t: f64, inherited: Style) -> ResolvedHit<'_> {
         let (mut model, mut path, mut ray, mut t, mut style) = (self, hit_id.path, *ray, t, inherited);
         let (mut placement, mut object) = (None::<Placement>, None);
         while path != 0 {
-            let (leaf, rest) = model.geometry.instance_on(path);
+            let (leaf, rest) = model.geometry.pop_instance(path);
             let instance = &model.geometry.instances[leaf.index()];
-            let (local, step) = instance.enter(&ray);
+            let (local, instance_scale) = instance.ray_to_model(&ray);
             let linear = instance.frame.local_from_world;
-            let scale = step * placement.map_or(1.0, |outer| outer.scale);
+            let scale = instance_scale * placement.map_or(1.0, |outer| outer.scale);
             placement = Some(Placement {
                 model_from_world: placement.map_or(linear, |outer| linear * outer.model_from_world),
                 scale,
@@ -48,28 +51,28 @@ impl Model {
             });
             object = object.or(Some(model.geometry.tag_of(leaf).object));
             style = model.geometry.appearance(leaf).style.or(style);
-            (model, path, ray, t) = (&instance.model, rest, local, t * step);
+            (model, path, ray, t) = (&instance.model, rest, local, t * instance_scale);
         }
-        let mut own = model.geometry.tag_of(hit_id.leaf).object;
-        if kind_of(hit_id.leaf) == Kind::Solid {
+        let mut leaf_object = model.geometry.tag_of(hit_id.leaf).object;
+        if leaf_kind(hit_id.leaf) == Kind::Solid {
             let solid = &model.geometry.solids[hit_id.leaf.index()];
             style = solid.style(hit_id.face, &ray, t).or(style);
-            own.0 += solid.operand(hit_id.face.operand).object;
+            leaf_object.0 += solid.operand(hit_id.face.operand).object;
         } else {
             style = model.geometry.appearance(hit_id.leaf).style.or(style);
         }
-        ResolvedHit { model, hit_id, ray, t, style, placement, object: object.unwrap_or(own) }
+        ResolvedHit { model, hit_id, ray, t, style, placement, object: object.unwrap_or(leaf_object) }
     }
 }
 
 pub struct SurfaceInteraction<'a> {
-    /// In world coordinates.
+    /// The geometry is in world coordinates.
     pub geometry: SurfaceGeometry,
     pub style: Style,
     object: ObjectId,
     shape: ShapeRef<'a>,
     appearance: &'a Appearance,
-    /// In the model's coordinates.
+    /// The point is in the innermost model's coordinates.
     point: Vec3,
     model_from_world: Option<Matrix>,
 }
@@ -106,35 +109,36 @@ impl World {
         }
     }
 
-    /// The quick way to the same for a primitive outside any instance or solid.
+    /// Returns the shape and style of a primitive outside any instance or solid, more cheaply than
+    /// [`Self::interaction`].
     #[inline(always)]
     pub fn primitive(&self, leaf: Leaf) -> Option<(ShapeRef<'_>, Style)> {
         Some((self.root.geometry.shape(leaf)?, self.root.geometry.appearance(leaf).style))
     }
 
-    /// The surface's colour, averaged over `footprint`.
+    /// Returns the surface's colour, filtered over `footprint`.
     pub fn color(&self, interaction: &SurfaceInteraction, footprint: Footprint) -> Color {
         let material = self.material(interaction.style.material);
         let textured = || material.texture.as_ref().map(|texture| texture.color(interaction, footprint));
         interaction.style.color.or_else(textured).unwrap_or(material.color)
     }
 
-    /// The object's index in each list of objects from the top down, and its name.
-    pub fn identify(&self, interaction: &SurfaceInteraction) -> (Vec<u32>, Option<&str>) {
+    /// Returns the object's index in each list of objects from the top down, and its name.
+    pub fn object_path_and_name(&self, interaction: &SurfaceInteraction) -> (Vec<u32>, Option<&str>) {
         let object_table = &self.root.geometry.object_table;
         (object_table.indices(interaction.object), object_table.name(interaction.object))
     }
 }
 
 impl SurfaceInteraction<'_> {
-    /// In world coordinates.
+    /// Returns the shading normal in world coordinates, if the shape has one.
     pub fn shading_normal(&self) -> Option<ShadingNormal> {
-        let own = self.shape.shading_normal(self.point)?;
-        let Some(matrix) = self.model_from_world else { return Some(own) };
-        let normal = matrix.transpose() * own.normal;
+        let local = self.shape.shading_normal(self.point)?;
+        let Some(matrix) = self.model_from_world else { return Some(local) };
+        let normal = matrix.transpose() * local.normal;
         Some(ShadingNormal {
             normal,
-            terminator_offset: own.terminator_offset * own.normal.length() / normal.length(),
+            terminator_offset: local.terminator_offset * local.normal.length() / normal.length(),
         })
     }
 
@@ -147,7 +151,7 @@ impl TextureContext for SurfaceInteraction<'_> {
     fn uv(&self, offset: Vec3) -> Vec2 {
         let point = self.model_point(offset);
         let point = match (self.shape, &self.appearance.space) {
-            // A sphere keeps no frame, so its map is turned here.
+            // A sphere stores no frame, so its mapping is rotated here.
             (ShapeRef::Sphere(sphere), Some(space)) => {
                 sphere.center + (space.local_from_world * (point - sphere.center)).normalize() * sphere.radius
             }

@@ -1,41 +1,48 @@
 //! Takes the leaves that the tree offers to their tests, and the hits to the query's goal.
 
 use super::HitId;
-use super::geometry::kind_of;
-use super::primitives::{self, Round};
+use super::geometry::leaf_kind;
+use super::primitives::{self, TestPass};
 use super::query::{HitQuery, PacketHits, TraceContext};
-use super::solid::Evaluator;
+use super::solid::IntervalEvaluator;
 use super::tracer::Workspace;
-use crate::bvh::{Leaf, LeafIntersector, Pair, Pairs, RayLimits};
+use crate::bvh::{Leaf, LeafIntersector, RayLeafPair, RayLeafPairs, RayLimits};
 use crate::math::lanes::{Simd, SimdLevel};
 use crate::math::set_bits;
 use crate::rays::PACKET;
 use crate::shape::Kind;
 
-pub struct LeafTester<'a, G> {
+/// Intersects the leaves that the BVH finds, and passes their hits to the query.
+pub struct LeafTester<'a, Q> {
     pub context: TraceContext<'a>,
-    pub query: &'a mut G,
+    pub query: &'a mut Q,
     pub workspace: &'a mut Workspace,
 }
 
-impl<S: Simd, G: HitQuery> LeafIntersector<S> for LeafTester<'_, G> {
-    const ORDERED: bool = G::ORDERED;
+impl<S: Simd, Q: HitQuery> LeafIntersector<S> for LeafTester<'_, Q> {
+    const ORDERED: bool = Q::ORDERED;
 
     #[inline(always)]
-    fn packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits) {
-        let pair = move |offset| Pair { ray: first + offset, leaf };
-        match kind_of(leaf) {
-            Kind::Solid => self.solids(SimdLevel::of(simd), set_bits(rays).map(pair), limits),
-            Kind::Instance => self.instances(simd, set_bits(rays).map(pair), limits),
+    fn intersect_packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits) {
+        let pair = move |offset| RayLeafPair { ray: first + offset, leaf };
+        match leaf_kind(leaf) {
+            Kind::Solid => self.intersect_solids(SimdLevel::of(simd), set_bits(rays).map(pair), limits),
+            Kind::Instance => self.intersect_instances(simd, set_bits(rays).map(pair), limits),
             kind => {
-                let mut round = Round::first(rays);
-                while round.tests != 0 {
+                let mut pass = TestPass::first(rays);
+                while pass.tests != 0 {
                     let (context, distances) = (&mut self.context, &mut self.workspace.distances);
                     let tables = &context.model.geometry.tables;
-                    let rays =
-                        primitives::packet(simd, tables, leaf, context.rays.packet(first), round, distances);
+                    let rays = primitives::intersect_packet(
+                        simd,
+                        tables,
+                        leaf,
+                        context.rays.packet(first),
+                        pass,
+                        distances,
+                    );
                     if rays == 0
-                        || self.query.hit_packet(
+                        || self.query.add_packet_hits(
                             simd,
                             context,
                             limits,
@@ -45,33 +52,34 @@ impl<S: Simd, G: HitQuery> LeafIntersector<S> for LeafTester<'_, G> {
                     {
                         break;
                     }
-                    round = self.report(kind, rays, pair, limits);
+                    pass = self.report_hits(kind, rays, pair, limits);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn pairs(&mut self, simd: S, pairs: Pairs, limits: &mut RayLimits) {
-        match kind_of(pairs.get(0).leaf) {
-            Kind::Solid => self.solids(SimdLevel::of(simd), pairs.iter(), limits),
-            Kind::Instance => self.instances(simd, pairs.iter(), limits),
+    fn intersect_pairs(&mut self, simd: S, pairs: RayLeafPairs, limits: &mut RayLimits) {
+        match leaf_kind(pairs.get(0).leaf) {
+            Kind::Solid => self.intersect_solids(SimdLevel::of(simd), pairs.iter(), limits),
+            Kind::Instance => self.intersect_instances(simd, pairs.iter(), limits),
             kind => {
                 for first in (0..pairs.count()).step_by(PACKET) {
-                    let mut round = Round::first(u64::MAX >> (first + PACKET).saturating_sub(pairs.count()));
-                    while round.tests != 0 {
+                    let mut pass =
+                        TestPass::first(u64::MAX >> (first + PACKET).saturating_sub(pairs.count()));
+                    while pass.tests != 0 {
                         let (tables, distances) =
                             (&self.context.model.geometry.tables, &mut self.workspace.distances);
-                        let hits = primitives::pairs(
+                        let hits = primitives::intersect_pairs(
                             simd,
                             tables,
                             self.context.rays,
                             pairs,
                             first,
-                            round,
+                            pass,
                             distances,
                         );
-                        round = self.report(kind, hits, |offset| pairs.get(first + offset), limits);
+                        pass = self.report_hits(kind, hits, |offset| pairs.get(first + offset), limits);
                     }
                 }
             }
@@ -79,38 +87,48 @@ impl<S: Simd, G: HitQuery> LeafIntersector<S> for LeafTester<'_, G> {
     }
 }
 
-impl<G: HitQuery> LeafTester<'_, G> {
-    /// Hands the hits just found to the goal. Returns the tests whose later hits it wants too.
+impl<Q: HitQuery> LeafTester<'_, Q> {
+    /// Passes the hits just found to the query. Returns the tests whose later hits it wants too.
     #[inline(always)]
-    fn report(
+    fn report_hits(
         &mut self,
         kind: Kind,
         hits: u64,
-        pair: impl Fn(usize) -> Pair,
+        pair: impl Fn(usize) -> RayLeafPair,
         limits: &mut RayLimits,
-    ) -> Round {
-        let mut wanted = 0;
+    ) -> TestPass {
+        let mut wants_later_hits = 0;
         for offset in set_bits(hits) {
-            let (Pair { ray, leaf }, t) =
+            let (RayLeafPair { ray, leaf }, t) =
                 (pair(offset), self.workspace.distances.as_flattened()[offset % PACKET]);
-            wanted |= u64::from(self.query.hit(&mut self.context, limits, ray, leaf.into(), t)) << offset;
+            wants_later_hits |=
+                u64::from(self.query.add_hit(&mut self.context, limits, ray, leaf.into(), t)) << offset;
         }
-        Round::onward(if kind.is_flat() { 0 } else { wanted })
+        TestPass::later_hits(if kind.is_flat() { 0 } else { wants_later_hits })
     }
 
     #[inline(never)]
-    fn solids(&mut self, level: SimdLevel, pairs: impl Iterator<Item = Pair>, limits: &mut RayLimits) {
+    fn intersect_solids(
+        &mut self,
+        level: SimdLevel,
+        pairs: impl Iterator<Item = RayLeafPair>,
+        limits: &mut RayLimits,
+    ) {
         for pair in pairs {
             let (ray, leaf, model) = (self.context.rays.get(pair.ray), pair.leaf, self.context.model);
-            let evaluator =
-                Evaluator::new(level, &model.geometry.solids[leaf.index()], &ray, &mut self.workspace.solids);
-            for end in evaluator.crossings(self.context.rays.far(pair.ray)) {
-                if !self.query.hit(
+            let evaluator = IntervalEvaluator::new(
+                level,
+                &model.geometry.solids[leaf.index()],
+                &ray,
+                &mut self.workspace.solids,
+            );
+            for boundary in evaluator.crossings(self.context.rays.far(pair.ray)) {
+                if !self.query.add_hit(
                     &mut self.context,
                     limits,
                     pair.ray,
-                    HitId { face: end.face, ..leaf.into() },
-                    end.t,
+                    HitId { face: boundary.face, ..leaf.into() },
+                    boundary.t,
                 ) {
                     break;
                 }
@@ -118,41 +136,46 @@ impl<G: HitQuery> LeafTester<'_, G> {
         }
     }
 
-    /// Traces the rays that reached instances of one model as a batch of their own.
+    /// Traces the rays that enter instances, as one batch for each model.
     #[inline(never)]
-    fn instances<S: Simd>(&mut self, simd: S, pairs: impl Iterator<Item = Pair>, limits: &mut RayLimits) {
+    fn intersect_instances<S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: impl Iterator<Item = RayLeafPair>,
+        limits: &mut RayLimits,
+    ) {
         let (world, geometry) = (self.context.world, &self.context.model.geometry);
-        let instance = |pair: &Pair| &geometry.instances[pair.leaf.index()];
+        let instance = |pair: &RayLeafPair| &geometry.instances[pair.leaf.index()];
         let nested = self.workspace.nested.get_or_insert_default();
-        nested.waiting.clear();
-        nested.waiting.extend(pairs);
-        while let Some(model) = nested.waiting.first().map(|pair| &*instance(pair).model) {
-            nested.entered.clear();
+        nested.pending.clear();
+        nested.pending.extend(pairs);
+        while let Some(model) = nested.pending.first().map(|pair| &*instance(pair).model) {
+            nested.sources.clear();
             nested.inherited.clear();
-            for pair in nested.waiting.extract_if(.., |pair| std::ptr::eq(&*instance(pair).model, model)) {
-                let (ray, scale) = instance(&pair).enter(&self.context.rays.get(pair.ray));
-                nested.rays.put(nested.entered.len(), &ray, self.context.rays.far(pair.ray) * scale);
-                nested.entered.push((pair, scale));
+            for pair in nested.pending.extract_if(.., |pair| std::ptr::eq(&*instance(pair).model, model)) {
+                let (ray, scale) = instance(&pair).ray_to_model(&self.context.rays.get(pair.ray));
+                nested.rays.put(nested.sources.len(), &ray, self.context.rays.far(pair.ray) * scale);
+                nested.sources.push((pair, scale));
                 if world.any_transmissive {
                     nested
                         .inherited
                         .push(geometry.appearance(pair.leaf).style.or(self.context.inherited(pair.ray)));
                 }
             }
-            nested.tracer.run::<S, G>(
+            nested.tracer.run::<S, Q>(
                 simd,
                 TraceContext { world, model, rays: &mut nested.rays, inherited: &nested.inherited },
             );
-            self.query.absorb(
+            self.query.merge_instance_hits(
                 &mut self.context,
                 limits,
-                G::of(&mut nested.tracer.queries),
+                Q::of(&mut nested.tracer.queries),
                 &nested.rays,
                 |index, hit_id, t| {
-                    let (pair, scale) = nested.entered[index];
+                    let (pair, scale) = nested.sources[index];
                     (
                         pair.ray,
-                        HitId { path: geometry.path_through(pair.leaf, hit_id.path), ..hit_id },
+                        HitId { path: geometry.push_instance(pair.leaf, hit_id.path), ..hit_id },
                         t / scale,
                     )
                 },

@@ -1,4 +1,4 @@
-//! The things in a scene, ready for rays: what is hit first, and how much light gets through.
+//! A scene's geometry, ready for closest-hit and shadow queries.
 
 #[cfg(test)]
 mod checklist;
@@ -36,7 +36,7 @@ use crate::math::{Affine, Bounds, Vec3};
 pub struct World {
     root: Model,
     materials: Vec<Material>,
-    /// Whether any object lets shadow rays through.
+    /// This is true if any object lets shadow rays through.
     any_transmissive: bool,
 }
 
@@ -52,15 +52,15 @@ impl World {
         self.root.materials.iter().map(|&id| self.material(id))
     }
 
-    /// Of the objects that have bounds.
+    /// Returns the bounds of the bounded objects.
     pub fn bounds(&self) -> Bounds {
         self.root.bvh.finite_bounds()
     }
 
-    /// [`Bounds::support`] for the objects that have bounds, and closer than their common box gives.
+    /// Returns [`Bounds::support`] for the bounded objects, more tightly than their common box would.
     pub fn support<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
         let geometry = &self.root.geometry;
-        let of_leaf = |leaf: Leaf| {
+        let leaf_support = |leaf: Leaf| {
             let bounds = geometry.bounds(leaf);
             directions.map(|direction| match geometry.shape(leaf) {
                 _ if !bounds.is_finite() => f64::NEG_INFINITY,
@@ -72,15 +72,17 @@ impl World {
         let leaves = counts.par_iter().enumerate().flat_map(|(kind, &count)| {
             (0..count).into_par_iter().with_min_len(4096).map(move |index| Leaf::new(kind, index))
         });
-        leaves.map(of_leaf).reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
+        leaves
+            .map(leaf_support)
+            .reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
     }
 
-    /// For an instance that [`Geometry::set_motion_bounds`] was told of.
+    /// Moves and recolours an instance that [`Geometry::set_motion_bounds`] has prepared.
     pub fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
         self.root.geometry.move_instance(index, placement, color);
     }
 
-    /// In place of its colour or texture.
+    /// Replaces a material's colour or texture with `color`.
     pub fn set_material_color(&mut self, id: MaterialId, color: Color) {
         let material = &mut self.materials[id.0 as usize];
         (material.color, material.texture) = (color, None);

@@ -9,14 +9,15 @@ use crate::bvh::Bvh;
 use crate::material::MaterialId;
 use crate::math::{Affine, Bounds, Frame, Ray};
 
-/// Finished geometry: the whole scene's, or a named shape's.
+/// Finished geometry with its BVH, for the whole scene or for a named shape.
 pub struct Model {
     pub(super) geometry: Geometry,
     pub(super) bvh: Bvh,
-    /// Those that anything in it has, with `None` for those left to an instance around it.
+    /// These materials are used anywhere in the model. `None` stands for one inherited from an
+    /// instance.
     pub(super) materials: BTreeSet<Option<MaterialId>>,
-    /// What a [`HitId`](super::Target)'s path within it is less than.
-    pub(super) paths: u64,
+    /// Every [`HitId`](super::HitId) within the model has a path less than this.
+    pub(super) path_count: u64,
 }
 
 impl Model {
@@ -26,33 +27,34 @@ impl Model {
         let nested = geometry.instances.iter().flat_map(|instance| instance.model.materials.iter().copied());
         let mut materials = BTreeSet::new();
         materials.extend(appearances.map(|appearance| appearance.style.material).chain(nested));
-        Self { bvh: Bvh::new(&geometry), materials, paths: geometry.paths(), geometry }
+        Self { bvh: Bvh::new(&geometry), materials, path_count: geometry.path_count(), geometry }
     }
 }
 
-/// A model, placed.
+/// A shared model under a transform.
 pub struct Instance {
     pub(super) model: Arc<Model>,
     pub(super) frame: Frame,
-    /// All that it covers as it moves.
-    pub(super) range: Option<Box<Bounds>>,
+    /// An animated instance stays within these bounds.
+    pub(super) motion_bounds: Option<Box<Bounds>>,
 }
 
 impl Instance {
     pub fn new(model: Arc<Model>, world_from_model: &Affine) -> Self {
-        Self { model, frame: Frame::new(world_from_model), range: None }
+        Self { model, frame: Frame::new(world_from_model), motion_bounds: None }
     }
 
     pub(super) fn bounds(&self) -> Bounds {
-        self.range
+        self.motion_bounds
             .as_deref()
             .copied()
             .unwrap_or_else(|| self.model.bvh.bounds().transformed(&self.frame.world_from_local()))
     }
 
-    /// The ray in the model's coordinates, and the factor by which its distances grow.
+    /// Returns the ray in the model's coordinates, normalized, and the factor by which its distances
+    /// grow.
     #[inline(always)]
-    pub(super) fn enter(&self, ray: &Ray) -> (Ray, f64) {
+    pub(super) fn ray_to_model(&self, ray: &Ray) -> (Ray, f64) {
         let local = self.frame.ray(ray);
         let scale = local.direction.length();
         (Ray { direction: local.direction * (1.0 / scale), ..local }, scale)

@@ -1,10 +1,11 @@
-//! What is known of objects besides their shapes: their looks, names and places in the scene.
+//! What is known of objects besides their shapes: their appearances, names and positions in the scene's
+//! tree.
 
 use crate::color::Color;
 use crate::material::MaterialId;
 use crate::math::Frame;
 
-/// What an object, or one that holds it, says of its material and colour.
+/// The material and colour that an object sets, each of which may be left to its parent.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Style {
     pub material: Option<MaterialId>,
@@ -12,7 +13,7 @@ pub struct Style {
 }
 
 impl Style {
-    /// With what it leaves open taken from `parent`.
+    /// Fills in whatever is unset from `parent`.
     #[inline(always)]
     pub fn or(self, parent: Self) -> Self {
         Self { material: self.material.or(parent.material), color: self.color.or(parent.color) }
@@ -22,7 +23,7 @@ impl Style {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Appearance {
     pub style: Style,
-    /// The coordinates before the object's transforms, where a texture or a mapping needs them.
+    /// This frame leads to object space, and is kept only where a texture or a mapping needs it.
     pub space: Option<Box<Frame>>,
 }
 
@@ -31,64 +32,67 @@ pub struct Appearance {
 pub struct ObjectId(pub u32);
 
 #[derive(Clone, Copy)]
-struct Place {
-    /// How many objects before this one its parent is. 0 at the top.
-    parent: u32,
+struct TreePosition {
+    /// The parent's id is this much smaller than the object's. Top-level objects have 0.
+    parent_offset: u32,
     index: u32,
 }
 
 #[derive(Default)]
 pub struct ObjectTable {
-    places: Vec<Place>,
-    /// In order.
+    positions: Vec<TreePosition>,
+    /// The names are sorted by id.
     names: Vec<(ObjectId, Box<str>)>,
-    /// How many objects have no parent.
-    top_level: u32,
+    /// This many objects have no parent.
+    top_level_count: u32,
 }
 
 impl ObjectTable {
     /// Adds an object at the top, or as its parent's child with the given index.
     pub fn add(&mut self, parent: Option<(ObjectId, usize)>, name: Option<&str>) -> ObjectId {
-        let id = ObjectId(self.places.len() as u32);
-        self.places.push(match parent {
-            Some((parent, index)) => Place { parent: id.0 - parent.0, index: index as u32 },
-            None => Place { parent: 0, index: self.top_level },
+        let id = ObjectId(self.positions.len() as u32);
+        self.positions.push(match parent {
+            Some((parent, index)) => TreePosition { parent_offset: id.0 - parent.0, index: index as u32 },
+            None => TreePosition { parent_offset: 0, index: self.top_level_count },
         });
-        self.top_level += u32::from(parent.is_none());
+        self.top_level_count += u32::from(parent.is_none());
         self.names.extend(name.map(|name| (id, name.into())));
         id
     }
 
-    /// Returns what the other's ids have grown by.
+    /// Appends another table, and returns the offset that was added to its ids.
     pub fn append(&mut self, other: Self) -> u32 {
-        let (shift, before) = (self.places.len() as u32, self.top_level);
-        self.places.extend(other.places.iter().map(|&place| Place {
-            index: place.index + if place.parent == 0 { before } else { 0 },
-            ..place
+        let (id_offset, top_level_offset) = (self.positions.len() as u32, self.top_level_count);
+        self.positions.extend(other.positions.iter().map(|&position| TreePosition {
+            index: position.index + if position.parent_offset == 0 { top_level_offset } else { 0 },
+            ..position
         }));
-        self.names.extend(other.names.into_iter().map(|(id, name)| (ObjectId(id.0 + shift), name)));
-        self.top_level += other.top_level;
-        shift
+        self.names.extend(other.names.into_iter().map(|(id, name)| (ObjectId(id.0 + id_offset), name)));
+        self.top_level_count += other.top_level_count;
+        id_offset
     }
 
-    /// The object, then its parent, and so on up.
-    fn lineage(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+    /// Yields the object, then its parent, and so on up.
+    fn ancestors(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
         std::iter::successors(Some(id), |id| {
-            Some(self.places[id.0 as usize].parent).filter(|&back| back > 0).map(|back| ObjectId(id.0 - back))
+            Some(self.positions[id.0 as usize].parent_offset)
+                .filter(|&offset| offset > 0)
+                .map(|offset| ObjectId(id.0 - offset))
         })
     }
 
-    /// Its index in each list of objects, from the top down.
+    /// Returns the object's index in each list of objects, from the top down.
     pub fn indices(&self, id: ObjectId) -> Vec<u32> {
-        let mut indices: Vec<u32> = self.lineage(id).map(|id| self.places[id.0 as usize].index).collect();
+        let mut indices: Vec<u32> =
+            self.ancestors(id).map(|id| self.positions[id.0 as usize].index).collect();
         indices.reverse();
         indices
     }
 
-    /// Its own, or else that of the nearest parent with one.
+    /// Returns the object's name, or else that of its nearest named ancestor.
     pub fn name(&self, id: ObjectId) -> Option<&str> {
         let found =
-            self.lineage(id).find_map(|id| self.names.binary_search_by_key(&id, |entry| entry.0).ok())?;
+            self.ancestors(id).find_map(|id| self.names.binary_search_by_key(&id, |entry| entry.0).ok())?;
         Some(&self.names[found].1)
     }
 }

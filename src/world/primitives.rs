@@ -3,37 +3,38 @@
 //! These only find distances. That keeps their loops free of branches on the outcome, and lets one
 //! compiled copy of each shape's test serve every query.
 
-use super::geometry::kind_of;
-use crate::bvh::{Leaf, Pairs};
+use super::geometry::leaf_kind;
+use crate::bvh::{Leaf, RayLeafPairs};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Interval, Mask, Real, set_bits};
 use crate::rays::{BATCH, BLOCK, PACKET, Packet, RayBatch, occupied_groups};
 use crate::shape::{Broadcast, PerLane, PrimitiveTables, Shape, TableVisitor};
 
-/// Of up to a packet of tests, by fours. Only the fours that were tested mean anything.
+/// The hit distances of up to a packet of tests, in quads. Only the quads that were tested are
+/// meaningful.
 pub type Distances = [[f64; 4]; PACKET / 4];
 
-/// Which of a packet's worth of tests to make.
+/// One pass over up to a packet of intersection tests, with a bit for each test to make.
 #[derive(Clone, Copy)]
-pub struct Round {
+pub struct TestPass {
     pub tests: u64,
-    /// Whether to look beyond the hits that the [`Distances`] hold.
-    onward: bool,
+    /// If this is true, the tests look beyond the hits that the [`Distances`] already hold.
+    later_hits: bool,
 }
 
-impl Round {
+impl TestPass {
     #[inline(always)]
     pub fn first(tests: u64) -> Self {
-        Self { tests, onward: false }
+        Self { tests, later_hits: false }
     }
 
     #[inline(always)]
-    pub fn onward(tests: u64) -> Self {
-        Self { tests, onward: true }
+    pub fn later_hits(tests: u64) -> Self {
+        Self { tests, later_hits: true }
     }
 
-    /// Calls `test` with the number of the first of each four, and where their rays start. Returns
-    /// the tests that hit.
+    /// Calls `test` with the offset of each quad and its rays' minimum distances. Returns a mask of the
+    /// tests that hit.
     #[inline(always)]
     fn run<S: Simd>(
         self,
@@ -43,46 +44,46 @@ impl Round {
     ) -> u64 {
         let mut hits = 0;
         for offset in set_bits(occupied_groups::<4>(self.tests)) {
-            let four = &mut distances[offset % PACKET / 4];
-            let t = test(offset, F64x4::load(simd, if self.onward { four } else { &[0.0; 4] }));
-            *four = t.array();
+            let quad = &mut distances[offset % PACKET / 4];
+            let t = test(offset, F64x4::load(simd, if self.later_hits { quad } else { &[0.0; 4] }));
+            *quad = t.array();
             hits |= u64::from(t.less(t.infinity()).bits()) << offset;
         }
         hits & self.tests
     }
 }
 
-/// One primitive against a packet's rays. Returns those that hit.
+/// Intersects one primitive with a packet's rays. Returns a mask of those that hit.
 #[inline(never)]
-pub fn packet<S: Simd>(
+pub fn intersect_packet<S: Simd>(
     simd: S,
     tables: &PrimitiveTables,
     leaf: Leaf,
     packet: &Packet,
-    round: Round,
+    pass: TestPass,
     distances: &mut Distances,
 ) -> u64 {
     simd.vectorize(
         #[inline(always)]
-        move || tables.visit(kind_of(leaf), PacketTest { simd, leaf, packet, round, distances }),
+        move || tables.visit(leaf_kind(leaf), PacketTest { simd, leaf, packet, pass, distances }),
     )
 }
 
-/// Pairs from `first` on. Returns those that hit.
+/// Intersects up to a packet of pairs, from `first` on. Returns a mask of those that hit.
 #[inline(never)]
-pub fn pairs<S: Simd>(
+pub fn intersect_pairs<S: Simd>(
     simd: S,
     tables: &PrimitiveTables,
     rays: &RayBatch,
-    pairs: Pairs,
+    pairs: RayLeafPairs,
     first: usize,
-    round: Round,
+    pass: TestPass,
     distances: &mut Distances,
 ) -> u64 {
     simd.vectorize(
         #[inline(always)]
         move || {
-            tables.visit(kind_of(pairs.get(0).leaf), PairTest { simd, rays, pairs, first, round, distances })
+            tables.visit(leaf_kind(pairs.get(0).leaf), PairTest { simd, rays, pairs, first, pass, distances })
         },
     )
 }
@@ -91,7 +92,7 @@ struct PacketTest<'a, S> {
     simd: S,
     leaf: Leaf,
     packet: &'a Packet,
-    round: Round,
+    pass: TestPass,
     distances: &'a mut Distances,
 }
 
@@ -100,16 +101,16 @@ impl<S: Simd> TableVisitor for PacketTest<'_, S> {
 
     #[inline(always)]
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> u64 {
-        let Self { simd, leaf, packet, round, distances } = self;
+        let Self { simd, leaf, packet, pass, distances } = self;
         let test = T::prepare(Broadcast(simd, get(leaf.index())));
-        round.run(
+        pass.run(
             simd,
             distances,
             #[inline(always)]
             |offset, enter| {
-                let (ray, far) = packet[offset % PACKET / BLOCK].half(simd, offset / 4 % 2);
-                let tested = F64x4::mask(simd, (round.tests >> offset) as u8);
-                test(&ray, Interval { enter, exit: F64x4::select(tested, far, -far.infinity()) })
+                let (ray, t_max) = packet[offset % PACKET / BLOCK].half(simd, offset / 4 % 2);
+                let tested = F64x4::mask(simd, (pass.tests >> offset) as u8);
+                test(&ray, Interval { enter, exit: F64x4::select(tested, t_max, -t_max.infinity()) })
             },
         )
     }
@@ -118,9 +119,9 @@ impl<S: Simd> TableVisitor for PacketTest<'_, S> {
 struct PairTest<'a, S> {
     simd: S,
     rays: &'a RayBatch,
-    pairs: Pairs<'a>,
+    pairs: RayLeafPairs<'a>,
     first: usize,
-    round: Round,
+    pass: TestPass,
     distances: &'a mut Distances,
 }
 
@@ -129,14 +130,15 @@ impl<S: Simd> TableVisitor for PairTest<'_, S> {
 
     #[inline(always)]
     fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> u64 {
-        let Self { simd, rays, pairs, first, round, distances } = self;
-        round.run(
+        let Self { simd, rays, pairs, first, pass, distances } = self;
+        pass.run(
             simd,
             distances,
             #[inline(always)]
             |offset, enter| {
-                let at = (first + offset) % BATCH;
-                let [a, b, c, d] = [pairs.get(at), pairs.get(at + 1), pairs.get(at + 2), pairs.get(at + 3)];
+                let index = (first + offset) % BATCH;
+                let [a, b, c, d] =
+                    [pairs.get(index), pairs.get(index + 1), pairs.get(index + 2), pairs.get(index + 3)];
                 let (ray, exit) = rays.gather(simd, [a.ray, b.ray, c.ray, d.ray]);
                 let shapes =
                     [get(a.leaf.index()), get(b.leaf.index()), get(c.leaf.index()), get(d.leaf.index())];

@@ -1,6 +1,6 @@
-//! What the two queries, for nearest hits and for shadows, have in common.
+//! What the closest-hit query and the shadow query have in common.
 
-use super::geometry::kind_of;
+use super::geometry::leaf_kind;
 use super::primitives::Distances;
 use super::tracer::Queries;
 use super::{HitId, Model, Style, World};
@@ -15,7 +15,8 @@ pub struct TraceContext<'a> {
     pub world: &'a World,
     pub model: &'a Model,
     pub rays: &'a mut RayBatch,
-    /// For each ray, the style of the instances around the model. Empty at the top.
+    /// Each ray inherits this style from the instances around the model. The list is empty at the top
+    /// level.
     pub inherited: &'a [Style],
 }
 
@@ -25,13 +26,13 @@ impl TraceContext<'_> {
         self.inherited.get(ray).copied().unwrap_or_default()
     }
 
-    /// Whether shadow rays pass through `hit_id`, which `ray` meets at `t`.
+    /// Returns whether shadow rays pass through `hit_id`, which `ray` hits at `t`.
     #[inline(always)]
     pub fn is_transmissive(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
         if !self.world.any_transmissive {
             return false;
         }
-        let style = if hit_id.path == 0 && kind_of(hit_id.leaf) != Kind::Solid {
+        let style = if hit_id.path == 0 && leaf_kind(hit_id.leaf) != Kind::Solid {
             self.model.geometry.appearance(hit_id.leaf).style.or(self.inherited(ray))
         } else {
             self.model.resolve(hit_id, &self.rays.get(ray), t, self.inherited(ray)).style
@@ -39,30 +40,31 @@ impl TraceContext<'_> {
         self.world.material(style.material).is_transmissive()
     }
 
-    /// Nothing beyond `far` matters to `ray` any more.
+    /// Lowers a ray's `t_max`, both for the primitives and for the BVH.
     #[inline(always)]
-    pub fn shorten(&mut self, limits: &mut RayLimits, ray: usize, far: f64) {
-        self.rays.set_t_max(ray, far);
-        limits.shorten(ray, far);
+    pub fn shorten(&mut self, limits: &mut RayLimits, ray: usize, t_max: f64) {
+        self.rays.set_t_max(ray, t_max);
+        limits.shorten(ray, t_max);
     }
 
-    /// [`Self::shorten`] for the four rays from `4 * quad` on.
+    /// Applies [`Self::shorten`] to the four rays from `4 * quad` on.
     #[inline(always)]
-    pub fn shorten_quad<S: Simd>(&mut self, simd: S, limits: &mut RayLimits, quad: usize, far: F64x4<S>) {
-        self.rays.set_quad_t_max(quad, far);
-        limits.shorten_quad(simd, quad, far);
+    pub fn shorten_quad<S: Simd>(&mut self, simd: S, limits: &mut RayLimits, quad: usize, t_max: F64x4<S>) {
+        self.rays.set_quad_t_max(quad, t_max);
+        limits.shorten_quad(simd, quad, t_max);
     }
 }
 
-/// What a query does with hits.
+/// A query that collects the hits found during traversal.
 pub trait HitQuery: Sized {
+    /// If this is true, traversal visits nearer leaves first.
     const ORDERED: bool;
 
-    /// Readies it for a batch.
+    /// Resets the query for a new batch.
     fn start(&mut self, rays: &RayBatch);
 
-    /// Takes a hit within the ray's reach. Returns whether it wants the leaf's later hits too.
-    fn hit(
+    /// Takes a hit within the ray's `t_max`. Returns whether the leaf's later hits are wanted too.
+    fn add_hit(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
@@ -72,7 +74,7 @@ pub trait HitQuery: Sized {
     ) -> bool;
 
     /// Takes a packet's hits on one primitive at once, or returns false to be given them singly.
-    fn hit_packet<S: Simd>(
+    fn add_packet_hits<S: Simd>(
         &mut self,
         simd: S,
         context: &mut TraceContext,
@@ -81,18 +83,17 @@ pub trait HitQuery: Sized {
         hits: PacketHits,
     ) -> bool;
 
-    /// A tracer's goal of this kind.
     fn of(queries: &mut Queries) -> &mut Self;
 
-    /// Takes over what `inner` found for `rays` inside instances. `lift` turns a hit on one of
-    /// those into the same hit on one of the query's.
-    fn absorb(
+    /// Merges what `inner` found for `rays` inside instances. `to_outer` maps the ray index, id and
+    /// distance of such a hit to those of this query.
+    fn merge_instance_hits(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
         inner: &Self,
         rays: &RayBatch,
-        lift: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
+        to_outer: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     );
 }
 
@@ -101,12 +102,12 @@ pub trait HitQuery: Sized {
 pub struct PacketHits<'a> {
     pub first: usize,
     pub rays: u64,
-    /// Infinite for the other rays of any four with a hit.
+    /// In a quad with a hit, the rays that missed have infinite distances.
     pub distances: &'a Distances,
 }
 
 impl PacketHits<'_> {
-    /// For each four rays with a hit: their number in the batch divided by 4, and their distances.
+    /// Yields the index within the batch and the distances of each quad that has a hit.
     #[inline(always)]
     pub fn quads(&self) -> impl Iterator<Item = (usize, &[f64; 4])> {
         set_bits(occupied_groups::<4>(self.rays))

@@ -1,4 +1,4 @@
-//! The query for how much light passes along each ray.
+//! The shadow query, which finds the transmittance along each ray.
 
 use super::query::{HitQuery, PacketHits, TraceContext};
 use super::tracer::Queries;
@@ -10,9 +10,10 @@ use crate::math::{Real, Vec3, rounding, set_bits};
 use crate::rays::{BATCH, BLOCK, RayBatch};
 use crate::texture::Footprint;
 
-const BLOCKED: f64 = f64::NEG_INFINITY;
+/// A ray that hits an opaque surface gets this `t_max`, which ends its traversal.
+const OCCLUDED: f64 = f64::NEG_INFINITY;
 
-/// A ray's passage through a clear surface.
+/// A ray's passage through a transmissive surface.
 #[derive(Clone, Copy)]
 struct Crossing {
     t: f64,
@@ -23,16 +24,21 @@ struct Crossing {
 #[derive(Default)]
 pub struct ShadowHits {
     crossings: Vec<Crossing>,
-    /// Indices into `crossings`, ray by ray.
+    /// These indices into `crossings` are grouped by ray.
     order: Vec<u32>,
 }
 
 impl ShadowHits {
-    /// Calls `dim` with each unblocked ray that crosses clear surfaces, and the share of light
-    /// left. Surfaces at one place count once, and the product is taken from near to far, so that
-    /// neither depends on the order in which they were found.
+    /// Calls `attenuate` with each unoccluded ray that crosses transmissive surfaces, and its
+    /// transmittance. Coincident surfaces count once, and the product is taken from near to far, so
+    /// that the result does not depend on the order of traversal.
     #[inline(always)]
-    pub fn filter(&mut self, world: &World, rays: &RayBatch, mut dim: impl FnMut(usize, Color)) {
+    pub fn for_each_transmittance(
+        &mut self,
+        world: &World,
+        rays: &RayBatch,
+        mut attenuate: impl FnMut(usize, Color),
+    ) {
         if self.crossings.is_empty() {
             return;
         }
@@ -41,14 +47,14 @@ impl ShadowHits {
         for group in self.order.chunk_by_mut(|&a, &b| crossings[a as usize].ray == crossings[b as usize].ray)
         {
             group.sort_unstable_by_key(|&index| crossings[index as usize].t.to_bits());
-            let number = crossings[group[0] as usize].ray as usize;
-            let ray = rays.get(number);
-            let (mut share, mut last) = (Color::WHITE, f64::NEG_INFINITY);
+            let ray_index = crossings[group[0] as usize].ray as usize;
+            let ray = rays.get(ray_index);
+            let (mut transmittance, mut t_tie) = (Color::WHITE, f64::NEG_INFINITY);
             for &Crossing { t, hit_id, .. } in group.iter().map(|&index| &crossings[index as usize]) {
-                if t <= last {
+                if t <= t_tie {
                     continue;
                 }
-                last = t + rounding::tie_tolerance(t, ray.origin.max_abs());
+                t_tie = t + rounding::tie_tolerance(t, ray.origin.max_abs());
                 let style = match (hit_id.path == 0).then(|| world.primitive(hit_id.leaf)).flatten() {
                     Some((_, style)) => style,
                     None => world.root.resolve(hit_id, &ray, t, Style::default()).style,
@@ -58,25 +64,25 @@ impl ShadowHits {
                     Some(_) => world.color(&world.interaction(hit_id, &ray, t), Footprint([Vec3::ZERO; 2])),
                     None => style.color.unwrap_or(material.color),
                 };
-                share = share.component_mul(material.transmittance(color));
+                transmittance = transmittance.component_mul(material.transmittance(color));
             }
-            dim(number, share);
+            attenuate(ray_index, transmittance);
         }
     }
 
-    /// A counting sort that leaves out the rays that are blocked.
+    /// Fills `order` by a counting sort that leaves out the occluded rays.
     fn sort_by_ray(&mut self, rays: &RayBatch) {
         let mut starts = [0u32; BATCH];
         for crossing in &self.crossings {
             starts[crossing.ray as usize % BATCH] += 1;
         }
-        // The blocked rays' entries go to the end, to be cut off.
+        // The occluded rays' entries go to the end, to be cut off.
         let (mut kept, mut dropped) = (0, self.crossings.len() as u32);
         for (ray, start) in starts.iter_mut().enumerate().take(rays.used * BLOCK) {
-            let (count, blocked) = (*start, rays.far(ray) == BLOCKED);
-            dropped -= count * u32::from(blocked);
-            *start = std::hint::select_unpredictable(blocked, dropped, kept);
-            kept += count * u32::from(!blocked);
+            let (count, occluded) = (*start, rays.far(ray) == OCCLUDED);
+            dropped -= count * u32::from(occluded);
+            *start = std::hint::select_unpredictable(occluded, dropped, kept);
+            kept += count * u32::from(!occluded);
         }
         self.order.resize(self.crossings.len(), 0);
         for (index, crossing) in self.crossings.iter().enumerate() {
@@ -97,7 +103,7 @@ impl HitQuery for ShadowHits {
     }
 
     #[inline(always)]
-    fn hit(
+    fn add_hit(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
@@ -105,17 +111,17 @@ impl HitQuery for ShadowHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        let clear = context.is_transmissive(ray, hit_id, t);
-        if clear {
+        let transmissive = context.is_transmissive(ray, hit_id, t);
+        if transmissive {
             self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
         } else {
-            context.shorten(limits, ray, BLOCKED);
+            context.shorten(limits, ray, OCCLUDED);
         }
-        clear
+        transmissive
     }
 
     #[inline(always)]
-    fn hit_packet<S: Simd>(
+    fn add_packet_hits<S: Simd>(
         &mut self,
         simd: S,
         context: &mut TraceContext,
@@ -128,9 +134,9 @@ impl HitQuery for ShadowHits {
             return false;
         }
         for (quad, t) in hits.quads() {
-            let (t, (_, reach)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
-            let far = F64x4::select(t.less(t.infinity()), t.constant(BLOCKED), t).min(reach);
-            context.shorten_quad(simd, limits, quad, far);
+            let (t, (_, t_max)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
+            let new_t_max = F64x4::select(t.less(t.infinity()), t.constant(OCCLUDED), t).min(t_max);
+            context.shorten_quad(simd, limits, quad, new_t_max);
         }
         true
     }
@@ -139,21 +145,22 @@ impl HitQuery for ShadowHits {
         &mut queries.shadows
     }
 
-    fn absorb(
+    fn merge_instance_hits(
         &mut self,
         context: &mut TraceContext,
         limits: &mut RayLimits,
         inner: &Self,
         rays: &RayBatch,
-        lift: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
+        to_outer: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, rays) in rays.active().iter().enumerate() {
-            for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == BLOCKED) {
-                context.shorten(limits, lift(index * BLOCK + lane, HitId::default(), 0.0).0, BLOCKED);
+            for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == OCCLUDED) {
+                context.shorten(limits, to_outer(index * BLOCK + lane, HitId::default(), 0.0).0, OCCLUDED);
             }
         }
-        for crossing in inner.crossings.iter().filter(|crossing| rays.far(crossing.ray as usize) != BLOCKED) {
-            let (ray, hit_id, t) = lift(crossing.ray as usize, crossing.hit_id, crossing.t);
+        for crossing in inner.crossings.iter().filter(|crossing| rays.far(crossing.ray as usize) != OCCLUDED)
+        {
+            let (ray, hit_id, t) = to_outer(crossing.ray as usize, crossing.hit_id, crossing.t);
             self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
         }
     }

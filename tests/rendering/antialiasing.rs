@@ -17,7 +17,7 @@ fn coverage_is_averaged_in_linear_light_over_the_pixels_own_square() {
         for y in 0..96 {
             [(47, 1.0), (48, 0.25), (49, 0.0)]
                 .into_iter()
-                .for_each(|(x, share)| assert_color(image.pixel(x, y), [share; 3]));
+                .for_each(|(x, coverage)| assert_color(image.pixel(x, y), [coverage; 3]));
         }
     }
 }
@@ -40,7 +40,7 @@ fn cylinders_thinner_than_a_pixel_keep_their_brightness() {
 }
 
 #[test]
-fn even_areas_take_few_samples_unless_told_otherwise() {
+fn flat_areas_take_few_samples_unless_told_otherwise() {
     let eye_rays = |image: &str| {
         parse(&lamps(&format!("width: 64, height: 64, {image}"), ""))
             .render(&Default::default())

@@ -97,7 +97,7 @@ fn nff_is_read_as_the_same_scene() {
     assert_eq!(folder.read("a.png"), folder.read("b.png"));
 }
 
-/// Large enough to be read and built in several parts.
+/// The scene is large enough to be read and built in several parts.
 #[test]
 fn the_bytes_depend_on_neither_threads_nor_simd_level() {
     let (folder, mut rng) = (Folder::default(), fastrand::Rng::with_seed(8));

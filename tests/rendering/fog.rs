@@ -3,10 +3,10 @@ use std::f64::consts::PI;
 use crate::support::*;
 
 const DENSITY: f64 = 1e-3;
-/// Bright enough that thin fog shows.
+/// The light is bright enough that thin fog shows.
 const INTENSITY: f64 = 1000.0;
 
-fn glow(integrator: &str, view: &str, light: &str, objects: &str) -> f64 {
+fn in_scattered(integrator: &str, view: &str, light: &str, objects: &str) -> f64 {
     let fog = format!("fog: (density: {DENSITY}, center: (0, 0, 0), radius: 10)");
     let materials =
         r#"materials: {"nothing": Glass(ior: 1), "veil": Phong(diffuse: 0, transmit: 1, ior: 1)}"#;
@@ -19,7 +19,7 @@ fn glow(integrator: &str, view: &str, light: &str, objects: &str) -> f64 {
     )
 }
 
-/// Isotropic scattering of an irradiance π·I/r², along a line at distance `d` from the light.
+/// Integrates isotropic scattering of an irradiance π·I/r² along a line at distance `d` from the light.
 fn closed_form(d: f64, from: f64, to: f64) -> f64 {
     DENSITY * PI * INTENSITY / (4.0 * PI) * (libm::atan(to / d) - libm::atan(from / d)) / d
 }
@@ -30,7 +30,7 @@ const ACROSS: &str = "from: (-3, 0, 0), at: (0, 0, 0)";
 fn a_point_light_in_thin_fog_matches_the_closed_form() {
     for integrator in ["Whitted", "Path"] {
         assert_within(
-            glow(integrator, ACROSS, "Point(position: (0, 1, 0)", ""),
+            in_scattered(integrator, ACROSS, "Point(position: (0, 1, 0)", ""),
             closed_form(1.0, -3.0, 10.0),
             0.02,
         );
@@ -38,24 +38,24 @@ fn a_point_light_in_thin_fog_matches_the_closed_form() {
 }
 
 #[test]
-fn a_spot_lights_only_the_stretch_inside_its_cone() {
+fn a_spot_lights_only_the_interval_inside_its_cone() {
     let down = |x: f64| format!("Spot(position: ({x}, 1, 0), at: ({x}, 0, 0), angle: 45");
     let up = "Spot(position: (0, 1, 0), at: (0, 2, 0), angle: 45";
     for integrator in ["Whitted", "Path"] {
-        assert_within(glow(integrator, ACROSS, &down(0.0), ""), closed_form(1.0, -1.0, 1.0), 0.02);
-        // From inside the cone, along it, against it, and through its mirror nappe.
-        assert_within(glow(integrator, ACROSS, &down(-2.5), ""), closed_form(1.0, -0.5, 1.0), 0.02);
+        assert_within(in_scattered(integrator, ACROSS, &down(0.0), ""), closed_form(1.0, -1.0, 1.0), 0.02);
+        // The rays run from inside the cone, along it, against it, and through its mirror nappe.
+        assert_within(in_scattered(integrator, ACROSS, &down(-2.5), ""), closed_form(1.0, -0.5, 1.0), 0.02);
         assert_within(
-            glow(integrator, "from: (0.5, 3, 0), at: (0.5, 0, 0)", &down(0.0), ""),
+            in_scattered(integrator, "from: (0.5, 3, 0), at: (0.5, 0, 0)", &down(0.0), ""),
             closed_form(0.5, 0.5, 11.0),
             0.02,
         );
         assert_within(
-            glow(integrator, "from: (0.5, -3, 0), at: (0.5, 0, 0)", &down(0.0), ""),
+            in_scattered(integrator, "from: (0.5, -3, 0), at: (0.5, 0, 0)", &down(0.0), ""),
             closed_form(0.5, 0.5, 4.0),
             0.02,
         );
-        assert!(glow(integrator, ACROSS, up, "") < 1e-3);
+        assert!(in_scattered(integrator, ACROSS, up, "") < 1e-3);
     }
 }
 
@@ -64,10 +64,10 @@ fn opaque_things_cast_shadows_in_fog_and_wholly_clear_ones_change_nothing() {
     let spot = "Spot(position: (0, 1, 0), at: (0, 0, 0), angle: 45";
     for integrator in ["Whitted", "Path"] {
         let shade = "Box(min: (0, 0.4, -1), max: (2, 0.5, 1), material: \"matte\", color: \"black\")";
-        assert_within(glow(integrator, ACROSS, spot, shade), closed_form(1.0, -1.0, 0.0), 0.02);
+        assert_within(in_scattered(integrator, ACROSS, spot, shade), closed_form(1.0, -1.0, 0.0), 0.02);
         for material in ["nothing", "veil"] {
             let ball = format!("Sphere(center: (0, 0.2, 0), radius: 0.5, material: \"{material}\")");
-            assert_within(glow(integrator, ACROSS, spot, &ball), closed_form(1.0, -1.0, 1.0), 0.02);
+            assert_within(in_scattered(integrator, ACROSS, spot, &ball), closed_form(1.0, -1.0, 1.0), 0.02);
         }
     }
 }

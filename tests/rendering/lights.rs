@@ -8,7 +8,7 @@ use crate::support::*;
 const FLOOR: &str =
     r#"Plane(point: (0, 0, 0), normal: (0, 1, 0), material: "matte", color: (0.5, 0.5, 0.5))"#;
 
-/// The floor at (x, 0, 0), which both integrators must agree on. `blocker` is black.
+/// Checks the floor at (x, 0, 0) under both integrators. `blocker` is black.
 #[track_caller]
 fn expect_floor(x: f64, light: &str, blocker: &str, expected: f64) {
     for integrator in ["Whitted", "Path"] {
@@ -47,7 +47,7 @@ fn a_spot_lights_its_cone_and_fades_within_it() {
 }
 
 #[test]
-fn a_penumbra_is_the_share_of_the_light_that_is_seen() {
+fn a_penumbra_is_the_fraction_of_the_light_that_is_seen() {
     // Seen from the origin, the edge stands half a radius from the light's centre.
     let blind = "Box(min: (0.25, 49.999, -9), max: (9, 50, 9))";
     let of_disk = 2.0 / 3.0 + 3f64.sqrt() / (4.0 * PI);
@@ -86,7 +86,7 @@ fn a_lens_blurs_all_but_the_plane_in_focus() {
 }
 
 #[test]
-fn occlusion_takes_the_hidden_share_of_the_ambient_light() {
+fn occlusion_takes_the_hidden_fraction_of_the_ambient_light() {
     let under_ball = |distance: f64| {
         let text = format!(
             "(render: (occlusion: (distance: {distance})), camera: (from: (0, 0.1, 0.1), at: (0, 0, 0), fov: 0.01), ambient: \"white\", lights: [],

@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use crate::common::Folder;
 use crate::support::*;
 
-/// A ball in a bowl, so that light bounces between them, under an even sky of 0.5.
+/// Renders a ball in a bowl, so that light bounces between them, under a uniform background of 0.5.
 fn furnace(material: &str) -> raytrace::Image {
     let text = format!(
         "(render: (integrator: Path, depth: 200), camera: (from: (0, 4, 2), at: (0, 0, 0), fov: 25), background: (0.5, 0.5, 0.5), lights: [], materials: {{\"plastic\": {material}}},
@@ -64,7 +64,7 @@ fn emitters_of_any_shape_light_by_their_form_factor() {
     }
 }
 
-/// Inside a sphere every point sees all others equally, so each bounce keeps the albedo's share.
+/// Inside a sphere every point sees all others equally, so each bounce multiplies by the albedo.
 #[test]
 fn bounces_add_up_to_the_depth() {
     for depth in [1, 2, 3, 40] {

@@ -62,7 +62,7 @@ fn given_uvs_replace_the_mapping() {
     }
 }
 
-/// Rays aimed at the very edges and vertices that faces share.
+/// The rays pass exactly through the edges and vertices that faces share.
 #[test]
 fn no_ray_slips_between_neighbours() {
     let mut rng = Rng::with_seed(4);
@@ -76,7 +76,7 @@ fn no_ray_slips_between_neighbours() {
                 [x, y, 0.3 * x - 0.2 * y + warp * z].map(|c| c * scale + offset)
             })
             .collect();
-        // Triangles, quadrilaterals, and concave polygons that interlock.
+        // The faces are triangles, quadrilaterals, and concave polygons that interlock.
         let faces: [&[usize]; 10] = [
             &[0, 1, 2, 7, 6, 11, 10, 5],
             &[6, 7, 12, 11],

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// Every kind of thing, scaled by `s` and then moved by `offset` along each axis.
+/// Returns a scene with every kind of object, scaled by `s` and then moved by `offset` on each axis.
 fn still_life(s: f64, offset: f64) -> String {
     let at = |point: Vector| ron(point.map(|c| c * s + offset));
     format!(
@@ -31,8 +31,8 @@ fn still_life(s: f64, offset: f64) -> String {
 fn scaling_or_moving_a_scene_keeps_its_picture() {
     let reference = render(&still_life(1.0, 0.0), 128, 1);
     for (scale, offset) in [(1e-9, 0.0), (1e-4, 0.0), (1e4, 0.0), (1e9, 0.0), (1.0, 1e8), (1.0, -1e8)] {
-        let share = differing(&render(&still_life(scale, offset), 128, 1), &reference, 1);
-        assert!(share < 0.005, "{share} of pixels differ at scale {scale}, offset {offset}");
+        let fraction = differing(&render(&still_life(scale, offset), 128, 1), &reference, 1);
+        assert!(fraction < 0.005, "{fraction} of pixels differ at scale {scale}, offset {offset}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// The one pixel that looks down −Z from (0, 0, 5).
+/// Renders the one pixel that looks down −Z from (0, 0, 5).
 fn centre(rest: &str) -> [u8; 4] {
     render(&format!("(camera: (from: (0, 0, 5), at: (0, 0, 0)), {rest})"), 1, 1).pixel(0, 0)
 }
@@ -54,14 +54,14 @@ fn a_shadow_is_the_product_of_transmit_over_the_surfaces_crossed() {
             r#"Union(objects: [Sphere(center: (3, 0, 4), radius: 1), Sphere(center: (3.3, 0, 4.4), radius: 1)], material: "veil")"#,
             0.25,
         ),
-        // Through the very diagonal that its two triangles share.
+        // The ray passes through the diagonal that the two triangles share.
         (r#"Polygon(vertices: [(2, -1, 4), (4, -1, 4), (4, 1, 4), (2, 1, 4)], material: "veil")"#, 0.5),
     ] {
         assert_color(shadowed(blocker), [0.8 * seen; 3]);
     }
 }
 
-/// A half space of `material` tilted by `degrees`, over a floor that glows with its own x.
+/// Renders a half-space of `material` tilted by `degrees`, over a floor whose emission shows its x.
 fn through_tilted(material: &str, degrees: f64, inside: bool) -> [u8; 4] {
     let (sin, cos) = libm::sincos(degrees.to_radians());
     let normal = ron([sin, 0.0, cos].map(|c| if inside { -c } else { c }));

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-/// With every sign of its zero components.
+/// Checks a ray with every sign of its zero components.
 #[track_caller]
 fn expect(object: &str, origin: Vector, direction: Vector, t: Option<f64>) {
     for signs in 0..8 {
@@ -40,7 +40,7 @@ fn cone() {
         expect(cone, [0.0, 5.0, 0.0], DOWN, Some(4.0));
         expect(cone, [5.0, 1.0, 0.0], LEFT, Some(5.0));
         expect(cone, [1.0, 5.0, 0.0], [-1.0, -4.0, 0.0], Some(1.0));
-        // Parallel to the far side.
+        // This ray is parallel to the far side.
         expect(cone, [1.25, 1.75, 0.0], [-1.0, -1.0, 0.0], Some(1.0));
         expect(cone, [1.25, 2.75, 0.0], [-1.0, -1.0, 0.0], None);
         expect(cone, [0.0, 0.5, 0.0], [0.0, 1.0, 0.0], Some(0.5));

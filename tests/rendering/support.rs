@@ -44,8 +44,8 @@ pub fn along(origin: Vector, direction: Vector, t: f64) -> Vector {
     [0, 1, 2].map(|axis| origin[axis] + t * direction[axis])
 }
 
-pub fn random(rng: &mut fastrand::Rng, reach: f64) -> Vector {
-    [(); 3].map(|()| reach * (2.0 * rng.f64() - 1.0))
+pub fn random(rng: &mut fastrand::Rng, extent: f64) -> Vector {
+    [(); 3].map(|()| extent * (2.0 * rng.f64() - 1.0))
 }
 
 pub fn ron([x, y, z]: Vector) -> String {
@@ -67,7 +67,7 @@ pub fn pixels(image: &Image) -> impl Iterator<Item = [u8; 4]> {
     (0..image.height()).flat_map(move |y| (0..image.width()).map(move |x| image.pixel(x, y)))
 }
 
-/// The share of pixels that differ by more than `levels`.
+/// Returns the fraction of pixels that differ by more than `levels`.
 pub fn differing(a: &Image, b: &Image, levels: u8) -> f64 {
     let differ = |(a, b): &([u8; 4], [u8; 4])| a.iter().zip(b).any(|(a, b)| a.abs_diff(*b) > levels);
     pixels(a).zip(pixels(b)).filter(differ).count() as f64 / f64::from(a.width() * a.height())
@@ -96,13 +96,13 @@ pub fn assert_color(pixel: [u8; 4], expected: Vector) {
     );
 }
 
-/// The mean linear colour of an image that has no pixel above white.
+/// Returns the mean linear colour of an image that has no pixel above white.
 pub fn mean(image: &Image) -> Vector {
     let count = f64::from(image.width() * image.height());
     [0, 1, 2].map(|channel| pixels(image).map(|pixel| linear(pixel[channel])).sum::<f64>() / count)
 }
 
-/// The mean red of a narrow view, given as `from` and `at`, under one integrator.
+/// Returns the mean red of a narrow view, given as `from` and `at`, under one integrator.
 #[track_caller]
 pub fn spot_meter(integrator: &str, view: &str, rest: &str) -> f64 {
     let text = format!(
@@ -112,6 +112,9 @@ pub fn spot_meter(integrator: &str, view: &str, rest: &str) -> f64 {
 }
 
 #[track_caller]
-pub fn assert_within(found: f64, expected: f64, share: f64) {
-    assert!((found - expected).abs() <= share * expected, "{found} is not within {share} of {expected}");
+pub fn assert_within(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance * expected,
+        "{found} is not within {tolerance} of {expected}"
+    );
 }

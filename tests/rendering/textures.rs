@@ -6,7 +6,7 @@ use crate::support::*;
 const SQUARE: &str = "Polygon(vertices: [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], material: \"it\")";
 const OVER_SQUARE: &str = "(from: (0.5, 0.5, 1), at: (0.5, 0.5, 0), orthographic: 1)";
 
-/// With `texels`, two to a row, as the file "t.png".
+/// Renders an object with `texels`, two to a row, available as the file "t.png".
 fn picture(texels: &[[u8; 3]], camera: &str, material: &str, object: &str, side: u32) -> Image {
     let folder = Folder::default();
     image::save_buffer(
@@ -100,7 +100,7 @@ fn an_image_wraps_round_a_sphere_but_not_over_its_poles() {
 }
 
 #[test]
-fn a_checkered_plane_is_even_at_the_horizon() {
+fn a_checkered_plane_is_uniform_at_the_horizon() {
     let text = r#"(camera: (from: (0.3, 1, 0), at: (20, 1, -90)), materials: {"it": Emissive(texture: Checker(colors: ("white", "black")))},
         objects: [Plane(point: (0, 0, 0), normal: (0, 1, 0), material: "it")])"#;
     for samples in [1, 16] {

@@ -1,4 +1,4 @@
-//! The classical worked examples, and the slips in printed versions of these algorithms.
+//! The classical worked examples, and the errors in printed versions of these algorithms.
 
 use crate::support::*;
 

@@ -1,10 +1,10 @@
-//! The light that reaches vertices straight from lights, emitters and the sky.
+//! Next-event estimation: direct lighting from lights, emitters and the environment.
 
 use super::vertex::PathVertex;
 use crate::bvh::Leaf;
 use crate::integrator::Wavefront;
 use crate::integrator::seeds::Dimension;
-use crate::integrator::state::{Colors, IntegratorState, ShadowMode, add};
+use crate::integrator::state::{ColorLanes, IntegratorState, ShadowMode, add_masked};
 use crate::integrator::surface::SurfaceBlock;
 use crate::light::Environment;
 use crate::material::BsdfEval;
@@ -13,31 +13,31 @@ use crate::math::{Mask, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS};
 use crate::sampling::Sampler;
 
-/// The share that goes to a way of sampling with the density `own`.
+/// Returns the MIS weight of a sample drawn with `pdf`, against a strategy with `other_pdf`.
 #[inline(always)]
-pub fn power_heuristic<R: Real>(own: R, other: R) -> R {
-    let ratio = other / own;
-    (own.constant(1.0) + ratio * ratio).recip()
+pub fn power_heuristic<R: Real>(pdf: R, other_pdf: R) -> R {
+    let ratio = other_pdf / pdf;
+    (pdf.constant(1.0) + ratio * ratio).recip()
 }
 
-/// A wave's vertices and their dice, by block. `None` where all its rays left the scene.
+/// A wavefront's vertices and their samplers, by block. A block is `None` if all its paths have ended.
 pub type PathVertices<S> = [Option<(PathVertex<S>, Sampler<S>)>];
 
 impl IntegratorState<'_> {
     #[inline(always)]
     pub(super) fn add_lights<S: Simd>(&mut self, simd: S, wavefront: &Wavefront, vertices: &PathVertices<S>) {
         let scene = self.scene;
-        for round in 0..scene.light_rounds() {
+        for sample_index in 0..scene.light_sample_count() {
             for (index, entry) in vertices.iter().enumerate() {
                 self.shadow_rays.blocks[index].live = 0;
-                // Fog has had its light along the ray.
+                // Vertices in fog are lit by the in-scattering along the ray instead.
                 let Some((vertex, sampler)) = entry.as_ref().filter(|entry| entry.0.surface != 0) else {
                     continue;
                 };
-                let (origin, pair) =
-                    (vertex.origin(), sampler.get_2d(Dimension::Light.index(wavefront.depth, round)));
+                let (origin, u) =
+                    (vertex.origin(), sampler.get_2d(Dimension::Light.index(wavefront.depth, sample_index)));
                 let choice = scene.choose_lights(
-                    round,
+                    sample_index,
                     origin,
                     vertex.surface,
                     #[inline(always)]
@@ -46,13 +46,13 @@ impl IntegratorState<'_> {
                 let light_sample = choice.sample(
                     simd,
                     #[inline(always)]
-                    |light| scene.sample_light(simd, light, origin, pair),
+                    |light| scene.sample_light(simd, light, origin, u),
                 );
-                let (color, facing) = vertex.lit_by(light_sample.ray.direction);
+                let (color, facing) = vertex.eval_light(light_sample.ray.direction);
                 let contribution = color.component_mul(light_sample.color);
                 self.counts.shadow += u64::from(facing.count_ones());
                 self.shadow_rays.blocks[index].store(
-                    &vertex.raised(light_sample.ray),
+                    &vertex.offset_for_terminator(light_sample.ray),
                     light_sample.distance,
                     facing & contribution.max_component().positive().bits(),
                 );
@@ -73,11 +73,14 @@ impl IntegratorState<'_> {
         for (index, entry) in vertices.iter().enumerate() {
             self.shadow_rays.blocks[index].live = 0;
             let Some((vertex, sampler)) = entry else { continue };
-            let (pair, lanes) =
-                (sampler.get_2d(Dimension::Background.index(wavefront.depth, 0)), vertex.scatters());
-            let (direction, sky) = environment.sample(simd, pair, lanes);
-            let mut contribution =
-                self.aim(index, vertex, direction.widen().normalize(), sky.pdf).component_mul(sky.color);
+            let (u, lanes) = (
+                sampler.get_2d(Dimension::Background.index(wavefront.depth, 0)),
+                vertex.non_specular_lanes(),
+            );
+            let (direction, background) = environment.sample(simd, u, lanes);
+            let mut contribution = self
+                .set_shadow_rays(index, vertex, direction.widen().normalize(), background.pdf)
+                .component_mul(background.color);
             if let Some(fog) = &self.scene.fog {
                 contribution = contribution
                     * fog.transmittance(
@@ -90,7 +93,7 @@ impl IntegratorState<'_> {
         self.add_unoccluded(simd, ShadowMode::Opaque);
     }
 
-    /// Overwrites the tracer's hits.
+    /// Samples one emitter for each vertex. This overwrites the tracer's closest hits.
     #[inline(always)]
     pub(super) fn add_emitters<S: Simd>(
         &mut self,
@@ -98,60 +101,65 @@ impl IntegratorState<'_> {
         wavefront: &Wavefront,
         vertices: &PathVertices<S>,
     ) {
-        let (scene, mut wanted) = (self.scene, [[Leaf::default(); BLOCK]; BLOCKS]);
-        for ((index, entry), wanted) in vertices.iter().enumerate().zip(&mut wanted) {
+        let (scene, mut sampled_leaves) = (self.scene, [[Leaf::default(); BLOCK]; BLOCKS]);
+        for ((index, entry), sampled_leaves) in vertices.iter().enumerate().zip(&mut sampled_leaves) {
             self.shadow_rays.blocks[index].live = 0;
             let Some((vertex, sampler)) = entry else { continue };
             let ([u, v], origins) =
                 (sampler.get_2d(Dimension::Emitter.index(wavefront.depth, 0)), vertex.origin().arrays());
             let (mut directions, mut pdfs) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
-            for lane in set_bits(vertex.scatters()).map(|lane| lane % BLOCK) {
-                let aim = scene.emitters.sample(origins.get(lane), [u.lane(lane), v.lane(lane)]);
-                directions.set(lane, aim.direction);
-                (pdfs[lane], wanted[lane]) = (aim.pdf as f32, aim.leaf);
+            for lane in set_bits(vertex.non_specular_lanes()).map(|lane| lane % BLOCK) {
+                let emitter_sample = scene.emitters.sample(origins.get(lane), [u.lane(lane), v.lane(lane)]);
+                directions.set(lane, emitter_sample.direction);
+                (pdfs[lane], sampled_leaves[lane]) = (emitter_sample.pdf as f32, emitter_sample.leaf);
             }
             self.contributions[index] =
-                self.aim(index, vertex, directions.load(simd), F32x8::load(simd, &pdfs)).arrays();
+                self.set_shadow_rays(index, vertex, directions.load(simd), F32x8::load(simd, &pdfs)).arrays();
         }
 
         self.tracer.closest(simd, scene.world, &mut self.shadow_rays);
         let mut surface = SurfaceBlock::default();
-        for (index, wanted) in wanted.iter().enumerate().take(vertices.len()) {
+        for (index, sampled_leaves) in sampled_leaves.iter().enumerate().take(vertices.len()) {
             let (hits, rays) = (self.tracer.hits(), &mut self.shadow_rays.blocks[index]);
-            let arrived = |lane: usize| {
+            let hits_emitter = |lane: usize| {
                 hits.distances[index * BLOCK + lane].is_finite()
-                    && scene.world.outer_leaf(hits.hit_id(index * BLOCK + lane)) == wanted[lane]
+                    && scene.world.top_level_leaf(hits.hit_id(index * BLOCK + lane)) == sampled_leaves[lane]
             };
             rays.live =
-                set_bits(rays.live).fold(0, |bits, lane| bits | u8::from(arrived(lane % BLOCK)) << lane);
+                set_bits(rays.live).fold(0, |bits, lane| bits | u8::from(hits_emitter(lane % BLOCK)) << lane);
             if rays.live == 0 {
                 continue;
             }
             surface.fill(simd, scene, rays, &wavefront.paths[index].path_length, hits, index);
             let ray = rays.load(simd);
-            let mut emit = self.params(simd, &surface).emit;
+            let mut emission = self.params(simd, &surface).emit;
             if let Some(fog) = &scene.fog {
-                emit = emit * fog.transmittance(&ray, self.distances(simd, index));
+                emission = emission * fog.transmittance(&ray, self.distances(simd, index));
             }
             let contribution =
-                surface.color.load(simd).component_mul(self.contributions[index].load(simd)) * emit;
-            add(simd, &mut self.radiance[index], surface.hit & surface.front(simd, &ray), contribution);
+                surface.color.load(simd).component_mul(self.contributions[index].load(simd)) * emission;
+            add_masked(
+                simd,
+                &mut self.radiance[index],
+                surface.hit & surface.front(simd, &ray),
+                contribution,
+            );
         }
     }
 
-    /// Sets a block of shadow rays, which were chosen with the density `own`. Returns what each gives
-    /// for a unit of radiance.
+    /// Sets a block of shadow rays, whose directions were sampled with `light_pdf`. Returns each one's
+    /// MIS-weighted contribution per unit of radiance.
     #[inline(always)]
-    fn aim<S: Simd>(
+    fn set_shadow_rays<S: Simd>(
         &mut self,
         index: usize,
         vertex: &PathVertex<S>,
         direction: Vec3<F64x8<S>>,
-        own: F32x8<S>,
-    ) -> Colors<S> {
-        let BsdfEval { value, pdf } = vertex.eval(self.scene.fog.as_ref(), direction);
-        let contribution = value * (power_heuristic(own, pdf) / own);
-        let live = (own.positive() & contribution.max_component().positive()).bits();
+        light_pdf: F32x8<S>,
+    ) -> ColorLanes<S> {
+        let BsdfEval { value, pdf: bsdf_pdf } = vertex.eval(self.scene.fog.as_ref(), direction);
+        let contribution = value * (power_heuristic(light_pdf, bsdf_pdf) / light_pdf);
+        let live = (light_pdf.positive() & contribution.max_component().positive()).bits();
         self.counts.shadow += u64::from(live.count_ones());
         self.shadow_rays.blocks[index].store(&vertex.ray(direction), direction.x.infinity(), live);
         contribution

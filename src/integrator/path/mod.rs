@@ -1,12 +1,12 @@
-//! A path tracer. Each vertex samples the lights, the emitters and the sky, and then one bounce;
-//! what both could have found is shared between them by multiple importance sampling.
+//! A path tracer. Each vertex samples the lights, the emitters and the environment, and then the BSDF.
+//! Multiple importance sampling weights the light that both strategies can find.
 
 mod direct;
 mod vertex;
 
 use super::Wavefront;
 use super::seeds::Dimension;
-use super::state::{IntegratorState, Rgb, add};
+use super::state::{IntegratorState, RgbBlock, add_masked};
 use super::surface::SurfaceBlock;
 use super::wavefront::PathBlock;
 use crate::light::{Background, BackgroundEval};
@@ -17,10 +17,10 @@ use crate::sampling::Sampler;
 use direct::{PathVertices, power_heuristic};
 use vertex::PathVertex;
 
-/// Past the first hits, a path that counts for less than this may end early. Those that go on
-/// count for more to make up for it.
-const ROULETTE_WEIGHT: f64 = 0.25;
-const SURE_HITS: u32 = 2;
+/// Russian roulette may end a path whose throughput is below this.
+const ROULETTE_THRESHOLD: f64 = 0.25;
+/// Russian roulette starts at this bounce.
+const ROULETTE_MIN_DEPTH: u32 = 2;
 
 #[derive(Default)]
 pub struct PathTracer {
@@ -28,7 +28,7 @@ pub struct PathTracer {
 }
 
 impl PathTracer {
-    /// Leaves the colour of each eye ray in `state`, and anything in `wavefront`.
+    /// Leaves the colour of each eye ray in `state`, and overwrites `wavefront`.
     #[inline(never)]
     pub fn trace<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &mut Wavefront) {
         let mut vertices = Vec::with_capacity(wavefront.rays.used);
@@ -41,18 +41,18 @@ impl PathTracer {
                     let mut surface = SurfaceBlock::default();
                     vertices.clear();
                     for index in 0..wavefront.rays.used {
-                        vertices.push(self.arrive(simd, state, wavefront, index, &mut surface));
+                        vertices.push(self.shade_block(simd, state, wavefront, index, &mut surface));
                     }
                 },
             );
-            light(simd, state, wavefront, &vertices);
+            add_direct_lighting(simd, state, wavefront, &vertices);
             std::mem::swap(wavefront, &mut self.next);
         }
     }
 
-    /// Sets a block's sums to the light that its rays ran into, and sends them on.
+    /// Sets a block's radiance to the emission that its rays found, and samples their next bounce.
     #[inline(always)]
-    fn arrive<S: Simd>(
+    fn shade_block<S: Simd>(
         &mut self,
         simd: S,
         state: &mut IntegratorState,
@@ -64,27 +64,34 @@ impl PathTracer {
         let (ray, sampler) = (rays.load(simd), state.seeds.sampler(simd, &paths.sample));
         let (mut t, mut in_fog) = (state.distances(simd, index), 0);
         if let Some(fog) = &scene.fog {
-            let span = fog.span(&ray, t);
-            let free = span.enter
+            let fog_interval = fog.span(&ray, t);
+            let t_scatter = fog_interval.enter
                 + neg_ln(sampler.get_2d(Dimension::FogDistance.index(wavefront.depth, 0))[0])
                     .widen()
                     .times(1.0 / fog.density);
-            (t, in_fog) =
-                (F64x8::select(free.less(span.exit), free, t), free.less(span.exit).bits() & rays.live);
+            (t, in_fog) = (
+                F64x8::select(t_scatter.less(fog_interval.exit), t_scatter, t),
+                t_scatter.less(fog_interval.exit).bits() & rays.live,
+            );
         }
         surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
-        let (hit, left) = (surface.hit & !in_fog, rays.live & !surface.hit & !in_fog);
+        let (hit, escaped) = (surface.hit & !in_fog, rays.live & !surface.hit & !in_fog);
 
-        // An eye ray or a sharp bounce has no density, and nothing else could have found its light.
-        let own = F32x8::load(simd, &paths.pdf);
-        state.radiance[index] = Rgb::default();
-        if left != 0 {
-            let BackgroundEval { color, pdf: other } = state.sky(simd, rays, left);
-            add(
+        // An eye ray or a specular bounce has pdf 0, and its MIS weight is 1.
+        let bsdf_pdf = F32x8::load(simd, &paths.pdf);
+        state.radiance[index] = RgbBlock::default();
+        if escaped != 0 {
+            let BackgroundEval { color, pdf: light_pdf } = state.background(simd, rays, escaped);
+            add_masked(
                 simd,
                 &mut state.radiance[index],
-                left,
-                color * F32x8::select(own.positive(), power_heuristic(own, other), own.constant(1.0)),
+                escaped,
+                color
+                    * F32x8::select(
+                        bsdf_pdf.positive(),
+                        power_heuristic(bsdf_pdf, light_pdf),
+                        bsdf_pdf.constant(1.0),
+                    ),
             );
         }
         if hit | in_fog == 0 {
@@ -92,31 +99,31 @@ impl PathTracer {
         }
         let (surfaces, params, color) =
             (surface.geometry(simd, &ray, t), state.params(simd, surface), surface.color.load(simd));
-        // The ray after the last hit only completes that hit's sampling of the light.
-        let beyond = wavefront.depth > scene.depth;
-        let shining = hit
+        // The ray after the last hit only supplies the BSDF sample for that hit's direct lighting.
+        let past_max_depth = wavefront.depth > scene.depth;
+        let emitting = hit
             & surfaces.front
             & params.emit.positive().bits()
-            & if beyond { own.positive().bits() } else { u8::MAX };
-        if shining != 0 {
-            let mut shares = [1.0; BLOCK];
-            for lane in set_bits(shining & own.positive().bits()) {
-                let leaf = scene.world.outer_leaf(state.tracer.hits().hit_id(index * BLOCK + lane));
-                shares[lane] =
-                    power_heuristic(own.lane(lane), scene.emitters.pdf(&rays.get(lane), leaf)) as f32;
+            & if past_max_depth { bsdf_pdf.positive().bits() } else { u8::MAX };
+        if emitting != 0 {
+            let mut mis_weights = [1.0; BLOCK];
+            for lane in set_bits(emitting & bsdf_pdf.positive().bits()) {
+                let leaf = scene.world.top_level_leaf(state.tracer.hits().hit_id(index * BLOCK + lane));
+                mis_weights[lane] =
+                    power_heuristic(bsdf_pdf.lane(lane), scene.emitters.pdf(&rays.get(lane), leaf)) as f32;
             }
-            add(
+            add_masked(
                 simd,
                 &mut state.radiance[index],
-                shining,
-                color * (params.emit * F32x8::load(simd, &shares)),
+                emitting,
+                color * (params.emit * F32x8::load(simd, &mis_weights)),
             );
         }
-        if beyond {
+        if past_max_depth {
             return None;
         }
         let vertex = PathVertex::new(simd, [hit, in_fog], &ray, t, &surfaces, &params, color);
-        self.bounce(
+        self.sample_bounce(
             simd,
             state,
             wavefront.depth,
@@ -128,7 +135,7 @@ impl PathTracer {
     }
 
     #[inline(always)]
-    fn bounce<S: Simd>(
+    fn sample_bounce<S: Simd>(
         &mut self,
         simd: S,
         state: &mut IntegratorState,
@@ -137,30 +144,40 @@ impl PathTracer {
         sampler: Sampler<S>,
         paths: &PathBlock,
     ) {
-        let [choice, fate] = sampler.get_2d(Dimension::LobeAndRoulette.index(depth, 0));
-        let (bounce, refracted) = vertex.sample(
+        let [u_lobe, u_roulette] = sampler.get_2d(Dimension::LobeAndRoulette.index(depth, 0));
+        let (sample, refracted) = vertex.sample(
             state.scene.fog.as_ref(),
             sampler.get_2d(Dimension::Bounce.index(depth, 0)),
-            choice,
+            u_lobe,
         );
-        let throughput = paths.throughput.load(simd).component_mul(bounce.weight);
-        let (largest, one) = (throughput.max_component(), fate.constant(1.0));
-        let probability = if depth < SURE_HITS { one } else { largest.times(1.0 / ROULETTE_WEIGHT).min(one) };
-        let live = (vertex.surface | vertex.in_fog) & (largest.positive() & fate.less(probability)).bits();
+        let throughput = paths.throughput.load(simd).component_mul(sample.weight);
+        let (max_throughput, one) = (throughput.max_component(), u_roulette.constant(1.0));
+        let survival_probability = if depth < ROULETTE_MIN_DEPTH {
+            one
+        } else {
+            max_throughput.times(1.0 / ROULETTE_THRESHOLD).min(one)
+        };
+        let live = (vertex.surface | vertex.in_fog)
+            & (max_throughput.positive() & u_roulette.less(survival_probability)).bits();
         state.counts.reflect += u64::from((live & !refracted).count_ones());
         state.counts.refract += u64::from((live & refracted).count_ones());
         let next = PathBlock {
-            throughput: (throughput * probability.recip()).arrays(),
-            pdf: bounce.pdf.array(),
+            throughput: (throughput * survival_probability.recip()).arrays(),
+            pdf: sample.pdf.array(),
             ..*paths
         };
-        self.next.push(&vertex.ray(bounce.direction.widen().normalize()), live, &next);
+        self.next.push(&vertex.ray(sample.direction.widen().normalize()), live, &next);
     }
 }
 
-/// Adds the direct light at a wave's vertices, and gives the sums to their samples.
+/// Adds the direct lighting at a wavefront's vertices, and accumulates the radiance into the samples.
 #[inline(never)]
-fn light<S: Simd>(simd: S, state: &mut IntegratorState, wavefront: &Wavefront, vertices: &PathVertices<S>) {
+fn add_direct_lighting<S: Simd>(
+    simd: S,
+    state: &mut IntegratorState,
+    wavefront: &Wavefront,
+    vertices: &PathVertices<S>,
+) {
     simd.vectorize(
         #[inline(always)]
         || {

@@ -1,9 +1,9 @@
-//! Eight places where paths turn: on surfaces, or in fog.
+//! Path vertices on surfaces or in fog, eight at a time.
 
 use std::f64::consts::PI;
 
-use crate::integrator::state::Colors;
-use crate::integrator::surface::SurfaceFrames;
+use crate::integrator::state::ColorLanes;
+use crate::integrator::surface::ShadingGeometry;
 use crate::light::Fog;
 use crate::material::microfacet::reflect;
 use crate::material::{Bsdf, BsdfEval, BsdfSample, MaterialParams, highlight};
@@ -14,7 +14,8 @@ use crate::sampling::warp;
 #[derive(Clone, Copy)]
 pub struct PathVertex<S: Simd> {
     simd: S,
-    /// The lanes on a surface, and those in fog. In fog the Z axis is the ray's direction.
+    /// These masks tell the lanes on a surface from those in fog, where the local Z axis is the ray's
+    /// direction.
     pub surface: u8,
     pub in_fog: u8,
     point: Vec3<F64x8<S>>,
@@ -22,23 +23,25 @@ pub struct PathVertex<S: Simd> {
     terminator_offset: Option<F64x8<S>>,
     local_from_world: Matrix<F32x8<S>>,
     bsdf: Bsdf<F32x8<S>>,
-    /// The classic highlight, which stands for a light's image in a sharp mirror.
-    mirrored: Vec3<F32x8<S>>,
-    specular: Colors<S>,
+    /// This and the next two fields give the Phong highlight, which stands for a light's image in a
+    /// smooth mirror.
+    reflected_wo: Vec3<F32x8<S>>,
+    specular: ColorLanes<S>,
     shininess: F32x8<S>,
 }
 
 impl<S: Simd> PathVertex<S> {
-    /// `ray` ends at `surfaces` in the lanes `surface`, and after `t` in the lanes `in_fog`.
+    /// Makes the vertices at which `ray` ends: at `surfaces` in the lanes `surface`, and at `t` in the
+    /// lanes `in_fog`.
     #[inline(always)]
     pub fn new(
         simd: S,
         [surface, in_fog]: [u8; 2],
         ray: &Ray<F64x8<S>>,
         t: F64x8<S>,
-        surfaces: &SurfaceFrames<S>,
+        surfaces: &ShadingGeometry<S>,
         params: &MaterialParams<F32x8<S>>,
-        color: Colors<S>,
+        color: ColorLanes<S>,
     ) -> Self {
         let (mut point, mut offset, mut normal) = (surfaces.point, surfaces.offset, surfaces.normal);
         if in_fog != 0 {
@@ -64,32 +67,33 @@ impl<S: Simd> PathVertex<S> {
             terminator_offset: surfaces.terminator_offset,
             local_from_world,
             bsdf,
-            mirrored: reflect(wo, Vec3::Z.broadcast(one)),
+            reflected_wo: reflect(wo, Vec3::Z.broadcast(one)),
             specular,
             shininess: params.shininess,
         }
     }
 
-    /// The lanes in which sampling an emitter or the sky can find anything.
+    /// Returns the lanes in which sampling an emitter or the environment can contribute.
     #[inline(always)]
-    pub fn scatters(&self) -> u8 {
+    pub fn non_specular_lanes(&self) -> u8 {
         self.bsdf.scatters().bits() & self.surface | self.in_fog
     }
 
-    /// Just off the surface, on the viewer's side.
+    /// Returns the point, offset to the side of the surface that the ray came from.
     #[inline(always)]
     pub fn origin(&self) -> Vec3<F64x8<S>> {
         self.point + self.offset
     }
 
-    /// A shadow ray toward a light, started from the curved surface that a face stands for.
+    /// Moves a shadow ray's origin to the curved surface that a face approximates, against the shadow
+    /// terminator artefact.
     #[inline(always)]
-    pub fn raised(&self, ray: Ray<F64x8<S>>) -> Ray<F64x8<S>> {
+    pub fn offset_for_terminator(&self, ray: Ray<F64x8<S>>) -> Ray<F64x8<S>> {
         let Some(terminator_offset) = self.terminator_offset else { return ray };
         Ray { origin: ray.origin + self.local_from_world.0[2].widen() * terminator_offset, ..ray }
     }
 
-    /// Leaves by the side of the surface that `direction` points to.
+    /// Spawns a ray from the side of the surface that `direction` points to.
     #[inline(always)]
     pub fn ray(&self, direction: Vec3<F64x8<S>>) -> Ray<F64x8<S>> {
         let below =
@@ -97,49 +101,52 @@ impl<S: Simd> PathVertex<S> {
         Ray { origin: self.point + Vec3::select(below, -self.offset, self.offset), direction }
     }
 
+    /// Evaluates the BSDF, or in fog the phase function, for a direction in world coordinates.
     #[inline(always)]
     pub fn eval(&self, fog: Option<&Fog>, direction: Vec3<F64x8<S>>) -> BsdfEval<F32x8<S>> {
-        let local = self.local_from_world * direction.narrow();
-        let own = self.bsdf.eval(local);
-        let Some(fog) = fog else { return own };
+        let wi = self.local_from_world * direction.narrow();
+        let on_surface = self.bsdf.eval(wi);
+        let Some(fog) = fog else { return on_surface };
         let (in_fog, phase) =
-            (F32x8::mask(self.simd, self.in_fog), warp::henyey_greenstein(fog.anisotropy, local.z));
+            (F32x8::mask(self.simd, self.in_fog), warp::henyey_greenstein(fog.anisotropy, wi.z));
         BsdfEval {
-            value: Vec3::select(in_fog, fog.color.to_lanes(self.simd) * phase, own.value),
-            pdf: F32x8::select(in_fog, phase, own.pdf),
+            value: Vec3::select(in_fog, fog.color.to_lanes(self.simd) * phase, on_surface.value),
+            pdf: F32x8::select(in_fog, phase, on_surface.pdf),
         }
     }
 
-    /// What the surfaces send to the viewer of a light with colour 1, and the lanes that face it.
+    /// Returns the radiance reflected from a light of colour 1 in `direction`, and the lanes that face
+    /// it.
     #[inline(always)]
-    pub fn lit_by(&self, direction: Vec3<F64x8<S>>) -> (Colors<S>, u8) {
-        let local = self.local_from_world * direction.narrow();
-        let mut color = self.bsdf.eval(local).value * local.z.constant(PI);
+    pub fn eval_light(&self, direction: Vec3<F64x8<S>>) -> (ColorLanes<S>, u8) {
+        let wi = self.local_from_world * direction.narrow();
+        let mut color = self.bsdf.eval(wi).value * wi.z.constant(PI);
         if self.specular.max_component().positive().bits() & self.surface != 0 {
-            color = color + self.specular * highlight(self.mirrored.dot(local), self.shininess);
+            color = color + self.specular * highlight(self.reflected_wo.dot(wi), self.shininess);
         }
-        (color, local.z.positive().bits() & self.surface)
+        (color, wi.z.positive().bits() & self.surface)
     }
 
-    /// The direction is in world coordinates, and only roughly a unit.
+    /// Samples the BSDF or the phase function, and also returns the lanes that refract. The direction
+    /// is in world coordinates, and only roughly normalized.
     #[inline(always)]
     pub fn sample(
         &self,
         fog: Option<&Fog>,
-        pair: [F32x8<S>; 2],
-        choice: F32x8<S>,
+        u: [F32x8<S>; 2],
+        u_lobe: F32x8<S>,
     ) -> (BsdfSample<F32x8<S>>, u8) {
-        let mut bounce = self.bsdf.sample(pair, choice);
+        let mut sample = self.bsdf.sample(u, u_lobe);
         if let Some(fog) = fog.filter(|_| self.in_fog != 0) {
             let (in_fog, direction) =
-                (F32x8::mask(self.simd, self.in_fog), warp::sample_henyey_greenstein(fog.anisotropy, pair));
-            bounce = BsdfSample {
-                direction: Vec3::select(in_fog, direction, bounce.direction),
-                weight: Vec3::select(in_fog, fog.color.to_lanes(self.simd), bounce.weight),
-                pdf: F32x8::select(in_fog, warp::henyey_greenstein(fog.anisotropy, direction.z), bounce.pdf),
+                (F32x8::mask(self.simd, self.in_fog), warp::sample_henyey_greenstein(fog.anisotropy, u));
+            sample = BsdfSample {
+                direction: Vec3::select(in_fog, direction, sample.direction),
+                weight: Vec3::select(in_fog, fog.color.to_lanes(self.simd), sample.weight),
+                pdf: F32x8::select(in_fog, warp::henyey_greenstein(fog.anisotropy, direction.z), sample.pdf),
             };
         }
-        let refracted = bounce.direction.z.negative().bits() & self.surface;
-        (BsdfSample { direction: self.local_from_world.transpose() * bounce.direction, ..bounce }, refracted)
+        let refracted = sample.direction.z.negative().bits() & self.surface;
+        (BsdfSample { direction: self.local_from_world.transpose() * sample.direction, ..sample }, refracted)
     }
 }

@@ -1,12 +1,12 @@
 //! Whitted's model: direct light with shadows, reflection and refraction.
 //!
-//! Waves are finished depth first, so each sample's terms are added in an order of its own,
-//! whatever other rays share its batch.
+//! Wavefronts are finished depth first, so the order in which a sample's terms are added does not
+//! depend on which other rays share its batch.
 
 mod hit;
 
 use super::seeds::Dimension;
-use super::state::{IntegratorState, Rgb, ShadowMode, add};
+use super::state::{IntegratorState, RgbBlock, ShadowMode, add_masked};
 use super::surface::SurfaceBlock;
 use super::{Occlusion, Wavefront};
 use crate::light::{Fog, Light};
@@ -17,61 +17,62 @@ use crate::rays::{BLOCK, BLOCKS, boxed_array};
 use crate::sampling::warp;
 use hit::WhittedHits;
 
-/// What the lights need to know of eight hits.
+/// The inputs of Phong shading at eight hits.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
-struct LitBlock {
+struct PhongBlock {
     origin: Vec3<[f64; BLOCK]>,
     normal: Vec3<[f32; BLOCK]>,
-    mirrored: Vec3<[f32; BLOCK]>,
-    diffuse: Rgb,
-    specular: Rgb,
+    reflected_wo: Vec3<[f32; BLOCK]>,
+    diffuse: RgbBlock,
+    specular: RgbBlock,
     shininess: [f32; BLOCK],
     terminator_offset: Option<[f64; BLOCK]>,
     hit: u8,
-    /// The lanes with a diffuse term, and those with a highlight.
-    dull: u8,
-    glossy: u8,
+    /// These masks mark the lanes with a diffuse term and those with a highlight.
+    has_diffuse: u8,
+    has_specular: u8,
 }
 
 pub struct Whitted {
-    lit: Box<[LitBlock; BLOCKS]>,
-    waiting: Vec<Wavefront>,
-    spare: Vec<Wavefront>,
+    phong: Box<[PhongBlock; BLOCKS]>,
+    pending: Vec<Wavefront>,
+    pool: Vec<Wavefront>,
 }
 
 impl Whitted {
     pub fn new() -> Self {
-        Self { lit: boxed_array(), waiting: Vec::new(), spare: Vec::new() }
+        Self { phong: boxed_array(), pending: Vec::new(), pool: Vec::new() }
     }
 
     /// Leaves the colour of each eye ray in `state`.
-    pub fn trace<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, eye: &mut Wavefront) {
-        self.advance(simd, state, eye);
-        while let Some(mut wavefront) = self.waiting.pop() {
-            self.advance(simd, state, &mut wavefront);
-            self.spare.push(wavefront);
+    pub fn trace<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, eye_rays: &mut Wavefront) {
+        self.trace_wavefront(simd, state, eye_rays);
+        while let Some(mut wavefront) = self.pending.pop() {
+            self.trace_wavefront(simd, state, &mut wavefront);
+            self.pool.push(wavefront);
         }
     }
 
-    /// Adds the light at a wave's hits to their samples, and queues the rays that go on.
+    /// Adds the light at a wavefront's hits to their samples, and queues the reflected and refracted
+    /// rays.
     #[inline(never)]
-    fn advance<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &mut Wavefront) {
+    fn trace_wavefront<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &mut Wavefront) {
         simd.vectorize(
             #[inline(always)]
             || {
                 let scene = state.scene;
                 state.trace(simd, wavefront);
                 if let Some(fog) = &scene.fog {
-                    haze(simd, state, fog, wavefront);
+                    apply_fog(simd, state, fog, wavefront);
                 }
                 if self.shade(simd, state, wavefront) {
                     state.shadow_rays.used = wavefront.rays.used;
-                    for (number, light) in scene.lights.iter().enumerate() {
-                        self.add_light(simd, state, wavefront, number, light);
+                    for (light_index, light) in scene.lights.iter().enumerate() {
+                        self.add_light(simd, state, wavefront, light_index, light);
                     }
                     if let Some(occlusion) = scene.occlusion {
-                        self.add_open_ambient(simd, state, wavefront, occlusion);
+                        self.add_ambient_occlusion(simd, state, wavefront, occlusion);
                     }
                 }
                 state.accumulate(simd, wavefront);
@@ -79,23 +80,24 @@ impl Whitted {
         );
     }
 
-    /// Sets the sums to all terms but the lights', and scatters. Returns whether anything was hit.
+    /// Sets the radiance to all terms but the lights', and spawns the next rays. Returns whether
+    /// anything was hit.
     #[inline(always)]
     fn shade<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &Wavefront) -> bool {
         let scene = state.scene;
         let ambient = scene.ambient * f32::from(scene.occlusion.is_none());
-        let mut onward = [(); 2].map(|()| self.spare.pop().unwrap_or_default());
-        onward.iter_mut().for_each(|next| next.clear(wavefront.depth + 1));
-        let (mut surface, mut any) = (SurfaceBlock::default(), false);
-        for (index, (rays, lit)) in wavefront.rays.active().iter().zip(self.lit.iter_mut()).enumerate() {
+        let mut next_wavefronts = [(); 2].map(|()| self.pool.pop().unwrap_or_default());
+        next_wavefronts.iter_mut().for_each(|next| next.clear(wavefront.depth + 1));
+        let (mut surface, mut any_hit) = (SurfaceBlock::default(), false);
+        for (index, (rays, phong)) in wavefront.rays.active().iter().zip(self.phong.iter_mut()).enumerate() {
             let paths = &wavefront.paths[index];
             surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
-            let sky = state.sky(simd, rays, rays.live & !surface.hit).color;
-            (lit.hit, state.radiance[index]) = (surface.hit, sky.arrays());
+            let background = state.background(simd, rays, rays.live & !surface.hit).color;
+            (phong.hit, state.radiance[index]) = (surface.hit, background.arrays());
             if surface.hit == 0 {
                 continue;
             }
-            any = true;
+            any_hit = true;
             let mut hit = WhittedHits::new(
                 simd,
                 &surface,
@@ -104,11 +106,12 @@ impl Whitted {
                 state.params(simd, &surface),
             );
             state.radiance[index] =
-                Vec3::select(F32x8::mask(simd, surface.hit), hit.prepare(simd, lit, ambient), sky).arrays();
+                Vec3::select(F32x8::mask(simd, surface.hit), hit.prepare(simd, phong, ambient), background)
+                    .arrays();
             let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
             if wavefront.depth < scene.depth && scattering != 0 {
                 if hit.params.alpha.positive().bits() & scattering != 0 {
-                    hit.roughen(
+                    hit.sample_microfacet_normal(
                         simd,
                         state
                             .seeds
@@ -116,116 +119,120 @@ impl Whitted {
                             .get_2d(Dimension::Bounce.index(wavefront.depth, 0)),
                     );
                 }
-                let [reflected, refracted] = hit.scatter(simd, paths, wavefront.depth, &mut onward);
+                let [reflected, refracted] = hit.scatter(simd, paths, wavefront.depth, &mut next_wavefronts);
                 state.counts.reflect += u64::from(reflected);
                 state.counts.refract += u64::from(refracted);
             }
         }
-        for next in onward {
-            if next.rays.used > 0 { &mut self.waiting } else { &mut self.spare }.push(next);
+        for next in next_wavefronts {
+            if next.rays.used > 0 { &mut self.pending } else { &mut self.pool }.push(next);
         }
-        any
+        any_hit
     }
 
-    /// Works out the costly highlight only for the rays that get through.
+    /// Adds one light's Phong terms, computing the costly highlight only for unoccluded rays.
     #[inline(always)]
     fn add_light<S: Simd>(
         &self,
         simd: S,
         state: &mut IntegratorState,
         wavefront: &Wavefront,
-        number: usize,
+        light_index: usize,
         light: &Light,
     ) {
         let (scene, soft) = (state.scene, light.is_soft());
-        let blocks = &self.lit[..wavefront.rays.used];
-        for (index, (lit, (shadow, contribution))) in blocks
+        let blocks = &self.phong[..wavefront.rays.used];
+        for (index, (phong, (shadow, contribution))) in blocks
             .iter()
             .zip(state.shadow_rays.blocks.iter_mut().zip(state.contributions.iter_mut()))
             .enumerate()
         {
             shadow.live = 0;
-            if lit.hit == 0 {
+            if phong.hit == 0 {
                 continue;
             }
-            let mut pair = [F32x8::splat(simd, 0.5); 2];
+            let mut u = [F32x8::splat(simd, 0.5); 2];
             if soft {
-                pair = state
+                u = state
                     .seeds
                     .sampler(simd, &wavefront.paths[index].sample)
-                    .get_2d(Dimension::Light.index(wavefront.depth, number));
+                    .get_2d(Dimension::Light.index(wavefront.depth, light_index));
             }
-            let mut light_sample = scene.sample_light(simd, light, lit.origin.load(simd), pair);
-            if let Some(terminator_offset) = &lit.terminator_offset {
+            let mut light_sample = scene.sample_light(simd, light, phong.origin.load(simd), u);
+            if let Some(terminator_offset) = &phong.terminator_offset {
                 light_sample.ray.origin = light_sample.ray.origin
-                    + lit.normal.load(simd).widen() * F64x8::load(simd, terminator_offset);
+                    + phong.normal.load(simd).widen() * F64x8::load(simd, terminator_offset);
             }
-            let toward = light_sample.ray.direction.narrow();
-            let facing = lit.normal.load(simd).dot(toward).positive().bits() & lit.hit;
+            let wi = light_sample.ray.direction.narrow();
+            let facing = phong.normal.load(simd).dot(wi).positive().bits() & phong.hit;
             state.counts.shadow += u64::from(facing.count_ones());
-            let highlit = if lit.glossy & !lit.dull != 0 {
-                lit.mirrored.load(simd).dot(toward).positive().bits() & lit.glossy
+            let in_highlight = if phong.has_specular & !phong.has_diffuse != 0 {
+                phong.reflected_wo.load(simd).dot(wi).positive().bits() & phong.has_specular
             } else {
                 0
             };
             shadow.store(
                 &light_sample.ray,
                 light_sample.distance,
-                facing & (lit.dull | highlit) & light_sample.color.max_component().positive().bits(),
+                facing
+                    & (phong.has_diffuse | in_highlight)
+                    & light_sample.color.max_component().positive().bits(),
             );
             *contribution = light_sample.color.arrays();
         }
 
         state.trace_shadows(simd, ShadowMode::Transmit);
-        for (lit, (shadow, (contribution, sum))) in blocks.iter().zip(
+        for (phong, (shadow, (contribution, radiance))) in blocks.iter().zip(
             state.shadow_rays.active().iter().zip(state.contributions.iter().zip(state.radiance.iter_mut())),
         ) {
             if shadow.live == 0 {
                 continue;
             }
-            let toward = shadow.direction.load(simd).narrow();
-            let mut color = lit.diffuse.load(simd) * lit.normal.load(simd).dot(toward);
-            if lit.glossy & shadow.live != 0 {
-                let peak = lit.mirrored.load(simd).dot(toward);
-                if peak.positive().bits() & shadow.live != 0 {
-                    color =
-                        color + lit.specular.load(simd) * highlight(peak, F32x8::load(simd, &lit.shininess));
+            let wi = shadow.direction.load(simd).narrow();
+            let mut color = phong.diffuse.load(simd) * phong.normal.load(simd).dot(wi);
+            if phong.has_specular & shadow.live != 0 {
+                let cos_alpha = phong.reflected_wo.load(simd).dot(wi);
+                if cos_alpha.positive().bits() & shadow.live != 0 {
+                    color = color
+                        + phong.specular.load(simd)
+                            * highlight(cos_alpha, F32x8::load(simd, &phong.shininess));
                 }
             }
-            add(simd, sum, shadow.live, color.component_mul(contribution.load(simd)));
+            add_masked(simd, radiance, shadow.live, color.component_mul(contribution.load(simd)));
         }
     }
 
-    /// The ambient term, by the share of directions in which nothing is near.
+    /// Adds the ambient term, scaled by the fraction of directions that are unoccluded.
     #[inline(always)]
-    fn add_open_ambient<S: Simd>(
+    fn add_ambient_occlusion<S: Simd>(
         &self,
         simd: S,
         state: &mut IntegratorState,
         wavefront: &Wavefront,
         Occlusion { distance, rays }: Occlusion,
     ) {
-        let share = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
-        for number in 0..rays {
-            for (index, lit) in self.lit[..wavefront.rays.used].iter().enumerate() {
+        let ambient_per_ray = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
+        for ray_index in 0..rays {
+            for (index, phong) in self.phong[..wavefront.rays.used].iter().enumerate() {
                 let shadow = &mut state.shadow_rays.blocks[index];
-                shadow.live = lit.hit & lit.dull;
+                shadow.live = phong.hit & phong.has_diffuse;
                 if shadow.live != 0 {
-                    let pair = state
+                    let u = state
                         .seeds
                         .sampler(simd, &wavefront.paths[index].sample)
-                        .split(number, rays)
+                        .split(ray_index, rays)
                         .get_2d(Dimension::Occlusion.index(wavefront.depth, 0));
-                    let direction = (warp::orthonormal_basis(lit.normal.load(simd)).transpose()
-                        * warp::cosine_hemisphere(pair))
+                    let direction = (warp::orthonormal_basis(phong.normal.load(simd)).transpose()
+                        * warp::cosine_hemisphere(u))
                     .widen()
                     .normalize();
                     shadow.store(
-                        &Ray { origin: lit.origin.load(simd), direction },
+                        &Ray { origin: phong.origin.load(simd), direction },
                         F64x8::splat(simd, distance),
                         shadow.live,
                     );
-                    state.contributions[index] = lit.diffuse.load(simd).component_mul(share).arrays();
+                    state.contributions[index] =
+                        phong.diffuse.load(simd).component_mul(ambient_per_ray).arrays();
                     state.counts.shadow += u64::from(shadow.live.count_ones());
                 }
             }
@@ -234,18 +241,21 @@ impl Whitted {
     }
 }
 
-/// Dims what lies beyond the fog, and puts the ambient light that it scatters in its place.
+/// Attenuates the throughput by the fog's transmittance, and adds the ambient light that the fog
+/// scatters.
 #[inline(always)]
-fn haze<S: Simd>(simd: S, state: &mut IntegratorState, fog: &Fog, wavefront: &mut Wavefront) {
-    let (lit, mut kept) =
+fn apply_fog<S: Simd>(simd: S, state: &mut IntegratorState, fog: &Fog, wavefront: &mut Wavefront) {
+    let (scattered_ambient, mut transmittances) =
         (fog.color.component_mul(state.scene.ambient).to_lanes(simd), [[0.0; BLOCK]; BLOCKS]);
     for (index, rays) in wavefront.rays.active().iter().enumerate() {
-        let share = fog.transmittance(&rays.load(simd), state.distances(simd, index));
-        (state.radiance[index], kept[index]) =
-            ((lit * (share.constant(1.0) - share)).arrays(), share.array());
+        let transmittance = fog.transmittance(&rays.load(simd), state.distances(simd, index));
+        (state.radiance[index], transmittances[index]) = (
+            (scattered_ambient * (transmittance.constant(1.0) - transmittance)).arrays(),
+            transmittance.array(),
+        );
     }
     state.accumulate(simd, wavefront);
-    for (paths, kept) in wavefront.paths.iter_mut().zip(&kept[..wavefront.rays.used]) {
-        paths.throughput = (paths.throughput.load(simd) * F32x8::load(simd, kept)).arrays();
+    for (paths, transmittance) in wavefront.paths.iter_mut().zip(&transmittances[..wavefront.rays.used]) {
+        paths.throughput = (paths.throughput.load(simd) * F32x8::load(simd, transmittance)).arrays();
     }
 }

@@ -14,14 +14,14 @@ use cases::{CASES, Case};
 
 const LEVELS: [SimdLevel; 2] = [SimdLevel::Auto, SimdLevel::Baseline];
 
-fn vector(rng: &mut Rng) -> Vec3 {
+fn random_vector(rng: &mut Rng) -> Vec3 {
     Vec3::new(rng.f64(), rng.f64(), rng.f64()) * 2.0 - Vec3::splat(1.0)
 }
 
 fn placements() -> [Affine; 6] {
-    let turn = Matrix::rotation(Vec3::new(1.0, 2.0, 3.0).normalize(), 50.0);
+    let rotation = Matrix::rotation(Vec3::new(1.0, 2.0, 3.0).normalize(), 50.0);
     let place = |scale: [f64; 3], translation: [f64; 3]| Affine {
-        linear: turn * Matrix::diagonal(scale.into()),
+        linear: rotation * Matrix::diagonal(scale.into()),
         translation: translation.into(),
     };
     [
@@ -34,9 +34,10 @@ fn placements() -> [Affine; 6] {
     ]
 }
 
-fn placed(case: &Case, map: &Affine) -> String {
-    let rows =
-        [0, 1, 2].map(|axis| <(f64, f64, f64, f64)>::from(map.linear.0[axis].extend(map.translation[axis])));
+fn transformed_ron(case: &Case, transform: &Affine) -> String {
+    let rows = [0, 1, 2].map(|axis| {
+        <(f64, f64, f64, f64)>::from(transform.linear.0[axis].extend(transform.translation[axis]))
+    });
     format!("{}, transform: [Matrix({:?})])", case.ron, <(_, _, _)>::from(rows))
 }
 
@@ -45,17 +46,17 @@ fn with_world(objects: &str, check: impl FnOnce(&World)) {
     check(scene.job(&RenderOptions::default()).unwrap().scene.world);
 }
 
-fn batch(rays: &[Ray], far: impl Fn(usize) -> f64) -> RayBatch {
+fn batch(rays: &[Ray], t_max: impl Fn(usize) -> f64) -> RayBatch {
     let mut batch = RayBatch::default();
-    rays.iter().enumerate().for_each(|(index, ray)| batch.put(index, ray, far(index)));
+    rays.iter().enumerate().for_each(|(index, ray)| batch.put(index, ray, t_max(index)));
     batch
 }
 
-/// From inside the shape, nearby and far off, toward it.
-fn rays_at(map: &Affine, rng: &mut Rng) -> Vec<Ray> {
+/// Returns rays toward the shape from inside it, from nearby and from far off.
+fn rays_toward(transform: &Affine, rng: &mut Rng) -> Vec<Ray> {
     let ray = |index: usize| {
-        let origin = map.point(vector(rng) * [0.5, 3.0, 1e4][index % 3]);
-        Ray { origin, direction: (map.point(vector(rng) * 1.5) - origin).normalize() }
+        let origin = transform.point(random_vector(rng) * [0.5, 3.0, 1e4][index % 3]);
+        Ray { origin, direction: (transform.point(random_vector(rng) * 1.5) - origin).normalize() }
     };
     (0..BATCH).map(ray).collect()
 }
@@ -63,16 +64,16 @@ fn rays_at(map: &Affine, rng: &mut Rng) -> Vec<Ray> {
 /// Calls `check` with each case in each placement, and some rays with their nearest hits.
 fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &super::ClosestHits)) {
     let (mut rng, mut tracer) = (Rng::with_seed(1), Tracer::default());
-    for (case, map) in CASES.iter().flat_map(|case| placements().map(|map| (case, map))) {
-        with_world(&placed(case, &map), |world| {
-            let rays = rays_at(&map, &mut rng);
+    for (case, transform) in CASES.iter().flat_map(|case| placements().map(|transform| (case, transform))) {
+        with_world(&transformed_ron(case, &transform), |world| {
+            let rays = rays_toward(&transform, &mut rng);
             let closest = with_simd!(SimdLevel::Auto, simd => tracer.closest(simd, world, &mut batch(&rays, |_| f64::INFINITY)));
             assert!(
                 closest.distances.iter().filter(|t| t.is_finite()).count() > BATCH / 8,
                 "{} is seldom hit",
                 case.ron
             );
-            check(case, &map, world, &rays, closest);
+            check(case, &transform, world, &rays, closest);
         });
     }
 }
@@ -86,15 +87,15 @@ fn hits<'a>(rays: &'a [Ray], closest: &'a super::ClosestHits) -> impl Iterator<I
 
 #[test]
 fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
-    for_each_placed_case(|case, map, world, rays, closest| {
-        let (frame, size, far_off) =
-            (Frame::new(map), (map.linear * Vec3::Y).length(), map.translation.x > 1e6);
-        let tolerance = if far_off { 2e-5 } else { 1e-7 };
+    for_each_placed_case(|case, transform, world, rays, closest| {
+        let (frame, size, distant) =
+            (Frame::new(transform), (transform.linear * Vec3::Y).length(), transform.translation.x > 1e6);
+        let tolerance = if distant { 2e-5 } else { 1e-7 };
         for (index, ray, t) in hits(rays, closest) {
             let (point, interaction) =
                 (frame.point(ray.at(t)), world.interaction(closest.hit_id(index), ray, t));
             let tolerance = tolerance * (1.0 + point.length());
-            assert!((case.height)(point).abs() < tolerance, "{}: {point:?} is off the surface", case.ron);
+            assert!((case.implicit)(point).abs() < tolerance, "{}: {point:?} is off the surface", case.ron);
             let bounds = world.root.bvh.bounds().expanded(Vec3::splat(tolerance * size));
             assert_eq!(
                 bounds.union(crate::math::Bounds::around(ray.at(t), Vec3::ZERO)),
@@ -103,14 +104,15 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
                 case.ron
             );
 
-            let slope = |step: f64| {
-                Vec3::from(Vec3::AXES.map(|axis| (case.height)(point + axis * step) - (case.height)(point)))
-                    * (1.0 / step)
+            let gradient = |step: f64| {
+                Vec3::from(
+                    Vec3::AXES.map(|axis| (case.implicit)(point + axis * step) - (case.implicit)(point)),
+                ) * (1.0 / step)
             };
-            if (slope(1e-4) - slope(-1e-4)).length() > 1e-2 {
+            if (gradient(1e-4) - gradient(-1e-4)).length() > 1e-2 {
                 continue; // An edge or a tip.
             }
-            let expected = frame.world_normal(slope(1e-4) + slope(-1e-4)).normalize();
+            let expected = frame.world_normal(gradient(1e-4) + gradient(-1e-4)).normalize();
             assert!(
                 (interaction.geometry.normal.normalize() - expected).length() < 1e-3,
                 "{}: normal at {point:?}",
@@ -118,7 +120,7 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
             );
             let uv = interaction.uv(Vec3::ZERO);
             assert!(
-                ((case.place)(uv.x, uv.y, point) - point).length() < 100.0 * tolerance,
+                ((case.point_at_uv)(uv.x, uv.y, point) - point).length() < 100.0 * tolerance,
                 "{}: {uv:?} at {point:?}",
                 case.ron
             );
@@ -128,8 +130,8 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
 
 #[test]
 fn no_crossing_is_missed() {
-    for_each_placed_case(|case, map, world, rays, closest| {
-        let (frame, leaf) = (Frame::new(map), world.root.geometry.leaves().next().unwrap());
+    for_each_placed_case(|case, transform, world, rays, closest| {
+        let (frame, leaf) = (Frame::new(transform), world.root.geometry.leaves().next().unwrap());
         if world.root.geometry.shape(leaf).unwrap().solid_bounds().is_none() {
             return;
         }
@@ -137,9 +139,9 @@ fn no_crossing_is_missed() {
             let local = frame.ray(ray);
             let middle = -local.origin.dot(local.direction) / local.direction.dot(local.direction);
             let steps = (-60..60).map(|step| middle + 0.05 * f64::from(step) / local.direction.length());
-            let side = (case.height)(local.origin).signum();
+            let side = (case.implicit)(local.origin).signum();
             for t in steps.filter(|&t| t > 0.0 && t < closest.distances[index]) {
-                assert!((case.height)(local.at(t)) * side > -1e-5, "{}: {ray:?} passes through", case.ron);
+                assert!((case.implicit)(local.at(t)) * side > -1e-5, "{}: {ray:?} passes through", case.ron);
             }
         }
     });
@@ -148,10 +150,10 @@ fn no_crossing_is_missed() {
 #[test]
 fn a_ray_that_leaves_a_surface_does_not_hit_it_again_at_once() {
     let (mut rng, mut tracer) = (Rng::with_seed(2), Tracer::default());
-    for_each_placed_case(|case, map, world, rays, closest| {
-        let leave = |(index, ray, t): (usize, &Ray, f64)| {
+    for_each_placed_case(|case, transform, world, rays, closest| {
+        let spawn = |(index, ray, t): (usize, &Ray, f64)| {
             let geometry = world.interaction(closest.hit_id(index), ray, t).geometry;
-            let (normal, mut direction) = (geometry.normal.normalize(), vector(&mut rng).normalize());
+            let (normal, mut direction) = (geometry.normal.normalize(), random_vector(&mut rng).normalize());
             if index % 4 == 0 {
                 direction = (direction - normal * (0.999 * direction.dot(normal))).normalize();
             }
@@ -165,12 +167,12 @@ fn a_ray_that_leaves_a_surface_does_not_hit_it_again_at_once() {
                 normal,
             )
         };
-        let (leaving, normals): (Vec<Ray>, Vec<Vec3>) = hits(rays, closest).map(leave).unzip();
+        let (leaving, normals): (Vec<Ray>, Vec<Vec3>) = hits(rays, closest).map(spawn).unzip();
         let next = with_simd!(SimdLevel::Auto, simd => tracer.closest(simd, world, &mut batch(&leaving, |_| f64::INFINITY)));
         for (index, ray, t) in hits(&leaving, next) {
             // A true second hit comes from the other side of a surface with the same normal.
             let normal = world.interaction(next.hit_id(index), ray, t).geometry.normal.normalize();
-            let again = t < 1e-3 * (map.linear * Vec3::Y).length()
+            let again = t < 1e-3 * (transform.linear * Vec3::Y).length()
                 && normal.dot(normals[index]) > 0.99
                 && normal.dot(ray.direction) * normals[index].dot(ray.direction) > 0.0;
             assert!(!again, "{}: {ray:?} hits again at {t}", case.ron);
@@ -183,13 +185,13 @@ fn the_shadow_test_agrees_with_the_nearest_hit() {
     let mut tracer = Tracer::default();
     for_each_placed_case(|case, _, world, rays, closest| {
         for level in LEVELS {
-            let far = |index: usize| closest.distances[index] * [0.999_999, 1.0][index % 2];
-            let mut shadows = batch(rays, far);
+            let t_max = |index: usize| closest.distances[index] * [0.999_999, 1.0][index % 2];
+            let mut shadows = batch(rays, t_max);
             with_simd!(level, simd => tracer.shadows(simd, world, &mut shadows));
             for index in 0..rays.len() {
                 assert_eq!(
                     shadows.far(index) < 0.0,
-                    index % 2 == 1 && far(index).is_finite(),
+                    index % 2 == 1 && t_max(index).is_finite(),
                     "{}",
                     case.ron
                 );
@@ -198,22 +200,23 @@ fn the_shadow_test_agrees_with_the_nearest_hit() {
     });
 }
 
-/// Bit for bit, so this also sets the scalar formulas against each SIMD level.
+/// The comparison is bit for bit, so this also checks the scalar formulas against each SIMD level.
 #[test]
 fn the_tree_agrees_with_brute_force() {
     let (mut rng, mut tracer) = (Rng::with_seed(3), Tracer::default());
     for outer in placements() {
         let object = |index: usize| {
-            let stretch = Matrix::diagonal(
+            let scaling = Matrix::diagonal(
                 Vec3::new(1.0, if index.is_multiple_of(7) { 12.0 } else { 1.0 }, 1.0)
                     * (0.01 + 0.1 * rng.f64() * rng.f64()),
             );
-            let own = Affine {
-                linear: Matrix::rotation(vector(&mut rng).normalize(), 360.0 * rng.f64()) * stretch,
-                translation: vector(&mut rng) * 1.5,
+            let local = Affine {
+                linear: Matrix::rotation(random_vector(&mut rng).normalize(), 360.0 * rng.f64()) * scaling,
+                translation: random_vector(&mut rng) * 1.5,
             };
             let case = &CASES[index % CASES.len()];
-            (index < CASES.len() || !case.ron.starts_with("Plane")).then(|| placed(case, &(outer * own)))
+            (index < CASES.len() || !case.ron.starts_with("Plane"))
+                .then(|| transformed_ron(case, &(outer * local)))
         };
         with_world(&(0..600).filter_map(object).collect::<Vec<_>>().join(","), |world| {
             // Scattered rays go in the stream, and a narrow fan in packets.
@@ -224,7 +227,7 @@ fn the_tree_agrees_with_brute_force() {
                     - eye)
                     .normalize(),
             };
-            for rays in [rays_at(&outer, &mut rng), (0..BATCH).map(fan).collect()] {
+            for rays in [rays_toward(&outer, &mut rng), (0..BATCH).map(fan).collect()] {
                 let shapes: Vec<_> =
                     world.root.geometry.leaves().filter_map(|leaf| world.root.geometry.shape(leaf)).collect();
                 let brute = |ray: &Ray| {

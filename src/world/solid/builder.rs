@@ -6,8 +6,8 @@ use crate::limits;
 use crate::math::{Affine, Bounds};
 use crate::shape::{Polyhedron, Primitive, Shape};
 
-/// Unions with more members than this get a tree of their own.
-const FEW: usize = 8;
+/// Unions with more members than this get a BVH.
+const MAX_LINEAR_MEMBERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
@@ -23,7 +23,7 @@ pub struct SolidBuilder {
 }
 
 impl SolidBuilder {
-    /// A primitive must have an inside.
+    /// Adds an operand. If it is a primitive, it must have an interior.
     pub fn operand(&mut self, operand: Operand) -> NodeId {
         let bounds = match &operand.body {
             OperandShape::Primitive(primitive) => primitive.shape().solid_bounds().unwrap_or(Bounds::EMPTY),
@@ -32,7 +32,8 @@ impl SolidBuilder {
         self.push(NodeKind::Operand(Box::new(operand)), bounds, &[])
     }
 
-    /// With no members, the result is empty.
+    /// Adds a set operation on `members`, which is empty if they are. `depth` is its object's depth in
+    /// the scene.
     pub fn combine(&mut self, operation: Operation, members: Vec<NodeId>, depth: usize) -> NodeId {
         match (operation, members.split_first()) {
             (Operation::Intersection, Some((&first, cutters))) => {
@@ -57,26 +58,26 @@ impl SolidBuilder {
         }
     }
 
-    /// The last node made is the root.
+    /// Finishes the solid, whose root is the last node added.
     pub fn finish(self) -> Solid {
         let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
         let magnitude = self.nodes.iter().map(|node| finite(node.bounds.max_abs())).fold(0.0, f64::max);
-        let mut solid = Solid { nodes: self.nodes, magnitude, uniform: false };
+        let mut solid = Solid { nodes: self.nodes, magnitude, uniform_style: false };
         let first = solid.appearances().next().map(|appearance| appearance.style);
-        let uniform = solid.appearances().all(|appearance| Some(appearance.style) == first);
-        solid.uniform = uniform;
+        let uniform_style = solid.appearances().all(|appearance| Some(appearance.style) == first);
+        solid.uniform_style = uniform_style;
         solid
     }
 
-    /// Only the part `within` matters, which gives endless drills their bounds.
+    /// Adds a union of which only the part inside `within` matters, which bounds infinite cutters.
     fn union(&mut self, members: Vec<NodeId>, within: Bounds) -> NodeId {
         let boxes: Vec<Bounds> = members.iter().map(|&id| self.bounds(id).intersection(within)).collect();
         let bounds = boxes.iter().fold(Bounds::EMPTY, |bounds, &member| bounds.union(member));
-        let bvh = (members.len() > FEW).then(|| Box::new(Bvh::new(&boxes)));
+        let bvh = (members.len() > MAX_LINEAR_MEMBERS).then(|| Box::new(Bvh::new(&boxes)));
         self.push(NodeKind::Union { members: members.clone(), bvh }, bounds, &members)
     }
 
-    /// Slanting half spaces have no bounds one by one, but may have together.
+    /// Returns the bounds of the half-spaces among `members`, which may be finite only in combination.
     fn bounds_of_planes(&self, members: &[NodeId]) -> Bounds {
         let half_space = |id: &NodeId| match &self.nodes[id.0 as usize].kind {
             NodeKind::Operand(operand)

@@ -1,10 +1,10 @@
-//! Constructive solid geometry: the tree of a solid, and how it looks where it is cut.
+//! Constructive solid geometry: the tree of a solid, and the materials of its cut faces.
 
 mod builder;
 mod intervals;
 
 pub use builder::{Operation, SolidBuilder};
-pub use intervals::{Evaluator, Scratch};
+pub use intervals::{IntervalEvaluator, Scratch};
 
 use super::object_table::{Appearance, Style};
 use crate::bvh::{Bvh, BvhSource, Leaf};
@@ -20,21 +20,21 @@ pub struct NodeId(u32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct SolidFace {
     pub(super) operand: NodeId,
-    /// Where the operand is a mesh.
+    /// The triangle's index is meaningful only if the operand is a mesh.
     pub(super) triangle: u32,
-    /// Whether the ray that found it goes into the solid there.
+    /// This is true if the ray that found the face enters the solid there.
     pub(super) entering: bool,
 }
 
 pub struct Operand {
     pub body: OperandShape,
     pub appearance: Appearance,
-    /// How many objects after the solid's own this one was written.
+    /// The operand's object id is this much greater than the solid's.
     pub object: u32,
     pub style_depth: StyleDepth,
 }
 
-/// The depths in the scene of the objects that gave a style its parts.
+/// The depths in the scene's tree of the objects that set a style's material and colour.
 #[derive(Clone, Copy, Default)]
 pub struct StyleDepth {
     pub material: usize,
@@ -75,13 +75,13 @@ enum NodeKind {
         members: Vec<NodeId>,
         bvh: Option<Box<Bvh>>,
     },
-    /// What `first` shares with each of `cutters`. `depth` is that of its object in the scene.
+    /// This is the part of `first` inside all of `cutters`. `depth` is its object's depth in the scene.
     Intersection {
         first: NodeId,
         cutters: Vec<NodeId>,
         depth: usize,
     },
-    /// `cutters` is a union.
+    /// This is the part of `first` outside `cutters`, which is a union.
     Difference {
         first: NodeId,
         cutters: NodeId,
@@ -97,10 +97,10 @@ struct Node {
 
 pub struct Solid {
     nodes: Vec<Node>,
-    /// Of its operands' coordinates, for bounds on rounding.
+    /// This is the largest finite coordinate of the nodes' bounds, for the rounding error bound.
     pub(super) magnitude: f64,
-    /// Whether all operands have one style.
-    uniform: bool,
+    /// This is true if all operands have the same style.
+    uniform_style: bool,
 }
 
 impl Solid {
@@ -136,37 +136,37 @@ impl Solid {
         }
     }
 
-    /// Of a face that `ray` meets at `t`. A cutter that names no material of its own shows that
-    /// of what it cuts there.
+    /// Returns the style of a face that `ray` hits at `t`. A cutter that names no material of its own
+    /// shows that of what it cuts there.
     pub(super) fn style(&self, face: SolidFace, ray: &Ray, t: f64) -> Style {
-        let own = self.operand(face.operand);
-        let (mut material, mut color) = (own, own);
+        let operand = self.operand(face.operand);
+        let (mut material, mut color) = (operand, operand);
         let mut child = face.operand;
-        while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform) {
+        while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform_style) {
             if let NodeKind::Intersection { first, depth, .. } | NodeKind::Difference { first, depth, .. } =
                 self.node(parent).kind
                 && child != first
                 && material.style_depth.material <= depth
-                && let Some(host) = self.owner(first, ray, t)
+                && let Some(base) = self.operand_at(first, ray, t)
             {
-                material = host;
-                color = if color.style_depth.color <= depth { host } else { color };
+                material = base;
+                color = if color.style_depth.color <= depth { base } else { color };
             }
             child = parent;
         }
         Style { material: material.appearance.style.material, color: color.appearance.style.color }
     }
 
-    /// The operand that a point inside `id` belongs to. Where a union's members overlap it is the
-    /// last, so that a cut-away shows a core listed after its shell.
-    fn owner(&self, id: NodeId, ray: &Ray, t: f64) -> Option<&Operand> {
+    /// Returns the operand that a point inside `id` belongs to. Where a union's members overlap it is
+    /// the last, so that a cut-away shows a core listed after its shell.
+    fn operand_at(&self, id: NodeId, ray: &Ray, t: f64) -> Option<&Operand> {
         match &self.node(id).kind {
             NodeKind::Operand(operand) => Some(operand),
             NodeKind::Intersection { first, .. } | NodeKind::Difference { first, .. } => {
-                self.owner(*first, ray, t)
+                self.operand_at(*first, ray, t)
             }
-            NodeKind::Union { .. } => self.owner(
-                Evaluator::new(SimdLevel::Baseline, self, ray, &mut Scratch::default())
+            NodeKind::Union { .. } => self.operand_at(
+                IntervalEvaluator::new(SimdLevel::Baseline, self, ray, &mut Scratch::default())
                     .last_member_at(id, t)?,
                 ray,
                 t,
