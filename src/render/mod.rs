@@ -6,6 +6,7 @@ mod cast;
 mod shard;
 mod strip;
 mod tile;
+mod tile_renderer;
 mod tiled_image;
 
 pub use aov::Aov;
@@ -18,7 +19,7 @@ use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
-use tile::TileRenderer;
+use tile_renderer::TileRenderer;
 use tiled_image::TiledImage;
 
 /// A scene with the settings for rendering one image of it.

@@ -2,7 +2,8 @@
 
 use std::sync::Mutex;
 
-use super::tile::{TILE_SIZE, TileRenderer};
+use super::tile::TILE_SIZE;
+use super::tile_renderer::TileRenderer;
 use super::tiled_image::{TileGrid, TiledImage};
 use super::{RenderJob, Shard};
 use crate::film::{Image, Layout, Precision, Region};

@@ -1,0 +1,96 @@
+//! Renders one tile at a time, with one sample for each pixel or with antialiasing.
+
+use super::RenderJob;
+use super::antialias::Antialiaser;
+use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
+use crate::color::Color;
+use crate::integrator::{Integrator, RayCounts, SampleBlock};
+use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
+use crate::math::{Mask, Real};
+use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
+
+/// One thread's working memory for rendering tiles.
+pub struct TileRenderer<'a> {
+    integrator: Integrator<'a>,
+    samples: Box<[SampleBlock; BLOCKS]>,
+    antialiaser: Option<Antialiaser<'a>>,
+    alpha: bool,
+    simd: SimdLevel,
+    pixels: Box<TilePixels>,
+}
+
+impl<'a> TileRenderer<'a> {
+    pub fn new(job: &'a RenderJob<'a>) -> Self {
+        let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
+        Self {
+            integrator: Integrator::new(&job.scene),
+            samples: boxed_array(),
+            antialiaser,
+            alpha: job.layout.alpha,
+            simd: job.simd,
+            pixels: Box::new(TilePixels { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH] }),
+        }
+    }
+
+    pub fn counts(&self) -> RayCounts {
+        self.integrator.counts()
+    }
+
+    pub fn render(&mut self, tile: Tile) -> &TilePixels {
+        with_simd!(self.simd, simd => match &mut self.antialiaser {
+            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
+            None => self.sample_centers(simd, tile),
+        });
+        &self.pixels
+    }
+
+    /// Estimates the tile's relative cost from the rays that 16 samples of it need.
+    pub fn estimate_cost(&mut self, tile: Tile) -> u64 {
+        const PROBES: usize = 2 * BLOCK;
+        for probe in 0..PROBES {
+            // The probes form a lattice with one in each of 16 rows and columns.
+            let position =
+                |step: usize, side: usize| ((step % PROBES) as f64 + 0.5) / PROBES as f64 * side as f64;
+            let (block, lane) = (&mut self.samples[probe / BLOCK], probe % BLOCK);
+            block.x[lane] = tile.x as f64 + position(7 * probe + 2, tile.width);
+            block.y[lane] = tile.y as f64 + position(probe, tile.height);
+            block.live = u8::MAX;
+        }
+        let total = |rays: RayCounts| rays.eye + rays.reflect + rays.refract + rays.shadow;
+        let before = total(self.counts());
+        with_simd!(self.simd, simd => {
+            self.integrator.trace(simd, &self.samples[..PROBES / BLOCK]);
+        });
+        (total(self.counts()) - before) * (tile.width * tile.height) as u64
+    }
+
+    #[inline(always)]
+    fn sample_centers<S: Simd>(&mut self, simd: S, tile: Tile) {
+        let lanes_x = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).0 as f64 + 0.5));
+        let lanes_y = F64x8::load(simd, &std::array::from_fn(|lane| z_order(lane).1 as f64 + 0.5));
+        let to_f64 = |value: usize| value as u32 as f64;
+        let (right, bottom) =
+            (lanes_x.constant(to_f64(tile.x + tile.width)), lanes_x.constant(to_f64(tile.y + tile.height)));
+        for (block, samples) in self.samples.iter_mut().enumerate() {
+            let (x, y) = z_order(block * BLOCK);
+            let (x, y) = (
+                lanes_x + lanes_x.constant(to_f64(tile.x + x)),
+                lanes_y + lanes_x.constant(to_f64(tile.y + y)),
+            );
+            (samples.x, samples.y, samples.live) =
+                (x.array(), y.array(), (x.less(right) & y.less(bottom)).bits());
+        }
+        let blocks = self.integrator.trace(simd, &*self.samples);
+        for (block, colors) in blocks.iter().enumerate() {
+            let (left, top) = z_order(block * BLOCK);
+            for lane in 0..BLOCK {
+                let (x, y) = z_order(lane);
+                self.pixels.colors[((top + y) * TILE_SIZE + left + x) % (TILE_SIZE * TILE_SIZE)] =
+                    colors.color.get(lane);
+            }
+        }
+        if self.alpha {
+            self.pixels.mask_background(blocks);
+        }
+    }
+}
