@@ -21,6 +21,8 @@
 mod animation;
 mod bvh;
 mod camera;
+#[cfg(test)]
+mod checklist;
 mod cli;
 mod color;
 mod compare;

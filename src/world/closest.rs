@@ -6,7 +6,6 @@ use fearless_simd::prelude::*;
 use super::HitId;
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
-use super::tracer::Queries;
 use crate::bvh::{Leaf, RayLimits};
 use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
@@ -126,10 +125,6 @@ impl HitQuery for ClosestHits {
             );
         }
         true
-    }
-
-    fn of(queries: &mut Queries) -> &mut Self {
-        &mut queries.closest
     }
 
     fn merge_instance_hits(

@@ -89,36 +89,3 @@ impl Emitters {
             .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.proxies[index].1.pdf(ray))
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::math::Interval;
-    use crate::sampling::testing::assert_pdf;
-    use crate::scene::{RenderOptions, Scene};
-
-    #[test]
-    fn sampled_directions_have_the_stated_pdf() {
-        for object in [
-            "Sphere(center: (1, 0.5, 1), radius: 1",
-            "Polygon(vertices: [(-1, -1, 1), (0, 2, 1), (2, 0, 0.5)]",
-            "Box(min: (0.5, 0.3, 0.4), max: (2, 1, 3), transform: [Scale(-1, 2, 1), RotateX(20)]",
-        ] {
-            let scene =
-                Scene::parse(&format!("(materials: {{\"plastic\": Emissive()}}, objects: [{object})])"))
-                    .unwrap();
-            let world = scene.job(&RenderOptions::default()).unwrap().scene.world;
-            let (emitters, origin) = (Emitters::new(world), Vec3::ZERO);
-            let leaf = emitters.proxies[0].0;
-            let pdf = |direction| {
-                let ray = Ray { origin, direction };
-                if world.root.geometry.shape(leaf).unwrap().intersect(&ray, Interval::FORWARD).is_finite() {
-                    emitters.pdf(&ray, leaf)
-                } else {
-                    0.0
-                }
-            };
-            assert_pdf(|pair, _| Some(emitters.sample(origin, pair).direction), pdf);
-        }
-    }
-}

@@ -1,15 +1,11 @@
 //! A scene's geometry, ready for closest-hit and shadow queries.
 
-#[cfg(test)]
-mod checklist;
 mod closest;
 mod emitter_proxy;
 mod emitters;
 mod geometry;
 mod hit_id;
 mod interaction;
-mod leaves;
-mod model;
 mod object_table;
 mod primitives;
 mod query;
@@ -19,9 +15,8 @@ mod tracer;
 
 pub use closest::ClosestHits;
 pub use emitters::Emitters;
-pub use geometry::{Geometry, Tag};
+pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
-pub use model::{Instance, Model};
 pub use object_table::{Appearance, ObjectId, Style};
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use tracer::Tracer;
@@ -95,5 +90,18 @@ impl World {
     #[inline(always)]
     pub fn material(&self, id: Option<MaterialId>) -> &Material {
         &self.materials[id.unwrap_or_default().0 as usize]
+    }
+}
+
+#[cfg(test)]
+impl World {
+    /// Yields the primitives outside any instance or solid.
+    pub fn primitives(&self) -> impl Iterator<Item = crate::shape::ShapeRef<'_>> {
+        self.root.geometry.leaves().filter_map(|leaf| self.root.geometry.shape(leaf))
+    }
+
+    /// Returns the bounds of all objects, which are infinite if any object is unbounded.
+    pub fn full_bounds(&self) -> Bounds {
+        self.root.bvh.bounds()
     }
 }

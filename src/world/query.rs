@@ -2,7 +2,6 @@
 
 use super::geometry::leaf_kind;
 use super::primitives::Distances;
-use super::tracer::Queries;
 use super::{HitId, Model, Style, World};
 use crate::bvh::{Leaf, RayLimits};
 use crate::math::lanes::{F64x4, Simd};
@@ -82,8 +81,6 @@ pub trait HitQuery: Sized {
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool;
-
-    fn of(queries: &mut Queries) -> &mut Self;
 
     /// Merges what `inner` found for `rays` inside instances. `to_outer` maps the ray index, id and
     /// distance of such a hit to those of this query.

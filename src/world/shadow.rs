@@ -1,7 +1,6 @@
 //! The shadow query, which finds the transmittance along each ray.
 
 use super::query::{HitQuery, PacketHits, TraceContext};
-use super::tracer::Queries;
 use super::{HitId, Style, World};
 use crate::bvh::{Leaf, RayLimits};
 use crate::color::Color;
@@ -139,10 +138,6 @@ impl HitQuery for ShadowHits {
             context.shorten_quad(simd, limits, quad, new_t_max);
         }
         true
-    }
-
-    fn of(queries: &mut Queries) -> &mut Self {
-        &mut queries.shadows
     }
 
     fn merge_instance_hits(

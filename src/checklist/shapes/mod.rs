@@ -4,12 +4,12 @@ mod cases;
 
 use fastrand::Rng;
 
-use super::{Tracer, World};
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::math::{Affine, Frame, Interval, Matrix, Ray, Vec3, rounding};
 use crate::rays::{BATCH, RayBatch};
 use crate::scene::{RenderOptions, Scene};
 use crate::texture::TextureContext;
+use crate::world::{ClosestHits, Tracer, World};
 use cases::{CASES, Case};
 
 const LEVELS: [SimdLevel; 2] = [SimdLevel::Auto, SimdLevel::Baseline];
@@ -62,7 +62,7 @@ fn rays_toward(transform: &Affine, rng: &mut Rng) -> Vec<Ray> {
 }
 
 /// Calls `check` with each case in each placement, and some rays with their nearest hits.
-fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &super::ClosestHits)) {
+fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &ClosestHits)) {
     let (mut rng, mut tracer) = (Rng::with_seed(1), Tracer::default());
     for (case, transform) in CASES.iter().flat_map(|case| placements().map(|transform| (case, transform))) {
         with_world(&transformed_ron(case, &transform), |world| {
@@ -78,7 +78,7 @@ fn for_each_placed_case(mut check: impl FnMut(&Case, &Affine, &World, &[Ray], &s
     }
 }
 
-fn hits<'a>(rays: &'a [Ray], closest: &'a super::ClosestHits) -> impl Iterator<Item = (usize, &'a Ray, f64)> {
+fn hits<'a>(rays: &'a [Ray], closest: &'a ClosestHits) -> impl Iterator<Item = (usize, &'a Ray, f64)> {
     rays.iter()
         .enumerate()
         .map(|(index, ray)| (index, ray, closest.distances[index]))
@@ -96,7 +96,7 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
                 (frame.point(ray.at(t)), world.interaction(closest.hit_id(index), ray, t));
             let tolerance = tolerance * (1.0 + point.length());
             assert!((case.implicit)(point).abs() < tolerance, "{}: {point:?} is off the surface", case.ron);
-            let bounds = world.root.bvh.bounds().expanded(Vec3::splat(tolerance * size));
+            let bounds = world.full_bounds().expanded(Vec3::splat(tolerance * size));
             assert_eq!(
                 bounds.union(crate::math::Bounds::around(ray.at(t), Vec3::ZERO)),
                 bounds,
@@ -131,8 +131,8 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
 #[test]
 fn no_crossing_is_missed() {
     for_each_placed_case(|case, transform, world, rays, closest| {
-        let (frame, leaf) = (Frame::new(transform), world.root.geometry.leaves().next().unwrap());
-        if world.root.geometry.shape(leaf).unwrap().solid_bounds().is_none() {
+        let frame = Frame::new(transform);
+        if world.primitives().next().unwrap().solid_bounds().is_none() {
             return;
         }
         for (index, ray) in rays.iter().enumerate().take(200) {
@@ -228,8 +228,7 @@ fn the_tree_agrees_with_brute_force() {
                     .normalize(),
             };
             for rays in [rays_toward(&outer, &mut rng), (0..BATCH).map(fan).collect()] {
-                let shapes: Vec<_> =
-                    world.root.geometry.leaves().filter_map(|leaf| world.root.geometry.shape(leaf)).collect();
+                let shapes: Vec<_> = world.primitives().collect();
                 let brute = |ray: &Ray| {
                     shapes
                         .iter()
