@@ -12,7 +12,7 @@ impl Color {
     pub const BLACK: Self = Self::splat(0.0);
     pub const WHITE: Self = Self::splat(1.0);
     /// A surface that is given no colour has this one.
-    pub const PLAIN: Self = Self::splat(0.8);
+    pub const DEFAULT_ALBEDO: Self = Self::splat(0.8);
 
     pub fn from_srgb(encoded: Vec3) -> Self {
         encoded.map(|channel| decode_srgb(channel) as f32)

@@ -20,7 +20,7 @@ pub struct RayBlock {
     pub origin: Vec3<[f64; BLOCK]>,
     pub direction: Vec3<[f64; BLOCK]>,
     /// Hits beyond this distance do not count.
-    pub far: [f64; BLOCK],
+    pub t_max: [f64; BLOCK],
     /// A bit is set for each lane that holds a ray. The others hold anything, NaN included.
     pub live: u8,
 }
@@ -33,8 +33,12 @@ impl RayBlock {
 
     #[inline(always)]
     pub fn store<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, t_max: F64x8<S>, live: u8) {
-        *self =
-            Self { origin: ray.origin.arrays(), direction: ray.direction.arrays(), far: t_max.array(), live };
+        *self = Self {
+            origin: ray.origin.arrays(),
+            direction: ray.direction.arrays(),
+            t_max: t_max.array(),
+            live,
+        };
     }
 
     /// Loads the first or second four rays, with their `t_max`.
@@ -44,7 +48,7 @@ impl RayBlock {
             origin: half_of(simd, &self.origin, half),
             direction: half_of(simd, &self.direction, half),
         };
-        (ray, F64x4::load(simd, &self.far.as_chunks().0[half]))
+        (ray, F64x4::load(simd, &self.t_max.as_chunks().0[half]))
     }
 
     #[inline(always)]
@@ -56,7 +60,7 @@ impl RayBlock {
     pub fn set(&mut self, lane: usize, ray: &Ray, t_max: f64) {
         self.origin.set(lane, ray.origin);
         self.direction.set(lane, ray.direction);
-        self.far[lane] = t_max;
+        self.t_max[lane] = t_max;
         self.live |= 1 << lane;
     }
 }
@@ -74,19 +78,19 @@ fn half_of<S: Simd>(simd: S, v: &Vec3<[f64; BLOCK]>, half: usize) -> Vec3<F64x4<
 pub struct RayBatch {
     pub blocks: Box<[RayBlock; BLOCKS]>,
     /// This many blocks are in use.
-    pub used: usize,
+    pub block_count: usize,
 }
 
 impl Default for RayBatch {
     fn default() -> Self {
-        Self { blocks: boxed_array(), used: 0 }
+        Self { blocks: boxed_array(), block_count: 0 }
     }
 }
 
 impl RayBatch {
     #[inline(always)]
     pub fn active(&self) -> &[RayBlock] {
-        &self.blocks[..self.used]
+        &self.blocks[..self.block_count]
     }
 
     #[inline(always)]
@@ -95,13 +99,13 @@ impl RayBatch {
     }
 
     #[inline(always)]
-    pub fn far(&self, ray: usize) -> f64 {
-        self.blocks[ray / BLOCK].far[ray % BLOCK]
+    pub fn t_max(&self, ray: usize) -> f64 {
+        self.blocks[ray / BLOCK].t_max[ray % BLOCK]
     }
 
     #[inline(always)]
     pub fn set_t_max(&mut self, ray: usize, t_max: f64) {
-        self.blocks[ray / BLOCK].far[ray % BLOCK] = t_max;
+        self.blocks[ray / BLOCK].t_max[ray % BLOCK] = t_max;
     }
 
     /// Returns the packet that begins with ray `first`.
@@ -112,13 +116,13 @@ impl RayBatch {
 
     /// Loads the four rays from `4 * quad` on, with their `t_max`.
     #[inline(always)]
-    pub fn four<S: Simd>(&self, simd: S, quad: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
+    pub fn quad<S: Simd>(&self, simd: S, quad: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
         self.blocks[quad / 2].half(simd, quad % 2)
     }
 
     #[inline(always)]
     pub fn set_quad_t_max<S: Simd>(&mut self, quad: usize, t_max: F64x4<S>) {
-        self.blocks[quad / 2].far.as_chunks_mut().0[quad % 2] = t_max.array();
+        self.blocks[quad / 2].t_max.as_chunks_mut().0[quad % 2] = t_max.array();
     }
 
     /// Makes `ray` the batch's last, as number `index`. Rays must be put in order from 0.
@@ -127,7 +131,7 @@ impl RayBatch {
         let block = &mut self.blocks[index / BLOCK];
         block.live &= (1 << (index % BLOCK)) - 1;
         block.set(index % BLOCK, ray, t_max);
-        self.used = index / BLOCK + 1;
+        self.block_count = index / BLOCK + 1;
     }
 
     /// Gathers any four rays into lanes, with their `t_max`.
@@ -140,7 +144,10 @@ impl RayBatch {
         };
         (
             ray,
-            F64x4::load(simd, &[self.far(rays[0]), self.far(rays[1]), self.far(rays[2]), self.far(rays[3])]),
+            F64x4::load(
+                simd,
+                &[self.t_max(rays[0]), self.t_max(rays[1]), self.t_max(rays[2]), self.t_max(rays[3])],
+            ),
         )
     }
 }

@@ -176,9 +176,11 @@ impl LightKeys {
     fn apply(&self, frame: f64, light: &mut Light) {
         light.color = color(&self.color, frame) * self.intensity.at(frame)[0].max(0.0) as f32;
         let (position, aim) = (Vec3::from(self.position.at(frame)), Vec3::from(self.aim.at(frame)));
-        match &mut light.source {
-            LightKind::Directional { toward, .. } => *toward = -aim.try_normalize().unwrap_or(-Vec3::Y),
-            LightKind::PositionalLight(positional) => {
+        match &mut light.kind {
+            LightKind::Directional { to_light: toward, .. } => {
+                *toward = -aim.try_normalize().unwrap_or(-Vec3::Y)
+            }
+            LightKind::Positional(positional) => {
                 positional.position = position;
                 if let Some(cone) = &mut positional.cone {
                     cone.axis = (aim - position).try_normalize().unwrap_or(-Vec3::Y);

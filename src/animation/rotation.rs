@@ -33,7 +33,7 @@ impl Rotation {
     }
 
     /// Interpolates from each key to the next by the smallest rotation.
-    pub fn short_way(keys: &[(f64, AxisAngle)], mut timing: KeyTiming) -> Self {
+    pub fn shortest_path(keys: &[(f64, AxisAngle)], mut timing: KeyTiming) -> Self {
         let mut keys = keys.to_vec();
         if let Some(period) = timing.period {
             // A quaternion can come round as its negative. It is itself again after two laps.

@@ -156,7 +156,7 @@ impl CullRays {
             };
             limits.t_offset.as_chunks_mut().0[index] = t_offset.array();
             limits.t_max.as_chunks_mut().0[index] =
-                scaled_t_max(F64x8::load(simd, &block.far), t_offset, space.scale).narrow().array();
+                scaled_t_max(F64x8::load(simd, &block.t_max), t_offset, space.scale).narrow().array();
 
             let (masks, shift) = (&mut self.masks[index * BLOCK / PACKET], index * BLOCK % PACKET);
             masks.live |= u64::from(block.live) << shift;

@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
 
     let mut strips: Vec<_> = parts
         .iter()
-        .map(|Part { strip, .. }| if linear { &strip.linear } else { &strip.developed })
+        .map(|Part { strip, .. }| if linear { &strip.linear } else { &strip.encoded })
         .map(|bytes| bytes.chunks(TileStrip::tile_bytes(layout)))
         .collect();
     destination::write(output, encoder, playback, |frame| {

@@ -28,7 +28,7 @@ fn mean_over(backdrop: f32, reference: &Image, actual: &Image) -> Option<f32> {
         RgbImage::new(
             image.width() as usize,
             image.height() as usize,
-            image.places().flat_map(pixel).collect(),
+            image.coordinates().flat_map(pixel).collect(),
         )
         .ok()
     };

@@ -162,7 +162,8 @@ fn mismatch(reference: &Image, actual: &Image) -> Option<Mismatch> {
     }
     for image in [reference, actual].into_iter().filter(|image| image.layout().precision == Precision::Float)
     {
-        if let Some(at) = image.places().find(|&(x, y)| image.stored(x, y).into_iter().any(f32::is_nan)) {
+        if let Some(at) = image.coordinates().find(|&(x, y)| image.stored(x, y).into_iter().any(f32::is_nan))
+        {
             return Some(Mismatch::NotANumber { at: at.into() });
         }
     }
@@ -172,7 +173,7 @@ fn mismatch(reference: &Image, actual: &Image) -> Option<Mismatch> {
 
 /// An alpha channel that is opaque throughout is only another way to store the same pixels.
 fn is_see_through(image: &Image) -> bool {
-    image.layout().alpha && image.places().any(|(x, y)| image.levels(x, y)[3] < 255.0)
+    image.layout().alpha && image.coordinates().any(|(x, y)| image.levels(x, y)[3] < 255.0)
 }
 
 fn measure(reference: &Image, actual: &Image, tolerance: f64) -> Difference {

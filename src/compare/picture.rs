@@ -21,5 +21,5 @@ pub fn picture(reference: &Image, actual: &Image, criteria: &Criteria) -> Image 
             gap => [255, (230.0 * (1.0 - gap / RED)) as u8, 0],
         }
     };
-    Image::from_bytes(actual.size(), Layout::PLAIN, actual.places().flat_map(pixel).collect())
+    Image::from_bytes(actual.size(), Layout::RGB8, actual.coordinates().flat_map(pixel).collect())
 }

@@ -67,7 +67,7 @@ pub enum Bump {
 }
 
 variants! {
-    pub enum Material, sharing [MaterialFields, MaterialFieldsMut] { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump> } {
+    pub enum Material, sharing MaterialFields { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump> } {
         Matte {},
         Plastic {; roughness: Option<f64> },
         Metal {; roughness: Option<f64> },
@@ -99,7 +99,7 @@ impl Material {
 }
 
 variants! {
-    pub enum Light, sharing [LightFields] { color: Option<Color>, intensity: Option<f64>, name: Option<String> } {
+    pub enum Light, sharing LightFields { color: Option<Color>, intensity: Option<f64>, name: Option<String> } {
         Point { position: Vector; radius: f64, falloff: bool },
         Spot {
             position: Vector,

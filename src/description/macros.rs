@@ -26,10 +26,9 @@ macro_rules! record {
 /// Declares an enum whose variants all have the optional fields after `sharing`, and a method
 /// `shared` that borrows those. Serde's `flatten` would do the same, but RON cannot read it.
 macro_rules! variants {
-    ($(#[$meta:meta])* pub enum $name:ident, sharing [$view:ident $(, $view_mut:ident)?] $shared:tt { $($variant:ident $fields:tt,)* }) => {
+    ($(#[$meta:meta])* pub enum $name:ident, sharing $view:ident $shared:tt { $($variant:ident $fields:tt,)* }) => {
         variants!(@enum [$(#[$meta])*] $name [] $shared $($variant $fields)*);
         variants!(@view $view $shared);
-        variants!(@mutable $name [$($view_mut)?] $shared [$($variant)*]);
 
         impl $name {
             /// Borrows the fields that all variants have.
@@ -74,23 +73,6 @@ macro_rules! variants {
     };
     (@view $view:ident { $($field:ident: $type:ty),* }) => {
         pub struct $view<'a> { $(pub $field: &'a $type,)* }
-    };
-    (@mutable $name:ident [] $shared:tt $variants:tt) => {};
-    (@mutable $name:ident [$view:ident] $shared:tt [$($variant:ident)*]) => {
-        variants!(@view $view $shared mut);
-
-        impl $name {
-            /// Borrows the fields that all variants have, to change them.
-            #[inline]
-            pub fn shared_mut(&mut self) -> $view<'_> {
-                match self {
-                    $(variants!(@fields [Self::$variant] $shared ..) => variants!(@fields [$view] $shared),)*
-                }
-            }
-        }
-    };
-    (@view $view:ident { $($field:ident: $type:ty),* } mut) => {
-        pub struct $view<'a> { $(pub $field: &'a mut $type,)* }
     };
     (@fields [$($path:tt)*] { $($field:ident: $type:ty),* } $($rest:tt)*) => {
         $($path)* { $($field,)* $($rest)* }

@@ -21,7 +21,7 @@ record! {
 }
 
 variants! {
-    pub enum Object, sharing [ObjectFields, ObjectFieldsMut] {
+    pub enum Object, sharing ObjectFields {
         material: Option<String>, color: Option<Color>, name: Option<String>, transform: Option<Vec<Transform>>
     } {
         Sphere { center: Vector, radius: f64 },
@@ -86,14 +86,6 @@ impl Object {
             name: None,
             transform,
         }
-    }
-
-    /// Exchanges its material and colour with those given.
-    #[inline]
-    pub fn swap_style(&mut self, material: &mut Option<String>, color: &mut Option<Color>) {
-        let fields = self.shared_mut();
-        std::mem::swap(fields.material, material);
-        std::mem::swap(fields.color, color);
     }
 
     pub fn children_mut(&mut self) -> &mut [Self] {

@@ -1,6 +1,6 @@
 //! Changes the file names in a description, for writing it to another folder.
 
-use super::{Bump, Material, MaterialFieldsMut, Object, Scene, Texture};
+use super::{Bump, Material, Object, Scene, Texture};
 
 impl Scene {
     /// Replaces each file name within it by what `rename` makes of that.
@@ -17,7 +17,12 @@ impl Material {
     /// The patterns have no wildcards, so that the compiler asks about a new variant.
     fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
         use Texture::*;
-        let MaterialFieldsMut { texture, bump, .. } = self.shared_mut();
+        let (Self::Matte { texture, bump, .. }
+        | Self::Plastic { texture, bump, .. }
+        | Self::Metal { texture, bump, .. }
+        | Self::Glass { texture, bump, .. }
+        | Self::Emissive { texture, bump, .. }
+        | Self::Phong { texture, bump, .. }) = self;
         match texture {
             Some(Image { file, .. }) => *file = rename(file),
             Some(Uv | Checker { .. } | Stripes { .. } | Grid { .. } | Gradient { .. }) => {}

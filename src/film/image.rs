@@ -74,7 +74,7 @@ impl Image {
     }
 
     /// Iterates over the coordinates of all pixels, in scanline order.
-    pub(crate) fn places(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
+    pub(crate) fn coordinates(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
         let width = self.width;
         (0..self.height).flat_map(move |y| (0..width).map(move |x| (x, y)))
     }

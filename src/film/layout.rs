@@ -26,7 +26,7 @@ pub struct Layout {
 
 impl Layout {
     /// This layout is 8-bit RGB without alpha.
-    pub const PLAIN: Self = Self::opaque(Precision::Eight);
+    pub const RGB8: Self = Self::opaque(Precision::Eight);
 
     pub const fn opaque(precision: Precision) -> Self {
         Self { precision, alpha: false }
@@ -59,7 +59,7 @@ impl Layout {
     /// `alphas`, which are read only if this layout has alpha.
     #[inline(always)]
     pub fn encode(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
-        if self != Self::PLAIN || tonemap != Tonemap::Clamp {
+        if self != Self::RGB8 || tonemap != Tonemap::Clamp {
             return self.encode_general(colors, alphas, gain, tonemap, bytes);
         }
         let srgb = &*SRGB;

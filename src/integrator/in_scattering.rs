@@ -19,13 +19,13 @@ impl IntegratorState<'_> {
         simd.vectorize(
             #[inline(always)]
             || {
-                self.radiance[..wavefront.rays.used].fill(RgbBlock::default());
-                let steps = if wavefront.depth == 1 { fog.steps } else { 1 };
+                self.radiance[..wavefront.rays.block_count].fill(RgbBlock::default());
+                let steps = if wavefront.depth == 1 { fog.light_samples } else { 1 };
                 for (sample_index, step) in (0..self.scene.light_sample_count())
                     .flat_map(|sample_index| (0..steps).map(move |step| (sample_index, step)))
                 {
-                    self.shadow_rays.used = wavefront.rays.used;
-                    for index in 0..wavefront.rays.used {
+                    self.shadow_rays.block_count = wavefront.rays.block_count;
+                    for index in 0..wavefront.rays.block_count {
                         self.sample_fog(simd, fog, wavefront, index, sample_index, [step, steps]);
                     }
                     self.add_unoccluded(simd, ShadowMode::Transmit);
@@ -46,7 +46,7 @@ impl IntegratorState<'_> {
         [step, steps]: [u32; 2],
     ) {
         let (scene, ray) = (self.scene, wavefront.rays.blocks[index].load(simd));
-        let in_fog = fog.span(&ray, self.distances(simd, index));
+        let in_fog = fog.interval(&ray, self.distances(simd, index));
         let lanes = wavefront.rays.blocks[index].live & in_fog.enter.less(in_fog.exit).bits();
         self.shadow_rays.blocks[index].live = 0;
         if lanes == 0 {
@@ -69,13 +69,13 @@ impl IntegratorState<'_> {
             #[inline(always)]
             |light| {
                 let lit_interval = light.lit_interval(&ray).intersect(in_fog);
-                let (t, step_length) = fog.step(light, &ray, lit_interval, u_distance.widen());
+                let (t, step_length) = fog.sample_distance(light, &ray, lit_interval, u_distance.widen());
                 let light_sample = scene.sample_light(simd, light, ray.at(t), u_light);
                 let phase =
                     warp::henyey_greenstein(fog.anisotropy, light_sample.ray.direction.dot(ray.direction));
                 // A light of colour 1 gives an irradiance of π.
-                let weight = (phase * step_length).times(PI * fog.density / f64::from(steps)).narrow()
-                    * fog.through(t - in_fog.enter);
+                let weight = (phase * step_length).times(PI * fog.sigma_t / f64::from(steps)).narrow()
+                    * fog.transmittance_over(t - in_fog.enter);
                 let lit = F32x8::mask(simd, lit_interval.enter.less(lit_interval.exit).bits());
                 LightSample {
                     color: Vec3::select(lit, light_sample.color * weight, Vec3::splat(weight.zero())),
@@ -86,6 +86,6 @@ impl IntegratorState<'_> {
         let live = lanes & color.max_component().positive().bits();
         self.counts.shadow += u64::from(live.count_ones());
         self.shadow_rays.blocks[index].store(&shadow, distance, live);
-        self.contributions[index] = color.component_mul(fog.color.to_lanes(simd)).arrays();
+        self.contributions[index] = color.component_mul(fog.albedo.to_lanes(simd)).arrays();
     }
 }

@@ -23,7 +23,7 @@ impl RenderScene<'_> {
     /// Returns the number of light samples taken at each point.
     #[inline(always)]
     pub(super) fn light_sample_count(&self) -> usize {
-        if self.method == IntegratorKind::Path {
+        if self.integrator == IntegratorKind::Path {
             self.lights.len().min(MAX_LIGHT_SAMPLES)
         } else {
             self.lights.len()
@@ -69,7 +69,8 @@ impl RenderScene<'_> {
         point: Vec3<F64x8<S>>,
         [u, v]: [F32x8<S>; 2],
     ) -> LightSample<S> {
-        let IncidentLight { direction, distance, strength } = light.sample(point, [u.widen(), v.widen()]);
+        let IncidentLight { direction, distance, attenuation: strength } =
+            light.sample(point, [u.widen(), v.widen()]);
         let (ray, mut strength) = (Ray { origin: point, direction }, strength.narrow());
         if let Some(fog) = &self.fog {
             strength = strength * fog.transmittance(&ray, distance);

@@ -12,7 +12,7 @@ mod wavefront;
 mod whitted;
 
 pub use counts::RayCounts;
-pub use scene::{IntegratorKind, Occlusion, RenderScene};
+pub use scene::{AmbientOcclusion, IntegratorKind, RenderScene};
 
 use crate::math::Vec3;
 use crate::math::lanes::{F32x8, F64x8, Simd};
@@ -61,7 +61,7 @@ enum Algorithm {
 
 impl<'a> Integrator<'a> {
     pub fn new(scene: &'a RenderScene<'a>) -> Self {
-        let algorithm = match scene.method {
+        let algorithm = match scene.integrator {
             IntegratorKind::Whitted => Algorithm::Whitted(Whitted::new()),
             IntegratorKind::Path => Algorithm::Path(PathTracer::default()),
         };

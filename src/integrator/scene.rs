@@ -29,7 +29,7 @@ impl IntegratorKind {
 
 /// The settings of ambient occlusion.
 #[derive(Clone, Copy, Debug)]
-pub struct Occlusion {
+pub struct AmbientOcclusion {
     /// Surfaces farther than this do not occlude.
     pub distance: f64,
     /// This many occlusion rays are traced at each hit.
@@ -39,17 +39,17 @@ pub struct Occlusion {
 pub struct RenderScene<'a> {
     pub world: &'a World,
     pub camera: Camera,
-    pub method: IntegratorKind,
+    pub integrator: IntegratorKind,
     pub lights: Vec<Light>,
     /// Only the path tracer uses the light tree and the emitters.
     pub light_tree: LightTree,
     pub emitters: Emitters,
-    pub sky: Background,
+    pub background: Background,
     pub fog: Option<Fog>,
     pub ambient: Color,
-    pub occlusion: Option<Occlusion>,
+    pub occlusion: Option<AmbientOcclusion>,
     /// A path has at most this many hits.
-    pub depth: u32,
+    pub max_depth: u32,
     /// One indirect ray adds at most this much to a sample.
     pub clamp: Option<f32>,
     pub seed: u64,
@@ -61,11 +61,14 @@ impl RenderScene<'_> {
     /// Returns whether samples use random numbers, in which case a few that agree prove nothing about
     /// the rest.
     pub fn is_noisy(&self) -> bool {
-        self.method == IntegratorKind::Path
+        self.integrator == IntegratorKind::Path
             || self.fog.is_some()
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)
-            || self.world.used_materials().any(|material| MaterialParams::from(material.model).blurs())
+            || self
+                .world
+                .used_materials()
+                .any(|material| MaterialParams::from(material.model).has_glossy_bounce())
     }
 }

@@ -75,7 +75,7 @@ impl<'a> IntegratorState<'a> {
                 self.counts.eye_hits += u64::from(colors.covered.count_ones());
             }
         }
-        if let Some(fog) = self.scene.fog.as_ref().filter(|_| wavefront.depth <= self.scene.depth) {
+        if let Some(fog) = self.scene.fog.as_ref().filter(|_| wavefront.depth <= self.scene.max_depth) {
             self.add_in_scattering(simd, fog, wavefront);
         }
     }
@@ -94,7 +94,7 @@ impl<'a> IntegratorState<'a> {
     /// Evaluates the background for the escaped rays in `lanes`.
     #[inline(always)]
     pub fn background<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> BackgroundEval<S> {
-        match &self.scene.sky {
+        match &self.scene.background {
             Background::Plain(color) => {
                 BackgroundEval { color: color.to_lanes(simd), pdf: F32x8::splat(simd, 0.0) }
             }
@@ -123,8 +123,8 @@ impl<'a> IntegratorState<'a> {
                 );
             },
         );
-        for shadow in &mut self.shadow_rays.blocks[..self.shadow_rays.used] {
-            shadow.live &= !F64x8::load(simd, &shadow.far).negative().bits();
+        for shadow in &mut self.shadow_rays.blocks[..self.shadow_rays.block_count] {
+            shadow.live &= !F64x8::load(simd, &shadow.t_max).negative().bits();
         }
     }
 

@@ -45,20 +45,20 @@ impl Default for Wavefront {
 
 impl Wavefront {
     pub fn clear(&mut self, depth: u32) {
-        (self.rays.used, self.depth, self.last_block_len) = (0, depth, BLOCK);
+        (self.rays.block_count, self.depth, self.last_block_len) = (0, depth, BLOCK);
     }
 
     /// Adds a block of eye rays. Each ray's index in the wavefront is that of its sample.
     #[inline(always)]
     pub fn push_eye_rays<S: Simd>(&mut self, simd: S, ray: &Ray<F64x8<S>>, live: u8) {
-        let index = self.rays.used;
+        let index = self.rays.block_count;
         self.rays.blocks[index].store(ray, ray.origin.x.infinity(), live);
         self.paths[index] = PathBlock {
             throughput: Vec3::splat(F32x8::splat(simd, 1.0)).arrays(),
             sample: eye_sample_indices(index),
             ..PathBlock::default()
         };
-        self.rays.used += 1;
+        self.rays.block_count += 1;
     }
 
     /// Adds the live rays of a block, compacting them if the block is sparse.
@@ -67,17 +67,17 @@ impl Wavefront {
         let mut rays = RayBlock::default();
         rays.store(ray, ray.origin.x.infinity(), live);
         if rays.live.count_ones() >= 6 {
-            (self.rays.blocks[self.rays.used], self.paths[self.rays.used]) = (rays, *paths);
-            (self.rays.used, self.last_block_len) = (self.rays.used + 1, BLOCK);
+            (self.rays.blocks[self.rays.block_count], self.paths[self.rays.block_count]) = (rays, *paths);
+            (self.rays.block_count, self.last_block_len) = (self.rays.block_count + 1, BLOCK);
             return;
         }
         for from in set_bits(rays.live) {
             if self.last_block_len == BLOCK {
-                self.rays.blocks[self.rays.used].live = 0;
-                (self.rays.used, self.last_block_len) = (self.rays.used + 1, 0);
+                self.rays.blocks[self.rays.block_count].live = 0;
+                (self.rays.block_count, self.last_block_len) = (self.rays.block_count + 1, 0);
             }
-            let (block, from, to) = (self.rays.used - 1, from % BLOCK, self.last_block_len % BLOCK);
-            self.rays.blocks[block].set(to, &rays.get(from), rays.far[from]);
+            let (block, from, to) = (self.rays.block_count - 1, from % BLOCK, self.last_block_len % BLOCK);
+            self.rays.blocks[block].set(to, &rays.get(from), rays.t_max[from]);
             let target = &mut self.paths[block];
             target.throughput.set(to, paths.throughput.get(from));
             (target.path_length[to], target.sample[to], target.split_count[to]) =

@@ -8,13 +8,13 @@ use crate::math::{Interval, Quadratic, Ray, Real, Vec3, exp_neg};
 #[derive(Clone, Copy, Debug)]
 pub struct Fog {
     /// This is the extinction coefficient σt, per unit of length.
-    pub density: f64,
+    pub sigma_t: f64,
     /// This is the single-scattering albedo σs / σt.
-    pub color: Color,
+    pub albedo: Color,
     /// This is the Henyey-Greenstein g. Above 0 the fog scatters forward.
     pub anisotropy: f64,
     /// Each light is sampled at this many points along a camera ray.
-    pub steps: u32,
+    pub light_samples: u32,
     pub center: Vec3,
     pub radius: f64,
 }
@@ -22,7 +22,7 @@ pub struct Fog {
 impl Fog {
     /// Returns the interval of a ray, between its origin and `t_max`, that is in the fog.
     #[inline(always)]
-    pub fn span<R: Real>(&self, ray: &Ray<R>, t_max: R) -> Interval<R> {
+    pub fn interval<R: Real>(&self, ray: &Ray<R>, t_max: R) -> Interval<R> {
         let sphere = Quadratic::of_sphere(
             &Ray { origin: ray.origin - self.center.broadcast(t_max), ..*ray },
             t_max.constant(self.radius),
@@ -33,14 +33,14 @@ impl Fog {
     /// Returns the transmittance along a ray from its origin to `t_max`.
     #[inline(always)]
     pub fn transmittance<S: Simd>(&self, ray: &Ray<F64x8<S>>, t_max: F64x8<S>) -> F32x8<S> {
-        let interval = self.span(ray, t_max);
-        self.through((interval.exit - interval.enter).max(t_max.zero()))
+        let interval = self.interval(ray, t_max);
+        self.transmittance_over((interval.exit - interval.enter).max(t_max.zero()))
     }
 
     /// Returns the transmittance of `length` of fog.
     #[inline(always)]
-    pub fn through<S: Simd>(&self, length: F64x8<S>) -> F32x8<S> {
-        exp_neg(length.times(self.density).narrow())
+    pub fn transmittance_over<S: Simd>(&self, length: F64x8<S>) -> F32x8<S> {
+        exp_neg(length.times(self.sigma_t).narrow())
     }
 
     /// Samples a distance t in `interval` at which to gather `light`, and returns it with 1 over its
@@ -51,9 +51,15 @@ impl Fog {
     /// which comes within a factor of 2 of equiangular sampling. For other lights it approximates the
     /// fog's transmittance.
     #[inline(always)]
-    pub fn step<R: Real>(&self, light: &Light, ray: &Ray<R>, interval: Interval<R>, u: R) -> (R, R) {
-        let (peak, width) = match light.source {
-            LightKind::PositionalLight(PositionalLight { position, falloff: true, .. }) => {
+    pub fn sample_distance<R: Real>(
+        &self,
+        light: &Light,
+        ray: &Ray<R>,
+        interval: Interval<R>,
+        u: R,
+    ) -> (R, R) {
+        let (peak, width) = match light.kind {
+            LightKind::Positional(PositionalLight { position, falloff: true, .. }) => {
                 let offset = position.broadcast(u) - ray.origin;
                 let min_width = (interval.exit - interval.enter).times(1e-6)
                     + u.constant(0.5 * light.bounds().size().max_component());
@@ -61,7 +67,7 @@ impl Fog {
             }
             _ => (
                 interval.enter,
-                u.constant(2.0 / self.density).min((interval.exit - interval.enter).times(1e3)),
+                u.constant(2.0 / self.sigma_t).min((interval.exit - interval.enter).times(1e3)),
             ),
         };
         let (from, to) = (interval.enter - peak, interval.exit - peak);
@@ -82,25 +88,25 @@ mod tests {
     #[test]
     fn sampled_distances_match_their_pdf() {
         let fog = Fog {
-            density: 0.7,
-            color: Color::WHITE,
+            sigma_t: 0.7,
+            albedo: Color::WHITE,
             anisotropy: 0.0,
-            steps: 1,
+            light_samples: 1,
             center: Vec3::ZERO,
             radius: 9.0,
         };
         for falloff in [false, true] {
             let light = Light {
-                source: LightKind::PositionalLight(PositionalLight {
+                kind: LightKind::Positional(PositionalLight {
                     position: Vec3::new(2.0, 0.5, 0.0),
-                    body: LightShape::Point,
+                    shape: LightShape::Point,
                     cone: None,
                     falloff,
                 }),
                 color: Color::WHITE,
             };
             let step = |index: u32| {
-                fog.step(
+                fog.sample_distance(
                     &light,
                     &Ray { origin: Vec3::ZERO, direction: Vec3::X },
                     Interval { enter: 1.0, exit: 5.0 },

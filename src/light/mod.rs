@@ -17,19 +17,19 @@ use crate::sampling::warp;
 /// A light that rays cannot hit. At full strength, a matte surface facing it shows its colour.
 #[derive(Clone, Copy, Debug)]
 pub struct Light {
-    pub source: LightKind,
+    pub kind: LightKind,
     /// This is the colour times the intensity.
     pub color: Color,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum LightKind {
-    PositionalLight(PositionalLight),
+    Positional(PositionalLight),
     /// A distant light, given by the unit vector to it and by 1 − cos θmax of the cone that it
     /// subtends.
     Directional {
-        toward: Vec3,
-        height: f64,
+        to_light: Vec3,
+        one_minus_cos_theta_max: f64,
     },
 }
 
@@ -37,7 +37,7 @@ pub enum LightKind {
 #[derive(Clone, Copy, Debug)]
 pub struct PositionalLight {
     pub position: Vec3,
-    pub body: LightShape,
+    pub shape: LightShape,
     pub cone: Option<SpotCone>,
     /// If this is set, the light falls off with the square of the distance.
     pub falloff: bool,
@@ -46,11 +46,11 @@ pub struct PositionalLight {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LightShape {
     Point,
-    Ball {
+    Sphere {
         radius: f64,
     },
     /// A parallelogram with these sides, centred on the light's position.
-    Panel([Vec3; 2]),
+    Parallelogram([Vec3; 2]),
 }
 
 /// A spotlight's cone.
@@ -58,8 +58,8 @@ pub enum LightShape {
 pub struct SpotCone {
     pub axis: Vec3,
     /// These are the cosines of the angles at which the light is dark, and at full strength.
-    pub outer: f64,
-    pub inner: f64,
+    pub cos_falloff_end: f64,
+    pub cos_falloff_start: f64,
 }
 
 /// A sampled point of a light, as seen from the point that it lights.
@@ -67,7 +67,7 @@ pub struct IncidentLight<R> {
     pub direction: Vec3<R>,
     pub distance: R,
     /// Distance falloff and the spot cone scale the light's colour by this factor.
-    pub strength: R,
+    pub attenuation: R,
 }
 
 impl Light {
@@ -75,9 +75,9 @@ impl Light {
     /// sample.
     #[inline(always)]
     pub fn is_soft(&self) -> bool {
-        match &self.source {
-            LightKind::PositionalLight(light) => !matches!(light.body, LightShape::Point),
-            LightKind::Directional { height, .. } => *height > 0.0,
+        match &self.kind {
+            LightKind::Positional(light) => !matches!(light.shape, LightShape::Point),
+            LightKind::Directional { one_minus_cos_theta_max: height, .. } => *height > 0.0,
         }
     }
 
@@ -86,27 +86,27 @@ impl Light {
     #[inline(always)]
     pub fn sample<R: Real>(&self, point: Vec3<R>, u: [R; 2]) -> IncidentLight<R> {
         let one = point.x.constant(1.0);
-        let light = match &self.source {
-            LightKind::PositionalLight(light) => light,
-            LightKind::Directional { toward, height } => {
+        let light = match &self.kind {
+            LightKind::Positional(light) => light,
+            LightKind::Directional { to_light: toward, one_minus_cos_theta_max: height } => {
                 let mut direction = toward.broadcast(one);
                 if *height > 0.0 {
                     direction = (warp::orthonormal_basis(direction).transpose()
                         * warp::uniform_cone(u, one.constant(*height)))
                     .normalize();
                 }
-                return IncidentLight { direction, distance: one.infinity(), strength: one };
+                return IncidentLight { direction, distance: one.infinity(), attenuation: one };
             }
         };
         let to_center = light.position.broadcast(one) - point;
-        let offset = match &light.body {
+        let offset = match &light.shape {
             LightShape::Point => to_center,
-            LightShape::Ball { radius } => {
+            LightShape::Sphere { radius } => {
                 let ([x, y], [tangent, bitangent, _]) =
                     (warp::concentric_disk(u), warp::orthonormal_basis(to_center.normalize()).0);
                 to_center + (tangent * x + bitangent * y) * one.constant(*radius)
             }
-            LightShape::Panel([edge_u, edge_v]) => {
+            LightShape::Parallelogram([edge_u, edge_v]) => {
                 to_center
                     + edge_u.broadcast(one) * (u[0] - one.constant(0.5))
                     + edge_v.broadcast(one) * (u[1] - one.constant(0.5))
@@ -116,7 +116,7 @@ impl Light {
         let inv_distance = distance.recip();
         let mut strength = one;
         if light.falloff {
-            let min_distance = if let LightShape::Ball { radius } = light.body { radius } else { 0.0 };
+            let min_distance = if let LightShape::Sphere { radius } = light.shape { radius } else { 0.0 };
             let inverse_square = if min_distance > 0.0 {
                 to_center.dot(to_center).max(one.constant(min_distance * min_distance)).recip()
             } else {
@@ -124,23 +124,23 @@ impl Light {
             };
             strength = inverse_square.min(one.constant(1e30));
         }
-        if let Some(SpotCone { axis, outer, inner }) = &light.cone {
+        if let Some(SpotCone { axis, cos_falloff_end: outer, cos_falloff_start: inner }) = &light.cone {
             let cos_margin = -to_center.normalize().dot(axis.broadcast(one)) - one.constant(*outer);
             let ramp = (cos_margin / one.constant(inner - outer)).max(one.zero()).min(one);
             strength = strength * ramp * ramp * (one.constant(3.0) - ramp - ramp);
         }
-        IncidentLight { direction: offset * inv_distance, distance, strength }
+        IncidentLight { direction: offset * inv_distance, distance, attenuation: strength }
     }
 
     /// Returns the interval of a ray outside which the light is dark.
     #[inline(always)]
     pub fn lit_interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
         let token = ray.origin.x;
-        match self.source {
+        match self.kind {
             // A half angle of 90 degrees or more makes no convex cone to clip to.
-            LightKind::PositionalLight(PositionalLight {
+            LightKind::Positional(PositionalLight {
                 position,
-                cone: Some(SpotCone { axis, outer, .. }),
+                cone: Some(SpotCone { axis, cos_falloff_end: outer, .. }),
                 ..
             }) if outer > 1e-6 => {
                 let frame = warp::orthonormal_basis(axis).broadcast(token);
@@ -162,13 +162,13 @@ impl Light {
 
     /// Bounds the light's shape. The bounds are empty for a distant light.
     pub fn bounds(&self) -> Bounds {
-        let LightKind::PositionalLight(PositionalLight { position, body, .. }) = self.source else {
+        let LightKind::Positional(PositionalLight { position, shape: body, .. }) = self.kind else {
             return Bounds::EMPTY;
         };
         let half_size = match body {
             LightShape::Point => Vec3::ZERO,
-            LightShape::Ball { radius } => Vec3::splat(radius),
-            LightShape::Panel([edge_u, edge_v]) => (edge_u.abs() + edge_v.abs()) * 0.5,
+            LightShape::Sphere { radius } => Vec3::splat(radius),
+            LightShape::Parallelogram([edge_u, edge_v]) => (edge_u.abs() + edge_v.abs()) * 0.5,
         };
         Bounds::around(position, half_size)
     }
@@ -176,11 +176,11 @@ impl Light {
     /// Summarizes the light for the [`LightTree`].
     pub fn light_bounds(&self) -> LightBounds {
         let power = f64::from(self.color.max_channel());
-        match self.source {
-            LightKind::PositionalLight(PositionalLight { falloff: true, .. }) => {
-                LightBounds { bounds: self.bounds(), fading: power, steady: 0.0 }
+        match self.kind {
+            LightKind::Positional(PositionalLight { falloff: true, .. }) => {
+                LightBounds { bounds: self.bounds(), falloff_power: power, constant_power: 0.0 }
             }
-            _ => LightBounds { bounds: self.bounds(), fading: 0.0, steady: power },
+            _ => LightBounds { bounds: self.bounds(), falloff_power: 0.0, constant_power: power },
         }
     }
 }
@@ -192,11 +192,11 @@ mod tests {
     #[test]
     fn a_spots_interval_holds_exactly_the_lit_points() {
         let (mut rng, axis) = (fastrand::Rng::with_seed(1), Vec3::new(0.0, -0.6, 0.8));
-        let cone = Some(SpotCone { axis, outer: 0.9, inner: 0.9 });
+        let cone = Some(SpotCone { axis, cos_falloff_end: 0.9, cos_falloff_start: 0.9 });
         let light = Light {
-            source: LightKind::PositionalLight(PositionalLight {
+            kind: LightKind::Positional(PositionalLight {
                 position: Vec3::X,
-                body: LightShape::Point,
+                shape: LightShape::Point,
                 cone,
                 falloff: false,
             }),
@@ -214,7 +214,7 @@ mod tests {
             let interval = light.lit_interval(&ray);
             for t in (0..40).map(|step| 0.17 * f64::from(step)) {
                 assert_eq!(
-                    light.sample(ray.at(t), [0.5; 2]).strength > 0.0,
+                    light.sample(ray.at(t), [0.5; 2]).attenuation > 0.0,
                     interval.contains(t),
                     "{ray:?} at {t}"
                 );

@@ -10,22 +10,22 @@ impl Light {
     pub fn default_rig(camera: &Camera) -> Vec<Self> {
         let [right, up, back] = camera.axes();
         let from = |x: f64, y: f64, z: f64| LightKind::Directional {
-            toward: (right * x + up * y + back * z).normalize(),
-            height: 0.0,
+            to_light: (right * x + up * y + back * z).normalize(),
+            one_minus_cos_theta_max: 0.0,
         };
         let headlight = |position| {
-            LightKind::PositionalLight(PositionalLight {
+            LightKind::Positional(PositionalLight {
                 position,
-                body: LightShape::Point,
+                shape: LightShape::Point,
                 cone: None,
                 falloff: false,
             })
         };
         vec![
-            Self { source: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
-            Self { source: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
+            Self { kind: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
+            Self { kind: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
             Self {
-                source: camera.position().map_or(from(0.0, 0.0, 1.0), headlight),
+                kind: camera.position().map_or(from(0.0, 0.0, 1.0), headlight),
                 color: Color::splat(0.16),
             },
         ]

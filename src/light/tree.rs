@@ -16,8 +16,8 @@ use crate::math::{Bounds, Vec3};
 pub struct LightBounds {
     pub bounds: Bounds,
     /// These are the power that falls off with the square of the distance, and the power that does not.
-    pub fading: f64,
-    pub steady: f64,
+    pub falloff_power: f64,
+    pub constant_power: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ pub struct SampledLight {
     pub light: usize,
     pub probability: f64,
     /// This is the uniform sample that picked the light, remapped to be uniform again.
-    pub rest: f64,
+    pub u_remapped: f64,
 }
 
 /// A balanced binary tree of lights. Each node is followed by its first subtree, then its second.
@@ -74,7 +74,7 @@ impl LightTree {
             u = if take_second { (u - p_first) / (1.0 - p_first) } else { u / p_first };
             take_second
         });
-        SampledLight { light: self.order[leaf] as usize, probability, rest: u }
+        SampledLight { light: self.order[leaf] as usize, probability, u_remapped: u }
     }
 
     /// Returns the probability that [`Self::sample`] picks `light` for `point`.
@@ -108,7 +108,7 @@ fn build(lights: &[LightBounds], order: &mut [u32], nodes: &mut Vec<Node>) {
     let bounds = members().fold(Bounds::EMPTY, |bounds, light| bounds.union(light.bounds));
     let bounds = if bounds.is_empty() { Bounds::around(Vec3::ZERO, Vec3::ZERO) } else { bounds };
     let (falloff_power, constant_power) =
-        members().fold((0.0, 0.0), |sum, light| (sum.0 + light.fading, sum.1 + light.steady));
+        members().fold((0.0, 0.0), |sum, light| (sum.0 + light.falloff_power, sum.1 + light.constant_power));
     nodes.push(Node {
         center: bounds.center(),
         radius_squared: (0.25 * bounds.size().dot(bounds.size())).max(1e-200),
@@ -133,14 +133,15 @@ mod tests {
     fn lights_are_picked_with_their_stated_probability_and_near_ones_most() {
         let light = |index: u32| LightBounds {
             bounds: Bounds::around(Vec3::X * f64::from(index * 7 % 37), Vec3::ZERO),
-            fading: 1.0,
-            steady: 0.0,
+            falloff_power: 1.0,
+            constant_power: 0.0,
         };
         let (tree, point) =
             (LightTree::new(&(0..37).map(light).collect::<Vec<_>>()), Vec3::new(7.0, 0.5, 0.0));
         let mut frequencies = [0.0; 37];
         for step in 0..100_000 {
-            let SampledLight { light, probability, rest } = tree.sample(point, (f64::from(step) + 0.5) / 1e5);
+            let SampledLight { light, probability, u_remapped: rest } =
+                tree.sample(point, (f64::from(step) + 0.5) / 1e5);
             assert!(probability == tree.probability(point, light) && (0.0..=1.0).contains(&rest));
             frequencies[light] += 1e-5;
         }

@@ -105,7 +105,8 @@ impl Tracks<'_> {
     }
 
     fn tracks_index(&mut self, keys: &description::ObjectKeys) -> ObjectTracks {
-        let rotation = if keys.short_way == Some(false) { Rotation::as_written } else { Rotation::short_way };
+        let rotation =
+            if keys.short_way == Some(false) { Rotation::as_written } else { Rotation::shortest_path };
         ObjectTracks {
             pivot: self.check.vector("pivot", keys.pivot).unwrap_or(Vec3::ZERO),
             scale: self.vectors("scale", &keys.scale, Checker::vector),
@@ -138,8 +139,7 @@ impl Tracks<'_> {
                     .fail(field, format_args!("a `{written}` light has no `{field}` to animate"));
             }
         }
-        let position =
-            if let LightKind::PositionalLight(lamp) = light.source { lamp.position } else { Vec3::ZERO };
+        let position = if let LightKind::Positional(lamp) = light.kind { lamp.position } else { Vec3::ZERO };
         let color = self.check.color_or("color", written.shared().color, Color::WHITE)?;
         let aimed = self.vectors("at", &keys.at, Checker::vector).or(self.vectors(
             "direction",

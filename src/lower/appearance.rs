@@ -27,7 +27,7 @@ pub fn material(
     if shared.color.is_some() && shared.texture.is_some() {
         return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
     }
-    let plain = Material::plain(name, model?);
+    let plain = Material::untextured(name, model?);
     Some(Material {
         color: color?.unwrap_or(plain.color),
         texture: texture?.map(Box::new),
@@ -86,7 +86,7 @@ fn model(check: &mut Checker, material: &description::Material) -> Option<Materi
 
 fn texture(check: &mut Checker, images: &mut Images, texture: &description::Texture) -> Option<Texture> {
     use description::Texture as Written;
-    const PLAIN: [[f32; 3]; 2] = [[0.8; 3], [0.1; 3]];
+    const DEFAULT_COLORS: [[f32; 3]; 2] = [[0.8; 3], [0.1; 3]];
     let two = |check: &mut Checker,
                colors: &Option<(description::Color, description::Color)>,
                default: [[f32; 3]; 2]|
@@ -99,7 +99,7 @@ fn texture(check: &mut Checker, images: &mut Images, texture: &description::Text
         Some(Texture::Solid { colors: colors?, pattern, scale: scale? })
     };
     let flat = |check: &mut Checker, colors, scale: &Option<description::Pair>, default| {
-        two(check, colors, PLAIN).zip(check.pair("scale", scale.unwrap_or(default)))
+        two(check, colors, DEFAULT_COLORS).zip(check.pair("scale", scale.unwrap_or(default)))
     };
     match texture {
         Written::Uv => Some(Texture::Uv),
@@ -128,7 +128,7 @@ fn texture(check: &mut Checker, images: &mut Images, texture: &description::Text
             Some(Texture::Gradient { colors, along })
         }
         Written::Noise { colors, scale } => {
-            solid(check, NoisePattern::Clouds, colors, PLAIN, scale.unwrap_or(1.0))
+            solid(check, NoisePattern::Clouds, colors, DEFAULT_COLORS, scale.unwrap_or(1.0))
         }
         Written::Marble { colors, scale } => solid(
             check,

@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::description::{Pair, Vector};
 use crate::math::Affine;
-use crate::mesh::{FaceLayout, Triangulation, Vertices, unit_or_zero};
+use crate::mesh::{FaceLayout, Triangulation, Vertices, normalize_or_zero};
 use crate::shape::Polygon;
 use crate::world::{Geometry, Tag};
 
@@ -30,8 +30,8 @@ pub fn vertices(
         }
     }
     let positions = check.each("vertices", positions, |check, &position| check.vector("vertices", position));
-    let normals =
-        check.each("normals", normals, |check, &normal| check.vector("normals", normal).map(unit_or_zero));
+    let normals = check
+        .each("normals", normals, |check, &normal| check.vector("normals", normal).map(normalize_or_zero));
     let uvs = check.each("uvs", uvs, |check, &uv| check.pair("uvs", uv));
     *checked = Vertices { positions: positions?, normals: normals?, uvs: uvs?, ..Vertices::default() };
     transform.iter().for_each(|map| checked.transform(map));
@@ -45,14 +45,14 @@ pub fn add_polygon(
     tag: Tag,
 ) -> Option<()> {
     match Triangulation::of(&vertices.positions) {
-        Triangulation::Nothing => return check.degenerate(),
+        Triangulation::Degenerate => return check.degenerate(),
         Triangulation::Fan(layout) => {
             geometry.add_triangles(vertices, layout, Triangulation::fan(vertices.positions.len()), tag)
         }
         Triangulation::Triangles(triangles) => {
             geometry.add_triangles(vertices, FaceLayout::Polygon, triangles, tag)
         }
-        Triangulation::Whole(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
+        Triangulation::Polygon(outline) => geometry.add(Polygon::new(outline, vertices).into(), tag),
     }
     Some(())
 }

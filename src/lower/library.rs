@@ -66,7 +66,8 @@ impl<'a> Library<'a> {
                     check.within(steps, |check| appearance::material(check, images, name, written));
                 // A wrong material keeps its name, so that its users are not reported as well.
                 library.define(
-                    material.unwrap_or_else(|| Material::plain(name, MaterialModel::Phong(Phong::MATTE))),
+                    material
+                        .unwrap_or_else(|| Material::untextured(name, MaterialModel::Phong(Phong::MATTE))),
                 );
             }
         }

@@ -37,7 +37,7 @@ pub fn lighting(check: &mut Checker, images: &mut Images, description: &Descript
             }),
         )
     });
-    let fog = fog?.filter(|settings| settings.fog.density > 0.0);
+    let fog = fog?.filter(|settings| settings.fog.sigma_t > 0.0);
     Some(Lighting {
         sky: environment?.unwrap_or(Background::Plain(background?)),
         ambient: ambient?,
@@ -69,7 +69,7 @@ fn environment(
 fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
     let source = match *light {
         description::Light::Point { position, radius, falloff, .. } => {
-            bulb(check, position, radius, falloff).map(LightKind::PositionalLight)
+            bulb(check, position, radius, falloff).map(LightKind::Positional)
         }
         description::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
             let (lamp, at) = (bulb(check, position, radius, falloff), check.vector("at", at));
@@ -81,25 +81,25 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
             })?;
             let cone = SpotCone {
                 axis,
-                outer: sin_cos_degrees(angle).1,
-                inner: sin_cos_degrees(angle * (1.0 - softness)).1,
+                cos_falloff_end: sin_cos_degrees(angle).1,
+                cos_falloff_start: sin_cos_degrees(angle * (1.0 - softness)).1,
             };
-            Some(LightKind::PositionalLight(PositionalLight { cone: Some(cone), ..lamp? }))
+            Some(LightKind::Positional(PositionalLight { cone: Some(cone), ..lamp? }))
         }
         description::Light::Directional { direction, angle, .. } => {
             let both =
                 check.try_normalize("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
             both.map(|(direction, angle)| LightKind::Directional {
-                toward: -direction,
-                height: 1.0 - sin_cos_degrees(angle).1,
+                to_light: -direction,
+                one_minus_cos_theta_max: 1.0 - sin_cos_degrees(angle).1,
             })
         }
         description::Light::Area { corner, u, v, falloff, .. } => {
             let all = check.vector("corner", corner).zip(check.vector("u", u).zip(check.vector("v", v)));
             all.map(|(corner, (u, v))| {
-                LightKind::PositionalLight(PositionalLight {
+                LightKind::Positional(PositionalLight {
                     position: corner + (u + v) * 0.5,
-                    body: LightShape::Panel([u, v]),
+                    shape: LightShape::Parallelogram([u, v]),
                     cone: None,
                     falloff,
                 })
@@ -108,14 +108,14 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
     };
     let color = check.color_or("color", light.shared().color, Color::WHITE);
     let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
-    Some(Light { source: source?, color: color? * intensity? })
+    Some(Light { kind: source?, color: color? * intensity? })
 }
 
 fn bulb(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {
     let (position, radius) = check.vector("position", position).zip(check.non_negative("radius", radius))?;
     Some(PositionalLight {
         position,
-        body: if radius > 0.0 { LightShape::Ball { radius } } else { LightShape::Point },
+        shape: if radius > 0.0 { LightShape::Sphere { radius } } else { LightShape::Point },
         cone: None,
         falloff,
     })
@@ -142,10 +142,10 @@ fn fog(check: &mut Checker, given: &description::Fog) -> Option<FogSettings> {
     let radius = optional(given.radius, |radius| check.positive("radius", radius));
     let color = color?.map(|channel| channel.min(1.0));
     let fog = Fog {
-        density: density?,
-        color,
+        sigma_t: density?,
+        albedo: color,
         anisotropy: anisotropy?,
-        steps: steps?,
+        light_samples: steps?,
         center: Vec3::ZERO,
         radius: 0.0,
     };

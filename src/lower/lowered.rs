@@ -16,7 +16,7 @@ pub struct LoweredObjects {
 
 impl LoweredObjects {
     pub fn append(&mut self, other: Self) {
-        if self.geometry.size() <= limits::PRIMITIVES {
+        if self.geometry.leaf_count() <= limits::PRIMITIVES {
             let before = self.geometry.instance_count();
             self.animated_instances.extend(other.animated_instances.into_iter().map(|animated_instance| {
                 AnimatedInstance { instance: before + animated_instance.instance, ..animated_instance }
@@ -30,13 +30,13 @@ impl LoweredObjects {
     /// Hands the findings to `check`, with those about the whole.
     pub fn conclude(self, check: &mut Checker) -> Option<Geometry> {
         check.findings.append(self.findings);
-        if self.geometry.size() > limits::PRIMITIVES {
+        if self.geometry.leaf_count() > limits::PRIMITIVES {
             return check.fail(
                 "objects",
                 format_args!("there are more than the limit of {} primitives", limits::PRIMITIVES),
             );
         }
-        if self.instances > limits::INSTANCES || !self.geometry.is_traceable() {
+        if self.instances > limits::INSTANCES || !self.geometry.instance_paths_fit() {
             return check.fail(
                 "objects",
                 format_args!("nested instances expand to more than the limit of {}", limits::INSTANCES),

@@ -126,7 +126,7 @@ impl<'a> Lowering<'a> {
                 (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
             }
         });
-        Appearance { style: context.style, space: space.map(Box::new) }
+        Appearance { style: context.style, object_frame: space.map(Box::new) }
     }
 
     /// Adds a mesh file's `own` material, unless the scene gives one.

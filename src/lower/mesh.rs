@@ -65,7 +65,7 @@ fn add_faces(check: &mut Checker, mesh: &mut Mesh, faces: &Faces) -> Option<()> 
                 |triangle: &[u32; 3]| triangle.map(|corner| mesh.vertices.positions[corner as usize]);
             if mesh.triangles[start..]
                 .iter()
-                .all(|cut| matches!(Triangulation::of(&corners(cut)), Triangulation::Nothing))
+                .all(|cut| matches!(Triangulation::of(&corners(cut)), Triangulation::Degenerate))
             {
                 check.degenerate::<()>();
             }

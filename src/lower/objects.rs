@@ -58,7 +58,7 @@ impl Lowering<'_> {
                 );
                 self.changed_by = self.changed_by.into_iter().chain(prototype.changed_by).min();
                 self.instances = self.instances.saturating_add(prototype.instances + 1);
-                let tag = self.geometry.tag(id, Appearance { style: context.style, space: None });
+                let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
                 self.geometry
                     .add_instance(Instance::new(model, &context.transform.unwrap_or(Affine::IDENTITY)), tag);
             }

@@ -238,5 +238,5 @@ fn coefficients(
     if [xx, yy, zz, xy, xz, yz, x, y, z] == [0.0; 9] {
         return check.fail("matrix", "a quadric needs a term in x, y or z that is not zero");
     }
-    Some(Coefficients { square, linear: Vec3::new(x, y, z) * 0.5, constant })
+    Some(Coefficients { quadratic: square, linear: Vec3::new(x, y, z) * 0.5, constant })
 }

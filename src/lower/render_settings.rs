@@ -4,7 +4,7 @@ use crate::animation::BoundingCylinder;
 use crate::camera::{Camera, View};
 use crate::color::Color;
 use crate::film::Tonemap;
-use crate::integrator::{IntegratorKind, Occlusion, RenderScene};
+use crate::integrator::{AmbientOcclusion, IntegratorKind, RenderScene};
 use crate::light::{Background, Fog, Light, LightTree};
 use crate::math::{Bounds, Vec3};
 use crate::world::{Emitters, World};
@@ -54,7 +54,7 @@ pub struct OcclusionSettings {
 
 impl Settings {
     pub fn camera(&self, world: &World) -> Camera {
-        Camera::new(&self.view, self.size, world.bounds(), |from, directions| match &self.subject {
+        Camera::new(&self.view, self.size, world.finite_bounds(), |from, directions| match &self.subject {
             Some(drum) => directions.map(|direction| drum.support(from, direction)),
             None => world.support(from, directions),
         })
@@ -72,7 +72,7 @@ impl Settings {
         let camera = self.camera(world);
         let lights = lights.clone().unwrap_or_else(|| Light::default_rig(&camera));
         let everything = lights.iter().fold(
-            world.bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),
+            world.finite_bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),
             |bounds, light| bounds.union(light.bounds()),
         );
         let fog = fog.map(|FogSettings { fog, center, radius }| {
@@ -84,8 +84,11 @@ impl Settings {
                 ..fog
             }
         });
-        let reach =
-            if world.bounds().is_empty() { f64::INFINITY } else { 0.25 * world.bounds().size().length() };
+        let reach = if world.finite_bounds().is_empty() {
+            f64::INFINITY
+        } else {
+            0.25 * world.finite_bounds().size().length()
+        };
         let (light_tree, emitters) = match self.method {
             IntegratorKind::Path => (
                 LightTree::new(&lights.iter().map(Light::light_bounds).collect::<Vec<_>>()),
@@ -96,18 +99,18 @@ impl Settings {
         RenderScene {
             world,
             camera,
-            method: self.method,
+            integrator: self.method,
             lights,
             light_tree,
             emitters,
-            sky: sky.clone(),
+            background: sky.clone(),
             fog,
             ambient,
-            occlusion: occlusion.map(|OcclusionSettings { distance, rays }| Occlusion {
+            occlusion: occlusion.map(|OcclusionSettings { distance, rays }| AmbientOcclusion {
                 distance: distance.unwrap_or(reach),
                 rays,
             }),
-            depth: self.depth,
+            max_depth: self.depth,
             clamp,
             seed: self.seed,
             sample_spacing: if self.samples == 1 { 1.0 } else { 0.6 },

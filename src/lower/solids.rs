@@ -27,7 +27,7 @@ impl Lowering<'_> {
     pub(super) fn solid(&mut self, object: &Object, context: &Context, id: ObjectId) {
         let mut solid = SolidInProgress { builder: SolidBuilder::default(), root: id, copying: None };
         self.node(&mut solid, object, context, id);
-        let tag = self.geometry.tag(id, Appearance { style: context.style, space: None });
+        let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
         self.geometry.add_solid(solid.builder.finish(), tag);
     }
 
@@ -137,9 +137,9 @@ impl Lowering<'_> {
             context,
         );
         Some(solid.builder.operand(Operand {
-            body,
+            shape: body,
             appearance,
-            object: id.0 - solid.root.0,
+            object_offset: id.0 - solid.root.0,
             style_depth: context.style_depth,
         }))
     }

@@ -102,14 +102,14 @@ impl<R: Real> Bsdf<R> {
 
     /// Holds in the lanes whose specular lobe is glossy rather than a delta distribution.
     #[inline(always)]
-    pub fn rough(&self) -> R::Mask {
+    pub fn is_glossy(&self) -> R::Mask {
         self.alpha.positive()
     }
 
     /// Holds in the lanes where [`Self::eval`] can be more than zero.
     #[inline(always)]
-    pub fn scatters(&self) -> R::Mask {
-        self.diffuse.max_component().positive() | self.rough()
+    pub fn has_non_delta_lobe(&self) -> R::Mask {
+        self.diffuse.max_component().positive() | self.is_glossy()
     }
 
     /// Returns a microfacet's Fresnel reflectance, for every material but Phong.
@@ -135,7 +135,7 @@ impl<R: Real> Bsdf<R> {
             value: self.diffuse * (cosine_pdf * coat_transmittance),
             pdf: self.diffuse_probability * cosine_pdf,
         };
-        if !self.rough().any() {
+        if !self.is_glossy().any() {
             return diffuse;
         }
         let eta = R::select(is_reflection, one, self.eta);
@@ -148,7 +148,7 @@ impl<R: Real> Bsdf<R> {
         let jacobian =
             R::select(is_reflection, wo_dot_wm.times(4.0).recip(), -wi_dot_wm / (denominator * denominator));
         let microfacet_pdf = visible_normal_pdf(self.alpha, self.wo, wm) * jacobian;
-        let valid = self.rough() & microfacet_pdf.positive() & (is_reflection | self.glass);
+        let valid = self.is_glossy() & microfacet_pdf.positive() & (is_reflection | self.glass);
         let fresnel_color = Vec3::select(
             is_reflection,
             self.reflectance(wo_dot_wm, refraction),
@@ -178,11 +178,11 @@ impl<R: Real> Bsdf<R> {
             let transmit_probability = R::select(
                 self.glass,
                 one - refraction.fresnel(),
-                (self.transmit / phong_albedo).masked(self.transmit.positive() & refraction.passes()),
+                (self.transmit / phong_albedo).masked(self.transmit.positive() & refraction.transmits()),
             );
             let transmitted = (uc - self.diffuse_probability).less(transmit_probability * probability);
             let specular_wi =
-                Vec3::select(transmitted, refraction.try_normalize(self.wo, wm), reflect(self.wo, wm));
+                Vec3::select(transmitted, refraction.refract(self.wo, wm), reflect(self.wo, wm));
             wi = Vec3::select(specular, specular_wi, wi);
             valid =
                 valid | (transmitted & specular_wi.z.negative()) | (!transmitted & specular_wi.z.positive());
@@ -197,7 +197,7 @@ impl<R: Real> Bsdf<R> {
                 glass_or_phong_weight,
             ) * probability.recip();
         }
-        let (BsdfEval { value, pdf }, is_delta) = (self.eval(wi), specular & !self.rough());
+        let (BsdfEval { value, pdf }, is_delta) = (self.eval(wi), specular & !self.is_glossy());
         let weight = Vec3::select(is_delta, delta_weight, value * pdf.recip());
         BsdfSample {
             direction: wi,

@@ -64,13 +64,13 @@ impl<R: Real> Refraction<R> {
 
     /// Holds in the lanes without total internal reflection.
     #[inline(always)]
-    pub fn passes(self) -> R::Mask {
+    pub fn transmits(self) -> R::Mask {
         self.cos_theta_t.positive()
     }
 
     /// Returns the refracted direction. `wo` points back along the incident ray.
     #[inline(always)]
-    pub fn try_normalize(self, wo: Vec3<R>, normal: Vec3<R>) -> Vec3<R> {
+    pub fn refract(self, wo: Vec3<R>, normal: Vec3<R>) -> Vec3<R> {
         normal * (self.eta * self.cos_theta_i - self.cos_theta_t) - wo * self.eta
     }
 
@@ -81,7 +81,7 @@ impl<R: Real> Refraction<R> {
         let r_perpendicular = (eta * cos_theta_i - cos_theta_t) / (eta * cos_theta_i + cos_theta_t);
         let r_parallel = (cos_theta_i - eta * cos_theta_t) / (cos_theta_i + eta * cos_theta_t);
         R::select(
-            self.passes(),
+            self.transmits(),
             (r_perpendicular * r_perpendicular + r_parallel * r_parallel).times(0.5),
             eta.constant(1.0),
         )

@@ -5,7 +5,7 @@ pub mod microfacet;
 mod params;
 
 pub use bsdf::{Bsdf, BsdfEval, BsdfSample};
-pub use params::{MaterialParams, highlight};
+pub use params::{MaterialParams, phong_highlight};
 
 use crate::color::Color;
 use crate::texture::{Bump, Texture};
@@ -45,7 +45,7 @@ impl MaterialModel {
     pub fn default_color(self) -> Color {
         match self {
             Self::Glass { .. } | Self::Emissive { .. } => Color::WHITE,
-            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } => Color::PLAIN,
+            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } => Color::DEFAULT_ALBEDO,
         }
     }
 }
@@ -61,22 +61,8 @@ pub struct Material {
 }
 
 impl Material {
-    pub fn plain(name: &str, model: MaterialModel) -> Self {
+    pub fn untextured(name: &str, model: MaterialModel) -> Self {
         Self { name: name.into(), model, color: model.default_color(), texture: None, bump: None }
-    }
-
-    /// Returns the materials that every scene has. The first is the default.
-    pub fn built_in() -> Vec<Self> {
-        vec![
-            Self::plain("plastic", MaterialModel::Plastic { roughness: MaterialModel::PLASTIC_ROUGHNESS }),
-            Self::plain("matte", MaterialModel::Phong(Phong::MATTE)),
-            Self::plain("metal", MaterialModel::Metal { roughness: MaterialModel::METAL_ROUGHNESS }),
-            Self {
-                color: Color::splat(0.95),
-                ..Self::plain("mirror", MaterialModel::Metal { roughness: 0.0 })
-            },
-            Self::plain("glass", MaterialModel::Glass { ior: 1.5, roughness: 0.0 }),
-        ]
     }
 
     /// Tells whether shadow rays pass through the material.

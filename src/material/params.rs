@@ -13,7 +13,7 @@ pub struct MaterialParams<T = f32> {
     pub reflect: T,
     pub transmit: T,
     pub ior: T,
-    pub emit: T,
+    pub emission: T,
     /// This is the GGX alpha, which is 0 for a smooth surface.
     pub alpha: T,
     /// Each of these is 1 for that kind of material, and otherwise 0. Phong is none of them.
@@ -65,7 +65,7 @@ impl From<MaterialModel> for MaterialParams {
                     ..with_roughness(if ior == 1.0 { 0.0 } else { roughness })
                 }
             }
-            MaterialModel::Emissive { intensity } => Self { emit: intensity, ..with_roughness(0.0) },
+            MaterialModel::Emissive { intensity } => Self { emission: intensity, ..with_roughness(0.0) },
         }
     }
 }
@@ -74,7 +74,7 @@ impl From<MaterialModel> for MaterialParams {
 /// another.
 macro_rules! fields {
     (|$get:ident| $value:expr) => {
-        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emit alpha plastic metal glass)
+        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emission alpha plastic metal glass)
     };
     (@each $get:ident, $value:expr, $($field:ident)*) => {
         MaterialParams { $($field: {
@@ -91,7 +91,7 @@ impl MaterialParams {
     }
 
     /// Tells whether the material's reflection or refraction is glossy.
-    pub fn blurs(&self) -> bool {
+    pub fn has_glossy_bounce(&self) -> bool {
         self.alpha > 0.0 && self.reflect + self.transmit > 0.0
     }
 }
@@ -111,6 +111,6 @@ impl<S: Simd> MaterialParams<F32x8<S>> {
 
 /// Evaluates Phong's highlight, where θ is the angle between the reflected ray and the light.
 #[inline(always)]
-pub fn highlight<S: Simd>(cos_theta: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
+pub fn phong_highlight<S: Simd>(cos_theta: F32x8<S>, shininess: F32x8<S>) -> F32x8<S> {
     pow(cos_theta, shininess).masked(cos_theta.positive())
 }

@@ -8,5 +8,5 @@ mod weld;
 
 pub use outline::{FaceLayout, Outline, Triangulation};
 pub use triangle_mesh::{Group, Mesh, check_corners, check_position, no_vertex};
-pub use vertices::{Vertices, unit_or_zero};
+pub use vertices::{Vertices, normalize_or_zero};
 pub use weld::Welder;

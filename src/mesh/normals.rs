@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Mesh, Welder, unit_or_zero};
+use super::{Mesh, Welder, normalize_or_zero};
 use crate::math::{Vec3, sin_cos_degrees};
 
 /// Where more faces than this meet at a crease, they stay flat: comparing them all would be slow.
@@ -100,7 +100,7 @@ impl Mesh {
                 Some(known) => known.2,
                 None => {
                     let is_taken = made.iter().any(|known| known.0 == *vertex);
-                    let own = if is_taken { self.vertices.repeat(*vertex) } else { *vertex };
+                    let own = if is_taken { self.vertices.duplicate(*vertex) } else { *vertex };
                     self.vertices.normals[own as usize] = normal;
                     made.push((*vertex, normal, own));
                     own
@@ -115,7 +115,7 @@ impl Mesh {
 fn blend(own: &Corner, corners: &[Corner], cosine: f64) -> Vec3<f32> {
     let near = || corners.iter().filter(|other| other.weight > 0.0 && other.normal.dot(own.normal) >= cosine);
     let is_flat = own.weight == 0.0 || near().all(|other| other.normal.dot(own.normal) > LEVEL);
-    unit_or_zero(if is_flat { Vec3::ZERO } else { mean(near()) })
+    normalize_or_zero(if is_flat { Vec3::ZERO } else { mean(near()) })
 }
 
 fn mean<'a>(corners: impl Iterator<Item = &'a Corner>) -> Vec3 {

@@ -19,13 +19,13 @@ pub enum FaceLayout {
 /// How to draw a polygon.
 pub enum Triangulation {
     /// The polygon has no area, and is not drawn.
-    Nothing,
+    Degenerate,
     /// Triangles join the first vertex to each edge.
     Fan(FaceLayout),
     /// Ear clipping gave these triangles.
     Triangles(Vec<[u32; 3]>),
     /// The polygon is projected onto its plane and filled by the even-odd rule.
-    Whole(Outline),
+    Polygon(Outline),
 }
 
 impl Triangulation {
@@ -33,7 +33,7 @@ impl Triangulation {
     /// meets its neighbours. One that is not a fan stays whole if it is planar or crosses itself.
     pub fn of(vertices: &[Vec3]) -> Self {
         if let [a, b, c] = *vertices {
-            return if has_area([a, b, c]) { Self::Fan(FaceLayout::Separate) } else { Self::Nothing };
+            return if has_area([a, b, c]) { Self::Fan(FaceLayout::Separate) } else { Self::Degenerate };
         }
         if let [a, b, c, d] = *vertices {
             let normal = (c - a).cross(d - b);
@@ -44,11 +44,11 @@ impl Triangulation {
                 return if has_area([a, b, c]) || has_area([a, c, d]) {
                     Self::Fan(FaceLayout::ConvexQuad)
                 } else {
-                    Self::Nothing
+                    Self::Degenerate
                 };
             }
         }
-        let Some(outline) = Outline::new(vertices) else { return Self::Nothing };
+        let Some(outline) = Outline::new(vertices) else { return Self::Degenerate };
         if vertices.len() <= MAX_FAN_VERTICES && outline.is_convex() {
             return Self::Fan(if vertices.len() == 4 { FaceLayout::ConvexQuad } else { FaceLayout::Polygon });
         }
@@ -56,7 +56,7 @@ impl Triangulation {
             <= rounding::POSITION * Bounds::of_points(vertices.iter().copied()).max_abs() / 16.0;
         match (!flat).then(|| outline.triangulate()).flatten() {
             Some(triangles) => Self::Triangles(triangles),
-            None => Self::Whole(outline),
+            None => Self::Polygon(outline),
         }
     }
 

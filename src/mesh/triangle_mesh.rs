@@ -50,10 +50,10 @@ impl Mesh {
             *corner = self.vertices.positions[index as usize];
         }
         let cut = match Triangulation::of(corners) {
-            Triangulation::Nothing => Some(Vec::new()),
+            Triangulation::Degenerate => Some(Vec::new()),
             Triangulation::Fan(_) => None,
             Triangulation::Triangles(cut) => Some(cut),
-            Triangulation::Whole(outline) => outline.triangulate(),
+            Triangulation::Polygon(outline) => outline.triangulate(),
         };
         let (start, of_face) =
             (self.triangles.len(), |cut: [u32; 3]| cut.map(|corner| face[corner as usize]));

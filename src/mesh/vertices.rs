@@ -20,21 +20,21 @@ impl Vertices {
         if !self.normals.is_empty() {
             let normal_matrix = transform.linear.inverse().transpose();
             for normal in &mut self.normals {
-                *normal = unit_or_zero(normal_matrix * normal.map(f64::from));
+                *normal = normalize_or_zero(normal_matrix * normal.map(f64::from));
             }
         }
         self.mirrored ^= transform.linear.determinant() < 0.0;
     }
 
     /// Adds a copy of a vertex, and returns its index.
-    pub fn repeat(&mut self, vertex: u32) -> u32 {
-        fn repeat<T: Copy>(list: &mut Vec<T>, index: u32) {
+    pub fn duplicate(&mut self, vertex: u32) -> u32 {
+        fn duplicate<T: Copy>(list: &mut Vec<T>, index: u32) {
             list.extend(list.get(index as usize).copied());
         }
-        repeat(&mut self.positions, vertex);
-        repeat(&mut self.normals, vertex);
-        repeat(&mut self.uvs, vertex);
-        repeat(&mut self.colors, vertex);
+        duplicate(&mut self.positions, vertex);
+        duplicate(&mut self.normals, vertex);
+        duplicate(&mut self.uvs, vertex);
+        duplicate(&mut self.colors, vertex);
         self.positions.len() as u32 - 1
     }
 
@@ -71,6 +71,6 @@ impl Vertices {
 
 /// Converts a normal to its stored form. Zero stands for the geometric normal, as where an exporter
 /// wrote NaN.
-pub fn unit_or_zero(normal: Vec3) -> Vec3<f32> {
+pub fn normalize_or_zero(normal: Vec3) -> Vec3<f32> {
     normal.try_normalize().unwrap_or(Vec3::ZERO).map(|component| component as f32)
 }

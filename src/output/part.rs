@@ -79,7 +79,7 @@ impl Part {
 
     pub fn add_frame(&mut self, tiles: Vec<u32>, strip: TileStrip) {
         self.header.tiles.push(tiles);
-        self.strip.developed.extend(strip.developed);
+        self.strip.encoded.extend(strip.encoded);
         self.strip.linear.extend(strip.linear);
     }
 
@@ -88,17 +88,14 @@ impl Part {
     }
 
     fn write(self, mut writer: impl Write) -> io::Result<()> {
-        let (TileStrip { mut developed, mut linear }, layout) = (self.strip, self.header.provenance.layout);
+        let (TileStrip { mut encoded, mut linear }, layout) = (self.strip, self.header.provenance.layout);
         // A PNG cannot be empty, and a shard may be.
-        developed.resize(developed.len().max(TileStrip::tile_bytes(layout)), 0);
-        let height = developed.len() / (TileStrip::WIDTH as usize * layout.pixel_bytes());
+        encoded.resize(encoded.len().max(TileStrip::tile_bytes(layout)), 0);
+        let height = encoded.len() / (TileStrip::WIDTH as usize * layout.pixel_bytes());
         let height =
             i32::try_from(height).map_err(|_| io::Error::other("it is too large; use more shards"))?;
         let mut file = Vec::new();
-        super::png::write(
-            &Image::from_bytes([TileStrip::WIDTH, height as u32], layout, developed),
-            &mut file,
-        )?;
+        super::png::write(&Image::from_bytes([TileStrip::WIDTH, height as u32], layout, encoded), &mut file)?;
         file.truncate(file.len() - END.len());
         push_chunk(&mut file, HEADER, &serde_json::to_vec(&self.header)?)?;
         swap_if_big_endian(&mut linear);
@@ -155,7 +152,7 @@ impl Part {
         } else {
             0
         };
-        let developed = (header.is_sound()
+        let encoded = (header.is_sound()
             && of_kind(LINEAR).map(|chunk| chunk.data.len()).sum::<usize>() == floats)
             .then(|| picture(file, tiles.max(1) * TileStrip::tile_bytes(provenance.layout)))
             .flatten()
@@ -163,7 +160,7 @@ impl Part {
         let mut linear = Vec::new();
         of_kind(LINEAR).filter(|_| with_linear).for_each(|chunk| linear.extend(chunk.data));
         swap_if_big_endian(&mut linear);
-        Ok(Self { header, strip: TileStrip { developed, linear } })
+        Ok(Self { header, strip: TileStrip { encoded, linear } })
     }
 }
 

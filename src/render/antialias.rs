@@ -119,7 +119,7 @@ impl<'a> Antialiaser<'a> {
         integrator: &mut Integrator,
         result: &mut TilePixels,
     ) {
-        let max_samples = self.job.pattern.len() as u32;
+        let max_samples = self.job.sample_pattern.len() as u32;
         let adaptive = self.job.adaptive && max_samples > 8;
         let (pixels, count) = if adaptive {
             (self.order.len(), (max_samples / 8).next_power_of_two())
@@ -172,14 +172,14 @@ impl<'a> Antialiaser<'a> {
         let bounces_per_sample = (after.reflect + after.refract - before.reflect - before.refract) as f32
             / (after.eye - before.eye) as f32;
         let fraction = (BOUNCE_BUDGET_FRACTION * (1.0 + 0.2 / bounces_per_sample)).min(1.0);
-        ((fraction * self.job.pattern.len() as f32 - initial_samples as f32) * (TILE_SIZE * TILE_SIZE) as f32)
-            as u32
+        ((fraction * self.job.sample_pattern.len() as f32 - initial_samples as f32)
+            * (TILE_SIZE * TILE_SIZE) as f32) as u32
     }
 
     /// Requests more samples for each pixel whose contrast is too high for its sample count.
     #[inline(always)]
     fn request_refinement<S: Simd>(&mut self, simd: S) {
-        let max_samples = self.job.pattern.len() as u32;
+        let max_samples = self.job.sample_pattern.len() as u32;
         for &pixel in &self.order[..TILE_SIZE * TILE_SIZE] {
             let index = usize::from(pixel);
             if self.converged[index] {
@@ -190,11 +190,11 @@ impl<'a> Antialiaser<'a> {
                 simd,
                 pixels[index - PADDED_SIZE].range.union(simd, pixels[index + PADDED_SIZE].range),
             );
-            let neighborhood = neighborhood.union(simd, range).contrast(simd, self.job.gain);
+            let neighborhood = neighborhood.union(simd, range).contrast(simd, self.job.exposure_scale);
             let contrast = if sample_count < 4 {
                 neighborhood
             } else {
-                range.contrast(simd, self.job.gain).max(NEIGHBOR_WEIGHT * neighborhood)
+                range.contrast(simd, self.job.exposure_scale).max(NEIGHBOR_WEIGHT * neighborhood)
             };
             if contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32
                 && (1..max_samples).contains(&sample_count)
@@ -235,7 +235,7 @@ impl<'a> Antialiaser<'a> {
 
     #[inline(always)]
     fn take_samples<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Integrator) {
-        let (pattern, mut queued) = (&self.job.pattern[..], 0);
+        let (pattern, mut queued) = (&self.job.sample_pattern[..], 0);
         for index in 0..self.requests.len() {
             let SampleRequest { pixel, count, .. } = self.requests[index];
             let (x, y) = (

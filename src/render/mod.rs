@@ -31,10 +31,10 @@ pub struct RenderJob<'a> {
     pub region: Region,
     pub layout: Layout,
     /// The samples lie at these positions within each pixel.
-    pub pattern: Vec<Vec2>,
+    pub sample_pattern: Vec<Vec2>,
     /// If this is true, pixels with low contrast may take fewer samples.
     pub adaptive: bool,
-    pub gain: f32,
+    pub exposure_scale: f32,
     pub tonemap: Tonemap,
     pub simd: SimdLevel,
 }
@@ -51,7 +51,7 @@ impl RenderJob<'_> {
                 let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
                 progress(with_simd!(self.simd, _simd => {
                     tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
-                        self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.gain, self.tonemap, bytes);
+                        self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.exposure_scale, self.tonemap, bytes);
                     })
                 }));
             }

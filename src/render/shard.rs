@@ -38,12 +38,12 @@ impl Shard {
     }
 
     /// Yields this shard's items when `all` are assigned round robin.
-    pub fn share<T>(self, all: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    pub fn round_robin<T>(self, all: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
         all.into_iter().skip(self.number as usize - 1).step_by(self.count as usize)
     }
 
     /// Returns the shard `steps` after this one, wrapping around.
-    pub fn turned(self, steps: u32) -> Self {
+    pub fn rotated(self, steps: u32) -> Self {
         Self { number: (self.number - 1 + steps % self.count) % self.count + 1, ..self }
     }
 

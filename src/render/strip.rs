@@ -14,7 +14,7 @@ use crate::parallel;
 #[derive(Default)]
 pub struct TileStrip {
     /// These pixels are encoded in the job's layout.
-    pub developed: Vec<u8>,
+    pub encoded: Vec<u8>,
     /// These are the same pixels as linear floats, if they were asked for.
     pub linear: Vec<u8>,
 }
@@ -53,7 +53,7 @@ impl TileStrip {
 impl RenderJob<'_> {
     /// Returns the indices of a shard's tiles. Every shard traces the same few rays in each tile to
     /// estimate its cost, and so computes the same assignment.
-    pub fn deal(&self, shard: Shard) -> Vec<u32> {
+    pub fn assign_tiles(&self, shard: Shard) -> Vec<u32> {
         let grid = TileGrid::new(self.region, self.size);
         let mut costs = vec![0; grid.tile_count()];
         let estimates = parallel::distribute(grid.tile_count(), |tiles| {
@@ -74,14 +74,14 @@ impl RenderJob<'_> {
         let grid = TileGrid::new(self.region, self.size);
         let float_layout = Layout { precision: Precision::Float, ..self.layout };
         let zeroed_strip = |layout, tiles| Mutex::new(vec![0; tiles * TileStrip::tile_bytes(layout)]);
-        let developed = zeroed_strip(self.layout, tiles.len());
+        let encoded = zeroed_strip(self.layout, tiles.len());
         let linear = zeroed_strip(float_layout, if keep_linear { tiles.len() } else { 0 });
         let counts = parallel::distribute(tiles.len(), |slots| {
             let (mut renderer, mut bytes) = (TileRenderer::new(self), Vec::new());
             for slot in slots {
                 let tile = grid.tile(tiles[slot] as usize);
                 let pixels = renderer.render(tile);
-                let layers = [(self.layout, &developed)].into_iter();
+                let layers = [(self.layout, &encoded)].into_iter();
                 for (layout, strip) in layers.chain(keep_linear.then_some((float_layout, &linear))) {
                     bytes.clear();
                     bytes.resize(TileStrip::tile_bytes(layout), 0);
@@ -92,7 +92,7 @@ impl RenderJob<'_> {
                         layout.encode(
                             &pixels.colors[run.clone()],
                             &pixels.alphas[run],
-                            self.gain,
+                            self.exposure_scale,
                             self.tonemap,
                             row,
                         );
@@ -104,8 +104,7 @@ impl RenderJob<'_> {
             }
             renderer.counts()
         });
-        let [developed, linear] =
-            [developed, linear].map(|strip| strip.into_inner().expect("no tile panicked"));
-        (TileStrip { developed, linear }, counts.into_iter().sum())
+        let [encoded, linear] = [encoded, linear].map(|strip| strip.into_inner().expect("no tile panicked"));
+        (TileStrip { encoded, linear }, counts.into_iter().sum())
     }
 }

@@ -21,7 +21,7 @@ pub struct TileRenderer<'a> {
 
 impl<'a> TileRenderer<'a> {
     pub fn new(job: &'a RenderJob<'a>) -> Self {
-        let antialiaser = (job.pattern.len() > 1).then(|| Antialiaser::new(job));
+        let antialiaser = (job.sample_pattern.len() > 1).then(|| Antialiaser::new(job));
         Self {
             integrator: Integrator::new(&job.scene),
             samples: boxed_array(),

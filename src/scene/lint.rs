@@ -38,7 +38,7 @@ pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> 
         Some(Warning(Diagnostic::new(message).help(help.to_owned()).placed(place)))
     };
     // A camera that frames the objects by itself sees them, and from outside.
-    if settings.view.from.is_some() || settings.view.at.is_some() || !world.bounds().is_finite() {
+    if settings.view.from.is_some() || settings.view.at.is_some() || !world.finite_bounds().is_finite() {
         let camera = settings.camera(world);
         match first_hits(&camera, settings.size, world) {
             None if matches!(settings.lighting.sky, Background::Image(_))
@@ -110,8 +110,8 @@ fn enclosing_solid(
     }
     let origin = camera.position()?;
     let around = Vec3::AXES.map(|axis| [axis, -axis].map(|direction| Ray { origin, direction }));
-    let is_inside = |light: &Light| match light.source {
-        LightKind::PositionalLight(PositionalLight { position, .. }) => {
+    let is_inside = |light: &Light| match light.kind {
+        LightKind::Positional(PositionalLight { position, .. }) => {
             let first = cast(world, &[Ray { origin: position, direction: origin - position }]).remove(0);
             first.is_none_or(|hit| hit.t > 1.0 || !hit.front)
         }

@@ -84,11 +84,11 @@ impl Scene {
             size: settings.size,
             region,
             layout: Layout { precision: options.precision, alpha: settings.transparent },
-            pattern: sampling::pixel_pattern(settings.samples, settings.seed),
+            sample_pattern: sampling::pixel_pattern(settings.samples, settings.seed),
             adaptive: settings.adaptive && !scene.is_noisy(),
             scene,
             tonemap: settings.tonemap,
-            gain: libm::exp2(settings.exposure) as f32,
+            exposure_scale: libm::exp2(settings.exposure) as f32,
             simd: options.simd,
         })
     }

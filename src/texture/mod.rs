@@ -118,7 +118,7 @@ impl Texture {
                 let uv = context.uv(Vec3::ZERO);
                 Color::new(uv.x as f32, uv.y as f32, 0.0).map(|channel| channel.max(0.0))
             }
-            Self::VertexColors => context.vertex_color().unwrap_or(Color::PLAIN),
+            Self::VertexColors => context.vertex_color().unwrap_or(Color::DEFAULT_ALBEDO),
             Self::Checker { colors, scale } => {
                 let uv_footprint = uv_footprint(scale);
                 let [u, v] = [U, V].map(|axis| pattern::square_wave(uv_footprint.project(axis)));

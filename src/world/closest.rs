@@ -60,7 +60,7 @@ impl HitQuery for ClosestHits {
 
     #[inline(always)]
     fn start(&mut self, rays: &RayBatch) {
-        self.distances[..rays.used * BLOCK].fill(f64::INFINITY);
+        self.distances[..rays.block_count * BLOCK].fill(f64::INFINITY);
     }
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl HitQuery for ClosestHits {
     ) -> bool {
         let t_tie = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
         if t_tie < self.distances[ray]
-            || (t <= context.rays.far(ray) && self.wins_tie(context, ray, hit_id, t))
+            || (t <= context.rays.t_max(ray) && self.wins_tie(context, ray, hit_id, t))
         {
             self.distances[ray] = t;
             self.leaves[ray] = hit_id.leaf.to_bits();
@@ -98,7 +98,7 @@ impl HitQuery for ClosestHits {
     ) -> bool {
         let mut accepted = 0;
         for (quad, t) in hits.quads() {
-            let (t, (ray, t_max)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
+            let (t, (ray, t_max)) = (F64x4::load(simd, t), context.rays.quad(simd, quad));
             let distances = &mut self.distances.as_chunks_mut().0[quad];
             let (t_closest, t_tie) =
                 (F64x4::load(simd, distances), t + rounding::tie_tolerance(t, ray.origin.max_abs()));
@@ -136,7 +136,7 @@ impl HitQuery for ClosestHits {
         to_outer: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, &t) in
-            inner.distances[..rays.used * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
+            inner.distances[..rays.block_count * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
         {
             let (ray, hit_id, t) = to_outer(index, inner.hit_id(index), t);
             self.add_hit(context, limits, ray, hit_id, t);

@@ -60,8 +60,8 @@ impl Emitters {
                 let proxy = EmitterProxy::new(geometry, leaf);
                 light_bounds.push(LightBounds {
                     bounds,
-                    fading: f64::from(max_radiance) * proxy.mean_projected_area(),
-                    steady: 0.0,
+                    falloff_power: f64::from(max_radiance) * proxy.mean_projected_area(),
+                    constant_power: 0.0,
                 });
                 proxies.push((leaf, proxy));
             }
@@ -76,7 +76,7 @@ impl Emitters {
     /// Samples an emitter and a direction toward it. There must be an emitter.
     #[inline(always)]
     pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> EmitterSample {
-        let SampledLight { light, probability, rest } = self.tree.sample(origin, u);
+        let SampledLight { light, probability, u_remapped: rest } = self.tree.sample(origin, u);
         let (leaf, proxy) = &self.proxies[light];
         let direction = proxy.sample(origin, [rest, v]);
         EmitterSample { direction, pdf: probability * proxy.pdf(&Ray { origin, direction }), leaf: *leaf }

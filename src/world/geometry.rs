@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::object_table::{Appearance, ObjectId, ObjectTable, Style};
+use super::object_table::{Appearance, ObjectId, ObjectTable};
 use super::solid::Solid;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
@@ -15,7 +15,7 @@ use crate::math::{Affine, Bounds, Frame, Ray};
 use crate::mesh::{FaceLayout, Vertices};
 use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
-const _: () = assert!(Kind::ALL.len() <= KINDS, "give a leaf's kind another bit in bvh/node.rs");
+const _: () = assert!(Kind::ALL.len() <= KINDS, "move a shape to the `other` section in shape/kinds.rs");
 
 /// The object that a leaf belongs to, and the index of its appearance.
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl Geometry {
     }
 
     /// Returns the number of primitives, solids and instances.
-    pub fn size(&self) -> usize {
+    pub fn leaf_count(&self) -> usize {
         self.tags.iter().map(Vec::len).sum()
     }
 
@@ -128,10 +128,6 @@ impl Geometry {
             .iter()
             .enumerate()
             .flat_map(|(kind, tags)| (0..tags.len()).map(move |index| Leaf::new(kind, index)))
-    }
-
-    pub fn styles_mut(&mut self) -> impl Iterator<Item = &mut Style> {
-        self.appearances.iter_mut().map(|appearance| &mut appearance.style)
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 //! instances plus 1 and whose value is the instance's index plus 1. The outermost model has the lowest
 //! digit, so a hit gains a digit as it leaves each instance, and is resolved by dividing from the top
 //! down. No digit is 0, so path 0 means that no instance is left. A scene whose paths would overflow 64
-//! bits is refused; see [`Geometry::is_traceable`].
+//! bits is refused; see [`Geometry::instance_paths_fit`].
 
 use super::solid::SolidFace;
 use super::{Geometry, World};
@@ -57,7 +57,7 @@ impl Geometry {
     }
 
     /// Returns whether every chain of nested instances has a path that fits in 64 bits.
-    pub fn is_traceable(&self) -> bool {
+    pub fn instance_paths_fit(&self) -> bool {
         self.path_count() < u64::MAX
     }
 }

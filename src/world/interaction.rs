@@ -57,7 +57,7 @@ impl Model {
         if leaf_kind(hit_id.leaf) == Kind::Solid {
             let solid = &model.geometry.solids[hit_id.leaf.index()];
             style = solid.style(hit_id.face, &ray, t).or(style);
-            leaf_object.0 += solid.operand(hit_id.face.operand).object;
+            leaf_object.0 += solid.operand(hit_id.face.operand).object_offset;
         } else {
             style = model.geometry.appearance(hit_id.leaf).style.or(style);
         }
@@ -150,7 +150,7 @@ impl SurfaceInteraction<'_> {
 impl TextureContext for SurfaceInteraction<'_> {
     fn uv(&self, offset: Vec3) -> Vec2 {
         let point = self.model_point(offset);
-        let point = match (self.shape, &self.appearance.space) {
+        let point = match (self.shape, &self.appearance.object_frame) {
             // A sphere stores no frame, so its mapping is rotated here.
             (ShapeRef::Sphere(sphere), Some(space)) => {
                 sphere.center + (space.local_from_world * (point - sphere.center)).normalize() * sphere.radius
@@ -170,6 +170,6 @@ impl TextureContext for SurfaceInteraction<'_> {
 
     fn object_point(&self, offset: Vec3) -> Vec3 {
         let point = self.model_point(offset);
-        self.appearance.space.as_ref().map_or(point, |space| space.point(point))
+        self.appearance.object_frame.as_ref().map_or(point, |space| space.point(point))
     }
 }

@@ -48,7 +48,7 @@ impl World {
     }
 
     /// Returns the bounds of the bounded objects.
-    pub fn bounds(&self) -> Bounds {
+    pub fn finite_bounds(&self) -> Bounds {
         self.root.bvh.finite_bounds()
     }
 

@@ -24,7 +24,7 @@ impl Style {
 pub struct Appearance {
     pub style: Style,
     /// This frame leads to object space, and is kept only where a texture or a mapping needs it.
-    pub space: Option<Box<Frame>>,
+    pub object_frame: Option<Box<Frame>>,
 }
 
 /// Objects are numbered in the order written, each before its children.

@@ -77,8 +77,8 @@ impl ShadowHits {
         }
         // The occluded rays' entries go to the end, to be cut off.
         let (mut kept, mut dropped) = (0, self.crossings.len() as u32);
-        for (ray, start) in starts.iter_mut().enumerate().take(rays.used * BLOCK) {
-            let (count, occluded) = (*start, rays.far(ray) == OCCLUDED);
+        for (ray, start) in starts.iter_mut().enumerate().take(rays.block_count * BLOCK) {
+            let (count, occluded) = (*start, rays.t_max(ray) == OCCLUDED);
             dropped -= count * u32::from(occluded);
             *start = std::hint::select_unpredictable(occluded, dropped, kept);
             kept += count * u32::from(!occluded);
@@ -133,7 +133,7 @@ impl HitQuery for ShadowHits {
             return false;
         }
         for (quad, t) in hits.quads() {
-            let (t, (_, t_max)) = (F64x4::load(simd, t), context.rays.four(simd, quad));
+            let (t, (_, t_max)) = (F64x4::load(simd, t), context.rays.quad(simd, quad));
             let new_t_max = F64x4::select(t.less(t.infinity()), t.constant(OCCLUDED), t).min(t_max);
             context.shorten_quad(simd, limits, quad, new_t_max);
         }
@@ -149,11 +149,12 @@ impl HitQuery for ShadowHits {
         to_outer: impl Fn(usize, HitId, f64) -> (usize, HitId, f64),
     ) {
         for (index, rays) in rays.active().iter().enumerate() {
-            for lane in set_bits(rays.live).filter(|&lane| rays.far[lane] == OCCLUDED) {
+            for lane in set_bits(rays.live).filter(|&lane| rays.t_max[lane] == OCCLUDED) {
                 context.shorten(limits, to_outer(index * BLOCK + lane, HitId::default(), 0.0).0, OCCLUDED);
             }
         }
-        for crossing in inner.crossings.iter().filter(|crossing| rays.far(crossing.ray as usize) != OCCLUDED)
+        for crossing in
+            inner.crossings.iter().filter(|crossing| rays.t_max(crossing.ray as usize) != OCCLUDED)
         {
             let (ray, hit_id, t) = to_outer(crossing.ray as usize, crossing.hit_id, crossing.t);
             self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });

@@ -214,7 +214,7 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
                 &ray,
                 &mut self.workspace.solids,
             );
-            for boundary in evaluator.crossings(self.context.rays.far(pair.ray)) {
+            for boundary in evaluator.crossings(self.context.rays.t_max(pair.ray)) {
                 if !self.query.add_hit(
                     &mut self.context,
                     limits,
@@ -246,7 +246,7 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
             nested.inherited.clear();
             for pair in nested.pending.extract_if(.., |pair| std::ptr::eq(&*instance(pair).model, model)) {
                 let (ray, scale) = instance(&pair).ray_to_model(&self.context.rays.get(pair.ray));
-                nested.rays.put(nested.sources.len(), &ray, self.context.rays.far(pair.ray) * scale);
+                nested.rays.put(nested.sources.len(), &ray, self.context.rays.t_max(pair.ray) * scale);
                 nested.sources.push((pair, scale));
                 if world.any_transmissive {
                     nested

@@ -190,7 +190,7 @@ fn the_shadow_test_agrees_with_the_nearest_hit() {
             with_simd!(level, simd => tracer.shadows(simd, world, &mut shadows));
             for index in 0..rays.len() {
                 assert_eq!(
-                    shadows.far(index) < 0.0,
+                    shadows.t_max(index) < 0.0,
                     index % 2 == 1 && t_max(index).is_finite(),
                     "{}",
                     case.ron

@@ -47,7 +47,7 @@ fn to_rgba(image: &Image) -> RgbaImage {
 }
 
 fn from_rgba(image: RgbaImage) -> Image {
-    Image::from_bytes(image.dimensions().into(), Layout { alpha: true, ..Layout::PLAIN }, image.into_raw())
+    Image::from_bytes(image.dimensions().into(), Layout { alpha: true, ..Layout::RGB8 }, image.into_raw())
 }
 
 fn png(image: &Image) -> Vec<u8> {

@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         return watch::watch(&run);
     }
     let tasks: Vec<&Task> = match arguments.shard {
-        Some(shard) if plan.is_batch => shard.share(&plan.tasks).collect(),
+        Some(shard) if plan.is_batch => shard.round_robin(&plan.tasks).collect(),
         _ => plan.tasks.iter().collect(),
     };
     let start = Instant::now();

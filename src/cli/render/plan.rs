@@ -147,7 +147,7 @@ impl<'a> Plan<'a> {
     /// What one shard writes of a scene's shots.
     pub fn share(&self, task: &Task, shots: Vec<Shot>, shard: Shard) -> Result<Vec<Shot>, Error> {
         let Some(whole) = self.tiled(task, &shots)? else {
-            return Ok(if self.is_batch { shots } else { shard.share(shots).collect() });
+            return Ok(if self.is_batch { shots } else { shard.round_robin(shots).collect() });
         };
         if self.encoder.format != Format::Png || is_stream(&whole.output) {
             let help = "name it PART.png, and give `raytrace merge` the format that you want";

@@ -20,9 +20,9 @@ pub fn of(scene: &Scene, shot: &Shot, plan: &Plan) -> Result<Provenance, Error> 
     let settings = [
         ("--size", format!("{}x{}", job.size[0], job.size[1])),
         ("--crop", plan.options.crop.map_or("unset".to_owned(), |crop| crop.to_string())),
-        ("--samples", job.pattern.len().to_string()),
-        ("--depth", job.scene.depth.to_string()),
-        ("--integrator", job.scene.method.name().to_owned()),
+        ("--samples", job.sample_pattern.len().to_string()),
+        ("--depth", job.scene.max_depth.to_string()),
+        ("--integrator", job.scene.integrator.name().to_owned()),
         ("--seed", job.scene.seed.to_string()),
         ("--transparent", layout.alpha.to_string()),
         ("--bits", if layout.precision == Precision::Sixteen { "16" } else { "8" }.to_owned()),

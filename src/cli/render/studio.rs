@@ -78,7 +78,7 @@ impl Studio<'_> {
         for index in 0..shot.playback.frames {
             let (tiles, strip) = self.expose(shot, index, effort, |job| {
                 // Taking turns evens out the frames' remainders.
-                let tiles = job.deal(shard.turned(index));
+                let tiles = job.assign_tiles(shard.rotated(index));
                 let progress = |pixels| batch.advance(pixels * u64::from(shard.count()));
                 let (strip, rays) = job.run_tiles(&tiles, keep_linear, &progress);
                 ((tiles, strip), rays)

@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<S
     let folder = path::absolute(work_dir(arguments, &plan)).map_err(lost)?;
     let part = |shard: Shard| folder.join(format!("part-{}-of-{count}.png", shard.number()));
     let is_due = |&shard: &Shard| match &work {
-        Work::Files { done } => shard.share(done).any(|done| !done),
+        Work::Files { done } => shard.round_robin(done).any(|done| !done),
         Work::Tiles { provenance, .. } => !Part::is_current(&part(shard), shard, provenance),
     };
     let shards: Vec<Shard> = Shard::all(count).collect();

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::words::Words;
 
-use crate::description::{Document, Object, ObjectRuns, Origin, Scene, Step};
+use crate::description::{Color, Document, Object, ObjectRuns, Origin, Scene, Step};
 use crate::error::{Diagnostic, Error, Place};
 use crate::source::Source;
 use settings::Offsets;
@@ -113,16 +113,16 @@ impl NffFile {
             (Words { source: &self.source, at: text.start }, fills.iter().peekable());
         let style =
             |fill: &FillStatement| (self.material_names[fill.material as usize].clone(), fill.color.into());
-        let (mut material, mut color) = inherited.as_ref().map(style).unzip();
+        let mut current = inherited.as_ref().map(style).unzip();
         while words.skip_blank() < text.end {
             let start = words.at;
             if let Some(fill) = fills.next_if(|fill| fill.start == start) {
-                ((material, color), words.at) = (Some(style(fill)).unzip(), fill.end);
+                (current, words.at) = (Some(style(fill)).unzip(), fill.end);
             } else if let Statement::Object(object) = &mut words.nff_statement()? {
                 // The style is only lent to the object, which saves copying the name for each.
-                object.swap_style(&mut material, &mut color);
+                swap_style(object, &mut current);
                 visit(object, start);
-                object.swap_style(&mut material, &mut color);
+                swap_style(object, &mut current);
             }
         }
         Ok(())
@@ -133,6 +133,18 @@ impl NffFile {
         let mut offsets = Vec::new();
         self.for_each(run, |_, offset| offsets.push(offset)).ok()?;
         offsets.get(index - self.starts[run]).copied()
+    }
+}
+
+/// Exchanges the material and colour of an NFF object with those given.
+#[inline(always)]
+fn swap_style(object: &mut Object, style: &mut (Option<String>, Option<Color>)) {
+    if let Object::Sphere { material, color, .. }
+    | Object::Cone { material, color, .. }
+    | Object::Polygon { material, color, .. } = object
+    {
+        std::mem::swap(material, &mut style.0);
+        std::mem::swap(color, &mut style.1);
     }
 }
 

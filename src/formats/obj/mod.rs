@@ -12,7 +12,7 @@ use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Lines;
 use crate::math::{Vec2, Vec3};
-use crate::mesh::{Group, Mesh, Vertices, check_corners, unit_or_zero};
+use crate::mesh::{Group, Mesh, Vertices, check_corners, normalize_or_zero};
 use crate::source::Source;
 use crate::text::suggest;
 
@@ -87,7 +87,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
     let Vertices { positions, normals, uvs, colors, .. } = &mut reader.mesh.vertices;
     pad(normals, positions.len(), Vec3::splat(0.0));
     pad(uvs, positions.len(), Vec2::default());
-    pad(colors, positions.len(), Color::PLAIN);
+    pad(colors, positions.len(), Color::DEFAULT_ALBEDO);
     Ok(MeshFile { mesh: reader.mesh, materials: reader.materials, warnings: reader.warnings })
 }
 
@@ -115,7 +115,7 @@ impl Reader<'_> {
             }
             "vn" => {
                 let normal = Vec3::new(lines.any_number()?, lines.any_number()?, lines.any_number()?);
-                self.listed.normals.push(unit_or_zero(normal));
+                self.listed.normals.push(normalize_or_zero(normal));
             }
             "f" | "fo" => {
                 self.face.clear();
@@ -151,7 +151,7 @@ impl Reader<'_> {
             let full = if channels.max_component() > 1.001 { 255.0 } else { 1.0 };
             Color::from_srgb(channels.map(|channel| (channel / full).clamp(0.0, 1.0)))
         });
-        put(&mut self.listed.colors, self.listed.positions.len(), color.as_ref(), Color::PLAIN);
+        put(&mut self.listed.colors, self.listed.positions.len(), color.as_ref(), Color::DEFAULT_ALBEDO);
         self.listed.positions.push(position);
         Ok(())
     }
@@ -183,7 +183,7 @@ impl Reader<'_> {
             made.positions.push(listed.positions[position]);
             put(&mut made.uvs, vertex, listed.uvs.get(uv as usize), Vec2::default());
             put(&mut made.normals, vertex, listed.normals.get(normal as usize), Vec3::splat(0.0));
-            put(&mut made.colors, vertex, listed.colors.get(position), Color::PLAIN);
+            put(&mut made.colors, vertex, listed.colors.get(position), Color::DEFAULT_ALBEDO);
         }))
     }
 

@@ -56,7 +56,7 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
 
 impl Entry<'_> {
     fn material(self) -> MeshMaterial {
-        let (color, model) = (self.diffuse.unwrap_or(Color::PLAIN), self.model.unwrap_or(2));
+        let (color, model) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.model.unwrap_or(2));
         let name = self.name.to_owned();
         // A surface either glows or reflects, so a faint glow gives way.
         if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {

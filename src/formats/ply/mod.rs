@@ -9,7 +9,7 @@ use super::splitter::Splitter;
 use crate::color::Color;
 use crate::description::{Material, MeshFile, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
-use crate::mesh::{Group, Mesh, Vertices, check_corners, check_position, no_vertex, unit_or_zero};
+use crate::mesh::{Group, Mesh, Vertices, check_corners, check_position, no_vertex, normalize_or_zero};
 
 use crate::files::Files;
 use crate::formats::words::Words;
@@ -185,7 +185,7 @@ fn vertices(
     records(element, values, |record| {
         let vector = |indices: [usize; 3]| Vec3::from(indices).map(|index| record.singles[index]);
         vertices.positions.push(check_position(vector(position))?);
-        vertices.normals.extend(normal.map(|normal| unit_or_zero(vector(normal))));
+        vertices.normals.extend(normal.map(|normal| normalize_or_zero(vector(normal))));
         vertices.uvs.extend(mapping.map(|[u, v]| uv(record.singles[u], record.singles[v])).transpose()?);
         vertices.colors.extend(color.as_ref().map(|color| color(record)));
         Ok(())

@@ -132,7 +132,7 @@ impl IntegratorState<'_> {
             }
             surface.fill(simd, scene, rays, &wavefront.paths[index].path_length, hits, index);
             let ray = rays.load(simd);
-            let mut emission = self.params(simd, &surface).emit;
+            let mut emission = self.params(simd, &surface).emission;
             if let Some(fog) = &scene.fog {
                 emission = emission * fog.transmittance(&ray, self.distances(simd, index));
             }

@@ -31,8 +31,8 @@ impl PathTracer {
     /// Leaves the colour of each eye ray in `state`, and overwrites `wavefront`.
     #[inline(never)]
     pub fn trace<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &mut Wavefront) {
-        let mut vertices = Vec::with_capacity(wavefront.rays.used);
-        while wavefront.rays.used > 0 {
+        let mut vertices = Vec::with_capacity(wavefront.rays.block_count);
+        while wavefront.rays.block_count > 0 {
             self.next.clear(wavefront.depth + 1);
             simd.vectorize(
                 #[inline(always)]
@@ -40,7 +40,7 @@ impl PathTracer {
                     state.trace(simd, wavefront);
                     let mut surface = SurfaceBlock::default();
                     vertices.clear();
-                    for index in 0..wavefront.rays.used {
+                    for index in 0..wavefront.rays.block_count {
                         vertices.push(self.shade_block(simd, state, wavefront, index, &mut surface));
                     }
                 },
@@ -64,11 +64,11 @@ impl PathTracer {
         let (ray, sampler) = (rays.load(simd), state.seeds.sampler(simd, &paths.sample));
         let (mut t, mut in_fog) = (state.distances(simd, index), 0);
         if let Some(fog) = &scene.fog {
-            let fog_interval = fog.span(&ray, t);
+            let fog_interval = fog.interval(&ray, t);
             let t_scatter = fog_interval.enter
                 + neg_ln(sampler.get_2d(Dimension::FogDistance.index(wavefront.depth, 0))[0])
                     .widen()
-                    .times(1.0 / fog.density);
+                    .times(1.0 / fog.sigma_t);
             (t, in_fog) = (
                 F64x8::select(t_scatter.less(fog_interval.exit), t_scatter, t),
                 t_scatter.less(fog_interval.exit).bits() & rays.live,
@@ -100,10 +100,10 @@ impl PathTracer {
         let (surfaces, params, color) =
             (surface.geometry(simd, &ray, t), state.params(simd, surface), surface.color.load(simd));
         // The ray after the last hit only supplies the BSDF sample for that hit's direct lighting.
-        let past_max_depth = wavefront.depth > scene.depth;
+        let past_max_depth = wavefront.depth > scene.max_depth;
         let emitting = hit
             & surfaces.front
-            & params.emit.positive().bits()
+            & params.emission.positive().bits()
             & if past_max_depth { bsdf_pdf.positive().bits() } else { u8::MAX };
         if emitting != 0 {
             let mut mis_weights = [1.0; BLOCK];
@@ -116,7 +116,7 @@ impl PathTracer {
                 simd,
                 &mut state.radiance[index],
                 emitting,
-                color * (params.emit * F32x8::load(simd, &mis_weights)),
+                color * (params.emission * F32x8::load(simd, &mis_weights)),
             );
         }
         if past_max_depth {
@@ -181,9 +181,9 @@ fn add_direct_lighting<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            state.shadow_rays.used = wavefront.rays.used;
+            state.shadow_rays.block_count = wavefront.rays.block_count;
             state.add_lights(simd, wavefront, vertices);
-            if let Background::Image(environment) = &state.scene.sky {
+            if let Background::Image(environment) = &state.scene.background {
                 state.add_environment(simd, wavefront, vertices, environment);
             }
             if !state.scene.emitters.is_empty() {

@@ -6,7 +6,7 @@ use crate::integrator::state::ColorLanes;
 use crate::integrator::surface::ShadingGeometry;
 use crate::light::Fog;
 use crate::material::microfacet::reflect;
-use crate::material::{Bsdf, BsdfEval, BsdfSample, MaterialParams, highlight};
+use crate::material::{Bsdf, BsdfEval, BsdfSample, MaterialParams, phong_highlight};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Matrix, Ray, Real, Vec3};
 use crate::sampling::warp;
@@ -57,7 +57,7 @@ impl<S: Simd> PathVertex<S> {
         let bsdf = Bsdf::new(params, color, wo, F32x8::mask(simd, surfaces.front));
         let one = wo.x.constant(1.0);
         let specular = Vec3::select(params.metal.positive(), color, Vec3::splat(one))
-            * params.specular.masked(!bsdf.rough());
+            * params.specular.masked(!bsdf.is_glossy());
         Self {
             simd,
             surface,
@@ -76,7 +76,7 @@ impl<S: Simd> PathVertex<S> {
     /// Returns the lanes in which sampling an emitter or the environment can contribute.
     #[inline(always)]
     pub fn non_specular_lanes(&self) -> u8 {
-        self.bsdf.scatters().bits() & self.surface | self.in_fog
+        self.bsdf.has_non_delta_lobe().bits() & self.surface | self.in_fog
     }
 
     /// Returns the point, offset to the side of the surface that the ray came from.
@@ -110,7 +110,7 @@ impl<S: Simd> PathVertex<S> {
         let (in_fog, phase) =
             (F32x8::mask(self.simd, self.in_fog), warp::henyey_greenstein(fog.anisotropy, wi.z));
         BsdfEval {
-            value: Vec3::select(in_fog, fog.color.to_lanes(self.simd) * phase, on_surface.value),
+            value: Vec3::select(in_fog, fog.albedo.to_lanes(self.simd) * phase, on_surface.value),
             pdf: F32x8::select(in_fog, phase, on_surface.pdf),
         }
     }
@@ -122,7 +122,7 @@ impl<S: Simd> PathVertex<S> {
         let wi = self.local_from_world * direction.narrow();
         let mut color = self.bsdf.eval(wi).value * wi.z.constant(PI);
         if self.specular.max_component().positive().bits() & self.surface != 0 {
-            color = color + self.specular * highlight(self.reflected_wo.dot(wi), self.shininess);
+            color = color + self.specular * phong_highlight(self.reflected_wo.dot(wi), self.shininess);
         }
         (color, wi.z.positive().bits() & self.surface)
     }
@@ -142,7 +142,7 @@ impl<S: Simd> PathVertex<S> {
                 (F32x8::mask(self.simd, self.in_fog), warp::sample_henyey_greenstein(fog.anisotropy, u));
             sample = BsdfSample {
                 direction: Vec3::select(in_fog, direction, sample.direction),
-                weight: Vec3::select(in_fog, fog.color.to_lanes(self.simd), sample.weight),
+                weight: Vec3::select(in_fog, fog.albedo.to_lanes(self.simd), sample.weight),
                 pdf: F32x8::select(in_fog, warp::henyey_greenstein(fog.anisotropy, direction.z), sample.pdf),
             };
         }

@@ -69,7 +69,7 @@ impl<S: Simd> WhittedHits<S> {
             phong.shininess = self.params.shininess.array();
         }
         diffuse.component_mul(ambient.to_lanes(simd))
-            + self.color * self.params.emit.masked(F32x8::mask(simd, self.surface.front))
+            + self.color * self.params.emission.masked(F32x8::mask(simd, self.surface.front))
     }
 
     /// Replaces the normal of a rough surface with a sampled microfacet normal, unless that would
@@ -112,12 +112,9 @@ impl<S: Simd> WhittedHits<S> {
                 glass
             };
             let reflected_part =
-                F32x8::select(F32x8::mask(simd, refraction.passes().bits()), transmit * fresnel, transmit);
-            (refracted_direction, reflect, transmit) = (
-                refraction.try_normalize(self.wo, normal),
-                reflect + reflected_part,
-                transmit - reflected_part,
-            );
+                F32x8::select(F32x8::mask(simd, refraction.transmits().bits()), transmit * fresnel, transmit);
+            (refracted_direction, reflect, transmit) =
+                (refraction.refract(self.wo, normal), reflect + reflected_part, transmit - reflected_part);
         }
         let throughput = paths.throughput.load(simd);
         let throughputs = [

@@ -8,9 +8,9 @@ mod hit;
 use super::seeds::Dimension;
 use super::state::{IntegratorState, RgbBlock, ShadowMode, add_masked};
 use super::surface::SurfaceBlock;
-use super::{Occlusion, Wavefront};
+use super::{AmbientOcclusion, Wavefront};
 use crate::light::{Fog, Light};
-use crate::material::highlight;
+use crate::material::phong_highlight;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3};
 use crate::rays::{BLOCK, BLOCKS, boxed_array};
@@ -67,7 +67,7 @@ impl Whitted {
                     apply_fog(simd, state, fog, wavefront);
                 }
                 if self.shade(simd, state, wavefront) {
-                    state.shadow_rays.used = wavefront.rays.used;
+                    state.shadow_rays.block_count = wavefront.rays.block_count;
                     for (light_index, light) in scene.lights.iter().enumerate() {
                         self.add_light(simd, state, wavefront, light_index, light);
                     }
@@ -109,7 +109,7 @@ impl Whitted {
                 Vec3::select(F32x8::mask(simd, surface.hit), hit.prepare(simd, phong, ambient), background)
                     .arrays();
             let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
-            if wavefront.depth < scene.depth && scattering != 0 {
+            if wavefront.depth < scene.max_depth && scattering != 0 {
                 if hit.params.alpha.positive().bits() & scattering != 0 {
                     hit.sample_microfacet_normal(
                         simd,
@@ -125,7 +125,7 @@ impl Whitted {
             }
         }
         for next in next_wavefronts {
-            if next.rays.used > 0 { &mut self.pending } else { &mut self.pool }.push(next);
+            if next.rays.block_count > 0 { &mut self.pending } else { &mut self.pool }.push(next);
         }
         any_hit
     }
@@ -141,7 +141,7 @@ impl Whitted {
         light: &Light,
     ) {
         let (scene, soft) = (state.scene, light.is_soft());
-        let blocks = &self.phong[..wavefront.rays.used];
+        let blocks = &self.phong[..wavefront.rays.block_count];
         for (index, (phong, (shadow, contribution))) in blocks
             .iter()
             .zip(state.shadow_rays.blocks.iter_mut().zip(state.contributions.iter_mut()))
@@ -195,7 +195,7 @@ impl Whitted {
                 if cos_alpha.positive().bits() & shadow.live != 0 {
                     color = color
                         + phong.specular.load(simd)
-                            * highlight(cos_alpha, F32x8::load(simd, &phong.shininess));
+                            * phong_highlight(cos_alpha, F32x8::load(simd, &phong.shininess));
                 }
             }
             add_masked(simd, radiance, shadow.live, color.component_mul(contribution.load(simd)));
@@ -209,11 +209,11 @@ impl Whitted {
         simd: S,
         state: &mut IntegratorState,
         wavefront: &Wavefront,
-        Occlusion { distance, rays }: Occlusion,
+        AmbientOcclusion { distance, rays }: AmbientOcclusion,
     ) {
         let ambient_per_ray = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
         for ray_index in 0..rays {
-            for (index, phong) in self.phong[..wavefront.rays.used].iter().enumerate() {
+            for (index, phong) in self.phong[..wavefront.rays.block_count].iter().enumerate() {
                 let shadow = &mut state.shadow_rays.blocks[index];
                 shadow.live = phong.hit & phong.has_diffuse;
                 if shadow.live != 0 {
@@ -246,7 +246,7 @@ impl Whitted {
 #[inline(always)]
 fn apply_fog<S: Simd>(simd: S, state: &mut IntegratorState, fog: &Fog, wavefront: &mut Wavefront) {
     let (scattered_ambient, mut transmittances) =
-        (fog.color.component_mul(state.scene.ambient).to_lanes(simd), [[0.0; BLOCK]; BLOCKS]);
+        (fog.albedo.component_mul(state.scene.ambient).to_lanes(simd), [[0.0; BLOCK]; BLOCKS]);
     for (index, rays) in wavefront.rays.active().iter().enumerate() {
         let transmittance = fog.transmittance(&rays.load(simd), state.distances(simd, index));
         (state.radiance[index], transmittances[index]) = (
@@ -255,7 +255,9 @@ fn apply_fog<S: Simd>(simd: S, state: &mut IntegratorState, fog: &Fog, wavefront
         );
     }
     state.accumulate(simd, wavefront);
-    for (paths, transmittance) in wavefront.paths.iter_mut().zip(&transmittances[..wavefront.rays.used]) {
+    for (paths, transmittance) in
+        wavefront.paths.iter_mut().zip(&transmittances[..wavefront.rays.block_count])
+    {
         paths.throughput = (paths.throughput.load(simd) * F32x8::load(simd, transmittance)).arrays();
     }
 }

@@ -6,19 +6,19 @@ use crate::math::{Bounds, Matrix, Vec3, rounding};
 /// inside is F ≤ 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coefficients {
-    pub square: Matrix,
+    pub quadratic: Matrix,
     pub linear: Vec3,
     pub constant: f64,
 }
 
 impl Coefficients {
     pub(super) fn diagonal(squares: [f64; 3], linear: Vec3, constant: f64) -> Self {
-        Self { square: Matrix::diagonal(squares.into()), linear, constant }
+        Self { quadratic: Matrix::diagonal(squares.into()), linear, constant }
     }
 
     pub(super) fn times(self, factor: f64) -> Self {
         Self {
-            square: Matrix(self.square.0.map(|row| row * factor)),
+            quadratic: Matrix(self.quadratic.0.map(|row| row * factor)),
             linear: self.linear * factor,
             constant: self.constant * factor,
         }
@@ -27,9 +27,9 @@ impl Coefficients {
     /// Bounds the inside. The bounds are finite for an ellipsoid, and across an axis-aligned cylinder
     /// or slab.
     pub(super) fn solid_bounds(self) -> Bounds {
-        let is_free_axis = |axis: usize| self.square.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
+        let is_free_axis = |axis: usize| self.quadratic.0[axis] == Vec3::ZERO && self.linear[axis] == 0.0;
         let square = Matrix(
-            [0, 1, 2].map(|axis| if is_free_axis(axis) { Vec3::AXES[axis] } else { self.square.0[axis] }),
+            [0, 1, 2].map(|axis| if is_free_axis(axis) { Vec3::AXES[axis] } else { self.quadratic.0[axis] }),
         );
         if !(square.0[0].x > 0.0 && square.adjugate().0[2].z > 0.0 && square.determinant() > 0.0)
             || square.is_singular()

@@ -14,7 +14,7 @@ impl Quadric {
         mapping: Mapping,
         bounds: Bounds,
     ) -> Self {
-        let (frame, adjugate) = (Frame::new(world_from_local), coefficients.square.adjugate());
+        let (frame, adjugate) = (Frame::new(world_from_local), coefficients.quadratic.adjugate());
         Self {
             frame,
             coefficients,
@@ -30,7 +30,7 @@ impl Quadric {
     /// Makes the quadric with any coefficients. A clip box leaves it an open surface.
     pub fn general(world_from_local: &Affine, coefficients: Coefficients, clip: Option<Bounds>) -> Self {
         // A power of two changes no digit, and keeps products of coefficients in range.
-        let largest = Vec3::from(coefficients.square.0).map(Vec3::max_abs).max_component();
+        let largest = Vec3::from(coefficients.quadratic.0).map(Vec3::max_abs).max_component();
         let largest = if largest > 0.0 { largest } else { coefficients.linear.max_abs() };
         let coefficients = coefficients.times(libm::scalbn(1.0, -libm::frexp(largest).1));
         let interior_bounds = coefficients.solid_bounds();

@@ -62,7 +62,7 @@ fn quadratic_along_ray<'a, R: Real>(
     ray: &Ray<R>,
 ) -> Option<Quadratic<R>> {
     let (o, d, m) = (ray.origin, ray.direction, ray.origin.cross(ray.direction));
-    let square = gather_symmetric(quadric, |quadric| quadric.coefficients.square);
+    let square = gather_symmetric(quadric, |quadric| quadric.coefficients.quadratic);
     let [x, y, z, k] =
         quadric.row(|quadric| quadric.coefficients.linear.extend(quadric.coefficients.constant));
     let (g, a_d) = (Vec3::new(x, y, z), square * d);
@@ -116,7 +116,7 @@ impl Shape for &Quadric {
         {
             return self.frame.geometry_at(Vec3::Z * point.z.signum(), Face::CAP);
         }
-        let Coefficients { square, linear, constant } = self.coefficients;
+        let Coefficients { quadratic: square, linear, constant } = self.coefficients;
         let gradient = square * point + linear;
         let abs_product = Matrix(square.0.map(Vec3::abs)) * point.abs();
         let term_magnitude = (abs_product + linear.abs() * 2.0).dot(point.abs()) + constant.abs();

@@ -25,7 +25,7 @@ pub struct SolidBuilder {
 impl SolidBuilder {
     /// Adds an operand. If it is a primitive, it must have an interior.
     pub fn operand(&mut self, operand: Operand) -> NodeId {
-        let bounds = match &operand.body {
+        let bounds = match &operand.shape {
             OperandShape::Primitive(primitive) => primitive.shape().solid_bounds().unwrap_or(Bounds::EMPTY),
             OperandShape::Mesh(mesh) => mesh.bvh.bounds(),
         };
@@ -81,7 +81,7 @@ impl SolidBuilder {
     fn bounds_of_planes(&self, members: &[NodeId]) -> Bounds {
         let half_space = |id: &NodeId| match &self.nodes[id.0 as usize].kind {
             NodeKind::Operand(operand)
-                if let OperandShape::Primitive(Primitive::Plane(plane)) = &operand.body =>
+                if let OperandShape::Primitive(Primitive::Plane(plane)) = &operand.shape =>
             {
                 Some(plane.half_space())
             }

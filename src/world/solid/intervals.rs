@@ -99,7 +99,7 @@ impl<'a> IntervalEvaluator<'a> {
         let node = self.solid.node(id);
         let start = self.scratch.intervals.len();
         match &node.kind {
-            NodeKind::Operand(operand) => match &operand.body {
+            NodeKind::Operand(operand) => match &operand.shape {
                 OperandShape::Primitive(primitive) => {
                     let Scratch { primitive_intervals, intervals, .. } = &mut *self.scratch;
                     primitive.shape().intervals(self.ray, primitive_intervals);
@@ -146,7 +146,7 @@ impl<'a> IntervalEvaluator<'a> {
     /// test as its box.
     fn may_intersect(&self, id: NodeId, range: Interval) -> bool {
         let node = self.solid.node(id);
-        if matches!(&node.kind, NodeKind::Operand(operand) if matches!(operand.body, OperandShape::Primitive(_)))
+        if matches!(&node.kind, NodeKind::Operand(operand) if matches!(operand.shape, OperandShape::Primitive(_)))
         {
             return true;
         }

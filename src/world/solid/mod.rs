@@ -27,10 +27,10 @@ pub struct SolidFace {
 }
 
 pub struct Operand {
-    pub body: OperandShape,
+    pub shape: OperandShape,
     pub appearance: Appearance,
     /// The operand's object id is this much greater than the solid's.
-    pub object: u32,
+    pub object_offset: u32,
     pub style_depth: StyleDepth,
 }
 
@@ -130,7 +130,7 @@ impl Solid {
     }
 
     pub(super) fn shape(&self, face: SolidFace) -> ShapeRef<'_> {
-        match &self.operand(face.operand).body {
+        match &self.operand(face.operand).shape {
             OperandShape::Primitive(primitive) => primitive.shape(),
             OperandShape::Mesh(mesh) => ShapeRef::Triangle(mesh.triangles.get(face.triangle as usize)),
         }
