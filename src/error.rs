@@ -19,7 +19,7 @@ impl Error {
         Diagnostic::new(message).into()
     }
 
-    /// For a file that the system refused to `action`.
+    /// Makes the error for a file that the system refused to `action`.
     pub(crate) fn io(action: &str, path: &Path, cause: impl fmt::Display) -> Self {
         Diagnostic::io(action, path, cause).into()
     }
@@ -56,7 +56,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// As it displays, which is what `?` in `main` and `unwrap` then print.
+/// An error debugs as it displays, since that is what `?` in `main` and `unwrap` print.
 impl fmt::Debug for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         fmt::Display::fmt(self, formatter)
@@ -81,6 +81,7 @@ impl fmt::Display for Warning {
     }
 }
 
+/// One message of an error or a warning, with an optional place and hint.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     message: Box<str>,
@@ -88,21 +89,22 @@ pub struct Diagnostic {
     place: Option<Box<Place>>,
 }
 
+/// The file, and the position in it, that a message points at.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     file: String,
-    spot: Spot,
+    position: Position,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Spot {
-    /// The file as a whole.
-    Anywhere,
-    /// In a line that is too long to show.
+enum Position {
+    WholeFile,
+    /// The position is in a line that is too long to show.
     Column {
         line: usize,
         column: usize,
     },
+    /// The message shows the line's `text`, and underlines `bytes` of it.
     Word {
         line: usize,
         text: String,
@@ -112,25 +114,25 @@ enum Spot {
 
 impl Place {
     pub fn file(file: &str) -> Self {
-        Self { file: printable(file), spot: Spot::Anywhere }
+        Self { file: printable(file), position: Position::WholeFile }
     }
 
-    /// The word or string that begins `offset` bytes into a file's `text`.
+    /// Points at the word or string that begins `offset` bytes into a file's `text`.
     pub fn new(file: &str, text: &str, offset: usize) -> Self {
-        const LONGEST_LINE: usize = 100_000;
+        const MAX_LINE_BYTES: usize = 100_000;
         let (before, after) = text.split_at(offset);
         let head = &before[memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |end| end + 1)..];
         let tail = after.lines().next().unwrap_or("");
         let line = memchr::memchr_iter(b'\n', before.as_bytes()).count() + 1;
-        let spot = if head.len() + tail.len() <= LONGEST_LINE {
+        let position = if head.len() + tail.len() <= MAX_LINE_BYTES {
             let string = tail.strip_prefix('"').and_then(|rest| Some(rest.find('"')? + 2));
             let word = string.or(tail.find(|c: char| c.is_whitespace() || ",:()[]{}".contains(c)));
             let bytes = head.len()..head.len() + word.unwrap_or(tail.len());
-            Spot::Word { line, text: format!("{head}{tail}"), bytes }
+            Position::Word { line, text: format!("{head}{tail}"), bytes }
         } else {
-            Spot::Column { line, column: head.chars().count() + 1 }
+            Position::Column { line, column: head.chars().count() + 1 }
         };
-        Self { file: printable(file), spot }
+        Self { file: printable(file), position }
     }
 }
 
@@ -148,24 +150,36 @@ impl Diagnostic {
         Self::new(format!("unknown {kind} `{found}`")).help(suggest(found, known.iter().copied()))
     }
 
+    /// Says that a tuple has only `found` values. `expected` is serde's description of its type.
+    pub fn too_few_values(expected: &str, found: usize) -> Self {
+        let wanted = expected.split(' ').find(|word| word.parse::<usize>().is_ok()).unwrap_or("more");
+        Self::new(format!("expected {wanted} values in these brackets, found {found}"))
+    }
+
+    /// Appends `suffix` to the message.
+    pub fn suffixed(self, suffix: &str) -> Self {
+        Self { message: format!("{}{}", self.message, printable(suffix)).into(), ..self }
+    }
+
     pub fn help(self, help: impl Into<Option<String>>) -> Self {
         Self { help: help.into().map(|help| printable(&help).into()), ..self }
     }
 
-    /// One that has a place keeps it: the line of a mesh file says more than the line that names it.
+    /// Points the diagnostic at `place`, unless it has one: the line of a mesh file says more than the
+    /// line that names that file.
     pub fn placed(self, place: Place) -> Self {
         Self { place: self.place.or_else(|| Some(Box::new(place))), ..self }
     }
 
     fn render(&self, level: Level, renderer: &Renderer) -> String {
         let mut group = Group::with_title(level.primary_title(&*self.message));
-        if let Some(Place { file, spot }) = self.place.as_deref() {
-            group = match spot {
-                Spot::Anywhere => group.element(Origin::path(file)),
-                &Spot::Column { line, column } => {
+        if let Some(Place { file, position }) = self.place.as_deref() {
+            group = match position {
+                Position::WholeFile => group.element(Origin::path(file)),
+                &Position::Column { line, column } => {
                     group.element(Origin::path(file).line(line).char_column(column))
                 }
-                Spot::Word { line, text, bytes } => group.element(
+                Position::Word { line, text, bytes } => group.element(
                     Snippet::source(text)
                         .line_start(*line)
                         .path(file)

@@ -10,14 +10,14 @@ use crate::error::{Diagnostic, Error};
 use crate::source::Source;
 use crate::{limits, paths};
 
-/// Of a large file, for one thread to read.
+/// A large file is read in chunks of this size, each by one thread.
 #[cfg(unix)]
-const PIECE: usize = 1 << 20;
+const CHUNK_BYTES: usize = 1 << 20;
 
 /// Opens only regular files, only within the allowed folder, and remembers which.
 #[derive(Default)]
 pub struct Files {
-    /// With its links resolved.
+    /// All files must be in this folder, whose path is canonical.
     root: Option<PathBuf>,
     opened: Mutex<Vec<PathBuf>>,
 }
@@ -33,9 +33,9 @@ impl Files {
     }
 
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let real = self.admit(path)?;
-        // Asked before opening, since opening a pipe waits for a writer.
-        let metadata = fs::metadata(&real)?;
+        let canonical = self.canonicalize(path)?;
+        // This is checked before opening, since opening a pipe waits for a writer.
+        let metadata = fs::metadata(&canonical)?;
         if !metadata.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
@@ -43,8 +43,10 @@ impl Files {
             let message = format!("it is larger than the limit of {} bytes", limits::FILE_BYTES);
             return Err(io::Error::other(message));
         }
-        let bytes =
-            read_start(&File::open(&real)?, usize::try_from(metadata.len()).map_err(io::Error::other)?)?;
+        let bytes = read_at_most(
+            &File::open(&canonical)?,
+            usize::try_from(metadata.len()).map_err(io::Error::other)?,
+        )?;
         self.opened.lock().expect("no push panicked").push(path.to_owned());
         Ok(bytes)
     }
@@ -53,76 +55,76 @@ impl Files {
         Ok(Source::of_file(path, self.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?))
     }
 
-    /// The path with its links resolved, if it may be read.
-    pub fn admit(&self, path: &Path) -> io::Result<PathBuf> {
-        let real = fs::canonicalize(path);
+    /// Returns the path with its links resolved, or an error if the file may not be read.
+    pub fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        let canonical = fs::canonicalize(path);
         if let Some(root) = &self.root {
             // A missing file is judged by its folder, so the answer does not tell what exists outside.
             let nearest = std::path::absolute(path)?.ancestors().find_map(|part| fs::canonicalize(part).ok());
             if !nearest.is_some_and(|nearest| nearest.starts_with(root))
-                || (real.is_err() && path.is_symlink())
+                || (canonical.is_err() && path.is_symlink())
             {
                 let message = format!("it is outside {}, to which --confine limits reads", root.display());
                 return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
             }
         }
-        real.map_err(|cause| match cause.kind() {
+        canonical.map_err(|cause| match cause.kind() {
             io::ErrorKind::NotFound => io::Error::new(cause.kind(), "there is no such file"),
             _ => cause,
         })
     }
 
     pub fn is_missing(&self, path: &Path) -> bool {
-        self.admit(path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
+        self.canonicalize(path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
     }
 
-    /// Exporters write paths that held on their own machine. Where one leads nowhere, the file is
-    /// looked for in any letter case, and then in `folder` itself.
+    /// Finds a file that a mesh names. Exporters write paths that held on their own machine, so where one
+    /// leads nowhere the file is looked for in any letter case, and then in `folder` itself.
     pub fn find(&self, folder: &Path, name: &str) -> PathBuf {
         let given = resolve(folder, name.trim_matches('"'));
         let in_folder = |folder: &Path| {
             let wanted = given.file_name()?.to_string_lossy().to_lowercase();
-            let entries = fs::read_dir(self.admit(paths::or_current(folder)).ok()?).ok()?;
+            let entries = fs::read_dir(self.canonicalize(paths::or_current(folder)).ok()?).ok()?;
             let names = entries.flatten().map(|entry| entry.file_name());
             let found = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min()?;
             Some(folder.join(found))
         };
-        if self.admit(&given).is_ok() {
+        if self.canonicalize(&given).is_ok() {
             return given;
         }
         in_folder(paths::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
     }
 
-    /// Each file that was read, once, in order.
-    pub fn into_list(self) -> Vec<PathBuf> {
+    /// Lists each file that was read, once, in order.
+    pub fn into_opened(self) -> Vec<PathBuf> {
         let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());
         list.retain(|path| seen.insert(path.clone()));
         list
     }
 }
 
-/// No more than `length`, since some of the kernel's endless streams pass for empty regular files.
-fn read_start(file: &File, length: usize) -> io::Result<Vec<u8>> {
+/// Reads at most `length` bytes, since some of the kernel's endless streams pass for empty regular files.
+fn read_at_most(file: &File, length: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(length)?;
     // Most of the time goes on first touching the pages, which all cores can do.
     #[cfg(unix)]
-    if length > 4 * PIECE {
+    if length > 4 * CHUNK_BYTES {
         use rayon::prelude::*;
         use std::os::unix::fs::FileExt;
         drop(bytes);
         let mut bytes = vec![0; length];
         bytes
-            .par_chunks_mut(PIECE)
+            .par_chunks_mut(CHUNK_BYTES)
             .enumerate()
-            .try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE) as u64))?;
+            .try_for_each(|(index, chunk)| file.read_exact_at(chunk, (index * CHUNK_BYTES) as u64))?;
         return Ok(bytes);
     }
     file.take(length as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// The path that a file in `folder` means by `name`. Either slash separates folders.
+/// Returns the path that a file in `folder` means by `name`. Either slash separates folders.
 pub fn resolve(folder: &Path, name: &str) -> PathBuf {
     folder.join(name.replace('\\', "/"))
 }

@@ -1,39 +1,39 @@
-//! The most that a scene may ask for. Each is far above real use.
+//! These limits bound what a scene may ask for. Each is far above real use.
 
-/// Pixels along either side of the image.
+/// An image has at most this many pixels along either side.
 pub const IMAGE_SIDE: u32 = 65_535;
 pub const IMAGE_PIXELS: u64 = 1 << 30;
 pub const SAMPLES: u32 = 65_536;
 pub const DEPTH: u32 = 1024;
-/// Any number in a scene. Fourth powers of lengths must stay finite.
+/// No number in a scene may be larger than this, since fourth powers of lengths must stay finite.
 pub const MAGNITUDE: f64 = 1e60;
-/// Colours, intensities and other factors of light, which are single precision.
+/// This bounds colours, intensities and other factors of light, which are single precision.
 pub const BRIGHTNESS: f64 = 1e18;
-/// Objects within objects.
+/// Objects may be nested this deep.
 pub const NESTING: usize = 256;
-/// Instances within instances.
+/// Instances may be nested this deep.
 pub const INSTANCE_DEPTH: usize = 32;
-/// Instances once all nested ones are counted out.
+/// A scene may have this many instances once all nested ones are expanded.
 pub const INSTANCES: u64 = 100_000_000;
-/// Primitives held in memory.
+/// A scene may hold this many primitives in memory.
 pub const PRIMITIVES: usize = 200_000_000;
-/// Objects copied out of `shapes` for instances inside CSG.
+/// Instances inside CSG may copy this many objects and faces out of `shapes`.
 pub const COPIES: u64 = 5_000_000;
-/// Includes within includes.
+/// Includes may be nested this deep.
 pub const INCLUDE_DEPTH: usize = 64;
-/// Included files in all.
+/// A scene may include this many files in all.
 pub const INCLUDES: usize = 10_000;
-/// Corners of one face of a mesh.
+/// One face of a mesh may have this many corners.
 pub const FACE_CORNERS: usize = 32_768;
 pub const POLYHEDRON_PLANES: usize = 4096;
-/// Pixels along either side of a texture.
+/// A texture has at most this many pixels along either side.
 pub const TEXTURE_SIDE: u32 = 16_384;
-/// Pixels in all of a scene's images together.
+/// All of a scene's images together may have this many pixels.
 pub const TEXELS: u64 = 1 << 31;
-/// Any one file.
+/// No file may be longer than this.
 pub const FILE_BYTES: u64 = 1 << 34;
 pub const FRAMES: u32 = 1_000_000;
-/// Animated objects times frames.
+/// The number of animated objects times the number of frames may be this large.
 pub const POSES: u64 = 100_000_000;
 
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
@@ -61,7 +61,7 @@ fn within(what: &str, value: u32, limit: u32) -> Result<(), String> {
     }
 }
 
-/// The parser and the checks after it each meet this limit.
+/// Returns the message for passing [`NESTING`], which both the parser and lowering check.
 pub fn nested_too_deep() -> String {
     format!("objects are nested more than the limit of {NESTING} deep")
 }

@@ -7,18 +7,19 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Diagnostic, Error, Place};
 use crate::paths;
 
+/// A decoded text with its name and location.
 pub struct Source {
-    /// For messages.
+    /// Messages call the text by this name.
     pub name: String,
     pub path: Option<PathBuf>,
-    /// What the paths in it are relative to.
+    /// Paths in the text are relative to this folder.
     pub folder: PathBuf,
     /// Every line ends in LF or CRLF.
     pub text: String,
 }
 
 impl Source {
-    /// Of a file that the user named, which may be a pipe.
+    /// Reads a file that the user named, which may be a pipe.
     pub fn read(path: &Path) -> Result<Self, Error> {
         Ok(Self::of_file(path, std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?))
     }
@@ -33,7 +34,9 @@ impl Source {
 
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
         let mut text = decode(bytes);
-        if memchr::memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+        if memchr::memchr_iter(b'\r', text.as_bytes())
+            .any(|offset| text.as_bytes().get(offset + 1) != Some(&b'\n'))
+        {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         // Old DOS editors mark the end with Ctrl-Z.
@@ -41,6 +44,7 @@ impl Source {
         Self { name: name.into(), path: None, folder: PathBuf::new(), text }
     }
 
+    /// Points a diagnostic that has no place yet at a byte offset in the text.
     pub fn point(&self, diagnostic: Diagnostic, offset: usize) -> Diagnostic {
         diagnostic.placed(self.place(offset))
     }
@@ -49,13 +53,13 @@ impl Source {
         Place::new(&self.name, &self.text, offset)
     }
 
-    pub fn whole(&self) -> Place {
+    pub fn file_place(&self) -> Place {
         Place::file(&self.name)
     }
 }
 
-/// By the byte order mark; else UTF-16 if it starts like it, or UTF-8. Bytes that are not valid
-/// UTF-8 are Windows-1252, so a file that two editors have touched keeps its names.
+/// Decodes text by its byte order mark, or else as UTF-16 if it starts like that, or else as UTF-8. Bytes
+/// that are not valid UTF-8 are Windows-1252, so a file that two editors have touched keeps its names.
 fn decode(bytes: Vec<u8>) -> String {
     let encoding = match bytes[..] {
         [0, 1..=0x7f, ..] => Some(UTF_16BE),
@@ -64,9 +68,9 @@ fn decode(bytes: Vec<u8>) -> String {
     };
     match encoding {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|mixed| {
-            let mut text = String::with_capacity(mixed.as_bytes().len());
-            for chunk in mixed.as_bytes().utf8_chunks() {
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let mut text = String::with_capacity(error.as_bytes().len());
+            for chunk in error.as_bytes().utf8_chunks() {
                 text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
             }
             text

@@ -1,6 +1,6 @@
 //! Helps to word messages.
 
-/// With control characters spelled out: they would steer a terminal, and XML cannot hold them.
+/// Escapes control characters, which would steer a terminal and which XML cannot hold.
 pub fn printable(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
     for character in text.chars() {
@@ -15,9 +15,9 @@ pub fn printable(text: &str) -> String {
     result
 }
 
-/// "did you mean" the closest of `known`, or else a list of them.
+/// Returns a hint that names the closest of `known` to `found`, or else lists them all if they are few.
 pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    const LISTED: usize = 24;
+    const MAX_LISTED: usize = 24;
     let mut known: Vec<&str> = known.into_iter().collect();
     known.sort_unstable();
     let distance = |name: &&str| strsim::damerau_levenshtein(&found.to_lowercase(), &name.to_lowercase());
@@ -29,13 +29,13 @@ pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
     match closest.filter(|name| distance(name) <= found.len().div_ceil(3).min(found.len().saturating_sub(1)))
     {
         Some(name) => Some(format!("did you mean `{name}`?")),
-        None => {
-            (1..=LISTED).contains(&known.len()).then(|| format!("expected one of `{}`", known.join("`, `")))
-        }
+        None => (1..=MAX_LISTED)
+            .contains(&known.len())
+            .then(|| format!("expected one of `{}`", known.join("`, `"))),
     }
 }
 
-/// Ascending numbers, as in `1-3,7`.
+/// Writes ascending numbers as ranges, such as `1-3,7`.
 pub fn ranges(numbers: &[u32]) -> String {
     let runs = numbers.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
@@ -44,7 +44,7 @@ pub fn ranges(numbers: &[u32]) -> String {
     runs.collect::<Vec<_>>().join(",")
 }
 
-/// What is wrong with a file that only stands for one which Git LFS has not fetched.
+/// Returns the cause to report if the file is only a pointer to one that Git LFS has not fetched.
 pub fn lfs_pointer(file: &[u8]) -> Option<&'static str> {
     file.starts_with(b"version https://git-lfs").then_some("it is a Git LFS pointer; run `git lfs pull`")
 }

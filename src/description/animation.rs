@@ -39,7 +39,7 @@ record! {
 
 record! {
     pub struct ObjectKeys {;
-        pivot: Vector,
+        pivot: Option<Vector>,
         scale: Keys<Vector>,
         rotate: Keys<Transform>,
         short_way: Option<bool>,

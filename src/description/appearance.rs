@@ -23,9 +23,9 @@ impl From<crate::color::Color> for Color {
 
 impl<'de> Deserialize<'de> for Color {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
+        struct ColorVisitor;
 
-        impl<'de> Visitor<'de> for Either {
+        impl<'de> Visitor<'de> for ColorVisitor {
             type Value = Color;
 
             fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -41,29 +41,29 @@ impl<'de> Deserialize<'de> for Color {
             }
         }
 
-        deserializer.deserialize_any(Either)
+        deserializer.deserialize_any(ColorVisitor)
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub enum Texture {
-    Uv,
-    Checker { colors: Option<(Color, Color)>, scale: Option<Pair> },
-    Stripes { colors: Option<(Color, Color)>, scale: Option<Pair> },
-    Grid { colors: Option<(Color, Color)>, scale: Option<Pair>, width: Option<f64> },
-    Gradient { colors: Vec<Color>, along: Option<Pair> },
-    Noise { colors: Option<(Color, Color)>, scale: Option<f64> },
-    Marble { colors: Option<(Color, Color)>, scale: Option<f64> },
-    Wood { colors: Option<(Color, Color)>, scale: Option<f64> },
-    Image { file: String, scale: Option<Pair> },
+variants! {
+    pub enum Texture {
+        Uv,
+        Checker {; colors: Option<(Color, Color)>, scale: Option<Pair> },
+        Stripes {; colors: Option<(Color, Color)>, scale: Option<Pair> },
+        Grid {; colors: Option<(Color, Color)>, scale: Option<Pair>, width: Option<f64> },
+        Gradient { colors: Vec<Color>; along: Option<Pair> },
+        Noise {; colors: Option<(Color, Color)>, scale: Option<f64> },
+        Marble {; colors: Option<(Color, Color)>, scale: Option<f64> },
+        Wood {; colors: Option<(Color, Color)>, scale: Option<f64> },
+        Image { file: String; scale: Option<Pair> },
+    }
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub enum Bump {
-    Dents { scale: Option<f64>, strength: Option<f64> },
-    NormalMap { file: String, scale: Option<Pair>, strength: Option<f64> },
+variants! {
+    pub enum Bump {
+        Dents {; scale: Option<f64>, strength: Option<f64> },
+        NormalMap { file: String; scale: Option<Pair>, strength: Option<f64> },
+    }
 }
 
 variants! {

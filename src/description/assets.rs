@@ -36,14 +36,14 @@ pub struct MeshFile {
 pub struct MeshMaterial {
     pub name: String,
     pub material: Material,
-    /// An image that replaces the material's colour, if it can be found.
+    /// This image replaces the material's colour, if it can be found.
     pub map: Option<TextureMap>,
 }
 
 pub struct TextureMap {
     pub path: PathBuf,
     pub scale: Vec2,
-    /// The text that names the image, and the offset of the name.
+    /// This holds the text that names the image, and the offset of the name.
     pub origin: Option<(Arc<Source>, usize)>,
 }
 
@@ -55,14 +55,14 @@ pub struct Raster<T> {
 
 pub struct TextureFile {
     pub raster: Raster<[u16; 3]>,
-    /// Whether the file itself says that its values are linear.
+    /// This is true if the file itself says that its values are linear.
     pub is_linear: bool,
 }
 
 /// Why an image could not be read.
 pub struct ImageError {
     pub cause: String,
-    /// Whether the file is missing or in an unsupported format, as opposed to damaged or forbidden.
+    /// This is true if the file is missing or in an unsupported format, and not damaged or forbidden.
     pub is_unavailable: bool,
 }
 

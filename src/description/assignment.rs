@@ -9,7 +9,11 @@ use std::mem::take;
 
 use super::{Description, Document, Literal, Material, Scene, Step, Value};
 use crate::error::{Diagnostic, Error};
+use crate::limits;
 use crate::text::suggest;
+
+/// No path within the limit on nesting is this long. Reading a tree recurses once for each step.
+const MAX_PATH_STEPS: usize = 3 * limits::NESTING;
 
 /// A new value for a path of keys and indices, which is not empty.
 #[derive(Clone, Debug)]
@@ -20,16 +24,16 @@ pub struct Assignment<L> {
 
 impl<L: Literal> Assignment<L> {
     /// Tells whether the path begins with the top-level `field`.
-    fn concerns(&self, field: &str) -> bool {
+    fn is_under(&self, field: &str) -> bool {
         self.path[0].name() == Some(field)
     }
 
-    fn refuse(&self, diagnostic: Diagnostic) -> Error {
+    fn error(&self, diagnostic: Diagnostic) -> Error {
         diagnostic.placed(self.value.assignment_place()).into()
     }
 
-    fn missing(&self, step: &Step) -> Error {
-        self.refuse(Diagnostic::new(match step {
+    fn missing_step_error(&self, step: &Step) -> Error {
+        self.error(Diagnostic::new(match step {
             Step::Index(index) => {
                 format!("the scene has no entry [{index}] there; entries are numbered from 0")
             }
@@ -38,16 +42,6 @@ impl<L: Literal> Assignment<L> {
                 step.name().unwrap_or_default()
             ),
         }))
-    }
-
-    /// Writes `value` at `path` below `root`, and makes any fields on the way that are left out.
-    fn write(&self, root: &mut Value<L>, path: &[Step], value: Value<L>) -> Result<(), Error> {
-        let mut node = root;
-        for step in path {
-            node = node.child_or_insert(step).ok_or_else(|| self.missing(step))?;
-        }
-        *node = value;
-        Ok(())
     }
 }
 
@@ -63,15 +57,17 @@ impl Description {
         let mut editors: Vec<_> =
             self.documents.iter_mut().map(|document| Editor::new(document, assignments)).collect();
         for assignment in assignments {
-            if assignment.concerns("include") {
-                return Err(assignment.refuse(Diagnostic::new("`include` cannot be set")));
+            if assignment.is_under("include") {
+                return Err(assignment.error(Diagnostic::new("`include` cannot be set")));
+            } else if assignment.path.len() > MAX_PATH_STEPS {
+                return Err(assignment.error(Diagnostic::new(limits::nested_too_deep())));
             }
-            let definer = editors.iter_mut().rposition(|editor| editor.defines(assignment));
+            let defining_editor = editors.iter_mut().rposition(|editor| editor.defines(assignment));
             let main = editors.len() - 1;
-            if definer.is_none() {
+            if defining_editor.is_none() {
                 editors[main].define_built_in(assignment, &materials)?;
             }
-            editors[definer.unwrap_or(main)].apply(assignment)?;
+            editors[defining_editor.unwrap_or(main)].apply(assignment)?;
         }
         editors.into_iter().try_for_each(Editor::finish)
     }
@@ -81,35 +77,38 @@ impl Description {
 struct Editor<'a, L> {
     document: &'a mut Document,
     scene: Value<L>,
-    /// The edited objects of the document's runs, by index.
+    /// These are the edited objects of the document's runs, by index.
     objects: BTreeMap<usize, Value<L>>,
     /// Holds the large fields that no assignment concerns, which then need no tree.
     untouched: Scene,
+    /// An assignment into a literal that cannot be split leaves its error here. If that literal is
+    /// malformed, its own error says more, so this one waits until the literal has been read.
+    deferred_error: Option<Error>,
 }
 
 impl<'a, L: Literal> Editor<'a, L> {
     fn new(document: &'a mut Document, assignments: &[Assignment<L>]) -> Self {
         let (mut scene, mut untouched) = (take(&mut document.scene), Scene::default());
-        let is_untouched = |field| !assignments.iter().any(|assignment| assignment.concerns(field));
+        let is_untouched = |field| !assignments.iter().any(|assignment| assignment.is_under(field));
         if is_untouched("shapes") {
             untouched.shapes = take(&mut scene.shapes);
         }
         if is_untouched("objects") {
             untouched.objects = take(&mut scene.objects);
         }
-        Self { document, scene: Value::of(&scene), objects: BTreeMap::new(), untouched }
+        Self { document, scene: Value::of(&scene), objects: BTreeMap::new(), untouched, deferred_error: None }
     }
 
     /// Tells whether the assignment is about a material or shape that this document defines.
     fn defines(&mut self, assignment: &Assignment<L>) -> bool {
         let [section, name, ..] = &assignment.path[..] else { return false };
-        (assignment.concerns("materials") || assignment.concerns("shapes"))
+        (assignment.is_under("materials") || assignment.is_under("shapes"))
             && self.scene.child(section).and_then(|definitions| definitions.child(name)).is_some()
     }
 
     /// Defines a built-in material, if the assignment is about a field of one.
     fn define_built_in(&mut self, assignment: &Assignment<L>, defined: &[String]) -> Result<(), Error> {
-        let ([_, Step::Key(name), _, ..], true) = (&assignment.path[..], assignment.concerns("materials"))
+        let ([_, Step::Key(name), _, ..], true) = (&assignment.path[..], assignment.is_under("materials"))
         else {
             return Ok(());
         };
@@ -117,42 +116,60 @@ impl<'a, L: Literal> Editor<'a, L> {
         let Some((_, material)) = built_in.iter().find(|(known, _)| known == name) else {
             let known = built_in.iter().map(|(name, _)| *name).chain(defined.iter().map(String::as_str));
             let diagnostic = Diagnostic::new(format!("unknown material \"{name}\""));
-            return Err(assignment.refuse(diagnostic.help(suggest(name, known))));
+            return Err(assignment.error(diagnostic.help(suggest(name, known))));
         };
-        assignment.write(&mut self.scene, &assignment.path[..2], Value::of(material))
+        self.write(assignment, 2, Value::of(material))
     }
 
     fn apply(&mut self, assignment: &Assignment<L>) -> Result<(), Error> {
-        let (mut root, mut path) = (&mut self.scene, &assignment.path[..]);
-        if assignment.concerns("objects") && self.document.runs.is_some() {
-            match path {
-                [_] => (self.document.runs, self.objects) = (None, BTreeMap::new()),
-                [_, step @ Step::Index(index), rest @ ..] => {
-                    path = rest;
-                    root = match self.objects.entry(*index) {
-                        Entry::Occupied(entry) => entry.into_mut(),
-                        Entry::Vacant(entry) => {
-                            let object = self.document.object(*index)?;
-                            entry.insert(Value::of(&object.ok_or_else(|| assignment.missing(step))?))
-                        }
-                    };
-                }
-                _ => return Err(assignment.missing(&path[1])),
-            }
-        }
-        assignment.write(root, path, Value::Literal(assignment.value.clone()))?;
+        self.write(assignment, assignment.path.len(), Value::Literal(assignment.value.clone()))?;
         self.document.assigned.push((assignment.path.clone(), Box::new(assignment.value.clone())));
         Ok(())
     }
 
+    /// Puts `value` at the first `length` steps of the assignment's path, and adds any absent fields on the way.
+    fn write(&mut self, assignment: &Assignment<L>, length: usize, value: Value<L>) -> Result<(), Error> {
+        let (mut node, path, mut start) = (&mut self.scene, &assignment.path[..length], 0);
+        if assignment.is_under("objects") && self.document.runs.is_some() {
+            match path {
+                [_] => (self.document.runs, self.objects) = (None, BTreeMap::new()),
+                [_, step @ Step::Index(index), ..] => {
+                    start = 2;
+                    node = match self.objects.entry(*index) {
+                        Entry::Occupied(entry) => entry.into_mut(),
+                        Entry::Vacant(entry) => {
+                            let object = self.document.object(*index)?;
+                            entry.insert(Value::of(
+                                &object.ok_or_else(|| assignment.missing_step_error(step))?,
+                            ))
+                        }
+                    };
+                }
+                _ => return Err(assignment.missing_step_error(&path[1])),
+            }
+        }
+        for (depth, step) in path.iter().enumerate().skip(start) {
+            if node.insert_if_absent(step) {
+                let origin = Box::new(assignment.value.assignment_place());
+                self.document.assigned.push((path[..=depth].to_vec(), origin));
+            } else if matches!(node, Value::Literal(_)) {
+                self.deferred_error.get_or_insert_with(|| assignment.missing_step_error(step));
+                return Ok(());
+            }
+            node = node.child(step).ok_or_else(|| assignment.missing_step_error(step))?;
+        }
+        *node = value;
+        Ok(())
+    }
+
     fn finish(self) -> Result<(), Error> {
-        let Self { document, scene, objects, untouched } = self;
+        let Self { document, scene, objects, untouched, deferred_error } = self;
         document.scene = scene.read()?;
         document.scene.shapes.0.extend(untouched.shapes.0);
         document.scene.objects.extend(untouched.objects);
         for (index, object) in objects {
             document.replaced.insert(index, object.read()?);
         }
-        Ok(())
+        deferred_error.map_or(Ok(()), Err)
     }
 }

@@ -36,17 +36,17 @@ pub trait ObjectRuns: Send + Sync {
     fn may_name_files(&self, run: usize) -> bool;
 }
 
-/// What one file says.
+/// The part of a scene that one file describes.
 pub struct Document {
     pub scene: Scene,
-    /// The file, unless the text came from elsewhere.
+    /// The path is `None` if the text did not come from a file.
     pub path: Option<PathBuf>,
     origin: Arc<dyn Origin>,
-    /// The objects, if `scene` does not hold them.
+    /// The objects are here if `scene` does not hold them.
     pub(super) runs: Option<Arc<dyn ObjectRuns>>,
-    /// The objects of `runs` that assignments have changed, by index.
+    /// Assignments have changed these objects of `runs`, which are keyed by index.
     pub(super) replaced: BTreeMap<usize, Object>,
-    /// The paths that were assigned to, in order, and the origins of their new values.
+    /// These paths were assigned to, in order. Each has the origin of its new value.
     pub(super) assigned: Vec<(Vec<Step>, Box<dyn Origin>)>,
 }
 
@@ -65,17 +65,17 @@ impl Document {
         self.path.as_deref().map_or(Path::new(""), paths::folder_of)
     }
 
-    /// Tells whether an assignment has changed it.
+    /// Tells whether an assignment has changed the document.
     pub fn is_edited(&self) -> bool {
         !self.assigned.is_empty()
     }
 
     /// Returns where the value at `path` was written: in the file, or in an assignment.
     pub fn place(&self, path: &[Step]) -> Place {
-        let leads_there = |prefix: &[Step]| {
+        let is_prefix = |prefix: &[Step]| {
             prefix.len() <= path.len() && prefix.iter().zip(path).all(|(a, b)| a.matches(b))
         };
-        match self.assigned.iter().rfind(|(prefix, _)| leads_there(prefix)) {
+        match self.assigned.iter().rfind(|(prefix, _)| is_prefix(prefix)) {
             Some((prefix, origin)) => origin.place(&path[prefix.len()..]),
             None => self.origin.place(path),
         }
@@ -110,7 +110,9 @@ impl Document {
     pub(super) fn object(&self, index: usize) -> Result<Option<Object>, Error> {
         let mut found = None;
         if let Some(run) = self.run_of(index) {
-            self.read_run(run, |at, object| found = found.take().or((at == index).then(|| object.clone())))?;
+            self.read_run(run, |current, object| {
+                found = found.take().or((current == index).then(|| object.clone()))
+            })?;
         }
         Ok(found)
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
 
-/// Lists of indices, kept end to end.
+/// Lists of vertex indices, stored end to end.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Faces {
     corners: Vec<u32>,

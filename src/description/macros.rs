@@ -23,9 +23,20 @@ macro_rules! record {
     };
 }
 
-/// Declares an enum whose variants all have the optional fields after `sharing`, and a method
-/// `shared` that borrows those. Serde's `flatten` would do the same, but RON cannot read it.
+/// Declares an enum. With `sharing`, all variants also have the optional fields that follow it, and a
+/// method `shared` borrows those. Serde's `flatten` would do the same, but RON cannot read it.
 macro_rules! variants {
+    ($(#[$meta:meta])* pub enum $name:ident {
+        $($variant:ident $({ $($required:ident: $required_type:ty),*; $($optional:ident: $optional_type:ty),* })?,)*
+    }) => {
+        variants!(@enum [$(#[$meta])*] $name [$($variant $({
+            $($required: $required_type,)*
+            $(
+                #[serde(default, skip_serializing_if = "crate::description::is_default")]
+                $optional: $optional_type,
+            )*
+        })?,)*] {});
+    };
     ($(#[$meta:meta])* pub enum $name:ident, sharing $view:ident $shared:tt { $($variant:ident $fields:tt,)* }) => {
         variants!(@enum [$(#[$meta])*] $name [] $shared $($variant $fields)*);
         variants!(@view $view $shared);

@@ -41,33 +41,33 @@ impl<T: Serialize> Serialize for Keys<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Named<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut seen = HashSet::new();
-        let fault_in =
+        let check_key =
             |name: &String| (!seen.insert(name.clone())).then(|| format!("\"{name}\" is defined twice"));
         let expecting = "a map such as {\"name\": ..}";
-        deserializer.deserialize_map(Entries { expecting, fault_in, so_far: Vec::new() }).map(Self)
+        deserializer.deserialize_map(EntriesVisitor { expecting, check_key, entries: Vec::new() }).map(Self)
     }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Keys<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut before = None;
-        let fault_in = |&frame: &u32| {
-            let last = before.replace(frame).filter(|&last| frame <= last)?;
+        let mut previous = None;
+        let check_key = |&frame: &u32| {
+            let last = previous.replace(frame).filter(|&last| frame <= last)?;
             Some(format!("frame {frame} follows frame {last}, but keys must ascend"))
         };
         let expecting = "values by frame, such as {1: .., 24: ..}";
-        deserializer.deserialize_map(Entries { expecting, fault_in, so_far: Vec::new() }).map(Self)
+        deserializer.deserialize_map(EntriesVisitor { expecting, check_key, entries: Vec::new() }).map(Self)
     }
 }
 
-struct Entries<K, V, F> {
+struct EntriesVisitor<K, V, F> {
     expecting: &'static str,
-    /// Says what is wrong with the next key, if anything.
-    fault_in: F,
-    so_far: Vec<(K, V)>,
+    /// This returns what is wrong with the next key, if anything.
+    check_key: F,
+    entries: Vec<(K, V)>,
 }
 
-impl<'de, K, V, F> Visitor<'de> for Entries<K, V, F>
+impl<'de, K, V, F> Visitor<'de> for EntriesVisitor<K, V, F>
 where
     K: Deserialize<'de>,
     V: Deserialize<'de>,
@@ -81,11 +81,11 @@ where
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
         while let Some(key) = map.next_key()? {
-            if let Some(fault) = (self.fault_in)(&key) {
-                return Err(de::Error::custom(fault));
+            if let Some(message) = (self.check_key)(&key) {
+                return Err(de::Error::custom(message));
             }
-            self.so_far.push((key, map.next_value()?));
+            self.entries.push((key, map.next_value()?));
         }
-        Ok(self.so_far)
+        Ok(self.entries)
     }
 }

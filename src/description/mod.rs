@@ -31,7 +31,7 @@ pub use maps::{Keys, Named};
 pub use object::{Clip, Object, ObjectFields, Transform};
 pub use path::Step;
 pub use scene::*;
-pub use value::{Literal, Value};
+pub use value::{Container, Literal, Value};
 
 pub type Pair = (f64, f64);
 pub type Vector = (f64, f64, f64);

@@ -88,13 +88,13 @@ impl Object {
         }
     }
 
-    pub fn children_mut(&mut self) -> &mut [Self] {
+    pub fn children_mut(&mut self) -> Option<&mut Vec<Self>> {
         match self {
             Self::Group { objects, .. }
             | Self::Union { objects, .. }
             | Self::Intersection { objects, .. }
-            | Self::Difference { objects, .. } => objects,
-            _ => &mut [],
+            | Self::Difference { objects, .. } => Some(objects),
+            _ => None,
         }
     }
 

@@ -14,7 +14,8 @@ impl Scene {
 }
 
 impl Material {
-    /// The patterns have no wildcards, so that the compiler asks about a new variant.
+    /// Renames the texture files. The patterns have no wildcards, so the compiler asks about a new
+    /// variant.
     fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
         use Texture::*;
         let (Self::Matte { texture, bump, .. }
@@ -41,6 +42,6 @@ impl Object {
         if let Self::Mesh { file: Some(file), .. } = self {
             *file = rename(file).into();
         }
-        self.children_mut().iter_mut().for_each(|child| child.rename_files(rename));
+        self.children_mut().into_iter().flatten().for_each(|child| child.rename_files(rename));
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Animation, Color, Light, Material, Named, Object, Vector};
 use crate::error::Diagnostic;
 
-/// The newest format that this program reads.
+/// This is the newest version of the format that the program reads.
 const VERSION: u64 = 1;
 
 /// Refuses a format version that this program does not read.
@@ -87,7 +87,9 @@ impl Default for Render {
     }
 }
 
+/// The algorithm that renders a scene. Messages call it a method.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(rename = "Method")]
 pub enum Integrator {
     Whitted,
     Path,

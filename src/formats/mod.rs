@@ -23,7 +23,7 @@ use crate::paths;
 use crate::source::Source;
 use crate::text::lfs_pointer;
 
-/// Every format that a scene or mesh can be read from.
+/// This table lists every format that a scene or mesh can be read from.
 const FORMATS: &[SceneFormat] = &[
     SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
     SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
@@ -32,13 +32,13 @@ const FORMATS: &[SceneFormat] = &[
     SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
 ];
 
-/// The background of a mesh that is rendered on its own. It is dark, but a black part still shows.
+/// A mesh that is rendered on its own gets this background. It is dark, but a black part still shows.
 const MESH_BACKGROUND: &str = "#3b4048";
 
 pub struct SceneFormat {
     extension: &'static str,
     reader: Reader,
-    /// Whether a file of this format can refer to other files.
+    /// This is true if a file of the format can refer to other files.
     pub names_files: bool,
 }
 
@@ -73,7 +73,7 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
 pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
-    files.admit(path).map_err(|cause| unreadable(&cause.to_string()))?;
+    files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
     match SceneFormat::of(path).map(|format| &format.reader) {
         Some(Reader::Scene(read)) => match files.source(path)? {
             // A failed export leaves an empty file, which would pass for NFF with nothing in it.
@@ -119,7 +119,7 @@ impl<'a> AssetReader<'a> {
 
 impl Assets for AssetReader<'_> {
     fn canonical(&self, path: &Path) -> std::io::Result<PathBuf> {
-        self.files.admit(path)
+        self.files.canonicalize(path)
     }
 
     fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic> {

@@ -1,38 +1,42 @@
-//! Makes a vertex of each position for every set of attributes that faces give it.
+//! Makes a vertex for each combination of a position and the attributes that faces give it.
+//!
+//! The vertices of one position form a linked list, newest first. A face's corner reuses one of the
+//! newest that has its attributes, or else adds one. This needs no hashing, and a missed match only costs
+//! a duplicate vertex.
 
-const NONE: u32 = u32::MAX;
-/// How far back to look for a match. The tip of a fine cone has thousands that never repeat.
-const RECENT: usize = 16;
+const NO_VERTEX: u32 = u32::MAX;
+/// A search visits at most this many vertices. The tip of a fine cone has thousands that never repeat.
+const MAX_SEARCH: usize = 16;
 
-pub struct Splitter<A> {
-    /// For each position, the last vertex made of it.
-    last: Vec<u32>,
-    /// For each vertex, its attributes and the one made of the same position before it.
-    made: Vec<(A, u32)>,
+pub struct VertexSplitter<A> {
+    /// Each position has the index of the newest vertex made of it.
+    newest: Vec<u32>,
+    /// Each vertex has its attributes and the index of the previous vertex of its position.
+    vertices: Vec<(A, u32)>,
 }
 
-impl<A: Copy + PartialEq> Splitter<A> {
+impl<A: Copy + PartialEq> VertexSplitter<A> {
     pub fn new() -> Self {
-        Self { last: Vec::new(), made: Vec::new() }
+        Self { newest: Vec::new(), vertices: Vec::new() }
     }
 
-    /// Vertices are numbered from 0. `make` is called for each new one.
+    /// Returns the vertex's index, counting from 0. It calls `make` if the vertex is new.
     #[inline]
     pub fn vertex(&mut self, position: usize, attributes: A, make: impl FnOnce()) -> u32 {
-        if self.last.len() <= position {
-            self.last.resize(position + 1, NONE);
+        if self.newest.len() <= position {
+            self.newest.resize(position + 1, NO_VERTEX);
         }
-        let mut vertex = self.last[position];
-        for _ in 0..RECENT {
-            match self.made.get(vertex as usize) {
+        let mut vertex = self.newest[position];
+        for _ in 0..MAX_SEARCH {
+            match self.vertices.get(vertex as usize) {
                 Some(&(known, _)) if known == attributes => return vertex,
-                Some(&(_, before)) => vertex = before,
+                Some(&(_, previous)) => vertex = previous,
                 None => break,
             }
         }
         make();
-        self.made.push((attributes, self.last[position]));
-        self.last[position] = self.made.len() as u32 - 1;
-        self.last[position]
+        self.vertices.push((attributes, self.newest[position]));
+        self.newest[position] = self.vertices.len() as u32 - 1;
+        self.newest[position]
     }
 }

@@ -1,4 +1,8 @@
-//! The objects that an animation names.
+//! Lowers the objects that an animation names.
+//!
+//! Each becomes a model with one instance at the top of the scene, so a frame only has to move instances.
+//! An animated object inside another is also placed at the top, with a chain of the transforms and tracks
+//! of all those around it. Meanwhile the scene's own geometry waits in an [`AnimationScope`].
 
 use std::sync::Arc;
 

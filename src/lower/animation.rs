@@ -1,8 +1,8 @@
-//! The `animation` field.
+//! Lowers the `animation` field.
 
 use super::Checker;
 use super::library::Library;
-use super::transform::turn;
+use super::transform::axis_angle;
 use crate::animation::{
     AnimatedInstance, Animation, CameraKeys, KeyTiming, LightKeys, ObjectTracks, Rotation, Timeline, Track,
 };
@@ -14,13 +14,13 @@ use crate::limits;
 use crate::math::Vec3;
 use crate::text::suggest;
 
-/// Makes tracks. Each method gives `None` where there are no keys, or after noting a problem.
-struct Tracks<'a> {
+/// Makes tracks from keys. Each method returns `None` if there are no keys, or after reporting a problem.
+struct TrackBuilder<'a> {
     check: &'a mut Checker,
     timing: KeyTiming,
 }
 
-impl Tracks<'_> {
+impl TrackBuilder<'_> {
     fn keys<T, V>(
         &mut self,
         field: &'static str,
@@ -34,8 +34,9 @@ impl Tracks<'_> {
                 format_args!("these keys span {span} frames, but the loop repeats after {period}"),
             );
         }
-        self.check
-            .each(field, &keys.0, |check, (frame, written)| Some((f64::from(*frame), value(check, written)?)))
+        self.check.each(field, &keys.0, |check, (frame, described)| {
+            Some((f64::from(*frame), value(check, described)?))
+        })
     }
 
     fn numbers(
@@ -71,20 +72,24 @@ impl Tracks<'_> {
         ))
     }
 
-    fn still<const N: usize>(&self, value: [f64; N]) -> Track<N> {
+    fn constant<const N: usize>(&self, value: [f64; N]) -> Track<N> {
         Track::new(vec![(1.0, value)], self.timing)
     }
 
-    fn within<T>(&mut self, steps: impl IntoIterator<Item = Step>, work: impl FnOnce(&mut Tracks) -> T) -> T {
-        self.check.within(steps, |check| work(&mut Tracks { check, timing: self.timing }))
+    fn within<T>(
+        &mut self,
+        steps: impl IntoIterator<Item = Step>,
+        work: impl FnOnce(&mut TrackBuilder) -> T,
+    ) -> T {
+        self.check.within(steps, |check| work(&mut TrackBuilder { check, timing: self.timing }))
     }
 
-    /// Makes something of each entry of a map.
+    /// Lowers each entry of a map, and keeps those that succeed.
     fn named<T, V>(
         &mut self,
         field: &'static str,
         map: &description::Named<T>,
-        mut make: impl FnMut(&mut Tracks, &str, &T) -> Option<V>,
+        mut make: impl FnMut(&mut TrackBuilder, &str, &T) -> Option<V>,
     ) -> Vec<V> {
         let entry = |(name, keys): &(String, T)| {
             self.within([Step::Field(field), Step::Key(name.clone())], |tracks| make(tracks, name, keys))
@@ -96,7 +101,7 @@ impl Tracks<'_> {
         CameraKeys {
             from: self.vectors("from", &keys.from, Checker::vector),
             at: self.vectors("at", &keys.at, Checker::vector),
-            up: self.vectors("up", &keys.up, Checker::try_normalize),
+            up: self.vectors("up", &keys.up, Checker::direction),
             fov: self.numbers("fov", &keys.fov, |check, field, fov| check.between(field, fov, 1e-9, 179.9)),
             orthographic: self.numbers("orthographic", &keys.orthographic, Checker::positive),
             aperture: self.numbers("aperture", &keys.aperture, Checker::non_negative),
@@ -104,13 +109,13 @@ impl Tracks<'_> {
         }
     }
 
-    fn tracks_index(&mut self, keys: &description::ObjectKeys) -> ObjectTracks {
+    fn object(&mut self, keys: &description::ObjectKeys) -> ObjectTracks {
         let rotation =
             if keys.short_way == Some(false) { Rotation::as_written } else { Rotation::shortest_path };
         ObjectTracks {
-            pivot: self.check.vector("pivot", keys.pivot).unwrap_or(Vec3::ZERO),
+            pivot: self.check.vector("pivot", keys.pivot.unwrap_or_default()).unwrap_or(Vec3::ZERO),
             scale: self.vectors("scale", &keys.scale, Checker::vector),
-            rotate: self.keys("rotate", &keys.rotate, turn).map(|keys| rotation(&keys, self.timing)),
+            rotate: self.keys("rotate", &keys.rotate, axis_angle).map(|keys| rotation(&keys, self.timing)),
             translate: self.vectors("translate", &keys.translate, Checker::vector),
             color: self.colors(&keys.color),
         }
@@ -119,11 +124,11 @@ impl Tracks<'_> {
     fn light(
         &mut self,
         index: usize,
-        written: &description::Light,
+        described: &description::Light,
         light: &Light,
         keys: &description::LightKeys,
     ) -> Option<LightKeys> {
-        let (aim, allowed) = match *written {
+        let (aim, allowed) = match *described {
             description::Light::Spot { at, .. } => (at, [true, true, false]),
             description::Light::Directional { direction, .. } => (direction, [false, false, true]),
             _ => (Vector::default(), [true, false, false]),
@@ -136,15 +141,16 @@ impl Tracks<'_> {
             if !allowed && !keys.0.is_empty() {
                 return self
                     .check
-                    .fail(field, format_args!("a `{written}` light has no `{field}` to animate"));
+                    .fail(field, format_args!("a `{described}` light has no `{field}` to animate"));
             }
         }
-        let position = if let LightKind::Positional(lamp) = light.kind { lamp.position } else { Vec3::ZERO };
-        let color = self.check.color_or("color", written.shared().color, Color::WHITE)?;
-        let aimed = self.vectors("at", &keys.at, Checker::vector).or(self.vectors(
+        let position =
+            if let LightKind::Positional(positional) = light.kind { positional.position } else { Vec3::ZERO };
+        let color = self.check.color_or("color", described.shared().color, Color::WHITE)?;
+        let aim_track = self.vectors("at", &keys.at, Checker::vector).or(self.vectors(
             "direction",
             &keys.direction,
-            Checker::try_normalize,
+            Checker::direction,
         ));
         let intensity = self.numbers("intensity", &keys.intensity, |check, field, value| {
             check.factor(field, value).map(|_| value)
@@ -153,15 +159,16 @@ impl Tracks<'_> {
             index,
             position: self
                 .vectors("position", &keys.position, Checker::vector)
-                .unwrap_or(self.still(position.to_array())),
-            aim: aimed.unwrap_or(self.still(aim.into())),
-            color: self.colors(&keys.color).unwrap_or(self.still(color.map(f64::from).to_array())),
-            intensity: intensity.unwrap_or(self.still([written.shared().intensity.unwrap_or(1.0)])),
+                .unwrap_or(self.constant(position.to_array())),
+            aim: aim_track.unwrap_or(self.constant(aim.into())),
+            color: self.colors(&keys.color).unwrap_or(self.constant(color.map(f64::from).to_array())),
+            intensity: intensity.unwrap_or(self.constant([described.shared().intensity.unwrap_or(1.0)])),
         })
     }
 }
 
-/// `None` for a still too. `lights` are the scene's own, lowered.
+/// Returns the animation, or `None` for a still or after reporting a problem. `lights` are the lowered
+/// ones.
 pub fn animation(
     check: &mut Checker,
     description: &Description,
@@ -169,22 +176,22 @@ pub fn animation(
     lights: &[Light],
     animated_instances: Vec<AnimatedInstance>,
 ) -> Option<Animation> {
-    let given = description.main().scene.animation.as_ref()?;
+    let described = description.main().scene.animation.as_ref()?;
     let timing = KeyTiming {
-        smooth: given.interpolation != Some(Interpolation::Linear),
-        period: given.looped.then_some(given.frames.max(1).into()),
+        smooth: described.interpolation != Some(Interpolation::Linear),
+        period: described.looped.then_some(described.frames.max(1).into()),
     };
-    Tracks { check, timing }.within([Step::Field("animation")], |tracks| {
-        let frames = tracks.check.between("frames", given.frames.into(), 1.0, limits::FRAMES.into());
+    TrackBuilder { check, timing }.within([Step::Field("animation")], |tracks| {
+        let frames = tracks.check.between("frames", described.frames.into(), 1.0, limits::FRAMES.into());
         let (fps, turns) = (
-            tracks.check.between("fps", given.fps.unwrap_or(24.0), 0.01, 1000.0),
-            tracks.check.number("turntable", given.turntable),
+            tracks.check.between("fps", described.fps.unwrap_or(24.0), 0.01, 1000.0),
+            tracks.check.number("turntable", described.turntable),
         );
-        let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&given.camera));
-        let object_tracks = tracks.named("objects", &given.objects, |tracks, name, keys| {
-            if !animated_instances.iter().any(|animated_instance| {
-                animated_instance.chain.last().map(|link| link.tracks_index)
-                    == library.animated.get(name).map(|role| role.tracks_index)
+        let camera = tracks.within([Step::Field("camera")], |tracks| tracks.camera(&described.camera));
+        let object_tracks = tracks.named("objects", &described.objects, |tracks, name, keys| {
+            if !animated_instances.iter().any(|instance| {
+                instance.chain.last().map(|link| link.tracks_index)
+                    == library.animated.get(name).map(|binding| binding.tracks_index)
             }) {
                 let help = "give one that `name`; a part of a solid or of a shape cannot move by itself";
                 return tracks.check.report(
@@ -193,34 +200,37 @@ pub fn animation(
                         .help(help.to_owned()),
                 );
             }
-            Some(tracks.tracks_index(keys))
+            Some(tracks.object(keys))
         });
         let all_lights = description.lights().unwrap_or_default();
-        let written = || all_lights.iter().map(|&(_, light)| light);
-        let lights = tracks.named("lights", &given.lights, |tracks, name, keys| {
-            let named =
-                written().enumerate().filter(|(_, light)| light.shared().name.as_deref() == Some(name));
+        let described_lights = || all_lights.iter().map(|&(_, light)| light);
+        let lights = tracks.named("lights", &described.lights, |tracks, name, keys| {
+            let named = described_lights()
+                .enumerate()
+                .filter(|(_, light)| light.shared().name.as_deref() == Some(name));
             if named.clone().next().is_none() {
-                let help = suggest(name, written().filter_map(|light| light.shared().name.as_deref()));
+                let help =
+                    suggest(name, described_lights().filter_map(|light| light.shared().name.as_deref()));
                 return tracks.check.report(
                     "name",
                     Diagnostic::new(format!("there is no light named \"{name}\" to animate")).help(help),
                 );
             }
             named
-                .map(|(index, written)| tracks.light(index, written, lights.get(index)?, keys))
+                .map(|(index, described)| tracks.light(index, described, lights.get(index)?, keys))
                 .collect::<Option<Vec<_>>>()
         });
-        let materials = tracks.named("materials", &given.materials, |tracks, name, keys| {
+        let materials = tracks.named("materials", &described.materials, |tracks, name, keys| {
             library.material(tracks.check, name).zip(tracks.colors(&keys.color))
         });
-        if animated_instances.len() as u64 * u64::from(given.frames) > limits::POSES {
+        if animated_instances.len() as u64 * u64::from(described.frames) > limits::POSES {
             return tracks.check.fail(
                 "frames",
                 format_args!("animated objects times frames is more than the limit of {}", limits::POSES),
             );
         }
-        let timeline = Timeline { frames: frames? as u32, fps: fps?, looped: given.looped || turns? != 0.0 };
+        let timeline =
+            Timeline { frames: frames? as u32, fps: fps?, looped: described.looped || turns? != 0.0 };
         Some(Animation {
             timeline,
             turns: turns?,

@@ -1,11 +1,10 @@
-//! Materials and textures.
+//! Lowers materials, textures and bumps.
 
 use super::Checker;
 use super::check::optional;
 use super::images::Images;
 use crate::color::Color;
-use crate::description;
-use crate::description::Step;
+use crate::description::{self, Step};
 use crate::material::{Material, MaterialModel, Phong};
 use crate::math::Vec3;
 use crate::texture::{Bump, Encoding, NoisePattern, Texture};
@@ -18,46 +17,46 @@ pub fn material(
 ) -> Option<Material> {
     let (shared, model) = (material.shared(), model(check, material));
     let color = optional(shared.color.as_ref(), |color| check.color("color", color));
-    let texture = optional(shared.texture.as_ref(), |given| {
-        check.within([Step::Field("texture")], |check| texture(check, images, given))
+    let texture = optional(shared.texture.as_ref(), |described| {
+        check.within([Step::Field("texture")], |check| texture(check, images, described))
     });
-    let bump = optional(shared.bump.as_ref(), |given| {
-        check.within([Step::Field("bump")], |check| bump(check, images, given))
+    let bump = optional(shared.bump.as_ref(), |described| {
+        check.within([Step::Field("bump")], |check| bump(check, images, described))
     });
     if shared.color.is_some() && shared.texture.is_some() {
         return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
     }
-    let plain = Material::untextured(name, model?);
+    let untextured = Material::untextured(name, model?);
     Some(Material {
-        color: color?.unwrap_or(plain.color),
+        color: color?.unwrap_or(untextured.color),
         texture: texture?.map(Box::new),
         bump: bump?.map(Box::new),
-        ..plain
+        ..untextured
     })
 }
 
 /// Lowers a material that no user wrote as such, and whose values are known to be right.
-pub fn trusted_material(images: &mut Images, name: &str, written: &description::Material) -> Material {
-    material(&mut Checker::default(), images, name, written).expect("its values are within their limits")
+pub fn trusted_material(images: &mut Images, name: &str, described: &description::Material) -> Material {
+    material(&mut Checker::default(), images, name, described).expect("its values are within their limits")
 }
 
 fn model(check: &mut Checker, material: &description::Material) -> Option<MaterialModel> {
-    let rough = |check: &mut Checker, value: Option<f64>, default: f32| {
+    let check_roughness = |check: &mut Checker, value: Option<f64>, default: f32| {
         value.map_or(Some(default), |value| Some(check.between("roughness", value, 0.0, 1.0)? as f32))
     };
-    let index = |check: &mut Checker, value: Option<f64>| {
+    let check_ior = |check: &mut Checker, value: Option<f64>| {
         Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
     };
     Some(match *material {
         description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
-        description::Material::Plastic { roughness, .. } => {
-            MaterialModel::Plastic { roughness: rough(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)? }
-        }
-        description::Material::Metal { roughness, .. } => {
-            MaterialModel::Metal { roughness: rough(check, roughness, MaterialModel::METAL_ROUGHNESS)? }
-        }
+        description::Material::Plastic { roughness, .. } => MaterialModel::Plastic {
+            roughness: check_roughness(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)?,
+        },
+        description::Material::Metal { roughness, .. } => MaterialModel::Metal {
+            roughness: check_roughness(check, roughness, MaterialModel::METAL_ROUGHNESS)?,
+        },
         description::Material::Glass { ior, roughness, .. } => {
-            let (ior, roughness) = (index(check, ior), rough(check, roughness, 0.0));
+            let (ior, roughness) = (check_ior(check, ior), check_roughness(check, roughness, 0.0));
             MaterialModel::Glass { ior: ior?, roughness: roughness? }
         }
         description::Material::Emissive { intensity, .. } => {
@@ -71,7 +70,7 @@ fn model(check: &mut Checker, material: &description::Material) -> Option<Materi
                 (factor("diffuse", diffuse, Phong::MATTE.diffuse), factor("specular", specular, 0.0));
             let shininess = factor("shininess", shininess, Phong::MATTE.shininess);
             let (reflect, transmit, ior) =
-                (factor("reflect", reflect, 0.0), factor("transmit", transmit, 0.0), index(check, ior));
+                (factor("reflect", reflect, 0.0), factor("transmit", transmit, 0.0), check_ior(check, ior));
             MaterialModel::Phong(Phong {
                 diffuse: diffuse?,
                 specular: specular?,
@@ -85,66 +84,60 @@ fn model(check: &mut Checker, material: &description::Material) -> Option<Materi
 }
 
 fn texture(check: &mut Checker, images: &mut Images, texture: &description::Texture) -> Option<Texture> {
-    use description::Texture as Written;
+    use description::Texture as Described;
     const DEFAULT_COLORS: [[f32; 3]; 2] = [[0.8; 3], [0.1; 3]];
-    let two = |check: &mut Checker,
-               colors: &Option<(description::Color, description::Color)>,
-               default: [[f32; 3]; 2]|
+    let color_pair = |check: &mut Checker,
+                      colors: &Option<(description::Color, description::Color)>,
+                      default: [[f32; 3]; 2]|
      -> Option<[Color; 2]> {
         let Some((a, b)) = colors else { return Some(default.map(Vec3::from)) };
         check.each("colors", &[a, b], |check, color| check.color("colors", color))?.try_into().ok()
     };
-    let solid = |check: &mut Checker, pattern, colors, default, scale: f64| {
-        let (colors, scale) = (two(check, colors, default), check.positive("scale", scale));
+    let solid_texture = |check: &mut Checker, pattern, colors, default, scale: f64| {
+        let (colors, scale) = (color_pair(check, colors, default), check.positive("scale", scale));
         Some(Texture::Solid { colors: colors?, pattern, scale: scale? })
     };
-    let flat = |check: &mut Checker, colors, scale: &Option<description::Pair>, default| {
-        two(check, colors, DEFAULT_COLORS).zip(check.pair("scale", scale.unwrap_or(default)))
+    let uv_pattern = |check: &mut Checker, colors, scale: &Option<description::Pair>, default| {
+        color_pair(check, colors, DEFAULT_COLORS).zip(check.pair("scale", scale.unwrap_or(default)))
     };
     match texture {
-        Written::Uv => Some(Texture::Uv),
-        Written::Checker { colors, scale } => {
-            flat(check, colors, scale, (1.0, 1.0)).map(|(colors, scale)| Texture::Checker { colors, scale })
-        }
-        Written::Stripes { colors, scale } => {
-            flat(check, colors, scale, (1.0, 0.0)).map(|(colors, scale)| Texture::Stripes { colors, scale })
-        }
-        Written::Grid { colors, scale, width } => {
-            let ((colors, scale), width) = flat(check, colors, scale, (1.0, 1.0)).zip(check.between(
-                "width",
-                width.unwrap_or(0.05),
-                0.001,
-                0.999,
-            ))?;
+        Described::Uv => Some(Texture::Uv),
+        Described::Checker { colors, scale } => uv_pattern(check, colors, scale, (1.0, 1.0))
+            .map(|(colors, scale)| Texture::Checker { colors, scale }),
+        Described::Stripes { colors, scale } => uv_pattern(check, colors, scale, (1.0, 0.0))
+            .map(|(colors, scale)| Texture::Stripes { colors, scale }),
+        Described::Grid { colors, scale, width } => {
+            let ((colors, scale), width) = uv_pattern(check, colors, scale, (1.0, 1.0))
+                .zip(check.between("width", width.unwrap_or(0.05), 0.001, 0.999))?;
             Some(Texture::Grid { colors, scale, width })
         }
-        Written::Gradient { colors, .. } if colors.len() < 2 => {
+        Described::Gradient { colors, .. } if colors.len() < 2 => {
             check.fail("colors", "a gradient needs at least 2 colours")
         }
-        Written::Gradient { colors, along } => {
+        Described::Gradient { colors, along } => {
             let (colors, along) = check
                 .each("colors", colors, |check, color| check.color("colors", color))
                 .zip(check.pair("along", along.unwrap_or((0.0, 1.0))))?;
             Some(Texture::Gradient { colors, along })
         }
-        Written::Noise { colors, scale } => {
-            solid(check, NoisePattern::Clouds, colors, DEFAULT_COLORS, scale.unwrap_or(1.0))
+        Described::Noise { colors, scale } => {
+            solid_texture(check, NoisePattern::Clouds, colors, DEFAULT_COLORS, scale.unwrap_or(1.0))
         }
-        Written::Marble { colors, scale } => solid(
+        Described::Marble { colors, scale } => solid_texture(
             check,
             NoisePattern::Marble,
             colors,
             [[0.82, 0.8, 0.76], [0.1, 0.11, 0.14]],
             scale.unwrap_or(1.0),
         ),
-        Written::Wood { colors, scale } => solid(
+        Described::Wood { colors, scale } => solid_texture(
             check,
             NoisePattern::Wood,
             colors,
             [[0.56, 0.32, 0.13], [0.25, 0.1, 0.03]],
             scale.unwrap_or(8.0),
         ),
-        Written::Image { file, scale } => {
+        Described::Image { file, scale } => {
             let (image, scale) = images
                 .get(check, file, Encoding::Srgb)
                 .zip(check.pair("scale", scale.unwrap_or((1.0, 1.0))))?;

@@ -1,4 +1,4 @@
-//! Checks numbers and vectors, and knows the path to the value at hand.
+//! Checks numbers and vectors, and tracks the path to the current value.
 
 use std::fmt::Display;
 
@@ -8,8 +8,8 @@ use crate::error::Diagnostic;
 use crate::limits;
 use crate::math::{Vec2, Vec3};
 
-/// Each method takes the name of a field of the current value, and gives `None` once it has noted
-/// a problem. Callers check all their fields before they use `?`.
+/// Collects the problems of a description. Each method takes the name of a field of the current value,
+/// and returns `None` once it has reported a problem. Callers check all their fields before they use `?`.
 #[derive(Default)]
 pub struct Checker {
     pub path: Vec<Step>,
@@ -17,6 +17,7 @@ pub struct Checker {
 }
 
 impl Checker {
+    /// Runs `work` with the path extended by `steps`.
     pub fn within<T>(
         &mut self,
         steps: impl IntoIterator<Item = Step>,
@@ -43,7 +44,7 @@ impl Checker {
         (checked.len() == entries.len()).then_some(checked)
     }
 
-    /// A problem with a field, or with the current value if it has no such field.
+    /// Reports a problem with a field, or with the current value if it has no such field.
     #[cold]
     pub fn report<T>(&mut self, field: &'static str, diagnostic: Diagnostic) -> Option<T> {
         self.findings.push(Problem::new(&self.path, field, diagnostic));
@@ -55,16 +56,16 @@ impl Checker {
         self.report(field, Diagnostic::new(message.to_string()))
     }
 
-    /// Something about a field that is probably not meant.
+    /// Warns of something about a field that is probably not meant.
     #[cold]
     pub fn warn(&mut self, field: &'static str, diagnostic: impl FnOnce() -> Diagnostic) {
-        self.findings.warning(|| Problem::new(&self.path, field, diagnostic()));
+        self.findings.push_warning(|| Problem::new(&self.path, field, diagnostic()));
     }
 
-    /// The current object has nothing to draw.
+    /// Records that the current object has nothing to draw.
     #[cold]
     pub fn degenerate<T>(&mut self) -> Option<T> {
-        self.findings.degenerate(&self.path);
+        self.findings.count_degenerate(&self.path);
         None
     }
 
@@ -107,7 +108,7 @@ impl Checker {
         }
     }
 
-    /// A multiplier of light.
+    /// Checks a factor of light, which must not be negative or past the limit on brightness.
     pub fn factor(&mut self, field: &'static str, value: f64) -> Option<f32> {
         if self.non_negative(field, value)? <= limits::BRIGHTNESS {
             return Some(value as f32);
@@ -127,8 +128,8 @@ impl Checker {
         Some(Vec3::new(self.number(field, x)?, self.number(field, y)?, self.number(field, z)?))
     }
 
-    /// As a unit vector.
-    pub fn try_normalize(&mut self, field: &'static str, vector: Vector) -> Option<Vec3> {
+    /// Checks a direction, and normalizes it.
+    pub fn direction(&mut self, field: &'static str, vector: Vector) -> Option<Vec3> {
         self.vector(field, vector)?
             .try_normalize()
             .or_else(|| self.fail(field, format_args!("`{field}` has zero length, so it gives no direction")))

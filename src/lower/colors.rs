@@ -1,21 +1,20 @@
-//! Colours, as linear numbers or sRGB strings.
+//! Lowers colours, which are linear numbers or sRGB strings.
 
 use super::Checker;
 use crate::color::Color;
-use crate::description;
-use crate::description::Step;
+use crate::description::{self, Step};
 use crate::error::Diagnostic;
 use crate::text::suggest;
 
 /// No surface's colour is meant to be this bright.
-const SURFACE_LEVEL: f64 = 21.0;
+const SUSPICIOUS_BRIGHTNESS: f64 = 21.0;
 
 impl Checker {
     pub fn color(&mut self, field: &'static str, color: &description::Color) -> Option<Color> {
         match color {
             &description::Color::Linear((red, green, blue)) => {
-                if red.max(green).max(blue) >= SURFACE_LEVEL {
-                    self.warn_of_levels(field, [red, green, blue]);
+                if red.max(green).max(blue) >= SUSPICIOUS_BRIGHTNESS {
+                    self.warn_if_8_bit(field, [red, green, blue]);
                 }
                 Some(Color::new(
                     self.factor(field, red)?,
@@ -34,11 +33,14 @@ impl Checker {
 
     /// Warns of whole numbers up to 255, which are far more often sRGB levels than linear light.
     #[cold]
-    fn warn_of_levels(&mut self, field: &'static str, channels: [f64; 3]) {
+    fn warn_if_8_bit(&mut self, field: &'static str, channels: [f64; 3]) {
         // Lights that fall off do need tens.
-        let least = if self.path.contains(&Step::Field("lights")) { 128.0 } else { SURFACE_LEVEL };
+        let threshold =
+            if self.path.contains(&Step::Field("lights")) { 128.0 } else { SUSPICIOUS_BRIGHTNESS };
         let [red, green, blue] = channels.map(|channel| channel as u8);
-        if [red, green, blue].map(f64::from) == channels && channels.iter().any(|&channel| channel >= least) {
+        if [red, green, blue].map(f64::from) == channels
+            && channels.iter().any(|&channel| channel >= threshold)
+        {
             self.warn(field, || {
                 Diagnostic::new(format!(
                     "({red}, {green}, {blue}) is far brighter than white, which is (1, 1, 1)"
@@ -48,7 +50,7 @@ impl Checker {
         }
     }
 
-    /// `default` where the field is left out.
+    /// Checks a colour, or returns `default` if the field is left out.
     pub fn color_or(
         &mut self,
         field: &'static str,
@@ -59,7 +61,8 @@ impl Checker {
     }
 }
 
-/// The parser also takes forms with alpha, and hex without `#`, which a typo could pass for.
+/// Parses `#rgb`, `#rrggbb` or a CSS name. The crate also takes forms with alpha, and hex without `#`,
+/// which a typo could pass for.
 fn srgb(text: &str) -> Option<Color> {
     let known = if text.starts_with('#') {
         matches!(text.len(), 4 | 7)

@@ -8,14 +8,14 @@ use crate::world::{Style, StyleDepth};
 pub struct Context {
     pub transform: Option<Affine>,
     pub style: Style,
-    /// The number of objects around it.
+    /// The object is nested this deep.
     pub depth: usize,
     pub style_depth: StyleDepth,
-    /// The index of the document in which it is written.
+    /// The object is written in the document with this index.
     pub document: usize,
-    /// Whether it may be animated, which the parts of a named shape may not.
+    /// This is false for the parts of a named shape, which cannot be animated.
     pub may_animate: bool,
-    /// The index of the object tracks that give its colour.
+    /// The object tracks with this index give the colour.
     pub color_tracks: Option<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! Lists of vertices, and polygons.
+//! Lowers lists of vertices, and polygons.
 
 use super::Checker;
 use crate::description::{Pair, Vector};
@@ -7,7 +7,7 @@ use crate::mesh::{FaceLayout, Triangulation, Vertices, normalize_or_zero};
 use crate::shape::Polygon;
 use crate::world::{Geometry, Tag};
 
-/// Fills `checked`, in world coordinates.
+/// Checks the vertex attributes, and stores them in `checked` with the transform applied.
 pub fn vertices(
     check: &mut Checker,
     positions: &[Vector],

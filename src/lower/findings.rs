@@ -1,12 +1,12 @@
-//! What is wrong or doubtful in a scene, each by its path, kept so that all is reported together.
+//! Collects a scene's errors and warnings by path, so that all are reported together.
 
 use crate::description::Step;
 use crate::error::{Diagnostic, Error, Place, Warning};
 
 /// Problems past this many are only counted.
-const REPORTED: usize = 50;
+const MAX_PROBLEMS: usize = 50;
 /// Warnings past this many are dropped.
-const WARNED: usize = 10;
+const MAX_WARNINGS: usize = 10;
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -15,8 +15,8 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub(super) fn new(value: &[Step], field: &'static str, diagnostic: Diagnostic) -> Self {
-        Self { path: value.iter().cloned().chain([Step::Field(field)]).collect(), diagnostic }
+    pub(super) fn new(parent: &[Step], field: &'static str, diagnostic: Diagnostic) -> Self {
+        Self { path: parent.iter().cloned().chain([Step::Field(field)]).collect(), diagnostic }
     }
 }
 
@@ -25,7 +25,7 @@ pub struct Findings {
     problems: Vec<Problem>,
     unreported: usize,
     warnings: Vec<Problem>,
-    /// Objects and faces with nothing to draw, and the place of the first.
+    /// This counts the objects and faces with nothing to draw.
     degenerate_count: usize,
     first_degenerate: Vec<Step>,
 }
@@ -34,7 +34,7 @@ impl Findings {
     pub fn append(&mut self, other: Self) {
         other.problems.into_iter().for_each(|problem| self.push(problem));
         self.unreported += other.unreported;
-        self.warnings.extend(other.warnings.into_iter().take(WARNED - self.warnings.len()));
+        self.warnings.extend(other.warnings.into_iter().take(MAX_WARNINGS - self.warnings.len()));
         if self.degenerate_count == 0 {
             self.first_degenerate = other.first_degenerate;
         }
@@ -42,27 +42,28 @@ impl Findings {
     }
 
     pub(super) fn push(&mut self, problem: Problem) {
-        if self.problems.len() < REPORTED {
+        if self.problems.len() < MAX_PROBLEMS {
             self.problems.push(problem);
         } else {
             self.unreported += 1;
         }
     }
 
-    /// Makes the doubt only if there is room for it.
-    pub(super) fn warning(&mut self, warning: impl FnOnce() -> Problem) {
-        self.warnings.extend((self.warnings.len() < WARNED).then(warning));
+    /// Adds a warning, which is only made if there is room for it.
+    pub(super) fn push_warning(&mut self, warning: impl FnOnce() -> Problem) {
+        self.warnings.extend((self.warnings.len() < MAX_WARNINGS).then(warning));
     }
 
-    pub(super) fn degenerate(&mut self, path: &[Step]) {
+    pub(super) fn count_degenerate(&mut self, path: &[Step]) {
         if self.degenerate_count == 0 {
             self.first_degenerate = path.to_vec();
         }
         self.degenerate_count += 1;
     }
 
-    /// The warnings, or the error. `place` points a problem at its source.
-    pub fn conclude(mut self, place: impl Fn(&[Step]) -> Place) -> Result<Vec<Warning>, Error> {
+    /// Returns the warnings, or the error if there is any problem. `place` finds where a path was
+    /// written.
+    pub fn into_result(mut self, place: impl Fn(&[Step]) -> Place) -> Result<Vec<Warning>, Error> {
         // A file that is used twice is at fault only once.
         let distinct = |problems: Vec<Problem>| {
             problems.into_iter().map(|Problem { path, diagnostic }| diagnostic.placed(place(&path))).fold(

@@ -12,7 +12,7 @@ use crate::texture::{Encoding, MipMap};
 
 pub struct Images<'a> {
     pub assets: &'a dyn Assets,
-    /// The folder of the document being lowered, which names are relative to.
+    /// File names are relative to this folder, which is that of the document being lowered.
     pub folder: &'a Path,
     loaded: HashMap<(PathBuf, Encoding), Arc<MipMap>>,
 }

@@ -18,10 +18,10 @@ use crate::world::Model;
 pub struct Prototype<'a> {
     pub definition: Definition<'a>,
     pub size: ShapeSize,
-    /// The number of instances in it, with nested ones counted out.
+    /// The shape holds this many instances once nested ones are expanded.
     pub instances: u64,
-    /// The least override that replaces something of a mesh file's own appearance in it.
-    pub changed_by: Option<StyleOverride>,
+    /// This is the weakest override that would replace some of a mesh file's appearance in the shape.
+    pub min_effective_override: Option<StyleOverride>,
     /// There is a model for each override. All but the first are built when they are first needed.
     pub models: [OnceLock<Arc<Model>>; 3],
 }
@@ -40,7 +40,7 @@ pub struct Library<'a> {
     /// A shape that could not be built, and has been reported, is `None`.
     pub shapes: HashMap<&'a str, Option<Prototype<'a>>>,
     pub meshes: MeshFiles,
-    /// Whether objects must remember their transforms for a texture's sake.
+    /// If any material is textured, objects must keep their transforms for the texture's coordinates.
     pub any_textured: bool,
     pub animated: HashMap<&'a str, TrackBinding>,
 }
@@ -60,10 +60,10 @@ impl<'a> Library<'a> {
         }
         for (index, document) in description.documents.iter().enumerate() {
             images.folder = document.folder();
-            for (name, written) in &document.scene.materials.0 {
+            for (name, described) in &document.scene.materials.0 {
                 let steps = [Step::Document(index), Step::Field("materials"), Step::Key(name.clone())];
                 let material =
-                    check.within(steps, |check| appearance::material(check, images, name, written));
+                    check.within(steps, |check| appearance::material(check, images, name, described));
                 // A wrong material keeps its name, so that its users are not reported as well.
                 library.define(
                     material

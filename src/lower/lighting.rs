@@ -1,4 +1,4 @@
-//! Lights, the sky and fog.
+//! Lowers lights, the background and fog.
 
 use std::sync::Arc;
 
@@ -11,35 +11,36 @@ use crate::description::{self, Description, Raster, Step, Vector};
 use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
 use crate::math::{Vec3, sin_cos_degrees};
 
-/// Occlusion rays or fog steps for one sample.
-const MOST_STEPS: f64 = 1024.0;
+/// One sample may take this many occlusion rays or fog steps.
+const MAX_SAMPLE_COUNT: f64 = 1024.0;
 
 pub fn lighting(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Lighting> {
     let scene = &description.main().scene;
     let background = check.color_or("background", &scene.background, Color::BLACK);
-    let environment = optional(scene.environment.as_ref(), |given| environment(check, images, given));
+    let environment = optional(scene.environment.as_ref(), |described| environment(check, images, described));
     let ambient = check.color_or("ambient", &scene.ambient, Color::splat(0.1));
     let lights = optional(description.lights(), |lights| {
         let checked: Vec<_> = lights
             .into_iter()
-            .map(|(path, written)| check.within(path, |check| light(check, written)))
+            .map(|(path, described)| check.within(path, |check| light(check, described)))
             .collect();
         checked.into_iter().collect()
     });
-    let fog =
-        optional(scene.fog.as_ref(), |given| check.within([Step::Field("fog")], |check| fog(check, given)));
+    let fog = optional(scene.fog.as_ref(), |described| {
+        check.within([Step::Field("fog")], |check| fog(check, described))
+    });
     let (clamp, occlusion) = check.within([Step::Field("render")], |check| {
         let clamp = optional(scene.render.clamp, |clamp| check.positive("clamp", clamp));
         (
             clamp,
-            optional(scene.render.occlusion.as_ref(), |given| {
-                check.within([Step::Field("occlusion")], |check| occlusion(check, given))
+            optional(scene.render.occlusion.as_ref(), |described| {
+                check.within([Step::Field("occlusion")], |check| occlusion(check, described))
             }),
         )
     });
     let fog = fog?.filter(|settings| settings.fog.sigma_t > 0.0);
     Some(Lighting {
-        sky: environment?.unwrap_or(Background::Plain(background?)),
+        background: environment?.unwrap_or(Background::Plain(background?)),
         ambient: ambient?,
         lights: lights?,
         fog,
@@ -51,14 +52,15 @@ pub fn lighting(check: &mut Checker, images: &mut Images, description: &Descript
 fn environment(
     check: &mut Checker,
     images: &mut Images,
-    given: &description::Environment,
+    described: &description::Environment,
 ) -> Option<Background> {
     check.within([Step::Field("environment")], |check| {
         let (intensity, rotate) = (
-            check.factor("intensity", given.intensity.unwrap_or(1.0)),
-            check.number("rotate", given.rotate.unwrap_or(0.0)),
+            check.factor("intensity", described.intensity.unwrap_or(1.0)),
+            check.number("rotate", described.rotate.unwrap_or(0.0)),
         );
-        let (Raster { width, mut texels }, intensity) = images.radiance(check, &given.file).zip(intensity)?;
+        let (Raster { width, mut texels }, intensity) =
+            images.radiance(check, &described.file).zip(intensity)?;
         texels.iter_mut().for_each(|texel| {
             *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
         });
@@ -67,16 +69,16 @@ fn environment(
 }
 
 fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
-    let source = match *light {
+    let kind = match *light {
         description::Light::Point { position, radius, falloff, .. } => {
-            bulb(check, position, radius, falloff).map(LightKind::Positional)
+            point_light(check, position, radius, falloff).map(LightKind::Positional)
         }
         description::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
-            let (lamp, at) = (bulb(check, position, radius, falloff), check.vector("at", at));
+            let (positional, at) = (point_light(check, position, radius, falloff), check.vector("at", at));
             let (angle, softness) = check
                 .between("angle", angle, 0.0, 180.0)
                 .zip(check.between("softness", softness, 0.0, 1.0))?;
-            let axis = (at? - lamp?.position).try_normalize().or_else(|| {
+            let axis = (at? - positional?.position).try_normalize().or_else(|| {
                 check.fail("at", "a spot's `position` and `at` are the same point, so it points nowhere")
             })?;
             let cone = SpotCone {
@@ -84,11 +86,10 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
                 cos_falloff_end: sin_cos_degrees(angle).1,
                 cos_falloff_start: sin_cos_degrees(angle * (1.0 - softness)).1,
             };
-            Some(LightKind::Positional(PositionalLight { cone: Some(cone), ..lamp? }))
+            Some(LightKind::Positional(PositionalLight { cone: Some(cone), ..positional? }))
         }
         description::Light::Directional { direction, angle, .. } => {
-            let both =
-                check.try_normalize("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
+            let both = check.direction("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
             both.map(|(direction, angle)| LightKind::Directional {
                 to_light: -direction,
                 one_minus_cos_theta_max: 1.0 - sin_cos_degrees(angle).1,
@@ -108,10 +109,10 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
     };
     let color = check.color_or("color", light.shared().color, Color::WHITE);
     let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
-    Some(Light { kind: source?, color: color? * intensity? })
+    Some(Light { kind: kind?, color: color? * intensity? })
 }
 
-fn bulb(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {
+fn point_light(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {
     let (position, radius) = check.vector("position", position).zip(check.non_negative("radius", radius))?;
     Some(PositionalLight {
         position,
@@ -121,29 +122,31 @@ fn bulb(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Op
     })
 }
 
-fn count(check: &mut Checker, field: &'static str, count: Option<u32>) -> Option<u32> {
-    check.between(field, count.unwrap_or(4).into(), 1.0, MOST_STEPS).map(|count| count as u32)
+fn sample_count(check: &mut Checker, field: &'static str, count: Option<u32>) -> Option<u32> {
+    check.between(field, count.unwrap_or(4).into(), 1.0, MAX_SAMPLE_COUNT).map(|count| count as u32)
 }
 
-fn occlusion(check: &mut Checker, given: &description::Occlusion) -> Option<OcclusionSettings> {
-    let (distance, rays) = optional(given.distance, |distance| check.positive("distance", distance))
-        .zip(count(check, "rays", given.rays))?;
+fn occlusion(check: &mut Checker, described: &description::Occlusion) -> Option<OcclusionSettings> {
+    let (distance, rays) = optional(described.distance, |distance| check.positive("distance", distance))
+        .zip(sample_count(check, "rays", described.rays))?;
     Some(OcclusionSettings { distance, rays })
 }
 
-fn fog(check: &mut Checker, given: &description::Fog) -> Option<FogSettings> {
-    let (density, color) =
-        (check.non_negative("density", given.density), check.color_or("color", &given.color, Color::WHITE));
-    let (anisotropy, steps) = (
-        check.between("anisotropy", given.anisotropy.unwrap_or(0.0), -0.99, 0.99),
-        count(check, "steps", given.steps),
+fn fog(check: &mut Checker, described: &description::Fog) -> Option<FogSettings> {
+    let (density, color) = (
+        check.non_negative("density", described.density),
+        check.color_or("color", &described.color, Color::WHITE),
     );
-    let center = optional(given.center, |center| check.vector("center", center));
-    let radius = optional(given.radius, |radius| check.positive("radius", radius));
-    let color = color?.map(|channel| channel.min(1.0));
+    let (anisotropy, steps) = (
+        check.between("anisotropy", described.anisotropy.unwrap_or(0.0), -0.99, 0.99),
+        sample_count(check, "steps", described.steps),
+    );
+    let center = optional(described.center, |center| check.vector("center", center));
+    let radius = optional(described.radius, |radius| check.positive("radius", radius));
+    let albedo = color?.map(|channel| channel.min(1.0));
     let fog = Fog {
         sigma_t: density?,
-        albedo: color,
+        albedo,
         anisotropy: anisotropy?,
         light_samples: steps?,
         center: Vec3::ZERO,

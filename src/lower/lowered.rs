@@ -9,7 +9,7 @@ use crate::world::Geometry;
 pub struct LoweredObjects {
     pub geometry: Geometry,
     pub findings: Findings,
-    /// With nested ones counted out.
+    /// This counts the instances, with nested ones expanded.
     pub instances: u64,
     pub animated_instances: Vec<AnimatedInstance>,
 }
@@ -18,17 +18,20 @@ impl LoweredObjects {
     pub fn append(&mut self, other: Self) {
         if self.geometry.leaf_count() <= limits::PRIMITIVES {
             let before = self.geometry.instance_count();
-            self.animated_instances.extend(other.animated_instances.into_iter().map(|animated_instance| {
-                AnimatedInstance { instance: before + animated_instance.instance, ..animated_instance }
-            }));
+            self.animated_instances.extend(
+                other
+                    .animated_instances
+                    .into_iter()
+                    .map(|animated| AnimatedInstance { instance: before + animated.instance, ..animated }),
+            );
             self.geometry.append(other.geometry);
         }
         self.findings.append(other.findings);
         self.instances = self.instances.saturating_add(other.instances);
     }
 
-    /// Hands the findings to `check`, with those about the whole.
-    pub fn conclude(self, check: &mut Checker) -> Option<Geometry> {
+    /// Hands the findings to `check`, checks the limits on the totals, and returns the geometry.
+    pub fn into_geometry(self, check: &mut Checker) -> Option<Geometry> {
         check.findings.append(self.findings);
         if self.geometry.leaf_count() > limits::PRIMITIVES {
             return check.fail(

@@ -16,7 +16,7 @@ use crate::world::{Appearance, Geometry, ObjectId, Style, StyleDepth};
 /// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
 pub struct AnimationScope {
     pub geometry: Geometry,
-    /// The outermost animated object, which stands for those within it.
+    /// This identifies the outermost animated object, which stands for those within it.
     pub id: ObjectId,
     pub chain: Vec<TransformLink>,
 }
@@ -26,17 +26,17 @@ pub struct Lowering<'a> {
     pub check: Checker,
     pub geometry: Geometry,
     pub instances: u64,
-    /// Objects copied out of `shapes` into solids.
+    /// This counts the objects that were copied out of `shapes` into solids.
     pub copies: u64,
-    /// Reused from one polygon to the next.
+    /// This buffer is reused from one polygon to the next.
     pub vertices: Vertices,
     pub document: usize,
-    /// The material that was named last. Objects in a row tend to share one.
+    /// This material was named last. Consecutive objects tend to share one.
     last_material: Option<MaterialId>,
-    /// From the instances around the shape that is being lowered.
+    /// The instances around the shape that is being lowered impose this override.
     pub style_override: StyleOverride,
-    /// The least cover that would have made a difference so far.
-    pub changed_by: Option<StyleOverride>,
+    /// This is the weakest override that would have changed anything so far.
+    pub min_effective_override: Option<StyleOverride>,
     pub animation_scope: Option<AnimationScope>,
     pub animated_instances: Vec<AnimatedInstance>,
 }
@@ -55,7 +55,7 @@ impl<'a> Lowering<'a> {
             last_material: None,
             document,
             style_override: StyleOverride::Nothing,
-            changed_by: None,
+            min_effective_override: None,
             animation_scope: None,
             animated_instances: Vec::new(),
         }
@@ -70,39 +70,40 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Lowers each child at its place in `objects`.
+    /// Lowers each child, with the path extended by its index in `objects`.
     pub fn children<T>(
         &mut self,
         objects: &[Object],
         mut lower: impl FnMut(&mut Self, usize, &Object) -> T,
     ) -> Vec<T> {
-        let mut at = |(index, child)| {
+        let mut lower_child = |(index, child)| {
             self.check.path.extend([Step::Field("objects"), Step::Index(index)]);
             let result = lower(self, index, child);
             self.check.path.truncate(self.check.path.len() - 2);
             result
         };
-        objects.iter().enumerate().map(&mut at).collect()
+        objects.iter().enumerate().map(&mut lower_child).collect()
     }
 
-    /// A wrong field is reported and left out, so that the rest is still checked.
+    /// Combines an object's fields with its parent's context. A wrong field is reported and left out, so
+    /// that the rest is still checked.
     #[inline]
-    pub fn context(&mut self, own: &ObjectFields, parent: &Context) -> Option<Context> {
+    pub fn context(&mut self, fields: &ObjectFields, parent: &Context) -> Option<Context> {
         let (check, depth) = (&mut self.check, parent.depth + 1);
         if parent.depth > limits::NESTING {
             return check.fail("objects", limits::nested_too_deep());
         }
         let style = Style {
-            material: own.material.as_deref().and_then(|name| {
+            material: fields.material.as_deref().and_then(|name| {
                 let same =
                     self.last_material.filter(|id| *self.library.materials[id.0 as usize].name == *name);
                 self.last_material = same.or_else(|| self.library.material(check, name));
                 self.last_material
             }),
-            color: own.color.as_ref().and_then(|color| check.color("color", color)),
+            color: fields.color.as_ref().and_then(|color| check.color("color", color)),
         };
         let transform =
-            optional(own.transform.as_ref(), |steps| transform(check, steps, parent.transform)).flatten();
+            optional(fields.transform.as_ref(), |list| transform(check, list, parent.transform)).flatten();
         Some(Context {
             transform: transform.or(parent.transform),
             style: style.or(parent.style),
@@ -119,34 +120,37 @@ impl<'a> Lowering<'a> {
 
     #[inline]
     pub fn appearance(&self, context: &Context, is_sphere: bool) -> Appearance {
-        let turns = |map: &Affine| map.linear != Matrix::diagonal(Vec3::splat(map.linear.0[0].x.abs()));
-        let space = context.transform.as_ref().and_then(|map| {
-            match (self.library.any_textured, is_sphere && turns(map)) {
+        let rotates = |map: &Affine| map.linear != Matrix::diagonal(Vec3::splat(map.linear.0[0].x.abs()));
+        let object_frame = context.transform.as_ref().and_then(|map| {
+            match (self.library.any_textured, is_sphere && rotates(map)) {
                 (true, _) => Some(Frame::new(map)),
-                (false, turned) => turned.then(|| Frame::new(&Affine::linear(map.linear))),
+                (false, is_rotated) => is_rotated.then(|| Frame::new(&Affine::linear(map.linear))),
             }
         });
-        Appearance { style: context.style, object_frame: space.map(Box::new) }
+        Appearance { style: context.style, object_frame: object_frame.map(Box::new) }
     }
 
-    /// Adds a mesh file's `own` material, unless the scene gives one.
+    /// Gives an appearance the material from a mesh file, unless the scene gives one.
     pub fn with_file_material(
         &mut self,
         mut appearance: Appearance,
-        own: Option<MaterialId>,
+        file_material: Option<MaterialId>,
         context: &Context,
     ) -> Appearance {
-        appearance.style.material =
-            appearance.style.material.or(own.filter(|_| self.shows(StyleOverride::All, context)));
+        appearance.style.material = appearance
+            .style
+            .material
+            .or(file_material.filter(|_| self.is_visible(StyleOverride::All, context)));
         appearance
     }
 
-    /// Whether a part of a file's own look, which `hidden_by` would replace, is seen here.
-    pub fn shows(&mut self, hidden_by: StyleOverride, context: &Context) -> bool {
-        let shows = self.style_override.max(StyleOverride::of(context.style)) < hidden_by;
-        if shows {
-            self.changed_by = self.changed_by.into_iter().chain([hidden_by]).min();
+    /// Tells whether a part of a mesh file's appearance, which `hidden_by` would replace, is visible
+    /// here.
+    pub fn is_visible(&mut self, hidden_by: StyleOverride, context: &Context) -> bool {
+        let is_visible = self.style_override.max(StyleOverride::of(context.style)) < hidden_by;
+        if is_visible {
+            self.min_effective_override = self.min_effective_override.into_iter().chain([hidden_by]).min();
         }
-        shows
+        is_visible
     }
 }

@@ -1,4 +1,4 @@
-//! `Mesh` objects, written out or from a file.
+//! Lowers `Mesh` objects, whether written out or from a file.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -9,14 +9,12 @@ use super::library::Library;
 use super::lowering::Lowering;
 use super::mesh_files::{LoadedMesh, MeshKey};
 use super::{Checker, faces};
-
 use crate::description::{Faces, Object, Step};
-
 use crate::math::Affine;
 use crate::mesh::{self, FaceLayout, Mesh, Triangulation, Vertices};
 use crate::world::ObjectId;
 
-/// The mesh before its transform. `None` once `check` has been told what is wrong.
+/// Returns the mesh before its transform, or `None` after reporting a problem.
 pub fn lower(
     check: &mut Checker,
     library: &Library,
@@ -30,7 +28,7 @@ pub fn lower(
     let radius = optional(*radius, |radius| check.positive("radius", radius));
     let file = match (file, vertices, faces) {
         (Some(name), None, None) if normals.is_none() && uvs.is_none() => {
-            // One that was not read comes after a refusal of all meshes.
+            // A file is left unread only if the meshes together passed their limit.
             match library.meshes.get(&MeshKey::new(document, name, *crease)) {
                 Some(Ok(file)) => file.clone(),
                 Some(Err(problem)) => return check.report("file", problem.clone()),
@@ -55,9 +53,9 @@ fn add_faces(check: &mut Checker, mesh: &mut Mesh, faces: &Faces) -> Option<()> 
     for (index, face) in faces.iter().enumerate() {
         all_valid = all_valid.and(check.within([Step::Field("faces"), Step::Index(index)], |check| {
             mesh::check_corners(face.len()).map_or_else(|message| check.fail("faces", message), Some)?;
-            if let Some(at) = face.iter().position(|&corner| corner as usize >= count) {
-                let message = mesh::no_vertex(face[at], count);
-                return check.within([Step::Index(at)], |check| check.fail("faces", message));
+            if let Some(position) = face.iter().position(|&corner| corner as usize >= count) {
+                let message = mesh::no_vertex(face[position], count);
+                return check.within([Step::Index(position)], |check| check.fail("faces", message));
             }
             let start = mesh.triangles.len();
             mesh.add_face(face);
@@ -65,7 +63,7 @@ fn add_faces(check: &mut Checker, mesh: &mut Mesh, faces: &Faces) -> Option<()> 
                 |triangle: &[u32; 3]| triangle.map(|corner| mesh.vertices.positions[corner as usize]);
             if mesh.triangles[start..]
                 .iter()
-                .all(|cut| matches!(Triangulation::of(&corners(cut)), Triangulation::Degenerate))
+                .all(|triangle| matches!(Triangulation::of(&corners(triangle)), Triangulation::Degenerate))
             {
                 check.degenerate::<()>();
             }
@@ -75,7 +73,7 @@ fn add_faces(check: &mut Checker, mesh: &mut Mesh, faces: &Faces) -> Option<()> 
     all_valid
 }
 
-pub fn placed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affine>) -> Cow<'a, Vertices> {
+pub fn transformed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affine>) -> Cow<'a, Vertices> {
     if let Some(map) = transform {
         vertices.to_mut().transform(map);
     }
@@ -85,20 +83,20 @@ pub fn placed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affine>) -
 impl Lowering<'_> {
     pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         let file = lower(&mut self.check, self.library, object, context.document)?;
-        let (mesh, mut numbers) = (&file.mesh, Vec::new());
+        let (mesh, mut index_map) = (&file.mesh, Vec::new());
         if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
             return self.points(&mesh.vertices, radius, context, id);
         }
-        for ((_, triangles), &own) in mesh.parts().zip(&file.materials) {
-            let appearance = self.with_file_material(self.appearance(context, false), own, context);
+        for ((_, triangles), &file_material) in mesh.parts().zip(&file.materials) {
+            let appearance = self.with_file_material(self.appearance(context, false), file_material, context);
             let tag = self.geometry.tag(id, appearance);
             let (vertices, triangles) = if triangles.len() == mesh.triangles.len() {
                 (Cow::Borrowed(&mesh.vertices), Cow::Borrowed(triangles))
             } else {
-                let (vertices, triangles) = mesh.vertices.select(triangles, &mut numbers);
+                let (vertices, triangles) = mesh.vertices.select(triangles, &mut index_map);
                 (Cow::Owned(vertices), Cow::Owned(triangles))
             };
-            let vertices = placed(vertices, &context.transform);
+            let vertices = transformed(vertices, &context.transform);
             self.geometry.add_triangles(&vertices, FaceLayout::Separate, triangles.iter().copied(), tag);
         }
         Some(())

@@ -13,7 +13,7 @@ use crate::mesh::Mesh;
 use crate::texture::{Encoding, Texture};
 use crate::{files, limits};
 
-/// The crease angle in degrees for a file without normals.
+/// A file without normals is smoothed with this crease angle, in degrees.
 const DEFAULT_CREASE: f64 = 30.0;
 
 /// Identifies a `Mesh(file:)` by all that decides what is read for it.
@@ -21,7 +21,7 @@ const DEFAULT_CREASE: f64 = 30.0;
 pub struct MeshKey {
     document: usize,
     name: Box<str>,
-    /// The bits of the crease angle.
+    /// The crease angle is kept as bits, which can be hashed.
     crease: Option<u64>,
 }
 
@@ -41,7 +41,7 @@ impl MeshKey {
 
 pub struct LoadedMesh {
     pub mesh: Mesh,
-    /// The material of each of the mesh's parts.
+    /// Each of the mesh's parts has its material here.
     pub materials: Vec<Option<MaterialId>>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -64,7 +64,7 @@ pub fn read_all(
             let read = || read(&path, key.crease.map(f64::from_bits), images, materials);
             by_path.entry((canonical, key.crease)).or_insert_with(read).clone()
         });
-        total += loaded.as_ref().map_or(0, |loaded| loaded.mesh.size());
+        total += loaded.as_ref().map_or(0, |loaded| loaded.mesh.primitive_count());
         if total > limits::PRIMITIVES {
             break;
         }
@@ -85,13 +85,13 @@ fn read(
     images: &mut Images,
     materials: &mut Vec<Material>,
 ) -> Result<Arc<LoadedMesh>, Diagnostic> {
-    let MeshFile { mut mesh, materials: written, mut warnings } = images.assets.mesh(path)?;
+    let MeshFile { mut mesh, materials: described, mut warnings } = images.assets.mesh(path)?;
     if crease.is_some() || mesh.vertices.normals.iter().all(|&normal| normal == Default::default()) {
         mesh.smooth(crease.unwrap_or(DEFAULT_CREASE));
     }
     let mut ids = Vec::new();
     for (index, _) in mesh.parts() {
-        let mut material = match index.map(|index| &written[index]) {
+        let mut material = match index.map(|index| &described[index]) {
             Some(MeshMaterial { name, material, map }) => {
                 let texture = map.as_ref().map(|map| texture(map, images, &mut warnings)).transpose()?;
                 Some(Material {
@@ -114,7 +114,8 @@ fn read(
     Ok(Arc::new(LoadedMesh { mesh, materials: ids, warnings }))
 }
 
-/// Models often travel without their textures, or with ones in rare formats. They still render.
+/// Loads a mesh file's texture. One that is missing or in a rare format only gives a warning, since
+/// models often travel without theirs.
 fn texture(
     map: &TextureMap,
     images: &mut Images,

@@ -13,7 +13,7 @@ impl Lowering<'_> {
         self.object(object, &Context { document: self.document, ..Context::default() }, None);
     }
 
-    /// Adds one with this index in the list at the current path.
+    /// Adds the object that has this index in the list at the current path.
     pub fn add_entry(&mut self, index: usize, object: &Object) {
         self.check.path.push(Step::Index(index));
         self.object(
@@ -28,8 +28,9 @@ impl Lowering<'_> {
         self.check.path.pop();
     }
 
-    fn object(&mut self, object: &Object, parent: &Context, place: Option<(ObjectId, usize)>) -> Option<()> {
-        let id = self.geometry.object_table.add(place, object.shared().name.as_deref());
+    /// Adds an object. `slot` holds its parent's id and its index among the parent's children.
+    fn object(&mut self, object: &Object, parent: &Context, slot: Option<(ObjectId, usize)>) -> Option<()> {
+        let id = self.geometry.object_table.add(slot, object.shared().name.as_deref());
         if parent.may_animate
             && let Some(&binding) =
                 object.shared().name.as_deref().and_then(|name| self.library.animated.get(name))
@@ -40,7 +41,7 @@ impl Lowering<'_> {
         self.contents(object, &context, id)
     }
 
-    /// `context` and `id` are the object's own.
+    /// Adds an object's geometry. `context` and `id` are those of the object, not of its parent.
     pub(super) fn contents(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         match object {
             Object::Group { objects, .. } => {
@@ -56,7 +57,8 @@ impl Lowering<'_> {
                     prototype,
                     self.style_override.max(StyleOverride::of(context.style)),
                 );
-                self.changed_by = self.changed_by.into_iter().chain(prototype.changed_by).min();
+                self.min_effective_override =
+                    self.min_effective_override.into_iter().chain(prototype.min_effective_override).min();
                 self.instances = self.instances.saturating_add(prototype.instances + 1);
                 let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
                 self.geometry

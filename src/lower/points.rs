@@ -1,4 +1,4 @@
-//! A mesh file without faces, drawn as spheres.
+//! Lowers a mesh file that has no faces to a sphere for each point.
 
 use super::context::{Context, StyleOverride};
 use super::lowering::Lowering;
@@ -17,7 +17,7 @@ impl Lowering<'_> {
         id: ObjectId,
     ) -> Option<()> {
         let radius = radius.unwrap_or_else(|| 0.5 * spacing(&cloud.positions));
-        let colored = !cloud.colors.is_empty() && self.shows(StyleOverride::Color, context);
+        let colored = !cloud.colors.is_empty() && self.is_visible(StyleOverride::Color, context);
         for (index, position) in cloud.positions.iter().enumerate() {
             let (center, material, color, name, transform) =
                 (position.to_array().into(), None, None, None, None);
@@ -32,7 +32,10 @@ impl Lowering<'_> {
     }
 }
 
-/// About how far apart points are, if they sample a surface. Strays do not count.
+/// Estimates the distance between neighbouring points, supposing that they sample a surface.
+///
+/// A box is fitted to a subset of the points, less the outermost 1% on each side, so that outliers do not
+/// count. Three quarters of that box's area, shared among the points, gives the square of the spacing.
 fn spacing(points: &[Vec3]) -> f64 {
     let sample: Vec<Vec3> = points.iter().step_by(points.len().div_ceil(4093)).copied().collect();
     let size = Vec3::new(0, 1, 2).map(|axis| {
@@ -42,7 +45,7 @@ fn spacing(points: &[Vec3]) -> f64 {
     });
     let size = if size == Vec3::ZERO { Bounds::of_points(points.iter().copied()).size() } else { size };
     let (area, count) = (size.x * size.y + size.y * size.z + size.z * size.x, points.len() as f64);
-    // The second serves points along a line.
+    // The second term serves points that lie along a line.
     let spacing = (1.5 * area / count).sqrt().max(size.length() / count);
     if spacing > 0.0 { spacing } else { 1.0 }
 }

@@ -1,8 +1,8 @@
-//! The objects that are one primitive each.
+//! Lowers the objects that are one primitive each.
 
 use super::Checker;
 use super::check::optional;
-use crate::description::{Clip, Object, Row, Vector};
+use crate::description::{Clip, Object, Row, Step, Vector};
 use crate::limits;
 use crate::math::{Affine, Bounds, Matrix, Vec3};
 use crate::shape::{
@@ -10,53 +10,55 @@ use crate::shape::{
     Torus,
 };
 
-/// Lengths below this have no square.
-const NOTHING: f64 = 1.0 / limits::MAGNITUDE;
+/// A shape with a length below this is degenerate, as the length cannot be squared safely.
+const MIN_LENGTH: f64 = 1.0 / limits::MAGNITUDE;
 
-/// `None` for an object that is wrong or has no size, once `check` has been told.
+/// Returns the primitive, or `None` after reporting an object that is wrong or degenerate.
 #[inline]
 pub fn lower(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> Option<Primitive> {
-    let &Object::Sphere { center, radius, .. } = object else { return framed(check, object, transform) };
+    let &Object::Sphere { center, radius, .. } = object else {
+        return lower_with_frame(check, object, transform);
+    };
     let (center, radius) = check.vector("center", center).zip(check.non_negative("radius", radius))?;
-    sized(check, [radius])?;
+    require_nondegenerate(check, [radius])?;
     let Some(map) = transform else { return Some(Sphere { center, radius }.into()) };
     Some(match map.linear.uniform_scale() {
         Some(scale) => Sphere { center: map.point(center), radius: radius * scale }.into(),
-        None => Quadric::ellipsoid(&(*map * stretched(center, Vec3::splat(radius)))).into(),
+        None => Quadric::ellipsoid(&(*map * ellipsoid_transform(center, Vec3::splat(radius)))).into(),
     })
 }
 
-fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> Option<Primitive> {
-    let world = |local: Affine| transform.map_or(local, |map| map * local);
+fn lower_with_frame(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> Option<Primitive> {
+    let to_world = |local: Affine| transform.map_or(local, |map| map * local);
     Some(match *object {
         Object::Cylinder { from, to, radius, open, .. } => {
-            let (axis, length, radius) = rod(check, from, to, radius)?;
-            sized(check, [length, radius])?;
-            Cone::new(&world(axis), length, [radius; 2], open).into()
+            let (axis, length, radius) = axial_shape(check, from, to, radius)?;
+            require_nondegenerate(check, [length, radius])?;
+            Cone::new(&to_world(axis), length, [radius; 2], open).into()
         }
         Object::Cone { from, to, radius, top_radius, open, .. } => {
             let ((axis, length, radius), top_radius) =
-                rod(check, from, to, radius).zip(check.non_negative("top_radius", top_radius))?;
-            sized(check, [length, radius.max(top_radius)])?;
-            Cone::new(&world(axis), length, [radius, top_radius], open).into()
+                axial_shape(check, from, to, radius).zip(check.non_negative("top_radius", top_radius))?;
+            require_nondegenerate(check, [length, radius.max(top_radius)])?;
+            Cone::new(&to_world(axis), length, [radius, top_radius], open).into()
         }
         Object::Capsule { from, to, radius, .. } => {
-            let (axis, length, radius) = rod(check, from, to, radius)?;
-            sized(check, [radius])?;
-            Capsule::new(&world(axis), length, radius).into()
+            let (axis, length, radius) = axial_shape(check, from, to, radius)?;
+            require_nondegenerate(check, [radius])?;
+            Capsule::new(&to_world(axis), length, radius).into()
         }
         Object::Paraboloid { from, to, radius, open, .. } => {
-            let (axis, length, radius) = rod(check, from, to, radius)?;
-            sized(check, [length, radius])?;
-            Quadric::paraboloid(&world(axis), length, radius, open).into()
+            let (axis, length, radius) = axial_shape(check, from, to, radius)?;
+            require_nondegenerate(check, [length, radius])?;
+            Quadric::paraboloid(&to_world(axis), length, radius, open).into()
         }
         Object::Hyperboloid { from, to, radius, waist, open, .. } => {
             let ((axis, length, radius), waist) =
-                rod(check, from, to, radius).zip(check.non_negative("waist", waist))?;
+                axial_shape(check, from, to, radius).zip(check.non_negative("waist", waist))?;
             at_most(check, ("waist", waist), ("radius", radius))?;
-            sized(check, [length, radius])?;
+            require_nondegenerate(check, [length, radius])?;
             Quadric::hyperboloid(
-                &world(axis * Affine::translation(Vec3::Z * (0.5 * length))),
+                &to_world(axis * Affine::translation(Vec3::Z * (0.5 * length))),
                 length,
                 radius,
                 waist,
@@ -67,26 +69,26 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
         Object::Box { min, max, .. } => {
             let extent = extent(check, min, max)?;
             let size = extent.size();
-            sized(check, [size.x.max(size.y), size.y.max(size.z), size.z.max(size.x)])?;
-            Cuboid::new(&world(Affine::IDENTITY), extent).into()
+            require_nondegenerate(check, [size.x.max(size.y), size.y.max(size.z), size.z.max(size.x)])?;
+            Cuboid::new(&to_world(Affine::IDENTITY), extent).into()
         }
         Object::Plane { point, normal, .. } => {
-            Plane::new(&world(facing(check, ("point", point), ("normal", normal))?)).into()
+            Plane::new(&to_world(oriented_frame(check, ("point", point), ("normal", normal))?)).into()
         }
         Object::Disk { center, normal, radius, hole, .. } => {
-            let frame = facing(check, ("center", center), ("normal", normal));
+            let frame = oriented_frame(check, ("center", center), ("normal", normal));
             let (frame, (radius, hole)) =
                 frame.zip(check.non_negative("radius", radius).zip(check.non_negative("hole", hole)))?;
             at_most(check, ("hole", hole), ("radius", radius))?;
-            sized(check, [radius - hole])?;
-            Disk::new(&world(frame), radius, hole).into()
+            require_nondegenerate(check, [radius - hole])?;
+            Disk::new(&to_world(frame), radius, hole).into()
         }
         Object::Torus { center, axis, major, minor, .. } => {
-            let frame = facing(check, ("center", center), ("axis", axis));
+            let frame = oriented_frame(check, ("center", center), ("axis", axis));
             let (frame, (major, minor)) =
                 frame.zip(check.non_negative("major", major).zip(check.non_negative("minor", minor)))?;
-            sized(check, [minor])?;
-            Torus::new(&world(frame), major, minor).into()
+            require_nondegenerate(check, [minor])?;
+            Torus::new(&to_world(frame), major, minor).into()
         }
         Object::Ellipsoid { center, radii: (x, y, z), .. } => {
             let center = check.vector("center", center);
@@ -95,8 +97,8 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
                 check.non_negative("radii", y)?,
                 check.non_negative("radii", z)?,
             ];
-            sized(check, radii)?;
-            Quadric::ellipsoid(&world(stretched(center?, radii.into()))).into()
+            require_nondegenerate(check, radii)?;
+            Quadric::ellipsoid(&to_world(ellipsoid_transform(center?, radii.into()))).into()
         }
         Object::Saddle { center, a, b, size, .. } => {
             let (center, a, b, size) = (
@@ -105,8 +107,8 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
                 check.positive("b", b),
                 check.non_negative("size", size),
             );
-            sized(check, [a?, b?, size?])?;
-            Quadric::saddle(&world(Affine::translation(center?)), a?, b?, size?).into()
+            require_nondegenerate(check, [a?, b?, size?])?;
+            Quadric::saddle(&to_world(Affine::translation(center?)), a?, b?, size?).into()
         }
         Object::Quadric { xx, yy, zz, xy, xz, yz, x, y, z, constant, ref matrix, ref clip, .. } => {
             let terms = [
@@ -123,9 +125,9 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
             ];
             let coefficients = coefficients(check, terms, matrix.as_deref());
             let clip = optional(clip.as_deref(), |&Clip { min, max }| {
-                check.within([crate::description::Step::Field("clip")], |check| extent(check, min, max))
+                check.within([Step::Field("clip")], |check| extent(check, min, max))
             });
-            Quadric::general(&world(Affine::IDENTITY), coefficients?, clip?).into()
+            Quadric::general(&to_world(Affine::IDENTITY), coefficients?, clip?).into()
         }
         Object::Polyhedron { ref planes, .. } => {
             if !(1..=limits::POLYHEDRON_PLANES).contains(&planes.len()) {
@@ -137,9 +139,9 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
                     ),
                 );
             }
-            Polyhedron::new(&world(Affine::IDENTITY), check.each("planes", planes, half_space)?).into()
+            Polyhedron::new(&to_world(Affine::IDENTITY), check.each("planes", planes, half_space)?).into()
         }
-        // No wildcard, so that the compiler asks for a new shape's checks.
+        // There is no wildcard, so that the compiler asks for a new shape's checks.
         Object::Sphere { .. }
         | Object::Polygon { .. }
         | Object::Mesh { .. }
@@ -152,8 +154,8 @@ fn framed(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> O
 }
 
 #[inline]
-fn sized<const N: usize>(check: &mut Checker, lengths: [f64; N]) -> Option<()> {
-    if lengths.iter().all(|&length| length > NOTHING) { Some(()) } else { check.degenerate() }
+fn require_nondegenerate<const N: usize>(check: &mut Checker, lengths: [f64; N]) -> Option<()> {
+    if lengths.iter().all(|&length| length > MIN_LENGTH) { Some(()) } else { check.degenerate() }
 }
 
 fn at_most(
@@ -168,12 +170,12 @@ fn at_most(
     }
 }
 
-fn stretched(center: Vec3, radii: Vec3) -> Affine {
+fn ellipsoid_transform(center: Vec3, radii: Vec3) -> Affine {
     Affine { linear: Matrix::diagonal(radii), translation: center }
 }
 
-/// The frame, length and radius of a shape along an axis.
-fn rod(check: &mut Checker, from: Vector, to: Vector, radius: f64) -> Option<(Affine, f64, f64)> {
+/// Checks a shape that lies along an axis, and returns its frame, length and radius.
+fn axial_shape(check: &mut Checker, from: Vector, to: Vector, radius: f64) -> Option<(Affine, f64, f64)> {
     let ((from, to), radius) =
         check.vector("from", from).zip(check.vector("to", to)).zip(check.non_negative("radius", radius))?;
     Some((
@@ -183,12 +185,12 @@ fn rod(check: &mut Checker, from: Vector, to: Vector, radius: f64) -> Option<(Af
     ))
 }
 
-fn facing(
+fn oriented_frame(
     check: &mut Checker,
     point: (&'static str, Vector),
     normal: (&'static str, Vector),
 ) -> Option<Affine> {
-    let (point, normal) = check.vector(point.0, point.1).zip(check.try_normalize(normal.0, normal.1))?;
+    let (point, normal) = check.vector(point.0, point.1).zip(check.direction(normal.0, normal.1))?;
     Some(Affine::frame_at(point, normal))
 }
 
@@ -232,11 +234,11 @@ fn coefficients(
             .collect::<Option<Vec<f64>>>()?,
     };
     let [xx, yy, zz, xy, xz, yz, x, y, z, constant] = values.try_into().ok()?;
-    let square = Matrix(
+    let quadratic = Matrix(
         [[xx, 0.5 * xy, 0.5 * xz], [0.5 * xy, yy, 0.5 * yz], [0.5 * xz, 0.5 * yz, zz]].map(Vec3::from),
     );
     if [xx, yy, zz, xy, xz, yz, x, y, z] == [0.0; 9] {
         return check.fail("matrix", "a quadric needs a term in x, y or z that is not zero");
     }
-    Some(Coefficients { quadratic: square, linear: Vec3::new(x, y, z) * 0.5, constant })
+    Some(Coefficients { quadratic, linear: Vec3::new(x, y, z) * 0.5, constant })
 }

@@ -27,11 +27,11 @@ fn build<'a>(
     size: ShapeSize,
 ) -> Option<Prototype<'a>> {
     let lowering = lower(library, definition, StyleOverride::Nothing);
-    let (changed_by, lowered) = (lowering.changed_by, lowering.finish());
+    let (min_effective_override, lowered) = (lowering.min_effective_override, lowering.finish());
     let instances = lowered.instances;
-    let geometry = check.within(definition.path(), |check| lowered.conclude(check))?;
+    let geometry = check.within(definition.path(), |check| lowered.into_geometry(check))?;
     let models = [Arc::new(Model::new(geometry)).into(), OnceLock::new(), OnceLock::new()];
-    Some(Prototype { definition, size, instances, changed_by, models })
+    Some(Prototype { definition, size, instances, min_effective_override, models })
 }
 
 fn lower<'a>(library: &'a Library, definition: Definition, style_override: StyleOverride) -> Lowering<'a> {
@@ -44,7 +44,7 @@ fn lower<'a>(library: &'a Library, definition: Definition, style_override: Style
 /// Returns the model for an instance. What is inside a model overrides what is around it, so an
 /// instance that should replace a mesh file's own appearance needs a model without that.
 pub fn model(library: &Library, prototype: &Prototype, style_override: StyleOverride) -> Arc<Model> {
-    let matters = prototype.changed_by.is_some_and(|least| style_override >= least);
+    let matters = prototype.min_effective_override.is_some_and(|weakest| style_override >= weakest);
     let style_override = if matters { style_override } else { StyleOverride::Nothing };
     let slot = &prototype.models[style_override as usize];
     slot.get().cloned().unwrap_or_else(|| {

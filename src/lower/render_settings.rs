@@ -21,24 +21,24 @@ pub struct Settings {
     pub depth: u32,
     pub seed: u64,
     pub view: View,
-    /// What the camera frames, in place of the objects themselves.
-    pub subject: Option<BoundingCylinder>,
-    pub method: IntegratorKind,
+    /// If this is set, the camera frames it in place of the objects themselves.
+    pub framing_bounds: Option<BoundingCylinder>,
+    pub integrator: IntegratorKind,
     pub lighting: Lighting,
 }
 
 #[derive(Clone)]
 pub struct Lighting {
-    pub sky: Background,
+    pub background: Background,
     pub ambient: Color,
-    /// `None` for the rig.
+    /// This is `None` if the default rig lights the scene.
     pub lights: Option<Vec<Light>>,
     pub fog: Option<FogSettings>,
     pub occlusion: Option<OcclusionSettings>,
     pub clamp: Option<f32>,
 }
 
-/// Fog whose place may be left to follow from the scene.
+/// Fog whose centre and radius may be left to follow from the scene's bounds.
 #[derive(Clone, Copy)]
 pub struct FogSettings {
     pub fog: Fog,
@@ -54,42 +54,44 @@ pub struct OcclusionSettings {
 
 impl Settings {
     pub fn camera(&self, world: &World) -> Camera {
-        Camera::new(&self.view, self.size, world.finite_bounds(), |from, directions| match &self.subject {
-            Some(drum) => directions.map(|direction| drum.support(from, direction)),
-            None => world.support(from, directions),
+        Camera::new(&self.view, self.size, world.finite_bounds(), |from, directions| {
+            match &self.framing_bounds {
+                Some(cylinder) => directions.map(|direction| cylinder.support(from, direction)),
+                None => world.support(from, directions),
+            }
         })
     }
 
     /// Makes a camera that frames the scene by itself do so alike in every frame.
-    pub fn steady_framing(&mut self, world: &World) {
+    pub fn freeze_framing(&mut self, world: &World) {
         if self.view.from.is_none() {
-            self.subject = BoundingCylinder::around(world, self.view.at, self.view.up);
+            self.framing_bounds = BoundingCylinder::around(world, self.view.at, self.view.up);
         }
     }
 
     pub fn render_scene<'a>(&self, world: &'a World) -> RenderScene<'a> {
-        let Lighting { ref sky, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
+        let Lighting { ref background, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
         let camera = self.camera(world);
         let lights = lights.clone().unwrap_or_else(|| Light::default_rig(&camera));
-        let everything = lights.iter().fold(
+        let scene_bounds = lights.iter().fold(
             world.finite_bounds().union(Bounds::of_points(self.view.at.into_iter().chain([camera.origin()]))),
             |bounds, light| bounds.union(light.bounds()),
         );
         let fog = fog.map(|FogSettings { fog, center, radius }| {
-            let center = center.unwrap_or(everything.center());
+            let center = center.unwrap_or(scene_bounds.center());
             Fog {
                 center,
                 radius: radius
-                    .unwrap_or(everything.size().length() + (center - everything.center()).length()),
+                    .unwrap_or(scene_bounds.size().length() + (center - scene_bounds.center()).length()),
                 ..fog
             }
         });
-        let reach = if world.finite_bounds().is_empty() {
+        let default_occlusion_distance = if world.finite_bounds().is_empty() {
             f64::INFINITY
         } else {
             0.25 * world.finite_bounds().size().length()
         };
-        let (light_tree, emitters) = match self.method {
+        let (light_tree, emitters) = match self.integrator {
             IntegratorKind::Path => (
                 LightTree::new(&lights.iter().map(Light::light_bounds).collect::<Vec<_>>()),
                 Emitters::new(world),
@@ -99,15 +101,15 @@ impl Settings {
         RenderScene {
             world,
             camera,
-            integrator: self.method,
+            integrator: self.integrator,
             lights,
             light_tree,
             emitters,
-            background: sky.clone(),
+            background: background.clone(),
             fog,
             ambient,
             occlusion: occlusion.map(|OcclusionSettings { distance, rays }| AmbientOcclusion {
-                distance: distance.unwrap_or(reach),
+                distance: distance.unwrap_or(default_occlusion_distance),
                 rays,
             }),
             max_depth: self.depth,

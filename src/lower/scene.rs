@@ -48,8 +48,8 @@ pub fn lower(description: &Description, assets: &dyn Assets) -> Result<LoweredSc
         settings.as_ref().and_then(|settings| settings.lighting.lights.as_deref()).unwrap_or_default();
     let instances = std::mem::take(&mut objects.animated_instances);
     let animation = animation::animation(&mut check, description, &library, lights, instances);
-    let geometry = objects.conclude(&mut check);
-    let warnings = check.findings.conclude(|path| description.place(path))?;
+    let geometry = objects.into_geometry(&mut check);
+    let warnings = check.findings.into_result(|path| description.place(path))?;
     let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
     Ok(LoweredScene { settings, materials: library.materials, geometry, animation, warnings })
 }

@@ -1,4 +1,4 @@
-//! The image and the camera.
+//! Lowers the settings of the image, the renderer and the camera.
 
 use super::check::optional;
 use super::images::Images;
@@ -47,8 +47,8 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
         depth,
         seed,
         view: view?,
-        subject: None,
-        method: match integrator {
+        framing_bounds: None,
+        integrator: match integrator {
             description::Integrator::Whitted => IntegratorKind::Whitted,
             description::Integrator::Path => IntegratorKind::Path,
         },
@@ -59,7 +59,7 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
 fn view(check: &mut Checker, camera: &description::Camera) -> Option<View> {
     let from = optional(camera.from, |from| check.vector("from", from));
     let at = optional(camera.at, |at| check.vector("at", at));
-    let up = camera.up.map_or(Some(View::default().up), |up| check.try_normalize("up", up));
+    let up = camera.up.map_or(Some(View::default().up), |up| check.direction("up", up));
     let projection = match (camera.orthographic, camera.fov) {
         (Some(height), _) => {
             check.positive("orthographic", height).map(|height| Projection::Orthographic { height })

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::Checker;
 use super::mesh_files::{MeshFiles, MeshKey};
-
 use crate::description::{Description, Document, Object, Step};
 use crate::limits;
 
@@ -17,7 +16,7 @@ pub struct Definition<'a> {
 }
 
 impl<'a> Definition<'a> {
-    /// Of all chapters, in order. A later one replaces an earlier one of the same name.
+    /// Lists the shapes of all documents, in order. A later one replaces an earlier one of the same name.
     pub fn all(description: &'a Description) -> Vec<Self> {
         let mut all = Vec::new();
         for (document, Document { scene, .. }) in description.documents.iter().enumerate() {
@@ -35,36 +34,37 @@ impl<'a> Definition<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct ShapeSize {
-    /// How many objects and faces a copy with no instances would have.
+    /// A copy with its instances expanded would have this many objects and faces.
     pub objects: u64,
-    /// How deep its instances go.
+    /// The shape's instances are nested this deep.
     depth: usize,
 }
 
 struct Planner<'a, 'b> {
     meshes: &'b MeshFiles,
     check: &'b mut Checker,
-    waiting: HashMap<&'a str, Definition<'a>>,
-    /// Those that wait for the one at hand.
-    chain: Vec<Definition<'a>>,
+    unvisited: HashMap<&'a str, Definition<'a>>,
+    /// These shapes are being visited, outermost first.
+    stack: Vec<Definition<'a>>,
     sizes: HashMap<&'a str, ShapeSize>,
     order: Vec<(Definition<'a>, ShapeSize)>,
-    /// Objects that all shapes so far copy into solids.
+    /// The shapes so far copy this many objects into solids.
     copies: u64,
 }
 
-/// Empty if a limit is passed, so that the refusal does not wait for huge shapes to be built.
+/// Sorts the shapes topologically, by a depth-first search that also finds cycles. The result is empty if
+/// a limit is passed, so that the error does not wait for huge shapes to be built.
 pub fn plan<'a>(
     check: &mut Checker,
     meshes: &MeshFiles,
     shapes: &[Definition<'a>],
 ) -> Vec<(Definition<'a>, ShapeSize)> {
-    let waiting = shapes.iter().map(|&shape| (shape.name, shape)).collect();
+    let unvisited = shapes.iter().map(|&shape| (shape.name, shape)).collect();
     let mut planner = Planner {
         meshes,
         check,
-        waiting,
-        chain: Vec::new(),
+        unvisited,
+        stack: Vec::new(),
         sizes: HashMap::new(),
         order: Vec::new(),
         copies: 0,
@@ -77,34 +77,34 @@ pub fn too_many_copies() -> String {
 }
 
 impl<'a> Planner<'a, '_> {
-    fn refuse(&mut self, shape: Definition, message: String) -> Option<()> {
+    fn fail(&mut self, shape: Definition, message: String) -> Option<()> {
         self.check.within(shape.path(), |check| check.fail("of", message))
     }
 
     fn visit(&mut self, name: &str) -> Option<()> {
-        if let Some(start) = self.chain.iter().position(|user| user.name == name) {
+        if let Some(start) = self.stack.iter().position(|ancestor| ancestor.name == name) {
             let cycle: String =
-                self.chain[start..].iter().map(|user| format!("\"{}\" → ", user.name)).collect();
-            self.refuse(
-                self.chain[start],
+                self.stack[start..].iter().map(|ancestor| format!("\"{}\" → ", ancestor.name)).collect();
+            self.fail(
+                self.stack[start],
                 format!("these shapes form a cycle of instances: {cycle}\"{name}\""),
             );
             return Some(());
         }
-        let Some(shape) = self.waiting.remove(name) else { return Some(()) };
+        let Some(shape) = self.unvisited.remove(name) else { return Some(()) };
         let mut size = ShapeSize::default();
-        if self.chain.len() < limits::INSTANCE_DEPTH {
-            self.chain.push(shape);
+        if self.stack.len() < limits::INSTANCE_DEPTH {
+            self.stack.push(shape);
             size = self.measure(shape)?;
-            self.chain.pop();
+            self.stack.pop();
         }
-        if self.chain.len().max(size.depth) >= limits::INSTANCE_DEPTH {
-            return self.refuse(
+        if self.stack.len().max(size.depth) >= limits::INSTANCE_DEPTH {
+            return self.fail(
                 shape,
                 format!("instances are nested more than the limit of {} deep", limits::INSTANCE_DEPTH),
             );
         } else if self.copies > limits::COPIES {
-            return self.refuse(shape, too_many_copies());
+            return self.fail(shape, too_many_copies());
         }
         self.sizes.insert(shape.name, size);
         self.order.push((shape, size));
@@ -118,10 +118,10 @@ impl<'a> Planner<'a, '_> {
             pending.extend(object.children().iter().map(|child| (child, makes_solid)));
             let parts = match object {
                 Object::Mesh { file: Some(name), crease, .. } => {
-                    let reading = self.meshes.get(&MeshKey::new(shape.document, name, *crease));
-                    reading
-                        .and_then(|reading| reading.as_ref().ok())
-                        .map_or(0, |file| file.mesh.size() as u64)
+                    let loaded = self.meshes.get(&MeshKey::new(shape.document, name, *crease));
+                    loaded
+                        .and_then(|loaded| loaded.as_ref().ok())
+                        .map_or(0, |file| file.mesh.primitive_count() as u64)
                 }
                 Object::Mesh { faces: Some(faces), .. } => faces.iter().count() as u64,
                 Object::Instance { of, .. } => {

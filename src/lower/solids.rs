@@ -1,4 +1,4 @@
-//! Union, intersection and difference.
+//! Lowers unions, intersections and differences to CSG trees.
 
 use std::borrow::Cow;
 
@@ -15,30 +15,26 @@ use crate::world::{
 };
 
 /// The solid being built.
-struct SolidInProgress {
+struct PartialSolid {
     builder: SolidBuilder,
     root: ObjectId,
-    /// While a named shape is copied in: the length of the path to its instance, which stands for
-    /// all of it in messages.
-    copying: Option<usize>,
+    /// While a named shape is being copied in, this is the length of the path to its instance, which
+    /// stands for all of the shape in messages.
+    instance_path_length: Option<usize>,
 }
 
 impl Lowering<'_> {
     pub(super) fn solid(&mut self, object: &Object, context: &Context, id: ObjectId) {
-        let mut solid = SolidInProgress { builder: SolidBuilder::default(), root: id, copying: None };
+        let mut solid =
+            PartialSolid { builder: SolidBuilder::default(), root: id, instance_path_length: None };
         self.node(&mut solid, object, context, id);
         let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
         self.geometry.add_solid(solid.builder.finish(), tag);
     }
 
-    /// `context` and `id` are the object's own. What is wrong or has no size becomes empty.
-    fn node(
-        &mut self,
-        solid: &mut SolidInProgress,
-        object: &Object,
-        context: &Context,
-        id: ObjectId,
-    ) -> NodeId {
+    /// Adds the node for an object, whose `context` and `id` are given. A wrong or degenerate one becomes
+    /// empty.
+    fn node(&mut self, solid: &mut PartialSolid, object: &Object, context: &Context, id: ObjectId) -> NodeId {
         let operation = match object {
             Object::Group { .. } | Object::Union { .. } => Operation::Union,
             Object::Intersection { .. } => Operation::Intersection,
@@ -48,21 +44,21 @@ impl Lowering<'_> {
             }
             _ => return self.operand(solid, object, context, id).unwrap_or_else(|| empty(solid)),
         };
-        let members = self.children(object.children(), |this, index, child| {
+        let children = self.children(object.children(), |this, index, child| {
             let name = child.shared().name.as_deref();
-            let id = if solid.copying.is_some() {
+            let id = if solid.instance_path_length.is_some() {
                 id
             } else {
                 this.geometry.object_table.add(Some((id, index)), name)
             };
-            this.member(solid, child, context, id)
+            this.child_node(solid, child, context, id)
         });
-        solid.builder.combine(operation, members, context.depth)
+        solid.builder.combine(operation, children, context.depth)
     }
 
-    fn member(
+    fn child_node(
         &mut self,
-        solid: &mut SolidInProgress,
+        solid: &mut PartialSolid,
         object: &Object,
         parent: &Context,
         id: ObjectId,
@@ -73,51 +69,52 @@ impl Lowering<'_> {
         }
     }
 
-    /// A boolean needs its operands in one space, so an instance in one is a copy.
+    /// Copies a named shape into the solid, since a boolean operation needs its operands in one space.
     fn copy(
         &mut self,
-        solid: &mut SolidInProgress,
+        solid: &mut PartialSolid,
         name: &str,
         context: &Context,
         id: ObjectId,
     ) -> Option<NodeId> {
         let prototype = self.library.shape(&mut self.check, name)?;
-        let outer = solid.copying;
+        let outer = solid.instance_path_length;
         if outer.is_none() {
             self.copies = self.copies.saturating_add(prototype.size.objects);
             if self.copies > limits::COPIES {
                 return self.check.fail("of", shapes::too_many_copies());
             }
         }
-        solid.copying = outer.or(Some(self.check.path.len()));
+        solid.instance_path_length = outer.or(Some(self.check.path.len()));
         let Definition { document, object, .. } = prototype.definition;
-        let node = self.member(solid, object, &Context { document, ..*context }, id);
-        solid.copying = outer;
+        let node = self.child_node(solid, object, &Context { document, ..*context }, id);
+        solid.instance_path_length = outer;
         Some(node)
     }
 
     fn operand(
         &mut self,
-        solid: &mut SolidInProgress,
+        solid: &mut PartialSolid,
         object: &Object,
         context: &Context,
         id: ObjectId,
     ) -> Option<NodeId> {
         // What is wrong with a named shape's values was reported where it is written.
-        let mut unheard = super::Checker::default();
-        let check = if solid.copying.is_some() { &mut unheard } else { &mut self.check };
-        let mut own_material = None;
-        let body = match object {
+        let mut discarded = super::Checker::default();
+        let check = if solid.instance_path_length.is_some() { &mut discarded } else { &mut self.check };
+        let mut file_material = None;
+        let shape = match object {
             Object::Polygon { .. } => None,
             Object::Mesh { .. } => {
                 let file = mesh::lower(check, self.library, object, context.document)?;
                 let LoadedMesh { mesh, materials, .. } = &*file;
                 // An operand has one material, so it takes that of most of the faces.
                 let parts = mesh.parts().zip(materials);
-                own_material =
-                    parts.max_by_key(|((_, triangles), _)| triangles.len()).and_then(|(_, &own)| own);
+                file_material = parts
+                    .max_by_key(|((_, triangles), _)| triangles.len())
+                    .and_then(|(_, &material)| material);
                 mesh.is_closed().then(|| {
-                    let vertices = mesh::placed(Cow::Borrowed(&mesh.vertices), &context.transform);
+                    let vertices = mesh::transformed(Cow::Borrowed(&mesh.vertices), &context.transform);
                     OperandShape::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone()))
                 })
             }
@@ -125,19 +122,20 @@ impl Lowering<'_> {
                 .filter(|primitive| primitive.shape().solid_bounds().is_some())
                 .map(OperandShape::Primitive),
         };
-        let Some(body) = body else {
-            let inside_copy = self.check.path.split_off(solid.copying.unwrap_or(self.check.path.len()));
-            self.check.report::<()>("of", no_inside(object));
+        let Some(shape) = shape else {
+            let inside_copy =
+                self.check.path.split_off(solid.instance_path_length.unwrap_or(self.check.path.len()));
+            self.check.report::<()>("of", not_a_solid_error(object));
             self.check.path.extend(inside_copy);
             return None;
         };
         let appearance = self.with_file_material(
             self.appearance(context, matches!(object, Object::Sphere { .. })),
-            own_material,
+            file_material,
             context,
         );
         Some(solid.builder.operand(Operand {
-            shape: body,
+            shape,
             appearance,
             object_offset: id.0 - solid.root.0,
             style_depth: context.style_depth,
@@ -145,12 +143,12 @@ impl Lowering<'_> {
     }
 }
 
-fn empty(solid: &mut SolidInProgress) -> NodeId {
+fn empty(solid: &mut PartialSolid) -> NodeId {
     solid.builder.combine(Operation::Union, Vec::new(), 0)
 }
 
-fn no_inside(object: &Object) -> Diagnostic {
-    let (state, help) = match object {
+fn not_a_solid_error(object: &Object) -> Diagnostic {
+    let (subject, help) = match object {
         Object::Mesh { .. } => {
             ("a `Mesh` that is not closed".to_owned(), "every edge must be shared by two faces")
         }
@@ -163,5 +161,5 @@ fn no_inside(object: &Object) -> Diagnostic {
         | Object::Hyperboloid { .. } => (format!("an open `{object}`"), "leave out `open: true`"),
         _ => (format!("a `{object}`"), "use a solid, or put it in a `Group` beside the result"),
     };
-    Diagnostic::new(format!("{state} has no inside, so it cannot be used as a solid")).help(help.to_owned())
+    Diagnostic::new(format!("{subject} has no inside, so it cannot be used as a solid")).help(help.to_owned())
 }

@@ -1,4 +1,4 @@
-//! Lists of transforms.
+//! Lowers lists of transforms.
 
 use super::Checker;
 use crate::animation::AxisAngle;
@@ -6,16 +6,16 @@ use crate::description::Transform;
 use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
 
-/// An object's own `steps`, and then its parent's transform.
-pub fn transform(check: &mut Checker, steps: &[Transform], parent: Option<Affine>) -> Option<Affine> {
-    let own = check
-        .each("transform", steps, step)?
+/// Composes an object's `transforms`, in order, and then its parent's.
+pub fn transform(check: &mut Checker, transforms: &[Transform], parent: Option<Affine>) -> Option<Affine> {
+    let local = check
+        .each("transform", transforms, to_affine)?
         .into_iter()
-        .fold(Affine::IDENTITY, |so_far, step| step * so_far);
-    let whole = parent.map_or(own, |parent| parent * own);
-    let rows = whole.linear.0.into_iter().chain(whole.linear.inverse().0).chain([whole.translation]);
+        .fold(Affine::IDENTITY, |product, next| next * product);
+    let composed = parent.map_or(local, |parent| parent * local);
+    let rows = composed.linear.0.into_iter().chain(composed.linear.inverse().0).chain([composed.translation]);
     if rows.flat_map(Vec3::to_array).all(|entry| entry.abs() <= limits::MAGNITUDE) {
-        return Some(whole);
+        return Some(composed);
     }
     check.fail(
         "transform",
@@ -26,12 +26,12 @@ pub fn transform(check: &mut Checker, steps: &[Transform], parent: Option<Affine
     )
 }
 
-fn step(check: &mut Checker, step: &Transform) -> Option<Affine> {
-    let map = match *step {
+fn to_affine(check: &mut Checker, transform: &Transform) -> Option<Affine> {
+    let map = match *transform {
         Transform::Translate(x, y, z) => Affine::translation(check.vector("Translate", (x, y, z))?),
         Transform::Scale(x, y, z) => Affine::linear(Matrix::diagonal(check.vector("Scale", (x, y, z))?)),
         Transform::RotateX(_) | Transform::RotateY(_) | Transform::RotateZ(_) | Transform::Rotate { .. } => {
-            let AxisAngle { axis, degrees } = turn(check, step)?;
+            let AxisAngle { axis, degrees } = axis_angle(check, transform)?;
             Affine::linear(Matrix::rotation(axis, degrees))
         }
         Transform::Matrix((x, y, z)) => {
@@ -49,12 +49,12 @@ fn step(check: &mut Checker, step: &Transform) -> Option<Affine> {
     }
 }
 
-pub fn turn(check: &mut Checker, step: &Transform) -> Option<AxisAngle> {
-    let (axis, degrees) = match *step {
+pub fn axis_angle(check: &mut Checker, transform: &Transform) -> Option<AxisAngle> {
+    let (axis, degrees) = match *transform {
         Transform::RotateX(degrees) => (Vec3::X, degrees),
         Transform::RotateY(degrees) => (Vec3::Y, degrees),
         Transform::RotateZ(degrees) => (Vec3::Z, degrees),
-        Transform::Rotate { axis, degrees } => (check.try_normalize("axis", axis)?, degrees),
+        Transform::Rotate { axis, degrees } => (check.direction("axis", axis)?, degrees),
         _ => return check.fail("rotate", "expected `RotateX`, `RotateY`, `RotateZ` or `Rotate`"),
     };
     Some(AxisAngle { axis, degrees: check.number("degrees", degrees)? })

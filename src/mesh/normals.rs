@@ -1,4 +1,10 @@
-//! Smooth shading for meshes that bring no normals.
+//! Computes vertex normals for meshes that have none.
+//!
+//! Triangle corners are grouped by position, whichever vertex they use. A corner's normal is the weighted
+//! mean of the face normals in its group that are within the crease angle of its own. Where all of a
+//! group's are within half that angle of their mean, that one normal serves the group; such groups are
+//! found in parallel. Each other group is split into a vertex for each distinct normal. A zero normal
+//! stands for the face's own, so flat faces can share a vertex.
 
 use rayon::prelude::*;
 
@@ -6,40 +12,40 @@ use super::{Mesh, Welder, normalize_or_zero};
 use crate::math::{Vec3, sin_cos_degrees};
 
 /// Where more faces than this meet at a crease, they stay flat: comparing them all would be slow.
-const CROWD: usize = 512;
-/// Faces whose normals' product is above this lie in one plane.
-const LEVEL: f64 = 1.0 - 1e-6;
+const MAX_CREASE_FACES: usize = 512;
+/// Faces lie in one plane if the dot product of their normals is above this.
+const COS_COPLANAR: f64 = 1.0 - 1e-6;
 
-/// One triangle's corner at a place.
+/// The contribution of one triangle's corner to a vertex normal.
 #[derive(Clone, Copy)]
 struct Corner {
-    /// Zero for a triangle with no area.
+    /// The face normal is zero for a triangle with no area.
     normal: Vec3,
     weight: f64,
 }
 
-/// The corners at each place, as 3 × triangle + corner.
-struct Fans {
+/// The corners at each distinct position, each as 3 × triangle + corner.
+struct CornersByPosition {
     starts: Vec<u32>,
     corners: Vec<u32>,
 }
 
-impl Fans {
-    fn new(triangles: &[[u32; 3]], places: &[u32], count: usize) -> Self {
+impl CornersByPosition {
+    fn new(triangles: &[[u32; 3]], position_ids: &[u32], count: usize) -> Self {
         let (all, mut starts) = (triangles.as_flattened(), vec![0u32; count + 1]);
-        all.iter().for_each(|&vertex| starts[places[vertex as usize] as usize] += 1);
-        (1..=count).for_each(|place| starts[place] += starts[place - 1]);
+        all.iter().for_each(|&vertex| starts[position_ids[vertex as usize] as usize] += 1);
+        (1..=count).for_each(|position_id| starts[position_id] += starts[position_id - 1]);
         let mut corners = vec![0; all.len()];
         for (corner, &vertex) in all.iter().enumerate().rev() {
-            let start = &mut starts[places[vertex as usize] as usize];
+            let start = &mut starts[position_ids[vertex as usize] as usize];
             *start -= 1;
             corners[*start as usize] = corner as u32;
         }
         Self { starts, corners }
     }
 
-    fn at(&self, place: usize) -> &[u32] {
-        &self.corners[self.starts[place] as usize..self.starts[place + 1] as usize]
+    fn at(&self, position_id: usize) -> &[u32] {
+        &self.corners[self.starts[position_id] as usize..self.starts[position_id + 1] as usize]
     }
 }
 
@@ -50,13 +56,15 @@ impl Mesh {
         if crease == 0.0 || self.triangles.is_empty() {
             return;
         }
-        // A little over, so that rounding does not decide for a prism whose angle is just that.
-        let [whole, half] = [1.0, 0.5].map(|share| sin_cos_degrees((crease + 0.01).min(180.0) * share).1);
-        let (places, count) = Welder::number(&self.vertices.positions);
-        let fans = Fans::new(&self.triangles, &places, count);
-        let shared = |corners: &mut Vec<Corner>, place| {
-            self.describe(fans.at(place), corners);
-            shared_normal(corners, whole, half)
+        // The angle is a little larger, so that rounding does not decide for a prism with exactly that
+        // angle.
+        let [cos_crease, cos_half_crease] =
+            [1.0, 0.5].map(|fraction| sin_cos_degrees((crease + 0.01).min(180.0) * fraction).1);
+        let (position_ids, count) = Welder::position_ids(&self.vertices.positions);
+        let groups = CornersByPosition::new(&self.triangles, &position_ids, count);
+        let shared = |corners: &mut Vec<Corner>, position_id| {
+            self.weigh_corners(groups.at(position_id), corners);
+            shared_normal(corners, cos_crease, cos_half_crease)
         };
         let shared: Vec<_> =
             (0..count).into_par_iter().with_min_len(4096).map_init(Vec::new, shared).collect();
@@ -64,73 +72,77 @@ impl Mesh {
         if shared.iter().all(|&normal| normal == Some(flat)) {
             return;
         }
-        self.vertices.normals = places.iter().map(|&place| shared[place as usize].unwrap_or(flat)).collect();
+        self.vertices.normals =
+            position_ids.iter().map(|&position_id| shared[position_id as usize].unwrap_or(flat)).collect();
         let mut corners = Vec::new();
-        for place in (0..count).filter(|&place| shared[place].is_none()) {
-            self.describe(fans.at(place), &mut corners);
-            self.split(fans.at(place), &corners, whole);
+        for position_id in (0..count).filter(|&position_id| shared[position_id].is_none()) {
+            self.weigh_corners(groups.at(position_id), &mut corners);
+            self.split_crease(groups.at(position_id), &corners, cos_crease);
         }
     }
 
-    fn describe(&self, fan: &[u32], corners: &mut Vec<Corner>) {
+    fn weigh_corners(&self, group: &[u32], corners: &mut Vec<Corner>) {
         corners.clear();
-        corners.extend(fan.iter().map(|&corner| {
-            let (triangle, own) = (self.triangles[corner as usize / 3], corner as usize % 3);
-            let point = |step: usize| self.vertices.positions[triangle[(own + step) % 3] as usize];
+        corners.extend(group.iter().map(|&corner| {
+            let (triangle, apex) = (self.triangles[corner as usize / 3], corner as usize % 3);
+            let point = |step: usize| self.vertices.positions[triangle[(apex + step) % 3] as usize];
             let (first, second) = (point(1) - point(0), point(2) - point(0));
-            let (normal, along) = (first.cross(second), first.dot(second));
+            let (normal, edge_dot) = (first.cross(second), first.dot(second));
             let area = normal.length();
             if !area.is_normal() {
                 return Corner { normal: Vec3::ZERO, weight: 0.0 };
             }
             // Area keeps a large face flat beside its fillet. The angle, here within 5% and with
             // no arc tangent, makes it matter little how a face was cut into triangles.
-            let angle = 1.0 - along / (area + along.abs());
+            let angle = 1.0 - edge_dot / (area + edge_dot.abs());
             Corner { normal: normal * area.recip(), weight: area * angle }
         }));
     }
 
     /// Gives each side of a crease a vertex of its own.
-    fn split(&mut self, fan: &[u32], corners: &[Corner], cosine: f64) {
-        let mut made: Vec<(u32, Vec3<f32>, u32)> = Vec::new();
-        for (&index, corner) in fan.iter().zip(corners) {
+    fn split_crease(&mut self, group: &[u32], corners: &[Corner], min_cosine: f64) {
+        let mut assigned: Vec<(u32, Vec3<f32>, u32)> = Vec::new();
+        for (&index, corner) in group.iter().zip(corners) {
             let vertex = &mut self.triangles.as_flattened_mut()[index as usize];
-            let normal = blend(corner, corners, cosine);
-            *vertex = match made.iter().find(|known| (known.0, known.1) == (*vertex, normal)) {
+            let normal = corner_normal(corner, corners, min_cosine);
+            *vertex = match assigned.iter().find(|known| (known.0, known.1) == (*vertex, normal)) {
                 Some(known) => known.2,
                 None => {
-                    let is_taken = made.iter().any(|known| known.0 == *vertex);
-                    let own = if is_taken { self.vertices.duplicate(*vertex) } else { *vertex };
-                    self.vertices.normals[own as usize] = normal;
-                    made.push((*vertex, normal, own));
-                    own
+                    let is_taken = assigned.iter().any(|known| known.0 == *vertex);
+                    let new_vertex = if is_taken { self.vertices.duplicate(*vertex) } else { *vertex };
+                    self.vertices.normals[new_vertex as usize] = normal;
+                    assigned.push((*vertex, normal, new_vertex));
+                    new_vertex
                 }
             };
         }
     }
 }
 
-/// The mean of the normals within the crease angle of a corner's. Zero if it is the face's own, so
-/// that flat faces can share a vertex.
-fn blend(own: &Corner, corners: &[Corner], cosine: f64) -> Vec3<f32> {
-    let near = || corners.iter().filter(|other| other.weight > 0.0 && other.normal.dot(own.normal) >= cosine);
-    let is_flat = own.weight == 0.0 || near().all(|other| other.normal.dot(own.normal) > LEVEL);
-    normalize_or_zero(if is_flat { Vec3::ZERO } else { mean(near()) })
+/// Returns the mean of the normals within the crease angle of a corner's, or zero if that is the face's
+/// own.
+fn corner_normal(corner: &Corner, corners: &[Corner], min_cosine: f64) -> Vec3<f32> {
+    let near =
+        || corners.iter().filter(|other| other.weight > 0.0 && other.normal.dot(corner.normal) >= min_cosine);
+    let is_flat = corner.weight == 0.0 || near().all(|other| other.normal.dot(corner.normal) > COS_COPLANAR);
+    normalize_or_zero(if is_flat { Vec3::ZERO } else { weighted_sum(near()) })
 }
 
-fn mean<'a>(corners: impl Iterator<Item = &'a Corner>) -> Vec3 {
+fn weighted_sum<'a>(corners: impl Iterator<Item = &'a Corner>) -> Vec3 {
     corners.fold(Vec3::ZERO, |sum, corner| sum + corner.normal * corner.weight)
 }
 
-/// The one normal that serves all corners at a place, if there is one.
-fn shared_normal(corners: &[Corner], whole: f64, half: f64) -> Option<Vec3<f32>> {
-    let middle = mean(corners.iter()).try_normalize().unwrap_or(Vec3::ZERO);
-    let within =
-        |cosine| corners.iter().all(|corner| corner.weight == 0.0 || corner.normal.dot(middle) >= cosine);
-    if within(half) && !within(LEVEL) {
-        return Some(middle.map(|component| component as f32));
+/// Returns the one normal that serves all corners at a position, if there is one.
+fn shared_normal(corners: &[Corner], cos_crease: f64, cos_half_crease: f64) -> Option<Vec3<f32>> {
+    let mean = weighted_sum(corners.iter()).try_normalize().unwrap_or(Vec3::ZERO);
+    let within = |min_cosine| {
+        corners.iter().all(|corner| corner.weight == 0.0 || corner.normal.dot(mean) >= min_cosine)
+    };
+    if within(cos_half_crease) && !within(COS_COPLANAR) {
+        return Some(mean.map(|component| component as f32));
     }
     let flat = Vec3::splat(0.0);
-    (corners.len() > CROWD || corners.iter().all(|corner| blend(corner, corners, whole) == flat))
-        .then_some(flat)
+    (corners.len() > MAX_CREASE_FACES
+        || corners.iter().all(|corner| corner_normal(corner, corners, cos_crease) == flat))
+    .then_some(flat)
 }

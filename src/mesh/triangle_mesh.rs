@@ -12,11 +12,13 @@ use crate::math::Vec3;
 pub struct Mesh {
     pub vertices: Vertices,
     pub triangles: Vec<[u32; 3]>,
-    /// In order. Triangles before the first have no surface.
+    /// The groups are in order. Triangles before the first have no material.
     pub groups: Vec<Group>,
 
-    /// Edges that make up for corners lost in cutting faces into triangles.
-    seams: Vec<[u32; 2]>,
+    /// Triangulating a face may drop corners, so that its triangles' edges no longer match those of its
+    /// neighbours. Such a face adds those edges here, which cancels them in [`Self::is_closed`], and then
+    /// its true edges.
+    correction_edges: Vec<[u32; 2]>,
 }
 
 /// The triangles from `start` up to the next group's.
@@ -27,8 +29,8 @@ pub struct Group {
 }
 
 impl Mesh {
-    /// How many primitives it makes.
-    pub fn size(&self) -> usize {
+    /// Counts the triangles, or the points if there are none.
+    pub fn primitive_count(&self) -> usize {
         if self.triangles.is_empty() { self.vertices.positions.len() } else { self.triangles.len() }
     }
 
@@ -43,9 +45,9 @@ impl Mesh {
     }
 
     fn add_polygon(&mut self, face: &[u32]) {
-        let mut few = [Vec3::ZERO; 4];
-        let mut many = vec![Vec3::ZERO; if face.len() > few.len() { face.len() } else { 0 }];
-        let corners = if many.is_empty() { &mut few[..] } else { &mut many[..] };
+        let mut on_stack = [Vec3::ZERO; 4];
+        let mut on_heap = vec![Vec3::ZERO; if face.len() > on_stack.len() { face.len() } else { 0 }];
+        let corners = if on_heap.is_empty() { &mut on_stack[..] } else { &mut on_heap[..] };
         for (corner, &index) in corners.iter_mut().zip(face) {
             *corner = self.vertices.positions[index as usize];
         }
@@ -55,24 +57,25 @@ impl Mesh {
             Triangulation::Triangles(cut) => Some(cut),
             Triangulation::Polygon(outline) => outline.triangulate(),
         };
-        let (start, of_face) =
+        let (start, to_vertex_indices) =
             (self.triangles.len(), |cut: [u32; 3]| cut.map(|corner| face[corner as usize]));
         match cut {
-            Some(cut) => self.triangles.extend(cut.into_iter().map(of_face)),
-            None => self.triangles.extend(Triangulation::fan(face.len()).map(of_face)),
+            Some(cut) => self.triangles.extend(cut.into_iter().map(to_vertex_indices)),
+            None => self.triangles.extend(Triangulation::fan(face.len()).map(to_vertex_indices)),
         }
         if self.triangles.len() - start != face.len() - 2 {
-            self.seams.extend(self.triangles[start..].iter().flat_map(edges));
-            self.seams.extend(face.iter().zip(face.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]));
+            self.correction_edges.extend(self.triangles[start..].iter().flat_map(edges));
+            self.correction_edges
+                .extend(face.iter().zip(face.iter().cycle().skip(1)).map(|(&from, &to)| [from, to]));
         }
     }
 
-    /// Whether an even number of faces meet at every edge. Vertices at one place count as one.
+    /// Tells whether an even number of faces meet at every edge. Vertices at one position count as one.
     pub fn is_closed(&self) -> bool {
-        let (places, _) = Welder::number(&self.vertices.positions);
+        let (position_ids, _) = Welder::position_ids(&self.vertices.positions);
         let mut all: Vec<[u32; 2]> =
-            (self.triangles.iter().flat_map(edges).chain(self.seams.iter().copied()))
-                .map(|edge| edge.map(|corner| places[corner as usize]))
+            (self.triangles.iter().flat_map(edges).chain(self.correction_edges.iter().copied()))
+                .map(|edge| edge.map(|corner| position_ids[corner as usize]))
                 .filter(|[from, to]| from != to)
                 .map(|[from, to]| [from.min(to), from.max(to)])
                 .collect();
@@ -80,7 +83,7 @@ impl Mesh {
         !self.triangles.is_empty() && all.chunk_by(|a, b| a == b).all(|same| same.len() % 2 == 0)
     }
 
-    /// Each surface with its triangles.
+    /// Lists each group's material with its triangles.
     pub fn parts(&self) -> impl Iterator<Item = (Option<usize>, &[[u32; 3]])> {
         let groups = [Group { start: 0, material: None }].into_iter().chain(self.groups.iter().copied());
         let ends = self.groups.iter().map(|group| group.start).chain([self.triangles.len()]);
@@ -88,7 +91,7 @@ impl Mesh {
         parts.filter(|(_, triangles)| !triangles.is_empty())
     }
 
-    /// Leaves one group for each surface, however often the file switched between them.
+    /// Leaves one group for each material, however often the file switched between them.
     pub fn join_groups(&mut self) {
         let mut parts: Vec<_> = self.parts().collect();
         parts.sort_by_key(|&(material, _)| material);
@@ -106,7 +109,7 @@ fn edges(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 
-/// What is wrong with a face that has `count` corners, if anything.
+/// Refuses a face that has too few or too many corners.
 #[inline]
 pub fn check_corners(count: usize) -> Result<(), String> {
     match count {
@@ -116,12 +119,12 @@ pub fn check_corners(count: usize) -> Result<(), String> {
     }
 }
 
-/// For a face that names a vertex past the `count` that there are.
+/// Returns the message for a face that names a vertex past the `count` that there are.
 pub fn no_vertex(index: impl Display, count: usize) -> String {
     format!("there is no vertex {index}: the {count} vertices are numbered from 0")
 }
 
-/// What is wrong with a position from a binary file, if anything.
+/// Refuses a position from a binary file that is not finite or is past the limit.
 #[inline]
 pub fn check_position(position: Vec3) -> Result<Vec3, String> {
     match position.to_array().into_iter().find(|value| value.is_nan() || value.abs() > limits::MAGNITUDE) {

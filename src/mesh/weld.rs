@@ -1,4 +1,4 @@
-//! Finds the vertices that lie at one place.
+//! Finds the vertices that have the same position.
 
 use crate::math::Vec3;
 
@@ -15,37 +15,38 @@ impl Welder {
         Self { slots: vec![VACANT; (2 * count).max(16).next_power_of_two()], filled: 0 }
     }
 
-    /// Numbers the places from 0. Gives each position's number, and how many there are.
-    pub fn number(positions: &[Vec3]) -> (Vec<u32>, usize) {
-        let (mut welder, mut numbers) =
+    /// Numbers the distinct positions from 0. Returns the number of each entry, and how many are
+    /// distinct.
+    pub fn position_ids(positions: &[Vec3]) -> (Vec<u32>, usize) {
+        let (mut welder, mut ids) =
             (Self::with_capacity(positions.len()), Vec::with_capacity(positions.len()));
         for (index, &position) in (0..).zip(positions) {
             let next = welder.filled as u32;
-            let first = welder.first(positions, position, index);
-            numbers.push(if first == index { next } else { numbers[first as usize] });
+            let first = welder.find_or_insert(positions, position, index);
+            ids.push(if first == index { next } else { ids[first as usize] });
         }
-        (numbers, welder.filled)
+        (ids, welder.filled)
     }
 
-    /// The index of `position` in `positions`, to which it is added if it is new.
+    /// Returns the index of `position` in `positions`, to which it is added if it is new.
     #[inline]
     pub fn add(&mut self, positions: &mut Vec<Vec3>, position: Vec3) -> u32 {
         if 2 * self.filled >= self.slots.len() {
             *self = Self::with_capacity(2 * self.filled);
             for (index, &known) in (0..).zip(&*positions) {
-                self.first(positions, known, index);
+                self.find_or_insert(positions, known, index);
             }
         }
-        let index = self.first(positions, position, positions.len() as u32);
+        let index = self.find_or_insert(positions, position, positions.len() as u32);
         if index as usize == positions.len() {
             positions.push(position);
         }
         index
     }
 
-    /// The first index seen at `position`. If there is none, it is `index` from now on.
+    /// Returns the first index seen at `position`. If there is none, it records and returns `index`.
     #[inline]
-    fn first(&mut self, positions: &[Vec3], position: Vec3, index: u32) -> u32 {
+    fn find_or_insert(&mut self, positions: &[Vec3], position: Vec3, index: u32) -> u32 {
         let mix = |hash: u64, value: f64| {
             // Adding 0 turns -0 into 0.
             let product = u128::from(hash ^ (value + 0.0).to_bits()) * 0x9e37_79b9_7f4a_7c15;

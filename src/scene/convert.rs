@@ -21,10 +21,10 @@ pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<Stri
                 path.display()
             )));
         }
-        let way = relative_path(folder, description.main().folder())?;
-        way.to_str().ok_or_else(|| Error::io("name", &way, "it is not valid Unicode"))?;
+        let prefix = relative_path(folder, description.main().folder())?;
+        prefix.to_str().ok_or_else(|| Error::io("name", &prefix, "it is not valid Unicode"))?;
         formats::ron::write(description.main(), &|name| {
-            files::resolve(&way, name).to_string_lossy().replace('\\', "/")
+            files::resolve(&prefix, name).to_string_lossy().replace('\\', "/")
         })
     })
 }

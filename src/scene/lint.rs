@@ -1,4 +1,8 @@
-//! Looks over a finished scene for reasons why its picture will be empty or black.
+//! Warns if a finished scene's picture will be empty or black.
+//!
+//! Grids of eye rays are cast, from coarse to fine, until one hits something. If none does, the picture
+//! is empty. If all hits, and those along the six axes, are on the back of opaque surfaces, the camera is
+//! inside a solid.
 
 use crate::camera::Camera;
 use crate::color::Color;
@@ -12,8 +16,8 @@ use crate::math::{Ray, Vec3};
 use crate::render::{self, Hit};
 use crate::world::World;
 
-/// Rays along each side of ever finer grids. Nearly every scene is done after the first.
-const GRIDS: [u32; 4] = [6, 32, 160, 800];
+/// The successive grids have this many rays along each side. Nearly every scene needs only the first.
+const GRID_SIDES: [u32; 4] = [6, 32, 160, 800];
 
 /// What the warnings need to know of the scene's text, which is gone by then.
 pub struct LintPlaces {
@@ -41,7 +45,7 @@ pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> 
     if settings.view.from.is_some() || settings.view.at.is_some() || !world.finite_bounds().is_finite() {
         let camera = settings.camera(world);
         match first_hits(&camera, settings.size, world) {
-            None if matches!(settings.lighting.sky, Background::Image(_))
+            None if matches!(settings.lighting.background, Background::Image(_))
                 || settings.lighting.fog.is_some() => {}
             None => {
                 let help = "add objects or aim at them; with no `from` and `at`, the camera frames all that have bounds";
@@ -56,15 +60,15 @@ pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> 
             }
         }
     }
-    let glows = world.used_materials().any(Material::is_emissive);
+    let has_emitter = world.used_materials().any(Material::is_emissive);
     let unlit = settings
         .lighting
         .lights
         .as_ref()
         .is_some_and(|lights| lights.iter().all(|light| light.color == Color::BLACK))
         && (settings.lighting.ambient == Color::BLACK || !places.sets_ambient)
-        && matches!(settings.lighting.sky, Background::Plain(Color::BLACK))
-        && !glows;
+        && matches!(settings.lighting.background, Background::Plain(Color::BLACK))
+        && !has_emitter;
     if unlit {
         let help = "add a light, or leave out `lights` to get a rig that follows the camera";
         return warn("there is no light, so the picture is black or nearly so", help, places.lights);
@@ -72,20 +76,21 @@ pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> 
     None
 }
 
-/// The hits of the coarsest grid that has any, or of its first such stripe.
+/// Casts ever finer grids in batches, and returns the hits of the first batch that has any.
 fn first_hits(camera: &Camera, size: [u32; 2], world: &World) -> Option<Vec<Option<Hit>>> {
-    const STRIPE: u32 = 4096;
+    const BATCH_RAYS: u32 = 4096;
     let [width, height] = size.map(f64::from);
     // The finest grids would cost more than a small picture does.
-    let grids = GRIDS.into_iter().take_while(|&side| side <= 32.max(5 * size[0].max(size[1])));
-    let mut stripes = grids.flat_map(|side| {
-        let share = move |step: u32| f64::from(step) / f64::from(side - 1);
-        let ray = move |index: u32| camera.ray(width * share(index % side), height * share(index / side));
+    let grids = GRID_SIDES.into_iter().take_while(|&side| side <= 32.max(5 * size[0].max(size[1])));
+    let mut batches = grids.flat_map(|side| {
+        let fraction = move |step: u32| f64::from(step) / f64::from(side - 1);
+        let ray =
+            move |index: u32| camera.ray(width * fraction(index % side), height * fraction(index / side));
         (0..side * side)
-            .step_by(STRIPE as usize)
-            .map(move |start| (start..(start + STRIPE).min(side * side)).map(ray).collect())
+            .step_by(BATCH_RAYS as usize)
+            .map(move |start| (start..(start + BATCH_RAYS).min(side * side)).map(ray).collect())
     });
-    stripes
+    batches
         .find_map(|rays: Vec<Ray>| Some(cast(world, &rays)).filter(|hits| hits.iter().any(Option::is_some)))
 }
 
@@ -93,23 +98,24 @@ fn cast(world: &World, rays: &[Ray]) -> Vec<Option<Hit>> {
     render::cast(world, rays, SimdLevel::Auto)
 }
 
-/// The object whose opaque inside is all that there is around the camera, with no light in it.
+/// Names the opaque object that encloses the camera, if there is one and it holds no light.
 fn enclosing_solid(
     camera: &Camera,
-    seen: &[Option<Hit>],
+    eye_hits: &[Option<Hit>],
     settings: &Settings,
     world: &World,
 ) -> Option<String> {
-    let is_wall = |hit: &Option<Hit>| {
-        let is_transmissive =
-            |name: &str| world.materials().iter().any(|own| *own.name == *name && own.is_transmissive());
+    let is_opaque_back_face = |hit: &Option<Hit>| {
+        let is_transmissive = |name: &str| {
+            world.materials().iter().any(|material| *material.name == *name && material.is_transmissive())
+        };
         hit.as_ref().is_some_and(|hit| !hit.front && !is_transmissive(&hit.material))
     };
-    if !seen.iter().all(is_wall) {
+    if !eye_hits.iter().all(is_opaque_back_face) {
         return None;
     }
     let origin = camera.position()?;
-    let around = Vec3::AXES.map(|axis| [axis, -axis].map(|direction| Ray { origin, direction }));
+    let axis_rays = Vec3::AXES.map(|axis| [axis, -axis].map(|direction| Ray { origin, direction }));
     let is_inside = |light: &Light| match light.kind {
         LightKind::Positional(PositionalLight { position, .. }) => {
             let first = cast(world, &[Ray { origin: position, direction: origin - position }]).remove(0);
@@ -117,9 +123,11 @@ fn enclosing_solid(
         }
         LightKind::Directional { .. } => false,
     };
-    let shut_in = cast(world, around.as_flattened()).iter().all(is_wall)
+    let is_enclosed = cast(world, axis_rays.as_flattened()).iter().all(is_opaque_back_face)
         && !settings.lighting.lights.iter().flatten().any(is_inside);
-    shut_in.then(|| {
-        seen[0].as_ref().map(|hit| hit.name.as_ref().map_or(hit.object.clone(), |name| format!("\"{name}\"")))
+    is_enclosed.then(|| {
+        eye_hits[0]
+            .as_ref()
+            .map(|hit| hit.name.as_ref().map_or(hit.object.clone(), |name| format!("\"{name}\"")))
     })?
 }

@@ -16,7 +16,7 @@ use crate::world::World;
 
 #[derive(Default)]
 pub struct LoadOptions {
-    /// The folder that all files must be in.
+    /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
 }
@@ -24,7 +24,7 @@ pub struct LoadOptions {
 #[derive(Clone)]
 pub enum Input<'a> {
     File(&'a Path),
-    /// RON text, after a name for it in messages.
+    /// This holds a name for messages, and RON text.
     Text(&'a str, Vec<u8>),
 }
 
@@ -50,17 +50,17 @@ impl Scene {
             let LoweredScene { settings, materials, mut geometry, animation, warnings } =
                 lower::lower(&description, &AssetReader::new(&files))?;
             let places = LintPlaces::of(&description);
-            // The text goes before the tree is built, which is when memory peaks.
+            // The text is freed before the BVH is built, which is when memory peaks.
             drop(description);
             let parse_time = start.elapsed();
 
             animation.iter().for_each(|animation| animation.bind(&mut geometry));
-            let (world, files) = (World::new(geometry, materials), files.into_list());
+            let (world, files) = (World::new(geometry, materials), files.into_opened());
             let mut scene =
                 Self { settings, world, animation, warnings, files, parse_time, build_time: Duration::ZERO };
             scene.seek(1);
             match scene.animation {
-                Some(_) => scene.settings.steady_framing(&scene.world),
+                Some(_) => scene.settings.freeze_framing(&scene.world),
                 None => scene.warnings.extend(lint::blank_picture(&scene.settings, &scene.world, places)),
             }
             Ok(Self { build_time: start.elapsed() - parse_time, ..scene })

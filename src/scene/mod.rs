@@ -1,4 +1,4 @@
-//! The library's face: loads a scene, renders it, and casts rays into it.
+//! The library's public interface, which loads a scene, renders it, and casts rays into it.
 
 mod convert;
 mod fuzzing;
@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use convert::to_ron;
-
 pub use loading::{Input, LoadOptions};
 pub use rendering::{Render, RenderOptions};
 
@@ -32,7 +31,7 @@ pub struct Scene {
     world: World,
     animation: Option<Animation>,
     warnings: Vec<Warning>,
-    /// Every file that was read for it, its own included.
+    /// This lists every file that was read for the scene, including its own.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) parse_time: Duration,
     pub(crate) build_time: Duration,
@@ -42,7 +41,7 @@ impl Scene {
     /// Reads a `.ron` or `.nff` scene, or an `.obj`, `.ply` or `.stl` mesh as a scene of its own.
     ///
     /// # Errors
-    /// If the file, or one that it names, cannot be read or is not a valid scene.
+    /// Fails if the file, or one that it names, cannot be read or is not a valid scene.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::load_with(Input::File(path.as_ref()), &LoadOptions::default())
     }
@@ -50,17 +49,17 @@ impl Scene {
     /// Reads RON text. Files that it names are relative to the current folder.
     ///
     /// # Errors
-    /// As for [`Self::load`].
+    /// Fails as [`Self::load`] does.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Self::load_with(Input::Text("<scene>", text.into()), &LoadOptions::default())
     }
 
-    /// What was odd about the scene.
+    /// Returns the warnings that loading gave.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// `None` for a still.
+    /// Returns the animation's timeline, or `None` for a still.
     pub(crate) fn timeline(&self) -> Option<Timeline> {
         self.animation.as_ref().map(|animation| animation.timeline)
     }
@@ -78,8 +77,8 @@ impl Scene {
         }
     }
 
-    /// What each ray, given as origin and direction, hits first. Cast many in one call: it is far
-    /// quicker than one at a time.
+    /// Finds what each ray, given as origin and direction, hits first. Casting many in one call is far
+    /// quicker than casting one at a time.
     pub fn cast(&self, rays: &[([f64; 3], [f64; 3])]) -> Vec<Option<Hit>> {
         let rays: Vec<Ray> = rays
             .iter()

@@ -1,7 +1,6 @@
 //! Renders a scene, with options in place of its own settings.
 
 use super::Scene;
-
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::{IntegratorKind, RayCounts};
@@ -14,11 +13,11 @@ use crate::{limits, parallel, sampling};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RenderOptions {
-    /// Width and height in pixels.
+    /// This replaces the width and height, in pixels.
     pub size: Option<[u32; 2]>,
-    /// Samples per pixel.
+    /// This replaces the number of samples per pixel.
     pub samples: Option<u32>,
-    /// The most surface hits along one path.
+    /// This replaces the limit on surface hits along one path.
     pub depth: Option<u32>,
     pub(crate) method: Option<IntegratorKind>,
     pub(crate) seed: Option<u64>,
@@ -32,9 +31,9 @@ pub struct RenderOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Render {
-    /// The picture.
+    /// This is the rendered picture.
     pub image: Image,
-    /// The rays traced for it.
+    /// These count the rays that were traced for the picture.
     pub rays: RayCounts,
 }
 
@@ -42,18 +41,18 @@ impl Scene {
     /// Renders on the current rayon pool, or on all cores if there is none.
     ///
     /// # Errors
-    /// If an option is out of range.
+    /// Fails if an option is out of range.
     pub fn render(&self, options: &RenderOptions) -> Result<Render, Error> {
         let (image, rays) = parallel::install(|| self.job(options).map(|job| job.run(&|_| ())))?;
         Ok(Render { image, rays })
     }
 
-    /// Of the image that [`Self::job`] would make.
+    /// Returns the region of the image that [`Self::job`] would make.
     pub(crate) fn region(&self, options: &RenderOptions) -> Region {
         options.crop.unwrap_or(Region::whole(options.size.unwrap_or(self.settings.size)))
     }
 
-    /// Of the image that [`Self::job`] would make. It fails where that would.
+    /// Returns the layout of the image that [`Self::job`] would make, and fails where that would.
     pub(crate) fn layout(&self, options: &RenderOptions) -> Result<Layout, Error> {
         Ok(Layout { precision: options.precision, alpha: self.settings_with(options)?.transparent })
     }
@@ -63,7 +62,7 @@ impl Scene {
         settings.size = options.size.unwrap_or(settings.size);
         settings.samples = options.samples.unwrap_or(settings.samples);
         settings.depth = options.depth.unwrap_or(settings.depth);
-        settings.method = options.method.unwrap_or(settings.method);
+        settings.integrator = options.method.unwrap_or(settings.integrator);
         settings.seed = options.seed.unwrap_or(settings.seed);
         settings.transparent = options.transparent.unwrap_or(settings.transparent);
         limits::check_size(settings.size)

@@ -5,19 +5,37 @@ use std::slice::Iter;
 
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
-use super::{Literal, Value};
+use super::{Container, Literal, Value};
 use crate::error::Diagnostic;
 
 #[derive(Debug)]
-pub struct Error(pub Diagnostic);
+pub struct Error {
+    pub diagnostic: Diagnostic,
+    /// This is true if the message is about a field, and still lacks the name of the struct.
+    needs_struct_name: bool,
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, needs_struct_name: false }
+    }
+}
 
 type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    fn about_field(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, needs_struct_name: true }
+    }
+
+    fn in_struct(self, name: &str) -> Self {
+        if self.needs_struct_name { self.diagnostic.suffixed(&format!(" in `{name}`")).into() } else { self }
+    }
+
     /// Points at the assignment that made `value`, unless the error has a place already.
-    fn blaming<L: Literal>(self, value: &Value<L>) -> Self {
+    fn placed_at_assignment<L: Literal>(self, value: &Value<L>) -> Self {
         match value.last_literal() {
-            Some(literal) => Self(self.0.placed(literal.assignment_place())),
+            Some(literal) => Self { diagnostic: self.diagnostic.placed(literal.assignment_place()), ..self },
             None => self,
         }
     }
@@ -25,7 +43,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        crate::error::Error::from(self.0.clone()).fmt(formatter)
+        crate::error::Error::from(self.diagnostic.clone()).fmt(formatter)
     }
 }
 
@@ -33,23 +51,60 @@ impl std::error::Error for Error {}
 
 impl de::Error for Error {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Diagnostic::new(message.to_string()))
+        Diagnostic::new(message.to_string()).into()
     }
 
     fn unknown_field(found: &str, expected: &'static [&'static str]) -> Self {
-        Self(Diagnostic::unknown("field", found, expected))
+        Self::about_field(Diagnostic::unknown("field", found, expected))
     }
 
-    fn unknown_variant(found: &str, expected: &'static [&'static str]) -> Self {
-        Self(Diagnostic::unknown("name", found, expected))
+    fn invalid_length(found: usize, expected: &dyn de::Expected) -> Self {
+        Diagnostic::too_few_values(&expected.to_string(), found).into()
+    }
+
+    fn missing_field(field: &'static str) -> Self {
+        Self::about_field(Diagnostic::new(format!("missing field `{field}`")))
+    }
+
+    fn duplicate_field(field: &'static str) -> Self {
+        Self::about_field(Diagnostic::new(format!("field `{field}` is given twice")))
     }
 }
 
 /// Leaves a literal to its own parser, and reads all else from the tree.
 pub fn read<'de, L: Literal, S: DeserializeSeed<'de>>(value: &'de Value<L>, seed: S) -> Result<S::Value> {
     match value {
-        Value::Literal(literal) => literal.read(seed).map_err(Error),
-        _ => seed.deserialize(value).map_err(|error| error.blaming(value)),
+        Value::Literal(literal) => Ok(literal.read(seed)?),
+        _ => seed.deserialize(value).map_err(|error| error.placed_at_assignment(value)),
+    }
+}
+
+/// A visitor with the kind of brackets that its type is written in.
+struct Bracketed<V>(Container, V);
+
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Bracketed<V> {
+    type Value = V::Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> std::result::Result<V::Value, D::Error> {
+        match self.0 {
+            Container::Tuple => deserializer.deserialize_tuple(0, self.1),
+            Container::List => deserializer.deserialize_seq(self.1),
+            Container::Map => deserializer.deserialize_map(self.1),
+        }
+    }
+}
+
+/// Reads a value's entries. A split literal in the wrong brackets goes to its parser, for the error.
+fn read_entries<'de, L: Literal, V: Visitor<'de>>(
+    value: &'de Value<L>,
+    expected: Container,
+    visitor: V,
+) -> Result<V::Value> {
+    match value {
+        Value::Split { literal, container, .. } if *container != expected => {
+            Ok(literal.read(Bracketed(expected, visitor))?)
+        }
+        _ => value.deserialize_any(visitor),
     }
 }
 
@@ -73,6 +128,7 @@ impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
             }
             Value::Map(entries) => visitor.visit_map(Map { entries: entries.iter(), value: self }),
             Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
+            Value::Split { entries, .. } => entries.deserialize_any(visitor),
             Value::Literal(_) => unreachable!("`read` gives literals to their parser"),
         }
     }
@@ -83,15 +139,42 @@ impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
 
     /// A struct may be written with its name, which looks like a variant's.
     fn deserialize_struct<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value> {
+        let fields = match self {
+            Value::Variant(written, fields) if written == name => fields,
+            _ => self,
+        };
+        read_entries(fields, Container::Tuple, visitor).map_err(|error| error.in_struct(name))
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        read_entries(self, Container::Tuple, visitor)
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        read_entries(self, Container::List, visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        read_entries(self, Container::Map, visitor)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &str,
+        variants: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
         match self {
-            Value::Variant(written, fields) if written == name => fields.deserialize_any(visitor),
+            Value::Variant(written, _) if !variants.contains(&written.as_str()) => {
+                Err(Diagnostic::unknown(&name.to_lowercase(), written, variants).into())
+            }
             _ => self.deserialize_any(visitor),
         }
     }
 
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit unit_struct
-        newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+        newtype_struct tuple_struct identifier ignored_any
     }
 }
 
@@ -107,7 +190,7 @@ impl<'de, L: Literal> de::SeqAccess<'de> for List<'de, L> {
 
 struct Map<'de, L> {
     entries: Iter<'de, (String, Value<L>)>,
-    /// The value of the key that was read last.
+    /// This value belongs to the key that was read last.
     value: &'de Value<L>,
 }
 
@@ -117,7 +200,7 @@ impl<'de, L: Literal> de::MapAccess<'de> for Map<'de, L> {
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let Some((key, value)) = self.entries.next() else { return Ok(None) };
         self.value = value;
-        seed.deserialize(Key(key)).map(Some).map_err(|error| error.blaming(value))
+        seed.deserialize(Key(key)).map(Some).map_err(|error| error.placed_at_assignment(value))
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
@@ -136,7 +219,7 @@ impl<'de> Deserializer<'de> for Key<'de> {
     }
 
     fn deserialize_u32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let not_a_number = |_| de::Error::custom(format!("expected a whole number, found `{}`", self.0));
+        let not_a_number = |_| Diagnostic::new(format!("expected a whole number, found `{}`", self.0));
         visitor.visit_u32(self.0.parse().map_err(not_a_number)?)
     }
 
@@ -171,17 +254,21 @@ impl<'de, L: Literal> de::VariantAccess<'de> for Variant<'de, L> {
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
-        match self.fields {
+        let fields = match self.fields {
+            Value::Split { container: Container::Tuple, entries, .. } => entries,
+            fields => fields,
+        };
+        match fields {
             Value::List(entries) if entries.len() == 1 => read(&entries[0], seed),
             _ => Err(de::Error::custom(format!("`{}` takes one value", self.name))),
         }
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        self.fields.deserialize_any(visitor)
+        read_entries(self.fields, Container::Tuple, visitor)
     }
 
     fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Result<V::Value> {
-        self.fields.deserialize_any(visitor)
+        read_entries(self.fields, Container::Tuple, visitor).map_err(|error| error.in_struct(self.name))
     }
 }

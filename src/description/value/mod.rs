@@ -14,11 +14,21 @@ pub trait Literal: Origin + Clone + 'static {
     /// Reads it as the seed's type. An error points into the text.
     fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic>;
 
-    /// Splits it into its entries, which stay literals. Returns `None` if it has no brackets.
+    /// Splits it into its entries, which stay literals. Returns `None` if it has no brackets, or
+    /// if any of its text would be lost.
     fn split(&self) -> Option<Value<Self>>;
 
     /// Returns the place of the whole assignment that it is part of.
     fn assignment_place(&self) -> Place;
+}
+
+/// What a literal's brackets make of its entries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Container {
+    /// Round brackets hold a tuple or a struct.
+    Tuple,
+    List,
+    Map,
 }
 
 pub enum Value<L> {
@@ -27,13 +37,19 @@ pub enum Value<L> {
     Integer(u64),
     Number(f64),
     String(String),
-    /// A list or a tuple.
+    /// This is a list or a tuple.
     List(Vec<Self>),
-    /// A struct or a map, in the order written.
+    /// This is a struct or a map, with its entries in the order written.
     Map(Vec<(String, Self)>),
-    /// An enum's variant, with its fields as a list or a map.
+    /// This is an enum's variant, with its fields as a list or a map.
     Variant(String, Box<Self>),
     Literal(L),
+    /// This literal was split into a list or map. Its brackets are checked once its type is known.
+    Split {
+        literal: L,
+        container: Container,
+        entries: Box<Self>,
+    },
 }
 
 impl<L: Literal> Value<L> {
@@ -43,7 +59,7 @@ impl<L: Literal> Value<L> {
 
     /// Reads the tree as a typed value. Only its literals, and the keys made for them, can be wrong.
     pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T, Diagnostic> {
-        de::read(self, std::marker::PhantomData).map_err(|error| error.0)
+        de::read(self, std::marker::PhantomData).map_err(|error| error.diagnostic)
     }
 
     /// Returns the entry that `step` selects, if there is one.
@@ -58,14 +74,16 @@ impl<L: Literal> Value<L> {
         }
     }
 
-    /// Works as [`Self::child`] does, but adds a key that a map lacks, with an empty map as its value.
-    pub(super) fn child_or_insert(&mut self, step: &Step) -> Option<&mut Self> {
-        if self.child(step).is_none()
-            && let (Self::Map(entries), Some(name)) = (self.entries(), step.name())
-        {
-            entries.push((name.to_owned(), Self::Map(Vec::new())));
+    /// Adds the key of `step` to a map that lacks it, with an empty map as its value. Tells whether it did.
+    pub(super) fn insert_if_absent(&mut self, step: &Step) -> bool {
+        let is_absent = self.child(step).is_none();
+        match (self.entries(), step.name()) {
+            (Self::Map(entries), Some(name)) if is_absent => {
+                entries.push((name.to_owned(), Self::Map(Vec::new())));
+                true
+            }
+            _ => false,
         }
-        self.child(step)
     }
 
     /// Returns the node that holds this value's entries, splitting a literal to get at them.
@@ -76,7 +94,7 @@ impl<L: Literal> Value<L> {
             *self = split;
         }
         match self {
-            Self::Variant(_, fields) => fields,
+            Self::Variant(_, inner) | Self::Split { entries: inner, .. } => inner.entries(),
             _ => self,
         }
     }
@@ -87,6 +105,7 @@ impl<L: Literal> Value<L> {
             Self::Literal(literal) => Some(literal),
             Self::List(entries) => entries.iter().rev().find_map(Self::last_literal),
             Self::Map(entries) => entries.iter().rev().find_map(|(_, value)| value.last_literal()),
+            Self::Split { literal, entries, .. } => entries.last_literal().or(Some(literal)),
             Self::Variant(_, fields) => fields.last_literal(),
             _ => None,
         }

@@ -17,7 +17,7 @@ impl<L> Default for Builder<L> {
     }
 }
 
-/// A list or map in the making. It is a map unless `keys` is `None`.
+/// A list or map that is being built. It is a map unless `keys` is `None`.
 pub struct Entries<L> {
     variant: Option<&'static str>,
     keys: Option<Vec<String>>,

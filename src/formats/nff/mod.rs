@@ -14,46 +14,48 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::words::Words;
-
 use crate::description::{Color, Document, Object, ObjectRuns, Origin, Scene, Step};
 use crate::error::{Diagnostic, Error, Place};
 use crate::source::Source;
-use settings::Offsets;
-use skim::{FillStatement, Skimmed};
+use settings::StatementOffsets;
+use skim::{FillStatement, RunSummary};
 use statement::{Fill, Statement};
 
-/// About how many bytes are read as one task.
+/// A run, which is read as one task, has about this many bytes.
 const RUN_BYTES: usize = 64 << 10;
 
 /// An NFF file whose objects are read on demand.
 struct NffFile {
     source: Source,
     runs: Vec<Run>,
-    /// The index of each run's first object.
+    /// Each run has the index of its first object here.
     starts: Vec<usize>,
     material_names: Vec<String>,
-    offsets: Offsets,
+    offsets: StatementOffsets,
 }
 
 struct Run {
-    text: Range<usize>,
-    /// The last fill before the run, and the run's own. Their materials index `material_names`.
+    range: Range<usize>,
+    /// This is the last fill before the run. Its material, like those of `fills`, indexes
+    /// `material_names`.
     inherited: Option<FillStatement>,
     fills: Vec<FillStatement>,
 }
 
 pub fn read(source: Source) -> Result<Document, Error> {
-    let cuts = cut(&source.text);
-    let skimmed: Option<Vec<Skimmed>> =
-        cuts.par_iter().map(|text| skim::skim(&source, text.clone()).ok()).collect();
-    let skimmed = skimmed.ok_or_else(|| first_error(&source))?;
+    let ranges = cut_into_runs(&source.text);
+    let summaries: Option<Vec<RunSummary>> =
+        ranges.par_iter().map(|range| skim::skim(&source, range.clone()).ok()).collect();
+    let summaries = summaries.ok_or_else(|| first_error(&source))?;
 
-    let settings: Vec<_> = skimmed.iter().flat_map(|run| &run.settings).copied().collect();
+    let settings: Vec<_> = summaries.iter().flat_map(|run| &run.settings).copied().collect();
     let (mut scene, offsets) = settings::describe(&settings);
     let mut file =
         NffFile { source, runs: Vec::new(), starts: Vec::new(), material_names: Vec::new(), offsets };
     let (mut known, mut inherited, mut object_count) = (HashMap::new(), None, 0);
-    for (text, Skimmed { materials, mut fills, objects, .. }) in cuts.into_iter().zip(skimmed) {
+    for (range, RunSummary { materials, mut fills, object_count: count, .. }) in
+        ranges.into_iter().zip(summaries)
+    {
         // Fills that differ only in colour share a material.
         let mut index_of = |&(fill, offset): &(Fill, usize)| {
             *known.entry(fill.key()).or_insert_with(|| file.define(&mut scene, fill, offset))
@@ -61,20 +63,20 @@ pub fn read(source: Source) -> Result<Document, Error> {
         let indices: Vec<u32> = materials.iter().map(&mut index_of).collect();
         fills.iter_mut().for_each(|fill| fill.material = indices[fill.material as usize]);
         let last = fills.last().copied().or(inherited);
-        file.runs.push(Run { text, inherited, fills });
+        file.runs.push(Run { range, inherited, fills });
         file.starts.push(object_count);
-        (inherited, object_count) = (last, object_count + objects);
+        (inherited, object_count) = (last, object_count + count);
     }
     let file = Arc::new(file);
     Ok(Document::new(scene, file.source.path.clone(), file.clone()).with_runs(file))
 }
 
 /// Cuts the text before lines that begin an object.
-fn cut(text: &str) -> Vec<Range<usize>> {
+fn cut_into_runs(text: &str) -> Vec<Range<usize>> {
     let (mut runs, mut start) = (Vec::new(), 0);
     while start < text.len() {
         let from = text.len().min(start + RUN_BYTES);
-        let mut lines = memchr::memchr_iter(b'\n', &text.as_bytes()[from..]).map(|at| from + at + 1);
+        let mut lines = memchr::memchr_iter(b'\n', &text.as_bytes()[from..]).map(|offset| from + offset + 1);
         let end = lines
             .find(|&line| matches!(text.as_bytes()[line..], [b's' | b'c' | b'p', b'p' | ..=b' ', ..]))
             .unwrap_or(text.len());
@@ -84,10 +86,11 @@ fn cut(text: &str) -> Vec<Range<usize>> {
     runs
 }
 
-/// Reads a text that is known to be wrong in full, since skimming passes over some errors.
+/// Finds the first error of a text that is known to have one. Skimming passes over some errors, so this
+/// reads every statement.
 #[cold]
 fn first_error(source: &Source) -> Diagnostic {
-    let mut words = Words { source, at: 0 };
+    let mut words = Words { source, offset: 0 };
     loop {
         if let Err(error) = words.nff_statement() {
             return error;
@@ -108,16 +111,16 @@ impl NffFile {
     /// Passes each object of a run to `visit`, with the offset of its statement.
     #[inline(always)]
     fn for_each(&self, run: usize, mut visit: impl FnMut(&Object, usize)) -> Result<(), Diagnostic> {
-        let Run { text, inherited, fills } = &self.runs[run];
+        let Run { range, inherited, fills } = &self.runs[run];
         let (mut words, mut fills) =
-            (Words { source: &self.source, at: text.start }, fills.iter().peekable());
+            (Words { source: &self.source, offset: range.start }, fills.iter().peekable());
         let style =
             |fill: &FillStatement| (self.material_names[fill.material as usize].clone(), fill.color.into());
         let mut current = inherited.as_ref().map(style).unzip();
-        while words.skip_blank() < text.end {
-            let start = words.at;
+        while words.skip_blank() < range.end {
+            let start = words.offset;
             if let Some(fill) = fills.next_if(|fill| fill.start == start) {
-                (current, words.at) = (Some(style(fill)).unzip(), fill.end);
+                (current, words.offset) = (Some(style(fill)).unzip(), fill.end);
             } else if let Statement::Object(object) = &mut words.nff_statement()? {
                 // The style is only lent to the object, which saves copying the name for each.
                 swap_style(object, &mut current);
@@ -153,12 +156,12 @@ impl Origin for NffFile {
         let offset = match *path {
             [Step::Field("objects"), Step::Index(index), ..] => self.object_offset(index),
             _ => {
-                let around = self.offsets.iter().rfind(|(statement, _)| path.starts_with(statement));
+                let enclosing = self.offsets.iter().rfind(|(statement, _)| path.starts_with(statement));
                 let within = || self.offsets.iter().find(|(statement, _)| statement.first() == path.first());
-                around.or_else(within).map(|&(_, offset)| offset)
+                enclosing.or_else(within).map(|&(_, offset)| offset)
             }
         };
-        offset.map_or_else(|| self.source.whole(), |offset| self.source.place(offset))
+        offset.map_or_else(|| self.source.file_place(), |offset| self.source.place(offset))
     }
 }
 

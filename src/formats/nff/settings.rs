@@ -3,16 +3,16 @@
 use super::statement::Setting;
 use crate::description::{Color, Light, Scene, Step};
 
-/// The depth that the format's benchmark scenes are defined with.
-const DEPTH: u32 = 5;
+/// The format's benchmark scenes are defined with this ray depth.
+const RAY_DEPTH: u32 = 5;
 
 /// The path of each value in the scene, with the offset of the statement that gave it.
-pub type Offsets = Vec<(Vec<Step>, usize)>;
+pub type StatementOffsets = Vec<(Vec<Step>, usize)>;
 
-pub fn describe(settings: &[(Setting, usize)]) -> (Scene, Offsets) {
+pub fn describe(settings: &[(Setting, usize)]) -> (Scene, StatementOffsets) {
     let light_count = settings.iter().filter(|(setting, _)| matches!(setting, Setting::Light(..))).count();
     let (mut scene, mut offsets) = (Scene::default(), Vec::new());
-    scene.render.depth = DEPTH;
+    scene.render.depth = RAY_DEPTH;
     for &(setting, offset) in settings {
         let camera = |field| vec![Step::Field("camera"), Step::Field(field)];
         let path;

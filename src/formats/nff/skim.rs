@@ -18,66 +18,70 @@ pub struct FillStatement {
 }
 
 #[derive(Default)]
-pub struct Skimmed {
-    pub objects: usize,
-    /// The settings and materials have the offsets of their statements.
+pub struct RunSummary {
+    pub object_count: usize,
+    /// Each setting and each material comes with the offset of its statement.
     pub settings: Vec<(Setting, usize)>,
     pub materials: Vec<(Fill, usize)>,
-    /// Their materials index `materials`.
+    /// The materials of these fills index `materials`.
     pub fills: Vec<FillStatement>,
 }
 
-pub fn skim(source: &Source, run: Range<usize>) -> Result<Skimmed, Diagnostic> {
-    let (mut words, mut skimmed) = (Words { source, at: run.start }, Skimmed::default());
+pub fn skim(source: &Source, run: Range<usize>) -> Result<RunSummary, Diagnostic> {
+    let (mut words, mut summary) = (Words { source, offset: run.start }, RunSummary::default());
     let bytes = &source.text.as_bytes()[..run.end];
-    while words.at < run.end {
-        words.at = next_keyword_or_comment(bytes, words.at);
-        let start = words.at;
+    while words.offset < run.end {
+        words.offset = next_keyword_or_comment(bytes, words.offset);
+        let start = words.offset;
         match bytes[start..] {
             [] => break,
             [b'#', ..] => words.skip_line(),
             [b's' | b'c' | b'p', ..=b' ' | b'#', ..] => {
-                (skimmed.objects, words.at) = (skimmed.objects + 1, start + 1)
+                (summary.object_count, words.offset) = (summary.object_count + 1, start + 1)
             }
             [b'p', b'p', ..=b' ' | b'#', ..] => {
-                (skimmed.objects, words.at) = (skimmed.objects + 1, start + 2)
+                (summary.object_count, words.offset) = (summary.object_count + 1, start + 2)
             }
             _ => match words.nff_statement()? {
                 Statement::Fill(color, fill) => {
-                    if skimmed.materials.last().is_none_or(|(last, _)| *last != fill) {
-                        skimmed.materials.push((fill, start));
+                    if summary.materials.last().is_none_or(|(last, _)| *last != fill) {
+                        summary.materials.push((fill, start));
                     }
-                    let material = skimmed.materials.len() as u32 - 1;
-                    skimmed.fills.push(FillStatement { color, material, start, end: words.at });
+                    let material = summary.materials.len() as u32 - 1;
+                    summary.fills.push(FillStatement { color, material, start, end: words.offset });
                 }
-                Statement::Setting(setting) => skimmed.settings.push((setting, start)),
-                Statement::Object(_) => skimmed.objects += 1,
+                Statement::Setting(setting) => summary.settings.push((setting, start)),
+                Statement::Object(_) => summary.object_count += 1,
                 Statement::Ignored => {}
             },
         }
     }
-    Ok(skimmed)
+    Ok(summary)
 }
 
-/// Finds the next `#` or word that begins with a letter, eight bytes at a time.
+/// Finds the next `#`, or the next word that begins with a letter.
+///
+/// Most of a file is digits and blanks, so eight bytes are tested at once as one integer. A mask finds
+/// bytes that may be letters, and the borrow of a subtraction finds those equal to `#`. The first byte
+/// that either marks is then examined alone.
 #[inline(always)]
-fn next_keyword_or_comment(bytes: &[u8], mut at: usize) -> usize {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    while at < bytes.len() {
-        if let Some(&eight) = bytes[at..].first_chunk() {
+fn next_keyword_or_comment(bytes: &[u8], mut offset: usize) -> usize {
+    const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+    while offset < bytes.len() {
+        if let Some(&chunk) = bytes[offset..].first_chunk() {
             // Letters have one of the two high bits, and numbers and blanks have neither.
-            let (eight, hash) = (u64::from_le_bytes(eight), EACH * u64::from(b'#'));
-            let found = eight & (EACH * 0xc0) | (eight ^ hash).wrapping_sub(EACH) & (EACH * 0x80);
-            at += found.trailing_zeros() as usize / 8;
+            let (chunk, hash) = (u64::from_le_bytes(chunk), LOW_BITS * u64::from(b'#'));
+            let found = chunk & (LOW_BITS * 0xc0) | (chunk ^ hash).wrapping_sub(LOW_BITS) & (LOW_BITS * 0x80);
+            offset += found.trailing_zeros() as usize / 8;
             if found == 0 {
                 continue;
             }
         }
         // An exponent's `e` does not begin its word.
-        if bytes[at] == b'#' || (bytes[at] >= 0x40 && (at == 0 || bytes[at - 1] <= b' ')) {
+        if bytes[offset] == b'#' || (bytes[offset] >= 0x40 && (offset == 0 || bytes[offset - 1] <= b' ')) {
             break;
         }
-        at += 1;
+        offset += 1;
     }
-    at
+    offset
 }

@@ -70,7 +70,7 @@ impl Words<'_> {
             "at" => Setting::At(self.vector()?),
             "up" => Setting::Up(self.vector()?),
             "angle" => Setting::Angle(self.number()?),
-            "resolution" => Setting::Resolution(self.count()?, self.count()?),
+            "resolution" => Setting::Resolution(self.whole_number()?, self.whole_number()?),
             "b" => Setting::Background(self.color()?),
             "l" => Setting::Light(self.vector()?, self.has_number().then(|| self.vector()).transpose()?),
             _ => return Err(self.expected(start, "a statement such as `s`, `c`, `p`, `f` or `l`")),
@@ -79,7 +79,7 @@ impl Words<'_> {
 
     #[inline(always)]
     fn vector(&mut self) -> Result<Vector, Diagnostic> {
-        Ok(self.point()?.to_array().into())
+        Ok(self.vec3()?.to_array().into())
     }
 
     fn color(&mut self) -> Result<Color, Diagnostic> {
@@ -117,7 +117,7 @@ impl Words<'_> {
             }
             _ => {
                 let (mut vertices, mut normals) = (Vec::new(), (keyword == "pp").then(Vec::new));
-                for _ in 0..self.count()? {
+                for _ in 0..self.whole_number()? {
                     vertices.push(self.vector()?);
                     if let Some(normals) = &mut normals {
                         normals.push(self.vector()?);

@@ -12,12 +12,12 @@ use crate::math::Vec2;
 use crate::source::Source;
 use crate::{limits, paths};
 
-/// The exponent of the highlight where `Ns` is left out.
+/// A highlight has this exponent where `Ns` is left out.
 const DEFAULT_SHININESS: f32 = 50.0;
 
-/// What follows a `newmtl`.
+/// The statements that follow one `newmtl`.
 #[derive(Default)]
-struct Entry<'a> {
+struct MaterialEntry<'a> {
     name: &'a str,
     diffuse: Option<Color>,
     specular: Color,
@@ -26,15 +26,15 @@ struct Entry<'a> {
     ior: Option<f32>,
     opacity: Option<f32>,
     transparency: Option<f32>,
-    model: Option<u32>,
+    illum: Option<u32>,
     map: Option<TextureMap>,
 }
 
 pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Diagnostic> {
-    let (mut lines, mut entries) = (Lines { source, at: 0 }, Vec::new());
+    let (mut lines, mut entries) = (Lines { source, offset: 0 }, Vec::new());
     while let Some((keyword, _)) = lines.statement() {
         match (keyword.to_ascii_lowercase().as_str(), entries.last_mut()) {
-            ("newmtl", _) => entries.push(Entry { name: lines.name(), ..Entry::default() }),
+            ("newmtl", _) => entries.push(MaterialEntry { name: lines.name(), ..MaterialEntry::default() }),
             ("kd", Some(entry)) => entry.diffuse = color(&mut lines)?,
             ("ks", Some(entry)) => entry.specular = color(&mut lines)?.unwrap_or_default(),
             ("ke", Some(entry)) => entry.emission = color(&mut lines)?.unwrap_or_default(),
@@ -45,20 +45,20 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
                 entry.opacity = Some(factor(&mut lines)?);
             }
             ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
-            ("illum", Some(entry)) => entry.model = Some(factor(&mut lines)? as u32),
-            ("map_kd", Some(entry)) => entry.map = map(&mut lines, source, files)?,
+            ("illum", Some(entry)) => entry.illum = Some(factor(&mut lines)? as u32),
+            ("map_kd", Some(entry)) => entry.map = texture_map(&mut lines, source, files)?,
             _ => {}
         }
         lines.skip_line();
     }
-    Ok(entries.into_iter().map(Entry::material).collect())
+    Ok(entries.into_iter().map(MaterialEntry::material).collect())
 }
 
-impl Entry<'_> {
+impl MaterialEntry<'_> {
     fn material(self) -> MeshMaterial {
-        let (color, model) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.model.unwrap_or(2));
+        let (color, illum) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.illum.unwrap_or(2));
         let name = self.name.to_owned();
-        // A surface either glows or reflects, so a faint glow gives way.
+        // A surface either emits or reflects, so faint emission is dropped.
         if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
             let material = Material::Emissive {
                 intensity: None,
@@ -70,20 +70,20 @@ impl Entry<'_> {
         }
         // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
         let transmit =
-            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&share| share < 1.0));
+            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&value| value < 1.0));
         let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
-        let (shine, shininess) =
+        let (specular, shininess) =
             (self.specular.max_channel().min(1.0), self.shininess.unwrap_or(DEFAULT_SHININESS));
-        let reflect = if (3..=7).contains(&model) { shine * (1.0 - transmit) } else { 0.0 };
+        let reflect = if (3..=7).contains(&illum) { specular * (1.0 - transmit) } else { 0.0 };
         let term = |value: f32| Some(f64::from(value));
         let material = Material::Phong {
             diffuse: term(1.0 - transmit - reflect),
-            specular: term(if model >= 2 && shininess >= 1.0 { shine } else { 0.0 }),
+            specular: term(if illum >= 2 && shininess >= 1.0 { specular } else { 0.0 }),
             shininess: term(shininess),
             reflect: term(reflect),
             transmit: term(transmit),
             ior: term(
-                self.ior.filter(|_| matches!(model, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
+                self.ior.filter(|_| matches!(illum, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
             ),
             color: Some(color.into()),
             texture: None,
@@ -102,17 +102,21 @@ fn skip_word(lines: &mut Lines, words: &[&str]) -> bool {
     words.contains(&ahead.word()).then(|| *lines = ahead).is_some()
 }
 
-/// One number is a grey. `None` for the forms that are not RGB.
+/// Reads a colour, of which one number makes a grey. Returns `None` for the forms that are not RGB.
 fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
     if skip_word(lines, &["spectral", "xyz"]) {
         return Ok(None);
     }
     let red = factor(lines)?;
-    Ok(Some(if lines.ended() { Color::splat(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
+    Ok(Some(if lines.at_end() { Color::splat(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
 }
 
-/// Options, then a name.
-fn map(lines: &mut Lines, source: &Arc<Source>, files: &Files) -> Result<Option<TextureMap>, Diagnostic> {
+/// Reads a texture map's options, and then its file name.
+fn texture_map(
+    lines: &mut Lines,
+    source: &Arc<Source>,
+    files: &Files,
+) -> Result<Option<TextureMap>, Diagnostic> {
     let mut scale = Vec2::new(1.0, 1.0);
     loop {
         if skip_word(lines, &["-blendu", "-blendv", "-cc", "-clamp", "-imfchan", "-type", "-colorspace"]) {
@@ -131,7 +135,7 @@ fn map(lines: &mut Lines, source: &Arc<Source>, files: &Files) -> Result<Option<
     Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, name), scale, origin }))
 }
 
-/// The files that an `mtllib` names: one whose name may hold blanks, or several.
+/// Finds the files that an `mtllib` names: one whose name may hold blanks, or several.
 pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
     let is_list = names.split_whitespace().all(|name| paths::extension(Path::new(name)) == "mtl");
     if is_list {

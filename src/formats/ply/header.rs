@@ -53,23 +53,23 @@ impl Scalar {
 pub struct Property<'a> {
     pub name: &'a str,
     pub scalar: Scalar,
-    /// For a list.
-    pub length: Option<Scalar>,
+    /// A list has the type of its length here.
+    pub length_type: Option<Scalar>,
 }
 
 pub struct Element<'a> {
     pub name: &'a str,
     pub count: usize,
     pub properties: Vec<Property<'a>>,
-    /// Of its line.
+    /// The element's line begins at this offset in the header.
     pub offset: usize,
 }
 
 impl Element<'_> {
-    /// The index of the single value or the list that goes by one of `names`.
+    /// Returns the index of the scalar or list property that has one of `names`.
     pub fn find(&self, names: &[&str], is_list: bool) -> Option<usize> {
         (self.properties.iter())
-            .position(|property| names.contains(&property.name) && property.length.is_some() == is_list)
+            .position(|property| names.contains(&property.name) && property.length_type.is_some() == is_list)
     }
 }
 
@@ -77,22 +77,22 @@ pub struct Header<'a> {
     pub format: Format,
     pub elements: Vec<Element<'a>>,
     pub texture: Option<&'a str>,
-    /// Just after `end_header`.
+    /// This is the offset just after `end_header`.
     pub end: usize,
 }
 
 impl<'a> Header<'a> {
     pub fn read(source: &'a Source) -> Result<Self, Diagnostic> {
-        let mut lines = Lines { source, at: 0 };
+        let mut lines = Lines { source, offset: 0 };
         if !lines.statement().is_some_and(|(word, _)| word.eq_ignore_ascii_case("ply")) {
             return Err(lines.expected(0, "`ply`"));
         }
         let (mut format, mut elements, mut texture) = (None, Vec::<Element>::new(), None);
         loop {
             let Some((keyword, offset)) = lines.statement() else {
-                return Err(lines.expected(lines.at, "`end_header`"));
+                return Err(lines.expected(lines.offset, "`end_header`"));
             };
-            let start = lines.at;
+            let start = lines.offset;
             match (keyword, elements.last_mut()) {
                 ("format", _) => {
                     let start = lines.skip_blank();
@@ -116,14 +116,14 @@ impl<'a> Header<'a> {
                 }
                 ("property", None) => return Err(lines.fail(offset, "a property must follow an `element`")),
                 ("property", Some(element)) => {
-                    let length = if lines.word() == "list" {
+                    let length_type = if lines.word() == "list" {
                         Some(Scalar::read(&mut lines)?)
                     } else {
-                        lines.at = start;
+                        lines.offset = start;
                         None
                     };
                     element.properties.push(Property {
-                        length,
+                        length_type,
                         scalar: Scalar::read(&mut lines)?,
                         name: lines.word(),
                     });
@@ -134,7 +134,7 @@ impl<'a> Header<'a> {
                         format.ok_or_else(|| lines.fail(offset, "the header has no `format` line"))?;
                     return Ok(Self { format, elements, texture, end: start });
                 }
-                // Comments, which some exporters write without the keyword.
+                // Other lines are comments, which some exporters write without the keyword.
                 _ => {}
             }
             lines.skip_line();
@@ -143,14 +143,14 @@ impl<'a> Header<'a> {
 
     /// Refuses counts that `length` bytes of data cannot hold, before room is made for them.
     pub fn check_counts(&self, source: &Source, length: usize) -> Result<(), Diagnostic> {
-        let least = |property: &Property| match self.format {
+        let min_bytes = |property: &Property| match self.format {
             Format::Ascii => 2,
-            _ => property.length.unwrap_or(property.scalar).bytes() as u64,
+            _ => property.length_type.unwrap_or(property.scalar).bytes() as u64,
         };
         let mut needed = 0u64;
         for Element { name, count, properties, offset } in &self.elements {
             needed = needed
-                .saturating_add(properties.iter().map(least).sum::<u64>().saturating_mul(*count as u64));
+                .saturating_add(properties.iter().map(min_bytes).sum::<u64>().saturating_mul(*count as u64));
             if needed > length as u64 {
                 let message =
                     format!("the header claims {count} of `{name}`, but the file ends too soon for that");

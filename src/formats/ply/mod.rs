@@ -5,20 +5,19 @@ mod values;
 
 use std::path::Path;
 
-use super::splitter::Splitter;
+use super::splitter::VertexSplitter;
 use crate::color::Color;
 use crate::description::{Material, MeshFile, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
-use crate::mesh::{Group, Mesh, Vertices, check_corners, check_position, no_vertex, normalize_or_zero};
-
 use crate::files::Files;
 use crate::formats::words::Words;
 use crate::math::{Vec2, Vec3};
+use crate::mesh::{Group, Mesh, Vertices, check_corners, check_position, no_vertex, normalize_or_zero};
 use crate::source::Source;
 use header::{Element, Format, Header, Scalar};
 use values::{Binary, Values};
 
-const CORNERS: [&str; 2] = ["vertex_indices", "vertex_index"];
+const INDEX_LIST_NAMES: [&str; 2] = ["vertex_indices", "vertex_index"];
 
 pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diagnostic> {
     if let Some(start) = binary_start(&bytes) {
@@ -27,10 +26,10 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
         header.check_counts(&source, bytes.len() - start)?;
         match header.format {
             Format::LittleEndian => {
-                return body(&source, &header, files, Binary::<false> { path, bytes, at: start });
+                return read_body(&source, &header, files, Binary::<false> { path, bytes, offset: start });
             }
             Format::BigEndian => {
-                return body(&source, &header, files, Binary::<true> { path, bytes, at: start });
+                return read_body(&source, &header, files, Binary::<true> { path, bytes, offset: start });
             }
             Format::Ascii => {}
         }
@@ -41,21 +40,21 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
         return Err(Diagnostic::io("read", path, "it is binary, but has been saved as text"));
     }
     header.check_counts(&source, source.text.len() - header.end)?;
-    body(&source, &header, files, Words { source: &source, at: header.end })
+    read_body(&source, &header, files, Words { source: &source, offset: header.end })
 }
 
-/// Where the data begins, if the header may be that of a binary file.
+/// Returns the offset at which the data begins, if the header may be that of a binary file.
 fn binary_start(bytes: &[u8]) -> Option<usize> {
-    const LAST: &[u8] = b"end_header";
-    let starts_line = |&at: &usize| at > 0 && matches!(bytes[at - 1], b'\n' | b'\r');
-    let end = memchr::memmem::find_iter(bytes, LAST).find(starts_line)?;
+    const END_HEADER: &[u8] = b"end_header";
+    let starts_line = |&offset: &usize| offset > 0 && matches!(bytes[offset - 1], b'\n' | b'\r');
+    let end = memchr::memmem::find_iter(bytes, END_HEADER).find(starts_line)?;
     memchr::memmem::find(&bytes[..end], b"binary_")?;
-    let (lone_returns, end) = (bytes[end - 1] == b'\r', end + LAST.len());
+    let (has_cr_line_ends, end) = (bytes[end - 1] == b'\r', end + END_HEADER.len());
     let end = end + bytes[end..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-    Some(bytes.len().min(end + if bytes[end..].starts_with(b"\r\n") && !lone_returns { 2 } else { 1 }))
+    Some(bytes.len().min(end + if bytes[end..].starts_with(b"\r\n") && !has_cr_line_ends { 2 } else { 1 }))
 }
 
-fn body(
+fn read_body(
     source: &Source,
     header: &Header,
     files: &Files,
@@ -69,29 +68,29 @@ fn body(
                 return Err(refuse("`vertex` is listed twice"));
             }
             "vertex" => {
-                let position = find(element, [&["x"], &["y"], &["z"]]);
+                let position = find_scalars(element, [&["x"], &["y"], &["z"]]);
                 let position =
                     position.ok_or_else(|| refuse("a vertex needs the properties `x`, `y` and `z`"))?;
-                mesh.vertices = vertices(element, position, &mut values)?;
+                mesh.vertices = read_vertices(element, position, &mut values)?;
             }
             "face" | "tristrips" => {
-                let corners = element.find(&CORNERS, true);
+                let corners = element.find(&INDEX_LIST_NAMES, true);
                 let corners = corners.ok_or_else(|| refuse("a face needs the list `vertex_indices`"))?;
                 if mesh.vertices.positions.is_empty() {
                     return Err(refuse("`vertex` must be listed before the faces"));
                 } else if !mesh.triangles.is_empty() {
                     return Err(refuse("faces are listed twice"));
                 } else if element.name == "face" {
-                    faces(element, corners, &mut values, &mut mesh)?;
+                    read_faces(element, corners, &mut values, &mut mesh)?;
                 } else {
-                    strips(element, corners, &mut values, &mut mesh)?;
+                    read_strips(element, corners, &mut values, &mut mesh)?;
                 }
             }
             _ if element.properties.is_empty() => {}
-            _ => records(element, &mut values, |_| Ok(()))?,
+            _ => for_each_record(element, &mut values, |_| Ok(()))?,
         }
     }
-    if !values.is_spent() {
+    if !values.is_exhausted() {
         let offset = values.offset();
         return Err(values.fail(offset, "there is more data than the header claims".into()));
     }
@@ -109,31 +108,31 @@ fn body(
     Ok(MeshFile { mesh, materials, warnings: Vec::new() })
 }
 
-/// One vertex, face or other element. Both lists are by property.
+/// One vertex, face or other element. Both lists are indexed by property.
 struct Record {
-    singles: Vec<f64>,
+    scalars: Vec<f64>,
     lists: Vec<Vec<f64>>,
 }
 
 #[inline(always)]
-fn records(
+fn for_each_record(
     element: &Element,
     values: &mut impl Values,
-    mut take: impl FnMut(&Record) -> Result<(), String>,
+    mut visit: impl FnMut(&Record) -> Result<(), String>,
 ) -> Result<(), Diagnostic> {
     let count = element.properties.len();
-    let mut record = Record { singles: vec![0.0; count], lists: vec![Vec::new(); count] };
+    let mut record = Record { scalars: vec![0.0; count], lists: vec![Vec::new(); count] };
     for number in 0..element.count {
         let start = values.offset();
-        let about = |cause: String| format!("{} {number}: {cause}", element.name);
+        let in_record = |cause: String| format!("{} {number}: {cause}", element.name);
         for (index, property) in element.properties.iter().enumerate() {
-            let Some(length) = property.length else {
-                record.singles[index] = values.next(property.scalar)?;
+            let Some(length_type) = property.length_type else {
+                record.scalars[index] = values.next(property.scalar)?;
                 continue;
             };
-            let (length, list) = (values.next(length)?, &mut record.lists[index]);
+            let (length, list) = (values.next(length_type)?, &mut record.lists[index]);
             if f64::from(length as u32) != length {
-                return Err(values.fail(start, about(format!("a list cannot have {length} entries"))));
+                return Err(values.fail(start, in_record(format!("a list cannot have {length} entries"))));
             }
             list.clear();
             for _ in 0..length as u32 {
@@ -141,25 +140,25 @@ fn records(
             }
         }
         values.end_record()?;
-        take(&record).map_err(|cause| values.fail(start, about(cause)))?;
+        visit(&record).map_err(|cause| values.fail(start, in_record(cause)))?;
     }
     Ok(())
 }
 
-/// The indices of some single values, if all are there.
-fn find<const N: usize>(element: &Element, names: [&[&str]; N]) -> Option<[usize; N]> {
+/// Returns the indices of some scalar properties, if all are there.
+fn find_scalars<const N: usize>(element: &Element, names: [&[&str]; N]) -> Option<[usize; N]> {
     names.into_iter().map(|names| element.find(names, false)).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
-/// What reads the element's sRGB colour, if it has one.
-fn palette(element: &Element) -> Option<impl Fn(&Record) -> Color> {
-    let channels = find(
+/// Returns a function that reads a record's sRGB colour, if the element has one.
+fn color_reader(element: &Element) -> Option<impl Fn(&Record) -> Color> {
+    let channels = find_scalars(
         element,
         [&["red", "diffuse_red", "r"], &["green", "diffuse_green", "g"], &["blue", "diffuse_blue", "b"]],
     )?;
     let scalar = element.properties[channels[0]].scalar;
     Some(move |record: &Record| {
-        let encoded = Vec3::from(channels).map(|index| record.singles[index].max(0.0));
+        let encoded = Vec3::from(channels).map(|index| record.scalars[index].max(0.0));
         match scalar {
             Scalar::F32 | Scalar::F64 if encoded.max_component() <= 1.001 => Color::from_srgb(encoded),
             Scalar::U16 => Color::from_srgb(encoded.map(|level| (level / 65_535.0).min(1.0))),
@@ -168,25 +167,27 @@ fn palette(element: &Element) -> Option<impl Fn(&Record) -> Color> {
     })
 }
 
-fn uv(u: f64, v: f64) -> Result<Vec2, String> {
+fn check_uv(u: f64, v: f64) -> Result<Vec2, String> {
     check_position(Vec3::new(u, v, 0.0)).map(|_| Vec2::new(u, v))
 }
 
-fn vertices(
+fn read_vertices(
     element: &Element,
     position: [usize; 3],
     values: &mut impl Values,
 ) -> Result<Vertices, Diagnostic> {
-    let normal = find(element, [&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]);
-    let mapping =
-        find(element, [&["s", "u", "texture_u", "texture_s"], &["t", "v", "texture_v", "texture_t"]]);
-    let (color, mut vertices) = (palette(element), Vertices::default());
+    let normal = find_scalars(element, [&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]);
+    let uv_source =
+        find_scalars(element, [&["s", "u", "texture_u", "texture_s"], &["t", "v", "texture_v", "texture_t"]]);
+    let (color, mut vertices) = (color_reader(element), Vertices::default());
     vertices.positions.reserve_exact(element.count);
-    records(element, values, |record| {
-        let vector = |indices: [usize; 3]| Vec3::from(indices).map(|index| record.singles[index]);
+    for_each_record(element, values, |record| {
+        let vector = |indices: [usize; 3]| Vec3::from(indices).map(|index| record.scalars[index]);
         vertices.positions.push(check_position(vector(position))?);
         vertices.normals.extend(normal.map(|normal| normalize_or_zero(vector(normal))));
-        vertices.uvs.extend(mapping.map(|[u, v]| uv(record.singles[u], record.singles[v])).transpose()?);
+        vertices
+            .uvs
+            .extend(uv_source.map(|[u, v]| check_uv(record.scalars[u], record.scalars[v])).transpose()?);
         vertices.colors.extend(color.as_ref().map(|color| color(record)));
         Ok(())
     })?;
@@ -194,7 +195,7 @@ fn vertices(
 }
 
 #[inline(always)]
-fn index(value: f64, count: usize) -> Result<u32, String> {
+fn vertex_index(value: f64, count: usize) -> Result<u32, String> {
     if f64::from(value as u32) == value && (value as u32 as usize) < count {
         Ok(value as u32)
     } else {
@@ -202,38 +203,38 @@ fn index(value: f64, count: usize) -> Result<u32, String> {
     }
 }
 
-fn faces(
+fn read_faces(
     element: &Element,
     corners: usize,
     values: &mut impl Values,
     mesh: &mut Mesh,
 ) -> Result<(), Diagnostic> {
     let (count, mut face) = (mesh.vertices.positions.len(), Vec::new());
-    let color = palette(element).filter(|_| mesh.vertices.colors.is_empty());
-    let mapping = element.find(&["texcoord"], true);
+    let color = color_reader(element).filter(|_| mesh.vertices.colors.is_empty());
+    let uv_source = element.find(&["texcoord"], true);
     // Where faces bring colours or (u, v) of their own, the vertices are made anew.
-    let listed = (color.is_some() || mapping.is_some()).then(|| std::mem::take(&mut mesh.vertices));
-    let mut splitter = Splitter::new();
-    records(element, values, |record| {
+    let file_vertices = (color.is_some() || uv_source.is_some()).then(|| std::mem::take(&mut mesh.vertices));
+    let mut splitter = VertexSplitter::new();
+    for_each_record(element, values, |record| {
         check_corners(record.lists[corners].len())?;
         face.clear();
         for &corner in &record.lists[corners] {
-            face.push(index(corner, count)?);
+            face.push(vertex_index(corner, count)?);
         }
-        if let Some(listed) = &listed {
-            let (color, made) = (color.as_ref().map(|color| color(record)), &mut mesh.vertices);
-            let mut uvs = mapping.map(|list| record.lists[list].as_chunks().0.iter());
+        if let Some(file_vertices) = &file_vertices {
+            let (color, mesh_vertices) = (color.as_ref().map(|color| color(record)), &mut mesh.vertices);
+            let mut uvs = uv_source.map(|list| record.lists[list].as_chunks().0.iter());
             for corner in &mut face {
-                let own = *corner as usize;
+                let position = *corner as usize;
                 let uv = uvs
                     .as_mut()
-                    .map(|uvs| uvs.next().map_or(Ok(Vec2::default()), |&[u, v]| uv(u, v)))
+                    .map(|uvs| uvs.next().map_or(Ok(Vec2::default()), |&[u, v]| check_uv(u, v)))
                     .transpose()?;
-                *corner = splitter.vertex(own, (color, uv), || {
-                    made.positions.push(listed.positions[own]);
-                    made.normals.extend(listed.normals.get(own));
-                    made.uvs.extend(uv.or(listed.uvs.get(own).copied()));
-                    made.colors.extend(color.or(listed.colors.get(own).copied()));
+                *corner = splitter.vertex(position, (color, uv), || {
+                    mesh_vertices.positions.push(file_vertices.positions[position]);
+                    mesh_vertices.normals.extend(file_vertices.normals.get(position));
+                    mesh_vertices.uvs.extend(uv.or(file_vertices.uvs.get(position).copied()));
+                    mesh_vertices.colors.extend(color.or(file_vertices.colors.get(position).copied()));
                 });
             }
         }
@@ -242,19 +243,19 @@ fn faces(
     })
 }
 
-/// Strips of triangles, with −1 between them.
-fn strips(
+/// Reads strips of triangles, which −1 separates.
+fn read_strips(
     element: &Element,
     corners: usize,
     values: &mut impl Values,
     mesh: &mut Mesh,
 ) -> Result<(), Diagnostic> {
     let count = mesh.vertices.positions.len();
-    records(element, values, |record| {
+    for_each_record(element, values, |record| {
         for strip in record.lists[corners].split(|&corner| corner == -1.0) {
-            for (number, three) in strip.windows(3).enumerate() {
-                let [a, b, c] =
-                    [three[number % 2], three[1 - number % 2], three[2]].map(|corner| index(corner, count));
+            for (number, triangle) in strip.windows(3).enumerate() {
+                let [a, b, c] = [triangle[number % 2], triangle[1 - number % 2], triangle[2]]
+                    .map(|corner| vertex_index(corner, count));
                 mesh.triangles.push([a?, b?, c?]);
             }
         }

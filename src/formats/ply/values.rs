@@ -8,10 +8,10 @@ use crate::formats::words::{Lines, Words};
 
 pub trait Values {
     fn next(&mut self, scalar: Scalar) -> Result<f64, Diagnostic>;
-    /// Where the next value is.
+    /// Returns the offset of the next value.
     fn offset(&mut self) -> usize;
     fn end_record(&mut self) -> Result<(), Diagnostic>;
-    fn is_spent(&mut self) -> bool;
+    fn is_exhausted(&mut self) -> bool;
     fn fail(&self, offset: usize, message: String) -> Diagnostic;
 }
 
@@ -25,18 +25,18 @@ impl Values for Words<'_> {
         self.skip_blank()
     }
 
-    /// A value too many or too few would otherwise shift all that follows.
+    /// Requires the line to end. A value too many or too few would otherwise shift all that follows.
     fn end_record(&mut self) -> Result<(), Diagnostic> {
-        let mut line = Lines { source: self.source, at: self.at };
-        if line.ended() {
+        let mut line = Lines { source: self.source, offset: self.offset };
+        if line.at_end() {
             Ok(())
         } else {
-            Err(line.expected(line.at, "the line to end after the values that the header lists"))
+            Err(line.expected(line.offset, "the line to end after the values that the header lists"))
         }
     }
 
-    fn is_spent(&mut self) -> bool {
-        self.ended()
+    fn is_exhausted(&mut self) -> bool {
+        self.at_end()
     }
 
     fn fail(&self, offset: usize, message: String) -> Diagnostic {
@@ -47,17 +47,17 @@ impl Values for Words<'_> {
 pub struct Binary<'a, const BIG_ENDIAN: bool> {
     pub path: &'a Path,
     pub bytes: &'a [u8],
-    pub at: usize,
+    pub offset: usize,
 }
 
 impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
-    /// The lowest first.
+    /// Takes the next `N` bytes, and returns them with the least significant first.
     #[inline(always)]
     fn take<const N: usize>(&mut self) -> Result<[u8; N], Diagnostic> {
-        let Some(&(mut bytes)) = self.bytes[self.at..].first_chunk::<N>() else {
-            return Err(self.cut_short());
+        let Some(&(mut bytes)) = self.bytes[self.offset..].first_chunk::<N>() else {
+            return Err(self.truncation_error());
         };
-        self.at += N;
+        self.offset += N;
         if BIG_ENDIAN {
             bytes.reverse();
         }
@@ -65,7 +65,7 @@ impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
     }
 
     #[cold]
-    fn cut_short(&self) -> Diagnostic {
+    fn truncation_error(&self) -> Diagnostic {
         self.fail(self.bytes.len(), "the file ends before all that its header claims".into())
     }
 }
@@ -86,15 +86,15 @@ impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
     }
 
     fn offset(&mut self) -> usize {
-        self.at
+        self.offset
     }
 
     fn end_record(&mut self) -> Result<(), Diagnostic> {
         Ok(())
     }
 
-    fn is_spent(&mut self) -> bool {
-        self.bytes[self.at..].iter().all(|byte| matches!(byte, 0 | b'\r' | b'\n'))
+    fn is_exhausted(&mut self) -> bool {
+        self.bytes[self.offset..].iter().all(|byte| matches!(byte, 0 | b'\r' | b'\n'))
     }
 
     fn fail(&self, offset: usize, message: String) -> Diagnostic {

@@ -10,16 +10,16 @@ use super::cursor::Cursor;
 use super::locate::locate;
 use super::syntax;
 use super::tokens::{tokens, value_end};
-use crate::description::{Assignment, Literal, Origin, Step, Value};
+use crate::description::{Assignment, Container, Literal, Origin, Step, Value};
 use crate::error::{Diagnostic, Place};
 
-/// What messages call the text of an assignment.
-const FILE: &str = "--set";
+/// Messages give this as the file name of an assignment.
+const FILE_NAME: &str = "--set";
 
 /// The RON value of an assignment, or one of the values within that.
 #[derive(Clone, Debug)]
 pub struct Fragment {
-    /// The whole assignment, on one line.
+    /// This is the whole assignment, on one line.
     argument: Arc<str>,
     range: Range<usize>,
 }
@@ -29,10 +29,10 @@ impl FromStr for Assignment<Fragment> {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.replace(['\n', '\r'], " ");
-        let (path, value) = path(&text).ok_or("expected PATH=RON, such as 'camera.from=(1, 2, 3)'")?;
-        let depth: i32 = tokens(value, 0).map(|token| token.depth()).sum();
-        let followed = format!("{value},");
-        if value.trim().is_empty() || depth != 0 || value_end(&followed, 0) != value.trim_end().len() {
+        let (path, value) = parse_path(&text).ok_or("expected PATH=RON, such as 'camera.from=(1, 2, 3)'")?;
+        let depth: i32 = tokens(value, 0).map(|token| token.depth_change()).sum();
+        let with_comma = format!("{value},");
+        if value.trim().is_empty() || depth != 0 || value_end(&with_comma, 0) != value.trim_end().len() {
             return Err("expected one RON value after `=`, such as 2.5, (1, 2, 3) or \"red\"".into());
         }
         let range = text.len() - value.trim_start().len()..text.len();
@@ -41,7 +41,7 @@ impl FromStr for Assignment<Fragment> {
 }
 
 /// Reads a path such as `a.b[2]["c.d"]=`, and returns it with the text that follows.
-fn path(mut rest: &str) -> Option<(Vec<Step>, &str)> {
+fn parse_path(mut rest: &str) -> Option<(Vec<Step>, &str)> {
     let mut path = Vec::new();
     loop {
         let step;
@@ -68,8 +68,22 @@ impl Fragment {
         &self.argument[self.range.clone()]
     }
 
+    fn slice(&self, range: Range<usize>) -> Self {
+        Self { argument: self.argument.clone(), range }
+    }
+
     fn place_at(&self, offset: usize) -> Place {
-        Place::new(FILE, &self.argument, self.range.start + offset)
+        Place::new(FILE_NAME, &self.argument, self.range.start + offset)
+    }
+}
+
+/// Returns what the `key` at the start of `entry` means, or `None` if the container has no such keys.
+fn decode_key(entry: &str, key: &str, container: Container) -> Option<String> {
+    match (container, entry.starts_with('"')) {
+        (Container::Map, true) => syntax::parse(&entry[..key.len() + 2]).ok(),
+        (Container::Map, false) => key.parse::<u32>().ok().map(|frame| frame.to_string()),
+        (Container::Tuple, false) => Some(key.to_owned()),
+        _ => None,
     }
 }
 
@@ -82,43 +96,55 @@ impl Origin for Fragment {
 impl Literal for Fragment {
     fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic> {
         syntax::options().from_str_seed(self.text(), seed).map_err(|error| {
-            let (diagnostic, offset) = syntax::explain(self.text(), &error);
+            let before = self.argument[..self.range.start].trim_end_matches([' ', '=', ':']);
+            let field = before.rsplit(|letter: char| !letter.is_alphanumeric()).next();
+            let (diagnostic, offset) = syntax::explain(self.text(), field, &error);
             diagnostic.placed(self.place_at(offset))
         })
     }
 
     fn split(&self) -> Option<Value<Self>> {
-        let mut cursor = Cursor { text: &self.argument[..self.range.end], at: self.range.start };
-        let name = { cursor }.word();
-        if name == "None" {
+        let mut cursor = Cursor { text: &self.argument[..self.range.end], offset: self.range.start };
+        cursor.skip_blank();
+        let name = cursor.word();
+        cursor.skip_blank();
+        if name == "None" && cursor.rest().is_empty() {
             return Some(Value::Map(Vec::new()));
         }
-        let bracket = cursor.open()?;
-        cursor.skip_blank();
-        let (mut fields, mut entries) = (Vec::new(), Vec::new());
+        let literal = self.slice(cursor.offset..self.range.end);
+        let (container, close) = match cursor.peek()? {
+            b'(' => (Container::Tuple, b')'),
+            b'[' => (Container::List, b']'),
+            b'{' => (Container::Map, b'}'),
+            _ => return None,
+        };
+        cursor.enter()?;
+        let (mut keyed, mut unkeyed) = (Vec::new(), Vec::new());
         while !matches!(cursor.peek()?, b')' | b']' | b'}') {
-            let key = cursor.key();
-            let range = cursor.at..value_end(cursor.text, cursor.at);
-
-            let value = Value::Literal(Self { argument: self.argument.clone(), range });
+            let (start, key) = (cursor.offset, cursor.key());
+            let value = Value::Literal(self.slice(cursor.offset..value_end(cursor.text, cursor.offset)));
             match key {
-                Some(key) => fields.push((key.to_owned(), value)),
-                None => entries.push(value),
+                Some(key) => keyed.push((decode_key(&cursor.text[start..], key, container)?, value)),
+                None => unkeyed.push(value),
             }
             if cursor.next_entry().is_none() {
                 break;
             }
         }
-        let inside = match (fields.is_empty(), entries.len(), name) {
-            (true, 1, "Some") => return entries.pop(),
-            (_, 0, _) if bracket != b'[' => Value::Map(fields),
-            (true, ..) => Value::List(entries),
+        if cursor.rest().trim_ascii_end() != [close] {
+            return None;
+        }
+        let entries = Box::new(match (container, keyed.len(), unkeyed.len()) {
+            (Container::Tuple, 0, 1) if name == "Some" => return unkeyed.pop(),
+            (Container::Tuple | Container::Map, _, 0) => Value::Map(keyed),
+            (Container::Tuple | Container::List, 0, _) => Value::List(unkeyed),
             _ => return None,
-        };
-        Some(if name.is_empty() { inside } else { Value::Variant(name.to_owned(), Box::new(inside)) })
+        });
+        let split = Value::Split { literal, container, entries };
+        Some(if name.is_empty() { split } else { Value::Variant(name.to_owned(), Box::new(split)) })
     }
 
     fn assignment_place(&self) -> Place {
-        Place::new(FILE, &self.argument, 0)
+        Place::new(FILE_NAME, &self.argument, 0)
     }
 }

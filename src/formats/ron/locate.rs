@@ -6,14 +6,14 @@ use crate::description::Step;
 /// Follows `path` from the value at the offset `start`. Returns the offset of the value that it
 /// leads to, or of the nearest one around that which is written.
 pub fn locate(text: &str, start: usize, path: &[Step]) -> usize {
-    let mut cursor = Cursor { text, at: start };
+    let mut cursor = Cursor { text, offset: start };
     for step in path {
         match cursor.child(step) {
             Some(child) => cursor = child,
             None => break,
         }
     }
-    cursor.at
+    cursor.offset
 }
 
 impl Cursor<'_> {

@@ -5,10 +5,10 @@
 
 mod assignment;
 mod cursor;
+mod fast_path;
 mod hints;
 mod locate;
 mod outline;
-mod quick;
 mod syntax;
 mod tokens;
 mod write;
@@ -27,12 +27,12 @@ use outline::Outline;
 /// A RON file whose objects are read on demand.
 struct RonFile {
     source: Source,
-    /// The top-level fields, with the offsets of their values.
+    /// These are the top-level fields, with the offsets of their values.
     fields: Vec<(String, usize)>,
-    /// Each run's text, and the index of its first object.
+    /// Each run has a range of the text here, and the index of its first object in `starts`.
     runs: Vec<Range<usize>>,
     starts: Vec<usize>,
-    /// The objects as the whole text gives them. It is parsed only if a run cannot be.
+    /// These objects come from the whole text, which is parsed only if a run cannot be.
     all_objects: OnceLock<Result<Vec<Object>, Error>>,
 }
 
@@ -50,7 +50,7 @@ pub fn read(source: Source) -> Result<Document, Error> {
         Some(parsed) => parsed,
         None => (syntax::parse_scene(&source)?, Vec::new()),
     };
-    let (runs, starts) = runs.into_iter().map(|run| (run.text, run.first)).unzip();
+    let (runs, starts) = runs.into_iter().map(|run| (run.range, run.first_index)).unzip();
     let file = Arc::new(RonFile { source, fields, runs, starts, all_objects: OnceLock::new() });
     let document = Document::new(scene, file.source.path.clone(), file.clone());
     Ok(if file.runs.is_empty() { document } else { document.with_runs(file) })
@@ -61,7 +61,7 @@ impl Origin for RonFile {
         let field = self.fields.iter().find(|(name, _)| path.first().and_then(Step::name) == Some(name));
         match field {
             Some(&(_, offset)) => self.source.place(locate::locate(&self.source.text, offset, &path[1..])),
-            None => self.source.whole(),
+            None => self.source.file_place(),
         }
     }
 }
@@ -73,11 +73,11 @@ impl ObjectRuns for RonFile {
 
     fn read(&self, run: usize, visit: &mut dyn FnMut(&Object)) -> Result<(), Error> {
         let (text, mut visited) = (&self.source.text[self.runs[run].clone()], 0);
-        let quickly = quick::for_each(text, |object: Object| {
+        let fast_result = fast_path::for_each(text, |object: Object| {
             visit(&object);
             visited += 1;
         });
-        if quickly.is_ok() {
+        if fast_result.is_ok() {
             return Ok(());
         }
         if let Ok(objects) = syntax::parse::<Vec<Object>>(&format!("[{text}\n]\n")) {

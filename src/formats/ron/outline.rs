@@ -1,4 +1,10 @@
 //! Finds a scene's top-level fields, and cuts its list of objects into runs.
+//!
+//! Only a scan from the start of the list can tell where an entry begins, so the parallel scan is
+//! speculative. At regular distances it takes a line that begins with a capital letter for the start of
+//! an object, and counts the entries from there to the next such line. A serial pass then accepts each
+//! guessed run that begins exactly where the last run ended, and scans the gaps itself. A wrong guess
+//! therefore costs only time.
 
 use std::ops::Range;
 
@@ -6,43 +12,42 @@ use rayon::prelude::*;
 
 use super::cursor::Cursor;
 
-/// About how many bytes of objects are read as one task.
-const RUN: usize = 128 << 10;
+/// A run, which is read as one task, has about this many bytes.
+const RUN_BYTES: usize = 128 << 10;
 
 #[derive(Default)]
 pub struct Outline {
-    /// And where it is written.
+    /// The version comes with the offset at which it is written.
     pub version: Option<(u64, usize)>,
     pub objects: Option<ObjectList>,
-    /// The top-level fields and their values' offsets.
+    /// These are the top-level fields, with the offsets of their values.
     pub fields: Vec<(String, usize)>,
 }
 
 pub struct ObjectList {
-    /// All between the square brackets.
+    /// This range covers all that is between the square brackets.
     pub entries: Range<usize>,
     pub runs: Vec<Run>,
 }
 
 /// Whole entries of the list, with their commas.
 pub struct Run {
-    pub text: Range<usize>,
-    /// The index of the first.
-    pub first: usize,
+    pub range: Range<usize>,
+    pub first_index: usize,
 }
 
 impl Outline {
-    /// As much as can be made out before anything irregular.
+    /// Outlines the text as far as the first irregularity.
     pub fn of(text: &str) -> Self {
         let (mut outline, mut cursor) = (Self::default(), Cursor::new(text));
         cursor.skip_attributes();
         let mut more = cursor.enter();
         while more.is_some() {
             let key = cursor.key();
-            outline.fields.extend(key.map(|name| (name.to_owned(), cursor.at)));
+            outline.fields.extend(key.map(|name| (name.to_owned(), cursor.offset)));
             match key {
                 Some("version") => {
-                    let start = cursor.at;
+                    let start = cursor.offset;
                     outline.version = cursor.word().parse().ok().map(|version| (version, start));
                 }
                 Some("objects") if cursor.peek() == Some(b'[') => outline.objects = cursor.object_list(),
@@ -55,53 +60,55 @@ impl Outline {
 }
 
 impl Cursor<'_> {
-    /// Stretches from here on that would be whole entries if they began at one, and how many.
-    /// They are skimmed on all cores, from lines that look as if they begin an object.
+    /// Finds ranges from here on that would be whole entries if they began at one, and counts those
+    /// entries.
     fn guess_runs(&self) -> Vec<(Range<usize>, usize)> {
         let bytes = self.text.as_bytes();
         let object_after = |from: usize| {
-            let lines = memchr::memchr_iter(b'\n', &bytes[from..bytes.len().min(from + RUN)]).take(64);
-            let indented = |at: usize| {
-                at + bytes[at..].iter().take(256).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+            let lines = memchr::memchr_iter(b'\n', &bytes[from..bytes.len().min(from + RUN_BYTES)]).take(64);
+            let indented = |offset: usize| {
+                offset
+                    + bytes[offset..].iter().take(256).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
             };
             lines
-                .map(|at| indented(from + at + 1))
-                .find(|&at| bytes.get(at).is_some_and(u8::is_ascii_uppercase))
+                .map(|offset| indented(from + offset + 1))
+                .find(|&offset| bytes.get(offset).is_some_and(u8::is_ascii_uppercase))
         };
-        let starts: Vec<usize> = (self.at..bytes.len()).step_by(RUN).filter_map(object_after).collect();
-        let skim = |ends: &[usize]| {
-            let (mut cursor, mut count) = (Cursor { text: &self.text[..=ends[1]], at: ends[0] }, 0);
-            while cursor.at < ends[1] {
+        let starts: Vec<usize> =
+            (self.offset..bytes.len()).step_by(RUN_BYTES).filter_map(object_after).collect();
+        let count_entries = |ends: &[usize]| {
+            let (mut cursor, mut count) = (Cursor { text: &self.text[..=ends[1]], offset: ends[0] }, 0);
+            while cursor.offset < ends[1] {
                 cursor.next_entry()?;
                 count += 1;
             }
-            (cursor.at == ends[1] && count > 0).then(|| (ends[0]..ends[1], count))
+            (cursor.offset == ends[1] && count > 0).then(|| (ends[0]..ends[1], count))
         };
-        starts.par_windows(2).filter_map(skim).collect()
+        starts.par_windows(2).filter_map(count_entries).collect()
     }
 
     fn object_list(&mut self) -> Option<ObjectList> {
-        self.at += 1;
-        let (start, guesses) = (self.at, self.guess_runs());
-        let (mut runs, mut first, mut open) = (Vec::new(), 0, true);
-        while open {
-            let (from, mut count) = (self.at, 0);
+        self.offset += 1;
+        let (start, guesses) = (self.offset, self.guess_runs());
+        let (mut runs, mut first_index, mut has_more) = (Vec::new(), 0, true);
+        while has_more {
+            let (from, mut count) = (self.offset, 0);
             let next = guesses.partition_point(|guess| guess.0.start < from);
             match guesses.get(next) {
-                Some((text, entries)) if text.start == from => (self.at, count) = (text.end, *entries),
+                Some((range, entries)) if range.start == from => (self.offset, count) = (range.end, *entries),
                 guess => {
-                    let goal = guess.map_or(usize::MAX, |guess| guess.0.start).min(from + RUN);
-                    while open && self.at < goal {
-                        open = self.next_entry().is_some();
-                        count += usize::from(open);
+                    let run_end = guess.map_or(usize::MAX, |guess| guess.0.start).min(from + RUN_BYTES);
+                    while has_more && self.offset < run_end {
+                        has_more = self.next_entry().is_some();
+                        count += usize::from(has_more);
                     }
                 }
             }
-            runs.push(Run { text: from..self.at, first });
-            first += count;
+            runs.push(Run { range: from..self.offset, first_index });
+            first_index += count;
         }
-        let entries = start..self.at;
-        (self.peek()? == b']').then(|| self.at += 1)?;
+        let entries = start..self.offset;
+        (self.peek()? == b']').then(|| self.offset += 1)?;
         Some(ObjectList { entries, runs })
     }
 }

@@ -25,20 +25,21 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
 
 pub fn parse_scene(source: &Source) -> Result<description::Scene, Error> {
     parse(&source.text).map_err(|error| {
-        let (diagnostic, offset) = explain(&source.text, &error);
+        let (diagnostic, offset) = explain(&source.text, None, &error);
         source.point(diagnostic, offset).into()
     })
 }
 
-/// Returns the message for an error in `text`, and the offset that it is about.
-pub fn explain(text: &str, error: &SpannedError) -> (Diagnostic, usize) {
-    let inside =
+/// Returns the message for an error in `text`, and the offset that it is about. `field` names the field
+/// whose value the text is, unless it is a whole file.
+pub fn explain(text: &str, field: Option<&str>, error: &SpannedError) -> (Diagnostic, usize) {
+    let in_struct =
         |outer: &Option<String>| outer.as_ref().map_or(String::new(), |outer| format!(" in `{outer}`"));
-    let (start, end) = (offset(text, error.span.start), offset(text, error.span.end));
+    let (start, end) = (byte_offset(text, error.span.start), byte_offset(text, error.span.end));
     let word_before_end = |word: &str| text[..end].rfind(word).unwrap_or(start);
-    let (diagnostic, at) = match &error.code {
+    let (diagnostic, offset) = match &error.code {
         Code::NoSuchStructField { expected, found, outer } => (
-            Diagnostic::new(format!("unknown field `{found}`{}", inside(outer)))
+            Diagnostic::new(format!("unknown field `{found}`{}", in_struct(outer)))
                 .help(suggest(found, expected.iter().copied())),
             word_before_end(found),
         ),
@@ -47,16 +48,15 @@ pub fn explain(text: &str, error: &SpannedError) -> (Diagnostic, usize) {
             (Diagnostic::unknown(&kind, found, expected), word_before_end(found))
         }
         Code::MissingStructField { field, outer } => {
-            (Diagnostic::new(format!("missing field `{field}`{}", inside(outer))), end)
+            (Diagnostic::new(format!("missing field `{field}`{}", in_struct(outer))), end)
         }
         Code::DuplicateStructField { field, outer } => (
-            Diagnostic::new(format!("field `{field}` is given twice{}", inside(outer))),
+            Diagnostic::new(format!("field `{field}` is given twice{}", in_struct(outer))),
             word_before_end(field),
         ),
         Code::ExceededRecursionLimit => (Diagnostic::new(limits::nested_too_deep()), end),
         Code::ExpectedDifferentLength { expected, found } => {
-            let wanted = expected.split(' ').find(|word| word.parse::<usize>().is_ok()).unwrap_or("more");
-            (Diagnostic::new(format!("expected {wanted} values in these brackets, found {found}")), end)
+            (Diagnostic::too_few_values(expected, *found), end)
         }
         Code::Eof => (Diagnostic::new("the file ends before the scene does"), text.trim_end().len()),
         Code::ExpectedNamedStructLike("Scene") => {
@@ -67,7 +67,7 @@ pub fn explain(text: &str, error: &SpannedError) -> (Diagnostic, usize) {
         | Code::ExpectedDifferentStructName { .. }) => (Diagnostic::new(lower_case(code)), start),
         code => (Diagnostic::new(lower_case(code)), end),
     };
-    // The crate has these right, and what follows them is not to blame.
+    // The crate places these errors exactly, so the text that follows them is not to blame.
     let is_certain = matches!(
         error.code,
         Code::NoSuchStructField { .. }
@@ -76,8 +76,8 @@ pub fn explain(text: &str, error: &SpannedError) -> (Diagnostic, usize) {
             | Code::DuplicateStructField { .. }
             | Code::ExceededRecursionLimit
     );
-    let hint = (!is_certain).then(|| hints::recognise(text, &error.code, end)).flatten();
-    hint.unwrap_or((diagnostic, at))
+    let hint = (!is_certain).then(|| hints::recognise(text, field, &error.code, end)).flatten();
+    hint.unwrap_or((diagnostic, offset))
 }
 
 fn lower_case(code: &Code) -> String {
@@ -88,7 +88,7 @@ fn lower_case(code: &Code) -> String {
     message
 }
 
-fn offset(text: &str, Position { line, col }: Position) -> usize {
+fn byte_offset(text: &str, Position { line, col }: Position) -> usize {
     let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
     text[start..].char_indices().nth(col.saturating_sub(1)).map_or(text.len(), |(index, _)| start + index)
 }

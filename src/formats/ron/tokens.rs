@@ -26,39 +26,39 @@ impl Token<'_> {
         self.text.contains('"')
     }
 
-    /// 1 for an opening bracket, and −1 for a closing one.
-    pub fn depth(self) -> i32 {
+    /// Returns 1 for an opening bracket, −1 for a closing one, and otherwise 0.
+    pub fn depth_change(self) -> i32 {
         i32::from(matches!(self.text, "(" | "[" | "{")) - i32::from(matches!(self.text, ")" | "]" | "}"))
     }
 }
 
-/// From the offset `at` on, without blanks and comments.
-pub fn tokens(text: &str, at: usize) -> impl Iterator<Item = Token<'_>> + Clone {
-    let mut cursor = Cursor { text, at };
+/// Lists the tokens from `offset` on, without blanks and comments.
+pub fn tokens(text: &str, offset: usize) -> impl Iterator<Item = Token<'_>> + Clone {
+    let mut cursor = Cursor { text, offset };
     std::iter::from_fn(move || {
         cursor.skip_blank();
-        let (start, rest) = (cursor.at, &text[cursor.at..]);
+        let (start, rest) = (cursor.offset, &text[cursor.offset..]);
         let first = rest.chars().next()?;
         let opening = rest.strip_prefix('r').map_or(rest, |raw| raw.trim_start_matches('#'));
         if opening.starts_with('"') {
-            cursor.at = text.len() - opening.len();
-            cursor.at = cursor.skip_string().map_or(text.len(), |()| cursor.at);
+            cursor.offset = text.len() - opening.len();
+            cursor.offset = cursor.skip_string().map_or(text.len(), |()| cursor.offset);
         } else if rest.starts_with("/*") {
             // It is not closed, or it would have been skipped.
-            cursor.at = text.len();
+            cursor.offset = text.len();
         } else {
             let word = rest.find(|letter: char| !letter.is_alphanumeric() && !"_.+-".contains(letter));
-            cursor.at += word.unwrap_or(rest.len()).max(first.len_utf8());
+            cursor.offset += word.unwrap_or(rest.len()).max(first.len_utf8());
         }
-        Some(Token { text: &text[start..cursor.at], start })
+        Some(Token { text: &text[start..cursor.offset], start })
     })
 }
 
-/// The offset just after the value that begins at `start`.
+/// Returns the offset just after the value that begins at `start`.
 pub fn value_end(text: &str, start: usize) -> usize {
     let mut depth = 0;
     let inside = |token: &Token| {
-        depth += token.depth();
+        depth += token.depth_change();
         depth > 0 || (depth == 0 && token.text != ",")
     };
     tokens(text, start).take_while(inside).last().map_or(start, Token::end)

@@ -1,7 +1,7 @@
 //! Reads the plain RON that scripts write, several times faster than the `ron` crate does.
 //!
-//! It fills the same types and has no errors of its own. It gives up at anything unusual, wrong
-//! or not, and the crate reads that text instead.
+//! It fills the same types and has no errors of its own. It gives up at anything outside its subset of
+//! RON, wrong or not, and the crate reads that text instead.
 
 use std::fmt;
 
@@ -11,33 +11,34 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 use super::cursor::Cursor;
 
 /// Deeper values are left to the crate and its limit.
-const DEPTH: usize = 64;
+const MAX_DEPTH: usize = 64;
 
+/// The error for text that must be left to the `ron` crate.
 #[derive(Debug)]
-pub struct Unusual;
+pub struct Unsupported;
 
-impl fmt::Display for Unusual {
+impl fmt::Display for Unsupported {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("not plain RON")
     }
 }
 
-impl std::error::Error for Unusual {}
+impl std::error::Error for Unsupported {}
 
-impl de::Error for Unusual {
+impl de::Error for Unsupported {
     fn custom<T>(_: T) -> Self {
         Self
     }
 }
 
-type Result<T> = std::result::Result<T, Unusual>;
+type Result<T> = std::result::Result<T, Unsupported>;
 
-/// Reads values between commas.
-pub fn for_each<T: DeserializeOwned>(text: &str, mut take: impl FnMut(T)) -> Result<()> {
+/// Reads values that are separated by commas, and passes each to `visit`.
+pub fn for_each<T: DeserializeOwned>(text: &str, mut visit: impl FnMut(T)) -> Result<()> {
     let mut reader = Reader { cursor: Cursor::new(text), depth: 0 };
     reader.cursor.skip_blank();
     while reader.cursor.peek().is_some() {
-        take(T::deserialize(&mut reader)?);
+        visit(T::deserialize(&mut reader)?);
         require(reader.eat(b',') || reader.cursor.peek().is_none())?;
     }
     Ok(())
@@ -45,10 +46,10 @@ pub fn for_each<T: DeserializeOwned>(text: &str, mut take: impl FnMut(T)) -> Res
 
 #[inline(always)]
 fn require(condition: bool) -> Result<()> {
-    if condition { Ok(()) } else { Err(Unusual) }
+    if condition { Ok(()) } else { Err(Unsupported) }
 }
 
-/// Always rests on a token, past any blanks.
+/// A deserializer whose cursor always rests on a token, past any blanks.
 struct Reader<'de> {
     cursor: Cursor<'de>,
     depth: usize,
@@ -57,7 +58,7 @@ struct Reader<'de> {
 impl<'de> Reader<'de> {
     #[inline(always)]
     fn advance(&mut self, length: usize) {
-        self.cursor.at += length;
+        self.cursor.offset += length;
         self.cursor.skip_blank();
     }
 
@@ -71,7 +72,7 @@ impl<'de> Reader<'de> {
     }
 
     #[inline(always)]
-    fn name(&mut self) -> BorrowedStrDeserializer<'de, Unusual> {
+    fn name(&mut self) -> BorrowedStrDeserializer<'de, Unsupported> {
         let name = self.cursor.word();
         self.cursor.skip_blank();
         BorrowedStrDeserializer::new(name)
@@ -83,7 +84,7 @@ impl<'de> Reader<'de> {
         [open, close]: [u8; 2],
         read: impl FnOnce(Entries<'_, 'de>) -> Result<T>,
     ) -> Result<T> {
-        require(self.eat(open) && self.depth < DEPTH)?;
+        require(self.eat(open) && self.depth < MAX_DEPTH)?;
         self.depth += 1;
         let value = read(Entries { reader: self, close })?;
         self.depth -= 1;
@@ -93,7 +94,7 @@ impl<'de> Reader<'de> {
 }
 
 impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
-    type Error = Unusual;
+    type Error = Unsupported;
 
     /// Colours are the only values that are read without knowing their type.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -105,13 +106,13 @@ impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let value = self.cursor.word().parse().map_err(|_| Unusual)?;
+        let value = self.cursor.word().parse().map_err(|_| Unsupported)?;
         self.cursor.skip_blank();
         visitor.visit_bool(value)
     }
 
     fn deserialize_u32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let value = self.cursor.word().parse().map_err(|_| Unusual)?;
+        let value = self.cursor.word().parse().map_err(|_| Unsupported)?;
         self.cursor.skip_blank();
         visitor.visit_u32(value)
     }
@@ -119,15 +120,15 @@ impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
     #[inline(always)]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let (value, length) =
-            fast_float2::parse_partial::<f64, _>(self.cursor.rest()).map_err(|_| Unusual)?;
+            fast_float2::parse_partial::<f64, _>(self.cursor.rest()).map_err(|_| Unsupported)?;
         require(value.is_finite())?;
         self.advance(length);
         visitor.visit_f64(value)
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let rest = self.cursor.text[self.cursor.at..].strip_prefix('"').ok_or(Unusual)?;
-        let length = rest.bytes().position(|byte| byte == b'"' || byte == b'\\').ok_or(Unusual)?;
+        let rest = self.cursor.text[self.cursor.offset..].strip_prefix('"').ok_or(Unsupported)?;
+        let length = rest.bytes().position(|byte| byte == b'"' || byte == b'\\').ok_or(Unsupported)?;
         require(rest.as_bytes()[length] == b'"')?;
         self.advance(length + 2);
         visitor.visit_borrowed_str(&rest[..length])
@@ -165,7 +166,7 @@ impl<'de> de::Deserializer<'de> for &mut Reader<'de> {
 }
 
 impl<'de> de::EnumAccess<'de> for &mut Reader<'de> {
-    type Error = Unusual;
+    type Error = Unsupported;
     type Variant = Self;
 
     #[inline(always)]
@@ -175,7 +176,7 @@ impl<'de> de::EnumAccess<'de> for &mut Reader<'de> {
 }
 
 impl<'de> de::VariantAccess<'de> for &mut Reader<'de> {
-    type Error = Unusual;
+    type Error = Unsupported;
 
     fn unit_variant(self) -> Result<()> {
         Ok(())
@@ -206,33 +207,33 @@ struct Entries<'a, 'de> {
 
 impl<'de> Entries<'_, 'de> {
     #[inline(always)]
-    fn ended(&self) -> bool {
+    fn at_end(&self) -> bool {
         self.reader.cursor.peek() == Some(self.close)
     }
 
     #[inline(always)]
     fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let value = seed.deserialize(&mut *self.reader)?;
-        require(self.reader.eat(b',') || self.ended())?;
+        require(self.reader.eat(b',') || self.at_end())?;
         Ok(value)
     }
 }
 
 impl<'de> de::SeqAccess<'de> for Entries<'_, 'de> {
-    type Error = Unusual;
+    type Error = Unsupported;
 
     #[inline(always)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if self.ended() { Ok(None) } else { self.value(seed).map(Some) }
+        if self.at_end() { Ok(None) } else { self.value(seed).map(Some) }
     }
 }
 
 impl<'de> de::MapAccess<'de> for Entries<'_, 'de> {
-    type Error = Unusual;
+    type Error = Unsupported;
 
     #[inline(always)]
     fn next_key_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        if self.ended() { Ok(None) } else { seed.deserialize(self.reader.name()).map(Some) }
+        if self.at_end() { Ok(None) } else { seed.deserialize(self.reader.name()).map(Some) }
     }
 
     #[inline(always)]
