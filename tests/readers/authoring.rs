@@ -1,5 +1,7 @@
 //! `check`, `convert` and `init`.
 
+use std::path::Path;
+
 use crate::common::Folder;
 use crate::{picture, samples};
 
@@ -16,6 +18,46 @@ fn a_converted_scene_renders_to_the_same_bytes_from_any_folder() {
     }
     folder.succeed(&["convert", "box.obj", "--z-up", "-o", "up.ron"]);
     assert!(picture(&folder, &["up.ron"]) == picture(&folder, &["box.obj", "--z-up"]));
+}
+
+#[test]
+fn every_shipped_scene_converts_to_ron_that_renders_alike_and_converts_to_itself() {
+    let (folder, root) = (Folder::default(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let entries =
+        ["scenes", "tests/version1"].into_iter().flat_map(|name| root.join(name).read_dir().unwrap());
+    let paths = entries.map(|entry| entry.unwrap().path().to_str().unwrap().to_owned());
+    let scenes: Vec<String> = paths.filter(|path| path.ends_with(".ron") || path.ends_with(".nff")).collect();
+    assert!(scenes.len() >= 13, "{scenes:?}");
+    for scene in scenes {
+        folder.succeed(&["convert", &scene, "-o", "out.ron"]);
+        let text = String::from_utf8(folder.read("out.ron")).unwrap();
+        assert!(!text.contains("None") && !text.contains("Some("), "{text}");
+        assert!(folder.succeed(&["convert", "out.ron", "-o", "-"]).stdout == text.as_bytes(), "{scene}");
+        let frames: &[&str] = if text.contains("animation:") { &["--frames", "2"] } else { &[] };
+        let render = |scene| picture(&folder, &[&[scene, "--format", "exr"], frames].concat());
+        assert!(render("out.ron") == render(&scene), "{scene}");
+    }
+}
+
+#[test]
+fn convert_gives_each_object_a_line() {
+    let folder = Folder::default();
+    let ball = "Sphere(center: (0.0, 0.0, 0.0), radius: 1.0)";
+    folder.write("a.ron", format!("(objects: [Union(name: \"u\", objects: [{ball}, Group(objects: [])])])"));
+    let lines = [
+        "Scene(",
+        "    objects: [",
+        "        Union(objects: [",
+        &format!("            {ball},"),
+        "            Group(objects: []),",
+        "        ], name: \"u\"),",
+        "    ],",
+        ")\n",
+    ];
+    assert_eq!(
+        String::from_utf8(folder.succeed(&["convert", "a.ron", "-o", "-"]).stdout).unwrap(),
+        lines.join("\n")
+    );
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn nested(levels: usize) -> String {
     format!("(objects: [{}{BALL}{}])", "Difference(objects: [".repeat(levels), far.repeat(levels))
 }
 
-/// Each shape holds `width` of the one before.
+/// Returns a scene of `height` shapes, each of which holds `width` instances of the one before.
 fn tower(kind: &str, width: usize, height: usize) -> String {
     let floor = |level| {
         format!(
@@ -106,7 +106,7 @@ fn glass_within_glass_takes_bounded_work_at_any_depth() {
     assert_eq!(status, Some(0), "{said}");
 }
 
-/// A scene for each way of naming a file whose path is `stem` and an extension.
+/// Returns a scene for each way of naming a file whose path is `stem` and an extension.
 fn namings(folder: &Folder, stem: &str) -> [String; 4] {
     folder.write("in/painted.obj", format!("mtllib {stem}.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"));
     [

@@ -3,11 +3,13 @@
 #[path = "../common/mod.rs"]
 pub mod common;
 
+mod assignments;
 mod authoring;
 mod limits;
 mod meshes;
 mod messages;
 mod mutation;
+mod nff;
 mod scenes;
 
 use common::Folder;
@@ -29,7 +31,7 @@ fn samples() -> Folder {
     folder
 }
 
-/// A small PNG.
+/// Renders a small PNG.
 #[track_caller]
 fn picture(folder: &Folder, arguments: &[&str]) -> Vec<u8> {
     folder.succeed(&[arguments, &["--size", "48x32", "--samples", "1", "-o", "-"]].concat()).stdout
@@ -40,7 +42,7 @@ fn probe(folder: &Folder, scene: &str, ray: &str) -> Value {
     folder.succeed(&["probe", scene, &format!("--ray={ray}")]).json().remove(0)
 }
 
-/// The sRGB levels straight behind (x, y, 9), in a scene with these fields.
+/// Returns the sRGB levels seen straight down from (x, y, 9), in a scene with these fields.
 #[track_caller]
 fn level(folder: &Folder, [x, y]: [f64; 2], fields: &str) -> [u8; 3] {
     let camera = format!("camera: (from: ({x}, {y}, 9), at: ({x}, {y}, 0))");
@@ -48,13 +50,13 @@ fn level(folder: &Folder, [x, y]: [f64; 2], fields: &str) -> [u8; 3] {
     image::load_from_memory(&folder.succeed(&["pixel.ron", "-o", "-"]).stdout).unwrap().to_rgb8()[(0, 0)].0
 }
 
-/// The colour of some objects there, with no shading.
+/// Returns the colour of some objects at (x, y), with no shading.
 #[track_caller]
 fn color(folder: &Folder, place: [f64; 2], objects: &str) -> [u8; 3] {
     level(folder, place, &format!("lights: [], ambient: \"white\", objects: [{objects}]"))
 }
 
-/// Positions and triangles as binary PLY.
+/// Encodes positions and triangles as binary PLY.
 fn binary_ply(positions: &[[f32; 3]], triangles: &[[u32; 3]], big_endian: bool) -> Vec<u8> {
     let (order, vertices, faces) =
         (if big_endian { "big" } else { "little" }, positions.len(), triangles.len());
@@ -69,7 +71,7 @@ fn binary_ply(positions: &[[f32; 3]], triangles: &[[u32; 3]], big_endian: bool) 
     bytes
 }
 
-/// As binary STL, with a header that begins as the text form does.
+/// Encodes triangles as binary STL, with a header that begins as the text form does.
 fn binary_stl(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Vec<u8> {
     let mut bytes = format!("{:80}", "solid binary").into_bytes();
     bytes.extend((triangles.len() as u32).to_le_bytes());
@@ -80,6 +82,6 @@ fn binary_stl(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Vec<u8> {
     bytes
 }
 
-/// The tetrahedron x, y, z ≥ 0, x + y + z ≤ 3.
+/// These corners and sides make the tetrahedron x, y, z ≥ 0, x + y + z ≤ 3.
 const CORNERS: [[f32; 3]; 4] = [[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [0.0, 3.0, 0.0], [0.0, 0.0, 3.0]];
 const SIDES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
