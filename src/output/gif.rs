@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
-use super::movie::{Frames, Playback};
+use super::playback::{Frames, Playback};
 use crate::film::Image;
 
 /// The palette is learnt from one pixel in this many.

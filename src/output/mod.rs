@@ -1,18 +1,20 @@
 //! Writes images to files, whole or not at all.
 
 pub mod atomic;
+mod encoder;
 mod format;
 mod gif;
-mod movie;
 pub mod part;
+mod playback;
 mod png;
 
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::Path;
 
-pub use format::{Encoder, Format};
-pub use movie::Playback;
+pub use encoder::Encoder;
+pub use format::Format;
+pub use playback::Playback;
 
 use crate::error::Error;
 use crate::film::Image;

@@ -7,7 +7,7 @@ use miniz_oxide::deflate::core::{
 };
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
-use super::movie::{Frames, Playback};
+use super::playback::{Frames, Playback};
 use crate::film::{Image, Precision};
 use crate::parallel;
 

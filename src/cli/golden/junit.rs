@@ -6,8 +6,7 @@ use std::io::{self, BufWriter, Write};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::Results;
-use super::case::{Finding, Outcome};
+use super::results::{Finding, Outcome, Results};
 use crate::text::printable;
 
 pub fn write(results: &Results, file: &mut BufWriter<&File>) -> io::Result<()> {

@@ -1,8 +1,10 @@
 //! `raytrace test`
 
-mod case;
 mod html;
 mod junit;
+mod report_images;
+mod results;
+mod runner;
 mod suite;
 
 use std::collections::HashMap;
@@ -23,7 +25,8 @@ use crate::output;
 use crate::paths::folder_of;
 use crate::scene::Scene;
 use crate::text::printable;
-use case::{Finding, Judge, Outcome};
+use results::{Finding, Results};
+use runner::Judge;
 use suite::Suite;
 
 #[derive(clap::Args)]
@@ -65,29 +68,6 @@ pub struct Arguments {
 
     #[command(flatten, next_help_heading = SCENES)]
     loading: Loading,
-}
-
-/// All that a run found.
-struct Results {
-    findings: Vec<Finding>,
-    orphans: Vec<PathBuf>,
-    seconds: f64,
-}
-
-impl Results {
-    fn count(&self, outcome: Outcome) -> usize {
-        self.findings.iter().filter(|finding| finding.outcome == outcome).count()
-    }
-
-    /// Such as "3 passed, 1 failed".
-    fn summary(&self) -> String {
-        let told = Outcome::ALL.into_iter().filter(|&outcome| {
-            matches!(outcome, Outcome::Passed | Outcome::Failed) || self.count(outcome) > 0
-        });
-        told.map(|outcome| format!("{} {}", self.count(outcome), outcome.name()))
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
 }
 
 type Reporter = fn(&Results, &mut BufWriter<&File>) -> io::Result<()>;

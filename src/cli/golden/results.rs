@@ -1,23 +1,15 @@
-//! Renders one image, judges it, and keeps or clears the evidence.
+//! The results of test cases, as the console and the reports read them.
 
 use std::borrow::Cow;
-use std::fs;
-use std::path::Path;
-use std::time::Instant;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::html::Exhibits;
+use super::report_images::Exhibits;
 use super::suite::Case;
 use crate::cli::Status;
-use crate::cli::batch::Batch;
-use crate::cli::files::{self, Inputs};
 use crate::cli::verdict::Verdict;
-use crate::compare::{self, Criteria};
 use crate::error::Error;
-use crate::film::Image;
-use crate::paths::folder_of;
-use crate::scene::Scene;
 
 /// In the order of the report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -119,78 +111,25 @@ impl Finding {
     }
 }
 
-pub struct Judge<'a> {
-    pub batch: &'a Batch<'a>,
-    pub inputs: Inputs,
-    pub criteria: Criteria,
-    pub update: bool,
-    /// Whether to keep pictures for the report.
-    pub exhibit: bool,
+/// All that a run found.
+pub struct Results {
+    pub findings: Vec<Finding>,
+    pub orphans: Vec<PathBuf>,
+    pub seconds: f64,
 }
 
-impl Judge<'_> {
-    pub fn judge(&self, case: Case, scene: &mut Scene) -> Finding {
-        let start = Instant::now();
-        if let Some(frame) = case.frame {
-            scene.seek(frame);
-        }
-        match self.examine(&case, scene) {
-            Ok((outcome, verdict, exhibits)) => Finding {
-                case,
-                outcome,
-                verdict,
-                error: None,
-                exhibits,
-                seconds: start.elapsed().as_secs_f64(),
-            },
-            Err(error) => Finding::broken(case, error),
-        }
+impl Results {
+    pub fn count(&self, outcome: Outcome) -> usize {
+        self.findings.iter().filter(|finding| finding.outcome == outcome).count()
     }
 
-    fn examine(&self, case: &Case, scene: &Scene) -> Result<(Outcome, Option<Verdict>, Exhibits), Error> {
-        let (job, own) = (self.batch.job(&case.scene, scene)?, Inputs::from_iter(&scene.files));
-        case.written(self.update)
-            .try_for_each(|file| own.protect(file).and_then(|()| self.inputs.protect(file)))?;
-        let golden = match case.golden.try_exists() {
-            Ok(false) => None,
-            // A damaged one is replaced.
-            _ if self.update => compare::read(&case.golden).ok(),
-            _ => Some(compare::read(&case.golden)?),
-        };
-        let actual = case.aov.map_or_else(|| self.batch.render(&job).0, |aov| job.aov(aov));
-        let verdict = golden.as_ref().map(|golden| Verdict::new(golden, &actual, &self.criteria));
-        let outcome = match &verdict {
-            Some(verdict) if verdict.passed => Outcome::Passed,
-            _ if self.update => Outcome::Updated,
-            Some(_) => Outcome::Failed,
-            None => Outcome::Missing,
-        };
-        let changed = golden.filter(|_| outcome != Outcome::Passed).map(|golden| {
-            let diff = compare::picture(&golden, &actual, &self.criteria);
-            (golden, diff)
+    /// Such as "3 passed, 1 failed".
+    pub fn summary(&self) -> String {
+        let told = Outcome::ALL.into_iter().filter(|&outcome| {
+            matches!(outcome, Outcome::Passed | Outcome::Failed) || self.count(outcome) > 0
         });
-
-        if outcome == Outcome::Updated {
-            keep(Some(&actual), &case.golden)?;
-        }
-        let failed = outcome.status() == Status::Differ;
-        keep(failed.then_some(&actual), &case.actual)?;
-        keep(changed.as_ref().filter(|_| failed).map(|(_, diff)| diff), &case.diff)?;
-        let exhibits = match &changed {
-            _ if !self.exhibit => Exhibits::None,
-            Some((golden, diff)) => Exhibits::changed([golden, &actual, diff]),
-            None if outcome == Outcome::Passed => Exhibits::thumbnail(&actual),
-            None => Exhibits::new_image(&actual),
-        };
-        Ok((outcome, verdict, exhibits))
-    }
-}
-
-/// Without an image, removes what an earlier run left, which would now mislead.
-fn keep(image: Option<&Image>, path: &Path) -> Result<(), Error> {
-    match image {
-        Some(image) => files::create_folder(folder_of(path)).and_then(|()| image.save(path)),
-        None if path.is_file() => fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause)),
-        None => Ok(()),
+        told.map(|outcome| format!("{} {}", self.count(outcome), outcome.name()))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }

@@ -1,0 +1,81 @@
+//! Encodes stills and animations. No file holds a time or a name, so its bytes depend on the pixels alone.
+
+use std::io::{self, Cursor, Write};
+
+use exr::prelude::{Encoding, SpecificChannels, Vec2, WritableImage};
+use image::ExtendedColorType;
+use image::codecs::jpeg::JpegEncoder;
+
+use super::format::Format;
+use super::playback::{Frames, Playback};
+use crate::film::{Image, Precision};
+
+/// A format and its settings.
+#[derive(Clone, Copy, Debug)]
+pub struct Encoder {
+    pub format: Format,
+    /// Of a JPEG, from 1 to 100.
+    pub quality: u8,
+}
+
+impl From<Format> for Encoder {
+    fn from(format: Format) -> Self {
+        Self { format, quality: 90 }
+    }
+}
+
+impl Encoder {
+    pub fn write(self, image: &Image, mut writer: impl Write + Send) -> io::Result<()> {
+        self.format.check(image.layout()).map_err(io::Error::other)?;
+        let [width, height] = image.size();
+        match self.format {
+            Format::Png => super::png::write(image, writer),
+            Format::Jpeg => JpegEncoder::new_with_quality(writer, self.quality)
+                .encode(image.bytes(), width, height, ExtendedColorType::Rgb8)
+                .map_err(io::Error::other),
+            Format::Ppm => {
+                let white = if image.layout().precision == Precision::Sixteen { 65535 } else { 255 };
+                write!(writer, "P6\n{width} {height}\n{white}\n")?;
+                writer.write_all(image.bytes())
+            }
+            Format::Gif => super::gif::write(image, writer),
+            Format::Exr => writer.write_all(&exr_bytes(image).map_err(io::Error::other)?),
+        }
+    }
+
+    /// A single frame is written as a still.
+    pub fn write_frames(
+        self,
+        playback: Playback,
+        frames: &mut Frames,
+        writer: impl Write + Send,
+    ) -> io::Result<()> {
+        self.format.check_frames(playback.frames).map_err(io::Error::other)?;
+        let first = frames(0)?;
+        self.format.check(first.layout()).map_err(io::Error::other)?;
+        match self.format {
+            _ if playback.frames == 1 => self.write(&first, writer),
+            Format::Gif => super::gif::write_animated(first, playback, frames, writer),
+            _ => super::png::write_animated(first, playback, frames, writer),
+        }
+    }
+}
+
+/// In memory, because the encoder seeks and a pipe cannot.
+fn exr_bytes(image: &Image) -> exr::error::Result<Vec<u8>> {
+    let size = (image.width() as usize, image.height() as usize);
+    let rgba = |Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(image.stored(x as u32, y as u32));
+    let rgb = |place: Vec2<usize>| {
+        let (red, green, blue, _) = rgba(place);
+        (red, green, blue)
+    };
+    let (encoding, mut file) = (Encoding::SMALL_LOSSLESS, Cursor::new(Vec::new()));
+    if image.layout().alpha {
+        let image = exr::image::Image::from_encoded_channels(size, encoding, SpecificChannels::rgba(rgba));
+        image.write().non_parallel().to_buffered(&mut file)?;
+    } else {
+        let image = exr::image::Image::from_encoded_channels(size, encoding, SpecificChannels::rgb(rgb));
+        image.write().non_parallel().to_buffered(&mut file)?;
+    }
+    Ok(file.into_inner())
+}
