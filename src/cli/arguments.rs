@@ -1,9 +1,9 @@
-//! The commands.
+//! The program's subcommands and global options.
 
 use clap::{Parser, Subcommand};
 
-use super::authoring::Authoring;
-use super::options::RUNNING;
+use super::authoring::AuthoringCommand;
+use super::options::RUNNING_HEADING;
 use super::{compare, golden, merge, probe, render, slurm};
 
 const EXAMPLES: &str = "\
@@ -34,18 +34,18 @@ pub struct Arguments {
     pub render: render::Arguments,
 
     /// Threads to use [default: one for each core]
-    #[arg(long, global = true, help_heading = RUNNING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, global = true, help_heading = RUNNING_HEADING, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
 
     /// Print no progress, summary or warnings
-    #[arg(short, long, global = true, help_heading = RUNNING)]
+    #[arg(short, long, global = true, help_heading = RUNNING_HEADING)]
     pub quiet: bool,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     #[command(flatten)]
-    Authoring(Authoring),
+    AuthoringCommand(AuthoringCommand),
     /// Print what rays hit, a JSON line for each
     Probe(probe::Arguments),
     /// Say whether and how two images differ

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use indicatif::ProgressBar;
 
 use super::console;
-use super::files::Inputs;
-use super::loading::Loading;
+use super::files::InputFiles;
+use super::load_args::LoadArgs;
 use crate::error::Error;
 use crate::film::Image;
 use crate::integrator::RayCounts;
@@ -16,36 +16,40 @@ use crate::parallel::{self, InOrder};
 use crate::render::RenderJob;
 use crate::scene::{MeshFormat, RenderOptions, Scene, SceneFormat};
 
-/// A scene above either of these keeps all cores busy by itself.
-const LARGE_FILE: u64 = 8 << 20;
-const LARGE_IMAGE: u64 = 4 << 20;
+/// A scene with more bytes or pixels than these keeps all cores busy by itself.
+const LARGE_FILE_BYTES: u64 = 8 << 20;
+const LARGE_IMAGE_PIXELS: u64 = 4 << 20;
 
 pub struct Batch<'a> {
     scenes: Vec<&'a Path>,
-    loading: &'a Loading,
+    load_args: &'a LoadArgs,
     options: &'a RenderOptions,
     quiet: bool,
-    /// Counts the pixels of a lone scene, and otherwise scenes.
+    /// The bar counts pixels if there is one scene, and scenes otherwise.
     bar: ProgressBar,
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(scenes: Vec<&'a Path>, loading: &'a Loading, options: &'a RenderOptions, quiet: bool) -> Self {
-        Self { bar: console::progress_bar(scenes.len() as u64, quiet), scenes, loading, options, quiet }
+    pub fn new(
+        scenes: Vec<&'a Path>,
+        load_args: &'a LoadArgs,
+        options: &'a RenderOptions,
+        quiet: bool,
+    ) -> Self {
+        Self { bar: console::progress_bar(scenes.len() as u64, quiet), scenes, load_args, options, quiet }
     }
 
-    /// Whether someone is watching.
-    pub fn is_shown(&self) -> bool {
+    pub fn shows_progress(&self) -> bool {
         !self.bar.is_hidden()
     }
 
-    /// The job for one of the scenes, with errors that name it.
+    /// Prepares a scene's render job. Any error names the scene.
     pub fn job<'s>(&self, path: &Path, scene: &'s Scene) -> Result<RenderJob<'s>, Error> {
-        scene.job(self.options).map_err(|error| naming(path, error))
+        scene.job(self.options).map_err(|error| with_scene_name(path, error))
     }
 
     /// Tells the bar how many pixels a scene will render in all.
-    pub fn expect(&self, pixels: u64) {
+    pub fn set_total_pixels(&self, pixels: u64) {
         if self.scenes.len() == 1 {
             self.bar.set_length(pixels);
         }
@@ -57,13 +61,13 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Takes the bar away while `print` runs.
+    /// Hides the progress bar while `print` runs.
     pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.bar.suspend(print)
     }
 
     pub fn render(&self, job: &RenderJob) -> (Image, RayCounts) {
-        if self.is_shown() { job.run(&|pixels| self.advance(pixels)) } else { job.run(&|_| ()) }
+        if self.shows_progress() { job.run(&|pixels| self.advance(pixels)) } else { job.run(&|_| ()) }
     }
 
     /// Does `work` on each scene, by its index, and gives the results to `report` in order. Stops
@@ -74,15 +78,15 @@ impl<'a> Batch<'a> {
         mut report: impl FnMut(usize, T) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         let report = |index, result| self.bar.suspend(|| report(index, result));
-        let queue = Mutex::new(Reports { report, waiting: InOrder::default(), outcome: Ok(()) });
+        let queue = Mutex::new(ReportQueue { report, waiting: InOrder::default(), outcome: Ok(()) });
         let finish = |index, scene| {
             let result = work(index, scene);
             self.bar.inc(1);
             queue.lock().expect("no report panicked").push(index, result)
         };
-        let load = |index: usize| self.loading.load(self.scenes[index], self.quiet);
-        let (next, mut going) = (AtomicUsize::new(0), true);
-        while going && next.load(Relaxed) < self.scenes.len() {
+        let load = |index: usize| self.load_args.load(self.scenes[index], self.quiet);
+        let (next, mut keep_going) = (AtomicUsize::new(0), true);
+        while keep_going && next.load(Relaxed) < self.scenes.len() {
             // Each thread takes scenes until any meets a large one, which waits for the rest to end.
             let pause = AtomicBool::new(false);
             let workers = self.scenes.len() - next.load(Relaxed);
@@ -105,7 +109,7 @@ impl<'a> Batch<'a> {
             });
             let mut large: Vec<_> = large.into_iter().flatten().collect();
             large.sort_by_key(|&(index, _)| index);
-            going = queue.lock().expect("no report panicked").outcome.is_ok()
+            keep_going = queue.lock().expect("no report panicked").outcome.is_ok()
                 && large
                     .into_iter()
                     .all(|(index, scene)| finish(index, scene.unwrap_or_else(|| load(index))));
@@ -115,56 +119,56 @@ impl<'a> Batch<'a> {
     }
 
     fn is_large_image(&self, scene: &Result<Scene, Error>) -> bool {
-        scene.as_ref().is_ok_and(|scene| scene.region(self.options).pixels() > LARGE_IMAGE)
+        scene.as_ref().is_ok_and(|scene| scene.region(self.options).pixels() > LARGE_IMAGE_PIXELS)
     }
 }
 
-/// For errors that do not say which scene they are about.
-pub fn naming(scene: &Path, error: Error) -> Error {
+/// Adds the scene's path to an error that does not say which scene it is about.
+pub fn with_scene_name(scene: &Path, error: Error) -> Error {
     let help = || format!("while rendering {}", scene.display());
     Error { diagnostics: error.diagnostics.into_iter().map(|cause| cause.help(help())).collect() }
 }
 
 fn is_large_file(path: &Path) -> bool {
-    path.metadata().is_ok_and(|file| file.len() > LARGE_FILE)
+    path.metadata().is_ok_and(|file| file.len() > LARGE_FILE_BYTES)
 }
 
-/// All files that the scenes read, if any of `outputs` could be among them. One scene's output may
-/// be a later one's texture, and only loading them all first can tell. A lone scene is not loaded:
-/// its files are checked when it is.
+/// Returns all files that the scenes read, if any of `outputs` could be among them. One scene's output may
+/// be a later one's texture, and only loading them all first can tell. A lone scene is not loaded here: its
+/// files are checked when it is rendered.
 pub fn shared_inputs<'a>(
     scenes: &[&Path],
-    loading: &Loading,
+    load_args: &LoadArgs,
     mut outputs: impl Iterator<Item = &'a Path>,
-) -> Inputs {
+) -> InputFiles {
     if !outputs.any(Path::exists) {
-        return Inputs::default();
+        return InputFiles::default();
     }
-    let parts = |path: &&Path| {
-        let may_have_parts = scenes.len() > 1
+    let files_read = |path: &&Path| {
+        let may_read_other_files = scenes.len() > 1
             && !matches!(SceneFormat::of(path), Some(SceneFormat::Nff | SceneFormat::Mesh(MeshFormat::Stl)));
-        let scene = may_have_parts.then(|| loading.load(path, true).ok()).flatten();
+        let scene = may_read_other_files.then(|| load_args.load(path, true).ok()).flatten();
         scene.map_or_else(|| vec![path.to_path_buf()], |scene| scene.files)
     };
     let (large, small): (Vec<&Path>, Vec<&Path>) = scenes.iter().partition(|path| is_large_file(path));
-    let mut inputs: Vec<_> = large.iter().flat_map(parts).collect();
-    parallel::map_in_order(&small, parts, |files| inputs.extend(files));
+    let mut inputs: Vec<_> = large.iter().flat_map(files_read).collect();
+    parallel::map_in_order(&small, files_read, |files| inputs.extend(files));
     inputs.into_iter().collect()
 }
 
 /// Reports results in order, until a report fails.
-struct Reports<T, F> {
+struct ReportQueue<T, F> {
     report: F,
     waiting: InOrder<T>,
     outcome: Result<(), Error>,
 }
 
-impl<T, F: FnMut(usize, T) -> Result<(), Error>> Reports<T, F> {
-    /// Returns whether to go on.
+impl<T, F: FnMut(usize, T) -> Result<(), Error>> ReportQueue<T, F> {
+    /// Queues a result and reports all whose turn has come. Returns false once a report has failed.
     fn push(&mut self, index: usize, result: T) -> bool {
         if self.outcome.is_ok() {
-            let mut due = self.waiting.push(index, result);
-            self.outcome = due.try_for_each(|(index, result)| (self.report)(index, result));
+            let mut ready = self.waiting.push(index, result);
+            self.outcome = ready.try_for_each(|(index, result)| (self.report)(index, result));
         }
         self.outcome.is_ok()
     }

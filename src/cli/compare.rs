@@ -1,13 +1,14 @@
-//! `raytrace compare`
+//! `raytrace compare` says whether and how two images differ.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::files::{self, Inputs, is_stream};
-use super::verdict::{Thresholds, Verdict, paragraph};
-use super::{Status, console};
+use super::comparison_summary::ComparisonSummary;
+use super::files::{self, InputFiles, is_stdio};
+use super::thresholds::ThresholdArgs;
+use super::{ExitStatus, console};
 use crate::compare;
 use crate::error::Error;
 use crate::film::Image;
@@ -22,7 +23,7 @@ pub struct Arguments {
     b: PathBuf,
 
     #[command(flatten)]
-    thresholds: Thresholds,
+    thresholds: ThresholdArgs,
 
     /// Write a picture of where they differ
     #[arg(long, value_name = "FILE")]
@@ -34,41 +35,45 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct JsonRecord<'a> {
     a: Cow<'a, str>,
     b: Cow<'a, str>,
     #[serde(flatten)]
-    verdict: &'a Verdict,
+    comparison: &'a ComparisonSummary,
 }
 
-pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let Arguments { a, b, .. } = arguments;
-    if is_stream(a) && is_stream(b) {
+    if is_stdio(a) && is_stdio(b) {
         return Err(Error::new("only one of the images can come from stdin"));
     }
     let (reference, actual) = rayon::join(|| read(a), || read(b));
     let (reference, actual, criteria) = (reference?, actual?, arguments.thresholds.criteria());
     if let Some(path) = &arguments.diff {
-        Inputs::from_iter([a, b]).protect(path)?;
-        compare::picture(&reference, &actual, &criteria).save(path)?;
+        InputFiles::from_iter([a, b]).check_not_input(path)?;
+        compare::diff_image(&reference, &actual, &criteria).save(path)?;
     }
-    let verdict = Verdict::new(&reference, &actual, &criteria);
+    let comparison = ComparisonSummary::new(&reference, &actual, &criteria);
     if arguments.json {
-        console::print_json([Line { a: a.to_string_lossy(), b: b.to_string_lossy(), verdict: &verdict }])?;
-    } else if !(quiet && verdict.passed) {
+        console::print_json([JsonRecord {
+            a: a.to_string_lossy(),
+            b: b.to_string_lossy(),
+            comparison: &comparison,
+        }])?;
+    } else if !(quiet && comparison.passed) {
         let heading = format!(
             "{} and {} {}",
             a.display(),
             b.display(),
-            if verdict.passed { "match" } else { "differ" }
+            if comparison.passed { "match" } else { "differ" }
         );
-        console::print(&paragraph(&heading, &verdict.to_string()))?;
+        console::print(&console::with_details(&heading, &comparison.to_string()))?;
     }
-    Ok(if verdict.passed { Status::Done } else { Status::Differ })
+    Ok(if comparison.passed { ExitStatus::Success } else { ExitStatus::ImagesDiffer })
 }
 
 fn read(path: &Path) -> Result<Image, Error> {
-    if is_stream(path) {
+    if is_stdio(path) {
         compare::decode(&files::read_stdin()?, Path::new("stdin"))
     } else {
         compare::read(path)

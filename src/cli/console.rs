@@ -9,32 +9,32 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::error::{Error, Warning};
 use crate::text::printable;
 
-fn colored() -> bool {
+fn use_color() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 fn renderer() -> Renderer {
-    if colored() { Renderer::styled() } else { Renderer::plain() }
+    if use_color() { Renderer::styled() } else { Renderer::plain() }
 }
 
-/// If stderr is closed, there is nowhere left to say so.
-fn tell(text: &str) {
+/// Ignores a failed write, since there is nowhere left to report it.
+fn print_to_stderr(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
 pub fn note(text: &str) {
-    tell(&printable(text));
+    print_to_stderr(&printable(text));
 }
 
 pub fn error(error: &Error) {
-    tell(&error.render(&renderer()));
+    print_to_stderr(&error.render(&renderer()));
 }
 
 pub fn warning(warning: &Warning) {
-    tell(&warning.render(&renderer()));
+    print_to_stderr(&warning.render(&renderer()));
 }
 
-/// A line of JSON for each value.
+/// Prints each value to stdout as one line of JSON.
 pub fn print_json<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> Result<(), Error> {
     let mut stdout = io::BufWriter::new(io::stdout().lock());
     let print = |value: T| {
@@ -43,7 +43,7 @@ pub fn print_json<T: serde::Serialize>(values: impl IntoIterator<Item = T>) -> R
     values.into_iter().try_for_each(print).and_then(|()| stdout.flush()).map_err(stdout_error)
 }
 
-/// A line of data.
+/// Prints a line to stdout.
 pub fn print(text: &str) -> Result<(), Error> {
     writeln!(io::stdout(), "{text}").map_err(stdout_error)
 }
@@ -52,16 +52,21 @@ pub fn stdout_error(cause: io::Error) -> Error {
     Error::io("write to", Path::new("stdout"), cause)
 }
 
-/// Hidden where no one would see it. It clears itself when dropped.
+/// Makes a bar that shows only on a terminal, and clears itself when dropped.
 pub fn progress_bar(length: u64, quiet: bool) -> ProgressBar {
     if quiet || !io::stderr().is_terminal() {
         return ProgressBar::hidden();
     }
-    let template = if colored() {
+    let template = if use_color() {
         "{wide_bar:.cyan/blue} {percent:>3}%  {eta} left"
     } else {
         "{wide_bar} {percent:>3}%  {eta} left"
     };
     ProgressBar::new(length)
         .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
+}
+
+/// Returns the heading with the lines of `details` indented below it.
+pub fn with_details(heading: &str, details: &str) -> String {
+    printable(&details.lines().fold(heading.to_owned(), |text, line| text + "\n    " + line))
 }

@@ -1,4 +1,4 @@
-//! Which files a command reads, and that it writes none of them, nor any file twice.
+//! Finds a command's input files, and ensures that it overwrites none of them and writes no file twice.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
@@ -12,8 +12,8 @@ use crate::render::Aov;
 use crate::scene::SceneFormat;
 use crate::{limits, output};
 
-/// Whether it stands for stdin or stdout.
-pub fn is_stream(path: &Path) -> bool {
+/// Returns whether the path is `-`, which stands for stdin or stdout.
+pub fn is_stdio(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -36,8 +36,8 @@ fn is_mesh(path: &Path) -> bool {
     matches!(SceneFormat::of(path), Some(SceneFormat::Mesh(_)))
 }
 
-/// A folder's files in order of name, without hidden ones such as editors leave.
-pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
+/// Lists a folder's files in order of name, without hidden ones such as editors leave.
+pub fn list_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(or_current(folder))? {
         let name = entry?.file_name();
@@ -49,18 +49,18 @@ pub fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// With each folder replaced by its scenes. Meshes beside scenes are taken to be their parts.
-pub fn find_scenes(given: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
-    if given.len() > 1 && given.iter().any(|path| is_stream(path)) {
+/// Replaces each folder by the scenes in it. Meshes beside scene files are taken to belong to those.
+pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+    if paths.len() > 1 && paths.iter().any(|path| is_stdio(path)) {
         return Err(Error::new("`-` (stdin) must be the only scene"));
     }
     let mut scenes = Vec::new();
-    for path in given {
-        if is_stream(path) || !path.is_dir() {
+    for path in paths {
+        if is_stdio(path) || !path.is_dir() {
             scenes.push(path.clone());
             continue;
         }
-        let mut files = list(path).map_err(|cause| Error::io("read", path, cause))?;
+        let mut files = list_files(path).map_err(|cause| Error::io("read", path, cause))?;
         files.retain(|file| is_scene(file));
         if files.is_empty() {
             let help = "a scene is a .ron, .nff, .obj, .ply or .stl file; folders within are not searched";
@@ -77,34 +77,34 @@ pub fn create_folder(folder: &Path) -> Result<(), Error> {
     fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))
 }
 
-/// What the images of a scene are named after.
+/// Returns the name that a scene's images are named after.
 pub fn stem(scene: &Path) -> &OsStr {
-    if is_stream(scene) { "stdin".as_ref() } else { scene.file_stem().unwrap_or_default() }
+    if is_stdio(scene) { "stdin".as_ref() } else { scene.file_stem().unwrap_or_default() }
 }
 
-/// `STEM.EXTENSION`, or `STEM.AOV.EXTENSION`. Any dots in the stem are kept.
+/// Returns `STEM.EXTENSION` or `STEM.AOV.EXTENSION`. Any dots in the stem are kept.
 pub fn image_name(stem: &OsStr, aov: Option<Aov>, extension: &str) -> PathBuf {
     let mut name = stem.to_owned();
-    for part in aov.map(Aov::name).into_iter().chain([extension]) {
+    for suffix in aov.map(Aov::name).into_iter().chain([extension]) {
         name.push(".");
-        name.push(part);
+        name.push(suffix);
     }
     name.into()
 }
 
-/// The same for all paths to one file, whether or not it exists yet.
-pub fn identity(path: &Path) -> PathBuf {
+/// Maps all paths to one file to the same path, whether or not the file exists yet.
+pub fn canonical_path(path: &Path) -> PathBuf {
     fs::canonicalize(or_current(path)).unwrap_or_else(|_| match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) => identity(folder).join(name),
+        (Some(folder), Some(name)) => canonical_path(folder).join(name),
         _ => path.to_owned(),
     })
 }
 
-/// Refuses a file that would be written twice. Each comes with what it is written for.
+/// Refuses a file that would be written twice. Each pair is a scene or a flag, and the file written for it.
 pub fn check_distinct<'a>(outputs: impl IntoIterator<Item = (&'a Path, &'a Path)>) -> Result<(), Error> {
-    let mut claimed = HashMap::new();
+    let mut sources_by_output = HashMap::new();
     for (source, output) in outputs {
-        if let Some(first) = claimed.insert(identity(output), source) {
+        if let Some(first) = sources_by_output.insert(canonical_path(output), source) {
             let [first, second, output] = [first, source, output].map(Path::display);
             return Err(Error::new(format!("{first} and {second} would both write {output}")));
         }
@@ -112,26 +112,26 @@ pub fn check_distinct<'a>(outputs: impl IntoIterator<Item = (&'a Path, &'a Path)
     Ok(())
 }
 
-/// Files that must not be written.
+/// The canonical paths of a command's input files, which it must not overwrite.
 #[derive(Default)]
-pub struct Inputs(HashSet<PathBuf>);
+pub struct InputFiles(HashSet<PathBuf>);
 
-impl<P: AsRef<Path>> FromIterator<P> for Inputs {
+impl<P: AsRef<Path>> FromIterator<P> for InputFiles {
     fn from_iter<I: IntoIterator<Item = P>>(paths: I) -> Self {
         Self(paths.into_iter().filter_map(|path| fs::canonicalize(path).ok()).collect())
     }
 }
 
-impl Inputs {
-    pub fn protect(&self, output: &Path) -> Result<(), Error> {
+impl InputFiles {
+    pub fn check_not_input(&self, output: &Path) -> Result<(), Error> {
         if fs::canonicalize(output).is_ok_and(|file| self.0.contains(&file)) {
             return Err(Error::io("write", output, "it is an input, and is never overwritten"));
         }
         Ok(())
     }
 
-    /// Whether `output` may be written, and can be.
+    /// Checks that `output` is not an input, and that the file system would let it be written.
     pub fn check_output(&self, output: &Path) -> Result<(), Error> {
-        self.protect(output).and_then(|()| output::check_destination(output))
+        self.check_not_input(output).and_then(|()| output::check_destination(output))
     }
 }

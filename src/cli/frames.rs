@@ -1,4 +1,4 @@
-//! Which frames are meant, and the names of their files.
+//! Selects frames of an animation, and names their files.
 
 use std::ffi::{OsStr, OsString};
 use std::ops::RangeInclusive;
@@ -7,19 +7,19 @@ use std::str::FromStr;
 
 use crate::error::Error;
 
-/// What `--frames` takes.
+/// The value of `--frames`. Frames are numbered from 1, and both ends are included.
 #[derive(Clone, Copy)]
-pub struct Selection {
+pub struct FrameRange {
     first: u32,
-    /// `None` for the animation's last.
+    /// An open range has no last frame, and runs to the end of the animation.
     last: Option<u32>,
 }
 
-impl Selection {
+impl FrameRange {
     pub const ALL: Self = Self { first: 1, last: None };
 
-    /// For a scene with so many frames.
-    pub fn within(self, frames: u32, scene: &Path) -> Result<RangeInclusive<u32>, Error> {
+    /// Returns the selected frames, or an error if they go beyond the scene's `frames`.
+    pub fn resolve(self, frames: u32, scene: &Path) -> Result<RangeInclusive<u32>, Error> {
         let (last, scene) = (self.last.unwrap_or(frames), scene.display());
         match self.first.max(last) {
             frame if frame <= frames => Ok(self.first..=last),
@@ -33,7 +33,7 @@ impl Selection {
     }
 }
 
-impl FromStr for Selection {
+impl FromStr for FrameRange {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -55,38 +55,38 @@ impl FromStr for Selection {
 }
 
 /// A path with a place for the frame number.
-pub struct Pattern {
+pub struct FramePattern {
     folder: PathBuf,
-    before: OsString,
+    prefix: OsString,
     digits: usize,
-    after: String,
+    suffix: String,
 }
 
-impl Pattern {
-    /// `STEM_####.EXTENSION`
+impl FramePattern {
+    /// Returns the default pattern, `STEM_####.EXTENSION`.
     pub fn standard(folder: &Path, stem: &OsStr, extension: &str) -> Self {
-        let before = [stem, "_".as_ref()].into_iter().collect();
-        Self { folder: folder.to_owned(), before, digits: 4, after: format!(".{extension}") }
+        let prefix = [stem, "_".as_ref()].into_iter().collect();
+        Self { folder: folder.to_owned(), prefix, digits: 4, suffix: format!(".{extension}") }
     }
 
-    /// By the last run of two or more `#` in the file's name.
+    /// Takes the last run of two or more `#` in the file's name as the place for the number.
     pub fn find(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_str()?;
-        let (head, after) = name.split_at(name.rfind("##")? + 2);
-        let before = head.trim_end_matches('#');
-        let (folder, digits) = (path.parent()?.to_owned(), head.len() - before.len());
-        Some(Self { folder, before: before.into(), digits, after: after.into() })
+        let (head, suffix) = name.split_at(name.rfind("##")? + 2);
+        let prefix = head.trim_end_matches('#');
+        let (folder, digits) = (path.parent()?.to_owned(), head.len() - prefix.len());
+        Some(Self { folder, prefix: prefix.into(), digits, suffix: suffix.into() })
     }
 
     pub fn path(&self, frame: u32) -> PathBuf {
-        let mut name = self.before.clone();
-        name.push(format!("{frame:0digits$}{}", self.after, digits = self.digits));
+        let mut name = self.prefix.clone();
+        name.push(format!("{frame:0digits$}{}", self.suffix, digits = self.digits));
         self.folder.join(name)
     }
 }
 
-/// The frame that a name such as `spin_0007.depth.png` may stand for.
-pub fn number_in(path: &Path) -> Option<u32> {
+/// Returns the frame that a name such as `spin_0007.depth.png` may stand for.
+pub fn frame_number_of(path: &Path) -> Option<u32> {
     let name = path.file_name()?.to_string_lossy();
     name.rsplit_once('_')?.1.split('.').next().filter(|digits| digits.len() >= 4)?.parse().ok()
 }

@@ -1,4 +1,4 @@
-//! `raytrace completions` and `raytrace man`, both made from the definition of the arguments.
+//! `raytrace completions` and `raytrace man` generate their text from the definition of the arguments.
 
 use std::io::{self, Write};
 
@@ -7,23 +7,23 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::arguments::Arguments;
-use super::{Status, console};
+use super::{ExitStatus, console};
 use crate::error::Error;
 
-pub fn completions(shell: Shell) -> Result<Status, Error> {
-    // In memory first, because the generator panics if a write fails.
+pub fn completions(shell: Shell) -> Result<ExitStatus, Error> {
+    // The script goes to memory first, because the generator panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "raytrace", &mut script);
     io::stdout().write_all(&script).map_err(console::stdout_error)?;
-    Ok(Status::Done)
+    Ok(ExitStatus::Success)
 }
 
-pub fn man() -> Result<Status, Error> {
+pub fn man() -> Result<ExitStatus, Error> {
     write_man(&mut io::stdout()).map_err(console::stdout_error)?;
-    Ok(Status::Done)
+    Ok(ExitStatus::Success)
 }
 
-/// One page, with a section for each subcommand.
+/// Writes one page, with a section for each subcommand.
 fn write_man(page: &mut impl Write) -> io::Result<()> {
     let mut command = Arguments::command().disable_help_subcommand(true);
     command.build();

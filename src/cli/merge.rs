@@ -1,13 +1,13 @@
-//! `raytrace merge`
+//! `raytrace merge` joins the parts that shards wrote into one image.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::destination::{self, Encoding};
-use super::files::{self, Inputs};
-use super::{Status, console};
+use super::destination::{self, EncodingArgs};
+use super::files::{self, InputFiles};
+use super::{ExitStatus, console};
 use crate::error::{Diagnostic, Error};
 use crate::output::Format;
 use crate::output::part::{Header, Part, Provenance};
@@ -26,13 +26,13 @@ pub struct Arguments {
     output: PathBuf,
 
     #[command(flatten)]
-    encoding: Encoding,
+    encoding: EncodingArgs,
 }
 
-pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let (output, encoder) = (&*arguments.output, arguments.encoding.encoder(Some(&arguments.output))?);
-    if !files::is_stream(output) {
-        Inputs::from_iter(&arguments.parts).check_output(output)?;
+    if !files::is_stdio(output) {
+        InputFiles::from_iter(&arguments.parts).check_output(output)?;
     }
     let linear = encoder.format == Format::Exr;
     let parts = read_all(&arguments.parts, linear)?;
@@ -61,10 +61,10 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         let (output, [width, height]) = (output.display(), region.size());
         console::note(&format!("{output}: {width}x{height} from {} parts", parts.len()));
     }
-    Ok(Status::Done)
+    Ok(ExitStatus::Success)
 }
 
-/// A whole set of parts, or else all that is wrong with it.
+/// Reads a complete set of parts, or reports everything that is wrong with it.
 fn read_all(paths: &[PathBuf], with_linear: bool) -> Result<Vec<Part>, Error> {
     let (mut parts, mut diagnostics) = (Vec::new(), Vec::new());
     let read: Vec<_> = paths.par_iter().map(|path| Part::read(path, with_linear)).collect();
@@ -83,29 +83,30 @@ fn read_all(paths: &[PathBuf], with_linear: bool) -> Result<Vec<Part>, Error> {
 }
 
 fn check_set(parts: &[(&Path, Part)]) -> Vec<Diagnostic> {
-    // The odd ones out are those that disagree with the most.
-    let mut kinds: Vec<(&Path, &Header, usize)> = Vec::new();
+    // The largest group of parts that agree is taken to be right, and the others are reported.
+    let mut groups: Vec<(&Path, &Header, usize)> = Vec::new();
     for (path, Part { header, .. }) in parts {
-        match kinds.iter_mut().find(|(_, kind, _)| disagreement(header, kind).is_none()) {
+        match groups.iter_mut().find(|(_, group, _)| describe_mismatch(header, group).is_none()) {
             Some((_, _, count)) => *count += 1,
-            None => kinds.push((path, header, 1)),
+            None => groups.push((path, header, 1)),
         }
     }
-    let Some((model_path, model, _)) = kinds.into_iter().rev().max_by_key(|&(_, _, count)| count) else {
+    let Some((reference_path, reference, _)) = groups.into_iter().rev().max_by_key(|&(_, _, count)| count)
+    else {
         return Vec::new();
     };
-    let (count, mut found, mut problems) = (model.shard.count(), BTreeMap::new(), Vec::new());
+    let (count, mut paths_by_shard, mut problems) = (reference.shard.count(), BTreeMap::new(), Vec::new());
     for (path, Part { header, .. }) in parts {
         let shard = header.shard;
-        if let Some(how) = disagreement(header, model) {
-            let cause = format!("unlike {}, it was made {how}", model_path.display());
+        if let Some(mismatch) = describe_mismatch(header, reference) {
+            let cause = format!("unlike {}, it was made {mismatch}", reference_path.display());
             problems.push(Diagnostic::io("merge", path, cause));
-        } else if let Some(twin) = found.insert(shard.number(), path) {
-            let [twin, path] = [twin, path].map(|path| path.display());
-            problems.push(Diagnostic::new(format!("part {shard} is given twice: {twin} and {path}")));
+        } else if let Some(duplicate) = paths_by_shard.insert(shard.number(), path) {
+            let [duplicate, path] = [duplicate, path].map(|path| path.display());
+            problems.push(Diagnostic::new(format!("part {shard} is given twice: {duplicate} and {path}")));
         }
     }
-    let missing: Vec<u32> = (1..=count).filter(|number| !found.contains_key(number)).collect();
+    let missing: Vec<u32> = (1..=count).filter(|number| !paths_by_shard.contains_key(number)).collect();
     if let Some(first) = missing.first() {
         let message = match missing.len() {
             1 => format!("part {first}/{count} is missing"),
@@ -116,23 +117,24 @@ fn check_set(parts: &[(&Path, Part)]) -> Vec<Diagnostic> {
     problems
 }
 
-/// How a part was made, if not as `model` was.
-fn disagreement(part: &Header, model: &Header) -> Option<String> {
-    let (own, other) = (&part.provenance, &model.provenance);
-    let flags: BTreeSet<_> = own.options.keys().chain(other.options.keys()).collect();
+/// Says how a part was made, if that differs from how `reference` was.
+fn describe_mismatch(part: &Header, reference: &Header) -> Option<String> {
+    let (actual, expected) = (&part.provenance, &reference.provenance);
+    let flags: BTreeSet<_> = actual.options.keys().chain(expected.options.keys()).collect();
     let options = flags.into_iter().filter_map(|flag| {
-        let [own, other] = [own, other].map(|each| each.options.get(flag).map_or("unset", String::as_str));
-        (own != other).then(|| format!("{flag} is {own}, not {other}"))
+        let [actual, expected] =
+            [actual, expected].map(|each| each.options.get(flag).map_or("unset", String::as_str));
+        (actual != expected).then(|| format!("{flag} is {actual}, not {expected}"))
     });
     let options: Vec<_> = options.collect();
-    Some(if own.program != other.program {
-        format!("by another version: raytrace {}, not {}", own.program, other.program)
-    } else if own.scene != other.scene {
+    Some(if actual.program != expected.program {
+        format!("by another version: raytrace {}, not {}", actual.program, expected.program)
+    } else if actual.scene != expected.scene {
         "from another scene, or a file of the scene has changed".to_owned()
-    } else if own != other {
+    } else if actual != expected {
         format!("with other options: {}", options.join("; "))
-    } else if part.shard.count() != model.shard.count() {
-        format!("as one of {} shards, not of {}", part.shard.count(), model.shard.count())
+    } else if part.shard.count() != reference.shard.count() {
+        format!("as one of {} shards, not of {}", part.shard.count(), reference.shard.count())
     } else {
         return None;
     })

@@ -4,22 +4,23 @@ mod arguments;
 mod authoring;
 mod batch;
 mod compare;
+mod comparison_summary;
 mod console;
 mod destination;
 mod files;
 mod frames;
 mod golden;
-mod loading;
+mod load_args;
 mod manual;
 mod merge;
 mod options;
 mod probe;
+mod recorded_args;
 mod render;
 #[cfg(unix)]
 mod signals;
 mod slurm;
-mod verbatim;
-mod verdict;
+mod thresholds;
 
 use std::process::ExitCode;
 
@@ -29,31 +30,31 @@ use crate::error::Error;
 use crate::parallel;
 use arguments::{Arguments, Command};
 
-/// The exit status, as `diff` has it.
+/// The exit statuses are those of `diff`. Of several, the greatest is the program's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done = 0,
-    Differ = 1,
-    Trouble = 2,
+enum ExitStatus {
+    Success = 0,
+    ImagesDiffer = 1,
+    Error = 2,
 }
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
     let status = run(Arguments::parse()).unwrap_or_else(|error| {
         console::error(&error);
-        Status::Trouble
+        ExitStatus::Error
     });
     ExitCode::from(status as u8)
 }
 
-fn run(arguments: Arguments) -> Result<Status, Error> {
+fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
     #[cfg(unix)]
     signals::clean_up_on_stop().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
     let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
         .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
     pool.install(|| match &arguments.command {
         None => render::run(&arguments.render, arguments.quiet),
-        Some(Command::Authoring(command)) => command.run(arguments.quiet),
+        Some(Command::AuthoringCommand(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),
         Some(Command::Compare(compare)) => compare::run(compare, arguments.quiet),
         Some(Command::Merge(merge)) => merge::run(merge, arguments.quiet),

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use super::frames::Selection;
+use super::frames::FrameRange;
 use crate::film::{Precision, Region};
 use crate::integrator::IntegratorKind;
 use crate::limits;
@@ -13,29 +13,29 @@ use crate::math::lanes::SimdLevel;
 use crate::render::Aov;
 use crate::scene::RenderOptions;
 
-// The headings of `--help`.
-pub const OUTPUT: &str = "Output";
-pub const PICTURE: &str = "Picture";
-pub const SCENES: &str = "Reading scenes";
-pub const RUNNING: &str = "Running";
+// These headings group the options in `--help`.
+pub const OUTPUT_HEADING: &str = "Output";
+pub const PICTURE_HEADING: &str = "Picture";
+pub const SCENES_HEADING: &str = "Reading scenes";
+pub const RUNNING_HEADING: &str = "Running";
 
 /// Options that replace the scene's own settings.
 #[derive(Args)]
-pub struct Overrides {
+pub struct OverrideArgs {
     /// Image size in pixels, such as 1920x1080
-    #[arg(long, value_name = "WxH", value_parser = size)]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
 
     /// Samples per pixel
-    #[arg(long, value_name = "N", value_parser = |text: &str| limited(text, limits::check_samples))]
+    #[arg(long, value_name = "N", value_parser = |text: &str| parse_limited(text, limits::check_samples))]
     samples: Option<u32>,
 
     /// The most surface hits along one path
-    #[arg(long, value_name = "N", value_parser = |text: &str| limited(text, limits::check_depth))]
+    #[arg(long, value_name = "N", value_parser = |text: &str| parse_limited(text, limits::check_depth))]
     depth: Option<u32>,
 
     /// Which instructions to use; the image is the same
-    #[arg(long, value_name = "LEVEL", default_value = "auto", help_heading = RUNNING)]
+    #[arg(long, value_name = "LEVEL", default_value = "auto", help_heading = RUNNING_HEADING)]
     simd: Simd,
 }
 
@@ -45,7 +45,7 @@ enum Simd {
     Baseline,
 }
 
-impl Overrides {
+impl OverrideArgs {
     pub fn options(&self) -> RenderOptions {
         let simd = match self.simd {
             Simd::Auto => SimdLevel::Auto,
@@ -61,14 +61,14 @@ impl Overrides {
     }
 }
 
-/// The options of every command that makes pictures of scenes.
+/// The options of every command that renders images.
 #[derive(Args)]
-pub struct Picture {
+pub struct ImageArgs {
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideArgs,
 
     /// How light is followed: whitted for a quick figure, path for a photograph
-    #[arg(long, value_name = "NAME", value_parser = named(&IntegratorKind::ALL, IntegratorKind::name))]
+    #[arg(long, value_name = "NAME", value_parser = name_parser(&IntegratorKind::ALL, IntegratorKind::name))]
     integrator: Option<IntegratorKind>,
 
     /// Chooses the sample positions
@@ -80,23 +80,23 @@ pub struct Picture {
     transparent: Option<bool>,
 
     /// Only these pixels of the full image, from its top left
-    #[arg(long, value_name = "X,Y,W,H", value_parser = crop)]
+    #[arg(long, value_name = "X,Y,W,H", value_parser = parse_crop)]
     crop: Option<Region>,
 
     /// Only these frames of an animation, both included, such as 1..24, 25.. or 7
     #[arg(long, value_name = "A..B")]
-    pub frames: Option<Selection>,
+    pub frames: Option<FrameRange>,
 
     /// Bits for each channel of a PNG or PPM [default: 8]
-    #[arg(long, value_name = "8|16", value_parser = bits)]
+    #[arg(long, value_name = "8|16", value_parser = parse_bits)]
     pub bits: Option<Precision>,
 
     /// Extra images beside each picture, named STEM.depth.png and so on
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = named(&Aov::ALL, Aov::name))]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = name_parser(&Aov::ALL, Aov::name))]
     aov: Vec<Aov>,
 }
 
-impl Picture {
+impl ImageArgs {
     pub fn options(&self) -> RenderOptions {
         RenderOptions {
             method: self.integrator,
@@ -108,14 +108,14 @@ impl Picture {
         }
     }
 
-    /// Each once, however often it was asked for.
+    /// Returns the requested AOVs in a fixed order, each once.
     pub fn aovs(&self) -> Vec<Aov> {
         Aov::ALL.into_iter().filter(|aov| self.aov.contains(aov)).collect()
     }
 }
 
 /// Reads one of `values` by its name, for types that know nothing of the command line.
-pub fn named<T: Copy + Send + Sync>(
+pub fn name_parser<T: Copy + Send + Sync>(
     values: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
@@ -123,14 +123,14 @@ pub fn named<T: Copy + Send + Sync>(
         .map(move |text| *values.iter().find(|&&value| name(value) == text).expect("it is a possible value"))
 }
 
-fn crop(text: &str) -> Result<Region, &'static str> {
-    match list(text.split(',')).ok_or("expected four whole numbers, such as 100,50,320,240")? {
+fn parse_crop(text: &str) -> Result<Region, &'static str> {
+    match parse_list(text.split(',')).ok_or("expected four whole numbers, such as 100,50,320,240")? {
         [_, _, 0, _] | [_, _, _, 0] => Err("the width and the height must be at least 1"),
         [x, y, width, height] => Ok(Region { x, y, width, height }),
     }
 }
 
-fn bits(text: &str) -> Result<Precision, &'static str> {
+fn parse_bits(text: &str) -> Result<Precision, &'static str> {
     match text {
         "8" => Ok(Precision::Eight),
         "16" => Ok(Precision::Sixteen),
@@ -138,17 +138,20 @@ fn bits(text: &str) -> Result<Precision, &'static str> {
     }
 }
 
-/// Exactly `N` values.
-pub fn list<T: FromStr, const N: usize>(words: impl Iterator<Item = impl AsRef<str>>) -> Option<[T; N]> {
-    words.map(|word| word.as_ref().trim().parse().ok()).collect::<Option<Vec<T>>>()?.try_into().ok()
+/// Parses exactly `N` values, or returns `None`.
+pub fn parse_list<T: FromStr, const N: usize>(
+    items: impl Iterator<Item = impl AsRef<str>>,
+) -> Option<[T; N]> {
+    items.map(|word| word.as_ref().trim().parse().ok()).collect::<Option<Vec<T>>>()?.try_into().ok()
 }
 
-fn size(text: &str) -> Result<[u32; 2], String> {
-    let size = list(text.split(['x', 'X', '×'])).ok_or("expected a width and a height, such as 800x600")?;
+fn parse_size(text: &str) -> Result<[u32; 2], String> {
+    let size =
+        parse_list(text.split(['x', 'X', '×'])).ok_or("expected a width and a height, such as 800x600")?;
     limits::check_size(size).map(|()| size)
 }
 
-fn limited(text: &str, check: fn(u32) -> Result<(), String>) -> Result<u32, String> {
+fn parse_limited(text: &str, check: fn(u32) -> Result<(), String>) -> Result<u32, String> {
     let value = text.parse().map_err(|_| "expected a whole number")?;
     check(value).map(|()| value)
 }

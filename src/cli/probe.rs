@@ -1,11 +1,11 @@
-//! `raytrace probe`
+//! `raytrace probe` prints what rays hit.
 
 use std::path::{Path, PathBuf};
 
-use super::files::{is_stream, read_stdin};
-use super::loading::Loading;
-use super::options::{Overrides, list};
-use super::{Status, console};
+use super::files::{is_stdio, read_stdin};
+use super::load_args::LoadArgs;
+use super::options::{OverrideArgs, parse_list};
+use super::{ExitStatus, console};
 use crate::error::{Diagnostic, Error};
 use crate::math::{Ray, Vec3};
 use crate::render::{Hit, cast};
@@ -19,11 +19,11 @@ pub struct Arguments {
     scene: PathBuf,
 
     /// A ray's origin and direction; may be repeated
-    #[arg(long, group = "input", value_name = "OX,OY,OZ,DX,DY,DZ", value_parser = ray, allow_hyphen_values = true)]
+    #[arg(long, group = "input", value_name = "OX,OY,OZ,DX,DY,DZ", value_parser = parse_ray, allow_hyphen_values = true)]
     ray: Vec<Ray>,
 
     /// The ray through a pixel's centre, from the top left; may be repeated
-    #[arg(long, group = "input", value_name = "X,Y", value_parser = pixel)]
+    #[arg(long, group = "input", value_name = "X,Y", value_parser = parse_pixel)]
     pixel: Vec<[u32; 2]>,
 
     /// A file with a ray on each line, or - for stdin
@@ -31,24 +31,24 @@ pub struct Arguments {
     rays: Option<PathBuf>,
 
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideArgs,
 
     #[command(flatten)]
-    loading: Loading,
+    load_args: LoadArgs,
 }
 
 #[derive(serde::Serialize)]
-struct Line {
+struct JsonRecord {
     hit: bool,
     #[serde(flatten)]
     details: Option<Hit>,
 }
 
-pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
-    if is_stream(&arguments.scene) && arguments.rays.as_deref().is_some_and(is_stream) {
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
+    if is_stdio(&arguments.scene) && arguments.rays.as_deref().is_some_and(is_stdio) {
         return Err(Error::new("the scene and --rays cannot both come from stdin"));
     }
-    let scene = arguments.loading.load(&arguments.scene, quiet)?;
+    let scene = arguments.load_args.load(&arguments.scene, quiet)?;
     let job = scene.job(&arguments.overrides.options())?;
     let mut rays = arguments.rays.as_deref().map_or_else(|| Ok(arguments.ray.clone()), read_rays)?;
     for &[x, y] in &arguments.pixel {
@@ -62,16 +62,16 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         rays.push(job.scene.camera.ray(f64::from(x) + 0.5, f64::from(y) + 0.5));
     }
     let hits = rays.chunks(1 << 16).flat_map(|rays| cast(job.scene.world, rays, job.simd));
-    console::print_json(hits.map(|details| Line { hit: details.is_some(), details }))?;
-    Ok(Status::Done)
+    console::print_json(hits.map(|details| JsonRecord { hit: details.is_some(), details }))?;
+    Ok(ExitStatus::Success)
 }
 
 fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
-    let source = if is_stream(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
+    let source = if is_stdio(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
     let (mut rays, mut offset) = (Vec::new(), 0);
     for line in source.text.split_inclusive('\n') {
         if holds_ray(line) {
-            rays.push(ray(line).map_err(|message| source.point(Diagnostic::new(message), offset))?);
+            rays.push(parse_ray(line).map_err(|message| source.point(Diagnostic::new(message), offset))?);
         }
         offset += line.len();
     }
@@ -80,23 +80,24 @@ fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
 
 const SEPARATORS: [char; 2] = [';', ','];
 
-/// Empty rows and comments do not. A spreadsheet's `#N/A` or `#DIV/0!` is no comment: skipping it
-/// would shift the answers to all later rays.
+/// Returns false for empty rows and comments. A spreadsheet's `#N/A` or `#DIV/0!` is no comment: skipping
+/// it would shift the answers to all later rays.
 fn holds_ray(line: &str) -> bool {
-    let mut cells = line.split(|letter: char| letter.is_whitespace() || SEPARATORS.contains(&letter));
+    let mut cells =
+        line.split(|character: char| character.is_whitespace() || SEPARATORS.contains(&character));
     cells.find(|cell| !cell.is_empty()).is_some_and(|first| {
-        let is_failure =
+        let is_error_cell =
             first == "#N/A" || first.ends_with(['!', '?']) && !first.contains(char::is_lowercase);
-        !first.starts_with('#') || is_failure
+        !first.starts_with('#') || is_error_cell
     })
 }
 
-fn ray(text: &str) -> Result<Ray, String> {
+fn parse_ray(text: &str) -> Result<Ray, String> {
     let numbers = match SEPARATORS.into_iter().find(|&separator| text.contains(separator)) {
         Some(separator) => {
-            list(text.trim_end().split_terminator(separator).map(|cell| cell.trim().trim_matches('"')))
+            parse_list(text.trim_end().split_terminator(separator).map(|cell| cell.trim().trim_matches('"')))
         }
-        None => list(text.split_whitespace()),
+        None => parse_list(text.split_whitespace()),
     };
     let [ox, oy, oz, dx, dy, dz] = numbers.ok_or("expected six numbers: ox,oy,oz,dx,dy,dz")?;
     let ray = Ray { origin: Vec3::new(ox, oy, oz), direction: Vec3::new(dx, dy, dz) };
@@ -106,6 +107,6 @@ fn ray(text: &str) -> Result<Ray, String> {
     if ray.direction == Vec3::ZERO { Err("a ray's direction must not be zero".into()) } else { Ok(ray) }
 }
 
-fn pixel(text: &str) -> Result<[u32; 2], &'static str> {
-    list(text.split(',')).ok_or("expected two whole numbers, such as 400,300")
+fn parse_pixel(text: &str) -> Result<[u32; 2], &'static str> {
+    parse_list(text.split(',')).ok_or("expected two whole numbers, such as 400,300")
 }

@@ -16,13 +16,13 @@ pub fn read(path: &Path) -> Result<Image, Error> {
     decode(&fs::read(path).map_err(|cause| Error::io("read", path, cause))?, path)
 }
 
-/// The format is known by the content. `name` is for messages.
+/// Decodes an image, detecting its format from the content. `name` is only for messages.
 pub fn decode(file: &[u8], name: &Path) -> Result<Image, Error> {
-    pixels(file).map_err(|cause| Error::io("read", name, cause))
+    decode_pixels(file).map_err(|cause| Error::io("read", name, cause))
 }
 
-fn pixels(file: &[u8]) -> Result<Image, Box<dyn std::error::Error>> {
-    let mut reader = ImageReader::with_format(Cursor::new(file), format(file)?);
+fn decode_pixels(file: &[u8]) -> Result<Image, Box<dyn std::error::Error>> {
+    let mut reader = ImageReader::with_format(Cursor::new(file), detect_format(file)?);
     reader.no_limits();
     let decoder = reader.into_decoder()?;
     let (size, color) = (decoder.dimensions().into(), decoder.color_type());
@@ -43,8 +43,8 @@ fn pixels(file: &[u8]) -> Result<Image, Box<dyn std::error::Error>> {
     Ok(Image::from_bytes(size, Layout { precision, alpha }, bytes))
 }
 
-/// Refuses the files of which a decoder would silently give only a part.
-fn format(file: &[u8]) -> Result<ImageFormat, &'static str> {
+/// Detects the format, and refuses files that a decoder would silently read only in part.
+fn detect_format(file: &[u8]) -> Result<ImageFormat, &'static str> {
     const START_OF_SCAN: &[u8] = b"\xff\xda";
     const END_OF_IMAGE: &[u8] = b"\xff\xd9";
     let animated =

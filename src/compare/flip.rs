@@ -1,19 +1,19 @@
-//! FLIP (Andersson et al., 2020 and 2021): how different two images look when flipped between.
+//! FLIP (Andersson et al., 2020 and 2021) measures how different two images look when flipped between.
 
 use flip_rs::{DEFAULT_PPD, HdrOptions, RgbImage, hdr_flip, ldr_flip};
 
-use super::is_see_through;
+use super::has_transparency;
 use crate::film::{Image, Precision};
 
-/// From 0 to 1. `None` where it is not defined, as for infinite values.
+/// Returns the mean error, from 0 to 1, or `None` where it is not defined, as for infinite values.
 pub fn mean(reference: &Image, actual: &Image) -> Option<f64> {
     let over_black = mean_over(0.0, reference, actual)?;
     // FLIP knows no alpha. What is hidden on black shows on white.
-    let over_white = if is_see_through(reference) { mean_over(1.0, reference, actual)? } else { 0.0 };
+    let over_white = if has_transparency(reference) { mean_over(1.0, reference, actual)? } else { 0.0 };
     Some(over_black.max(over_white).into())
 }
 
-fn mean_over(backdrop: f32, reference: &Image, actual: &Image) -> Option<f32> {
+fn mean_over(background: f32, reference: &Image, actual: &Image) -> Option<f32> {
     let linear = [reference, actual].iter().all(|image| image.layout().precision == Precision::Float);
     let flatten = |image: &Image| {
         let pixel = |(x, y)| {
@@ -23,7 +23,7 @@ fn mean_over(backdrop: f32, reference: &Image, actual: &Image) -> Option<f32> {
                 image.levels(x, y).map(|level| level as f32 / 255.0)
             };
             let weight = if linear { 1.0 } else { alpha };
-            [red, green, blue].map(|channel| channel * weight + backdrop * (1.0 - alpha))
+            [red, green, blue].map(|channel| channel * weight + background * (1.0 - alpha))
         };
         RgbImage::new(
             image.width() as usize,
@@ -36,7 +36,7 @@ fn mean_over(backdrop: f32, reference: &Image, actual: &Image) -> Option<f32> {
     let errors = if linear {
         let mut automatic = HdrOptions::default();
         automatic.return_exposure_map = false;
-        // A black reference suggests no exposures.
+        // A black reference has no automatic exposure range, so a fixed one is the fallback.
         let mut fixed = automatic;
         (fixed.start_exposure, fixed.stop_exposure) = (Some(0.0), Some(0.0));
         hdr_flip(&reference, &actual, automatic)

@@ -3,46 +3,46 @@
 //! Differences are in levels: steps of 8-bit sRGB, whatever the images' own precision.
 
 mod decode;
+mod diff_image;
+mod display;
 mod flip;
-mod picture;
-mod words;
 
 use std::fmt;
 use std::path::Path;
 
 pub use decode::{decode, read};
-pub use picture::picture;
+pub use diff_image::diff_image;
 
 use crate::error::Error;
 use crate::film::{Image, Precision, Region};
 
-/// What may differ between two images. The default is nothing.
+/// The limits within which two images count as matching. By default, nothing may differ.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Criteria {
     /// A pixel counts as different only if a channel is off by more 8-bit levels than this.
     pub tolerance: Option<f64>,
-    /// How many pixels may be different.
+    /// At most this many pixels may be different.
     pub max_pixels: Option<Allowance>,
-    /// The highest mean FLIP error. If it is the only limit, pixels are not counted against the images.
+    /// The mean FLIP error may be at most this. If it is the only limit, any number of pixels may differ.
     pub flip: Option<f64>,
 }
 
-/// How many pixels may differ.
+/// A limit on the number of pixels that differ.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Allowance {
-    /// A count.
+    /// This many pixels may differ.
     Pixels(u64),
-    /// A share of the image, from 0 to 100.
+    /// This percentage of the pixels, from 0 to 100, may differ.
     Percent(f64),
 }
 
 impl Allowance {
-    fn admits(self, count: u64, total: u64) -> bool {
+    fn allows(self, count: u64, total: u64) -> bool {
         match self {
-            Self::Pixels(most) => count <= most,
-            Self::Percent(most) => (count * 100) as f64 / total as f64 <= most,
+            Self::Pixels(max) => count <= max,
+            Self::Percent(max) => (count * 100) as f64 / total as f64 <= max,
         }
     }
 }
@@ -73,29 +73,29 @@ impl fmt::Display for Mismatch {
     }
 }
 
-/// How two images of one size differ.
+/// Statistics of the difference between two images of one size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Difference {
     pub pixels: u64,
-    /// Pixels that differ at all.
+    /// This counts the pixels that differ at all, within the tolerance or not.
     pub differing: u64,
     pub beyond_tolerance: u64,
-    /// In levels, of any channel.
+    /// This is the largest difference in any channel, in levels.
     pub max_difference: f64,
-    /// Of each differing pixel's largest difference.
+    /// The mean is over the differing pixels, and takes each one's largest channel difference.
     pub mean_difference: f64,
-    /// The first pixel that differs by the most.
+    /// Of the pixels that differ the most, this is the first in row order.
     pub worst_pixel: Option<[u32; 2]>,
-    /// Around all that differ.
+    /// This is the smallest region that holds every differing pixel.
     pub bounds: Option<Region>,
-    /// The mean FLIP error, where it is defined and was worked out.
+    /// The mean FLIP error is absent where it is undefined or was not computed.
     pub flip: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Comparison {
     pub passed: bool,
-    pub found: Result<Difference, Mismatch>,
+    pub result: Result<Difference, Mismatch>,
 }
 
 impl Image {
@@ -107,7 +107,7 @@ impl Image {
         read(path.as_ref())
     }
 
-    /// Judges this image against a reference, as `raytrace compare` does.
+    /// Compares this image with a reference, as `raytrace compare` does.
     ///
     /// ```standalone_crate,test_harness
     /// use raytrace::{Criteria, Error, Image, RenderOptions, Scene};
@@ -130,30 +130,32 @@ impl Image {
     pub fn compare(&self, reference: &Self, criteria: &Criteria) -> Result<(), Error> {
         match compare(reference, self, criteria) {
             Comparison { passed: true, .. } => Ok(()),
-            Comparison { found: Ok(difference), .. } => Err(Error::new(difference.to_string())),
-            Comparison { found: Err(mismatch), .. } => Err(Error::new(mismatch.to_string())),
+            Comparison { result: Ok(difference), .. } => Err(Error::new(difference.to_string())),
+            Comparison { result: Err(mismatch), .. } => Err(Error::new(mismatch.to_string())),
         }
     }
 }
 
-/// FLIP is slow. Unless it is a criterion, it is found only to explain a failure, up to this size.
-const FLIP_UNASKED: u64 = 1 << 22;
+/// FLIP is slow. Unless it is a criterion, it is computed only to explain a failure, up to this many
+/// pixels.
+const AUTOMATIC_FLIP_MAX_PIXELS: u64 = 1 << 22;
 
 pub fn compare(reference: &Image, actual: &Image, criteria: &Criteria) -> Comparison {
     if let Some(mismatch) = mismatch(reference, actual) {
-        return Comparison { passed: false, found: Err(mismatch) };
+        return Comparison { passed: false, result: Err(mismatch) };
     }
     let mut difference = measure(reference, actual, criteria.tolerance.unwrap_or(0.0));
-    let counted = criteria.flip.is_none() || criteria.tolerance.is_some() || criteria.max_pixels.is_some();
+    let counts_pixels =
+        criteria.flip.is_none() || criteria.tolerance.is_some() || criteria.max_pixels.is_some();
     let allowance = criteria.max_pixels.unwrap_or(Allowance::Pixels(0));
-    let few_enough = !counted || allowance.admits(difference.beyond_tolerance, difference.pixels);
+    let count_passes = !counts_pixels || allowance.allows(difference.beyond_tolerance, difference.pixels);
     if difference.differing == 0 {
         difference.flip = Some(0.0);
-    } else if criteria.flip.is_some() || (!few_enough && difference.pixels <= FLIP_UNASKED) {
+    } else if criteria.flip.is_some() || (!count_passes && difference.pixels <= AUTOMATIC_FLIP_MAX_PIXELS) {
         difference.flip = flip::mean(reference, actual);
     }
-    let alike = criteria.flip.is_none_or(|most| difference.flip.is_some_and(|flip| flip <= most));
-    Comparison { passed: few_enough && alike, found: Ok(difference) }
+    let flip_passes = criteria.flip.is_none_or(|max| difference.flip.is_some_and(|flip| flip <= max));
+    Comparison { passed: count_passes && flip_passes, result: Ok(difference) }
 }
 
 fn mismatch(reference: &Image, actual: &Image) -> Option<Mismatch> {
@@ -166,38 +168,39 @@ fn mismatch(reference: &Image, actual: &Image) -> Option<Mismatch> {
             return Some(Mismatch::NotANumber { at: at.into() });
         }
     }
-    let in_reference = is_see_through(reference);
-    (in_reference != is_see_through(actual)).then_some(Mismatch::Transparency { in_reference })
+    let in_reference = has_transparency(reference);
+    (in_reference != has_transparency(actual)).then_some(Mismatch::Transparency { in_reference })
 }
 
 /// An alpha channel that is opaque throughout is only another way to store the same pixels.
-fn is_see_through(image: &Image) -> bool {
+fn has_transparency(image: &Image) -> bool {
     image.layout().alpha && image.places().any(|(x, y)| image.levels(x, y)[3] < 255.0)
 }
 
 fn measure(reference: &Image, actual: &Image, tolerance: f64) -> Difference {
-    let mut found = Difference { pixels: Region::whole(actual.size()).pixels(), ..Difference::default() };
+    let mut difference =
+        Difference { pixels: Region::whole(actual.size()).pixels(), ..Difference::default() };
     let (same_layout, mut sum) = (reference.layout() == actual.layout(), 0.0);
     for y in (0..actual.height()).filter(|&y| !same_layout || reference.row(y) != actual.row(y)) {
         for x in 0..actual.width() {
-            let gap = gap(reference.levels(x, y), actual.levels(x, y));
-            if gap > 0.0 {
-                sum += gap;
-                found.differing += 1;
-                found.beyond_tolerance += u64::from(gap > tolerance);
-                found.bounds =
-                    Some(found.bounds.unwrap_or(Region { x, y, width: 1, height: 1 }).including(x, y));
+            let delta = max_channel_difference(reference.levels(x, y), actual.levels(x, y));
+            if delta > 0.0 {
+                sum += delta;
+                difference.differing += 1;
+                difference.beyond_tolerance += u64::from(delta > tolerance);
+                difference.bounds =
+                    Some(difference.bounds.unwrap_or(Region { x, y, width: 1, height: 1 }).including(x, y));
             }
-            if gap > found.max_difference {
-                (found.max_difference, found.worst_pixel) = (gap, Some([x, y]));
+            if delta > difference.max_difference {
+                (difference.max_difference, difference.worst_pixel) = (delta, Some([x, y]));
             }
         }
     }
-    Difference { mean_difference: sum / found.differing.max(1) as f64, ..found }
+    Difference { mean_difference: sum / difference.differing.max(1) as f64, ..difference }
 }
 
-/// The largest difference in any channel. Infinity equals itself, and NaN is far from everything.
-fn gap(a: [f64; 4], b: [f64; 4]) -> f64 {
+/// Returns the largest difference in any channel. Infinity equals itself, and NaN is far from everything.
+fn max_channel_difference(a: [f64; 4], b: [f64; 4]) -> f64 {
     let unequal = a.into_iter().zip(b).filter(|(a, b)| a != b);
     unequal.map(|(a, b)| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs() }).fold(0.0, f64::max)
 }

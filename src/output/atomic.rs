@@ -9,43 +9,43 @@ use tempfile::NamedTempFile;
 
 use crate::paths::{folder_of, or_current};
 
-/// The temporary files now open, for [`abandon_all`].
+/// [`remove_unfinished_then`] removes these temporary files, which are still being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every unfinished file, and lets no other begin while `end` ends the process.
-pub fn abandon_all(end: impl FnOnce()) {
+/// Removes every unfinished file, and lets no other be created while `exit` ends the process.
+pub fn remove_unfinished_then(exit: impl FnOnce()) {
     let unfinished = unfinished();
     for path in unfinished.iter() {
         let _ = fs::remove_file(path);
     }
-    end();
+    exit();
 }
 
-/// A file's entry in [`UNFINISHED`].
-struct Listing(PathBuf);
+/// Keeps a file in [`UNFINISHED`] until it is dropped.
+struct Registration(PathBuf);
 
-impl Drop for Listing {
+impl Drop for Registration {
     fn drop(&mut self) {
         unfinished().retain(|path| *path != self.0);
     }
 }
 
-/// A hidden name in the target's folder. The file goes before its listing does.
-struct Temporary<F> {
+/// A hidden file in the target's folder. The order of the fields has it removed before it is unregistered.
+struct NamedTemporary<F> {
     file: NamedTempFile<F>,
-    _listing: Listing,
+    _registration: Registration,
 }
 
-impl<F> Temporary<F> {
+impl<F> NamedTemporary<F> {
     fn new(folder: &Path, make: impl FnMut(&Path) -> io::Result<F>) -> io::Result<Self> {
         let mut unfinished = unfinished();
         let file = tempfile::Builder::new().prefix(".raytrace-").make_in(folder, make)?;
         unfinished.push(file.path().to_owned());
-        Ok(Self { _listing: Listing(file.path().to_owned()), file })
+        Ok(Self { _registration: Registration(file.path().to_owned()), file })
     }
 
     fn rename(self, target: &Path) -> io::Result<()> {
@@ -54,21 +54,21 @@ impl<F> Temporary<F> {
 }
 
 /// A file that is to replace another.
-enum Draft {
-    /// It vanishes with the process, however that ends.
+enum PendingFile {
+    /// An `O_TMPFILE` file vanishes with the process, however that ends.
     #[cfg(target_os = "linux")]
     Unnamed(File),
-    Named(Temporary<File>),
+    Named(NamedTemporary<File>),
 }
 
-impl Draft {
-    /// It gets a new file's usual permissions, not a temporary one's.
+impl PendingFile {
+    /// Creates the file with a new file's usual permissions, not a temporary one's.
     fn new(folder: &Path) -> io::Result<Self> {
         #[cfg(target_os = "linux")]
         if let Some(file) = unnamed::create(folder) {
             return Ok(Self::Unnamed(file));
         }
-        Temporary::new(folder, |path| File::create_new(path)).map(Self::Named)
+        NamedTemporary::new(folder, |path| File::create_new(path)).map(Self::Named)
     }
 
     fn file(&self) -> &File {
@@ -84,7 +84,7 @@ impl Draft {
             // A link cannot replace a file, so an old one takes a second step.
             #[cfg(target_os = "linux")]
             Self::Unnamed(file) => unnamed::link(&file, target).or_else(|_| {
-                Temporary::new(or_current(folder_of(target)), |path| unnamed::link(&file, path))?
+                NamedTemporary::new(or_current(folder_of(target)), |path| unnamed::link(&file, path))?
                     .rename(target)
             }),
             Self::Named(temporary) => temporary.rename(target),
@@ -101,39 +101,39 @@ mod unnamed {
 
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
 
-    /// `None` where the file system has no such files, or there is no /proc to link them by.
+    /// Returns `None` where the file system has no unnamed files, or there is no /proc to link them by.
     pub fn create(folder: &Path) -> Option<File> {
         let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
         open(folder, flags, Mode::from_raw_mode(0o666))
             .ok()
             .map(File::from)
-            .filter(|file| handle(file).exists())
+            .filter(|file| proc_path(file).exists())
     }
 
     pub fn link(file: &File, path: &Path) -> io::Result<()> {
-        Ok(linkat(CWD, handle(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(linkat(CWD, proc_path(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
     }
 
-    fn handle(file: &File) -> PathBuf {
+    fn proc_path(file: &File) -> PathBuf {
         format!("/proc/self/fd/{}", file.as_raw_fd()).into()
     }
 }
 
 /// Writes beside `path`, and gives the file that name only once all is written.
 pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
-    let (draft, target) = begin(path)?;
-    let mut writer = BufWriter::new(draft.file());
+    let (pending, target) = create_pending(path)?;
+    let mut writer = BufWriter::new(pending.file());
     fill(&mut writer)?;
     writer.into_inner()?;
-    draft.replace(&target)
+    pending.replace(&target)
 }
 
 pub fn check(path: &Path) -> io::Result<()> {
-    begin(path).map(drop)
+    create_pending(path).map(drop)
 }
 
-/// The target is the file behind any links, and its draft has its folder and permissions.
-fn begin(path: &Path) -> io::Result<(Draft, PathBuf)> {
+/// Follows any links to the target, and creates a pending file in its folder with its permissions.
+fn create_pending(path: &Path) -> io::Result<(PendingFile, PathBuf)> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let old = fs::metadata(&target).ok();
     match &old {
@@ -145,9 +145,9 @@ fn begin(path: &Path) -> io::Result<(Draft, PathBuf)> {
     if !folder.is_dir() {
         return Err(io::Error::other(format!("there is no folder {}", folder.display())));
     }
-    let draft = Draft::new(folder)?;
+    let pending = PendingFile::new(folder)?;
     if let Some(old) = old {
-        draft.file().set_permissions(old.permissions())?;
+        pending.file().set_permissions(old.permissions())?;
     }
-    Ok((draft, target))
+    Ok((pending, target))
 }

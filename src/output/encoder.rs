@@ -7,14 +7,14 @@ use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 
 use super::format::Format;
-use super::playback::{Frames, Playback};
+use super::playback::{FrameSource, Playback};
 use crate::film::{Image, Precision};
 
 /// A format and its settings.
 #[derive(Clone, Copy, Debug)]
 pub struct Encoder {
     pub format: Format,
-    /// Of a JPEG, from 1 to 100.
+    /// Only JPEG uses the quality, which runs from 1 to 100.
     pub quality: u8,
 }
 
@@ -34,8 +34,8 @@ impl Encoder {
                 .encode(image.bytes(), width, height, ExtendedColorType::Rgb8)
                 .map_err(io::Error::other),
             Format::Ppm => {
-                let white = if image.layout().precision == Precision::Sixteen { 65535 } else { 255 };
-                write!(writer, "P6\n{width} {height}\n{white}\n")?;
+                let max_value = if image.layout().precision == Precision::Sixteen { 65535 } else { 255 };
+                write!(writer, "P6\n{width} {height}\n{max_value}\n")?;
                 writer.write_all(image.bytes())
             }
             Format::Gif => super::gif::write(image, writer),
@@ -43,11 +43,12 @@ impl Encoder {
         }
     }
 
-    /// A single frame is written as a still.
+    /// Encodes each frame as it is made, so that only one is in memory. A single frame is written as a
+    /// still.
     pub fn write_frames(
         self,
         playback: Playback,
-        frames: &mut Frames,
+        frames: &mut FrameSource,
         writer: impl Write + Send,
     ) -> io::Result<()> {
         self.format.check_frames(playback.frames).map_err(io::Error::other)?;
@@ -61,12 +62,12 @@ impl Encoder {
     }
 }
 
-/// In memory, because the encoder seeks and a pipe cannot.
+/// Encodes to memory, because the EXR encoder seeks and a pipe cannot.
 fn exr_bytes(image: &Image) -> exr::error::Result<Vec<u8>> {
     let size = (image.width() as usize, image.height() as usize);
     let rgba = |Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(image.stored(x as u32, y as u32));
-    let rgb = |place: Vec2<usize>| {
-        let (red, green, blue, _) = rgba(place);
+    let rgb = |position: Vec2<usize>| {
+        let (red, green, blue, _) = rgba(position);
         (red, green, blue)
     };
     let (encoding, mut file) = (Encoding::SMALL_LOSSLESS, Cursor::new(Vec::new()));

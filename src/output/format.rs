@@ -28,7 +28,7 @@ impl Format {
         }
     }
 
-    /// By the extension.
+    /// Chooses the format by the path's extension.
     pub fn of(path: &Path) -> Result<Self, Error> {
         let extension = paths::extension(path);
         Self::ALL
@@ -38,7 +38,7 @@ impl Format {
             .ok_or_else(|| Error::io("write", path, "the name must end in .png, .jpg, .ppm, .exr or .gif"))
     }
 
-    /// Whether it can hold such pixels, or else why not.
+    /// Checks that the format can store pixels of this layout.
     pub fn check(self, layout: Layout) -> Result<(), &'static str> {
         match (self, layout.precision) {
             (Self::Jpeg | Self::Ppm, _) if layout.alpha => {
@@ -54,7 +54,7 @@ impl Format {
         }
     }
 
-    /// Whether it can hold so many frames, or else why not.
+    /// Checks that one file of the format can store this many frames.
     pub fn check_frames(self, frames: u32) -> Result<(), String> {
         if frames > 1 && !matches!(self, Self::Png | Self::Gif) {
             return Err(format!("there are {frames} frames, and only .png and .gif hold more than one"));

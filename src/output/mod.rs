@@ -37,7 +37,7 @@ impl Encoder {
     }
 }
 
-/// [`atomic::write`], with an error that names the file.
+/// Calls [`atomic::write`], and names the file in any error.
 pub fn save(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
     atomic::write(path, fill).map_err(|cause| Error::io("write", path, cause))
 }

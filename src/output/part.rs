@@ -1,6 +1,6 @@
-//! One shard's tiles, in a PNG that says where they came from.
+//! A part is a PNG file that holds one shard's tiles and records how they were rendered.
 //!
-//! The picture is a strip of the tiles. Three kinds of private chunk follow it: a header in JSON, the
+//! Its image is a strip of the tiles. Three kinds of private chunk follow it: a header in JSON, the
 //! tiles again as floats, and last the SHA-256 of all the file before that chunk.
 
 use std::collections::BTreeMap;
@@ -18,24 +18,24 @@ use crate::film::{Image, Layout, Precision, Region};
 use crate::limits;
 use crate::render::{Shard, TileStrip};
 
-/// Goes up with every change in the layout of a part. The header's `format` key stays.
-const FORMAT: u64 = 1;
-const HEADER: ChunkType = ChunkType(*b"rtHD");
-const LINEAR: ChunkType = ChunkType(*b"rtLN");
-const CHECKSUM: ChunkType = ChunkType(*b"rtCK");
+/// The format version goes up with every change in the layout of a part. The header's `format` key stays.
+const FORMAT_VERSION: u64 = 1;
+const HEADER_CHUNK: ChunkType = ChunkType(*b"rtHD");
+const LINEAR_CHUNK: ChunkType = ChunkType(*b"rtLN");
+const CHECKSUM_CHUNK: ChunkType = ChunkType(*b"rtCK");
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-/// The chunk that ends every PNG.
-const END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
-const LONGEST_CHUNK: usize = 1 << 30;
+/// This chunk ends every PNG.
+const END_CHUNK: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
+const MAX_CHUNK_BYTES: usize = 1 << 30;
 
-/// All that decides the pixels. The parts of one image agree in it.
+/// Everything that decides the pixels. The parts of one image must agree in all of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
-    /// The program's version.
+    /// This is the version of raytrace that rendered the part.
     pub program: String,
-    /// A hash of the scene's files.
+    /// This is a SHA-256 hash over all the scene's files.
     pub scene: String,
-    /// By flag.
+    /// Each flag that affects the pixels maps to its value.
     pub options: BTreeMap<String, String>,
     pub size: [u32; 2],
     pub region: Region,
@@ -59,7 +59,7 @@ pub struct Header {
     format: u64,
     pub shard: Shard,
     pub provenance: Provenance,
-    /// For each frame, the numbers of its tiles in the order of the strip.
+    /// Each frame lists the numbers of its tiles, in the order of the strip.
     pub tiles: Vec<Vec<u32>>,
 }
 
@@ -69,10 +69,10 @@ pub struct Part {
 }
 
 impl Part {
-    /// Without frames as yet.
+    /// Starts a part with no frames.
     pub fn new(shard: Shard, provenance: Provenance) -> Self {
         Self {
-            header: Header { format: FORMAT, shard, provenance, tiles: Vec::new() },
+            header: Header { format: FORMAT_VERSION, shard, provenance, tiles: Vec::new() },
             strip: TileStrip::default(),
         }
     }
@@ -88,27 +88,25 @@ impl Part {
     }
 
     fn write(self, mut writer: impl Write) -> io::Result<()> {
-        let (TileStrip { mut developed, mut linear }, layout) = (self.strip, self.header.provenance.layout);
+        let (TileStrip { developed: mut encoded, mut linear }, layout) =
+            (self.strip, self.header.provenance.layout);
         // A PNG cannot be empty, and a shard may be.
-        developed.resize(developed.len().max(TileStrip::tile_bytes(layout)), 0);
-        let height = developed.len() / (TileStrip::WIDTH as usize * layout.pixel_bytes());
+        encoded.resize(encoded.len().max(TileStrip::tile_bytes(layout)), 0);
+        let height = encoded.len() / (TileStrip::WIDTH as usize * layout.pixel_bytes());
         let height =
             i32::try_from(height).map_err(|_| io::Error::other("it is too large; use more shards"))?;
         let mut file = Vec::new();
-        super::png::write(
-            &Image::from_bytes([TileStrip::WIDTH, height as u32], layout, developed),
-            &mut file,
-        )?;
-        file.truncate(file.len() - END.len());
-        push_chunk(&mut file, HEADER, &serde_json::to_vec(&self.header)?)?;
+        super::png::write(&Image::from_bytes([TileStrip::WIDTH, height as u32], layout, encoded), &mut file)?;
+        file.truncate(file.len() - END_CHUNK.len());
+        push_chunk(&mut file, HEADER_CHUNK, &serde_json::to_vec(&self.header)?)?;
         swap_if_big_endian(&mut linear);
-        linear.chunks(LONGEST_CHUNK).try_for_each(|floats| push_chunk(&mut file, LINEAR, floats))?;
+        linear.chunks(MAX_CHUNK_BYTES).try_for_each(|floats| push_chunk(&mut file, LINEAR_CHUNK, floats))?;
         let checksum = Sha256::digest(&file);
-        push_chunk(&mut file, CHECKSUM, &checksum)?;
-        writer.write_all(&file).and_then(|()| writer.write_all(END))
+        push_chunk(&mut file, CHECKSUM_CHUNK, &checksum)?;
+        writer.write_all(&file).and_then(|()| writer.write_all(END_CHUNK))
     }
 
-    /// Checks all of the file. The floats are left out unless `with_linear`.
+    /// Reads a part and checks all of its file. The floats are left out unless `with_linear`.
     pub fn read(path: &Path, with_linear: bool) -> Result<Self, Error> {
         let read = || match fs::metadata(path)?.is_file() {
             true => fs::read(path),
@@ -118,57 +116,58 @@ impl Part {
         Self::decode(&file, with_linear).map_err(|cause| Error::io("merge", path, cause))
     }
 
-    /// Whether the file is whole, and just what this shard would write.
+    /// Returns whether the file is intact, and is what this shard would write.
     pub fn is_current(path: &Path, shard: Shard, provenance: &Provenance) -> bool {
         Self::read(path, false)
             .is_ok_and(|Self { header, .. }| header.shard == shard && header.provenance == *provenance)
     }
 
     fn decode(file: &[u8], with_linear: bool) -> Result<Self, String> {
-        const NO_PART: &str = "it is not a part that --shard wrote, or was changed since";
+        const NOT_A_PART: &str = "it is not a part that --shard wrote, or was changed since";
         let damaged = |cause: &str| format!("it is damaged: {cause}");
         if !file.starts_with(SIGNATURE) {
-            return Err(NO_PART.into());
+            return Err(NOT_A_PART.into());
         }
-        let chunks = chunks(file).ok_or_else(|| damaged("it is cut short, or its chunks do not add up"))?;
+        let chunks =
+            split_chunks(file).ok_or_else(|| damaged("it is cut short, or its chunks do not add up"))?;
         let of_kind = |kind| chunks.iter().filter(move |chunk| chunk.kind == kind);
-        let header = of_kind(HEADER).next().ok_or(NO_PART)?.data;
+        let header = of_kind(HEADER_CHUNK).next().ok_or(NOT_A_PART)?.data;
         let header: serde_json::Value =
             serde_json::from_slice(header).map_err(|_| damaged("its header is not JSON"))?;
-        if let Some(format) = header["format"].as_u64().filter(|&format| format != FORMAT) {
+        if let Some(format) = header["format"].as_u64().filter(|&format| format != FORMAT_VERSION) {
             return Err(format!(
-                "it is in part format {format}, and this version of raytrace reads format {FORMAT}"
+                "it is in part format {format}, and this version of raytrace reads format {FORMAT_VERSION}"
             ));
         }
-        let start = of_kind(CHECKSUM).next().ok_or_else(|| damaged("it has no checksum"))?.start;
+        let start = of_kind(CHECKSUM_CHUNK).next().ok_or_else(|| damaged("it has no checksum"))?.start;
         let mut tail = Vec::new();
-        push_chunk(&mut tail, CHECKSUM, &Sha256::digest(&file[..start]))
+        push_chunk(&mut tail, CHECKSUM_CHUNK, &Sha256::digest(&file[..start]))
             .map_err(|cause| cause.to_string())?;
-        if file[start..] != [&tail, END].concat() {
+        if file[start..] != [&tail, END_CHUNK].concat() {
             return Err(damaged("its checksum is wrong"));
         }
 
         let header: Header = serde_json::from_value(header).map_err(|cause| damaged(&cause.to_string()))?;
         let (provenance, tiles) = (&header.provenance, header.tiles.iter().map(Vec::len).sum::<usize>());
-        let floats = if provenance.has_linear() {
+        let linear_bytes = if provenance.has_linear() {
             tiles * TileStrip::tile_bytes(provenance.linear_layout())
         } else {
             0
         };
-        let developed = (header.is_sound()
-            && of_kind(LINEAR).map(|chunk| chunk.data.len()).sum::<usize>() == floats)
-            .then(|| picture(file, tiles.max(1) * TileStrip::tile_bytes(provenance.layout)))
+        let encoded = (header.is_valid()
+            && of_kind(LINEAR_CHUNK).map(|chunk| chunk.data.len()).sum::<usize>() == linear_bytes)
+            .then(|| decode_pixels(file, tiles.max(1) * TileStrip::tile_bytes(provenance.layout)))
             .flatten()
             .ok_or_else(|| damaged("its header does not fit its tiles"))?;
         let mut linear = Vec::new();
-        of_kind(LINEAR).filter(|_| with_linear).for_each(|chunk| linear.extend(chunk.data));
+        of_kind(LINEAR_CHUNK).filter(|_| with_linear).for_each(|chunk| linear.extend(chunk.data));
         swap_if_big_endian(&mut linear);
-        Ok(Self { header, strip: TileStrip { developed, linear } })
+        Ok(Self { header, strip: TileStrip { developed: encoded, linear } })
     }
 }
 
 impl Header {
-    fn is_sound(&self) -> bool {
+    fn is_valid(&self) -> bool {
         let Provenance { size, region, layout, playback, .. } = self.provenance;
         limits::check_size(size).and(limits::check_size(region.size())).is_ok()
             && region.fits(size)
@@ -179,16 +178,16 @@ impl Header {
 }
 
 struct Chunk<'a> {
-    /// In the file.
+    /// The chunk begins at this byte offset in the file.
     start: usize,
     kind: ChunkType,
     data: &'a [u8],
 }
 
-/// The decoder keeps private chunks to itself.
-fn chunks(file: &[u8]) -> Option<Vec<Chunk<'_>>> {
+/// Splits a PNG into its chunks, since the decoder does not expose private ones.
+fn split_chunks(file: &[u8]) -> Option<Vec<Chunk<'_>>> {
     let (mut rest, mut chunks) = (&file[SIGNATURE.len()..], Vec::new());
-    while rest != END {
+    while rest != END_CHUNK {
         let (length, after) = rest.split_first_chunk()?;
         let (kind, after) = after.split_first_chunk()?;
         let (data, after) = after.split_at_checked(u32::from_be_bytes(*length) as usize)?;
@@ -198,18 +197,18 @@ fn chunks(file: &[u8]) -> Option<Vec<Chunk<'_>>> {
     Some(chunks)
 }
 
-/// Borrows the encoder's framing, by cutting the chunk out of a file that holds little else.
+/// Appends a chunk. The encoder supplies its length and CRC, by writing it to a scratch file.
 fn push_chunk(file: &mut Vec<u8>, kind: ChunkType, data: &[u8]) -> io::Result<()> {
-    const FRAMING: usize = 12;
+    const FRAMING_BYTES: usize = 12;
     let mut scratch = Vec::new();
     png::Encoder::new(&mut scratch, 1, 1).write_header()?.write_chunk(kind, data)?;
-    let end = scratch.len() - END.len();
-    file.extend(&scratch[end - data.len() - FRAMING..end]);
+    let end = scratch.len() - END_CHUNK.len();
+    file.extend(&scratch[end - data.len() - FRAMING_BYTES..end]);
     Ok(())
 }
 
-/// The picture's bytes, if they are so many.
-fn picture(file: &[u8], length: usize) -> Option<Vec<u8>> {
+/// Decodes the PNG's pixels, provided that they take exactly `length` bytes.
+fn decode_pixels(file: &[u8], length: usize) -> Option<Vec<u8>> {
     let mut reader = png::Decoder::new(Cursor::new(file)).read_info().ok()?;
     let mut bytes = vec![0; reader.output_buffer_size().filter(|&size| size == length)?];
     reader.next_frame(&mut bytes).ok().map(|_| bytes)

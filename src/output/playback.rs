@@ -9,7 +9,7 @@ use crate::film::Image;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Playback {
     pub frames: u32,
-    /// The time for each frame, as a fraction of a second.
+    /// Each frame lasts this fraction of a second, as numerator and denominator.
     pub delay: [u16; 2],
     pub looped: bool,
 }
@@ -25,5 +25,5 @@ impl Playback {
     }
 }
 
-/// Makes the frame with an index, from 0. All have one size and layout.
-pub type Frames<'a> = dyn FnMut(u32) -> io::Result<Image> + 'a;
+/// A callback that makes the frame with an index, from 0. All frames must have one size and layout.
+pub type FrameSource<'a> = dyn FnMut(u32) -> io::Result<Image> + 'a;

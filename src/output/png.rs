@@ -7,60 +7,62 @@ use miniz_oxide::deflate::core::{
 };
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
-use super::playback::{Frames, Playback};
+use super::playback::{FrameSource, Playback};
 use crate::film::{Image, Precision};
 use crate::parallel;
 
-/// About how many bytes of pixels are compressed on their own.
-const STRIP: usize = 128 << 10;
+/// Each strip of about this many bytes of pixels is compressed independently.
+const STRIP_BYTES: usize = 128 << 10;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// The filter that subtracts the row above.
-const UP: u8 = 2;
+/// This PNG filter subtracts the row above.
+const FILTER_UP: u8 = 2;
 
-struct Strip {
+struct CompressedStrip {
     deflated: Vec<u8>,
-    /// Of the filtered rows, and their length.
+    /// The Adler-32 checksum and the length are those of the filtered rows, before compression.
     adler: u32,
     length: usize,
     last: bool,
 }
 
 pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
-    let mut chunks = begin(image, writer)?;
-    deflate(image, |data| chunks.write_chunk(IDAT, data))?;
-    Ok(chunks.finish()?)
+    let mut png_writer = write_header(image, writer)?;
+    deflate(image, |data| png_writer.write_chunk(IDAT, data))?;
+    Ok(png_writer.finish()?)
 }
 
-/// An APNG of whole frames. A reader that knows only PNG sees the first.
+/// Writes an APNG of whole frames. A reader that knows only PNG sees the first.
 pub fn write_animated(
     mut image: Image,
     playback: Playback,
-    frames: &mut Frames,
+    frames: &mut FrameSource,
     writer: impl Write + Send,
 ) -> io::Result<()> {
-    let mut chunks = begin(&image, writer)?;
+    let mut png_writer = write_header(&image, writer)?;
     let plays = u32::from(!playback.looped);
-    chunks.write_chunk(acTL, [playback.frames, plays].map(u32::to_be_bytes).as_flattened())?;
+    png_writer.write_chunk(acTL, [playback.frames, plays].map(u32::to_be_bytes).as_flattened())?;
     let mut sequence = 0_u32;
     let mut numbered = |data: &[u8]| {
         sequence += 1;
         [&(sequence - 1).to_be_bytes(), data].concat()
     };
-    // Size, offset and delay. The zeros have each frame replace the last, alpha included.
-    let place = [image.width(), image.height(), 0, 0].map(u32::to_be_bytes);
+    // A frame control chunk holds size, offset and delay. Its zeros have each frame replace the last, alpha
+    // included.
+    let size_and_offset = [image.width(), image.height(), 0, 0].map(u32::to_be_bytes);
     let control =
-        [place.as_flattened(), playback.delay.map(u16::to_be_bytes).as_flattened(), &[0, 0]].concat();
-    chunks.write_chunk(fcTL, &numbered(&control))?;
-    deflate(&image, |data| chunks.write_chunk(IDAT, data))?;
+        [size_and_offset.as_flattened(), playback.delay.map(u16::to_be_bytes).as_flattened(), &[0, 0]]
+            .concat();
+    png_writer.write_chunk(fcTL, &numbered(&control))?;
+    deflate(&image, |data| png_writer.write_chunk(IDAT, data))?;
     for index in 1..playback.frames {
         image = frames(index)?;
-        chunks.write_chunk(fcTL, &numbered(&control))?;
-        deflate(&image, |data| chunks.write_chunk(fdAT, &numbered(data)))?;
+        png_writer.write_chunk(fcTL, &numbered(&control))?;
+        deflate(&image, |data| png_writer.write_chunk(fdAT, &numbered(data)))?;
     }
-    Ok(chunks.finish()?)
+    Ok(png_writer.finish()?)
 }
 
-fn begin<W: Write>(image: &Image, writer: W) -> io::Result<png::Writer<W>> {
+fn write_header<W: Write>(image: &Image, writer: W) -> io::Result<png::Writer<W>> {
     let mut encoder = png::Encoder::new(writer, image.width(), image.height());
     encoder.set_color(if image.layout().alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
     if image.layout().precision == Precision::Sixteen {
@@ -75,14 +77,14 @@ fn deflate(
     image: &Image,
     mut write: impl FnMut(&[u8]) -> Result<(), png::EncodingError> + Send,
 ) -> io::Result<()> {
-    let (height, rows) = (image.height() as usize, STRIP.div_ceil(image.row_bytes()));
+    let (height, rows) = (image.height() as usize, STRIP_BYTES.div_ceil(image.row_bytes()));
     let strips: Vec<_> = (0..height).step_by(rows).map(|first| first..height.min(first + rows)).collect();
     let (mut adler, mut written) = (1, Ok(()));
     parallel::map_in_order(
         &strips,
         |rows| compress(image, rows.clone()),
         |mut strip| {
-            adler = join_adler(adler, &strip);
+            adler = combine_adler32(adler, &strip);
             strip.deflated.extend(strip.last.then_some(adler.to_be_bytes()).iter().flatten());
             if written.is_ok() {
                 written = write(&strip.deflated);
@@ -93,12 +95,12 @@ fn deflate(
 }
 
 /// Each strip ends on a byte boundary, so that together they are one deflate stream.
-fn compress(image: &Image, rows: std::ops::Range<usize>) -> Strip {
+fn compress(image: &Image, rows: std::ops::Range<usize>) -> CompressedStrip {
     let (first, last) = (rows.start == 0, rows.end == image.height() as usize);
     let row = |y: usize| image.row(y as u32);
     let mut filtered = Vec::with_capacity(rows.len() * (1 + image.row_bytes()));
     for y in rows {
-        filtered.push(UP);
+        filtered.push(FILTER_UP);
         match y.checked_sub(1) {
             Some(above) => {
                 filtered.extend(row(y).iter().zip(row(above)).map(|(byte, above)| byte.wrapping_sub(*above)))
@@ -117,11 +119,16 @@ fn compress(image: &Image, rows: std::ops::Range<usize>) -> Strip {
             true
         },
     );
-    Strip { deflated, adler: simd_adler32::adler32(&filtered.as_slice()), length: filtered.len(), last }
+    CompressedStrip {
+        deflated,
+        adler: simd_adler32::adler32(&filtered.as_slice()),
+        length: filtered.len(),
+        last,
+    }
 }
 
-/// The Adler-32 checksum of the data that gave `before`, followed by a strip.
-fn join_adler(before: u32, strip: &Strip) -> u32 {
+/// Extends the Adler-32 checksum `before` by a strip, without reading the data again.
+fn combine_adler32(before: u32, strip: &CompressedStrip) -> u32 {
     const MODULUS: u64 = 65_521;
     let halves = |checksum: u32| (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
     let ((low, high), (added_low, added_high)) = (halves(before), halves(strip.adler));

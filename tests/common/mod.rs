@@ -9,11 +9,11 @@ pub struct Folder(tempfile::TempDir);
 /// How a run of the program ended.
 #[derive(Debug)]
 pub struct Outcome {
-    /// `None` if a signal ended it.
+    /// There is no exit status if a signal ended the program.
     pub status: Option<i32>,
-    /// What it printed as data.
+    /// The program prints its data here.
     pub stdout: Vec<u8>,
-    /// What it printed as messages.
+    /// The program prints its messages here.
     pub stderr: String,
 }
 
@@ -24,7 +24,7 @@ impl Default for Folder {
 }
 
 impl Folder {
-    /// Of a file in the folder.
+    /// Returns the path of a file in the folder.
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -35,12 +35,12 @@ impl Folder {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
-    /// A file's bytes.
+    /// Reads a file in the folder.
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    /// The program, about to run here.
+    /// Prepares a command that runs the program in the folder.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_raytrace"));
         command.current_dir(self.0.path()).args(arguments);
@@ -57,7 +57,7 @@ impl Folder {
         }
     }
 
-    /// Runs it, and requires success.
+    /// Runs the program, and requires success.
     #[track_caller]
     pub fn succeed(&self, arguments: &[&str]) -> Outcome {
         let outcome = self.run(arguments);
@@ -65,7 +65,7 @@ impl Folder {
         outcome
     }
 
-    /// Runs it, and requires exit status 2 with each of `expected` in the message.
+    /// Runs the program, and requires exit status 2 with each of `expected` in the message.
     #[track_caller]
     pub fn refuse(&self, arguments: &[&str], expected: &[&str]) {
         let outcome = self.run(arguments);
@@ -77,7 +77,7 @@ impl Folder {
 }
 
 impl Outcome {
-    /// Its data, as a line of JSON each.
+    /// Parses each line of stdout as JSON.
     pub fn json(&self) -> Vec<serde_json::Value> {
         std::str::from_utf8(&self.stdout)
             .unwrap()

@@ -1,4 +1,4 @@
-//! `--aov`, against the geometry of a sphere.
+//! Tests `--aov` against the geometry of a sphere.
 
 use std::f32::consts::PI;
 
@@ -34,9 +34,9 @@ fn png_shows_them() {
     let folder = folder_with(&[("a.ron", &disc("(0.5, 0, 1)"))]);
     folder.succeed(&words("a.ron -o out.jpg --aov depth,normal,albedo,id"));
     // The normal there is (0.05, -0.05, 0.9975).
-    assert_eq!(middle(&folder, "out.normal.png"), [134, 121, 255]);
-    assert_eq!(middle(&folder, "out.albedo.png"), [188, 0, 255]);
-    assert_eq!(middle(&folder, "out.id.png"), [0x9e, 0x37, 0x79]);
+    assert_eq!(center_color(&folder, "out.normal.png"), [134, 121, 255]);
+    assert_eq!(center_color(&folder, "out.albedo.png"), [188, 0, 255]);
+    assert_eq!(center_color(&folder, "out.id.png"), [0x9e, 0x37, 0x79]);
     let depth = open(&folder, "out.depth.png").into_rgb8();
     let outward: Vec<u8> = (20..=30).map(|x| depth[(x, 15)][0]).collect();
     assert!(outward.is_sorted_by(|a, b| a > b) && outward[0] > 250 && outward[10] == 0, "{outward:?}");
@@ -44,7 +44,7 @@ fn png_shows_them() {
 
 #[test]
 fn ids_and_depths_are_those_that_probe_gives() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     folder.succeed(&words("a.ron -o a.exr --aov id,depth"));
     let [id, depth] = ["a.id.exr", "a.depth.exr"].map(|name| open(&folder, name).into_rgb32f());
     for (index, (x, y)) in [(50, 72), (32, 34), (82, 34)].into_iter().enumerate() {

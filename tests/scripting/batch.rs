@@ -1,4 +1,4 @@
-//! Many scenes in one call, and the files that may be written.
+//! Tests many scenes in one call, and which files may be written.
 
 use crate::*;
 
@@ -13,7 +13,7 @@ fn a_folder_renders_as_its_scenes_do_alone_and_reports_in_order() {
     assert_eq!((lines.len(), listing(&folder, "out/deep").len()), (24, 24));
     for (index, name) in names.iter().enumerate() {
         assert_eq!(lines[index]["output"], format!("out/deep/{name}.png"));
-        assert_eq!(middle(&folder, &format!("out/deep/{name}.png")), [index as u8 * 10, 0, 0]);
+        assert_eq!(center_color(&folder, &format!("out/deep/{name}.png")), [index as u8 * 10, 0, 0]);
     }
     assert_eq!(folder.succeed(&words("in/s.07.ron -o -")).stdout, folder.read("out/deep/s.07.png"));
 }
@@ -22,8 +22,13 @@ fn a_folder_renders_as_its_scenes_do_alone_and_reports_in_order() {
 fn large_scenes_keep_their_place_among_small_ones() {
     let (large, long) =
         ("(image: (width: 2100, height: 2100, samples: 1))", disc(RED) + &" ".repeat(9 << 20));
-    let folder =
-        folder_with(&[("a.ron", BUSY), ("b.ron", large), ("c.ron", &long), ("d.ron", BUSY), ("e.ron", BUSY)]);
+    let folder = folder_with(&[
+        ("a.ron", DETAILED_SCENE),
+        ("b.ron", large),
+        ("c.ron", &long),
+        ("d.ron", DETAILED_SCENE),
+        ("e.ron", DETAILED_SCENE),
+    ]);
     for threads in ["1", "3"] {
         let lines = folder.succeed(&[".", "--json", "--threads", threads]).json();
         assert_eq!(
@@ -48,7 +53,12 @@ fn bad_scenes_do_not_stop_the_rest() {
 
 #[test]
 fn scenes_that_would_write_one_file_are_refused_before_any_work() {
-    let folder = folder_with(&[("first.ron", BUSY), ("x/a.ron", BUSY), ("y/a.nff", ""), ("a.id.ron", BUSY)]);
+    let folder = folder_with(&[
+        ("first.ron", DETAILED_SCENE),
+        ("x/a.ron", DETAILED_SCENE),
+        ("y/a.nff", ""),
+        ("a.id.ron", DETAILED_SCENE),
+    ]);
     folder.refuse(&words("first.ron x y --out-dir out"), &["x/a.ron and y/a.nff", "out/a.png"]);
     folder.refuse(&words("first.ron x a.id.ron --aov id"), &["both write a.id.png"]);
     assert_eq!(listing(&folder, ""), ["a.id.ron", "first.ron", "x", "y"]);
@@ -57,11 +67,11 @@ fn scenes_that_would_write_one_file_are_refused_before_any_work() {
 #[cfg(unix)]
 #[test]
 fn a_scene_is_not_overwritten_through_a_link() {
-    let folder = folder_with(&[("a.ron", BUSY), ("b.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE), ("b.ron", DETAILED_SCENE)]);
     std::os::unix::fs::symlink("b.ron", folder.path("a.png")).unwrap();
     folder.refuse(&words("b.ron -o a.png"), &["a.png", "input"]);
     folder.refuse(&words("a.ron b.ron"), &["a.png", "input"]);
-    assert_eq!(folder.read("b.ron"), BUSY.as_bytes());
+    assert_eq!(folder.read("b.ron"), DETAILED_SCENE.as_bytes());
 }
 
 #[test]
@@ -69,14 +79,15 @@ fn skip_existing_renders_only_what_is_missing() {
     let folder = folder_with(&[("a.ron", "not even read"), ("a.png", "old"), ("b.ron", &disc(RED))]);
     let lines = folder.succeed(&words("a.ron b.ron --skip-existing --json")).json();
     assert_eq!((&lines[0]["skipped"], lines[1].get("skipped")), (&true.into(), None));
-    assert_eq!((folder.read("a.png"), middle(&folder, "b.png")), (b"old".to_vec(), [255, 0, 0]));
+    assert_eq!((folder.read("a.png"), center_color(&folder, "b.png")), (b"old".to_vec(), [255, 0, 0]));
     folder.succeed(&words("b.ron --skip-existing --aov depth"));
     assert!(folder.path("b.depth.png").exists());
 }
 
 #[test]
 fn options_that_cannot_work_are_refused() {
-    let folder = folder_with(&[("a.ron", BUSY), ("b.ron", BUSY), ("empty/notes.txt", "")]);
+    let folder =
+        folder_with(&[("a.ron", DETAILED_SCENE), ("b.ron", DETAILED_SCENE), ("empty/notes.txt", "")]);
     for (line, cause) in [
         ("a.ron b.ron -o x.png", "--out-dir"),
         ("a.ron -o empty", "--out-dir"),

@@ -1,4 +1,4 @@
-//! `raytrace compare`
+//! Tests `raytrace compare`.
 
 use image::{GrayImage, Rgb, Rgb32FImage, RgbImage, Rgba, RgbaImage};
 use serde_json::json;
@@ -9,7 +9,7 @@ fn save(folder: &Folder, name: &str, image: impl Into<DynamicImage>) {
     image.into().save(folder.path(name)).unwrap();
 }
 
-/// 20x10, of which three pixels differ, by 1, 2 and 9 levels.
+/// Writes two 20x10 images in which three pixels differ, by 1, 2 and 9 levels.
 fn pair() -> Folder {
     let (folder, mut image) = (Folder::default(), RgbImage::from_pixel(20, 10, Rgb([100; 3])));
     save(&folder, "a.png", image.clone());
@@ -22,14 +22,14 @@ fn pair() -> Folder {
 fn a_failure_says_how_many_how_much_and_where() {
     let folder = pair();
     expect(&folder, "compare a.png a.png", 0, &["identical"]);
-    let told = [
+    let printed = [
         "3 of 200 pixels",
         "up to 9, at pixel 5,4",
         "10x6 pixels from 3,2",
         "--tolerance 9",
         "--max-pixels 3",
     ];
-    expect(&folder, "compare a.png b.png", 1, &told);
+    expect(&folder, "compare a.png b.png", 1, &printed);
     let line = &folder.run(&words("compare a.png b.png --tolerance 1 --json --diff d.png")).json()[0];
     assert_eq!(
         [&line["match"], &line["beyond_tolerance"], &line["mean_difference"]],
@@ -153,9 +153,9 @@ fn flip_agrees_with_the_reference_implementation() {
 }
 
 #[test]
-fn unreadable_images_and_bad_thresholds_are_trouble() {
+fn unreadable_images_and_bad_thresholds_are_errors() {
     let folder = pair();
-    folder.write("busy.ron", BUSY);
+    folder.write("busy.ron", DETAILED_SCENE);
     for format in ["png", "jpg", "ppm", "exr"] {
         let file = folder.succeed(&["busy.ron", "-o", "-", "--format", format]).stdout;
         folder.write("cut", &file[..file.len() * 2 / 3]);

@@ -1,4 +1,4 @@
-//! File formats and transparency.
+//! Tests file formats and transparency.
 
 use std::f64::consts::PI;
 
@@ -13,8 +13,8 @@ fn each_format_holds_the_colour_as_well_as_it_can() {
         folder.succeed(&words(&format!("a.ron -o {output}")));
     }
     // In sRGB, 0.5 is 0.735357 and 0.001 is 0.01292.
-    assert_eq!([middle(&folder, "a.png"), middle(&folder, "a.ppm")], [[188, 3, 255]; 2]);
-    assert!(middle(&folder, "a.JPEG").into_iter().zip([188, 3, 255]).all(|(a, b)| a.abs_diff(b) <= 3));
+    assert_eq!([center_color(&folder, "a.png"), center_color(&folder, "a.ppm")], [[188, 3, 255]; 2]);
+    assert!(center_color(&folder, "a.JPEG").into_iter().zip([188, 3, 255]).all(|(a, b)| a.abs_diff(b) <= 3));
     for name in ["deep.png", "deep.ppm"] {
         assert_eq!(open(&folder, name).into_rgb16()[(20, 15)].0, [48192, 847, 65535]);
     }

@@ -1,4 +1,4 @@
-//! The files of an animation.
+//! Tests the files of an animation.
 
 use std::io::Cursor;
 
@@ -13,7 +13,7 @@ fn run(folder: &Folder, options: &str) -> Vec<serde_json::Value> {
 
 #[test]
 fn a_frame_alone_has_the_bytes_that_it_has_in_its_sequence() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     let lines = run(&folder, "--aov depth");
     assert_eq!((lines.len(), &lines[1]["frame"], &lines[1]["output"]), (3, &2.into(), &"a_0002.png".into()));
     assert!(folder.read("a_0001.png") != folder.read("a_0002.png"));
@@ -26,7 +26,7 @@ fn a_frame_alone_has_the_bytes_that_it_has_in_its_sequence() {
 
 #[test]
 fn an_animated_png_holds_the_very_frames() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     run(&folder, "--transparent --size 300x200");
     run(&folder, "--transparent --size 300x200 -o all.png --set animation.fps=12.5");
     let decoder = PngDecoder::new(Cursor::new(folder.read("all.png"))).unwrap().apng().unwrap();
@@ -40,7 +40,7 @@ fn an_animated_png_holds_the_very_frames() {
 
 #[test]
 fn a_gif_keeps_time_and_is_close_to_the_frames() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     run(&folder, "--transparent");
     run(&folder, "--transparent --format gif --set animation.fps=30");
     let mut options = gif::DecodeOptions::new();
@@ -58,7 +58,7 @@ fn a_gif_keeps_time_and_is_close_to_the_frames() {
 
 #[test]
 fn skip_existing_goes_frame_by_frame() {
-    let folder = folder_with(&[("a.ron", BUSY), ("a.png", "a still"), ("a_0002.png", "done")]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE), ("a.png", "a still"), ("a_0002.png", "done")]);
     let skipped: Vec<_> =
         run(&folder, "--skip-existing").into_iter().filter(|line| line["skipped"] == true).collect();
     assert_eq!((skipped.len(), folder.read("a_0002.png")), (1, b"done".to_vec()));
@@ -83,8 +83,8 @@ fn frames_that_cannot_be_are_refused() {
 }
 
 #[test]
-fn test_judges_each_frame() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+fn test_checks_each_frame() {
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     expect(&folder, "test a.ron --turntable 3 --update", 0, &["3 updated"]);
     assert_eq!(listing(&folder, "golden"), ["a_0001.png", "a_0002.png", "a_0003.png"]);
     folder.write("golden/a_0004.png", folder.read("golden/a_0001.png"));

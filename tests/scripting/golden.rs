@@ -1,4 +1,4 @@
-//! `raytrace test`
+//! Tests `raytrace test`.
 
 use quick_xml::events::Event;
 
@@ -19,14 +19,14 @@ fn a_missing_golden_image_fails_and_names_update() {
 }
 
 #[test]
-fn a_failure_keeps_its_evidence_until_it_passes() {
+fn a_failure_keeps_its_images_until_it_passes() {
     let folder = suite();
     assert!(folder.read("s/golden/a.png") == folder.succeed(&words("s/a.ron -o -")).stdout);
     folder.write("s/b.ron", disc(BLUE));
     expect(&folder, "test s", 1, &["passed  s/a.ron", "failed  s/b.ron", "1 passed, 1 failed"]);
     assert_eq!(listing(&folder, "s/golden/failures"), ["b.actual.png", "b.diff.png"]);
     assert_eq!(
-        [middle(&folder, "s/golden/b.png"), middle(&folder, "s/golden/failures/b.actual.png")],
+        [center_color(&folder, "s/golden/b.png"), center_color(&folder, "s/golden/failures/b.actual.png")],
         [[255, 0, 0], [0, 0, 255]]
     );
     expect(&folder, "test s --max-pixels 40%", 0, &["2 passed"]);
@@ -41,21 +41,24 @@ fn update_rewrites_only_what_changed() {
     let optimised = folder.read("s/golden/a.png");
     folder.write("s/b.ron", disc(BLUE));
     expect(&folder, "test s --update", 0, &["passed  s/a.ron", "updated s/b.ron"]);
-    assert_eq!((folder.read("s/golden/a.png"), middle(&folder, "s/golden/b.png")), (optimised, [0, 0, 255]));
+    assert_eq!(
+        (folder.read("s/golden/a.png"), center_color(&folder, "s/golden/b.png")),
+        (optimised, [0, 0, 255])
+    );
 
     folder.write("s/golden/a.png", "damaged");
     folder.refuse(&words("test s"), &["s/golden/a.png"]);
     folder.write("s/b.ron", "(oops");
     expect(&folder, "test s --update", 2, &["updated s/a.ron", "broken  s/b.ron"]);
-    assert_eq!(middle(&folder, "s/golden/b.png"), [0, 0, 255]);
+    assert_eq!(center_color(&folder, "s/golden/b.png"), [0, 0, 255]);
 }
 
 #[test]
 fn orphans_are_listed_but_untested_neighbours_are_not() {
     let folder = suite();
     folder.write("s/golden/gone.png", "");
-    let told = expect(&folder, "test s/a.ron", 0, &["orphan  s/golden/gone.png"]);
-    assert!(!told.contains("b.png"), "{told}");
+    let printed = expect(&folder, "test s/a.ron", 0, &["orphan  s/golden/gone.png"]);
+    assert!(!printed.contains("b.png"), "{printed}");
     let lines = folder.succeed(&words("test s --json")).json();
     assert_eq!(
         lines.iter().map(|line| line["status"].clone()).collect::<Vec<_>>(),
@@ -71,7 +74,7 @@ fn it_takes_the_render_options_and_other_folders() {
     expect(&folder, "test s --golden g --size 8x6 --transparent --aov id", 0, &["4 passed"]);
     expect(&folder, "test s/a.ron --golden g --out-dir bad", 1, &["8x6 against 40x30"]);
     assert_eq!(listing(&folder, "bad"), ["a.actual.png", "a.diff.png"]);
-    folder.write("t/a.ron", BUSY);
+    folder.write("t/a.ron", DETAILED_SCENE);
     folder.refuse(&words("test s t --golden g"), &["s/a.ron and t/a.ron"]);
     folder.refuse(&words("test --report s/a.ron s/b.ron"), &["--report"]);
     folder.refuse(&words("test s --report r --junit r"), &["both write r"]);

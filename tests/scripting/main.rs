@@ -1,4 +1,4 @@
-//! The program as scripts and CI use it.
+//! Tests the program as scripts and CI use it.
 
 #[path = "../common/mod.rs"]
 pub mod common;
@@ -13,7 +13,7 @@ mod golden;
 mod interruption;
 mod manual;
 mod same_bytes;
-mod scene_parts;
+mod scene_inputs;
 mod shards;
 #[cfg(unix)]
 mod slurm;
@@ -25,8 +25,8 @@ use std::time::{Duration, Instant};
 use common::Folder;
 use image::DynamicImage;
 
-/// Edges, a texture, shadows, reflection and refraction, on a size that no tile divides.
-const BUSY: &str = r#"(
+/// This scene has edges, a texture, shadows, reflection and refraction, and a size that no tile divides.
+const DETAILED_SCENE: &str = r#"(
     image: (width: 101, height: 75),
     camera: (from: (0, 2, 6), at: (0, 0.8, 0)),
     background: "skyblue",
@@ -38,8 +38,8 @@ const BUSY: &str = r#"(
     ],
 )"#;
 
-/// A glowing unit sphere on green, seen from z = 5 at 10 pixels to a unit: a disc of radius 10
-/// in the middle of 40x30.
+/// Returns a scene of a glowing unit sphere on green, seen from z = 5 at 10 pixels to a unit. It shows as a
+/// disc of radius 10 in the middle of 40x30.
 fn disc(color: &str) -> String {
     format!(
         r#"(image: (width: 40, height: 30), camera: (from: (0, 0, 5), at: (0, 0, 0), orthographic: 3),
@@ -65,12 +65,12 @@ fn open(folder: &Folder, name: &str) -> DynamicImage {
     image::open(folder.path(name)).unwrap()
 }
 
-/// The colour in the middle of a [`disc`].
-fn middle(folder: &Folder, name: &str) -> [u8; 3] {
+/// Returns the colour in the middle of a [`disc`].
+fn center_color(folder: &Folder, name: &str) -> [u8; 3] {
     open(folder, name).into_rgb8()[(20, 15)].0
 }
 
-/// The names in a folder, hidden ones included.
+/// Lists the names in a folder, hidden ones included.
 fn listing(folder: &Folder, name: &str) -> Vec<String> {
     let entries = std::fs::read_dir(folder.path(name)).unwrap();
     let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
@@ -99,9 +99,9 @@ fn wait_until(mut condition: impl FnMut() -> bool) {
 }
 
 /// A process that does not outlive its test.
-struct Running(Child);
+struct ChildGuard(Child);
 
-impl Drop for Running {
+impl Drop for ChildGuard {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();

@@ -1,4 +1,4 @@
-//! Help, completions and the man page.
+//! Tests the help, the completions and the man page.
 
 use crate::*;
 

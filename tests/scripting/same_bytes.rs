@@ -4,7 +4,7 @@ use crate::*;
 
 #[test]
 fn threads_and_instruction_sets_change_no_byte() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     for options in
         ["png", "png --samples 1 --size 400x300", "png --bits 16 --transparent", "jpg", "ppm", "exr"]
     {
@@ -18,8 +18,10 @@ fn threads_and_instruction_sets_change_no_byte() {
 
 #[test]
 fn the_seed_moves_the_samples() {
-    let folder =
-        folder_with(&[("a.ron", BUSY), ("b.ron", &BUSY.replace("camera", "render: (seed: 7), camera"))]);
+    let folder = folder_with(&[
+        ("a.ron", DETAILED_SCENE),
+        ("b.ron", &DETAILED_SCENE.replace("camera", "render: (seed: 7), camera")),
+    ]);
     let render = |line| folder.succeed(&words(line)).stdout;
     assert!(render("a.ron -o - --seed 7") == render("b.ron -o -"));
     assert!(render("a.ron -o - --seed 7") != render("a.ron -o -"));
@@ -27,7 +29,7 @@ fn the_seed_moves_the_samples() {
 
 #[test]
 fn a_crop_has_exactly_the_full_images_pixels() {
-    let (folder, mut random) = (folder_with(&[("a.ron", BUSY)]), fastrand::Rng::with_seed(5));
+    let (folder, mut random) = (folder_with(&[("a.ron", DETAILED_SCENE)]), fastrand::Rng::with_seed(5));
     let mut crops = vec![[0, 0, 101, 75], [100, 74, 1, 1], [32, 32, 32, 32], [31, 31, 2, 2]];
     for _ in 0..4 {
         let (x, y) = (random.u32(..101), random.u32(..75));

@@ -1,4 +1,4 @@
-//! `--shard` and `merge`.
+//! Tests `--shard` and `merge`.
 
 use sha2::{Digest, Sha256};
 
@@ -15,7 +15,7 @@ fn make_parts(folder: &Folder, line: &str, prefix: &str, count: u32) -> String {
 
 #[test]
 fn merged_parts_are_the_unsharded_bytes_in_every_format() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     for (options, count, formats) in [
         ("--samples 16", 3, "png jpg ppm exr gif"),
         ("--samples 1 --crop 30,20,40,41", 11, "png exr"),
@@ -37,7 +37,7 @@ fn merged_parts_are_the_unsharded_bytes_in_every_format() {
 
 #[test]
 fn shards_trace_each_ray_once_and_about_as_many_each() {
-    let folder = folder_with(&[("a.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
     let rays = |shard: &str| {
         let line =
             &folder.succeed(&words(&format!("a.ron --size 512x512 --samples 1 --json{shard}"))).json()[0];
@@ -55,7 +55,7 @@ fn shards_trace_each_ray_once_and_about_as_many_each() {
 
 #[test]
 fn a_part_depends_on_no_path_thread_count_or_simd_level() {
-    let folder = folder_with(&[("a.ron", BUSY), ("other/b.ron", BUSY)]);
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE), ("other/b.ron", DETAILED_SCENE)]);
     folder.succeed(&words("a.ron --shard 2/3 -o a.png"));
     folder.succeed(&words("other/b.ron --shard 2/3 -o b.png --threads 5 --simd baseline --confine other"));
     assert!(folder.read("a.png") == folder.read("b.png"));
@@ -90,7 +90,7 @@ fn merge_names_parts_that_are_missing_doubled_or_foreign() {
     assert_eq!(folder.read("out.png"), b"old");
 }
 
-/// With other text in its header, and a checksum to match.
+/// Returns the part with other text in its header, and a checksum to match.
 fn forged(part: &[u8], old: &str, new: &str) -> Vec<u8> {
     let mut file = part[..part.len() - 12 - 44].to_vec();
     let at = memchr::memmem::find(&file, old.as_bytes()).unwrap();
@@ -142,7 +142,7 @@ fn shards_take_the_scenes_of_a_batch_and_numbered_frames_in_turn() {
     let folder = folder_with(&[("in/a.ron", &red), ("in/b.ron", &red), ("in/c.ron", &red)]);
     folder.succeed(&words("in --shard 1/2 --out-dir scenes"));
     assert_eq!(listing(&folder, "scenes"), ["a.png", "c.png"]);
-    assert_eq!(middle(&folder, "scenes/c.png"), [255, 0, 0]);
+    assert_eq!(center_color(&folder, "scenes/c.png"), [255, 0, 0]);
     folder.succeed(&words("in/a.ron --turntable 9 --frames 2..8 --shard 2/3 --out-dir frames"));
     assert_eq!(listing(&folder, "frames"), ["a_0003.png", "a_0006.png"]);
 }

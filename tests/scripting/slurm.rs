@@ -1,4 +1,4 @@
-//! `raytrace slurm`, with its scripts run by a shell. `.ci/slurm` tests it on Slurm itself.
+//! Tests `raytrace slurm`, with its scripts run by a shell. `.ci/slurm` tests it on Slurm itself.
 
 use std::process::Command;
 
@@ -12,7 +12,7 @@ fn run_task(folder: &Folder, script: &str, task: u32) {
     assert!(output.status.success(), "{output:?}");
 }
 
-/// The sbatch commands.
+/// Returns the sbatch commands that would be run.
 fn dry_run(folder: &Folder, arguments: &[&str]) -> String {
     let slurm = words("slurm --dry-run --shards 4");
     String::from_utf8(folder.succeed(&[&slurm, arguments].concat()).stdout).unwrap()
@@ -21,7 +21,7 @@ fn dry_run(folder: &Folder, arguments: &[&str]) -> String {
 #[test]
 fn odd_names_stay_text_and_a_second_run_does_only_what_is_missing() {
     let (scene, image) = ("-it's \"$(a)\"\n`b` \\.ron", "o 'u' $t;.jpg");
-    let (folder, work) = (folder_with(&[(scene, BUSY)]), format!("{image}.slurm"));
+    let (folder, work) = (folder_with(&[(scene, DETAILED_SCENE)]), format!("{image}.slurm"));
     let job =
         ["--quality", "50", "--set", "background=\"navy\"", "--z-up", "--transparent=false", "--", scene];
     let submit = || dry_run(&folder, &[&["-o", image, "--sbatch", "--time=5"], &job[..]].concat());
@@ -56,14 +56,14 @@ fn scenes_and_frames_need_no_merge() {
             "{commands}"
         );
         run_task(&folder, &format!("{work}/render.sh"), 2);
-        assert_eq!(middle(&folder, made), [0, 0, 255]);
+        assert_eq!(center_color(&folder, made), [0, 0, 255]);
         assert!(dry_run(&folder, &words(line)).contains(&format!("--array={then} ")));
     }
 }
 
 #[test]
-fn trouble_shows_before_anything_is_queued() {
-    let folder = folder_with(&[("bad.ron", "(objects: [Spere()])"), ("a.ron", BUSY)]);
+fn errors_show_before_anything_is_queued() {
+    let folder = folder_with(&[("bad.ron", "(objects: [Spere()])"), ("a.ron", DETAILED_SCENE)]);
     folder.refuse(&words("slurm --dry-run --shards 2 bad.ron"), &["Spere"]);
     folder.refuse(&words("slurm --dry-run --shards 2 a.ron -o a.jpg --transparent"), &["alpha"]);
     folder.refuse(&words("slurm --dry-run --shards 2 a.ron -o none/a.png"), &["no folder"]);

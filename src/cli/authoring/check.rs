@@ -1,9 +1,9 @@
-//! `raytrace check`
+//! `raytrace check` loads scenes to report their errors and warnings.
 
 use std::path::PathBuf;
 
-use crate::cli::loading::Loading;
-use crate::cli::{Status, console, files};
+use crate::cli::load_args::LoadArgs;
+use crate::cli::{ExitStatus, console, files};
 use crate::error::Error;
 
 #[derive(clap::Args)]
@@ -13,18 +13,18 @@ pub struct Arguments {
     scenes: Vec<PathBuf>,
 
     #[command(flatten)]
-    loading: Loading,
+    load_args: LoadArgs,
 }
 
-pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let mut status = Status::Done;
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
+    let mut status = ExitStatus::Success;
     for path in &files::find_scenes(&arguments.scenes)? {
-        match arguments.loading.load(path, quiet) {
+        match arguments.load_args.load(path, quiet) {
             Ok(_) if quiet => {}
             Ok(_) => console::note(&format!("{}: ok", path.display())),
             Err(error) => {
                 console::error(&error);
-                status = Status::Trouble;
+                status = ExitStatus::Error;
             }
         }
     }

@@ -1,11 +1,11 @@
-//! `raytrace convert`
+//! `raytrace convert` writes a scene of any format as RON.
 
 use std::path::PathBuf;
 
 use super::write_ron;
-use crate::cli::Status;
-use crate::cli::files::Inputs;
-use crate::cli::loading::{self, Loading};
+use crate::cli::ExitStatus;
+use crate::cli::files::InputFiles;
+use crate::cli::load_args::{self, LoadArgs};
 use crate::error::Error;
 use crate::paths::folder_of;
 use crate::scene;
@@ -22,12 +22,12 @@ pub struct Arguments {
     output: PathBuf,
 
     #[command(flatten)]
-    loading: Loading,
+    load_args: LoadArgs,
 }
 
-pub fn run(Arguments { input, output, loading }: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let input = loading::input(input)?;
-    Inputs::from_iter(loading.load_input(input.clone(), quiet)?.files).protect(output)?;
-    write_ron(output, &scene::to_ron(input, &loading.options(), folder_of(output))?)?;
-    Ok(Status::Done)
+pub fn run(Arguments { input, output, load_args }: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
+    let input = load_args::input(input)?;
+    InputFiles::from_iter(load_args.load_input(input.clone(), quiet)?.files).check_not_input(output)?;
+    write_ron(output, &scene::to_ron(input, &load_args.options(), folder_of(output))?)?;
+    Ok(ExitStatus::Success)
 }

@@ -1,13 +1,13 @@
-//! `raytrace init`
+//! `raytrace init` writes a scene to start from.
 
 use std::path::PathBuf;
 
 use super::write_ron;
-use crate::cli::files::is_stream;
-use crate::cli::{Status, console};
+use crate::cli::files::is_stdio;
+use crate::cli::{ExitStatus, console};
 use crate::error::Error;
 
-const STARTER: &str = include_str!("starter.ron");
+const STARTER_SCENE: &str = include_str!("starter.ron");
 
 #[derive(clap::Args)]
 #[group(id = "init")]
@@ -17,14 +17,14 @@ pub struct Arguments {
     file: PathBuf,
 }
 
-pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let is_file = !is_stream(file);
+pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
+    let is_file = !is_stdio(file);
     if is_file && file.symlink_metadata().is_ok() {
         return Err(Error::io("write", file, "it exists already"));
     }
-    write_ron(file, STARTER)?;
+    write_ron(file, STARTER_SCENE)?;
     if is_file && !quiet {
         console::note(&format!("wrote {0}; render it with `raytrace {0}`", file.display()));
     }
-    Ok(Status::Done)
+    Ok(ExitStatus::Success)
 }

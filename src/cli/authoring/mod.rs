@@ -7,14 +7,14 @@ mod init;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::files::is_stream;
-use super::{Status, console};
+use super::files::is_stdio;
+use super::{ExitStatus, console};
 use crate::error::Error;
 use crate::output;
 use crate::scene::SceneFormat;
 
 #[derive(clap::Subcommand)]
-pub enum Authoring {
+pub enum AuthoringCommand {
     /// Load and validate scenes, and render nothing
     Check(check::Arguments),
     /// Write a scene or mesh as a RON scene that renders the same
@@ -23,8 +23,8 @@ pub enum Authoring {
     Init(init::Arguments),
 }
 
-impl Authoring {
-    pub fn run(&self, quiet: bool) -> Result<Status, Error> {
+impl AuthoringCommand {
+    pub fn run(&self, quiet: bool) -> Result<ExitStatus, Error> {
         match self {
             Self::Check(arguments) => check::run(arguments, quiet),
             Self::Convert(arguments) => convert::run(arguments, quiet),
@@ -33,9 +33,9 @@ impl Authoring {
     }
 }
 
-/// To stdout if the path is `-`.
+/// Writes RON text to a `.ron` file, or to stdout if the path is `-`.
 fn write_ron(path: &Path, text: &str) -> Result<(), Error> {
-    if is_stream(path) {
+    if is_stdio(path) {
         io::stdout()
             .write_all(text.as_bytes())
             .and_then(|()| io::stdout().flush())

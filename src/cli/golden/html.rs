@@ -1,4 +1,4 @@
-//! The results as one HTML file that needs no other. Without scripts it still shows every image.
+//! Writes the results as one self-contained HTML file. Without scripts it still shows every image.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -6,15 +6,15 @@ use std::io::{self, BufWriter, Write};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::report_images::Exhibits;
-use super::results::{Finding, Outcome, Results};
+use super::report_images::ReportImages;
+use super::results::{CaseOutcome, CaseResult, SuiteResults};
 use crate::text::printable;
 
-fn text(text: &str) -> String {
+fn escape(text: &str) -> String {
     quick_xml::escape::escape(printable(text)).into_owned()
 }
 
-pub fn write(results: &Results, page: &mut BufWriter<&File>) -> io::Result<()> {
+pub fn write(results: &SuiteResults, page: &mut BufWriter<&File>) -> io::Result<()> {
     let (summary, version, style) =
         (results.summary(), env!("CARGO_PKG_VERSION"), include_str!("report.css"));
     writeln!(
@@ -29,13 +29,13 @@ pub fn write(results: &Results, page: &mut BufWriter<&File>) -> io::Result<()> {
 <header><h1>{summary}</h1><p>Golden-image tests, raytrace {version}</p></header>"#
     )?;
     let (passed, mut others): (Vec<_>, Vec<_>) =
-        results.findings.iter().partition(|finding| finding.outcome == Outcome::Passed);
-    others.sort_by_key(|finding| finding.outcome);
-    others.into_iter().try_for_each(|finding| section(page, finding))?;
+        results.cases.iter().partition(|result| result.outcome == CaseOutcome::Passed);
+    others.sort_by_key(|result| result.outcome);
+    others.into_iter().try_for_each(|result| write_section(page, result))?;
     if !results.orphans.is_empty() {
         writeln!(page, r#"<section class="orphans"><h2>Golden images with no scene</h2><ul>"#)?;
         for orphan in &results.orphans {
-            writeln!(page, "<li>{}</li>", text(&orphan.to_string_lossy()))?;
+            writeln!(page, "<li>{}</li>", escape(&orphan.to_string_lossy()))?;
         }
         writeln!(page, "</ul></section>")?;
     }
@@ -44,9 +44,9 @@ pub fn write(results: &Results, page: &mut BufWriter<&File>) -> io::Result<()> {
             page,
             r#"<section class="passed"><h2><span class="badge">passed</span></h2><div class="gallery">"#
         )?;
-        for finding in passed {
-            if let Exhibits::Thumbnail(png) = &finding.exhibits {
-                figure(page, &finding.case.name(), png)?;
+        for result in passed {
+            if let ReportImages::Thumbnail(png) = &result.report_images {
+                write_figure(page, &result.case.name(), png)?;
             }
         }
         writeln!(page, "</div></section>")?;
@@ -59,39 +59,39 @@ pub fn write(results: &Results, page: &mut BufWriter<&File>) -> io::Result<()> {
     )
 }
 
-fn section(page: &mut impl Write, finding: &Finding) -> io::Result<()> {
+fn write_section(page: &mut impl Write, result: &CaseResult) -> io::Result<()> {
     let (outcome, name, details) =
-        (finding.outcome.name(), text(&finding.case.name()), text(&finding.details()));
+        (result.outcome.name(), escape(&result.case.name()), escape(&result.details()));
     writeln!(
         page,
         r#"<section class="{outcome}"><h2><span class="badge">{outcome}</span> <span class="name">{name}</span></h2><pre>{details}</pre>"#
     )?;
-    match &finding.exhibits {
-        Exhibits::Changed(pngs) => {
-            let [x, y] = finding
-                .verdict
+    match &result.report_images {
+        ReportImages::Changed(pngs) => {
+            let [x, y] = result
+                .comparison
                 .as_ref()
-                .and_then(|verdict| verdict.difference?.worst_pixel)
+                .and_then(|comparison| comparison.difference?.worst_pixel)
                 .unwrap_or_default();
             writeln!(page, r#"<div class="row compared" data-x="{x}" data-y="{y}">"#)?;
             ["golden", "actual", "difference"]
                 .iter()
                 .zip(pngs)
-                .try_for_each(|(caption, png)| figure(page, caption, png))?;
+                .try_for_each(|(caption, png)| write_figure(page, caption, png))?;
             writeln!(page, "</div>")?;
         }
-        Exhibits::New(png) => {
+        ReportImages::New(png) => {
             writeln!(page, r#"<div class="row">"#)?;
-            figure(page, "actual", png)?;
+            write_figure(page, "actual", png)?;
             writeln!(page, "</div>")?;
         }
-        Exhibits::None | Exhibits::Thumbnail(_) => {}
+        ReportImages::None | ReportImages::Thumbnail(_) => {}
     }
     writeln!(page, "</section>")
 }
 
-fn figure(page: &mut impl Write, caption: &str, png: &[u8]) -> io::Result<()> {
-    let (caption, data) = (text(caption), STANDARD.encode(png));
+fn write_figure(page: &mut impl Write, caption: &str, png: &[u8]) -> io::Result<()> {
+    let (caption, data) = (escape(caption), STANDARD.encode(png));
     writeln!(
         page,
         r#"<figure><img alt="{caption}" src="data:image/png;base64,{data}"><figcaption>{caption}</figcaption></figure>"#

@@ -1,4 +1,4 @@
-//! The results as JUnit XML, which CI dashboards read.
+//! Writes the results as JUnit XML, which CI dashboards read.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -6,15 +6,15 @@ use std::io::{self, BufWriter, Write};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::results::{Finding, Outcome, Results};
+use super::results::{CaseOutcome, CaseResult, SuiteResults};
 use crate::text::printable;
 
-pub fn write(results: &Results, file: &mut BufWriter<&File>) -> io::Result<()> {
+pub fn write(results: &SuiteResults, file: &mut BufWriter<&File>) -> io::Result<()> {
     let totals = [
         ("name", "raytrace".to_owned()),
-        ("tests", results.findings.len().to_string()),
-        ("failures", (results.count(Outcome::Failed) + results.count(Outcome::Missing)).to_string()),
-        ("errors", results.count(Outcome::Broken).to_string()),
+        ("tests", results.cases.len().to_string()),
+        ("failures", (results.count(CaseOutcome::Failed) + results.count(CaseOutcome::Missing)).to_string()),
+        ("errors", results.count(CaseOutcome::Broken).to_string()),
         ("time", format!("{:.3}", results.seconds)),
     ];
     let totals = totals.iter().map(|(name, value)| (*name, value.as_str()));
@@ -24,27 +24,27 @@ pub fn write(results: &Results, file: &mut BufWriter<&File>) -> io::Result<()> {
         xml.create_element("testsuite")
             .with_attributes(totals)
             .write_inner_content(|xml| {
-                results.findings.iter().try_for_each(|finding| test_case(xml, finding))
+                results.cases.iter().try_for_each(|result| write_test_case(xml, result))
             })
             .map(drop)
     })?;
     writeln!(file)
 }
 
-fn test_case(xml: &mut Writer<impl Write>, finding: &Finding) -> io::Result<()> {
-    let (name, time) = (printable(&finding.case.name()), format!("{:.3}", finding.seconds));
+fn write_test_case(xml: &mut Writer<impl Write>, result: &CaseResult) -> io::Result<()> {
+    let (name, time) = (printable(&result.case.name()), format!("{:.3}", result.seconds));
     let element = xml.create_element("testcase").with_attributes([
         ("classname", "raytrace"),
         ("name", &name),
         ("time", &time),
     ]);
-    let kind = match finding.outcome {
-        Outcome::Passed | Outcome::Updated => return element.write_empty().map(drop),
-        Outcome::Failed | Outcome::Missing => "failure",
-        Outcome::Broken => "error",
+    let kind = match result.outcome {
+        CaseOutcome::Passed | CaseOutcome::Updated => return element.write_empty().map(drop),
+        CaseOutcome::Failed | CaseOutcome::Missing => "failure",
+        CaseOutcome::Broken => "error",
     };
-    let details = printable(&finding.details());
-    let attributes = [("type", finding.outcome.name()), ("message", details.lines().next().unwrap_or(""))];
+    let details = printable(&result.details());
+    let attributes = [("type", result.outcome.name()), ("message", details.lines().next().unwrap_or(""))];
     element
         .write_inner_content(|xml| {
             xml.create_element(kind)

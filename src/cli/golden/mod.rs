@@ -1,4 +1,4 @@
-//! `raytrace test`
+//! `raytrace test` renders scenes and compares them with their golden images.
 
 mod html;
 mod junit;
@@ -15,18 +15,18 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::batch::{self, Batch};
-use super::files::{self, Inputs};
-use super::loading::Loading;
-use super::options::{PICTURE, Picture, SCENES};
-use super::verdict::{Thresholds, paragraph};
-use super::{Status, console};
+use super::files::{self, InputFiles};
+use super::load_args::LoadArgs;
+use super::options::{ImageArgs, PICTURE_HEADING, SCENES_HEADING};
+use super::thresholds::ThresholdArgs;
+use super::{ExitStatus, console};
 use crate::error::Error;
 use crate::output;
 use crate::paths::folder_of;
 use crate::scene::Scene;
 use crate::text::printable;
-use results::{Finding, Results};
-use runner::Judge;
+use results::{CaseResult, SuiteResults};
+use runner::CaseRunner;
 use suite::Suite;
 
 #[derive(clap::Args)]
@@ -61,35 +61,35 @@ pub struct Arguments {
     json: bool,
 
     #[command(flatten, next_help_heading = "Comparing")]
-    thresholds: Thresholds,
+    thresholds: ThresholdArgs,
 
-    #[command(flatten, next_help_heading = PICTURE)]
-    picture: Picture,
+    #[command(flatten, next_help_heading = PICTURE_HEADING)]
+    image: ImageArgs,
 
-    #[command(flatten, next_help_heading = SCENES)]
-    loading: Loading,
+    #[command(flatten, next_help_heading = SCENES_HEADING)]
+    load_args: LoadArgs,
 }
 
-type Reporter = fn(&Results, &mut BufWriter<&File>) -> io::Result<()>;
+type ReportWriter = fn(&SuiteResults, &mut BufWriter<&File>) -> io::Result<()>;
 
-pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
-    let (start, suite, options) = (Instant::now(), Suite::new(arguments)?, arguments.picture.options());
-    let reports: [(_, _, Reporter); 2] =
+pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
+    let (start, suite, options) = (Instant::now(), Suite::new(arguments)?, arguments.image.options());
+    let reports: [(_, _, ReportWriter); 2] =
         [("--report", &arguments.report, html::write), ("--junit", &arguments.junit, junit::write)];
     let reports: Vec<_> = reports
         .into_iter()
         .filter_map(|(flag, path, write)| Some((Path::new(flag), path.as_deref()?, write)))
         .collect();
-    let cases = || suite.cases.iter().flatten();
-    let images = cases().flat_map(|case| case.files().map(|file| (&*case.scene, file)));
+    let still_cases = || suite.still_cases.iter().flatten();
+    let images = still_cases().flat_map(|case| case.files().map(|file| (&*case.scene, file)));
     files::check_distinct(images.chain(reports.iter().map(|&(flag, path, _)| (flag, path))))?;
 
     let scenes: Vec<&Path> = suite.scenes.iter().map(PathBuf::as_path).collect();
-    let written = cases().flat_map(|case| case.written(arguments.update));
-    let inputs = batch::shared_inputs(&scenes, &arguments.loading, written);
+    let written = still_cases().flat_map(|case| case.written_files(arguments.update));
+    let inputs = batch::shared_inputs(&scenes, &arguments.load_args, written);
     for &(flag, path, _) in &reports {
-        // `test --report *.ron` must not cost the first scene.
-        if files::is_scene(path) || files::is_stream(path) {
+        // `test --report *.ron` must not overwrite the first scene.
+        if files::is_scene(path) || files::is_stdio(path) {
             return Err(Error::io(
                 "write",
                 path,
@@ -100,64 +100,70 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<Status, Error> {
         output::check_destination(path)?;
     }
 
-    let batch = Batch::new(scenes, &arguments.loading, &options, quiet);
+    let batch = Batch::new(scenes, &arguments.load_args, &options, quiet);
     let criteria = arguments.thresholds.criteria();
-    let judge = Judge {
+    let runner = CaseRunner {
         batch: &batch,
         inputs,
         criteria,
         update: arguments.update,
-        exhibit: arguments.report.is_some(),
+        keep_report_images: arguments.report.is_some(),
     };
-    let (mut findings, read) = (Vec::new(), Mutex::new(Vec::new()));
-    let lengths = Mutex::new(HashMap::new());
+    let (mut cases, files_read) = (Vec::new(), Mutex::new(Vec::new()));
+    let frame_counts = Mutex::new(HashMap::new());
     batch.run(
         |index, scene: Result<Scene, Error>| {
-            let found = scene.and_then(|mut scene| {
-                read.lock().expect("nothing panicked").extend(scene.files.clone());
-                let length = scene.timeline().map(|timeline| timeline.frames);
-                lengths.lock().expect("nothing panicked").insert(&*suite.scenes[index], length);
+            let results = scene.and_then(|mut scene| {
+                files_read.lock().expect("nothing panicked").extend(scene.files.clone());
+                let frame_count = scene.timeline().map(|timeline| timeline.frames);
+                frame_counts.lock().expect("nothing panicked").insert(&*suite.scenes[index], frame_count);
                 let cases = suite.cases_of(index, &scene, arguments)?;
-                let pictures = cases.iter().filter(|case| case.aov.is_none()).count() as u64;
-                batch.expect(pictures * scene.region(&options).pixels());
-                Ok(cases.into_iter().map(|case| judge.judge(case, &mut scene)).collect::<Vec<_>>())
+                let color_images = cases.iter().filter(|case| case.aov.is_none()).count() as u64;
+                batch.set_total_pixels(color_images * scene.region(&options).pixels());
+                Ok(cases.into_iter().map(|case| runner.run(case, &mut scene)).collect::<Vec<_>>())
             });
-            found.unwrap_or_else(|error| {
-                suite.cases[index].iter().map(|case| Finding::broken(case.clone(), error.clone())).collect()
+            results.unwrap_or_else(|error| {
+                suite.still_cases[index]
+                    .iter()
+                    .map(|case| CaseResult::broken(case.clone(), error.clone()))
+                    .collect()
             })
         },
-        |_, found| {
-            found.iter().try_for_each(|finding| tell(finding, arguments.json, quiet))?;
-            findings.extend(found);
+        |_, results| {
+            results.iter().try_for_each(|result| print_result(result, arguments.json, quiet))?;
+            cases.extend(results);
             Ok(())
         },
     )?;
 
-    let orphans = suite.orphans(&lengths.into_inner().expect("nothing panicked"));
-    let results = Results { findings, orphans, seconds: start.elapsed().as_secs_f64() };
-    let read: Inputs = read.into_inner().expect("nothing panicked").into_iter().collect();
+    let orphans = suite.orphans(&frame_counts.into_inner().expect("nothing panicked"));
+    let results = SuiteResults { cases, orphans, seconds: start.elapsed().as_secs_f64() };
+    let files_read: InputFiles = files_read.into_inner().expect("nothing panicked").into_iter().collect();
     for (_, path, write) in reports {
-        read.protect(path)?;
+        files_read.check_not_input(path)?;
         output::save(path, |file| write(&results, file))?;
     }
-    conclude(&results, arguments.json, quiet)?;
-    Ok(results.findings.iter().map(|finding| finding.outcome.status()).max().unwrap_or(Status::Done))
+    print_summary(&results, arguments.json, quiet)?;
+    Ok(results.cases.iter().map(|result| result.outcome.status()).max().unwrap_or(ExitStatus::Success))
 }
 
-fn tell(finding: &Finding, json: bool, quiet: bool) -> Result<(), Error> {
-    finding.error.iter().for_each(console::error);
-    let fine = finding.outcome.status() == Status::Done;
+fn print_result(result: &CaseResult, json: bool, quiet: bool) -> Result<(), Error> {
+    result.error.iter().for_each(console::error);
+    let succeeded = result.outcome.status() == ExitStatus::Success;
     if json {
-        console::print_json([finding.line()])
-    } else if fine && quiet {
+        console::print_json([result.to_json_record()])
+    } else if succeeded && quiet {
         Ok(())
     } else {
-        let details = if fine || finding.error.is_some() { String::new() } else { finding.details() };
-        console::print(&paragraph(&format!("{:8}{}", finding.outcome.name(), finding.case.name()), &details))
+        let details = if succeeded || result.error.is_some() { String::new() } else { result.details() };
+        console::print(&console::with_details(
+            &format!("{:8}{}", result.outcome.name(), result.case.name()),
+            &details,
+        ))
     }
 }
 
-fn conclude(results: &Results, json: bool, quiet: bool) -> Result<(), Error> {
+fn print_summary(results: &SuiteResults, json: bool, quiet: bool) -> Result<(), Error> {
     if json {
         let line = |path: &PathBuf| serde_json::json!({"golden": path.to_string_lossy(), "status": "orphan"});
         return console::print_json(results.orphans.iter().map(line));

@@ -5,32 +5,32 @@ use image::{RgbaImage, imageops};
 use crate::film::{Image, Layout, Precision};
 use crate::output::{Encoder, Format};
 
-/// The longer side of a passing image. Whole ones would make a large suite's report huge.
-const THUMBNAIL: u32 = 160;
+/// Passing images shrink to this many pixels on their longer side, to keep a large suite's report small.
+const THUMBNAIL_SIZE: u32 = 160;
 
-/// A case's pictures, as PNG files.
-pub enum Exhibits {
+/// A case's images, each encoded as a PNG file.
+pub enum ReportImages {
     None,
     Thumbnail(Vec<u8>),
-    /// With no golden image to set against it.
+    /// The image has no golden one to be compared with.
     New(Vec<u8>),
-    /// Golden, actual and difference.
+    /// These are the golden, actual and difference images, in that order.
     Changed([Vec<u8>; 3]),
 }
 
-impl Exhibits {
+impl ReportImages {
     pub fn thumbnail(image: &Image) -> Self {
-        let longer = image.width().max(image.height()).max(THUMBNAIL);
-        let [width, height] = image.size().map(|side| (side * THUMBNAIL / longer).max(1));
-        Self::Thumbnail(png(&from_rgba(imageops::thumbnail(&to_rgba(image), width, height))))
+        let longer = image.width().max(image.height()).max(THUMBNAIL_SIZE);
+        let [width, height] = image.size().map(|side| (side * THUMBNAIL_SIZE / longer).max(1));
+        Self::Thumbnail(encode_png(&from_rgba(imageops::thumbnail(&to_rgba(image), width, height))))
     }
 
     pub fn new_image(image: &Image) -> Self {
-        Self::New(png(image))
+        Self::New(encode_png(image))
     }
 
     pub fn changed(images: [&Image; 3]) -> Self {
-        Self::Changed(images.map(png))
+        Self::Changed(images.map(encode_png))
     }
 }
 
@@ -42,9 +42,9 @@ fn from_rgba(image: RgbaImage) -> Image {
     Image::from_bytes(image.dimensions().into(), Layout { alpha: true, ..Layout::PLAIN }, image.into_raw())
 }
 
-fn png(image: &Image) -> Vec<u8> {
+fn encode_png(image: &Image) -> Vec<u8> {
     if image.layout().precision == Precision::Float {
-        return png(&from_rgba(to_rgba(image)));
+        return encode_png(&from_rgba(to_rgba(image)));
     }
     let mut file = Vec::new();
     Encoder::from(Format::Png)

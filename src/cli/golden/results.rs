@@ -5,15 +5,15 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::report_images::Exhibits;
-use super::suite::Case;
-use crate::cli::Status;
-use crate::cli::verdict::Verdict;
+use super::report_images::ReportImages;
+use super::suite::TestCase;
+use crate::cli::ExitStatus;
+use crate::cli::comparison_summary::ComparisonSummary;
 use crate::error::Error;
 
-/// In the order of the report.
+/// How a test case ended. The HTML report sorts cases in the order of these variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Outcome {
+pub enum CaseOutcome {
     Failed,
     /// There is no golden image.
     Missing,
@@ -23,8 +23,8 @@ pub enum Outcome {
     Passed,
 }
 
-impl Outcome {
-    /// In the order of the summary.
+impl CaseOutcome {
+    /// The summary line counts the outcomes in this order.
     pub const ALL: [Self; 5] = [Self::Passed, Self::Failed, Self::Missing, Self::Broken, Self::Updated];
 
     pub fn name(self) -> &'static str {
@@ -37,26 +37,26 @@ impl Outcome {
         }
     }
 
-    pub(in crate::cli) fn status(self) -> Status {
+    pub(in crate::cli) fn status(self) -> ExitStatus {
         match self {
-            Self::Passed | Self::Updated => Status::Done,
-            Self::Failed | Self::Missing => Status::Differ,
-            Self::Broken => Status::Trouble,
+            Self::Passed | Self::Updated => ExitStatus::Success,
+            Self::Failed | Self::Missing => ExitStatus::ImagesDiffer,
+            Self::Broken => ExitStatus::Error,
         }
     }
 }
 
-pub struct Finding {
-    pub case: Case,
-    pub outcome: Outcome,
-    pub verdict: Option<Verdict>,
+pub struct CaseResult {
+    pub case: TestCase,
+    pub outcome: CaseOutcome,
+    pub comparison: Option<ComparisonSummary>,
     pub error: Option<Error>,
-    pub exhibits: Exhibits,
+    pub report_images: ReportImages,
     pub seconds: f64,
 }
 
 #[derive(Serialize)]
-pub struct Line<'a> {
+pub struct JsonRecord<'a> {
     scene: Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     frame: Option<u32>,
@@ -69,66 +69,75 @@ pub struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     #[serde(flatten)]
-    verdict: Option<&'a Verdict>,
+    comparison: Option<&'a ComparisonSummary>,
 }
 
-impl Finding {
-    pub fn broken(case: Case, error: Error) -> Self {
-        let (verdict, exhibits) = (None, Exhibits::None);
-        Self { case, outcome: Outcome::Broken, verdict, error: Some(error), exhibits, seconds: 0.0 }
+impl CaseResult {
+    pub fn broken(case: TestCase, error: Error) -> Self {
+        let (comparison, report_images) = (None, ReportImages::None);
+        Self {
+            case,
+            outcome: CaseOutcome::Broken,
+            comparison,
+            error: Some(error),
+            report_images,
+            seconds: 0.0,
+        }
     }
 
-    /// What happened, in lines. The first can stand alone.
+    /// Describes the result in several lines, of which the first can stand alone.
     pub fn details(&self) -> String {
         let [golden, actual, diff] =
             [&self.case.golden, &self.case.actual, &self.case.diff].map(|path| path.display());
-        match (self.outcome, &self.verdict) {
-            (Outcome::Broken, _) => self.error.iter().map(Error::to_string).collect(),
-            (Outcome::Missing, _) => {
+        match (self.outcome, &self.comparison) {
+            (CaseOutcome::Broken, _) => self.error.iter().map(Error::to_string).collect(),
+            (CaseOutcome::Missing, _) => {
                 format!("there is no {golden}; run with --update to make it\nactual: {actual}")
             }
-            (Outcome::Failed, Some(verdict)) => {
+            (CaseOutcome::Failed, Some(comparison)) => {
                 format!(
-                    "{verdict}\ngolden: {golden}\nactual: {actual}\ndifference: {diff}\nif the change is meant, run with --update"
+                    "{comparison}\ngolden: {golden}\nactual: {actual}\ndifference: {diff}\nif the change is meant, run with --update"
                 )
             }
-            (_, Some(verdict)) => verdict.to_string(),
+            (_, Some(comparison)) => comparison.to_string(),
             (_, None) => format!("wrote {golden}"),
         }
     }
 
-    pub fn line(&self) -> Line<'_> {
-        Line {
+    pub fn to_json_record(&self) -> JsonRecord<'_> {
+        JsonRecord {
             scene: self.case.scene.to_string_lossy(),
             frame: self.case.frame,
             golden: self.case.golden.to_string_lossy(),
             status: self.outcome.name(),
-            actual: (self.outcome.status() == Status::Differ).then(|| self.case.actual.to_string_lossy()),
-            diff: (self.outcome == Outcome::Failed).then(|| self.case.diff.to_string_lossy()),
+            actual: (self.outcome.status() == ExitStatus::ImagesDiffer)
+                .then(|| self.case.actual.to_string_lossy()),
+            diff: (self.outcome == CaseOutcome::Failed).then(|| self.case.diff.to_string_lossy()),
             error: self.error.as_ref().map(Error::to_string),
-            verdict: self.verdict.as_ref(),
+            comparison: self.comparison.as_ref(),
         }
     }
 }
 
-/// All that a run found.
-pub struct Results {
-    pub findings: Vec<Finding>,
+/// The results of all cases, and the golden images that belong to no scene.
+pub struct SuiteResults {
+    pub cases: Vec<CaseResult>,
     pub orphans: Vec<PathBuf>,
     pub seconds: f64,
 }
 
-impl Results {
-    pub fn count(&self, outcome: Outcome) -> usize {
-        self.findings.iter().filter(|finding| finding.outcome == outcome).count()
+impl SuiteResults {
+    pub fn count(&self, outcome: CaseOutcome) -> usize {
+        self.cases.iter().filter(|result| result.outcome == outcome).count()
     }
 
-    /// Such as "3 passed, 1 failed".
+    /// Returns a line such as "3 passed, 1 failed".
     pub fn summary(&self) -> String {
-        let told = Outcome::ALL.into_iter().filter(|&outcome| {
-            matches!(outcome, Outcome::Passed | Outcome::Failed) || self.count(outcome) > 0
+        let shown = CaseOutcome::ALL.into_iter().filter(|&outcome| {
+            matches!(outcome, CaseOutcome::Passed | CaseOutcome::Failed) || self.count(outcome) > 0
         });
-        told.map(|outcome| format!("{} {}", self.count(outcome), outcome.name()))
+        shown
+            .map(|outcome| format!("{} {}", self.count(outcome), outcome.name()))
             .collect::<Vec<_>>()
             .join(", ")
     }

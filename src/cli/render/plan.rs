@@ -2,70 +2,70 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Request;
+use super::RenderRequest;
 use crate::animation::Timeline;
 use crate::cli::batch;
-use crate::cli::files::{self, is_stream};
-use crate::cli::frames::{self, Pattern, Selection};
+use crate::cli::files::{self, is_stdio};
+use crate::cli::frames::{self, FramePattern, FrameRange};
 use crate::error::{Diagnostic, Error};
 use crate::film::{Layout, Precision};
 use crate::output::{Encoder, Format, Playback};
 use crate::render::{Aov, Shard};
 use crate::scene::{RenderOptions, Scene};
 
-/// A scene, and its files if it proves to be a still.
-pub struct Task {
+/// A scene to render, and the output that it has unless loading shows it to be animated.
+pub struct SceneTask {
     pub scene: PathBuf,
-    pub still: Shot,
+    pub still_output: PlannedOutput,
 }
 
-/// One file of pictures, and the images that go with it.
+/// One image or animation file to write, with the AOV files that go with it.
 #[derive(Clone)]
-pub struct Shot {
-    pub output: PathBuf,
+pub struct PlannedOutput {
+    pub path: PathBuf,
     pub aovs: Vec<(Aov, PathBuf)>,
-    /// `None` for a still scene.
+    /// A still scene has no frame number.
     pub first_frame: Option<u32>,
     pub playback: Playback,
-    /// If the file holds only this shard's tiles.
+    /// When this is set, the file is a part that holds only this shard's tiles.
     pub part: Option<Shard>,
 }
 
-impl Shot {
-    /// All that it writes, but for stdout.
+impl PlannedOutput {
+    /// Returns every file that this output writes. Stdout is not among them.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let aovs = self.aovs.iter().map(|(_, path)| &**path);
-        [&*self.output].into_iter().chain(aovs).filter(|path| !is_stream(path))
+        [&*self.path].into_iter().chain(aovs).filter(|path| !is_stdio(path))
     }
 
     pub fn exists(&self) -> bool {
-        !is_stream(&self.output) && self.files().all(Path::is_file)
+        !is_stdio(&self.path) && self.files().all(Path::is_file)
     }
 }
 
 pub struct Plan<'a> {
-    pub request: &'a Request,
-    pub tasks: Vec<Task>,
+    pub request: &'a RenderRequest,
+    pub tasks: Vec<SceneTask>,
     pub options: RenderOptions,
     pub encoder: Encoder,
-    /// Whether shards take whole scenes. A folder is a batch, however few it holds.
+    /// In a batch, shards take whole scenes. A folder is a batch, however few scenes it holds.
     pub is_batch: bool,
-    /// From `-o`.
-    pattern: Option<Pattern>,
+    /// This is set if the name given to `-o` has a place for the frame number.
+    pattern: Option<FramePattern>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(request: &'a Request) -> Result<Self, Error> {
+    pub fn new(request: &'a RenderRequest) -> Result<Self, Error> {
         let (scenes, output) = (files::find_scenes(&request.scenes)?, request.output.as_deref());
         if output.is_some() && scenes.len() > 1 {
             let message = format!("-o names one image, but there are {} scenes", scenes.len());
             return Err(Diagnostic::new(message).help("use --out-dir".to_owned()).into());
         }
-        if let Some(path) = output.filter(|path| !is_stream(path) && path.is_dir()) {
+        if let Some(path) = output.filter(|path| !is_stdio(path) && path.is_dir()) {
             return Err(Error::io("write", path, "it is a folder; use --out-dir"));
         }
-        let (encoder, mut options) = (request.encoding.encoder(output)?, request.picture.options());
-        if encoder.format == Format::Exr && request.picture.bits.is_none() {
+        let (encoder, mut options) = (request.encoding.encoder(output)?, request.image.options());
+        if encoder.format == Format::Exr && request.image.bits.is_none() {
             options.precision = Precision::Float;
         }
         encoder
@@ -74,116 +74,138 @@ impl<'a> Plan<'a> {
             .map_err(|cause| Error::new(format!("--bits cannot be used: {cause}")))?;
 
         let is_batch = output.is_none() && (scenes.len() > 1 || scenes != request.scenes);
-        let pattern = output.and_then(Pattern::find);
+        let pattern = output.and_then(FramePattern::find);
         let mut plan = Self { request, tasks: Vec::new(), options, encoder, is_batch, pattern };
         plan.tasks = scenes.into_iter().map(|scene| plan.task(scene)).collect();
-        files::check_distinct(plan.claims())?;
+        files::check_distinct(plan.still_files())?;
         request.out_dir.as_deref().map_or(Ok(()), files::create_folder)?;
         Ok(plan)
     }
 
-    /// Never JPEG or GIF, which would spoil masks.
+    /// AOVs are never written as JPEG or GIF, which would spoil masks.
     pub fn aov_format(&self) -> Format {
         if self.encoder.format == Format::Exr { Format::Exr } else { Format::Png }
     }
 
-    /// Whether a scene's files are those of a still, even if it is animated.
+    /// Returns whether a scene's files are named as a still's are, even if it is animated.
     pub fn has_fixed_names(&self) -> bool {
         self.pattern.is_none() && (self.request.output.is_some() || self.encoder.format == Format::Gif)
     }
 
-    /// Files that are there already, and that frames of a batch could replace.
-    pub fn old_frames(&self) -> Vec<PathBuf> {
-        let files = self.is_batch.then(|| files::list(self.folder()).ok()).flatten();
-        files.into_iter().flatten().filter(|file| frames::number_in(file).is_some()).collect()
+    /// Lists the existing files that the frames of a batch could replace.
+    pub fn existing_frames(&self) -> Vec<PathBuf> {
+        let files = self.is_batch.then(|| files::list_files(self.folder()).ok()).flatten();
+        files.into_iter().flatten().filter(|file| frames::frame_number_of(file).is_some()).collect()
     }
 
-    /// All that is written for a scene, now that it is loaded.
-    pub fn shots(&self, task: &Task, scene: &Scene) -> Result<Vec<Shot>, Error> {
-        let layout = scene.layout(&self.options).map_err(|error| batch::naming(&task.scene, error))?;
-        self.encoder.format.check(layout).map_err(|cause| Error::io("write", &task.still.output, cause))?;
-        let selection = self.request.picture.frames.unwrap_or(Selection::ALL);
+    /// Returns all the outputs of a loaded scene.
+    pub fn outputs(&self, task: &SceneTask, scene: &Scene) -> Result<Vec<PlannedOutput>, Error> {
+        let layout =
+            scene.layout(&self.options).map_err(|error| batch::with_scene_name(&task.scene, error))?;
+        self.encoder
+            .format
+            .check(layout)
+            .map_err(|cause| Error::io("write", &task.still_output.path, cause))?;
+        let range = self.request.image.frames.unwrap_or(FrameRange::ALL);
         let Some(Timeline { frames, fps, looped }) = scene.timeline() else {
             if !self.is_batch {
-                selection.within(1, &task.scene)?;
+                range.resolve(1, &task.scene)?;
             }
-            return Ok(vec![task.still.clone()]);
+            return Ok(vec![task.still_output.clone()]);
         };
-        let (frames, format) = (selection.within(frames, &task.scene)?, self.encoder.format);
+        let (frames, format) = (range.resolve(frames, &task.scene)?, self.encoder.format);
         if self.has_fixed_names() {
             let playback = Playback::new(frames.end() - frames.start() + 1, fps, looped);
             format.check_frames(playback.frames).map_err(|cause| {
                 let help = "put #### in the name for a file for each frame, or choose one with --frames";
-                Diagnostic::io("write", &task.still.output, cause).help(help.to_owned())
+                Diagnostic::io("write", &task.still_output.path, cause).help(help.to_owned())
             })?;
-            return Ok(vec![Shot { first_frame: Some(*frames.start()), playback, ..task.still.clone() }]);
+            return Ok(vec![PlannedOutput {
+                first_frame: Some(*frames.start()),
+                playback,
+                ..task.still_output.clone()
+            }]);
         }
-        let standard = Pattern::standard(self.folder(), files::stem(&task.scene), format.extension());
-        let pattern = self.pattern.as_ref().unwrap_or(&standard);
-        let shots: Vec<_> =
-            frames.map(|frame| Shot { first_frame: Some(frame), ..self.shot(pattern.path(frame)) }).collect();
+        let default_pattern =
+            FramePattern::standard(self.folder(), files::stem(&task.scene), format.extension());
+        let pattern = self.pattern.as_ref().unwrap_or(&default_pattern);
+        let outputs: Vec<_> = frames
+            .map(|frame| PlannedOutput { first_frame: Some(frame), ..self.output_at(pattern.path(frame)) })
+            .collect();
         if self.is_batch {
-            let own = shots.iter().flat_map(Shot::files).map(|file| (&*task.scene, file));
+            let frame_files = outputs.iter().flat_map(PlannedOutput::files).map(|file| (&*task.scene, file));
             files::check_distinct(
-                self.claims().filter(|(_, file)| frames::number_in(file).is_some()).chain(own),
+                self.still_files()
+                    .filter(|(_, file)| frames::frame_number_of(file).is_some())
+                    .chain(frame_files),
             )?;
         }
-        Ok(shots)
+        Ok(outputs)
     }
 
-    /// The shot whose tiles are shared out, unless shards take whole files.
-    pub fn tiled<'s>(&self, task: &Task, shots: &'s [Shot]) -> Result<Option<&'s Shot>, Error> {
-        match shots {
+    /// Returns the output whose tiles the shards divide, or `None` if they take whole files.
+    pub fn tiled_output<'s>(
+        &self,
+        task: &SceneTask,
+        outputs: &'s [PlannedOutput],
+    ) -> Result<Option<&'s PlannedOutput>, Error> {
+        match outputs {
             _ if self.is_batch || self.pattern.is_some() => Ok(None),
-            [_] if is_stream(&task.scene) => Err(Error::new("parts need a scene file to vouch for, not `-`")),
-            [shot] if !shot.aovs.is_empty() => Err(Diagnostic::new("parts cannot hold the images of --aov")
-                .help("make those in a run of their own with --samples 1: they are the same".to_owned())
-                .into()),
-            [shot] => Ok(Some(shot)),
+            [_] if is_stdio(&task.scene) => Err(Error::new("parts need a scene file to vouch for, not `-`")),
+            [output] if !output.aovs.is_empty() => {
+                Err(Diagnostic::new("parts cannot hold the images of --aov")
+                    .help("make those in a run of their own with --samples 1: they are the same".to_owned())
+                    .into())
+            }
+            [output] => Ok(Some(output)),
             _ => Ok(None),
         }
     }
 
-    /// What one shard writes of a scene's shots.
-    pub fn share(&self, task: &Task, shots: Vec<Shot>, shard: Shard) -> Result<Vec<Shot>, Error> {
-        let Some(whole) = self.tiled(task, &shots)? else {
-            return Ok(if self.is_batch { shots } else { shard.share(shots).collect() });
+    /// Narrows a scene's outputs to what one shard writes.
+    pub fn share(
+        &self,
+        task: &SceneTask,
+        outputs: Vec<PlannedOutput>,
+        shard: Shard,
+    ) -> Result<Vec<PlannedOutput>, Error> {
+        let Some(whole) = self.tiled_output(task, &outputs)? else {
+            return Ok(if self.is_batch { outputs } else { shard.share(outputs).collect() });
         };
-        if self.encoder.format != Format::Png || is_stream(&whole.output) {
+        if self.encoder.format != Format::Png || is_stdio(&whole.path) {
             let help = "name it PART.png, and give `raytrace merge` the format that you want";
-            return Err(Diagnostic::io("write", &whole.output, "a part is a PNG file")
+            return Err(Diagnostic::io("write", &whole.path, "a part is a PNG file")
                 .help(help.to_owned())
                 .into());
         }
-        let output = self.request.output.clone().unwrap_or_else(|| {
-            whole.output.with_extension(format!("part-{}-of-{}.png", shard.number(), shard.count()))
+        let path = self.request.output.clone().unwrap_or_else(|| {
+            whole.path.with_extension(format!("part-{}-of-{}.png", shard.number(), shard.count()))
         });
-        Ok(vec![Shot { output, part: Some(shard), ..whole.clone() }])
+        Ok(vec![PlannedOutput { path, part: Some(shard), ..whole.clone() }])
     }
 
     fn folder(&self) -> &Path {
         self.request.out_dir.as_deref().unwrap_or(Path::new(""))
     }
 
-    /// Each file of a still, with its scene.
-    fn claims(&self) -> impl Iterator<Item = (&Path, &Path)> {
-        self.tasks.iter().flat_map(|task| task.still.files().map(|file| (&*task.scene, file)))
+    /// Pairs each scene with each file that it writes if it is a still.
+    fn still_files(&self) -> impl Iterator<Item = (&Path, &Path)> {
+        self.tasks.iter().flat_map(|task| task.still_output.files().map(|file| (&*task.scene, file)))
     }
 
-    fn task(&self, scene: PathBuf) -> Task {
-        let named =
+    fn task(&self, scene: PathBuf) -> SceneTask {
+        let explicit =
             self.pattern.as_ref().map(|pattern| pattern.path(1)).or_else(|| self.request.output.clone());
-        let output = named.unwrap_or_else(|| {
+        let path = explicit.unwrap_or_else(|| {
             self.folder().join(files::image_name(files::stem(&scene), None, self.encoder.format.extension()))
         });
-        Task { scene, still: self.shot(output) }
+        SceneTask { scene, still_output: self.output_at(path) }
     }
 
-    fn shot(&self, output: PathBuf) -> Shot {
+    fn output_at(&self, path: PathBuf) -> PlannedOutput {
         let extension = self.aov_format().extension();
-        let beside =
-            |aov| output.with_file_name(files::image_name(files::stem(&output), Some(aov), extension));
-        let aovs = self.request.picture.aovs().into_iter().map(|aov| (aov, beside(aov))).collect();
-        Shot { output, aovs, first_frame: None, playback: Playback::STILL, part: None }
+        let aov_path = |aov| path.with_file_name(files::image_name(files::stem(&path), Some(aov), extension));
+        let aovs = self.request.image.aovs().into_iter().map(|aov| (aov, aov_path(aov))).collect();
+        PlannedOutput { path, aovs, first_frame: None, playback: Playback::STILL, part: None }
     }
 }

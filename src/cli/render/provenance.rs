@@ -1,4 +1,4 @@
-//! What a part records of its making: all that decides pixels, and no path, thread count or SIMD level.
+//! Builds a part's provenance: all that decides its pixels, and no path, thread count or SIMD level.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -7,16 +7,16 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::plan::{Plan, Shot};
+use super::plan::{Plan, PlannedOutput};
 use crate::error::Error;
 use crate::film::{Layout, Precision};
 use crate::output::part::Provenance;
 use crate::paths::folder_of;
 use crate::scene::Scene;
 
-pub fn of(scene: &Scene, shot: &Shot, plan: &Plan) -> Result<Provenance, Error> {
-    let (job, first) = (scene.job(&plan.options)?, shot.first_frame.unwrap_or(1));
-    let layout = Layout { precision: plan.request.picture.bits.unwrap_or_default(), ..job.layout };
+pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<Provenance, Error> {
+    let (job, first) = (scene.job(&plan.options)?, output.first_frame.unwrap_or(1));
+    let layout = Layout { precision: plan.request.image.bits.unwrap_or_default(), ..job.layout };
     let settings = [
         ("--size", format!("{}x{}", job.size[0], job.size[1])),
         ("--crop", plan.options.crop.map_or("unset".to_owned(), |crop| crop.to_string())),
@@ -26,39 +26,39 @@ pub fn of(scene: &Scene, shot: &Shot, plan: &Plan) -> Result<Provenance, Error> 
         ("--seed", job.scene.seed.to_string()),
         ("--transparent", layout.alpha.to_string()),
         ("--bits", if layout.precision == Precision::Sixteen { "16" } else { "8" }.to_owned()),
-        ("--frames", format!("{first}..{}", first + shot.playback.frames - 1)),
+        ("--frames", format!("{first}..{}", first + output.playback.frames - 1)),
     ];
     let mut options: BTreeMap<_, _> =
         settings.into_iter().map(|(flag, value)| (flag.to_owned(), value)).collect();
-    for (flag, value) in plan.request.loading.given.iter().filter(|(flag, _)| flag != "--confine") {
+    for (flag, value) in plan.request.load_args.raw.iter().filter(|(flag, _)| flag != "--confine") {
         let value = value.as_ref().map_or("set".to_owned(), |value| format!("`{}`", value.display()));
         options.entry(flag.clone()).and_modify(|values| *values += &format!(" {value}")).or_insert(value);
     }
     Ok(Provenance {
         program: env!("CARGO_PKG_VERSION").to_owned(),
-        scene: fingerprint(scene)?,
+        scene: hash_scene_files(scene)?,
         options,
         size: job.size,
         region: job.region,
         layout,
-        playback: shot.playback,
+        playback: output.playback,
     })
 }
 
-fn fingerprint(scene: &Scene) -> Result<String, Error> {
+fn hash_scene_files(scene: &Scene) -> Result<String, Error> {
     let mut files: Vec<&Path> = scene.files.iter().map(|path| &**path).collect();
     // The order must depend neither on which thread read first nor on where the scene lies.
-    if let Some((own, parts)) = files.split_first_mut() {
-        parts.sort_by_key(|&path| path.strip_prefix(folder_of(own)).unwrap_or(path));
+    if let Some((main_file, dependencies)) = files.split_first_mut() {
+        dependencies.sort_by_key(|&path| path.strip_prefix(folder_of(main_file)).unwrap_or(path));
     }
-    let mut all = Sha256::new();
+    let mut hash = Sha256::new();
     for path in files {
-        all.update(digest(path).map_err(|cause| Error::io("read", path, cause))?);
+        hash.update(hash_file(path).map_err(|cause| Error::io("read", path, cause))?);
     }
-    Ok(all.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }
 
-fn digest(path: &Path) -> io::Result<[u8; 32]> {
+fn hash_file(path: &Path) -> io::Result<[u8; 32]> {
     let (mut file, mut hash) = (BufReader::with_capacity(1 << 16, File::open(path)?), Sha256::new());
     while !file.fill_buf()?.is_empty() {
         hash.update(file.buffer());

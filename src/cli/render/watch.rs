@@ -1,4 +1,4 @@
-//! `--watch`. It polls, which works alike for editors that save by renaming and on network drives.
+//! `--watch` polls for changes, which works alike for editors that save by renaming and on network drives.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -6,89 +6,96 @@ use std::sync::Mutex;
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::Run;
-use crate::cli::loading::Loading;
-use crate::cli::{Status, console};
+use super::Runner;
+use crate::cli::load_args::LoadArgs;
+use crate::cli::{ExitStatus, console};
 use crate::error::Error;
 use crate::scene::Scene;
 
-const INTERVAL: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// A file's time and length, if it is there.
-type Stamp = Option<(SystemTime, u64)>;
+/// A file's modification time and length, or `None` if it is missing.
+type FileVersion = Option<(SystemTime, u64)>;
 
-fn stamp(path: &Path) -> Stamp {
+fn file_version(path: &Path) -> FileVersion {
     path.metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok()
 }
 
-/// What a scene was when it was last loaded.
-struct Watched<'a> {
+/// The state of a scene's files when it was last loaded.
+struct WatchedScene<'a> {
     scene: &'a Path,
-    files: BTreeMap<PathBuf, Stamp>,
-    stamped: SystemTime,
-    /// Why it did not load, and when to try again. Such a scene does not say which files it needs,
-    /// so only loading it can show that one was mended.
-    broken: Option<(String, Instant)>,
+    files: BTreeMap<PathBuf, FileVersion>,
+    scanned_at: SystemTime,
+    /// A scene that failed to load has its message here, and the time to try again. Such a scene does not
+    /// say which files it needs, so only loading it can show that one was fixed.
+    load_failure: Option<(String, Instant)>,
 }
 
-impl<'a> Watched<'a> {
+impl<'a> WatchedScene<'a> {
     fn new(scene: &'a Path) -> Self {
-        Self { scene, files: [(scene.to_owned(), None)].into(), stamped: SystemTime::now(), broken: None }
+        Self {
+            scene,
+            files: [(scene.to_owned(), None)].into(),
+            scanned_at: SystemTime::now(),
+            load_failure: None,
+        }
     }
 
-    /// Comes before loading, so that a save during the render is not missed.
-    fn restamp(&mut self) {
-        self.stamped = SystemTime::now();
-        self.files.iter_mut().for_each(|(path, old)| *old = stamp(path));
+    /// Must be called before loading, so that a save during the render is not missed.
+    fn rescan(&mut self) {
+        self.scanned_at = SystemTime::now();
+        self.files.iter_mut().for_each(|(path, old)| *old = file_version(path));
     }
 
     fn record(&mut self, loaded: &Result<Scene, Error>) {
-        self.broken = loaded.as_ref().err().map(|error| (error.to_string(), Instant::now()));
+        self.load_failure = loaded.as_ref().err().map(|error| (error.to_string(), Instant::now()));
         if let Ok(scene) = loaded {
             // A newly named file that was saved during the load counts as changed.
-            let loading = self.stamped..SystemTime::now();
-            let first_stamp = |path| stamp(path).filter(|(time, _)| !loading.contains(time));
-            let stamps = scene.files.iter().map(|path| {
-                (path.clone(), self.files.get(path).copied().unwrap_or_else(|| first_stamp(path)))
+            let load_period = self.scanned_at..SystemTime::now();
+            let first_version = |path| file_version(path).filter(|(time, _)| !load_period.contains(time));
+            let versions = scene.files.iter().map(|path| {
+                (path.clone(), self.files.get(path).copied().unwrap_or_else(|| first_version(path)))
             });
-            self.files = stamps.collect();
+            self.files = versions.collect();
         }
     }
 
-    fn has_changed(&mut self, loading: &Loading) -> bool {
-        if self.files.iter().any(|(path, old)| stamp(path) != *old) {
+    fn has_changed(&mut self, load_args: &LoadArgs) -> bool {
+        if self.files.iter().any(|(path, old)| file_version(path) != *old) {
             return true;
         }
         let start = Instant::now();
-        let Some((error, retry)) = self.broken.as_mut().filter(|(_, retry)| *retry <= start) else {
+        let Some((error, retry)) = self.load_failure.as_mut().filter(|(_, retry)| *retry <= start) else {
             return false;
         };
-        let same = loading.load(self.scene, true).is_err_and(|now| now.to_string() == *error);
-        // Waiting takes a tenth of the time at most, however large the scene.
+        let same = load_args.load(self.scene, true).is_err_and(|current| current.to_string() == *error);
+        // Retrying takes a tenth of the time at most, however large the scene.
         *retry = start + 10 * start.elapsed();
         !same
     }
 }
 
-/// Ends only by a signal, or when stdout is closed.
-pub fn watch(run: &Run) -> Result<Status, Error> {
-    let tasks = &run.plan.tasks;
-    let watched: Vec<_> = tasks.iter().map(|task| Mutex::new(Watched::new(&task.scene))).collect();
+/// Renders each scene whenever it changes, until a signal arrives or stdout is closed.
+pub fn watch(runner: &Runner) -> Result<ExitStatus, Error> {
+    let tasks = &runner.plan.tasks;
+    let watched: Vec<_> = tasks.iter().map(|task| Mutex::new(WatchedScene::new(&task.scene))).collect();
     let state = |index: usize| watched[index].lock().expect("no load panicked");
-    let mut due: Vec<usize> = (0..tasks.len()).collect();
-    if !run.quiet {
+    let mut pending: Vec<usize> = (0..tasks.len()).collect();
+    if !runner.quiet {
         console::note("watching for changes; press Ctrl-C to stop");
     }
     loop {
-        due.iter().for_each(|&index| state(index).restamp());
-        let changed: Vec<_> = due.iter().map(|&index| &tasks[index]).collect();
-        run.render(&changed, &|index, loaded| state(due[index]).record(loaded))?;
-        due.clear();
-        while due.is_empty() {
-            sleep(INTERVAL);
-            due.extend((0..tasks.len()).filter(|&index| state(index).has_changed(&run.plan.request.loading)));
+        pending.iter().for_each(|&index| state(index).rescan());
+        let changed: Vec<_> = pending.iter().map(|&index| &tasks[index]).collect();
+        runner.render(&changed, &|index, loaded| state(pending[index]).record(loaded))?;
+        pending.clear();
+        while pending.is_empty() {
+            sleep(POLL_INTERVAL);
+            pending.extend(
+                (0..tasks.len()).filter(|&index| state(index).has_changed(&runner.plan.request.load_args)),
+            );
         }
-        // Lets an editor finish writing.
-        sleep(INTERVAL / 2);
+        // This pause lets an editor finish writing.
+        sleep(POLL_INTERVAL / 2);
     }
 }

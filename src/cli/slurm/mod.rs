@@ -1,4 +1,4 @@
-//! `raytrace slurm`: a job array for the shards that are not yet done, then a merge if need be.
+//! `raytrace slurm` submits a job array for the shards that are not yet done, then a merge if need be.
 
 mod sbatch;
 mod script;
@@ -9,10 +9,10 @@ use std::path::{self, Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::files::{self, Inputs, is_stream};
-use super::render::plan::{Plan, Shot};
-use super::render::{Request, provenance};
-use super::{Status, console};
+use super::files::{self, InputFiles, is_stdio};
+use super::render::plan::{Plan, PlannedOutput};
+use super::render::{RenderRequest, provenance};
+use super::{ExitStatus, console};
 use crate::error::Error;
 use crate::output::part::{Part, Provenance};
 use crate::render::Shard;
@@ -40,108 +40,127 @@ pub struct Arguments {
     dry_run: bool,
 
     #[command(flatten)]
-    request: Request,
+    request: RenderRequest,
 }
 
-/// What the shards divide.
-enum Work {
-    /// The files of a batch's scenes, or of frames. Each is either done or not.
+/// The unit in which the shards divide a render.
+enum Partition {
+    /// Shards take whole scenes of a batch, or numbered frames. `done` has an entry for each.
     Files { done: Vec<bool> },
-    /// The tiles of one file.
+    /// Shards take tiles of one file, which a merge job then joins.
     Tiles { output: PathBuf, provenance: Provenance },
 }
 
-pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<Status, Error> {
+pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<ExitStatus, Error> {
     let (request, count) = (&arguments.request, arguments.shards);
-    if request.scenes.iter().chain(&request.output).any(|path| is_stream(path)) {
+    if request.scenes.iter().chain(&request.output).any(|path| is_stdio(path)) {
         return Err(Error::new("jobs need files, not `-`"));
     }
     let plan = Plan::new(request)?;
-    let work = survey(&plan, quiet)?;
-    let lost = |cause| Error::new(format!("cannot find this program or the current folder: {cause}"));
-    let (here, program) = (env::current_dir().map_err(lost)?, env::current_exe().map_err(lost)?);
-    let folder = path::absolute(work_dir(arguments, &plan)).map_err(lost)?;
+    let partition = find_partition(&plan, quiet)?;
+    let path_error = |cause| Error::new(format!("cannot find this program or the current folder: {cause}"));
+    let (current_dir, program) =
+        (env::current_dir().map_err(path_error)?, env::current_exe().map_err(path_error)?);
+    let folder = path::absolute(work_dir(arguments, &plan)).map_err(path_error)?;
     let part = |shard: Shard| folder.join(format!("part-{}-of-{count}.png", shard.number()));
-    let is_due = |&shard: &Shard| match &work {
-        Work::Files { done } => shard.share(done).any(|done| !done),
-        Work::Tiles { provenance, .. } => !Part::is_current(&part(shard), shard, provenance),
+    let is_pending = |&shard: &Shard| match &partition {
+        Partition::Files { done } => shard.share(done).any(|done| !done),
+        Partition::Tiles { provenance, .. } => !Part::is_current(&part(shard), shard, provenance),
     };
     let shards: Vec<Shard> = Shard::all(count).collect();
-    let due: Vec<u32> = shards.par_iter().copied().filter(is_due).map(Shard::number).collect();
+    let pending: Vec<u32> = shards.par_iter().copied().filter(is_pending).map(Shard::number).collect();
     let note = |text: String| (!quiet && !arguments.dry_run).then(|| console::note(&text));
 
     files::create_folder(&folder)?;
     let sbatch = Sbatch { folder: &folder, options: &arguments.sbatch, dry_run: arguments.dry_run };
-    let mut after = Vec::new();
-    if due.is_empty() {
+    let mut dependency_options = Vec::new();
+    if pending.is_empty() {
         note("nothing is left to render".to_owned());
     } else {
-        let script = render_script(Script::new(&here, &program), arguments, &work, &folder);
-        let mut options = vec![format!("--array={}", ranges(&due))];
+        let script = render_script(Script::new(&current_dir, &program), arguments, &partition, &folder);
+        let mut options = vec![format!("--array={}", ranges(&pending))];
         options.extend(threads.map(|threads| format!("--cpus-per-task={threads}")));
         let job = sbatch.submit("render", script, &options)?;
-        note(format!("job {job} renders {} of {count} shards; logs go to {}", due.len(), folder.display()));
+        note(format!(
+            "job {job} renders {} of {count} shards; logs go to {}",
+            pending.len(),
+            folder.display()
+        ));
         // Left alone, the merge would wait for ever after a failure.
-        after = vec![format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".to_owned()];
+        dependency_options =
+            vec![format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".to_owned()];
     }
-    if let Work::Tiles { output, .. } = &work {
-        let script =
-            Script::new(&here, &program).code(" merge").code(THREADS).words(request.encoding.words());
-        let script = script.code(" --output=").text(output).words(shards.into_iter().map(part));
-        note(format!("job {} merges {}", sbatch.submit("merge", script, &after)?, output.display()));
+    if let Partition::Tiles { output, .. } = &partition {
+        let script = Script::new(&current_dir, &program)
+            .unquoted(" merge")
+            .unquoted(THREADS_OPTION)
+            .args(request.encoding.to_args());
+        let script = script.unquoted(" --output=").quoted(output).args(shards.into_iter().map(part));
+        note(format!(
+            "job {} merges {}",
+            sbatch.submit("merge", script, &dependency_options)?,
+            output.display()
+        ));
     }
-    Ok(Status::Done)
+    Ok(ExitStatus::Success)
 }
 
-/// As many as Slurm granted, even where it does not enforce that.
-const THREADS: &str = r#" --threads="${SLURM_CPUS_ON_NODE:-1}""#;
+/// A job uses as many threads as Slurm granted, even where Slurm does not enforce that.
+const THREADS_OPTION: &str = r#" --threads="${SLURM_CPUS_ON_NODE:-1}""#;
 
-fn render_script(script: Script, arguments: &Arguments, work: &Work, folder: &Path) -> Script {
+fn render_script(script: Script, arguments: &Arguments, partition: &Partition, folder: &Path) -> Script {
     let (request, count) = (&arguments.request, arguments.shards);
     let mut script = script
-        .code(&format!(r#" --shard="$SLURM_ARRAY_TASK_ID/{count}" --skip-existing --json"#))
-        .code(THREADS);
-    if let Work::Tiles { .. } = work {
+        .unquoted(&format!(r#" --shard="$SLURM_ARRAY_TASK_ID/{count}" --skip-existing --json"#))
+        .unquoted(THREADS_OPTION);
+    if let Partition::Tiles { .. } = partition {
         script = script
-            .code(" --output=")
-            .text(folder)
-            .code(&format!(r#"/part-"$SLURM_ARRAY_TASK_ID"-of-{count}.png"#));
+            .unquoted(" --output=")
+            .quoted(folder)
+            .unquoted(&format!(r#"/part-"$SLURM_ARRAY_TASK_ID"-of-{count}.png"#));
     } else {
         for (flag, path) in [(" --output=", &request.output), (" --out-dir=", &request.out_dir)] {
-            script = path.iter().fold(script, |script, path| script.code(flag).text(path));
+            script = path.iter().fold(script, |script, path| script.unquoted(flag).quoted(path));
         }
-        script = script.words(request.encoding.words());
+        script = script.args(request.encoding.to_args());
     }
-    script.words(request.picture.words()).words(request.loading.words()).code(" --").words(&request.scenes)
+    script
+        .args(request.image.to_args())
+        .args(request.load_args.to_args())
+        .unquoted(" --")
+        .args(&request.scenes)
 }
 
-/// Loads each scene, so that a slip shows now and not after hours in the queue.
-fn survey(plan: &Plan, quiet: bool) -> Result<Work, Error> {
+/// Finds how the render is divided. It loads each scene, so that a mistake shows now and not after hours in
+/// the queue.
+fn find_partition(plan: &Plan, quiet: bool) -> Result<Partition, Error> {
     let mut done = Vec::new();
     for task in &plan.tasks {
-        let scene = plan.request.loading.load(&task.scene, quiet)?;
-        let (shots, inputs) = (plan.shots(task, &scene)?, Inputs::from_iter(&scene.files));
-        let tiled = plan.tiled(task, &shots)?;
-        for file in shots.iter().filter(|shot| tiled.is_some() || !shot.exists()).flat_map(Shot::files) {
+        let scene = plan.request.load_args.load(&task.scene, quiet)?;
+        let (outputs, inputs) = (plan.outputs(task, &scene)?, InputFiles::from_iter(&scene.files));
+        let tiled = plan.tiled_output(task, &outputs)?;
+        for file in
+            outputs.iter().filter(|output| tiled.is_some() || !output.exists()).flat_map(PlannedOutput::files)
+        {
             inputs.check_output(file)?;
         }
         match tiled {
-            Some(shot) => {
-                return Ok(Work::Tiles {
-                    output: shot.output.clone(),
-                    provenance: provenance::of(&scene, shot, plan)?,
+            Some(output) => {
+                return Ok(Partition::Tiles {
+                    output: output.path.clone(),
+                    provenance: provenance::for_output(&scene, output, plan)?,
                 });
             }
-            None if plan.is_batch => done.push(shots.iter().all(Shot::exists)),
-            None => done.extend(shots.iter().map(Shot::exists)),
+            None if plan.is_batch => done.push(outputs.iter().all(PlannedOutput::exists)),
+            None => done.extend(outputs.iter().map(PlannedOutput::exists)),
         }
     }
-    Ok(Work::Files { done })
+    Ok(Partition::Files { done })
 }
 
 fn work_dir(arguments: &Arguments, plan: &Plan) -> PathBuf {
     arguments.work_dir.clone().unwrap_or_else(|| {
-        let output = &plan.tasks[0].still.output;
+        let output = &plan.tasks[0].still_output.path;
         let mut name =
             if plan.is_batch { output.with_file_name("batch") } else { output.clone() }.into_os_string();
         name.push(".slurm");

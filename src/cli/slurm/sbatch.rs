@@ -11,9 +11,9 @@ use crate::error::{Diagnostic, Error};
 use crate::output;
 
 pub struct Sbatch<'a> {
-    /// Where scripts and logs go. Absolute.
+    /// Scripts and logs go to this folder, whose path is absolute.
     pub folder: &'a Path,
-    /// The user's, for every job.
+    /// The user's `--sbatch` options are passed to every job.
     pub options: &'a [OsString],
     pub dry_run: bool,
 }
@@ -24,7 +24,8 @@ impl Sbatch<'_> {
         let path = self.folder.join(format!("{name}.sh"));
         output::save(&path, |file| file.write_all(&script.finish()))?;
         let mut sbatch = Command::new("sbatch");
-        // Of two options the later holds, so the user's come after the defaults, and before the vital.
+        // The later of two options wins, so the user's follow the defaults and precede those that must
+        // hold.
         sbatch.arg(format!("--job-name=raytrace-{name}")).args(self.options).args(options);
         sbatch.arg("--parsable").arg("--chdir").arg(self.folder).arg(&path);
         if self.dry_run {
@@ -33,15 +34,20 @@ impl Sbatch<'_> {
             console::print(&String::from_utf8_lossy(&words.join(&b' ')))?;
             return Ok(format!("{}_JOB", name.to_uppercase()));
         }
-        let answer = sbatch.stdin(Stdio::null()).stderr(Stdio::inherit()).output().map_err(|cause| {
+        let response = sbatch.stdin(Stdio::null()).stderr(Stdio::inherit()).output().map_err(|cause| {
             Diagnostic::new(format!("cannot run sbatch: {cause}"))
                 .help("run this on a Slurm login node, or see what it would do with --dry-run".to_owned())
         })?;
-        // `ID` or `ID;CLUSTER`, perhaps after a site's banner.
-        let text = String::from_utf8_lossy(&answer.stdout);
+        // sbatch prints `ID` or `ID;CLUSTER`, perhaps after a site's banner.
+        let text = String::from_utf8_lossy(&response.stdout);
         let id = text.lines().last().and_then(|line| line.split(';').next()?.trim().parse::<u64>().ok());
-        let id = id.filter(|_| answer.status.success()).ok_or_else(|| {
-            Error::new(format!("sbatch did not take {} ({}) {}", path.display(), answer.status, text.trim()))
+        let id = id.filter(|_| response.status.success()).ok_or_else(|| {
+            Error::new(format!(
+                "sbatch did not take {} ({}) {}",
+                path.display(),
+                response.status,
+                text.trim()
+            ))
         })?;
         console::print(&id.to_string())?;
         Ok(id.to_string())

@@ -1,38 +1,38 @@
-//! Shell scripts in which every word stays a word.
+//! Builds shell scripts, quoting every argument so that the shell does not interpret it.
 
 use std::ffi::OsStr;
 use std::path::Path;
 
-/// One command, run in a given folder.
+/// A script that runs one command in a given folder.
 pub struct Script(Vec<u8>);
 
 impl Script {
     pub fn new(folder: &Path, program: &Path) -> Self {
-        Self(b"#!/bin/sh\ncd".to_vec()).word(folder).code(" || exit 2\nexec").word(program)
+        Self(b"#!/bin/sh\ncd".to_vec()).arg(folder).unquoted(" || exit 2\nexec").arg(program)
     }
 
     /// Adds text for the shell to interpret.
-    pub fn code(mut self, code: &str) -> Self {
+    pub fn unquoted(mut self, code: &str) -> Self {
         self.0.extend(code.bytes());
         self
     }
 
-    pub fn word(self, word: impl AsRef<OsStr>) -> Self {
-        self.code(" ").text(word)
+    pub fn arg(self, arg: impl AsRef<OsStr>) -> Self {
+        self.unquoted(" ").quoted(arg)
     }
 
-    pub fn words(self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        words.into_iter().fold(self, Self::word)
+    pub fn args(self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        args.into_iter().fold(self, Self::arg)
     }
 
-    /// Adds to the last word.
-    pub fn text(mut self, text: impl AsRef<OsStr>) -> Self {
+    /// Adds quoted text to the last argument.
+    pub fn quoted(mut self, text: impl AsRef<OsStr>) -> Self {
         self.0.extend(quote(text.as_ref()));
         self
     }
 
     pub fn finish(self) -> Vec<u8> {
-        self.code("\n").0
+        self.unquoted("\n").0
     }
 }
 

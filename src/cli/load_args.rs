@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use super::files::{is_stream, read_stdin};
+use super::files::{is_stdio, read_stdin};
 use crate::error::Error;
 use crate::limits;
 use crate::scene::{Assignment, Input, LoadOptions, Scene};
 
 #[derive(clap::Args)]
-pub struct Loading {
+pub struct LoadArgs {
     /// Replace a value of the scene, such as 'camera.from=(1,2,3)' or 'materials.glass.ior=1.33'
     #[arg(long, value_name = "PATH=RON")]
     set: Vec<Assignment>,
@@ -27,7 +27,7 @@ pub struct Loading {
     confine: Option<PathBuf>,
 }
 
-impl Loading {
+impl LoadArgs {
     /// Loads a scene, from stdin if the path is `-`, and prints its warnings.
     pub fn load(&self, path: &Path, quiet: bool) -> Result<Scene, Error> {
         self.load_input(input(path)?, quiet)
@@ -53,7 +53,7 @@ impl Loading {
     }
 }
 
-/// What a path on the command line stands for.
+/// Turns a path on the command line into a scene input, reading stdin for `-`.
 pub fn input(path: &Path) -> Result<Input<'_>, Error> {
-    Ok(if is_stream(path) { Input::Text("<stdin>", read_stdin()?) } else { Input::File(path) })
+    Ok(if is_stdio(path) { Input::Text("<stdin>", read_stdin()?) } else { Input::File(path) })
 }

@@ -6,24 +6,24 @@ use std::ops::Deref;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
-pub struct Verbatim<T> {
+pub struct RecordedArgs<T> {
     parsed: T,
-    /// Each long flag with its value, in the order of their definition.
-    pub given: Vec<(String, Option<OsString>)>,
+    /// Each long flag that was given is kept with its value, in the order of their definition.
+    pub raw: Vec<(String, Option<OsString>)>,
 }
 
-impl<T> Verbatim<T> {
-    /// As `--flag=value`, which holds even if the value begins with a dash.
-    pub fn words(&self) -> impl Iterator<Item = OsString> {
-        self.given.iter().map(|(flag, value)| {
-            let mut word = OsString::from(flag);
-            word.extend(value.iter().flat_map(|value| ["=".as_ref(), value.as_os_str()]));
-            word
+impl<T> RecordedArgs<T> {
+    /// Spells each option as `--flag=value`, which parses even if the value begins with a dash.
+    pub fn to_args(&self) -> impl Iterator<Item = OsString> {
+        self.raw.iter().map(|(flag, value)| {
+            let mut arg = OsString::from(flag);
+            arg.extend(value.iter().flat_map(|value| ["=".as_ref(), value.as_os_str()]));
+            arg
         })
     }
 }
 
-impl<T> Deref for Verbatim<T> {
+impl<T> Deref for RecordedArgs<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -31,9 +31,9 @@ impl<T> Deref for Verbatim<T> {
     }
 }
 
-impl<T: Args> FromArgMatches for Verbatim<T> {
+impl<T: Args> FromArgMatches for RecordedArgs<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut given = Vec::new();
+        let mut raw = Vec::new();
         for argument in T::augment_args(Command::new("")).get_arguments() {
             let id = argument.get_id().as_str();
             let (Some(long), Some(ValueSource::CommandLine)) =
@@ -42,13 +42,13 @@ impl<T: Args> FromArgMatches for Verbatim<T> {
                 continue;
             };
             for value in matches.get_raw(id).into_iter().flatten() {
-                given.push((
+                raw.push((
                     format!("--{long}"),
                     argument.get_action().takes_values().then(|| value.to_owned()),
                 ));
             }
         }
-        Ok(Self { parsed: T::from_arg_matches(matches)?, given })
+        Ok(Self { parsed: T::from_arg_matches(matches)?, raw })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -56,7 +56,7 @@ impl<T: Args> FromArgMatches for Verbatim<T> {
     }
 }
 
-impl<T: Args> Args for Verbatim<T> {
+impl<T: Args> Args for RecordedArgs<T> {
     fn augment_args(command: Command) -> Command {
         T::augment_args(command)
     }

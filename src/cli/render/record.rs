@@ -1,4 +1,4 @@
-//! What `--json` says of each image.
+//! The record that `--json` prints for each output.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -7,18 +7,18 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 
-use super::plan::Shot;
+use super::plan::PlannedOutput;
 use crate::error::Error;
 use crate::integrator::RayCounts;
 use crate::render::Shard;
 
 #[derive(Serialize)]
-pub struct Line<'a> {
+pub struct JsonRecord<'a> {
     scene: Cow<'a, str>,
     output: Cow<'a, str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     aovs: BTreeMap<&'static str, Cow<'a, str>>,
-    /// The first of `frames`, if the scene is animated.
+    /// An animated scene gives the number of the first frame in the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     frame: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -26,18 +26,18 @@ pub struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     part: Option<Shard>,
     #[serde(flatten)]
-    outcome: Outcome,
+    outcome: RenderOutcome,
 }
 
-impl<'a> Line<'a> {
-    pub fn new(scene: &'a Path, shot: &'a Shot, outcome: Outcome) -> Self {
+impl<'a> JsonRecord<'a> {
+    pub fn new(scene: &'a Path, output: &'a PlannedOutput, outcome: RenderOutcome) -> Self {
         Self {
             scene: scene.to_string_lossy(),
-            output: shot.output.to_string_lossy(),
-            aovs: shot.aovs.iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
-            frame: shot.first_frame,
-            frames: Some(shot.playback.frames).filter(|&frames| frames > 1),
-            part: shot.part,
+            output: output.path.to_string_lossy(),
+            aovs: output.aovs.iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
+            frame: output.first_frame,
+            frames: Some(output.playback.frames).filter(|&frames| frames > 1),
+            part: output.part,
             outcome,
         }
     }
@@ -45,44 +45,44 @@ impl<'a> Line<'a> {
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Outcome {
-    Rendered(Rendered),
+pub enum RenderOutcome {
+    Rendered(RenderSummary),
     Skipped {
         skipped: bool,
     },
     Failed {
-        #[serde(serialize_with = "message")]
+        #[serde(serialize_with = "serialize_error")]
         error: Error,
     },
 }
 
-impl Outcome {
+impl RenderOutcome {
     pub const SKIPPED: Self = Self::Skipped { skipped: true };
 }
 
-fn message<S: Serializer>(error: &Error, serializer: S) -> Result<S::Ok, S::Error> {
+fn serialize_error<S: Serializer>(error: &Error, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(error)
 }
 
 #[derive(Serialize)]
-pub struct Rendered {
+pub struct RenderSummary {
     pub width: u32,
     pub height: u32,
     pub rays: RayCounts,
-    pub seconds: Seconds,
+    pub seconds: Timings,
 }
 
 #[derive(Serialize)]
-pub struct Seconds {
+pub struct Timings {
     pub parse: f64,
     pub build: f64,
     pub render: f64,
     pub write: f64,
 }
 
-impl fmt::Display for Rendered {
+impl fmt::Display for RenderSummary {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Seconds { parse, build, render, write } = self.seconds;
+        let Timings { parse, build, render, write } = self.seconds;
         write!(formatter, "{}x{} in {:.2} s", self.width, self.height, parse + build + render + write)
     }
 }
