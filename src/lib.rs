@@ -18,9 +18,15 @@
 //!
 //! [`Image::compare`] shows a golden-image check.
 
+#![cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, unused_imports, reason = "some crate-private items serve only the command line")
+)]
+
 mod animation;
 mod bvh;
 mod camera;
+#[cfg(feature = "cli")]
 mod cli;
 mod color;
 mod compare;
@@ -52,5 +58,6 @@ pub use render::Hit;
 pub use scene::{Render, RenderOptions, Scene};
 
 /// The `raytrace` program. Not part of the library's API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -17,7 +17,7 @@ mod options;
 mod probe;
 mod recorded_args;
 mod render;
-#[cfg(unix)]
+#[cfg(any(unix, windows))]
 mod signals;
 mod slurm;
 mod thresholds;
@@ -40,7 +40,8 @@ enum ExitStatus {
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
-    let status = run(Arguments::parse()).unwrap_or_else(|error| {
+    // Windows shells leave wildcards for the program to expand.
+    let status = run(Arguments::parse_from(wild::args_os())).unwrap_or_else(|error| {
         console::error(&error);
         ExitStatus::Error
     });
@@ -48,7 +49,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
-    #[cfg(unix)]
+    #[cfg(any(unix, windows))]
     signals::clean_up_on_stop().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
     let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
         .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;

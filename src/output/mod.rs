@@ -4,6 +4,7 @@ pub mod atomic;
 mod encoder;
 mod format;
 mod gif;
+#[cfg(feature = "cli")]
 pub mod part;
 mod playback;
 mod png;

@@ -3,6 +3,11 @@
 use std::path::PathBuf;
 use std::process::Command;
 
+/// Spells the paths in some text as Unix does, so that one expectation serves on Windows too.
+pub fn with_slashes(text: &str) -> String {
+    text.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 /// A temporary working folder.
 pub struct Folder(tempfile::TempDir);
 
@@ -53,7 +58,7 @@ impl Folder {
         Outcome {
             status: output.status.code(),
             stdout: output.stdout,
-            stderr: String::from_utf8(output.stderr).unwrap(),
+            stderr: with_slashes(std::str::from_utf8(&output.stderr).unwrap()),
         }
     }
 

@@ -12,7 +12,7 @@ fn a_folder_renders_as_its_scenes_do_alone_and_reports_in_order() {
     let lines = folder.succeed(&words("in --out-dir out/deep --json --threads 5")).json();
     assert_eq!((lines.len(), listing(&folder, "out/deep").len()), (24, 24));
     for (index, name) in names.iter().enumerate() {
-        assert_eq!(lines[index]["output"], format!("out/deep/{name}.png"));
+        assert_eq!(with_slashes(lines[index]["output"].as_str().unwrap()), format!("out/deep/{name}.png"));
         assert_eq!(center_color(&folder, &format!("out/deep/{name}.png")), [index as u8 * 10, 0, 0]);
     }
     assert_eq!(folder.succeed(&words("in/s.07.ron -o -")).stdout, folder.read("out/deep/s.07.png"));
@@ -62,6 +62,19 @@ fn scenes_that_would_write_one_file_are_refused_before_any_work() {
     folder.refuse(&words("first.ron x y --out-dir out"), &["x/a.ron and y/a.nff", "out/a.png"]);
     folder.refuse(&words("first.ron x a.id.ron --aov id"), &["both write a.id.png"]);
     assert_eq!(listing(&folder, ""), ["a.id.ron", "first.ron", "x", "y"]);
+}
+
+#[cfg(windows)]
+#[test]
+fn wildcards_are_expanded_where_the_shell_does_not() {
+    let folder = folder_with(&[("in/a.ron", &disc(RED)), ("in/b.ron", &disc(RED)), ("in/c.nff", "bad")]);
+    // Brackets that match no file must reach `--set` unchanged.
+    folder.succeed(&words("in/*.ron --out-dir all --set objects[0].radius=0.01"));
+    assert_eq!(listing(&folder, "all"), ["a.png", "b.png"]);
+    assert_eq!(center_color(&folder, "all/b.png"), [0, 255, 0]);
+    folder.succeed(&words(r"in\b.ro? --out-dir one"));
+    assert_eq!(listing(&folder, "one"), ["b.png"]);
+    folder.refuse(&words("in/*.obj"), &["in/*.obj"]);
 }
 
 #[cfg(unix)]

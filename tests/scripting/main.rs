@@ -22,7 +22,7 @@ mod watch;
 use std::process::Child;
 use std::time::{Duration, Instant};
 
-use common::Folder;
+use common::{Folder, with_slashes};
 use image::DynamicImage;
 
 /// This scene has edges, a texture, shadows, reflection and refraction, and a size that no tile divides.
@@ -82,7 +82,7 @@ fn listing(folder: &Folder, name: &str) -> Vec<String> {
 #[track_caller]
 fn expect(folder: &Folder, line: &str, status: i32, expected: &[&str]) -> String {
     let outcome = folder.run(&words(line));
-    let stdout = String::from_utf8(outcome.stdout).unwrap();
+    let stdout = with_slashes(std::str::from_utf8(&outcome.stdout).unwrap());
     assert_eq!(outcome.status, Some(status), "{line}: {stdout}{}", outcome.stderr);
     expected.iter().for_each(|text| assert!(stdout.contains(text), "no `{text}` in:\n{stdout}"));
     stdout

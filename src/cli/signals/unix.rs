@@ -1,4 +1,4 @@
-//! Removes unfinished files when the process is told to stop, then dies of the same signal.
+//! Handles the signals that stop a process, and then dies of the same signal.
 
 use std::{fs, io, thread};
 
