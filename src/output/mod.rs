@@ -1,18 +1,21 @@
 //! Writes images to files, whole or not at all.
 
 pub mod atomic;
+mod encoder;
 mod format;
 mod gif;
-mod movie;
+#[cfg(feature = "cli")]
 pub mod part;
+mod playback;
 mod png;
 
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::Path;
 
-pub use format::{Encoder, Format};
-pub use movie::Playback;
+pub use encoder::Encoder;
+pub use format::Format;
+pub use playback::Playback;
 
 use crate::error::Error;
 use crate::film::Image;
@@ -35,7 +38,7 @@ impl Encoder {
     }
 }
 
-/// [`atomic::write`], with an error that names the file.
+/// Calls [`atomic::write`], and names the file in any error.
 pub fn save(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
     atomic::write(path, fill).map_err(|cause| Error::io("write", path, cause))
 }
