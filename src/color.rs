@@ -51,9 +51,9 @@ pub fn encode_srgb(linear: f64) -> f64 {
 
 /// Rounds linear light to the nearest 8-bit sRGB level, exactly and without a power.
 pub struct SrgbEncoder {
-    /// This table holds the level at the start of each cell of [0, 1]. Cells are narrow enough to hold
-    /// one threshold at most.
-    levels: [u8; Self::CELLS],
+    /// This table holds the level at the start of each cell. The cells are centred on even steps from 0 to 1, and
+    /// are narrow enough to hold one threshold at most.
+    levels: [u8; Self::CELLS + 1],
     /// Each level gives way to the next at its threshold. The last is NaN, which nothing reaches.
     thresholds: [f32; 256],
 }
@@ -63,7 +63,8 @@ pub static SRGB: LazyLock<SrgbEncoder> = LazyLock::new(|| {
         |level: usize| if level == 255 { f32::NAN } else { decode_srgb((level as f64 + 0.5) / 255.0) as f32 };
     let thresholds: [f32; 256] = std::array::from_fn(threshold);
     let level = |cell: usize| {
-        thresholds.partition_point(|&threshold| threshold <= cell as f32 / SrgbEncoder::CELLS as f32) as u8
+        thresholds.partition_point(|&threshold| threshold <= (cell as f32 - 0.5) / SrgbEncoder::CELLS as f32)
+            as u8
     };
     SrgbEncoder { levels: std::array::from_fn(level), thresholds }
 });
@@ -74,8 +75,10 @@ impl SrgbEncoder {
     /// Encodes one channel, clamping it to the range and taking NaN as 0.
     #[inline(always)]
     pub fn encode(&self, linear: f32) -> u8 {
-        let cell = usize::from((linear * Self::CELLS as f32) as u16).min(Self::CELLS - 1);
-        let level = self.levels[cell];
+        // Adding 2²³ leaves the nearest whole number in the low bits, more quickly than a cast would.
+        let clamped = if linear > 0.0 { linear } else { 0.0 };
+        let cell = (clamped.min(1.0) * Self::CELLS as f32 + 8_388_608.0).to_bits() as u16;
+        let level = self.levels[usize::from(cell).min(Self::CELLS)];
         level + u8::from(linear >= self.thresholds[usize::from(level)])
     }
 }

@@ -52,17 +52,37 @@ pub fn fbm(point: Vec3, filter_width: f64) -> f64 {
     sum
 }
 
+/// The components of the lattice's gradients, evenly spaced from −1 to 1.
+static SLOPES: [f64; 1024] = {
+    let (mut slopes, mut index) = ([0.0; 1024], 0);
+    while index < slopes.len() {
+        slopes[index] = index as f64 / 511.5 - 1.0;
+        index += 1;
+    }
+    slopes
+};
+
 fn gradient_noise(point: Vec3) -> f64 {
-    let cell = point.map(f64::floor);
+    // Without SSE4, `floor` is a call. Beyond 2⁵² every number is whole.
+    let floor = |x: f64| {
+        if x.abs() < 4e15 { (x as i64 - i64::from(x < (x as i64) as f64)) as f64 } else { x.floor() }
+    };
+    let cell = point.map(floor);
     let offset = point - cell;
     let smoothed = offset.map(|x| x * x * x * (x * (6.0 * x - 15.0) + 10.0));
+    // Each axis has a low and a high side, and the corners share the hashes of their first coordinates.
+    let coordinates = cell.map(|c| [c as i64 as u32, (c + 1.0) as i64 as u32]);
+    let (weights, offsets) = (smoothed.map(|s| [(1.0 - s).abs(), s.abs()]), offset.map(|x| [x, x - 1.0]));
+    let x_keys = coordinates.x.map(hash);
     let mut sum = 0.0;
-    for corner in 0..8 {
-        let side = Vec3::new(corner & 1, corner >> 1 & 1, corner >> 2).map(f64::from);
-        let key = (cell + side).to_array().iter().fold(0, |key, &c| hash(key ^ c as i64 as u32));
-        let gradient = Vec3::new(key, key >> 10, key >> 20).map(|bits| f64::from(bits & 1023) / 511.5 - 1.0);
-        let weight = (Vec3::splat(1.0) - side - smoothed).abs();
-        sum += weight.x * weight.y * weight.z * gradient.dot(offset - side);
+    let xy_keys = coordinates.y.map(|y| x_keys.map(|key| hash(key ^ y)));
+    for (x, y, z) in (0..8).map(|corner| (corner & 1, corner >> 1 & 1, corner >> 2)) {
+        let key = hash(xy_keys[y][x] ^ coordinates.z[z]);
+        let gradient = Vec3::new(key, key >> 10, key >> 20).map(|bits| SLOPES[bits as usize % 1024]);
+        sum += weights.x[x]
+            * weights.y[y]
+            * weights.z[z]
+            * gradient.dot(Vec3::new(offsets.x[x], offsets.y[y], offsets.z[z]));
     }
     sum
 }
