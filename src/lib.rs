@@ -24,6 +24,7 @@
 )]
 
 mod animation;
+mod buffer;
 mod bvh;
 mod camera;
 #[cfg(test)]

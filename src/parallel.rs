@@ -24,6 +24,12 @@ pub fn install<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
+/// Runs `task` on each input as a task of its own, and returns the results in order.
+pub fn map<I: Send, T: Send>(inputs: impl IntoIterator<Item = I>, task: impl Fn(I) -> T + Sync) -> Vec<T> {
+    let inputs: Vec<I> = inputs.into_iter().collect();
+    inputs.into_par_iter().with_max_len(1).map(&task).collect()
+}
+
 /// Hands out the numbers below `count`, in order, to a `worker` on each thread.
 pub fn distribute<T: Send>(
     count: usize,

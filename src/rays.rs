@@ -41,6 +41,23 @@ impl RayBlock {
         };
     }
 
+    /// Replaces the first or second four rays, but not their bits in `live`.
+    #[inline(always)]
+    pub fn store_half<S: Simd>(&mut self, half: usize, ray: &Ray<F64x4<S>>, t_max: F64x4<S>) {
+        let (Self { origin, direction, .. }, Ray { origin: o, direction: d }) = (&mut *self, ray);
+        for (lanes, values) in [
+            (&mut origin.x, o.x),
+            (&mut origin.y, o.y),
+            (&mut origin.z, o.z),
+            (&mut direction.x, d.x),
+            (&mut direction.y, d.y),
+            (&mut direction.z, d.z),
+        ] {
+            lanes.as_chunks_mut().0[half] = values.array();
+        }
+        self.t_max.as_chunks_mut().0[half] = t_max.array();
+    }
+
     /// Loads the first or second four rays, with their `t_max`.
     #[inline(always)]
     pub fn half<S: Simd>(&self, simd: S, half: usize) -> (Ray<F64x4<S>>, F64x4<S>) {
@@ -79,11 +96,13 @@ pub struct RayBatch {
     pub blocks: Box<[RayBlock; BLOCKS]>,
     /// This many blocks are in use.
     pub block_count: usize,
+    /// This is true if neighbouring rays tend to go the same way, so that tracing them in packets pays.
+    pub coherent: bool,
 }
 
 impl Default for RayBatch {
     fn default() -> Self {
-        Self { blocks: boxed_array(), block_count: 0 }
+        Self { blocks: boxed_array(), block_count: 0, coherent: true }
     }
 }
 

@@ -1,10 +1,12 @@
 //! Single-precision axis-aligned bounding boxes for the builder.
 
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
 use super::node::{Child, Leaf};
 use crate::math::Vec3;
 
 /// An axis-aligned bounding box. The fourth lanes are spare, so that the compiler uses whole vectors.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C, align(16))]
 pub struct Aabb {
     pub min: [f32; 4],
@@ -35,7 +37,8 @@ impl Aabb {
 }
 
 /// A leaf with its bounding box. The spare lanes hold the leaf's bits and half the box's surface area.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(transparent)]
 pub struct BuildItem(pub Aabb);
 
 impl BuildItem {

@@ -1,15 +1,19 @@
 //! Conservative single-precision rays for slab tests.
 //!
 //! Traversal runs in `f32`, yet must never cull a leaf that the `f64` intersection test would hit. A
-//! ray is moved into the tree's [`TreeSpace`] and given two origins, padded along the direction by more
-//! than the rounding error: one makes every entry distance early, and the other makes every exit
-//! distance late. Boxes and `t_max` are padded likewise. So the computed interval always contains the
-//! exact one, and rounding can only cost an extra leaf test.
+//! ray is moved into the tree's space and given two origins, padded along the direction by more than the
+//! rounding error: one makes every entry distance early, and the other makes every exit distance late.
+//! Boxes and `t_max` are padded likewise. So the computed interval always contains the exact one, and
+//! rounding can only cost an extra leaf test. For the same reason this code may use fused multiply-adds,
+//! whose results differ between CPUs.
 
+use fearless_simd::prelude::*;
+
+use super::Trees;
 use super::node::Octant;
-use super::space::{EXTENT, PADDING, TreeSpace};
-use crate::math::lanes::{F32x8, F64x4, F64x8, Simd};
-use crate::math::{Mask, Ray, Real, Vec3, rounding};
+use super::space::{EXTENT, PADDING};
+use crate::math::lanes::{F32x8, F64x4, F64x8};
+use crate::math::{Mask, Real, Vec3, rounding};
 use crate::rays::{BATCH, BLOCK, BLOCKS, PACKET, RayBlock, boxed_array};
 
 /// Smaller components of a direction are raised to this, so that no product is 0 × ∞.
@@ -18,60 +22,25 @@ const MIN_COMPONENT: f64 = 1e-20;
 /// origin.
 const FAR_ORIGIN: f64 = 64.0 * EXTENT;
 
-/// A ray reduced to what a slab test needs: t = (plane − origin) · inverse.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(32))]
-pub struct CullRay<T> {
-    /// The origin is moved forward here, which makes entry distances early.
-    pub entry_origin: Vec3<T>,
-    /// The origin is moved back here, which makes exit distances late.
-    pub exit_origin: Vec3<T>,
-    pub inv_direction: Vec3<T>,
+/// Coordinates are cut off here, far outside any tree, so that no product overflows.
+const MAX_COORDINATE: f64 = (1u64 << 58) as f64;
+
+/// Returns a · b + c, rounded once or twice.
+#[inline(always)]
+pub fn mul_add<S: Simd>(a: F32x8<S>, b: F32x8<S>, c: F32x8<S>) -> F32x8<S> {
+    F32x8(a.0.mul_add(b.0, c.0))
 }
 
-impl<S: Simd> CullRay<F32x8<S>> {
-    /// Converts rays to tree space. Also returns how far their origins were advanced, in scene units.
-    #[inline(always)]
-    pub fn new(space: &TreeSpace, ray: &Ray<F64x8<S>>) -> (Self, F64x8<S>) {
-        let lanes = ray.origin.x;
-        let mut origin = (ray.origin - space.center.broadcast(lanes)) * lanes.constant(space.scale);
-        let (mut t_offset, mut step_error) = (lanes.zero(), lanes.zero().narrow());
-        let far = lanes.constant(FAR_ORIGIN).less(origin.max_abs());
-        if far.any() {
-            let step =
-                (-origin.dot(ray.direction) - lanes.constant(2.0 * EXTENT)).max(lanes.zero()).masked(far);
-            let max_coordinate = Vec3::splat(lanes.constant(1e30));
-            origin = (origin + ray.direction * step).min(max_coordinate).max(-max_coordinate);
-            t_offset = step.times(1.0 / space.scale);
-            step_error = step.times(rounding::POSITION).min(max_coordinate.x).narrow();
-        }
-        let (origin, direction) = (origin.narrow(), ray.direction.narrow());
-        let [x, y, z] = [
-            Self::axis(origin.x, direction.x, step_error),
-            Self::axis(origin.y, direction.y, step_error),
-            Self::axis(origin.z, direction.z, step_error),
-        ];
-        let (padding, inv_direction) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
-        (Self { entry_origin: origin + padding, exit_origin: origin - padding, inv_direction }, t_offset)
-    }
+/// Rays reduced to what a slab test needs: t = plane · `inv_direction` + offset.
+#[derive(Clone, Copy)]
+pub struct SlabRay<S: Simd> {
+    /// This offset makes entry distances early, and the next makes exit distances late.
+    entry_offset: Vec3<F32x8<S>>,
+    exit_offset: Vec3<F32x8<S>>,
+    inv_direction: Vec3<F32x8<S>>,
+}
 
-    /// Returns one axis's padding, signed as the direction is, and the direction's reciprocal.
-    #[inline(always)]
-    fn axis(origin: F32x8<S>, direction: F32x8<S>, step_error: F32x8<S>) -> (F32x8<S>, F32x8<S>) {
-        let nonzero = direction.abs().max(direction.constant(MIN_COMPONENT)).copysign(direction);
-        ((origin.abs().times(PADDING) + step_error).copysign(direction), nonzero.recip())
-    }
-
-    /// Returns for each axis a mask of the lanes whose direction is negative.
-    #[inline(always)]
-    pub fn direction_is_negative(&self) -> [u8; 3] {
-        [
-            self.inv_direction.x.negative().bits(),
-            self.inv_direction.y.negative().bits(),
-            self.inv_direction.z.negative().bits(),
-        ]
-    }
-
+impl<S: Simd> SlabRay<S> {
     /// Returns the distances at which the rays enter and leave the slabs between `near` and `far`.
     #[inline(always)]
     pub fn slab_distances(
@@ -79,33 +48,103 @@ impl<S: Simd> CullRay<F32x8<S>> {
         near: Vec3<F32x8<S>>,
         far: Vec3<F32x8<S>>,
     ) -> (Vec3<F32x8<S>>, Vec3<F32x8<S>>) {
-        (
-            (near - self.entry_origin).component_mul(self.inv_direction),
-            (far - self.exit_origin).component_mul(self.inv_direction),
+        (self.distances(near, self.entry_offset), self.distances(far, self.exit_offset))
+    }
+
+    #[inline(always)]
+    fn distances(&self, planes: Vec3<F32x8<S>>, offset: Vec3<F32x8<S>>) -> Vec3<F32x8<S>> {
+        let Vec3 { x, y, z } = self.inv_direction;
+        Vec3::new(
+            mul_add(planes.x, x, offset.x),
+            mul_add(planes.y, y, offset.y),
+            mul_add(planes.z, z, offset.z),
         )
     }
 }
 
-pub type CullBlock = CullRay<[f32; BLOCK]>;
+/// Eight rays in tree space.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub struct CullBlock {
+    entry_offset: Vec3<[f32; BLOCK]>,
+    exit_offset: Vec3<[f32; BLOCK]>,
+    pub inv_direction: Vec3<[f32; BLOCK]>,
+    pub origin: Vec3<[f32; BLOCK]>,
+    /// No coordinate of the origin is further than half of this from the exact one.
+    pub origin_error: [f32; BLOCK],
+    /// These negated slopes of the ray over its main axis are set only for trees with triangle groups.
+    pub shear: [[f32; BLOCK]; 2],
+}
 
 impl CullBlock {
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> CullRay<F32x8<S>> {
-        CullRay {
-            entry_origin: self.entry_origin.load(simd),
-            exit_origin: self.exit_origin.load(simd),
+    pub fn load<S: Simd>(&self, simd: S) -> SlabRay<S> {
+        SlabRay {
+            entry_offset: self.entry_offset.load(simd),
+            exit_offset: self.exit_offset.load(simd),
             inv_direction: self.inv_direction.load(simd),
         }
     }
 
     /// Broadcasts one of the rays to every lane.
     #[inline(always)]
-    pub fn splat<S: Simd>(&self, simd: S, lane: usize) -> CullRay<F32x8<S>> {
-        CullRay {
-            entry_origin: self.entry_origin.each_ref().broadcast_lane(simd, lane),
-            exit_origin: self.exit_origin.each_ref().broadcast_lane(simd, lane),
+    pub fn splat<S: Simd>(&self, simd: S, lane: usize) -> SlabRay<S> {
+        SlabRay {
+            entry_offset: self.entry_offset.each_ref().broadcast_lane(simd, lane),
+            exit_offset: self.exit_offset.each_ref().broadcast_lane(simd, lane),
             inv_direction: self.inv_direction.each_ref().broadcast_lane(simd, lane),
         }
+    }
+
+    /// Takes rays whose origins are in tree space already. Returns how far those were advanced there.
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, mut origin: Vec3<F64x8<S>>, direction: Vec3<F64x8<S>>) -> Option<F64x8<S>> {
+        let lanes = origin.x;
+        let (far, mut step_error) =
+            (lanes.constant(FAR_ORIGIN).less(origin.max_abs()), lanes.zero().narrow());
+        let mut advance = None;
+        if far.any() {
+            let step = (-origin.dot(direction) - lanes.constant(2.0 * EXTENT)).max(lanes.zero()).masked(far);
+            let limit = Vec3::splat(lanes.constant(MAX_COORDINATE));
+            origin = (origin + direction * step).min(limit).max(-limit);
+            (advance, step_error) =
+                (Some(step), step.times(rounding::POSITION).min(limit.x + limit.x).narrow());
+        }
+        let (origin, direction) = (origin.narrow(), direction.narrow());
+        let [x, y, z] = [
+            Self::axis(origin.x, direction.x, step_error),
+            Self::axis(origin.y, direction.y, step_error),
+            Self::axis(origin.z, direction.z, step_error),
+        ];
+        let (padding, inv_direction) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
+        self.entry_offset = (-padding - origin).component_mul(inv_direction).arrays();
+        self.exit_offset = (padding - origin).component_mul(inv_direction).arrays();
+        (self.inv_direction, self.origin) = (inv_direction.arrays(), origin.arrays());
+        self.origin_error = (origin.max_abs().times(PADDING / 4.0) + step_error + step_error).array();
+        advance
+    }
+
+    /// Returns one axis's padding, signed as the direction is, and the direction's reciprocal.
+    #[inline(always)]
+    fn axis<S: Simd>(origin: F32x8<S>, direction: F32x8<S>, step_error: F32x8<S>) -> (F32x8<S>, F32x8<S>) {
+        let nonzero = direction.abs().max(direction.constant(MIN_COMPONENT)).copysign(direction);
+        ((origin.abs().times(PADDING) + step_error).copysign(direction), nonzero.recip())
+    }
+
+    /// Sets the shears, and returns each ray's main axis.
+    #[inline(always)]
+    fn set_shear<S: Simd>(&mut self, simd: S, direction: Vec3<F32x8<S>>) -> [u8; BLOCK] {
+        let (Vec3 { x, y, z }, inverse) = (direction, self.inv_direction.load(simd));
+        let along_z = x.abs().max(y.abs()).less(z.abs());
+        let along_y = x.abs().less(y.abs()) & !along_z;
+        let turned = Vec3::select(
+            along_z,
+            Vec3::new(x, y, inverse.z),
+            Vec3::select(along_y, Vec3::new(z, x, inverse.y), Vec3::new(y, z, inverse.x)),
+        );
+        self.shear = [(-turned.x * turned.z).array(), (-turned.y * turned.z).array()];
+        (BIT_PER_BYTE[usize::from(along_y.bits())] | BIT_PER_BYTE[usize::from(along_z.bits())] << 1)
+            .to_le_bytes()
     }
 }
 
@@ -121,6 +160,8 @@ pub struct CullRays {
     pub blocks: Box<[CullBlock; BLOCKS]>,
     pub masks: [PacketMasks; BATCH / PACKET],
     pub octants: Box<[[u8; BLOCK]; BLOCKS]>,
+    /// These are the axes that the rays run most nearly along, which the shears are for.
+    pub z_axes: Box<[[u8; BLOCK]; BLOCKS]>,
     packet_count: usize,
 }
 
@@ -130,6 +171,7 @@ impl Default for CullRays {
             blocks: boxed_array(),
             masks: [PacketMasks::default(); _],
             octants: boxed_array(),
+            z_axes: boxed_array(),
             packet_count: 0,
         }
     }
@@ -137,31 +179,31 @@ impl Default for CullRays {
 
 impl CullRays {
     #[inline(always)]
-    pub fn prepare<S: Simd>(
-        &mut self,
-        simd: S,
-        space: &TreeSpace,
-        blocks: &[RayBlock],
-        limits: &mut RayLimits,
-    ) {
+    pub fn prepare<S: Simd>(&mut self, simd: S, trees: &Trees, blocks: &[RayBlock], limits: &mut RayLimits) {
         self.packet_count = (blocks.len() * BLOCK).div_ceil(PACKET);
         self.masks[..self.packet_count].fill(PacketMasks::default());
-        limits.scale = space.scale;
+
         for (index, block) in blocks.iter().enumerate().take(BLOCKS).filter(|(_, block)| block.live != 0) {
-            let (ray, t_offset) = CullRay::new(space, &block.load(simd));
-            self.blocks[index] = CullRay {
-                entry_origin: ray.entry_origin.arrays(),
-                exit_origin: ray.exit_origin.arrays(),
-                inv_direction: ray.inv_direction.arrays(),
+            let (center, scale) = spaces(simd, trees, index);
+            let (ray, cull) = (block.load(simd), &mut self.blocks[index]);
+            let t_offset = match cull.set((ray.origin - center) * scale, ray.direction) {
+                Some(advance) => advance / scale,
+                None => scale.zero(),
             };
-            limits.t_offset.as_chunks_mut().0[index] = t_offset.array();
+            if trees.has_groups {
+                self.z_axes[index] = cull.set_shear(simd, ray.direction.narrow());
+            }
+            let t_scale = scale.times(1.0 + PADDING);
+            (limits.t_offset.as_chunks_mut().0[index], limits.t_scale.as_chunks_mut().0[index]) =
+                (t_offset.array(), t_scale.array());
             limits.t_max.as_chunks_mut().0[index] =
-                scaled_t_max(F64x8::load(simd, &block.t_max), t_offset, space.scale).narrow().array();
+                ((F64x8::load(simd, &block.t_max) - t_offset) * t_scale).narrow().array();
 
             let (masks, shift) = (&mut self.masks[index * BLOCK / PACKET], index * BLOCK % PACKET);
             masks.live |= u64::from(block.live) << shift;
             let mut octants = 0;
-            for (axis, direction_is_negative) in ray.direction_is_negative().into_iter().enumerate() {
+            for axis in 0..3 {
+                let direction_is_negative = F32x8::load(simd, &cull.inv_direction[axis]).negative().bits();
                 masks.direction_is_negative[axis] |= u64::from(direction_is_negative) << shift;
                 octants |= BIT_PER_BYTE[usize::from(direction_is_negative)] << axis;
             }
@@ -179,6 +221,22 @@ impl CullRays {
     }
 }
 
+/// Returns the centres and scales of the tree spaces for block `index` of the rays.
+#[inline(always)]
+fn spaces<S: Simd>(simd: S, trees: &Trees, index: usize) -> (Vec3<F64x8<S>>, F64x8<S>) {
+    if let Some(tree) = trees.shared() {
+        let scale = F64x8::splat(simd, tree.bvh.space.scale);
+        return (tree.bvh.space.center.broadcast(scale), scale);
+    }
+    let (mut centers, mut scales) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
+    for (lane, scale) in scales.iter_mut().enumerate() {
+        let space = &trees.lookup().of(index * BLOCK + lane).bvh.space;
+        centers.set(lane, space.center);
+        *scale = space.scale;
+    }
+    (centers.load(simd), F64x8::load(simd, &scales))
+}
+
 /// This table spreads a byte over a word, moving bit `i` of the index to byte `i`.
 static BIT_PER_BYTE: [u64; 256] = {
     let mut table = [0; 256];
@@ -190,23 +248,18 @@ static BIT_PER_BYTE: [u64; 256] = {
     table
 };
 
-/// Converts a distance to tree space, padded enough to survive rounding to `f32`.
-#[inline(always)]
-pub fn scaled_t_max<R: Real>(t: R, t_offset: R, scale: f64) -> R {
-    (t - t_offset).times(scale * (1.0 + PADDING))
-}
-
 /// The current `t_max` of each ray of a batch, in tree space.
 pub struct RayLimits {
     pub(super) t_max: Box<[f32; BATCH]>,
     /// Each ray's origin was advanced by this distance, in scene units.
     t_offset: Box<[f64; BATCH]>,
-    scale: f64,
+    /// This converts a distance to tree space, padded enough to survive rounding to `f32`.
+    t_scale: Box<[f64; BATCH]>,
 }
 
 impl Default for RayLimits {
     fn default() -> Self {
-        Self { t_max: boxed_array(), t_offset: boxed_array(), scale: 1.0 }
+        Self { t_max: boxed_array(), t_offset: boxed_array(), t_scale: boxed_array() }
     }
 }
 
@@ -214,13 +267,14 @@ impl RayLimits {
     /// Lowers a ray's `t_max` to `t`, which is in scene units.
     #[inline(always)]
     pub fn shorten(&mut self, ray: usize, t: f64) {
-        self.t_max[ray] = scaled_t_max(t, self.t_offset[ray], self.scale) as f32;
+        self.t_max[ray] = ((t - self.t_offset[ray]) * self.t_scale[ray]) as f32;
     }
 
     /// Applies [`Self::shorten`] to the four rays from `4 * quad` on.
     #[inline(always)]
     pub fn shorten_quad<S: Simd>(&mut self, simd: S, quad: usize, t: F64x4<S>) {
         let t_offset = F64x4::load(simd, &self.t_offset.as_chunks().0[quad]);
-        self.t_max.as_chunks_mut().0[quad] = scaled_t_max(t, t_offset, self.scale).narrow();
+        let t_scale = F64x4::load(simd, &self.t_scale.as_chunks().0[quad]);
+        self.t_max.as_chunks_mut().0[quad] = ((t - t_offset) * t_scale).narrow();
     }
 }

@@ -2,38 +2,43 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
+use super::presplit::Presplitter;
 use super::{BuildItem, Leaf, TreeSpace};
+use crate::buffer::Buffer;
 use crate::math::{Bounds, Vec3};
+use crate::parallel;
 
 /// One parallel task handles this many leaves.
 const CHUNK_LEAVES: usize = 2048;
-/// Leaves are split into several boxes only while the tree stays within about this many.
+/// About this many leaves are looked at to find where the detail is.
+const SAMPLED_LEAVES: usize = 1024;
+/// Leaves are split only while the tree stays within about this many boxes, or a tenth above its leaves.
 const SPLIT_BUDGET: usize = 1 << 20;
 
 /// A collection of leaves that a BVH can be built over.
 pub trait BvhSource: Sync {
+    /// Leaves of this kind are triangles, which the tree may cut and group.
+    const TRIANGLE_KIND: Option<usize> = None;
+
     /// Returns the number of leaves of each kind.
     fn counts(&self) -> Vec<usize>;
 
     /// Returns the leaf's bounds, which may be empty or infinite.
     fn bounds(&self, leaf: Leaf) -> Bounds;
 
-    /// Returns the number of boxes that the leaf would best be split into.
-    fn split_count(&self, _leaf: Leaf) -> usize {
-        1
+    /// Returns the corners of a leaf of [`Self::TRIANGLE_KIND`].
+    fn triangle(&self, _index: usize) -> [Vec3; 3] {
+        unreachable!("a source without triangles is not asked for one")
     }
 
-    /// Returns the bounds of piece `index` of `count`. It is called only where `count` is above 1.
-    fn split_bounds(&self, leaf: Leaf, _index: usize, _count: usize) -> Bounds {
-        self.bounds(leaf)
-    }
+    /// May append up to `max_count` boxes that hold a leaf more tightly than its bounds do. It is
+    /// not called for triangles.
+    fn refine(&self, _leaf: Leaf, _max_count: usize, _boxes: &mut Vec<Bounds>) {}
 }
 
 pub struct BuildInput {
     pub space: TreeSpace,
-    pub items: Vec<BuildItem>,
+    pub items: Buffer<BuildItem>,
     pub unbounded: Vec<Leaf>,
     pub bounds: Bounds,
 }
@@ -43,10 +48,13 @@ struct Chunk {
     kind: usize,
     indices: Range<usize>,
     bounds: Bounds,
-    item_count: usize,
+    bounded_count: usize,
     unbounded: Vec<Leaf>,
-    /// A sample of the leaves' centroids is kept, to centre the tree's space on.
-    centroids: Vec<Vec3>,
+    /// This estimates how many pieces its triangles would be cut into.
+    piece_estimate: f64,
+    /// These leaves, in order, are replaced by `pieces`.
+    refined: Vec<Leaf>,
+    pieces: Vec<BuildItem>,
 }
 
 impl Chunk {
@@ -54,67 +62,111 @@ impl Chunk {
         let kind = self.kind;
         self.indices.clone().map(move |index| Leaf::new(kind, index))
     }
+
+    fn measure<B: BvhSource>(
+        source: &B,
+        kind: usize,
+        indices: Range<usize>,
+        presplitter: &Presplitter,
+    ) -> Self {
+        let (unbounded, refined, pieces) = Default::default();
+        let mut chunk = Self {
+            kind,
+            indices,
+            bounds: Bounds::EMPTY,
+            bounded_count: 0,
+            unbounded,
+            piece_estimate: 0.0,
+            refined,
+            pieces,
+        };
+        for leaf in chunk.leaves() {
+            let bounds = source.bounds(leaf);
+            if bounds.is_finite() {
+                (chunk.bounds, chunk.bounded_count) = (chunk.bounds.union(bounds), chunk.bounded_count + 1);
+                if B::TRIANGLE_KIND == Some(kind) {
+                    let estimate = presplitter.piece_estimate(bounds);
+                    chunk.piece_estimate += if estimate >= 2.0 { estimate } else { 0.0 };
+                }
+            } else if !bounds.is_empty() {
+                chunk.unbounded.push(leaf);
+            }
+        }
+        chunk
+    }
+
+    /// Replaces each leaf for which `refine` appends boxes.
+    fn refine(
+        &mut self,
+        source: &impl BvhSource,
+        space: &TreeSpace,
+        refine: impl Fn(Leaf, &mut Vec<Bounds>),
+    ) {
+        let mut boxes = Vec::new();
+        for leaf in self.leaves() {
+            refine(leaf, &mut boxes);
+            if let Some(whole) =
+                (!boxes.is_empty()).then(|| source.bounds(leaf)).filter(|whole| whole.is_finite())
+            {
+                self.refined.push(leaf);
+                self.pieces.extend(boxes.iter().map(|&piece| space.item(leaf, piece, whole)));
+            }
+            boxes.clear();
+        }
+    }
+
+    fn item_count(&self) -> usize {
+        self.bounded_count - self.refined.len() + self.pieces.len()
+    }
+
+    fn write_items(&self, source: &impl BvhSource, space: &TreeSpace, items: &mut [BuildItem]) {
+        let (pieces, rest) = items.split_at_mut(self.pieces.len());
+        pieces.copy_from_slice(&self.pieces);
+        let (mut slots, mut refined) = (rest.iter_mut(), self.refined.iter().peekable());
+        for leaf in self.leaves().filter(|leaf| refined.next_if_eq(&leaf).is_none()) {
+            let bounds = source.bounds(leaf);
+            if bounds.is_finite() {
+                *slots.next().expect("they were counted") = space.item(leaf, bounds, bounds);
+            }
+        }
+    }
 }
 
 impl BuildInput {
     /// Counts the boxes first, so that they can be written in place by all threads.
-    pub fn new(source: &impl BvhSource) -> Self {
+    pub fn new<B: BvhSource>(source: &B, expected_rays: f64) -> Self {
         let counts = source.counts();
-        let max_splits = (SPLIT_BUDGET / counts.iter().sum::<usize>().max(1)).max(1);
-        let split_count = |leaf| if max_splits > 1 { source.split_count(leaf).min(max_splits) } else { 1 };
-        let mut chunks = Vec::new();
-        for (kind, &count) in counts.iter().enumerate() {
-            chunks.extend((0..count).step_by(CHUNK_LEAVES).map(|start| Chunk {
-                kind,
-                indices: start..count.min(start + CHUNK_LEAVES),
-                bounds: Bounds::EMPTY,
-                item_count: 0,
-                unbounded: Vec::new(),
-                centroids: Vec::new(),
-            }));
-        }
-        chunks.par_iter_mut().for_each(|chunk| {
-            for leaf in chunk.leaves() {
-                let bounds = source.bounds(leaf);
-                if bounds.is_finite() {
-                    (chunk.bounds, chunk.item_count) =
-                        (chunk.bounds.union(bounds), chunk.item_count + split_count(leaf));
-                    chunk
-                        .centroids
-                        .extend((leaf.index() < 8 || leaf.index() % 128 == 0).then(|| bounds.center()));
-                } else if !bounds.is_empty() {
-                    chunk.unbounded.push(leaf);
-                }
+        let leaf_count: usize = counts.iter().sum();
+        let (center, detail) = find_detail(source, &counts);
+        let mut presplitter = Presplitter::new(detail, expected_rays);
+        let runs = counts.iter().enumerate().flat_map(|(kind, &count)| {
+            (0..count).step_by(CHUNK_LEAVES).map(move |start| (kind, start..count.min(start + CHUNK_LEAVES)))
+        });
+        let mut chunks =
+            parallel::map(runs, |(kind, indices)| Chunk::measure(source, kind, indices, &presplitter));
+        let bounds = chunks.iter().fold(Bounds::EMPTY, |bounds, chunk| bounds.union(chunk.bounds));
+        let space = TreeSpace::new(bounds, center);
+
+        let spare = SPLIT_BUDGET.saturating_sub(leaf_count).max(leaf_count / 10);
+        let wanted: f64 = chunks.iter().map(|chunk| chunk.piece_estimate).sum();
+        presplitter.ration((wanted / spare as f64).max(1.0));
+        let max_count = (SPLIT_BUDGET / leaf_count.max(1)).max(1);
+        parallel::map(&mut chunks, |chunk| {
+            if B::TRIANGLE_KIND != Some(chunk.kind) {
+                chunk.refine(source, &space, |leaf, boxes| source.refine(leaf, max_count, boxes));
+            } else if chunk.piece_estimate > 0.0 {
+                chunk.refine(source, &space, |leaf, boxes| {
+                    presplitter.split(source.triangle(leaf.index()), boxes)
+                });
             }
         });
 
-        let bounds = chunks.iter().fold(Bounds::EMPTY, |bounds, chunk| bounds.union(chunk.bounds));
-        let space = TreeSpace::new(
-            bounds,
-            median(chunks.iter().flat_map(|chunk| &chunk.centroids).copied().collect()),
-        );
-        let placeholder = BuildItem::new(Leaf::default(), Vec3::default(), Vec3::default());
-        let total = chunks.iter().map(|chunk| chunk.item_count).sum();
-        let mut items: Vec<BuildItem> =
-            rayon::iter::repeat_n(placeholder, total).with_min_len(CHUNK_LEAVES).collect();
+        let mut items = Buffer::zeroed(chunks.iter().map(Chunk::item_count).sum());
         let mut rest = &mut items[..];
-        let slices: Vec<_> = chunks
+        let shares = chunks
             .iter()
-            .map(|chunk| rest.split_off_mut(..chunk.item_count).expect("they were counted"))
-            .collect();
-        chunks.par_iter().zip(slices).for_each(|(chunk, slice)| {
-            let mut slots = slice.iter_mut();
-            for leaf in chunk.leaves() {
-                let leaf_bounds = source.bounds(leaf);
-                let count = if leaf_bounds.is_finite() { split_count(leaf) } else { 0 };
-                for (index, slot) in (0..count).zip(&mut slots) {
-                    *slot = space.item(
-                        leaf,
-                        if count == 1 { leaf_bounds } else { source.split_bounds(leaf, index, count) },
-                    );
-                }
-            }
-        });
+            .map(|chunk| (chunk, rest.split_off_mut(..chunk.item_count()).expect("they were counted")));
+        parallel::map(shares, |(chunk, items)| chunk.write_items(source, &space, items));
         Self {
             space,
             items,
@@ -124,14 +176,24 @@ impl BuildInput {
     }
 }
 
-/// Returns the median on each axis, which stays near the detail even if one vast object stretches the
-/// bounds.
-fn median(mut points: Vec<Vec3>) -> Vec3 {
-    if points.is_empty() {
-        return Vec3::ZERO;
-    }
-    let middle = points.len() / 2;
-    [0, 1, 2]
-        .map(|axis| points.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis])
-        .into()
+/// Returns the median of the leaves' centroids, and a box that holds most of the leaves. Both stay near
+/// the detail even if one vast object stretches the bounds.
+fn find_detail(source: &impl BvhSource, counts: &[usize]) -> (Vec3, Bounds) {
+    // An odd stride does not fall in step with pairs of triangles or rows of a grid.
+    let stride = (counts.iter().sum::<usize>() / SAMPLED_LEAVES) | 1;
+    let leaves = counts
+        .iter()
+        .enumerate()
+        .flat_map(|(kind, &count)| (0..count).step_by(stride).map(move |index| Leaf::new(kind, index)));
+    let mut sample: Vec<Bounds> =
+        leaves.map(|leaf| source.bounds(leaf)).filter(|bounds| bounds.is_finite()).collect();
+    let Some(last) = sample.len().checked_sub(1) else { return (Vec3::ZERO, Bounds::EMPTY) };
+    let mut ranked = |rank: usize, point: fn(Bounds) -> Vec3| {
+        Vec3::new(0, 1, 2).to_array().map(|axis| {
+            point(*sample.select_nth_unstable_by(rank, |a, b| point(*a)[axis].total_cmp(&point(*b)[axis])).1)
+                [axis]
+        })
+    };
+    let (min, max) = (ranked(last / 50, |bounds| bounds.min), ranked(last - last / 50, |bounds| bounds.max));
+    (ranked(last / 2, Bounds::center).into(), Bounds { min: min.into(), max: max.into() })
 }

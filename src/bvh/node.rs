@@ -1,7 +1,10 @@
 //! The tree's nodes and the references between them.
 
+use std::ops::Range;
+
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::math::lanes::F32x8;
 use crate::math::{Mask, Vec3};
@@ -9,7 +12,7 @@ use crate::math::{Mask, Vec3};
 pub const WIDTH: usize = 8;
 /// There may be this many kinds of leaf. Leaves of one kind are tested together.
 pub const KINDS: usize = 14;
-pub const INDEX_BITS: u32 = 28;
+const INDEX_BITS: u32 = 28;
 
 /// A reference to a primitive by kind and index, both of which the caller defines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,16 +47,29 @@ impl Leaf {
     }
 }
 
-/// A leaf, a node or nothing, told apart by the bits of a leaf's kind.
+/// A leaf, a node, a triangle group or nothing. Nodes and groups share the kind after the leaves' last.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Child(pub i32);
 
 impl Child {
-    pub const NODE_KIND: usize = KINDS;
     pub const NONE: Self = Self(-1);
+    /// These are the bits of all nodes, and of all groups.
+    pub const NODES: Range<u32> = Self::leaves(0..KINDS).end..Self::GROUPS.start;
+    pub const GROUPS: Range<u32> =
+        (2 * KINDS as u32 + 1) << (INDEX_BITS - 1)..(KINDS as u32 + 1) << INDEX_BITS;
+
+    /// Returns the bits of all leaves of some kinds.
+    #[inline(always)]
+    pub const fn leaves(kinds: Range<usize>) -> Range<u32> {
+        (kinds.start as u32) << INDEX_BITS..(kinds.end as u32) << INDEX_BITS
+    }
 
     pub fn node(index: usize) -> Self {
-        Self((Self::NODE_KIND << INDEX_BITS | index) as i32)
+        Self((Self::NODES.start + index as u32) as i32)
+    }
+
+    pub fn group(index: usize) -> Self {
+        Self((Self::GROUPS.start + index as u32) as i32)
     }
 
     #[inline(always)]
@@ -73,7 +89,24 @@ impl Child {
 
     #[inline(always)]
     pub fn is_node(self) -> bool {
-        self.kind() == Self::NODE_KIND
+        Self::NODES.contains(&(self.0 as u32))
+    }
+
+    #[inline(always)]
+    pub fn is_group(self) -> bool {
+        Self::GROUPS.contains(&(self.0 as u32))
+    }
+
+    /// Tells whether it is a node or a group.
+    #[inline(always)]
+    pub fn is_interior(self) -> bool {
+        self.kind() == KINDS
+    }
+
+    /// Returns the index of a node or a group.
+    #[inline(always)]
+    pub fn interior_index(self) -> usize {
+        self.index() % (1 << (INDEX_BITS - 1))
     }
 }
 
@@ -95,8 +128,8 @@ impl Octant {
     }
 }
 
-/// A node with up to eight children, each a node or a single primitive. It fills four cache lines.
-#[derive(Clone, Copy)]
+/// A node with up to eight children and their boxes. It fills four cache lines.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C, align(64))]
 pub struct Node {
     /// The children's boxes are indexed by axis, then minimum or maximum, then slot. An unused slot's
@@ -107,11 +140,17 @@ pub struct Node {
     orders: [u32; 8],
 }
 
+impl Default for Node {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl Node {
     pub const EMPTY: Self = Self {
         planes: [[[f32::INFINITY; WIDTH], [f32::NEG_INFINITY; WIDTH]]; 3],
         children: [Child::NONE.0; WIDTH],
-        orders: [0; 8],
+        orders: [0x7654_3210; 8],
     };
 
     /// Returns the planes through which a ray in `octant` enters the children's boxes.

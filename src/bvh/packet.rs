@@ -7,9 +7,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::cull::{CullBlock, CullRay};
+use super::cull::CullBlock;
 use super::node::{Child, Node, Octant, misses, slab_test};
-use super::{Bvh, LeafIntersector, Traversal};
+use super::space::PADDING;
+use super::{LeafIntersector, Traversal, TreeRef};
 use crate::math::lanes::{F32x8, compress_indices, nibbles, permute};
 use crate::math::{Real, Vec3, set_bits};
 use crate::rays::{BLOCK, PACKET, occupied_groups};
@@ -22,7 +23,8 @@ const PACKET_BLOCKS: usize = PACKET / BLOCK;
 #[derive(Clone, Copy)]
 pub struct StackEntry {
     rays: u64,
-    node: u32,
+    /// This is a node, or the group that was expanded last.
+    parent: Child,
     count: u32,
     /// The first `count` slots remain to be visited, and the nearest is last.
     slots: [i32; 8],
@@ -33,8 +35,9 @@ impl Traversal {
     pub(super) fn trace_packet<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
-        bvh: &Bvh,
+        tree: &TreeRef,
         first: usize,
+        coherent: bool,
         intersector: &mut L,
     ) {
         let masks = self.rays.masks[first / PACKET];
@@ -42,10 +45,13 @@ impl Traversal {
         if live == 0 {
             return;
         }
-        for &leaf in &bvh.unbounded {
+        for &leaf in &tree.bvh.unbounded {
             intersector.intersect_packet(simd, leaf, first, live, &mut self.limits);
         }
-        let Some(root) = bvh.root else { return };
+        let Some(root) = tree.bvh.root else { return };
+        if !coherent {
+            return self.stream.defer(root, first, live);
+        }
         while live != 0 {
             let octant = self.rays.octant(first + live.trailing_zeros() as usize);
             let mut rays = live;
@@ -57,7 +63,7 @@ impl Traversal {
             if rays.count_ones() < MIN_PACKET_RAYS {
                 self.stream.defer(root, first, rays);
             } else {
-                self.descend(simd, bvh, root, first, rays, intersector);
+                self.descend(simd, tree, root, first, rays, intersector);
             }
         }
     }
@@ -66,7 +72,7 @@ impl Traversal {
     fn descend<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
-        bvh: &Bvh,
+        tree: &TreeRef,
         root: Child,
         first: usize,
         rays: u64,
@@ -78,14 +84,18 @@ impl Traversal {
         let mut frustum = Frustum::new(simd, blocks, rays);
         frustum.t_max = max_t_max(simd, &self.limits.t_max.as_chunks().0[packet], rays);
 
-        let mut current = frustum.visit(simd, bvh, root, octant, rays);
+        let mut current = frustum.visit(simd, root, &tree.nodes[root.interior_index()], octant, rays);
         loop {
             if current.count == 0 {
                 let Some(entry) = self.packet_stack.pop() else { return };
                 current = entry;
             }
             current.count -= 1;
-            let node = &bvh.nodes[current.node as usize];
+            let node = if current.parent.is_node() {
+                &tree.nodes[current.parent.interior_index()]
+            } else {
+                &self.expanded_group
+            };
             let slot = current.slots[current.count as usize % 8] as usize % 8;
             let t_max = &self.limits.t_max.as_chunks().0[packet];
             let hit_rays = intersect_child(simd, node, slot, octant, blocks, t_max, current.rays);
@@ -93,15 +103,23 @@ impl Traversal {
             if hit_rays == 0 {
                 continue;
             }
-            if child.is_node() && hit_rays.count_ones() >= MIN_PACKET_RAYS {
+            if child.kind() < L::FIRST_COMPOUND_KIND
+                || (!child.is_interior() && hit_rays.count_ones() >= MIN_PACKET_RAYS)
+            {
+                intersector.intersect_packet(simd, child.leaf(), first, hit_rays, &mut self.limits);
+            } else if hit_rays.count_ones() < MIN_PACKET_RAYS {
+                self.stream.defer(child, first, hit_rays);
+            } else {
                 if current.count > 0 {
                     self.packet_stack.push(current);
                 }
-                current = frustum.visit(simd, bvh, child, octant, hit_rays);
-            } else if child.is_node() {
-                self.stream.defer(child, first, hit_rays);
-            } else {
-                intersector.intersect_packet(simd, child.leaf(), first, hit_rays, &mut self.limits);
+                let node = if child.is_node() {
+                    &tree.nodes[child.interior_index()]
+                } else {
+                    tree.groups[child.interior_index()].expand(simd, &mut self.expanded_group);
+                    &self.expanded_group
+                };
+                current = frustum.visit(simd, child, node, octant, hit_rays);
             }
         }
     }
@@ -160,10 +178,11 @@ fn max_t_max<S: Simd>(simd: S, t_max: &[f32; PACKET], rays: u64) -> F32x8<S> {
 
 /// Bounds on a packet's rays, for interval arithmetic, the same in every lane.
 struct Frustum<S: Simd> {
-    /// This ray has the foremost entry origin, the hindmost exit origin and the reciprocal nearest to
-    /// zero.
-    bounding_ray: CullRay<F32x8<S>>,
-    /// On each axis this is the reciprocal direction farthest from zero.
+    /// These are the foremost and the hindmost origin on each axis, padded.
+    entry_origin: Vec3<F32x8<S>>,
+    exit_origin: Vec3<F32x8<S>>,
+    /// These are the reciprocal directions nearest to zero and farthest from it.
+    min_inv_direction: Vec3<F32x8<S>>,
     max_inv_direction: Vec3<F32x8<S>>,
     t_max: F32x8<S>,
 }
@@ -172,60 +191,58 @@ impl<S: Simd> Frustum<S> {
     #[inline(always)]
     fn new(simd: S, blocks: &[CullBlock; PACKET_BLOCKS], rays: u64) -> Self {
         let first_ray = rays.trailing_zeros() as usize % PACKET;
-        let first_ray = blocks[first_ray / BLOCK].splat(simd, first_ray);
+        let first_block = &blocks[first_ray / BLOCK];
+        let first_origin = first_block.origin.each_ref().broadcast_lane(simd, first_ray);
+        let first_inverse = first_block.inv_direction.each_ref().broadcast_lane(simd, first_ray);
         // Mirror the octant into the positive one, where foremost means greatest.
         let one = F32x8::splat(simd, 1.0);
         let sign = Vec3::new(
-            one.copysign(first_ray.inv_direction.x),
-            one.copysign(first_ray.inv_direction.y),
-            one.copysign(first_ray.inv_direction.z),
+            one.copysign(first_inverse.x),
+            one.copysign(first_inverse.y),
+            one.copysign(first_inverse.z),
         );
-        let (mut entry_origin, mut exit_origin) =
-            (first_ray.entry_origin.component_mul(sign), first_ray.exit_origin.component_mul(sign));
-        let (mut min_inv_direction, mut max_inv_direction) =
-            (first_ray.inv_direction.abs(), first_ray.inv_direction.abs());
+        let (mut foremost, mut hindmost) =
+            (first_origin.component_mul(sign), first_origin.component_mul(sign));
+        let (mut min_inverse, mut max_inverse, mut max_error) =
+            (first_inverse.abs(), first_inverse.abs(), one.zero());
         for first in set_bits(occupied_groups::<BLOCK>(rays)) {
-            let mut ray = blocks[first / BLOCK % PACKET_BLOCKS].load(simd);
-            let bits = (rays >> first) as u8;
+            let (block, bits) = (&blocks[first / BLOCK % PACKET_BLOCKS], (rays >> first) as u8);
+            let (mut origin, mut inverse) = (block.origin.load(simd), block.inv_direction.load(simd));
+            let mut error = F32x8::load(simd, &block.origin_error);
             if bits != u8::MAX {
                 let live = F32x8::mask(simd, bits);
-                ray.entry_origin = Vec3::select(live, ray.entry_origin, first_ray.entry_origin);
-                ray.exit_origin = Vec3::select(live, ray.exit_origin, first_ray.exit_origin);
-                ray.inv_direction = Vec3::select(live, ray.inv_direction, first_ray.inv_direction);
+                (origin, inverse) =
+                    (Vec3::select(live, origin, first_origin), Vec3::select(live, inverse, first_inverse));
+                error = error.masked(live);
             }
-            entry_origin = entry_origin.max(ray.entry_origin.component_mul(sign));
-            exit_origin = exit_origin.min(ray.exit_origin.component_mul(sign));
-            (min_inv_direction, max_inv_direction) = (
-                min_inv_direction.min(ray.inv_direction.abs()),
-                max_inv_direction.max(ray.inv_direction.abs()),
-            );
+            let (origin, inverse) = (origin.component_mul(sign), inverse.abs());
+            (foremost, hindmost) = (foremost.max(origin), hindmost.min(origin));
+            (min_inverse, max_inverse, max_error) =
+                (min_inverse.min(inverse), max_inverse.max(inverse), max_error.max(error));
         }
-        let bounding_ray = CullRay {
-            entry_origin: max_across_lanes(simd, entry_origin).component_mul(sign),
-            exit_origin: -max_across_lanes(simd, -exit_origin).component_mul(sign),
-            inv_direction: -max_across_lanes(simd, -min_inv_direction).component_mul(sign),
-        };
+        let (foremost, hindmost) = (max_across_lanes(simd, foremost), -max_across_lanes(simd, -hindmost));
+        let padding = foremost.abs().max(hindmost.abs()) * one.constant(PADDING)
+            + Vec3::splat(F32x8::splat(simd, max_error.0.reduce_max()));
         Self {
-            bounding_ray,
-            max_inv_direction: max_across_lanes(simd, max_inv_direction).component_mul(sign),
+            entry_origin: (foremost + padding).component_mul(sign),
+            exit_origin: (hindmost - padding).component_mul(sign),
+            min_inv_direction: -max_across_lanes(simd, -min_inverse).component_mul(sign),
+            max_inv_direction: max_across_lanes(simd, max_inverse).component_mul(sign),
             t_max: one,
         }
     }
 
-    /// Finds the children of `child` that some ray in the frustum may hit.
+    /// Finds the children of `node` that some ray in the frustum may hit.
     #[inline(always)]
-    fn visit(&self, simd: S, bvh: &Bvh, child: Child, octant: Octant, rays: u64) -> StackEntry {
-        let node = &bvh.nodes[child.index()];
+    fn visit(&self, simd: S, parent: Child, node: &Node, octant: Octant, rays: u64) -> StackEntry {
         // Only distances above zero decide, and for those these are the extremes.
-        let enter = (node.near(octant).load(simd) - self.bounding_ray.entry_origin)
-            .component_mul(self.bounding_ray.inv_direction);
-        let exit = (node.far(octant).load(simd) - self.bounding_ray.exit_origin)
-            .component_mul(self.max_inv_direction);
+        let enter = (node.near(octant).load(simd) - self.entry_origin).component_mul(self.min_inv_direction);
+        let exit = (node.far(octant).load(simd) - self.exit_origin).component_mul(self.max_inv_direction);
         let order = nibbles(simd, node.order(octant));
         let hits = !misses(permute(slab_test(enter, exit, self.t_max), order));
         StackEntry {
             rays,
-            node: child.index() as u32,
+            parent,
             count: hits.count_ones(),
             slots: permute(order, compress_indices(simd, hits)).to_array(),
         }

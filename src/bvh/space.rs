@@ -3,9 +3,9 @@
 use super::{BuildItem, Leaf};
 use crate::math::{Bounds, Vec3, rounding};
 
-/// Every coordinate, of box or ray, moves outward by this fraction of itself. That is eight
-/// roundings, and a slab distance suffers five.
-pub const PADDING: f64 = 1.0 / (1 << 21) as f64;
+/// Every coordinate, of box or ray, moves outward by this fraction of itself. That is sixteen
+/// roundings, and a slab distance suffers at most seven.
+pub const PADDING: f64 = 1.0 / (1 << 20) as f64;
 
 /// No box has a larger coordinate than this. Areas stay finite in `f32`, and those of details 10²⁵
 /// times smaller stay above zero.
@@ -27,9 +27,23 @@ impl TreeSpace {
         Self { center, scale: if usable { EXTENT / extent } else { 1.0 } }
     }
 
-    /// Converts a leaf's bounds to a box that contains every hit that double precision could report.
-    pub fn item(&self, leaf: Leaf, bounds: Bounds) -> BuildItem {
-        let margin = Vec3::splat(4.0 * rounding::POSITION * bounds.max_abs());
+    #[inline(always)]
+    pub fn point(&self, point: Vec3) -> Vec3 {
+        (point - self.center) * self.scale
+    }
+
+    /// Converts a box, given as its minimum and maximum on each axis, back to scene coordinates.
+    pub fn scene_bounds(&self, sides: [[f32; 2]; 3]) -> Bounds {
+        let corner =
+            |side: usize| Vec3::from(sides).map(|axis| f64::from(axis[side]) / self.scale) + self.center;
+        Bounds { min: corner(0), max: corner(1) }
+    }
+
+    /// Converts the `bounds` of a leaf, or of a piece of it, to a box that contains every hit there that
+    /// double precision could report. `whole` is the bounds of all the leaf.
+    #[inline(always)]
+    pub fn item(&self, leaf: Leaf, bounds: Bounds, whole: Bounds) -> BuildItem {
+        let margin = Vec3::splat(4.0 * rounding::POSITION * whole.max_abs());
         let min = (bounds.min - self.center - margin) * self.scale;
         let max = (bounds.max - self.center + margin) * self.scale;
         BuildItem::new(

@@ -1,22 +1,26 @@
 //! Stream traversal: incoherent rays advance in rounds, one step each per round.
 //!
-//! Every ray has its own stack, which starts with the subtrees that packets deferred. A round pops one
-//! child for each active ray and sorts the rays by that child's kind. Nodes push the children that the
-//! ray hits, and leaves go to the intersector one kind at a time. A ray that pops a sentinel is
-//! finished. No ray occurs twice in a round, so the steps of a round are independent.
+//! Every ray has its own stack, which starts with the subtrees that were deferred to it. A round pops
+//! one child for each active ray and sorts the rays by that child's kind. Nodes and triangle groups push
+//! the children that the ray may hit, and leaves go to the intersector one kind at a time. A ray that
+//! pops a sentinel is finished. No ray occurs twice in a round, so the steps of a round are independent.
 //!
 //! Tracing one ray to its end stalls on every mispredicted branch and cache miss. Here a step has no
-//! branch that depends on the ray, the steps of a round overlap in the CPU, and its leaf tests fill
-//! SIMD lanes. No long computation ends in the address of a store either, since some CPUs hold back all
-//! later loads until they know it.
+//! branch that depends on the ray, the steps of a round overlap in the CPU, their memory is prefetched,
+//! and the leaf tests fill SIMD lanes. No long computation ends in the address of a store either, since
+//! some CPUs hold back all later loads until they know it.
+//!
+//! A solid or an instance is only efficient with many rays. A ray that pops one is therefore suspended
+//! until no other can go on, and then all that wait are tested together.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::cull::{CullRays, RayLimits};
-use super::node::{Child, INDEX_BITS, Octant, WIDTH, misses, slab_test};
-use super::{Bvh, LeafIntersector, RayLeafPairs};
-use crate::math::lanes::{F32x8, compress_indices, nibbles, permute};
+use super::node::{Child, Octant, WIDTH, misses, slab_test};
+use super::queue::Queue;
+use super::{LeafIntersector, RayLeafPairs, Trees};
+use crate::math::lanes::{F32x8, compress_indices, nibbles, permute, prefetch};
 use crate::math::{Mask, set_bits};
 use crate::rays::{BATCH, BLOCK, PACKET, boxed_array};
 
@@ -24,8 +28,14 @@ use crate::rays::{BATCH, BLOCK, PACKET, boxed_array};
 const MAX_DEFERRED: usize = 16;
 /// This many sentinels lie below each stack, so that a pop can examine eight entries at once.
 const SENTINELS: usize = WIDTH;
+/// At most this many rays are active at once, so that their stacks stay in the cache.
+const MAX_ACTIVE: usize = 1024;
+/// Nodes and groups are prefetched this many steps ahead.
+const PREFETCH_DISTANCE: usize = 8;
+/// A tree of fewer bytes than this stays in the cache, and prefetching it would only cost time.
+const MIN_PREFETCHED_BYTES: usize = 128 << 10;
 
-/// A subtree that a packet left to the rays `first + i`, for each bit `i` of `rays`.
+/// A subtree that is left to the rays `first + i`, for each bit `i` of `rays`.
 #[derive(Clone, Copy)]
 struct Deferred {
     child: Child,
@@ -46,59 +56,9 @@ pub struct Stream {
     active: Box<Queue>,
     /// These are the active rays whose children are of the kind being processed.
     selected: Box<Queue>,
-}
-
-/// A list of rays, each with a child. It has room for whole vectors to be written past the end.
-pub struct Queue {
-    pub rays: [i32; BATCH + WIDTH],
-    pub children: [i32; BATCH + WIDTH],
-    pub count: usize,
-}
-
-impl Default for Queue {
-    fn default() -> Self {
-        Self { rays: [0; _], children: [0; _], count: 0 }
-    }
-}
-
-impl Queue {
-    /// Takes the entries of `all` whose children are of `kind`.
-    #[inline(always)]
-    fn select<S: Simd>(&mut self, simd: S, all: &Self, kind: usize) {
-        let mut count = 0;
-        for (rays, children) in
-            all.rays.as_chunks().0.iter().zip(all.children.as_chunks().0).take(all.count.div_ceil(WIDTH))
-        {
-            let children = i32x8::load_array_ref(simd, children);
-            let selected = (children >> INDEX_BITS & 15).simd_eq(kind as i32).bits();
-            let (lanes, start) = (compress_indices(simd, selected), count % BATCH);
-            permute(i32x8::load_array_ref(simd, rays), lanes)
-                .store_slice(&mut self.rays[start..start + WIDTH]);
-            permute(children, lanes).store_slice(&mut self.children[start..start + WIDTH]);
-            count += selected.count_ones() as usize;
-        }
-        self.count = count;
-        let last = count.wrapping_sub(1) % BATCH;
-        let (ray, child) = (self.rays[last], self.children[last]);
-        self.rays[last..last + 4].fill(ray);
-        self.children[last..last + 4].fill(child);
-    }
-
-    /// Drops the rays that have no child left.
-    #[inline(always)]
-    fn remove_finished<S: Simd>(&mut self, simd: S) {
-        let mut count = 0;
-        for block in 0..self.count.min(BATCH).div_ceil(WIDTH) {
-            let unfinished = !i32x8::load_array_ref(simd, &self.children.as_chunks().0[block])
-                .simd_eq(Child::NONE.0)
-                .bits();
-            let (rays, start) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
-            permute(rays, compress_indices(simd, unfinished))
-                .store_slice(&mut self.rays[start..start + WIDTH]);
-            count += unfinished.count_ones() as usize;
-        }
-        self.count = count;
-    }
+    suspended: Box<Queue>,
+    /// These rays have loaded stacks, and become active as others finish.
+    waiting: Vec<i32>,
 }
 
 impl Default for Stream {
@@ -111,6 +71,8 @@ impl Default for Stream {
             tops: boxed_array(),
             active: Box::default(),
             selected: Box::default(),
+            suspended: Box::default(),
+            waiting: Vec::new(),
         }
     }
 }
@@ -126,27 +88,76 @@ impl Stream {
     pub fn finish<S: Simd, L: LeafIntersector<S>>(
         &mut self,
         simd: S,
-        bvh: &Bvh,
+        trees: &Trees,
         rays: &CullRays,
         limits: &mut RayLimits,
         intersector: &mut L,
     ) {
+        let simple_kinds = trees.kind_mask & ((1 << L::FIRST_COMPOUND_KIND) - 1);
+        let compound_kinds = trees.kind_mask & !simple_kinds;
         while !self.deferred.is_empty() {
-            self.reserve(bvh.depth, rays.packet_count() * PACKET);
-            self.active.count = self.load_stacks();
-            while self.active.count > 0 {
-                self.pop(simd, limits, L::ORDERED);
-                self.selected.select(simd, &self.active, Child::NODE_KIND);
-                self.visit_nodes(simd, bvh, rays, limits, L::ORDERED);
-                for kind in set_bits(bvh.kind_mask) {
-                    self.selected.select(simd, &self.active, kind);
+            self.reserve(trees.depth, rays.packet_count() * PACKET);
+            self.load_stacks();
+            while self.active.count + self.suspended.count + self.waiting.len() > 0 {
+                let admitted =
+                    self.waiting.len().saturating_sub(MAX_ACTIVE.saturating_sub(self.active.count));
+                let rays_in = &self.waiting[admitted..];
+                self.active.rays[self.active.count..][..rays_in.len()].copy_from_slice(rays_in);
+                self.active.count += rays_in.len();
+                self.waiting.truncate(admitted);
+                let resumes = self.active.count == 0;
+                if resumes {
+                    std::mem::swap(&mut self.active, &mut self.suspended);
+                    self.active.terminate();
+                } else if L::ORDERED {
+                    self.advance::<S, true>(simd, trees, rays, limits);
+                } else {
+                    self.advance::<S, false>(simd, trees, rays, limits);
+                }
+                for kind in set_bits(if resumes { compound_kinds } else { simple_kinds }) {
+                    self.selected.select(simd, &self.active, Child::leaves(kind..kind + 1));
                     if self.selected.count > 0 {
                         intersector.intersect_pairs(simd, RayLeafPairs(&self.selected), limits);
                     }
                 }
-                self.active.remove_finished(simd);
+                if resumes {
+                    self.waiting.extend(&self.active.rays[..std::mem::take(&mut self.active.count)]);
+                } else {
+                    if compound_kinds != 0 {
+                        let compounds = Child::leaves(L::FIRST_COMPOUND_KIND..super::KINDS);
+                        self.active.move_to(simd, &mut self.suspended, compounds);
+                    }
+                    self.active.remove_finished(simd);
+                }
             }
         }
+    }
+
+    /// Pops a child for each active ray, and visits those that are not leaves.
+    #[inline(never)]
+    fn advance<S: Simd, const ORDERED: bool>(
+        &mut self,
+        simd: S,
+        trees: &Trees,
+        rays: &CullRays,
+        limits: &RayLimits,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                self.pop(simd, limits, ORDERED);
+                self.selected.select(simd, &self.active, Child::NODES);
+                if trees.bytes < MIN_PREFETCHED_BYTES {
+                    self.visit_nodes::<S, ORDERED, false>(simd, trees, rays, limits);
+                } else {
+                    self.visit_nodes::<S, ORDERED, true>(simd, trees, rays, limits);
+                }
+                if trees.has_groups {
+                    self.selected.select(simd, &self.active, Child::GROUPS);
+                    self.visit_groups::<S, ORDERED>(simd, trees, rays, limits);
+                }
+            },
+        );
     }
 
     /// Ensures that there are `rays` empty stacks, deep enough for a tree of `depth`.
@@ -167,8 +178,9 @@ impl Stream {
     /// Moves deferred subtrees to the stacks, the earliest on top, and counts the rays concerned.
     /// What does not fit waits for another run.
     #[inline(always)]
-    fn load_stacks(&mut self) -> usize {
+    fn load_stacks(&mut self) {
         let (mut active, mut overflowed) = (0, false);
+        self.waiting.resize(BATCH + 1, 0);
         for deferred in self.deferred.iter_mut().rev() {
             for bit in set_bits(std::mem::take(&mut deferred.rays)) {
                 let ray = (deferred.first as usize + bit) % BATCH;
@@ -181,12 +193,12 @@ impl Stream {
                 }
                 (self.children[top], self.t_enters[top]) = (deferred.child.0, 0);
                 self.tops[ray] += 1;
-                self.active.rays[active] = ray as i32;
+                self.waiting[active] = ray as i32;
                 active += usize::from(height == 0);
             }
         }
         self.deferred.retain(|deferred| overflowed && deferred.rays != 0);
-        active
+        self.waiting.truncate(active);
     }
 
     /// Pops each active ray's next child that starts within its `t_max`.
@@ -212,37 +224,68 @@ impl Stream {
             *next = children[top - 1];
             tops[ray] = top as u32 - u32::from(*next != Child::NONE.0);
         }
-        active.children[count..count + WIDTH].fill(Child::NONE.0);
+        active.terminate();
     }
 
     /// Tests the selected nodes, and stacks the children that are hit.
     #[inline(always)]
-    fn visit_nodes<S: Simd>(
+    fn visit_nodes<S: Simd, const ORDERED: bool, const PREFETCH: bool>(
         &mut self,
         simd: S,
-        bvh: &Bvh,
+        trees: &Trees,
         rays: &CullRays,
         limits: &RayLimits,
-        ordered: bool,
     ) {
         let (children, t_enters, tops) = (&mut self.children[..], &mut self.t_enters[..], &mut *self.tops);
-        let (nodes, blocks, octants, t_maxes) =
-            (&bvh.nodes[..], &*rays.blocks, rays.octants.as_flattened(), &*limits.t_max);
-        for (&ray, &child) in self.selected.rays[..self.selected.count].iter().zip(&self.selected.children) {
-            let (ray, node) = (ray as usize % BATCH, &nodes[Child(child).index()]);
+        let (blocks, octants, t_maxes) = (&*rays.blocks, rays.octants.as_flattened(), &*limits.t_max);
+        let (selected, trees) = (&*self.selected, trees.lookup());
+        for index in 0..selected.count.min(BATCH) {
+            if PREFETCH {
+                let (ray, child) = selected.get(index + PREFETCH_DISTANCE);
+                prefetch(simd, trees.of(ray).nodes, child.interior_index());
+            }
+            let (ray, child) = selected.get(index);
+            let node = &trees.of(ray).nodes[child.interior_index()];
             let (octant, top) = (Octant(octants[ray]), tops[ray] as usize);
             let (near, far) = (node.near(octant).load(simd), node.far(octant).load(simd));
             let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).slab_distances(near, far);
             let mut t_enter = slab_test(enter, exit, F32x8::splat(simd, t_maxes[ray]));
             let mut node_children = i32x8::load_array_ref(simd, &node.children);
-            if ordered {
+            if ORDERED {
                 let order = nibbles(simd, node.order(octant));
                 (t_enter, node_children) = (permute(t_enter, order), permute(node_children, order));
             }
             let hits = !misses(t_enter);
             permute(node_children, compress_indices(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
-            if ordered {
+            if ORDERED {
                 permute(t_enter, compress_indices(simd, hits)).store_slice(&mut t_enters[top..top + WIDTH]);
+            }
+            tops[ray] = top as u32 + hits.count_ones();
+        }
+    }
+
+    /// Tests the selected triangle groups, and stacks the triangles that may be hit.
+    #[inline(always)]
+    fn visit_groups<S: Simd, const ORDERED: bool>(
+        &mut self,
+        simd: S,
+        trees: &Trees,
+        rays: &CullRays,
+        limits: &RayLimits,
+    ) {
+        let (children, t_enters, tops) = (&mut self.children[..], &mut self.t_enters[..], &mut *self.tops);
+        let (blocks, z_axes, t_maxes) = (&*rays.blocks, rays.z_axes.as_flattened(), &*limits.t_max);
+        let (selected, trees) = (&*self.selected, trees.lookup());
+        for index in 0..selected.count.min(BATCH) {
+            let (ray, child) = selected.get(index + PREFETCH_DISTANCE);
+            prefetch(simd, trees.of(ray).groups, child.interior_index());
+            let (ray, child) = selected.get(index);
+            let (group, top) = (&trees.of(ray).groups[child.interior_index()], tops[ray] as usize);
+            let hits = group.cull(simd, &blocks[ray / BLOCK], ray % BLOCK, z_axes[ray].into(), t_maxes[ray]);
+            permute(i32x8::load_array_ref(simd, &group.children), compress_indices(simd, hits))
+                .store_slice(&mut children[top..top + WIDTH]);
+            if ORDERED {
+                t_enters[top..top + WIDTH].fill(0);
             }
             tops[ray] = top as u32 + hits.count_ones();
         }

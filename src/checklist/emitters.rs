@@ -1,5 +1,6 @@
 //! What must hold for every kind of emitter proxy.
 
+use crate::math::lanes::{F64x4, SimdLevel, with_simd};
 use crate::math::{Interval, Ray, Vec3};
 use crate::sampling::testing::assert_pdf;
 use crate::scene::{RenderOptions, Scene};
@@ -16,15 +17,28 @@ fn sampled_directions_have_the_stated_pdf() {
             Scene::parse(&format!("(materials: {{\"plastic\": Emissive()}}, objects: [{object})])")).unwrap();
         let world = scene.job(&RenderOptions::default()).unwrap().scene.world;
         let (emitters, origin) = (Emitters::new(world), Vec3::ZERO);
-        let leaf = emitters.sample(origin, [0.5; 2]).leaf;
+        let sample = |[u, v]: [f64; 2]| {
+            with_simd!(SimdLevel::Auto, simd => {
+            let u = [F64x4::splat(simd, u), F64x4::splat(simd, v)];
+            let ([emitter, ..], sample) = emitters.sample(simd, origin.broadcast(u[0]), u);
+            (emitter.leaf, sample.direction.lane(0))
+            })
+        };
+        let leaf = sample([0.5; 2]).0;
         let pdf = |direction| {
             let ray = Ray { origin, direction };
-            if world.primitive(leaf).unwrap().0.intersect(&ray, Interval::FORWARD).is_finite() {
+            if world
+                .primitive(leaf)
+                .unwrap()
+                .0
+                .intersect(&ray, Interval { enter: 0.0, exit: f64::INFINITY })
+                .is_finite()
+            {
                 emitters.pdf(&ray, leaf)
             } else {
                 0.0
             }
         };
-        assert_pdf(|u, _| Some(emitters.sample(origin, u).direction), pdf);
+        assert_pdf(|u, _| Some(sample(u).1), pdf);
     }
 }

@@ -6,7 +6,7 @@ use super::console;
 use super::files::{is_stdio, read_stdin};
 use crate::error::Error;
 use crate::limits;
-use crate::scene::{Assignment, Input, LoadOptions, Scene};
+use crate::scene::{Assignment, Input, LoadOptions, RenderOptions, Scene};
 
 #[derive(clap::Args)]
 pub struct LoadArgs {
@@ -33,10 +33,13 @@ impl LoadArgs {
         self.load_input(input(path)?, quiet)
     }
 
+    /// Works as [`Self::load`] does, for a scene that is then rendered with `options`.
+    pub fn load_to_render(&self, path: &Path, options: &RenderOptions, quiet: bool) -> Result<Scene, Error> {
+        load(input(path)?, &LoadOptions { planned_render: Some(options.clone()), ..self.options() }, quiet)
+    }
+
     pub fn load_input(&self, input: Input, quiet: bool) -> Result<Scene, Error> {
-        let scene = Scene::load_with(input, &self.options())?;
-        scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
-        Ok(scene)
+        load(input, &self.options(), quiet)
     }
 
     pub fn options(&self) -> LoadOptions {
@@ -49,8 +52,14 @@ impl LoadArgs {
             .chain(turntable.into_iter().flatten())
             .map(|text| text.parse().expect("it is an assignment"));
         let assignments = implied.chain(self.set.iter().cloned()).collect();
-        LoadOptions { confine: self.confine.clone(), assignments }
+        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None }
     }
+}
+
+fn load(input: Input, options: &LoadOptions, quiet: bool) -> Result<Scene, Error> {
+    let scene = Scene::load_with(input, options)?;
+    scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
+    Ok(scene)
 }
 
 /// Turns a path on the command line into a scene input, reading stdin for `-`.

@@ -63,6 +63,14 @@ impl Layout {
             return self.encode_general(colors, alphas, gain, tonemap, bytes);
         }
         let srgb = &*SRGB;
+        // Plain backgrounds are common, and need only be encoded once.
+        if let [first, .., last] = colors
+            && first == last
+            && colors.iter().fold(true, |same, color| same & (color == first))
+        {
+            return bytes.as_chunks_mut().0[..colors.len()]
+                .fill(first.to_array().map(|channel| srgb.encode(channel * gain)));
+        }
         for (pixel, color) in bytes.as_chunks_mut().0.iter_mut().zip(colors) {
             *pixel = [srgb.encode(color.x * gain), srgb.encode(color.y * gain), srgb.encode(color.z * gain)];
         }

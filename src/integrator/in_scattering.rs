@@ -7,9 +7,18 @@ use super::lights::LightSample;
 use super::seeds::Dimension;
 use super::state::{IntegratorState, RgbBlock, ShadowMode};
 use crate::light::Fog;
-use crate::math::lanes::{F32x8, Simd};
-use crate::math::{Mask, Real, Vec3};
+use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Interval, Mask, Real, Vec3};
 use crate::sampling::warp;
+
+/// The parts of a block of rays that a light may shine on.
+struct Segments<S: Simd> {
+    index: usize,
+    lanes: u8,
+    in_fog: Interval<F64x8<S>>,
+    /// This is all of `in_fog` if the light is still to be chosen.
+    lit: Interval<F64x8<S>>,
+}
 
 impl IntegratorState<'_> {
     /// Adds the light scattered into each ray, sampling only the interval that is in the fog and, for a
@@ -21,14 +30,29 @@ impl IntegratorState<'_> {
             || {
                 self.radiance[..wavefront.rays.block_count].fill(RgbBlock::default());
                 let steps = if wavefront.depth == 1 { fog.light_samples } else { 1 };
-                for (sample_index, step) in (0..self.scene.light_sample_count())
-                    .flat_map(|sample_index| (0..steps).map(move |step| (sample_index, step)))
-                {
-                    self.shadow_rays.block_count = wavefront.rays.block_count;
-                    for index in 0..wavefront.rays.block_count {
-                        self.sample_fog(simd, fog, wavefront, index, sample_index, [step, steps]);
+                let (mut segments, blocks) = (Vec::new(), wavefront.rays.active());
+                self.shadow_rays.block_count = blocks.len();
+                for sample_index in 0..self.scene.light_sample_count() {
+                    segments.clear();
+                    for (index, rays) in blocks.iter().enumerate() {
+                        self.shadow_rays.blocks[index].live = 0;
+                        let ray = rays.load(simd);
+                        let in_fog = fog.interval(&ray, self.distances(simd, index));
+                        let lit = if self.scene.chooses_lights() {
+                            in_fog
+                        } else {
+                            self.scene.lights[sample_index].lit_interval(&ray).intersect(in_fog)
+                        };
+                        let lanes =
+                            rays.live & (in_fog.enter.less(in_fog.exit) & lit.enter.less(lit.exit)).bits();
+                        segments.extend((lanes != 0).then_some(Segments { index, lanes, in_fog, lit }));
                     }
-                    self.add_unoccluded(simd, ShadowMode::Transmit);
+                    for step in (0..steps).filter(|_| !segments.is_empty()) {
+                        for segments in &segments {
+                            self.sample_fog(simd, fog, wavefront, segments, sample_index, [step, steps]);
+                        }
+                        self.add_unoccluded(simd, ShadowMode::Transmit);
+                    }
                 }
                 self.accumulate(simd, wavefront);
             },
@@ -41,23 +65,18 @@ impl IntegratorState<'_> {
         simd: S,
         fog: &Fog,
         wavefront: &Wavefront,
-        index: usize,
+        &Segments { index, lanes, in_fog, lit }: &Segments<S>,
         sample_index: usize,
         [step, steps]: [u32; 2],
     ) {
         let (scene, ray) = (self.scene, wavefront.rays.blocks[index].load(simd));
-        let in_fog = fog.interval(&ray, self.distances(simd, index));
-        let lanes = wavefront.rays.blocks[index].live & in_fog.enter.less(in_fog.exit).bits();
-        self.shadow_rays.blocks[index].live = 0;
-        if lanes == 0 {
-            return;
-        }
         let sampler = self.seeds.sampler(simd, &wavefront.paths[index].sample).split(step, steps);
         let [u_distance, u_choice_point] =
             sampler.get_2d(Dimension::FogStep.index(wavefront.depth, sample_index));
         let u_light = sampler.get_2d(Dimension::FogLight.index(wavefront.depth, sample_index));
         let choice_point = ray.at(in_fog.enter + (in_fog.exit - in_fog.enter) * u_choice_point.widen());
         let choice = scene.choose_lights(
+            simd,
             sample_index,
             choice_point,
             lanes,
@@ -68,7 +87,8 @@ impl IntegratorState<'_> {
             simd,
             #[inline(always)]
             |light| {
-                let lit_interval = light.lit_interval(&ray).intersect(in_fog);
+                let lit_interval =
+                    if scene.chooses_lights() { light.lit_interval(&ray).intersect(in_fog) } else { lit };
                 let (t, step_length) = fog.sample_distance(light, &ray, lit_interval, u_distance.widen());
                 let light_sample = scene.sample_light(simd, light, ray.at(t), u_light);
                 let phase =

@@ -2,9 +2,9 @@
 
 use super::state::ColorLanes;
 use super::{IntegratorKind, RenderScene};
-use crate::light::{IncidentLight, Light, SampledLight};
+use crate::light::{IncidentLight, Light, SampledLights};
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Ray, Real, Vec3, set_bits};
+use crate::math::{Ray, Real, Vec3};
 use crate::rays::BLOCK;
 
 /// The path tracer samples every light if there are at most this many, and otherwise chooses this many.
@@ -30,11 +30,18 @@ impl RenderScene<'_> {
         }
     }
 
+    /// Tells whether there are too many lights to sample them all.
+    #[inline(always)]
+    pub(super) fn chooses_lights(&self) -> bool {
+        self.light_sample_count() < self.lights.len()
+    }
+
     /// Chooses a light for each point in `lanes`. The uniform sample `u` is drawn only if there is a
     /// choice.
     #[inline(always)]
     pub(super) fn choose_lights<S: Simd>(
         &self,
+        simd: S,
         sample_index: usize,
         point: Vec3<F64x8<S>>,
         lanes: u8,
@@ -46,15 +53,15 @@ impl RenderScene<'_> {
             weights: [1.0; BLOCK],
             lanes,
         };
-        if self.light_sample_count() < self.lights.len() {
-            let (points, u) = (point.arrays(), u().array());
-            for lane in set_bits(lanes) {
-                let SampledLight { light, probability, .. } = self.light_tree.sample(
-                    points.get(lane),
-                    (sample_index as f64 + f64::from(u[lane])) / MAX_LIGHT_SAMPLES as f64,
-                );
-                (choice.indices[lane], choice.weights[lane]) =
-                    (light, (1.0 / (MAX_LIGHT_SAMPLES as f64 * probability)) as f32);
+        if self.chooses_lights() {
+            let u =
+                (u().widen() + point.x.constant(sample_index as f64)).times(1.0 / MAX_LIGHT_SAMPLES as f64);
+            for half in 0..2 {
+                let SampledLights { lights, probability, .. } =
+                    self.light_tree.sample(simd, point.half(half), u.half(half));
+                choice.indices.as_chunks_mut().0[half] = lights;
+                choice.weights.as_chunks_mut().0[half] =
+                    probability.times(MAX_LIGHT_SAMPLES as f64).recip().narrow();
             }
         }
         choice

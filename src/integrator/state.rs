@@ -32,6 +32,8 @@ pub struct IntegratorState<'a> {
     /// Each ray of the wavefront has one shadow ray, and a contribution that counts if that is
     /// unoccluded.
     pub shadow_rays: RayBatch,
+    /// A ray toward an emitter is surely blocked by any hit before its entry here.
+    pub stop_distances: Vec<f64>,
     pub contributions: Box<[RgbBlock; BLOCKS]>,
     /// This is the radiance found along each ray of the wavefront, not yet multiplied by its
     /// throughput.
@@ -48,6 +50,7 @@ impl<'a> IntegratorState<'a> {
             seeds: SamplerSeeds::default(),
             counts: RayCounts::default(),
             shadow_rays: RayBatch::default(),
+            stop_distances: Vec::new(),
             contributions: boxed_array(),
             radiance: boxed_array(),
             colors: boxed_array(),

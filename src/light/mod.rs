@@ -8,7 +8,7 @@ mod tree;
 
 pub use environment::{Background, BackgroundEval, Environment};
 pub use fog::Fog;
-pub use tree::{LightBounds, LightTree, SampledLight};
+pub use tree::{LightBounds, LightTree, SampledLights};
 
 use crate::color::Color;
 use crate::math::{Bounds, Interval, Quadratic, Ray, Real, Vec3};

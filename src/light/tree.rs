@@ -4,12 +4,16 @@
 //! its lights' power, and its importance at a point is the power without falloff plus the rest over the
 //! squared distance to its centre. Sampling descends from the root, choosing each child in proportion
 //! to its importance and remapping the one uniform sample for the next level. A light's probability is
-//! the product of those choices. Both queries share the descent, so they agree exactly, as multiple
+//! the product of those choices. Both queries share one formula, so they agree exactly, as multiple
 //! importance sampling needs.
 //!
 //! Nodes are stored depth first, and a subtree of n lights has 2n − 1 of them, so no links are kept.
 
-use crate::math::{Bounds, Vec3};
+use std::hint::select_unpredictable;
+
+use crate::math::lanes::{F64x4, Simd};
+use crate::math::{Bounds, Mask, Real, Vec3};
+use crate::shape::{Gather, PerLane};
 
 /// The position and power of one light, or of several taken together.
 #[derive(Clone, Copy)]
@@ -21,6 +25,7 @@ pub struct LightBounds {
 }
 
 #[derive(Clone, Copy)]
+#[repr(C)]
 struct Node {
     center: Vec3,
     /// Squared distances are clamped to this, since inside the node its centre does not tell which
@@ -30,19 +35,46 @@ struct Node {
     constant_power: f64,
 }
 
-impl Node {
+#[inline(always)]
+fn importance<'a, R: Real>(node: impl Gather<R, &'a Node>, point: Vec3<R>) -> R {
+    let [x, y, z, radius_squared] = node.row(|node| node.center.extend(node.radius_squared));
+    let offset = point - Vec3::new(x, y, z);
+    node.scalar(|node| node.constant_power)
+        + node.scalar(|node| node.falloff_power) / offset.dot(offset).max(radius_squared)
+}
+
+/// Returns the probability of choosing the first of two siblings.
+#[inline(always)]
+fn first_probability<'a, R: Real, G: Gather<R, &'a Node>>([first, second]: [G; 2], point: Vec3<R>) -> R {
+    let (a, b) = (importance(first, point), importance(second, point));
+    let is_normal = a.constant(f64::MIN_POSITIVE).at_most(a + b) & (a + b).less(a.infinity());
+    R::select(is_normal, a / (a + b), a.constant(0.5))
+}
+
+/// A place in the descent: a node, and the run of leaves below it.
+#[derive(Clone, Copy)]
+struct Subtree {
+    node: usize,
+    start: usize,
+    count: usize,
+}
+
+impl Subtree {
+    /// Returns its two children. Those of a leaf are the leaf itself.
     #[inline(always)]
-    fn importance(&self, point: Vec3) -> f64 {
-        let offset = point - self.center;
-        self.constant_power + self.falloff_power / offset.dot(offset).max(self.radius_squared)
+    fn children(self) -> [Self; 2] {
+        let half = self.count / 2;
+        let second = Self { node: self.node + 2 * half, start: self.start + half, count: self.count - half };
+        [Self { node: self.node + half.min(1), count: half.max(1), ..self }, second]
     }
 }
 
-pub struct SampledLight {
-    pub light: usize,
-    pub probability: f64,
+/// A light for each of four points.
+pub struct SampledLights<S: Simd> {
+    pub lights: [usize; 4],
+    pub probability: F64x4<S>,
     /// This is the uniform sample that picked the light, remapped to be uniform again.
-    pub u_remapped: f64,
+    pub u_remapped: F64x4<S>,
 }
 
 /// A balanced binary tree of lights. Each node is followed by its first subtree, then its second.
@@ -66,40 +98,51 @@ impl LightTree {
         Self { nodes, order, leaf_of_light }
     }
 
-    /// Picks a light for `point` with the uniform sample `u`. The tree must not be empty.
     #[inline(always)]
-    pub fn sample(&self, point: Vec3, mut u: f64) -> SampledLight {
-        let (leaf, probability) = self.descend(point, |p_first, _| {
-            let take_second = u >= p_first;
-            u = if take_second { (u - p_first) / (1.0 - p_first) } else { u / p_first };
-            take_second
-        });
-        SampledLight { light: self.order[leaf] as usize, probability, u_remapped: u }
+    fn root(&self) -> Subtree {
+        Subtree { node: 0, start: 0, count: self.order.len() }
+    }
+
+    /// Picks a light for each point with its uniform sample `u`. The tree must not be empty.
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, simd: S, point: Vec3<F64x4<S>>, mut u: F64x4<S>) -> SampledLights<S> {
+        let (mut subtrees, one) = ([self.root(); 4], u.constant(1.0));
+        let mut probability = one;
+        for _ in 0..self.order.len().next_power_of_two().ilog2() {
+            let children = subtrees.map(Subtree::children);
+            let side = |side: usize| PerLane(simd, children.map(|pair| &self.nodes[pair[side].node]));
+            // The tree is only nearly balanced, so some lanes reach a leaf one level early.
+            let is_leaf = F64x4::load(simd, &subtrees.map(|subtree| subtree.count as i32 as f64)).equals(one);
+            let p_first = F64x4::select(is_leaf, one, first_probability([side(0), side(1)], point));
+            let second = p_first.at_most(u) & !is_leaf;
+            let p_taken = F64x4::select(second, one - p_first, p_first);
+            (u, probability) = ((u - p_first.masked(second)) / p_taken, probability * p_taken);
+            let second = second.bits();
+            subtrees = std::array::from_fn(|lane| {
+                select_unpredictable(second >> lane & 1 == 1, children[lane][1], children[lane][0])
+            });
+        }
+        SampledLights {
+            lights: subtrees.map(|leaf| self.order[leaf.start] as usize),
+            probability,
+            u_remapped: u,
+        }
     }
 
     /// Returns the probability that [`Self::sample`] picks `light` for `point`.
     #[inline(always)]
     pub fn probability(&self, point: Vec3, light: usize) -> f64 {
-        self.descend(point, |_, middle| self.leaf_of_light[light] as usize >= middle).1
-    }
-
-    /// Descends to a leaf, and returns it with its probability. At each node `take_second` is given the
-    /// first child's probability and the second child's first leaf.
-    #[inline(always)]
-    fn descend(&self, point: Vec3, mut take_second: impl FnMut(f64, usize) -> bool) -> (usize, f64) {
-        let (mut node, mut start, mut count, mut probability) = (0, 0, self.order.len(), 1.0);
-        while count > 1 {
-            let half = count / 2;
-            let (a, b) =
-                (self.nodes[node + 1].importance(point), self.nodes[node + 2 * half].importance(point));
-            let p_first = if (a + b).is_normal() { a / (a + b) } else { 0.5 };
-            (node, start, count, probability) = std::hint::select_unpredictable(
-                take_second(p_first, start + half),
-                (node + 2 * half, start + half, count - half, probability * (1.0 - p_first)),
-                (node + 1, start, half, probability * p_first),
+        let (mut subtree, mut probability) = (self.root(), 1.0);
+        while subtree.count > 1 {
+            let [first, second] = subtree.children();
+            let p_first = first_probability([&self.nodes[first.node], &self.nodes[second.node]], point);
+            (subtree, probability) = select_unpredictable(
+                self.leaf_of_light[light] as usize >= second.start,
+                (second, probability * (1.0 - p_first)),
+                (first, probability * p_first),
             );
         }
-        (start, probability)
+        probability
     }
 }
 
@@ -128,6 +171,7 @@ fn build(lights: &[LightBounds], order: &mut [u32], nodes: &mut Vec<Node>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::math::lanes::{SimdLevel, with_simd};
 
     #[test]
     fn lights_are_picked_with_their_stated_probability_and_near_ones_most() {
@@ -140,8 +184,11 @@ mod tests {
             (LightTree::new(&(0..37).map(light).collect::<Vec<_>>()), Vec3::new(7.0, 0.5, 0.0));
         let mut frequencies = [0.0; 37];
         for step in 0..100_000 {
-            let SampledLight { light, probability, u_remapped: rest } =
-                tree.sample(point, (f64::from(step) + 0.5) / 1e5);
+            let (light, probability, rest) = with_simd!(SimdLevel::Auto, simd => {
+            let u = F64x4::load(simd, &[(f64::from(step) + 0.5) / 1e5, 0.1, 0.5, 0.9]);
+            let sampled = tree.sample(simd, point.broadcast(u), u);
+            (sampled.lights[0], sampled.probability.lane(0), sampled.u_remapped.lane(0))
+            });
             assert!(probability == tree.probability(point, light) && (0.0..=1.0).contains(&rest));
             frequencies[light] += 1e-5;
         }

@@ -41,7 +41,8 @@ impl Lowering<'_> {
 
         let inner = self.geometry.object_table.add(None, None);
         self.contents(object, &context, inner);
-        let model = Arc::new(Model::new(std::mem::replace(&mut self.geometry, outer)));
+        let model =
+            Arc::new(Model::new(std::mem::replace(&mut self.geometry, outer), self.library.rays_per_model));
         self.style_override = style_override;
 
         let mut animation_scope = self.animation_scope.take().expect("it was set aside above");

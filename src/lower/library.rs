@@ -43,6 +43,8 @@ pub struct Library<'a> {
     /// If any material is textured, objects must keep their transforms for the texture's coordinates.
     pub any_textured: bool,
     pub animated: HashMap<&'a str, TrackBinding>,
+    /// Each named shape and animated object is built for this many rays.
+    pub rays_per_model: f64,
 }
 
 impl<'a> Library<'a> {

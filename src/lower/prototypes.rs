@@ -11,8 +11,14 @@ use crate::description::Description;
 use crate::world::Model;
 
 /// Adds every named shape to the library, each after those that it uses.
-pub fn build_all<'a>(check: &mut Checker, library: &mut Library<'a>, description: &'a Description) {
+pub fn build_all<'a>(
+    check: &mut Checker,
+    library: &mut Library<'a>,
+    description: &'a Description,
+    expected_rays: f64,
+) {
     let definitions = Definition::all(description);
+    library.rays_per_model = expected_rays / (definitions.len() + library.animated.len()).max(1) as f64;
     library.shapes = definitions.iter().map(|shape| (shape.name, None)).collect();
     for (definition, size) in shapes::plan(check, &library.meshes, &definitions) {
         let prototype = build(check, library, definition, size);
@@ -30,7 +36,8 @@ fn build<'a>(
     let (min_effective_override, lowered) = (lowering.min_effective_override, lowering.finish());
     let instances = lowered.instances;
     let geometry = check.within(definition.path(), |check| lowered.into_geometry(check))?;
-    let models = [Arc::new(Model::new(geometry)).into(), OnceLock::new(), OnceLock::new()];
+    let models =
+        [Arc::new(Model::new(geometry, library.rays_per_model)).into(), OnceLock::new(), OnceLock::new()];
     Some(Prototype { definition, size, instances, min_effective_override, models })
 }
 
@@ -49,7 +56,10 @@ pub fn model(library: &Library, prototype: &Prototype, style_override: StyleOver
     let slot = &prototype.models[style_override as usize];
     slot.get().cloned().unwrap_or_else(|| {
         // This is not done under the lock: while it waits for other threads, this one may get here again.
-        let model = Model::new(lower(library, prototype.definition, style_override).finish().geometry);
+        let model = Model::new(
+            lower(library, prototype.definition, style_override).finish().geometry,
+            library.rays_per_model,
+        );
         slot.get_or_init(|| Arc::new(model)).clone()
     })
 }

@@ -21,17 +21,27 @@ pub struct LoweredScene {
     pub geometry: Geometry,
     pub animation: Option<Animation>,
     pub warnings: Vec<Warning>,
+    /// The trees are built for about this many incoherent rays.
+    pub expected_rays: f64,
 }
 
-/// Checks every value, and reports all that are wrong together.
-pub fn lower(description: &Description, assets: &dyn Assets) -> Result<LoweredScene, Error> {
+/// Checks every value, and reports all that are wrong together. `rays_per_frame` estimates
+/// the work of the render that is to follow.
+pub fn lower(
+    description: &Description,
+    assets: &dyn Assets,
+    rays_per_frame: impl Fn(&Settings) -> f64,
+) -> Result<LoweredScene, Error> {
     let (mut check, mut images) = (Checker::default(), Images::new(assets, description.main().folder()));
     let settings = settings::settings(&mut check, &mut images, description);
+
+    let frames = description.main().scene.animation.as_ref().map_or(1, |animation| animation.frames);
+    let expected_rays = settings.as_ref().map_or(0.0, rays_per_frame) * f64::from(frames);
 
     let documents = description.documents.iter().enumerate();
     let mesh_keys = documents.flat_map(|(index, document)| mesh_keys(index, document)).collect();
     let mut library = Library::new(&mut check, description, mesh_keys, &mut images);
-    prototypes::build_all(&mut check, &mut library, description);
+    prototypes::build_all(&mut check, &mut library, description, expected_rays);
 
     let mut objects = LoweredObjects::default();
     for (index, document) in description.in_numbering_order() {
@@ -51,7 +61,7 @@ pub fn lower(description: &Description, assets: &dyn Assets) -> Result<LoweredSc
     let geometry = objects.into_geometry(&mut check);
     let warnings = check.findings.into_result(|path| description.place(path))?;
     let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
-    Ok(LoweredScene { settings, materials: library.materials, geometry, animation, warnings })
+    Ok(LoweredScene { settings, materials: library.materials, geometry, animation, warnings, expected_rays })
 }
 
 /// Lists the mesh files among a document's objects. An error is left for lowering to report.

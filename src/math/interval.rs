@@ -11,7 +11,6 @@ pub struct Interval<R = f64> {
 
 impl Interval {
     pub const EVERYTHING: Self = Self { enter: f64::NEG_INFINITY, exit: f64::INFINITY };
-    pub const FORWARD: Self = Self { enter: 0.0, exit: f64::INFINITY };
 }
 
 impl<R: Real> Interval<R> {

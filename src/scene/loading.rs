@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
-use super::{Assignment, Scene};
+use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::Files;
@@ -14,11 +14,19 @@ use crate::parallel;
 use crate::source::Source;
 use crate::world::World;
 
-#[derive(Default)]
 pub struct LoadOptions {
     /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    /// If the scene is to be rendered, its trees are built as well as that render earns back.
+    pub planned_render: Option<RenderOptions>,
+}
+
+impl Default for LoadOptions {
+    /// A program that loads a scene most likely renders it as it is written.
+    fn default() -> Self {
+        Self { confine: None, assignments: Vec::new(), planned_render: Some(RenderOptions::default()) }
+    }
 }
 
 #[derive(Clone)]
@@ -47,15 +55,20 @@ impl Scene {
         let (start, files) = (Instant::now(), Files::new(options.confine.as_deref())?);
         parallel::install(|| {
             let description = input.describe(&files, &options.assignments)?;
-            let LoweredScene { settings, materials, mut geometry, animation, warnings } =
-                lower::lower(&description, &AssetReader::new(&files))?;
+            let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
+                lower::lower(&description, &AssetReader::new(&files), |settings| {
+                    options
+                        .planned_render
+                        .as_ref()
+                        .map_or(0.0, |render| render.applied_to(settings).expected_rays())
+                })?;
             let places = LintPlaces::of(&description);
             // The text is freed before the BVH is built, which is when memory peaks.
             drop(description);
             let parse_time = start.elapsed();
 
             animation.iter().for_each(|animation| animation.bind(&mut geometry));
-            let (world, files) = (World::new(geometry, materials), files.into_opened());
+            let (world, files) = (World::new(geometry, materials, expected_rays), files.into_opened());
             let mut scene =
                 Self { settings, world, animation, warnings, files, parse_time, build_time: Duration::ZERO };
             scene.seek(1);

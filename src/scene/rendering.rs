@@ -27,6 +27,20 @@ pub struct RenderOptions {
     pub(crate) simd: SimdLevel,
 }
 
+impl RenderOptions {
+    /// Returns `settings` with the overrides, which are not checked.
+    pub(super) fn applied_to(&self, settings: &Settings) -> Settings {
+        let mut settings = settings.clone();
+        settings.size = self.size.unwrap_or(settings.size);
+        settings.samples = self.samples.unwrap_or(settings.samples);
+        settings.depth = self.depth.unwrap_or(settings.depth);
+        settings.integrator = self.method.unwrap_or(settings.integrator);
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.transparent = self.transparent.unwrap_or(settings.transparent);
+        settings
+    }
+}
+
 /// The outcome of [`Scene::render`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -58,13 +72,7 @@ impl Scene {
     }
 
     fn settings_with(&self, options: &RenderOptions) -> Result<Settings, Error> {
-        let mut settings = self.settings.clone();
-        settings.size = options.size.unwrap_or(settings.size);
-        settings.samples = options.samples.unwrap_or(settings.samples);
-        settings.depth = options.depth.unwrap_or(settings.depth);
-        settings.integrator = options.method.unwrap_or(settings.integrator);
-        settings.seed = options.seed.unwrap_or(settings.seed);
-        settings.transparent = options.transparent.unwrap_or(settings.transparent);
+        let settings = options.applied_to(&self.settings);
         limits::check_size(settings.size)
             .and(limits::check_samples(settings.samples))
             .and(limits::check_depth(settings.depth))

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::{Face, Gather, Shape, SurfaceGeometry, cone, mapping};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, cone, mapping};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Quadratic, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
@@ -89,8 +90,15 @@ impl Shape for &Capsule {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals.push(interval(self, ray));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        visit(interval(Broadcast(simd, self), ray));
     }
 
     fn split_count(self) -> usize {

@@ -1,6 +1,7 @@
 //! A cone or cylinder, with or without caps, along its frame's Z axis from 0 to `length`.
 
-use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
 #[derive(Clone, Debug)]
@@ -116,9 +117,17 @@ impl Shape for &Cone {
         self.capped().then(|| self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals
-            .extend(cone_intervals(self, ray).map(|ConeIntervals { nappe, slab, .. }| nappe.intersect(slab)));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        if let Some(ConeIntervals { nappe, slab, .. }) = cone_intervals(Broadcast(simd, self), ray) {
+            visit(nappe.intersect(slab));
+        }
     }
 
     fn split_count(self) -> usize {

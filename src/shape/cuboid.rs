@@ -1,6 +1,9 @@
 //! A box that is aligned with its frame's axes.
 
-use super::{Face, Gather, Shape, SurfaceGeometry};
+use std::hint::select_unpredictable;
+
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
@@ -32,16 +35,21 @@ impl Shape for &Cuboid {
     }
 
     /// Faces are numbered −X, +X, −Y, +Y, −Z, +Z.
+    #[inline(always)]
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
-        let ray = self.frame.ray(ray);
-        let slabs = Interval::of_slabs(&ray, self.local_bounds.min, self.local_bounds.max);
-        let axis = (-Vec3::from(slabs).map(|slab| slab.distance_to_endpoint(t))).max_axis();
-        let entering = (t - slabs[axis].enter).abs() <= (t - slabs[axis].exit).abs();
-        let max_side = entering == (ray.direction[axis] < 0.0);
-        self.frame.geometry_at(
-            Vec3::AXES[axis] * if max_side { 1.0 } else { -1.0 },
-            Face(2 * axis + usize::from(max_side)),
-        )
+        let (Ray { origin, direction }, Bounds { min, max }) = (self.frame.ray(ray), self.local_bounds);
+        // The face is the one whose plane the ray crosses nearest to `t`. Nothing here branches, since
+        // neighbouring hits are on unrelated faces.
+        let (mut face, mut least_gap) = (0, f64::INFINITY);
+        for axis in 0..3 {
+            let gap = |plane: f64| ((plane - origin[axis]) / direction[axis] - t).abs();
+            let (low, high) = (gap(min[axis]), gap(max[axis]));
+            let is_high = (high < low) | ((high == low) & (direction[axis] < 0.0));
+            let gap = select_unpredictable(is_high, high, low);
+            face = select_unpredictable(gap < least_gap, 2 * axis + usize::from(is_high), face);
+            least_gap = Real::min(gap, least_gap);
+        }
+        self.frame.geometry_at(Vec3::AXES[face / 2] * [-1.0, 1.0][face % 2], Face(face))
     }
 
     fn uv(self, point: Vec3, face: Face) -> Vec2 {
@@ -67,7 +75,14 @@ impl Shape for &Cuboid {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals.push(interval(self, ray));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        visit(interval(Broadcast(simd, self), ray));
     }
 }

@@ -7,14 +7,15 @@
 //! shape, so other modules need not know which section it is in.
 
 use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, Triangle, Triangles};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 /// Code to be compiled once for each kind of primitive.
-pub trait TableVisitor {
+pub trait TableVisitor<'a> {
     type Output: Default;
 
-    /// Runs on one table, whose primitives `get` returns by index.
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> Self::Output;
+    /// Runs on one kind, whose primitives `get` finds in any tables by index.
+    fn visit<T: Shape>(self, get: impl Fn(&'a PrimitiveTables, usize) -> T + Copy) -> Self::Output;
 }
 
 /// Defines the methods of [`Shape`] that take `self`, for an enum whose variants each hold a shape.
@@ -33,6 +34,17 @@ macro_rules! forward_shape_methods {
         }
     )*};
     ($vis:vis $enum:ident $variants:tt) => {
+        #[inline(always)]
+        $vis fn intervals<S: Simd>(
+            self,
+            simd: S,
+            ray: &Ray<F64x4<S>>,
+            range: Interval<F64x4<S>>,
+            visit: impl FnMut(Interval<F64x4<S>>),
+        ) {
+            forward_shape_methods!(@match self $enum $variants intervals (simd, ray, range, visit))
+        }
+
         forward_shape_methods! {
             @define $vis $enum $variants
             fn geometry_at(ray: &Ray, t: f64) -> SurfaceGeometry;
@@ -43,7 +55,6 @@ macro_rules! forward_shape_methods {
             fn oriented_bounds() -> Option<(Frame, Bounds)>;
             fn shading_normal(point: Vec3) -> Option<ShadingNormal>;
             fn solid_bounds() -> Option<Bounds>;
-            fn intervals(ray: &Ray, intervals: &mut Vec<Interval>);
             fn split_count() -> usize;
             fn split_bounds(index: usize, count: usize) -> Bounds;
         }
@@ -195,19 +206,13 @@ macro_rules! primitives {
                 }
             }
 
-            /// Runs `visitor` on the table of `kind`. Kinds that are not primitives give the default.
+            /// Runs `visitor` for the primitives of `kind`. Kinds that are not primitives give the default.
             #[inline(always)]
-            pub fn visit<V: TableVisitor>(&self, kind: Kind, visitor: V) -> V::Output {
+            pub fn visit<'a, V: TableVisitor<'a>>(kind: Kind, visitor: V) -> V::Output {
                 match kind {
-                    Kind::Triangle => visitor.visit(|index| self.triangles.get(index)),
-                    $(Kind::$name => {
-                        let table = &self.$table[..];
-                        visitor.visit(move |index| &table[index])
-                    })*
-                    Kind::Other => {
-                        let table = &self.others[..];
-                        visitor.visit(move |index| &table[index])
-                    }
+                    Kind::Triangle => visitor.visit(|tables, index| tables.triangles.get(index)),
+                    $(Kind::$name => visitor.visit(|tables, index| &tables.$table[index]),)*
+                    Kind::Other => visitor.visit(|tables, index| &tables.others[index]),
                     Kind::Solid | Kind::Instance => V::Output::default(),
                 }
             }

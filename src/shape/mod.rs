@@ -30,6 +30,7 @@ pub use sphere::Sphere;
 pub use torus::Torus;
 pub use triangle::{Triangle, Triangles};
 
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 /// A handle on a primitive. Rays have unit directions.
@@ -85,8 +86,17 @@ pub trait Shape: Copy {
         None
     }
 
-    /// Appends the intervals of the whole line that are inside, in order. Some may be empty.
-    fn intervals(self, _ray: &Ray, _intervals: &mut Vec<Interval>) {}
+    /// Passes the intervals in which four whole lines are inside to `visit`. Some may be empty, and those
+    /// outside `range` may be left out.
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        _simd: S,
+        _ray: &Ray<F64x4<S>>,
+        _range: Interval<F64x4<S>>,
+        _visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+    }
 
     /// Returns the number of BVH leaves to split the shape into, where one box would be mostly empty.
     fn split_count(self) -> usize {

@@ -1,6 +1,7 @@
 //! The infinite plane z = 0 of its frame. As a solid it is z ≤ 0.
 
-use super::{Face, Gather, HalfSpace, Shape, SurfaceGeometry};
+use super::{Broadcast, Face, Gather, HalfSpace, Shape, SurfaceGeometry};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Debug)]
@@ -58,8 +59,15 @@ impl Shape for &Plane {
         Some(below.transformed(&self.frame.world_from_local()))
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        let ray = self.frame.ray(ray);
-        intervals.push(Interval::of_half_space(ray.origin.z, ray.direction.z));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        let ray = Frame::gather(Broadcast(simd, self), |plane: &Plane| plane.frame).ray(ray);
+        visit(Interval::of_half_space(ray.origin.z, ray.direction.z));
     }
 }

@@ -1,6 +1,7 @@
 //! A convex polyhedron: the points common to some half spaces.
 
-use super::{Face, Gather, Shape, SurfaceGeometry};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Matrix, Ray, Real, Vec2, Vec3, rounding};
 
 /// The points p where normal · p + offset ≤ 0. The normal is a unit vector.
@@ -15,8 +16,13 @@ impl HalfSpace {
         self.normal.dot(point) + self.offset
     }
 
-    fn interval(&self, ray: &Ray) -> Interval {
-        Interval::of_half_space(self.signed_distance(ray.origin), self.normal.dot(ray.direction))
+    #[inline(always)]
+    fn interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
+        let normal = self.normal.broadcast(ray.origin.x);
+        Interval::of_half_space(
+            normal.dot(ray.origin) + normal.x.constant(self.offset),
+            normal.dot(ray.direction),
+        )
     }
 
     /// Clips a convex polygon to the half space, which is widened by `tolerance`.
@@ -52,9 +58,15 @@ impl Polyhedron {
         }
     }
 
-    fn interval(&self, ray: &Ray) -> Interval {
-        let ray = self.frame.ray(ray);
-        self.faces.iter().fold(Interval::EVERYTHING, |interval, face| interval.intersect(face.interval(&ray)))
+    /// Returns where a ray in the polyhedron's frame is inside.
+    #[inline(always)]
+    fn interval<R: Real>(&self, local: &Ray<R>) -> Interval<R> {
+        let infinity = local.origin.x.infinity();
+        let mut inside = Interval { enter: -infinity, exit: infinity };
+        for face in &self.faces {
+            inside = inside.intersect(face.interval(local));
+        }
+        inside
     }
 }
 
@@ -94,7 +106,7 @@ impl Shape for &Polyhedron {
     #[inline(always)]
     fn intersect<R: Real>(polyhedron: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
         polyhedron.per_lane(range.is_nonempty(), |polyhedron, lane| {
-            polyhedron.interval(&ray.lane(lane)).first_endpoint(range.lane(lane))
+            polyhedron.interval(&polyhedron.frame.ray(&ray.lane(lane))).first_endpoint(range.lane(lane))
         })
     }
 
@@ -123,7 +135,16 @@ impl Shape for &Polyhedron {
         Some(self.bounds)
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals.push(self.interval(ray));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        visit(self.interval(
+            &Frame::gather(Broadcast(simd, self), |polyhedron: &Polyhedron| polyhedron.frame).ray(ray),
+        ));
     }
 }

@@ -1,6 +1,7 @@
 //! A sphere, in world coordinates to keep it small.
 
-use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3};
 
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +56,14 @@ impl Shape for &Sphere {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals.push(interval(self, ray));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        visit(interval(Broadcast(simd, self), ray));
     }
 }

@@ -2,11 +2,13 @@
 //!
 //! A ray meets it at the roots of a quartic. The ray is normalized and its origin moved to its point
 //! nearest the centre, so the quartic has no cubic term and no coefficient that grows with the ray's
-//! distance. The coefficients only serve to bracket the roots. Those are refined on a factored form,
-//! which stays accurate for a thin tube.
+//! distance. The coefficients only serve to find the quartic's extrema, which bracket its roots. Those
+//! are refined on the distance from the circle, which stays accurate for a thin tube. Only changes of sign
+//! count, so entries and exits alternate, and none is lost to cancellation as in the closed form.
 
-use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
-use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3, quartic_roots};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::lanes::{F64x4, Simd};
+use crate::math::{Affine, Bounds, Frame, Interval, Mask, Ray, Real, Vec2, Vec3, cubic_roots, rounding};
 
 #[derive(Clone, Debug)]
 pub struct Torus {
@@ -19,52 +21,163 @@ impl Torus {
     pub fn new(world_from_local: &Affine, major_radius: f64, minor_radius: f64) -> Self {
         Self { frame: Frame::new(world_from_local), major_radius, minor_radius }
     }
+}
 
-    /// Returns the intervals of the whole line that are inside, in order.
-    fn inside_intervals(&self, ray: &Ray) -> impl Iterator<Item = Interval> {
-        let local = self.frame.ray(ray);
-        let inv_length = 1.0 / local.direction.length();
-        let d = local.direction * inv_length;
-        let t_closest = -local.origin.dot(d);
-        let o = local.origin + d * t_closest;
-        let (outer_radius, major_squared) =
-            (self.major_radius + self.minor_radius, self.major_radius * self.major_radius);
-        let p = 2.0 * (o.dot(o) + major_squared - self.minor_radius * self.minor_radius)
-            - 4.0 * major_squared * (d.x * d.x + d.y * d.y);
-        let q = -8.0 * major_squared * (o.x * d.x + o.y * d.y);
-        // The factored form does not cancel for a thin tube. Where the tube overlaps itself the second
-        // factor is negative, and its absolute value leaves out the inner surface.
-        let quartic = |t: f64| {
-            let point = o + d * t;
-            let (radial, z_term) =
-                (mapping::radial(point), point.z * point.z - self.minor_radius * self.minor_radius);
-            let [near, far] = [radial - self.major_radius, radial + self.major_radius]
-                .map(|offset| offset * offset + z_term);
-            near * far.abs()
-        };
-        let range = Interval { enter: -1.25 * outer_radius, exit: 1.25 * outer_radius };
-        let roots = if o.dot(o) <= outer_radius * outer_radius {
-            quartic_roots(p, q, range, quartic)
-        } else {
-            Default::default()
-        };
-        (0..roots.as_slice().len() / 2).map(move |pair| {
-            let [enter, exit] = [0, 1].map(|end| (roots.as_slice()[2 * pair + end] + t_closest) * inv_length);
-            Interval { enter, exit }
-        })
+/// Newton's method stops after this many iterations, which only bisection ever needs.
+const MAX_ITERATIONS: usize = 96;
+/// After a step of this share of the distance to the nearest extremum, the error is below rounding.
+const CONVERGED: f64 = 1.0 / (1 << 27) as f64;
+
+/// A line and a torus, in units of the torus's outer radius. The line's origin is its point nearest
+/// the centre, and its direction is normalized.
+struct Section<R> {
+    line: Ray<R>,
+    major: R,
+    minor: R,
+    /// The quartic is t⁴ + p·t² + q·t + r.
+    p: R,
+}
+
+/// A root that is being refined.
+#[derive(Clone, Copy)]
+struct Bracket<R: Real> {
+    t: R,
+    inside: R,
+    outside: R,
+    /// These are the ends that it began with.
+    ends: [R; 2],
+    going: R::Mask,
+}
+
+impl<R: Real> Section<R> {
+    /// Returns the squared distance from the circle less that of the tube, which is negative inside,
+    /// and the point's distance from the axis.
+    #[inline(always)]
+    fn excess(&self, t: R) -> (R, R) {
+        let Vec3 { x, y, z } = self.line.at(t);
+        let radial = (x * x + y * y).sqrt();
+        ((radial - self.major) * (radial - self.major) + (z * z - self.minor * self.minor), radial)
     }
+
+    /// Starts a search from the minimum `inside` toward `outside`, at the root of the quartic's even part.
+    #[inline(always)]
+    fn bracket(&self, inside: R, outside: R, going: R::Mask) -> Bracket<R> {
+        let (excess, radial) = self.excess(inside);
+        let depth = (excess * (excess + (radial * self.major).times(4.0))).abs();
+        let curvature = ((inside * inside).times(6.0) + self.p).max(depth.zero());
+        let offset =
+            ((depth + depth) / (curvature + (curvature * curvature + depth.times(4.0)).sqrt())).sqrt();
+        let offset = offset.min((outside - inside).abs().times(0.75)).copysign(outside - inside);
+        Bracket { t: inside + offset, inside, outside, ends: [inside, outside], going }
+    }
+
+    /// Takes a step of Newton's method, or bisects if that would leave the bracket.
+    #[inline(always)]
+    fn refine(&self, bracket: &mut Bracket<R>) {
+        let Bracket { t, ends, going, .. } = *bracket;
+        let ((excess, radial), point, d) = (self.excess(t), self.line.at(t), self.line.direction);
+        let is_outside = excess.positive();
+        (bracket.inside, bracket.outside) =
+            (R::select(is_outside, bracket.inside, t), R::select(is_outside, t, bracket.outside));
+        let half_slope = (radial - self.major) * (point.x * d.x + point.y * d.y) + radial * point.z * d.z;
+        let newton = t - excess * radial / (half_slope + half_slope);
+        let is_safe = ((newton - bracket.inside) * (newton - bracket.outside)).at_most(t.zero());
+        let next = R::select(is_safe, newton, (bracket.inside + bracket.outside).times(0.5));
+        let close_enough = (t - ends[0]).abs().min((t - ends[1]).abs()).times(CONVERGED).masked(is_safe);
+        bracket.t = R::select(going, next, t);
+        bracket.going = going & close_enough.max(t.constant(f64::EPSILON)).less((next - t).abs());
+    }
+
+    /// Finds both ends of an interval at once, so that their steps overlap in the CPU. Each end is
+    /// given as a point inside and one outside.
+    #[inline(always)]
+    fn interval(&self, enter: [R; 2], exit: [R; 2], lanes: R::Mask) -> Interval<R> {
+        let (mut enter, mut exit) =
+            (self.bracket(enter[0], enter[1], lanes), self.bracket(exit[0], exit[1], lanes));
+        for _ in 0..MAX_ITERATIONS {
+            self.refine(&mut enter);
+            self.refine(&mut exit);
+            if !(enter.going | exit.going).any() {
+                break;
+            }
+        }
+        Interval { enter: enter.t, exit: exit.t }.masked(lanes)
+    }
+}
+
+/// Returns the intervals of the whole line that are inside, in order. A ray that cannot meet the torus
+/// within `range` gets none.
+#[inline(always)]
+fn inside_intervals<'a, R: Real>(
+    torus: impl Gather<R, &'a Torus>,
+    ray: &Ray<R>,
+    range: Interval<R>,
+) -> [Option<Interval<R>>; 2] {
+    let local = Frame::gather(torus, |torus| torus.frame).ray(ray);
+    let (major, minor) = (torus.scalar(|torus| torus.major_radius), torus.scalar(|torus| torus.minor_radius));
+    let (length, inv_outer) = (local.direction.length(), (major + minor).recip());
+    let d = local.direction * length.recip();
+    let t_closest = -local.origin.dot(d);
+    let o = (local.origin + d * t_closest) * inv_outer;
+    let (major, minor, one) = (major * inv_outer, minor * inv_outer, major.constant(1.0));
+
+    // The torus lies within a slab and a sphere, and outside a cylinder.
+    let margin = (one + t_closest.abs() * inv_outer).times(rounding::POSITION);
+    let half_chord = (one + margin - o.dot(o)).sqrt();
+    let near = Interval::of_slab(o.z, d.z, -minor - margin, minor + margin)
+        .intersect(Interval { enter: -half_chord, exit: half_chord })
+        .intersect(Interval {
+            enter: (range.enter * length - t_closest) * inv_outer - margin,
+            exit: (range.exit * length - t_closest) * inv_outer + margin,
+        });
+    let (line, hole) = (Ray { origin: o, direction: d }, (major - minor - margin).max(one.zero()));
+    let (first, last) = (line.at(near.enter), line.at(near.exit));
+    let farthest = (first.x * first.x + first.y * first.y).max(last.x * last.x + last.y * last.y);
+    let live = half_chord.positive() & near.is_nonempty() & (hole * hole).at_most(farthest);
+    if !live.any() {
+        return [None; 2];
+    }
+
+    let major_squared = major * major;
+    let p = (o.dot(o) + major_squared - minor * minor).times(2.0)
+        - (major_squared * (d.x * d.x + d.y * d.y)).times(4.0);
+    let q = (major_squared * (o.x * d.x + o.y * d.y)).times(-8.0);
+    let (section, [low, middle, high]) =
+        (Section { line, major, minor, p }, cubic_roots(p.times(0.5), q.times(0.25), live));
+    let (low_inside, high_inside) =
+        (live & !section.excess(low).0.positive(), live & !section.excess(high).0.positive());
+    if !(low_inside | high_inside).any() {
+        return [None; 2];
+    }
+    let (two, beyond) = (low_inside & high_inside & section.excess(middle).0.positive(), one.constant(1.25));
+    let ends_early = two | !high_inside;
+    let first = section.interval(
+        [R::select(low_inside, low, high), R::select(low_inside, -beyond, middle)],
+        [R::select(ends_early, low, high), R::select(ends_early, middle, beyond)],
+        low_inside | high_inside,
+    );
+    let mut intervals = [Some(first), None];
+    if two.any() {
+        intervals[1] = Some(section.interval([high, middle], [high, beyond], two));
+    }
+    let (outer, inv_length) = (torus.scalar(|torus| torus.major_radius + torus.minor_radius), length.recip());
+    for interval in intervals.iter_mut().flatten() {
+        *interval = Interval {
+            enter: (interval.enter * outer + t_closest) * inv_length,
+            exit: (interval.exit * outer + t_closest) * inv_length,
+        };
+    }
+    intervals
 }
 
 impl Shape for &Torus {
     #[inline(always)]
     fn intersect<R: Real>(torus: impl Gather<R, Self>, ray: &Ray<R>, range: Interval<R>) -> R {
-        torus.per_lane(range.is_nonempty(), |torus, lane| {
-            let range = range.lane(lane);
-            torus
-                .inside_intervals(&ray.lane(lane))
-                .map(|interval| interval.first_endpoint(range))
-                .fold(f64::INFINITY, f64::min)
-        })
+        let mut t = range.exit.infinity();
+        for interval in inside_intervals(torus, ray, range).into_iter().flatten() {
+            t = t.min(interval.first_endpoint(range));
+        }
+        t
     }
 
     fn geometry_at(self, ray: &Ray, t: f64) -> SurfaceGeometry {
@@ -108,7 +221,16 @@ impl Shape for &Torus {
         Some(self.bounds())
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        intervals.extend(self.inside_intervals(ray));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        range: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        for interval in inside_intervals(Broadcast(simd, self), ray, range).into_iter().flatten() {
+            visit(interval);
+        }
     }
 }

@@ -3,9 +3,9 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::HitId;
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
+use super::{HitId, World};
 use crate::bvh::{Leaf, RayLimits};
 use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
@@ -19,11 +19,18 @@ pub struct ClosestHits {
     leaves: Box<[i32; BATCH]>,
     /// Hits within instances and solids need a full id, which is kept here.
     nested_ids: Box<[HitId; BATCH]>,
+    /// If this is not empty, a ray stops at any hit that is nearer than its entry here.
+    pub(super) stop_distances: Vec<f64>,
 }
 
 impl Default for ClosestHits {
     fn default() -> Self {
-        Self { distances: boxed_array(), leaves: boxed_array(), nested_ids: boxed_array() }
+        Self {
+            distances: boxed_array(),
+            leaves: boxed_array(),
+            nested_ids: boxed_array(),
+            stop_distances: Vec::new(),
+        }
     }
 }
 
@@ -43,12 +50,21 @@ impl ClosestHits {
         }
     }
 
+    /// Returns the leaf of the outermost model that holds what `ray` hit. For a ray that hit nothing it
+    /// is any leaf.
+    #[inline(always)]
+    pub fn top_level_leaf(&self, world: &World, ray: usize) -> Leaf {
+        let hit_id = self.hit_id(ray);
+        if hit_id.path == 0 { hit_id.leaf } else { world.root.geometry.pop_instance(hit_id.path).0 }
+    }
+
     /// Decides between coincident surfaces: an opaque one wins, and then the one written first. So
     /// glass may rest on a floor without z-fighting.
     #[cold]
     fn wins_tie(&self, context: &TraceContext, ray: usize, hit_id: HitId, t: f64) -> bool {
         let priority = |hit_id: HitId, t: f64| {
-            let resolved = context.model.resolve(hit_id, &context.rays.get(ray), t, context.inherited(ray));
+            let resolved =
+                context.models.of(ray).resolve(hit_id, &context.rays.get(ray), t, context.inherited(ray));
             (context.is_transmissive(ray, hit_id, t), resolved.object, hit_id)
         };
         hit_id != self.hit_id(ray) && priority(hit_id, t) < priority(self.hit_id(ray), self.distances[ray])
@@ -82,7 +98,8 @@ impl HitQuery for ClosestHits {
                 (self.leaves[ray], self.nested_ids[ray]) =
                     (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
             }
-            context.shorten(limits, ray, t_tie);
+            let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop);
+            context.shorten(limits, ray, if stops { f64::NEG_INFINITY } else { t_tie });
         }
         false
     }

@@ -10,9 +10,10 @@ use std::f64::consts::{PI, TAU};
 
 use super::Geometry;
 use crate::bvh::{BvhSource, Leaf};
-use crate::math::{Affine, Bounds, Frame, Interval, Ray, Vec3};
+use crate::math::lanes::{F64x4, Simd};
+use crate::math::{Affine, Bounds, Frame, Interval, Matrix, Ray, Real, Vec3};
 use crate::sampling::warp;
-use crate::shape::{ShapeRef, Sphere};
+use crate::shape::{Gather, PerLane, ShapeRef, Sphere};
 
 pub enum EmitterProxy {
     Sphere(Sphere),
@@ -23,20 +24,162 @@ pub enum EmitterProxy {
 
 pub struct OrientedBox {
     frame: Frame,
-    world_from_local: Affine,
+    world_from_local: Matrix,
+    /// This is the absolute determinant of that matrix.
+    volume_scale: f64,
     local_bounds: Bounds,
 }
 
-impl OrientedBox {
-    /// Returns for each axis three times the volume of the pyramid between a local point and the face
-    /// that it sees on that axis.
-    fn pyramid_volumes(&self, point: Vec3) -> Vec3 {
-        let (size, distance_outside) = (
-            self.local_bounds.size(),
-            (self.local_bounds.min - point).max(point - self.local_bounds.max).max(Vec3::ZERO),
-        );
-        distance_outside.component_mul(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))
+/// Directions toward proxies.
+#[derive(Clone, Copy)]
+pub struct ProxySample<R> {
+    /// The direction has unit length, and is meaningless unless its pdf is above 0.
+    pub direction: Vec3<R>,
+    /// The pdf is per solid angle.
+    pub pdf: R,
+    /// The emitter is no nearer than this, but for rounding.
+    pub min_distance: R,
+}
+
+/// One kind of proxy. Its formulas serve one ray, or a proxy for each lane.
+trait Proxy: Copy {
+    /// Returns a direction of any length.
+    fn sample<R: Real>(proxy: impl Gather<R, Self>, origin: Vec3<R>, u: [R; 2]) -> Vec3<R>;
+
+    /// Returns the pdf of a ray that hits it, which may be negative or not finite, and the least distance.
+    fn pdf_and_distance<R: Real>(proxy: impl Gather<R, Self>, ray: &Ray<R>) -> (R, R);
+
+    #[inline(always)]
+    fn eval<R: Real>(proxy: impl Gather<R, Self>, ray: &Ray<R>) -> ProxySample<R> {
+        let (pdf, min_distance) = Self::pdf_and_distance(proxy, ray);
+        ProxySample {
+            direction: ray.direction,
+            pdf: pdf.masked(pdf.positive() & pdf.less(pdf.infinity())),
+            min_distance,
+        }
     }
+}
+
+/// Returns the offset to a sphere's centre, and 1 − cos θ for the cone that it subtends. That is NaN
+/// from inside.
+#[inline(always)]
+fn subtended_cone<'a, R: Real>(sphere: impl Gather<R, &'a Sphere>, origin: Vec3<R>) -> (Vec3<R>, R) {
+    let [x, y, z, radius] = sphere.row(|sphere| sphere.center.extend(sphere.radius));
+    let (to_center, one) = (Vec3::new(x, y, z) - origin, x.constant(1.0));
+    let sin2_theta_max = radius * radius / to_center.dot(to_center);
+    (to_center, sin2_theta_max / (one + (one - sin2_theta_max).sqrt()))
+}
+
+impl Proxy for &Sphere {
+    #[inline(always)]
+    fn sample<R: Real>(sphere: impl Gather<R, Self>, origin: Vec3<R>, u: [R; 2]) -> Vec3<R> {
+        let (to_center, one_minus_cos_theta_max) = subtended_cone(sphere, origin);
+        warp::orthonormal_basis(to_center.normalize()).transpose()
+            * warp::uniform_cone(u, one_minus_cos_theta_max)
+    }
+
+    #[inline(always)]
+    fn pdf_and_distance<R: Real>(sphere: impl Gather<R, Self>, ray: &Ray<R>) -> (R, R) {
+        let (to_center, one_minus_cos_theta_max) = subtended_cone(sphere, ray.origin);
+        (
+            one_minus_cos_theta_max.times(TAU).recip(),
+            to_center.dot(ray.direction) - sphere.scalar(|sphere| sphere.radius),
+        )
+    }
+}
+
+/// Returns a triangle's first corner, and the edges from there.
+#[inline(always)]
+fn corner_and_edges<'a, R: Real>(triangle: impl Gather<R, &'a [Vec3; 3]>) -> [Vec3<R>; 3] {
+    let [ax, ay, az, bx] = triangle.row(|[a, b, _]| a.extend(b.x));
+    let [by, bz, cx, cy] = triangle.row(|[_, b, c]| [b.y, b.z, c.x, c.y]);
+    let a = Vec3::new(ax, ay, az);
+    [a, Vec3::new(bx, by, bz) - a, Vec3::new(cx, cy, triangle.scalar(|[.., c]| c.z)) - a]
+}
+
+impl Proxy for &[Vec3; 3] {
+    #[inline(always)]
+    fn sample<R: Real>(triangle: impl Gather<R, Self>, origin: Vec3<R>, [u, v]: [R; 2]) -> Vec3<R> {
+        let [a, first, second] = corner_and_edges(triangle);
+        (a - origin) + (first * (v.constant(1.0) - v) + second * v) * u.sqrt()
+    }
+
+    #[inline(always)]
+    fn pdf_and_distance<R: Real>(triangle: impl Gather<R, Self>, ray: &Ray<R>) -> (R, R) {
+        let [a, first, second] = corner_and_edges(triangle);
+        let normal = first.cross(second);
+        let height = normal.dot(ray.origin - a);
+        let t = -height / normal.dot(ray.direction);
+        ((t.times(2.0) * t * t / height).masked(t.positive()), t)
+    }
+}
+
+/// Returns a box's local corners, and for each axis three times the volume of the pyramid between a
+/// local point and the face that it sees on that axis.
+#[inline(always)]
+fn pyramid_volumes<'a, R: Real>(proxy: impl Gather<R, &'a OrientedBox>, point: Vec3<R>) -> [Vec3<R>; 3] {
+    let (min, max) =
+        (proxy.vector(|proxy| proxy.local_bounds.min), proxy.vector(|proxy| proxy.local_bounds.max));
+    let (size, distance_outside) =
+        (max - min, (min - point).max(point - max).max(Vec3::splat(point.x.zero())));
+    [min, max, distance_outside.component_mul(Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y))]
+}
+
+impl Proxy for &OrientedBox {
+    #[inline(always)]
+    fn sample<R: Real>(proxy: impl Gather<R, Self>, origin: Vec3<R>, [u, v]: [R; 2]) -> Vec3<R> {
+        let point = Frame::gather(proxy, |proxy: Self| proxy.frame).point(origin);
+        let [min, max, Vec3 { x, y, z }] = pyramid_volumes(proxy, point);
+        let (u, one) = (u * (x + y + z), u.constant(1.0));
+        let (on_x, on_y) = (u.less(x), u.less(x + y) | z.equals(z.zero()));
+        let u =
+            R::select(on_x, u, R::select(on_y, u - x, u - x - y)) / R::select(on_x, x, R::select(on_y, y, z));
+        let box_fraction = Vec3::select(
+            on_x,
+            Vec3::new(one.masked(max.x.less(point.x)), u, v),
+            Vec3::select(
+                on_y,
+                Vec3::new(v, one.masked(max.y.less(point.y)), u),
+                Vec3::new(u, v, one.masked(max.z.less(point.z))),
+            ),
+        );
+        let world_from_local = Matrix([
+            proxy.vector(|proxy| proxy.world_from_local.0[0]),
+            proxy.vector(|proxy| proxy.world_from_local.0[1]),
+            proxy.vector(|proxy| proxy.world_from_local.0[2]),
+        ]);
+        world_from_local * (min + (max - min).component_mul(box_fraction) - point)
+    }
+
+    #[inline(always)]
+    fn pdf_and_distance<R: Real>(proxy: impl Gather<R, Self>, ray: &Ray<R>) -> (R, R) {
+        let local = Frame::gather(proxy, |proxy: Self| proxy.frame).ray(ray);
+        let [min, max, Vec3 { x, y, z }] = pyramid_volumes(proxy, local.origin);
+        let t = Interval::of_box(&local, min, max).enter;
+        (t * t * t / ((x + y + z) * proxy.scalar(|proxy| proxy.volume_scale)), t)
+    }
+}
+
+/// Overwrites the lanes of `sample` that have a proxy of one kind.
+#[inline(always)]
+fn sample_kind<S: Simd, P: Proxy>(
+    simd: S,
+    proxies: [Option<P>; 4],
+    origin: Vec3<F64x4<S>>,
+    u: [F64x4<S>; 2],
+    sample: &mut ProxySample<F64x4<S>>,
+) {
+    let [a, b, c, d] = proxies;
+    let Some(any) = a.or(b).or(c).or(d) else { return };
+    let lanes =
+        F64x4::mask(simd, proxies.iter().rev().fold(0, |bits, proxy| bits << 1 | u8::from(proxy.is_some())));
+    let proxies = PerLane(simd, proxies.map(|proxy| proxy.unwrap_or(any)));
+    let own = P::eval(proxies, &Ray { origin, direction: P::sample(proxies, origin, u).normalize() });
+    *sample = ProxySample {
+        direction: Vec3::select(lanes, own.direction, sample.direction),
+        pdf: F64x4::select(lanes, own.pdf, sample.pdf),
+        min_distance: F64x4::select(lanes, own.min_distance, sample.min_distance),
+    };
 }
 
 impl EmitterProxy {
@@ -48,9 +191,11 @@ impl EmitterProxy {
                 let (frame, local_bounds) = shape
                     .and_then(ShapeRef::oriented_bounds)
                     .unwrap_or_else(|| (Frame::new(&Affine::IDENTITY), geometry.bounds(leaf)));
+                let world_from_local = frame.world_from_local().linear;
                 Self::Box(Box::new(OrientedBox {
                     frame,
-                    world_from_local: frame.world_from_local(),
+                    world_from_local,
+                    volume_scale: world_from_local.determinant().abs(),
                     local_bounds,
                 }))
             }
@@ -64,7 +209,7 @@ impl EmitterProxy {
             Self::Triangle([a, b, c]) => (*b - *a).cross(*c - *a).length() / 4.0,
             Self::Box(oriented_box) => {
                 let [x, y, z] = [0, 1, 2].map(|axis| {
-                    oriented_box.world_from_local.linear
+                    oriented_box.world_from_local
                         * (Vec3::AXES[axis] * oriented_box.local_bounds.size()[axis])
                 });
                 (x.cross(y).length() + y.cross(z).length() + z.cross(x).length()) / 2.0
@@ -72,66 +217,34 @@ impl EmitterProxy {
         }
     }
 
-    /// Returns 1 − cos θ for the cone that a sphere subtends, or NaN from inside it.
-    fn one_minus_cos_theta_max(sphere: &Sphere, origin: Vec3) -> f64 {
-        let sin2_theta_max =
-            sphere.radius * sphere.radius / (sphere.center - origin).dot(sphere.center - origin);
-        sin2_theta_max / (1.0 + (1.0 - sin2_theta_max).sqrt())
-    }
-
-    /// Samples a unit direction toward the proxy. It is meaningless unless its pdf is above 0.
+    /// Samples a direction toward each of four proxies.
     #[inline(always)]
-    pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> Vec3 {
-        let direction = match self {
-            Self::Sphere(sphere) => {
-                warp::orthonormal_basis((sphere.center - origin).normalize()).transpose()
-                    * warp::uniform_cone([u, v], Self::one_minus_cos_theta_max(sphere, origin))
-            }
-            Self::Triangle([a, b, c]) => (*a - origin) + ((*b - *a) * (1.0 - v) + (*c - *a) * v) * u.sqrt(),
-            Self::Box(oriented_box) => {
-                let point = oriented_box.frame.point(origin);
-                let Vec3 { x, y, z } = oriented_box.pyramid_volumes(point);
-                let u = u * (x + y + z);
-                let (axis, u) = if u < x {
-                    (0, u / x)
-                } else if u < x + y || z == 0.0 {
-                    (1, (u - x) / y)
-                } else {
-                    (2, (u - x - y) / z)
-                };
-                let mut box_fraction = [f64::from(point[axis] > oriented_box.local_bounds.max[axis]), u, v];
-                box_fraction.rotate_right(axis);
-                oriented_box.world_from_local.linear
-                    * (oriented_box.local_bounds.min
-                        + oriented_box.local_bounds.size().component_mul(box_fraction.into())
-                        - point)
-            }
-        };
-        direction.normalize()
+    pub fn sample<S: Simd>(
+        simd: S,
+        proxies: [&Self; 4],
+        origin: Vec3<F64x4<S>>,
+        u: [F64x4<S>; 2],
+    ) -> ProxySample<F64x4<S>> {
+        let mut sample = ProxySample { direction: origin, pdf: u[0].zero(), min_distance: u[0].zero() };
+        let spheres = proxies.map(|proxy| if let Self::Sphere(sphere) = proxy { Some(sphere) } else { None });
+        let triangles =
+            proxies.map(|proxy| if let Self::Triangle(corners) = proxy { Some(corners) } else { None });
+        let boxes = proxies
+            .map(|proxy| if let Self::Box(oriented_box) = proxy { Some(&**oriented_box) } else { None });
+        sample_kind(simd, spheres, origin, u, &mut sample);
+        sample_kind(simd, triangles, origin, u, &mut sample);
+        sample_kind(simd, boxes, origin, u, &mut sample);
+        sample
     }
 
     /// Returns the solid-angle pdf with which [`Self::sample`] gives the direction of a ray that hits
     /// the proxy.
     #[inline(always)]
     pub fn pdf(&self, ray: &Ray) -> f64 {
-        let pdf = match self {
-            Self::Sphere(sphere) => 1.0 / (TAU * Self::one_minus_cos_theta_max(sphere, ray.origin)),
-            Self::Triangle([a, b, c]) => {
-                let normal = (*b - *a).cross(*c - *a);
-                let height = normal.dot(ray.origin - *a);
-                let t = -height / normal.dot(ray.direction);
-                if t > 0.0 { 2.0 * t * t * t / height } else { 0.0 }
-            }
-            Self::Box(oriented_box) => {
-                let local = oriented_box.frame.ray(ray);
-                let t =
-                    Interval::of_box(&local, oriented_box.local_bounds.min, oriented_box.local_bounds.max)
-                        .enter;
-                t * t * t
-                    / (oriented_box.pyramid_volumes(local.origin).dot(Vec3::splat(1.0))
-                        * oriented_box.world_from_local.linear.determinant().abs())
-            }
-        };
-        if pdf > 0.0 && pdf.is_finite() { pdf } else { 0.0 }
+        match self {
+            Self::Sphere(sphere) => <&Sphere>::eval(sphere, ray).pdf,
+            Self::Triangle(corners) => <&[Vec3; 3]>::eval(corners, ray).pdf,
+            Self::Box(oriented_box) => <&OrientedBox>::eval(&**oriented_box, ray).pdf,
+        }
     }
 }

@@ -4,34 +4,35 @@
 //! traces that ray to see whether it hits the emitter. So any shape, solid or instance can be an area
 //! light, textured or not, with no sampling code of its own.
 
-use super::emitter_proxy::EmitterProxy;
+use super::emitter_proxy::{EmitterProxy, ProxySample};
 use super::geometry::leaf_kind;
 use super::{Style, World};
 use crate::bvh::{BvhSource, Leaf};
-use crate::light::{LightBounds, LightTree, SampledLight};
+use crate::color::Color;
+use crate::light::{LightBounds, LightTree, SampledLights};
 use crate::material::{Material, MaterialModel};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Ray, Vec3};
 use crate::shape::Kind;
 
-/// A direction toward an emitter.
-pub struct EmitterSample {
-    pub direction: Vec3,
-    /// The pdf is per solid angle, and zero if the direction is not worth tracing.
-    pub pdf: f64,
+pub struct Emitter {
     pub leaf: Leaf,
+    /// This is the colour and intensity, if every sampled direction that hits the emitter sees the same.
+    pub uniform_emission: Option<(Color, f32)>,
+    proxy: EmitterProxy,
 }
 
 /// The bounded emitters of a world. An unbounded one subtends so much that BSDF sampling finds it.
 #[derive(Default)]
 pub struct Emitters {
-    /// The proxies are sorted by leaf.
-    proxies: Vec<(Leaf, EmitterProxy)>,
+    /// The list is sorted by leaf.
+    list: Vec<Emitter>,
     tree: LightTree,
 }
 
 impl Emitters {
     pub fn new(world: &World) -> Self {
-        let (geometry, mut proxies, mut light_bounds) = (&world.root.geometry, Vec::new(), Vec::new());
+        let (geometry, mut list, mut light_bounds) = (&world.root.geometry, Vec::new(), Vec::new());
         let radiance = |style: Style| match world.material(style.material) {
             material @ Material { model: MaterialModel::Emissive { intensity }, .. } => {
                 intensity * style.color.unwrap_or(material.color).max_channel()
@@ -63,29 +64,45 @@ impl Emitters {
                     falloff_power: f64::from(max_radiance) * proxy.mean_projected_area(),
                     constant_power: 0.0,
                 });
-                proxies.push((leaf, proxy));
+                // These proxies are the emitters themselves, and are sampled only from the front.
+                let uniform_emission = match (&proxy, world.material(style.material)) {
+                    (
+                        EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_),
+                        &Material {
+                            model: MaterialModel::Emissive { intensity }, color, texture: None, ..
+                        },
+                    ) => Some((style.color.unwrap_or(color), intensity)),
+                    _ => None,
+                };
+                list.push(Emitter { leaf, uniform_emission, proxy });
             }
         }
-        Self { proxies, tree: LightTree::new(&light_bounds) }
+        Self { list, tree: LightTree::new(&light_bounds) }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.proxies.is_empty()
+        self.list.is_empty()
     }
 
-    /// Samples an emitter and a direction toward it. There must be an emitter.
+    /// Samples an emitter and a direction toward it for each of four points. There must be an emitter.
     #[inline(always)]
-    pub fn sample(&self, origin: Vec3, [u, v]: [f64; 2]) -> EmitterSample {
-        let SampledLight { light, probability, u_remapped: rest } = self.tree.sample(origin, u);
-        let (leaf, proxy) = &self.proxies[light];
-        let direction = proxy.sample(origin, [rest, v]);
-        EmitterSample { direction, pdf: probability * proxy.pdf(&Ray { origin, direction }), leaf: *leaf }
+    pub fn sample<S: Simd>(
+        &self,
+        simd: S,
+        origin: Vec3<F64x4<S>>,
+        [u, v]: [F64x4<S>; 2],
+    ) -> ([&Emitter; 4], ProxySample<F64x4<S>>) {
+        let SampledLights { lights, probability, u_remapped } = self.tree.sample(simd, origin, u);
+        let emitters = lights.map(|light| &self.list[light]);
+        let sample =
+            EmitterProxy::sample(simd, emitters.map(|emitter| &emitter.proxy), origin, [u_remapped, v]);
+        (emitters, ProxySample { pdf: probability * sample.pdf, ..sample })
     }
 
     /// Returns the solid-angle pdf with which [`Self::sample`] gives a ray that hits `leaf`.
     pub fn pdf(&self, ray: &Ray, leaf: Leaf) -> f64 {
-        self.proxies
-            .binary_search_by_key(&leaf, |entry| entry.0)
-            .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.proxies[index].1.pdf(ray))
+        self.list
+            .binary_search_by_key(&leaf, |emitter| emitter.leaf)
+            .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.list[index].proxy.pdf(ray))
     }
 }

@@ -11,7 +11,7 @@ use super::solid::Solid;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
 use crate::material::MaterialId;
-use crate::math::{Affine, Bounds, Frame, Ray};
+use crate::math::{Affine, Bounds, Frame, Ray, Vec3};
 use crate::mesh::{FaceLayout, Vertices};
 use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
@@ -147,6 +147,8 @@ impl Geometry {
 }
 
 impl BvhSource for Geometry {
+    const TRIANGLE_KIND: Option<usize> = Some(Kind::Triangle as usize);
+
     fn counts(&self) -> Vec<usize> {
         self.tags.iter().map(Vec::len).collect()
     }
@@ -160,12 +162,25 @@ impl BvhSource for Geometry {
         }
     }
 
-    fn split_count(&self, leaf: Leaf) -> usize {
-        self.shape(leaf).map_or(1, ShapeRef::split_count)
+    #[inline(always)]
+    fn triangle(&self, index: usize) -> [Vec3; 3] {
+        self.tables.triangles.get(index).corners()
     }
 
-    fn split_bounds(&self, leaf: Leaf, index: usize, count: usize) -> Bounds {
-        self.shape(leaf).map_or_else(|| self.bounds(leaf), |shape| shape.split_bounds(index, count))
+    #[inline(always)]
+    fn refine(&self, leaf: Leaf, max_count: usize, boxes: &mut Vec<Bounds>) {
+        match self.shape(leaf) {
+            Some(shape) if max_count > 1 => {
+                let count = shape.split_count().min(max_count);
+                boxes.extend((0..count).filter(|_| count > 1).map(|index| shape.split_bounds(index, count)));
+            }
+            None if leaf_kind(leaf) == Kind::Instance => {
+                // Each level costs eight times the last, which only a few instances can afford.
+                let levels = if max_count >= 64 { 2 } else { 1 };
+                boxes.extend(self.instances[leaf.index()].tight_bounds(levels));
+            }
+            _ => {}
+        }
     }
 }
 
@@ -181,13 +196,19 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(geometry: Geometry) -> Self {
+    /// Builds a model for a render of about `expected_rays` incoherent rays.
+    pub fn new(geometry: Geometry, expected_rays: f64) -> Self {
         let appearances =
             geometry.appearances.iter().chain(geometry.solids.iter().flat_map(Solid::appearances));
         let nested = geometry.instances.iter().flat_map(|instance| instance.model.materials.iter().copied());
         let mut materials = BTreeSet::new();
         materials.extend(appearances.map(|appearance| appearance.style.material).chain(nested));
-        Self { bvh: Bvh::new(&geometry), materials, path_count: geometry.path_count(), geometry }
+        Self {
+            bvh: Bvh::new(&geometry, expected_rays),
+            materials,
+            path_count: geometry.path_count(),
+            geometry,
+        }
     }
 }
 
@@ -209,6 +230,15 @@ impl Instance {
             .as_deref()
             .copied()
             .unwrap_or_else(|| self.model.bvh.bounds().transformed(&self.frame.world_from_local()))
+    }
+
+    /// Returns bounds that follow the model's tree `levels` deep, if they can be tighter than [`Self::bounds`].
+    fn tight_bounds(&self, levels: usize) -> Option<Bounds> {
+        let entries = self.frame.local_from_world.0.map(Vec3::to_array);
+        let is_rotated = entries.as_flattened().iter().filter(|&&entry| entry != 0.0).count() > 3;
+        (is_rotated && self.motion_bounds.is_none())
+            .then(|| self.model.bvh.transformed_bounds(&self.frame.world_from_local(), levels))
+            .filter(|bounds| bounds.is_finite())
     }
 
     /// Returns the ray in the model's coordinates, normalized, and the factor by which its distances

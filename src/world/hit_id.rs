@@ -7,8 +7,8 @@
 //! down. No digit is 0, so path 0 means that no instance is left. A scene whose paths would overflow 64
 //! bits is refused; see [`Geometry::instance_paths_fit`].
 
+use super::Geometry;
 use super::solid::SolidFace;
-use super::{Geometry, World};
 use crate::bvh::Leaf;
 use crate::shape::Kind;
 
@@ -59,13 +59,5 @@ impl Geometry {
     /// Returns whether every chain of nested instances has a path that fits in 64 bits.
     pub fn instance_paths_fit(&self) -> bool {
         self.path_count() < u64::MAX
-    }
-}
-
-impl World {
-    /// Returns the leaf of the outermost model that contains `hit_id`.
-    #[inline(always)]
-    pub fn top_level_leaf(&self, hit_id: HitId) -> Leaf {
-        if hit_id.path == 0 { hit_id.leaf } else { self.root.geometry.pop_instance(hit_id.path).0 }
     }
 }

@@ -33,8 +33,15 @@ struct Placement {
 }
 
 impl Model {
+    /// Returns only the style of what [`Self::resolve`] finds.
+    #[inline(never)]
+    pub(super) fn style_at(&self, hit_id: HitId, ray: &Ray, t: f64, inherited: Style) -> Style {
+        self.resolve(hit_id, ray, t, inherited).style
+    }
+
     /// Follows a hit's path down to its leaf. `inherited` is the style of the instances around this
     /// model.
+    #[inline(always)]
     pub(super) fn resolve(&self, hit_id: HitId, ray: &Ray, t: f64, inherited: Style) -> ResolvedHit<'_> {
         let (mut model, mut path, mut ray, mut t, mut style) = (self, hit_id.path, *ray, t, inherited);
         let (mut placement, mut object) = (None::<Placement>, None);
@@ -78,6 +85,7 @@ pub struct SurfaceInteraction<'a> {
 }
 
 impl World {
+    #[inline(always)]
     pub fn interaction(&self, hit_id: HitId, ray: &Ray, t: f64) -> SurfaceInteraction<'_> {
         let ResolvedHit { model, hit_id, ray, t, style, placement, object } =
             self.root.resolve(hit_id, ray, t, Style::default());
@@ -123,6 +131,12 @@ impl World {
         interaction.style.color.or_else(textured).unwrap_or(material.color)
     }
 
+    /// Returns the colour at just the point of a hit.
+    #[inline(never)]
+    pub(super) fn unfiltered_color(&self, hit_id: HitId, ray: &Ray, t: f64) -> Color {
+        self.color(&self.interaction(hit_id, ray, t), Footprint([Vec3::ZERO; 2]))
+    }
+
     /// Returns the object's index in each list of objects from the top down, and its name.
     pub fn object_path_and_name(&self, interaction: &SurfaceInteraction) -> (Vec<u32>, Option<&str>) {
         let object_table = &self.root.geometry.object_table;
@@ -132,6 +146,7 @@ impl World {
 
 impl SurfaceInteraction<'_> {
     /// Returns the shading normal in world coordinates, if the shape has one.
+    #[inline(always)]
     pub fn shading_normal(&self) -> Option<ShadingNormal> {
         let local = self.shape.shading_normal(self.point)?;
         let Some(matrix) = self.model_from_world else { return Some(local) };

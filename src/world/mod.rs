@@ -14,7 +14,7 @@ mod solid;
 mod tracer;
 
 pub use closest::ClosestHits;
-pub use emitters::Emitters;
+pub use emitters::{Emitter, Emitters};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
@@ -36,8 +36,10 @@ pub struct World {
 }
 
 impl World {
-    pub fn new(geometry: Geometry, materials: Vec<Material>) -> Self {
-        let mut world = Self { root: Model::new(geometry), materials, any_transmissive: false };
+    /// Builds a world for a render of about `expected_rays` incoherent rays.
+    pub fn new(geometry: Geometry, materials: Vec<Material>, expected_rays: f64) -> Self {
+        let mut world =
+            Self { root: Model::new(geometry, expected_rays), materials, any_transmissive: false };
         let any_transmissive = world.used_materials().any(Material::is_transmissive);
         world.any_transmissive = any_transmissive;
         world

@@ -3,8 +3,9 @@
 //! These only find distances. That keeps their loops free of branches on the outcome, and lets one
 //! compiled copy of each shape's test serve every query.
 
+use super::Model;
 use super::geometry::leaf_kind;
-use crate::bvh::{Leaf, RayLeafPairs};
+use crate::bvh::{Leaf, PerRay, RayLeafPair, RayLeafPairs};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Interval, Mask, Real, set_bits};
 use crate::rays::{BATCH, BLOCK, PACKET, Packet, RayBatch, occupied_groups};
@@ -65,7 +66,12 @@ pub fn intersect_packet<S: Simd>(
 ) -> u64 {
     simd.vectorize(
         #[inline(always)]
-        move || tables.visit(leaf_kind(leaf), PacketTest { simd, leaf, packet, pass, distances }),
+        move || {
+            PrimitiveTables::visit(
+                leaf_kind(leaf),
+                PacketTest { simd, tables, leaf, packet, pass, distances },
+            )
+        },
     )
 }
 
@@ -73,7 +79,7 @@ pub fn intersect_packet<S: Simd>(
 #[inline(never)]
 pub fn intersect_pairs<S: Simd>(
     simd: S,
-    tables: &PrimitiveTables,
+    models: PerRay<&Model>,
     rays: &RayBatch,
     pairs: RayLeafPairs,
     first: usize,
@@ -83,26 +89,30 @@ pub fn intersect_pairs<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         move || {
-            tables.visit(leaf_kind(pairs.get(0).leaf), PairTest { simd, rays, pairs, first, pass, distances })
+            PrimitiveTables::visit(
+                leaf_kind(pairs.get(0).leaf),
+                PairTest { simd, models, rays, pairs, first, pass, distances },
+            )
         },
     )
 }
 
 struct PacketTest<'a, S> {
     simd: S,
+    tables: &'a PrimitiveTables,
     leaf: Leaf,
     packet: &'a Packet,
     pass: TestPass,
     distances: &'a mut Distances,
 }
 
-impl<S: Simd> TableVisitor for PacketTest<'_, S> {
+impl<'a, S: Simd> TableVisitor<'a> for PacketTest<'a, S> {
     type Output = u64;
 
     #[inline(always)]
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> u64 {
-        let Self { simd, leaf, packet, pass, distances } = self;
-        let test = T::prepare(Broadcast(simd, get(leaf.index())));
+    fn visit<T: Shape>(self, get: impl Fn(&'a PrimitiveTables, usize) -> T + Copy) -> u64 {
+        let Self { simd, tables, leaf, packet, pass, distances } = self;
+        let test = T::prepare(Broadcast(simd, get(tables, leaf.index())));
         pass.run(
             simd,
             distances,
@@ -118,6 +128,7 @@ impl<S: Simd> TableVisitor for PacketTest<'_, S> {
 
 struct PairTest<'a, S> {
     simd: S,
+    models: PerRay<'a, &'a Model>,
     rays: &'a RayBatch,
     pairs: RayLeafPairs<'a>,
     first: usize,
@@ -125,12 +136,12 @@ struct PairTest<'a, S> {
     distances: &'a mut Distances,
 }
 
-impl<S: Simd> TableVisitor for PairTest<'_, S> {
+impl<'a, S: Simd> TableVisitor<'a> for PairTest<'a, S> {
     type Output = u64;
 
     #[inline(always)]
-    fn visit<T: Shape>(self, get: impl Fn(usize) -> T + Copy) -> u64 {
-        let Self { simd, rays, pairs, first, pass, distances } = self;
+    fn visit<T: Shape>(self, get: impl Fn(&'a PrimitiveTables, usize) -> T + Copy) -> u64 {
+        let Self { simd, models, rays, pairs, first, pass, distances } = self;
         pass.run(
             simd,
             distances,
@@ -140,8 +151,8 @@ impl<S: Simd> TableVisitor for PairTest<'_, S> {
                 let [a, b, c, d] =
                     [pairs.get(index), pairs.get(index + 1), pairs.get(index + 2), pairs.get(index + 3)];
                 let (ray, exit) = rays.gather(simd, [a.ray, b.ray, c.ray, d.ray]);
-                let shapes =
-                    [get(a.leaf.index()), get(b.leaf.index()), get(c.leaf.index()), get(d.leaf.index())];
+                let shape = |pair: RayLeafPair| get(&models.of(pair.ray).geometry.tables, pair.leaf.index());
+                let shapes = [shape(a), shape(b), shape(c), shape(d)];
                 T::intersect(PerLane(simd, shapes), &ray, Interval { enter, exit })
             },
         )

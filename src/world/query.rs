@@ -3,16 +3,16 @@
 use super::geometry::leaf_kind;
 use super::primitives::Distances;
 use super::{HitId, Model, Style, World};
-use crate::bvh::{Leaf, RayLimits};
+use crate::bvh::{Leaf, PerRay, RayLimits};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::set_bits;
 use crate::rays::{BATCH, PACKET, RayBatch, occupied_groups};
 use crate::shape::Kind;
 
-/// A batch of rays in one model.
+/// A batch of rays, each in a model.
 pub struct TraceContext<'a> {
     pub world: &'a World,
-    pub model: &'a Model,
+    pub models: PerRay<'a, &'a Model>,
     pub rays: &'a mut RayBatch,
     /// Each ray inherits this style from the instances around the model. The list is empty at the top
     /// level.
@@ -32,9 +32,9 @@ impl TraceContext<'_> {
             return false;
         }
         let style = if hit_id.path == 0 && leaf_kind(hit_id.leaf) != Kind::Solid {
-            self.model.geometry.appearance(hit_id.leaf).style.or(self.inherited(ray))
+            self.models.of(ray).geometry.appearance(hit_id.leaf).style.or(self.inherited(ray))
         } else {
-            self.model.resolve(hit_id, &self.rays.get(ray), t, self.inherited(ray)).style
+            self.models.of(ray).style_at(hit_id, &self.rays.get(ray), t, self.inherited(ray))
         };
         self.world.material(style.material).is_transmissive()
     }

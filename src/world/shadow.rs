@@ -5,9 +5,8 @@ use super::{HitId, Style, World};
 use crate::bvh::{Leaf, RayLimits};
 use crate::color::Color;
 use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Real, Vec3, rounding, set_bits};
+use crate::math::{Real, rounding, set_bits};
 use crate::rays::{BATCH, BLOCK, RayBatch};
-use crate::texture::Footprint;
 
 /// A ray that hits an opaque surface gets this `t_max`, which ends its traversal.
 const OCCLUDED: f64 = f64::NEG_INFINITY;
@@ -56,11 +55,11 @@ impl ShadowHits {
                 t_tie = t + rounding::tie_tolerance(t, ray.origin.max_abs());
                 let style = match (hit_id.path == 0).then(|| world.primitive(hit_id.leaf)).flatten() {
                     Some((_, style)) => style,
-                    None => world.root.resolve(hit_id, &ray, t, Style::default()).style,
+                    None => world.root.style_at(hit_id, &ray, t, Style::default()),
                 };
                 let material = world.material(style.material);
                 let color = || match material.texture {
-                    Some(_) => world.color(&world.interaction(hit_id, &ray, t), Footprint([Vec3::ZERO; 2])),
+                    Some(_) => world.unfiltered_color(hit_id, &ray, t),
                     None => style.color.unwrap_or(material.color),
                 };
                 transmittance = transmittance.component_mul(material.transmittance(color));

@@ -232,7 +232,7 @@ fn the_tree_agrees_with_brute_force() {
                 let brute = |ray: &Ray| {
                     shapes
                         .iter()
-                        .map(|shape| shape.intersect(ray, Interval::FORWARD))
+                        .map(|shape| shape.intersect(ray, Interval { enter: 0.0, exit: f64::INFINITY }))
                         .fold(f64::INFINITY, f64::min)
                 };
                 let expected: Vec<f64> = rays.iter().map(brute).collect();

@@ -1,7 +1,6 @@
 //! Next-event estimation: direct lighting from lights, emitters and the environment.
 
 use super::vertex::PathVertex;
-use crate::bvh::Leaf;
 use crate::integrator::Wavefront;
 use crate::integrator::seeds::Dimension;
 use crate::integrator::state::{ColorLanes, IntegratorState, ShadowMode, add_masked};
@@ -9,9 +8,10 @@ use crate::integrator::surface::SurfaceBlock;
 use crate::light::Environment;
 use crate::material::BsdfEval;
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Mask, Real, Vec3, set_bits};
-use crate::rays::{BLOCK, BLOCKS};
+use crate::math::{Mask, Real, Vec3, rounding};
+use crate::rays::{BLOCK, BLOCKS, RayBlock};
 use crate::sampling::Sampler;
+use crate::world::Emitter;
 
 /// Returns the MIS weight of a sample drawn with `pdf`, against a strategy with `other_pdf`.
 #[inline(always)]
@@ -37,6 +37,7 @@ impl IntegratorState<'_> {
                 let (origin, u) =
                     (vertex.origin(), sampler.get_2d(Dimension::Light.index(wavefront.depth, sample_index)));
                 let choice = scene.choose_lights(
+                    simd,
                     sample_index,
                     origin,
                     vertex.surface,
@@ -101,50 +102,77 @@ impl IntegratorState<'_> {
         wavefront: &Wavefront,
         vertices: &PathVertices<S>,
     ) {
-        let (scene, mut sampled_leaves) = (self.scene, [[Leaf::default(); BLOCK]; BLOCKS]);
-        for ((index, entry), sampled_leaves) in vertices.iter().enumerate().zip(&mut sampled_leaves) {
+        let (scene, mut sampled) = (self.scene, [None; BLOCKS]);
+        self.stop_distances.resize(vertices.len() * BLOCK, 0.0);
+        for ((index, entry), sampled) in vertices.iter().enumerate().zip(&mut sampled) {
             self.shadow_rays.blocks[index].live = 0;
-            let Some((vertex, sampler)) = entry else { continue };
-            let ([u, v], origins) =
-                (sampler.get_2d(Dimension::Emitter.index(wavefront.depth, 0)), vertex.origin().arrays());
-            let (mut directions, mut pdfs) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
-            for lane in set_bits(vertex.non_specular_lanes()).map(|lane| lane % BLOCK) {
-                let emitter_sample = scene.emitters.sample(origins.get(lane), [u.lane(lane), v.lane(lane)]);
-                directions.set(lane, emitter_sample.direction);
-                (pdfs[lane], sampled_leaves[lane]) = (emitter_sample.pdf as f32, emitter_sample.leaf);
-            }
+            let Some((vertex, sampler)) = entry.as_ref().filter(|entry| entry.0.non_specular_lanes() != 0)
+            else {
+                continue;
+            };
+            let [u, v] = sampler.get_2d(Dimension::Emitter.index(wavefront.depth, 0));
+            let (origin, u, v) = (vertex.origin(), u.widen(), v.widen());
+            let (first_four, low) = scene.emitters.sample(simd, origin.half(0), [u.half(0), v.half(0)]);
+            let (last_four, high) = scene.emitters.sample(simd, origin.half(1), [u.half(1), v.half(1)]);
+            *sampled = Some([first_four, last_four]);
+            let pdf = F64x8::join(low.pdf, high.pdf)
+                .narrow()
+                .masked(F32x8::mask(simd, vertex.non_specular_lanes()));
             self.contributions[index] =
-                self.set_shadow_rays(index, vertex, directions.load(simd), F32x8::load(simd, &pdfs)).arrays();
+                self.set_shadow_rays(index, vertex, Vec3::join(low.direction, high.direction), pdf).arrays();
+            // A surface that coincides with the emitter is left to the closest-hit query's tie rule.
+            let distance = F64x8::join(low.min_distance, high.min_distance);
+            let margin = rounding::tie_tolerance(distance, origin.max_abs()).times(1024.0);
+            self.stop_distances.as_chunks_mut().0[index] = (distance - margin).array();
         }
 
-        self.tracer.closest(simd, scene.world, &mut self.shadow_rays);
+        self.tracer.closest_or_blocker(simd, scene.world, &mut self.shadow_rays, &mut self.stop_distances);
         let mut surface = SurfaceBlock::default();
-        for (index, sampled_leaves) in sampled_leaves.iter().enumerate().take(vertices.len()) {
-            let (hits, rays) = (self.tracer.hits(), &mut self.shadow_rays.blocks[index]);
-            let hits_emitter = |lane: usize| {
-                hits.distances[index * BLOCK + lane].is_finite()
-                    && scene.world.top_level_leaf(hits.hit_id(index * BLOCK + lane)) == sampled_leaves[lane]
-            };
-            rays.live =
-                set_bits(rays.live).fold(0, |bits, lane| bits | u8::from(hits_emitter(lane % BLOCK)) << lane);
-            if rays.live == 0 {
-                continue;
+        for (index, sampled) in sampled.iter().enumerate().take(vertices.len()) {
+            if let Some(emitters) = sampled {
+                self.add_emission(simd, wavefront, index, emitters.as_flattened(), &mut surface);
             }
-            surface.fill(simd, scene, rays, &wavefront.paths[index].path_length, hits, index);
-            let ray = rays.load(simd);
-            let mut emission = self.params(simd, &surface).emission;
-            if let Some(fog) = &scene.fog {
-                emission = emission * fog.transmittance(&ray, self.distances(simd, index));
-            }
-            let contribution =
-                surface.color.load(simd).component_mul(self.contributions[index].load(simd)) * emission;
-            add_masked(
-                simd,
-                &mut self.radiance[index],
-                surface.hit & surface.front(simd, &ray),
-                contribution,
-            );
         }
+    }
+
+    /// Adds the light of `emitters` along those of a block's rays that have reached them.
+    #[inline(always)]
+    fn add_emission<S: Simd>(
+        &mut self,
+        simd: S,
+        wavefront: &Wavefront,
+        index: usize,
+        emitters: &[&Emitter],
+        surface: &mut SurfaceBlock,
+    ) {
+        let (scene, hits, rays) = (self.scene, self.tracer.hits(), &self.shadow_rays.blocks[index]);
+        let t = self.distances(simd, index);
+        let (mut colors, mut intensities) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
+        let (mut reached, mut uniform) = (0, 0);
+        for (lane, emitter) in emitters.iter().enumerate().take(BLOCK) {
+            reached |=
+                u8::from(hits.top_level_leaf(scene.world, index * BLOCK + lane) == emitter.leaf) << lane;
+            uniform |= u8::from(emitter.uniform_emission.is_some()) << lane;
+            let (color, intensity) = emitter.uniform_emission.unwrap_or_default();
+            colors.set(lane, color);
+            intensities[lane] = intensity;
+        }
+        reached &= rays.live & t.less(t.infinity()).bits();
+        let (ray, mut color, mut intensity) =
+            (rays.load(simd), colors.load(simd), F32x8::load(simd, &intensities));
+        if reached & !uniform != 0 {
+            let others = RayBlock { live: reached & !uniform, ..*rays };
+            surface.fill(simd, scene, &others, &wavefront.paths[index].path_length, hits, index);
+            let known = F32x8::mask(simd, uniform);
+            color = Vec3::select(known, color, surface.color.load(simd));
+            intensity = F32x8::select(known, intensity, self.params(simd, surface).emission);
+            reached &= uniform | surface.front(simd, &ray);
+        }
+        if let Some(fog) = &scene.fog {
+            intensity = intensity * fog.transmittance(&ray, t);
+        }
+        let contribution = color.component_mul(self.contributions[index].load(simd)) * intensity;
+        add_masked(simd, &mut self.radiance[index], reached, contribution);
     }
 
     /// Sets a block of shadow rays, whose directions were sampled with `light_pdf`. Returns each one's

@@ -37,6 +37,7 @@ impl PathTracer {
             simd.vectorize(
                 #[inline(always)]
                 || {
+                    wavefront.rays.coherent = wavefront.depth == 1;
                     state.trace(simd, wavefront);
                     let mut surface = SurfaceBlock::default();
                     vertices.clear();
@@ -108,7 +109,7 @@ impl PathTracer {
         if emitting != 0 {
             let mut mis_weights = [1.0; BLOCK];
             for lane in set_bits(emitting & bsdf_pdf.positive().bits()) {
-                let leaf = scene.world.top_level_leaf(state.tracer.hits().hit_id(index * BLOCK + lane));
+                let leaf = state.tracer.hits().top_level_leaf(scene.world, index * BLOCK + lane);
                 mis_weights[lane] =
                     power_heuristic(bsdf_pdf.lane(lane), scene.emitters.pdf(&rays.get(lane), leaf)) as f32;
             }
@@ -182,6 +183,7 @@ fn add_direct_lighting<S: Simd>(
         #[inline(always)]
         || {
             state.shadow_rays.block_count = wavefront.rays.block_count;
+            state.shadow_rays.coherent = wavefront.rays.coherent;
             state.add_lights(simd, wavefront, vertices);
             if let Background::Image(environment) = &state.scene.background {
                 state.add_environment(simd, wavefront, vertices, environment);

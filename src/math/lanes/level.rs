@@ -1,7 +1,5 @@
 //! The choice of instruction set at run time.
 
-use fearless_simd::Simd;
-
 /// Which instructions to render with. The picture is the same for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SimdLevel {
@@ -10,19 +8,6 @@ pub enum SimdLevel {
     Auto,
     /// Only what every CPU of this architecture has.
     Baseline,
-}
-
-impl SimdLevel {
-    /// Recovers the level from a SIMD token, for code that is not generic over the instruction set but
-    /// calls some that is.
-    #[inline(always)]
-    pub fn of<S: Simd>(_simd: S) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if _simd.level().as_avx2().is_none() {
-            return Self::Baseline;
-        }
-        Self::Auto
-    }
 }
 
 /// Evaluates `$body` with `$simd` bound to the instruction set for a [`SimdLevel`].

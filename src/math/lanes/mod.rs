@@ -4,6 +4,7 @@
 //! or [`with_simd!`] call, closures included, or it is compiled without the wider instructions.
 
 mod level;
+mod prefetch;
 mod shuffle;
 mod vectors;
 
@@ -15,6 +16,7 @@ use fearless_simd::{f32x4, f32x8, f64x2, f64x4, f64x8, i32x8, mask32x8, mask64x4
 
 pub use level::SimdLevel;
 pub(crate) use level::with_simd;
+pub use prefetch::prefetch;
 pub use shuffle::{compress_indices, nibbles, permute};
 
 use super::{Mask, Real};
@@ -170,6 +172,18 @@ impl<S: Simd> F64x4<S> {
 }
 
 impl<S: Simd> F64x8<S> {
+    /// Returns the first or the second four lanes.
+    #[inline(always)]
+    pub fn half(self, half: usize) -> F64x4<S> {
+        let (low, high) = self.0.split();
+        F64x4(if half == 0 { low } else { high })
+    }
+
+    #[inline(always)]
+    pub fn join(low: F64x4<S>, high: F64x4<S>) -> Self {
+        Self(low.0.combine(high.0))
+    }
+
     /// Rounds each lane to single precision.
     #[inline(always)]
     pub fn narrow(self) -> F32x8<S> {

@@ -47,6 +47,17 @@ impl<S: Simd> Vec3<F32x8<S>> {
 }
 
 impl<S: Simd> Vec3<F64x8<S>> {
+    /// Returns the first or the second four lanes.
+    #[inline(always)]
+    pub fn half(self, half: usize) -> Vec3<F64x4<S>> {
+        Vec3::new(self.x.half(half), self.y.half(half), self.z.half(half))
+    }
+
+    #[inline(always)]
+    pub fn join(low: Vec3<F64x4<S>>, high: Vec3<F64x4<S>>) -> Self {
+        Self::new(F64x8::join(low.x, high.x), F64x8::join(low.y, high.y), F64x8::join(low.z, high.z))
+    }
+
     #[inline(always)]
     pub fn arrays(self) -> Vec3<[f64; 8]> {
         Vec3::new(self.x.array(), self.y.array(), self.z.array())

@@ -9,7 +9,8 @@ mod forms;
 
 pub use coefficients::Coefficients;
 
-use super::{Face, Gather, Shape, SurfaceGeometry, mapping};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, mapping};
+use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Frame, Interval, Matrix, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
 /// How a quadric's points get their (u, v).
@@ -176,9 +177,18 @@ impl Shape for &Quadric {
         self.solid_bounds
     }
 
-    fn intervals(self, ray: &Ray, intervals: &mut Vec<Interval>) {
-        if let Some((inside, clip)) = inside_and_clip(self, ray) {
-            intervals.extend(inside.map(|interval| interval.intersect(clip)));
+    #[inline(always)]
+    fn intervals<S: Simd>(
+        self,
+        simd: S,
+        ray: &Ray<F64x4<S>>,
+        _: Interval<F64x4<S>>,
+        mut visit: impl FnMut(Interval<F64x4<S>>),
+    ) {
+        if let Some((inside, clip)) = inside_and_clip(Broadcast(simd, self), ray) {
+            for interval in inside {
+                visit(interval.intersect(clip));
+            }
         }
     }
 }

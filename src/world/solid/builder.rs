@@ -73,7 +73,7 @@ impl SolidBuilder {
     fn union(&mut self, members: Vec<NodeId>, within: Bounds) -> NodeId {
         let boxes: Vec<Bounds> = members.iter().map(|&id| self.bounds(id).intersection(within)).collect();
         let bounds = boxes.iter().fold(Bounds::EMPTY, |bounds, &member| bounds.union(member));
-        let bvh = (members.len() > MAX_LINEAR_MEMBERS).then(|| Box::new(Bvh::new(&boxes)));
+        let bvh = (members.len() > MAX_LINEAR_MEMBERS).then(|| Box::new(Bvh::new(&boxes, 0.0)));
         self.push(NodeKind::Union { members: members.clone(), bvh }, bounds, &members)
     }
 
@@ -104,8 +104,28 @@ impl SolidBuilder {
         for child in children {
             self.nodes[child.0 as usize].parent = Some(id);
         }
-        self.nodes.push(Node { kind, bounds, parent: None });
+        let is_cheap = matches!(&kind, NodeKind::Operand(operand) if matches!(operand.shape, OperandShape::Primitive(Primitive::Sphere(_) | Primitive::Plane(_))));
+        let is_worth_culling = !is_cheap && !bounds.is_empty() && bounds != Bounds::EVERYTHING;
+        let representative = match kind {
+            NodeKind::Operand(_) => Some(id),
+            NodeKind::Union { .. } => self.shared_representative(children),
+            NodeKind::Intersection { first, .. } | NodeKind::Difference { first, .. } => {
+                self.nodes[first.0 as usize].representative
+            }
+        };
+        self.nodes.push(Node { kind, bounds, parent: None, is_worth_culling, representative });
         id
+    }
+
+    /// Returns an operand whose style all of `members` have throughout, if there is one.
+    fn shared_representative(&self, members: &[NodeId]) -> Option<NodeId> {
+        let representative = |id: &NodeId| self.nodes[id.0 as usize].representative;
+        let style = |id: &NodeId| match &self.nodes[representative(id)?.0 as usize].kind {
+            NodeKind::Operand(operand) => Some((operand.appearance.style, operand.style_depth)),
+            _ => None,
+        };
+        let first = members.first()?;
+        representative(first).filter(|_| members.iter().all(|member| style(member) == style(first)))
     }
 }
 

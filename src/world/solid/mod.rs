@@ -1,17 +1,21 @@
 //! Constructive solid geometry: the tree of a solid, and the materials of its cut faces.
 
 mod builder;
-mod intervals;
+mod candidates;
+mod closed_mesh;
+mod evaluator;
+mod expression;
 
 pub use builder::{Operation, SolidBuilder};
-pub use intervals::{IntervalEvaluator, Scratch};
+pub use closed_mesh::ClosedMesh;
+pub use evaluator::{Scratch, trace};
 
 use super::object_table::{Appearance, Style};
-use crate::bvh::{Bvh, BvhSource, Leaf};
-use crate::math::lanes::SimdLevel;
+use crate::bvh::Bvh;
+
 use crate::math::{Bounds, Ray};
-use crate::mesh::{FaceLayout, Vertices};
-use crate::shape::{Primitive, Shape, ShapeRef, Triangles};
+
+use crate::shape::{Primitive, ShapeRef};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NodeId(u32);
@@ -35,7 +39,7 @@ pub struct Operand {
 }
 
 /// The depths in the scene's tree of the objects that set a style's material and colour.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct StyleDepth {
     pub material: usize,
     pub color: usize,
@@ -44,29 +48,6 @@ pub struct StyleDepth {
 pub enum OperandShape {
     Primitive(Primitive),
     Mesh(ClosedMesh),
-}
-
-pub struct ClosedMesh {
-    triangles: Triangles,
-    bvh: Bvh,
-}
-
-impl ClosedMesh {
-    pub fn new(vertices: &Vertices, faces: Vec<[u32; 3]>) -> Self {
-        let mut triangles = Triangles::default();
-        triangles.add(vertices, FaceLayout::Separate, faces);
-        Self { bvh: Bvh::new(&triangles), triangles }
-    }
-}
-
-impl BvhSource for Triangles {
-    fn counts(&self) -> Vec<usize> {
-        vec![self.len()]
-    }
-
-    fn bounds(&self, leaf: Leaf) -> Bounds {
-        self.get(leaf.index()).bounds()
-    }
 }
 
 enum NodeKind {
@@ -93,6 +74,10 @@ struct Node {
     kind: NodeKind,
     bounds: Bounds,
     parent: Option<NodeId>,
+    /// This is false if the node is about as quick to test as its box, or has none.
+    is_worth_culling: bool,
+    /// If all the inside has one style, this is an operand that has it.
+    representative: Option<NodeId>,
 }
 
 pub struct Solid {
@@ -122,6 +107,7 @@ impl Solid {
         })
     }
 
+    #[inline(always)]
     pub(super) fn operand(&self, id: NodeId) -> &Operand {
         match &self.node(id).kind {
             NodeKind::Operand(operand) => operand,
@@ -129,6 +115,7 @@ impl Solid {
         }
     }
 
+    #[inline(always)]
     pub(super) fn shape(&self, face: SolidFace) -> ShapeRef<'_> {
         match &self.operand(face.operand).shape {
             OperandShape::Primitive(primitive) => primitive.shape(),
@@ -138,11 +125,20 @@ impl Solid {
 
     /// Returns the style of a face that `ray` hits at `t`. A cutter that names no material of its own
     /// shows that of what it cuts there.
+    #[inline(always)]
     pub(super) fn style(&self, face: SolidFace, ray: &Ray, t: f64) -> Style {
+        if self.uniform_style {
+            self.operand(face.operand).appearance.style
+        } else {
+            self.mixed_style(face, ray, t)
+        }
+    }
+
+    fn mixed_style(&self, face: SolidFace, ray: &Ray, t: f64) -> Style {
         let operand = self.operand(face.operand);
         let (mut material, mut color) = (operand, operand);
         let mut child = face.operand;
-        while let Some(parent) = self.node(child).parent.filter(|_| !self.uniform_style) {
+        while let Some(parent) = self.node(child).parent {
             if let NodeKind::Intersection { first, depth, .. } | NodeKind::Difference { first, depth, .. } =
                 self.node(parent).kind
                 && child != first
@@ -160,17 +156,13 @@ impl Solid {
     /// Returns the operand that a point inside `id` belongs to. Where a union's members overlap it is
     /// the last, so that a cut-away shows a core listed after its shell.
     fn operand_at(&self, id: NodeId, ray: &Ray, t: f64) -> Option<&Operand> {
-        match &self.node(id).kind {
-            NodeKind::Operand(operand) => Some(operand),
-            NodeKind::Intersection { first, .. } | NodeKind::Difference { first, .. } => {
+        let node = self.node(id);
+        match (node.representative, &node.kind) {
+            (Some(operand), _) => Some(self.operand(operand)),
+            (_, NodeKind::Intersection { first, .. } | NodeKind::Difference { first, .. }) => {
                 self.operand_at(*first, ray, t)
             }
-            NodeKind::Union { .. } => self.operand_at(
-                IntervalEvaluator::new(SimdLevel::Baseline, self, ray, &mut Scratch::default())
-                    .last_member_at(id, t)?,
-                ray,
-                t,
-            ),
+            _ => self.operand_at(evaluator::last_member_at(self, id, ray, t)?, ray, t),
         }
     }
 }

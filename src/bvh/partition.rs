@@ -3,7 +3,10 @@
 use super::aabb::{Aabb, BuildItem};
 use super::node::WIDTH;
 use crate::math::Vec3;
+use crate::parallel;
 
+/// A pass over more items than this is shared among threads, in tasks of this size.
+const TASK_ITEMS: usize = 16_384;
 const BINS: usize = 16;
 /// A large set is binned by a subsample of about this size, which finds the same plane.
 const MAX_BINNED_ITEMS: usize = 512;
@@ -17,10 +20,7 @@ pub struct BuildSet<'a> {
 
 impl<'a> BuildSet<'a> {
     pub fn new(items: &'a mut [BuildItem]) -> Self {
-        let mut aabb = Aabb::EMPTY;
-        for item in &*items {
-            aabb.grow(&item.0);
-        }
+        let aabb = reduce(items, bound, |aabb, other| aabb.grow(&other));
         Self { items, aabb }
     }
 
@@ -33,14 +33,18 @@ impl<'a> BuildSet<'a> {
         let by_size = self.aabb.max[3] >= large_area
             && size_split_cost(self.items, large_area)
                 < plane.as_ref().map_or(f32::INFINITY, |plane| plane.sah_cost);
-        let count = match plane {
+        let (count, aabbs) = match plane {
             _ if by_size => partition(self.items, |item| item.area() >= large_area),
             Some(SplitPlane { axis, position, .. }) => {
                 partition(self.items, |item| item.0.min[axis] + item.0.max[axis] < position)
             }
-            None => 0,
+            None => return self.split_at_median(),
         };
-        if count == 0 || count == self.items.len() { self.split_at_median() } else { self.split_at(count) }
+        if count == 0 || count == self.items.len() {
+            return self.split_at_median();
+        }
+        let (first, second) = self.items.split_at_mut(count);
+        [Self { items: first, aabb: aabbs[0] }, Self { items: second, aabb: aabbs[1] }]
     }
 
     /// Splits the set into equal halves along its longest axis, which always succeeds and bounds the
@@ -52,11 +56,7 @@ impl<'a> BuildSet<'a> {
         self.items.select_nth_unstable_by(half, |a, b| {
             a.0.twice_centroid()[axis].total_cmp(&b.0.twice_centroid()[axis])
         });
-        self.split_at(half)
-    }
-
-    fn split_at(self, count: usize) -> [Self; 2] {
-        let (first, second) = self.items.split_at_mut(count);
+        let (first, second) = self.items.split_at_mut(half);
         [Self::new(first), Self::new(second)]
     }
 }
@@ -140,21 +140,81 @@ fn best_plane(items: &[BuildItem]) -> Option<SplitPlane> {
 
 /// Returns the SAH cost of separating the items of at least `large_area` from the rest.
 fn size_split_cost(items: &[BuildItem], large_area: f32) -> f32 {
-    let mut sides = [Bin::EMPTY; 2];
-    for item in items {
-        sides[usize::from(item.area() >= large_area)].add(&item.0, 1);
-    }
+    let bin = |items: &[BuildItem]| {
+        let mut sides = [Bin::EMPTY; 2];
+        items.iter().for_each(|item| sides[usize::from(item.area() >= large_area)].add(&item.0, 1));
+        sides
+    };
+    let sides = reduce(items, bin, |sides, other| {
+        sides.iter_mut().zip(other).for_each(|(side, other)| side.add(&other.aabb, other.count))
+    });
     sides[0].sah_cost() + sides[1].sah_cost()
 }
 
-/// Moves the items that satisfy `predicate` to the front, without a branch to mispredict, and counts
-/// them.
-fn partition(items: &mut [BuildItem], predicate: impl Fn(&BuildItem) -> bool) -> usize {
+/// Summarizes items, in parallel if there are many.
+#[inline(always)]
+fn reduce<T: Send>(
+    items: &[BuildItem],
+    summarize: impl Fn(&[BuildItem]) -> T + Sync,
+    merge: impl Fn(&mut T, T),
+) -> T {
+    if items.len() <= 2 * TASK_ITEMS {
+        return summarize(items);
+    }
+    let mut total = summarize(&[]);
+    parallel::map(items.chunks(TASK_ITEMS), &summarize).into_iter().for_each(|part| merge(&mut total, part));
+    total
+}
+
+fn bound(items: &[BuildItem]) -> Aabb {
+    let mut aabb = Aabb::EMPTY;
+    items.iter().for_each(|item| aabb.grow(&item.0));
+    aabb
+}
+
+/// Moves the items that satisfy `predicate` to the front. Returns their number, and the boxes of both
+/// sides.
+///
+/// A large set is partitioned in chunks on all cores. The items that then lie on the wrong side of the
+/// overall boundary form runs, which are exchanged in parallel too.
+fn partition(items: &mut [BuildItem], predicate: impl Fn(&BuildItem) -> bool + Sync) -> (usize, [Aabb; 2]) {
+    if items.len() <= 2 * TASK_ITEMS {
+        return partition_serially(items, predicate);
+    }
+    let parts = parallel::map(items.chunks_mut(TASK_ITEMS), |chunk| partition_serially(chunk, &predicate));
+    let (mut count, mut aabbs) = (0, [Aabb::EMPTY; 2]);
+    for (front, part_aabbs) in &parts {
+        count += front;
+        aabbs.iter_mut().zip(part_aabbs).for_each(|(aabb, part)| aabb.grow(part));
+    }
+
+    let (mut too_early, mut too_late) = (Vec::new(), Vec::new());
+    for ((index, chunk), &(front, _)) in items.chunks_mut(TASK_ITEMS).enumerate().zip(&parts) {
+        let boundary = count.saturating_sub(index * TASK_ITEMS).min(chunk.len());
+        let runs = if front < boundary { &mut too_early } else { &mut too_late };
+        runs.push(&mut chunk[front.min(boundary)..front.max(boundary)]);
+    }
+    let mut exchanges = Vec::new();
+    for mut early in too_early {
+        while !early.is_empty() {
+            let mut late = too_late.pop().expect("as many items lie too late as too early");
+            let len = early.len().min(late.len());
+            exchanges.extend(early.split_off_mut(..len).zip(late.split_off_mut(..len)));
+            too_late.extend((!late.is_empty()).then_some(late));
+        }
+    }
+    parallel::map(exchanges, |(early, late)| early.swap_with_slice(late));
+    (count, aabbs)
+}
+
+/// Works as [`partition`] does, without a branch to mispredict.
+#[inline(always)]
+fn partition_serially(items: &mut [BuildItem], predicate: impl Fn(&BuildItem) -> bool) -> (usize, [Aabb; 2]) {
     let mut count = 0;
     for index in 0..items.len() {
         let goes_first = predicate(&items[index]);
         items.swap(count, index);
         count += usize::from(goes_first);
     }
-    count
+    (count, [bound(&items[..count]), bound(&items[count..])])
 }
