@@ -6,6 +6,7 @@
 use std::sync::Mutex;
 
 use super::items::BuildInput;
+use super::leaf_list::ListedLeaf;
 use super::node::{Child, Node, WIDTH};
 use super::partition::BuildSet;
 use super::triangles::TriangleGroup;
@@ -47,6 +48,7 @@ impl Bvh {
     pub fn new<B: BvhSource>(source: &B, expected_rays: f64) -> Self {
         let BuildInput { space, mut items, unbounded, bounds } = BuildInput::new(source, expected_rays);
         let builder = Builder { triangle_kind: B::TRIANGLE_KIND, fragments: Mutex::default() };
+        let leaf_list = ListedLeaf::list(&items);
         let tree = (!items.is_empty()).then(|| builder.build_parallel(BuildSet::new(&mut items), 0));
         drop(items);
 
@@ -74,6 +76,7 @@ impl Bvh {
             root: tree.map(|tree| tree.0),
             depth: tree.map_or(0, |tree| tree.1),
             space,
+            leaf_list,
             unbounded,
             kind_mask: source.counts().iter().rev().fold(0, |bits, &count| bits << 1 | u16::from(count > 0)),
             bounds,

@@ -9,7 +9,6 @@
 
 use fearless_simd::prelude::*;
 
-use super::Trees;
 use super::node::Octant;
 use super::space::{EXTENT, PADDING};
 use crate::math::lanes::{F32x8, F64x4, F64x8};
@@ -35,9 +34,9 @@ pub fn mul_add<S: Simd>(a: F32x8<S>, b: F32x8<S>, c: F32x8<S>) -> F32x8<S> {
 #[derive(Clone, Copy)]
 pub struct SlabRay<S: Simd> {
     /// This offset makes entry distances early, and the next makes exit distances late.
-    entry_offset: Vec3<F32x8<S>>,
-    exit_offset: Vec3<F32x8<S>>,
-    inv_direction: Vec3<F32x8<S>>,
+    pub entry_offset: Vec3<F32x8<S>>,
+    pub exit_offset: Vec3<F32x8<S>>,
+    pub inv_direction: Vec3<F32x8<S>>,
 }
 
 impl<S: Simd> SlabRay<S> {
@@ -49,6 +48,29 @@ impl<S: Simd> SlabRay<S> {
         far: Vec3<F32x8<S>>,
     ) -> (Vec3<F32x8<S>>, Vec3<F32x8<S>>) {
         (self.distances(near, self.entry_offset), self.distances(far, self.exit_offset))
+    }
+
+    /// Works as [`Self::slab_distances`] does, for boxes from `min` to `max` and rays of any octants.
+    #[inline(always)]
+    pub fn box_distances(
+        &self,
+        min: Vec3<F32x8<S>>,
+        max: Vec3<F32x8<S>>,
+    ) -> (Vec3<F32x8<S>>, Vec3<F32x8<S>>) {
+        let Vec3 { x, y, z } = self.inv_direction;
+        let (x, y, z) = (x.to_bits().simd_lt(0), y.to_bits().simd_lt(0), z.to_bits().simd_lt(0));
+        self.slab_distances(
+            Vec3::new(
+                F32x8::select(x, max.x, min.x),
+                F32x8::select(y, max.y, min.y),
+                F32x8::select(z, max.z, min.z),
+            ),
+            Vec3::new(
+                F32x8::select(x, min.x, max.x),
+                F32x8::select(y, min.y, max.y),
+                F32x8::select(z, min.z, max.z),
+            ),
+        )
     }
 
     #[inline(always)]
@@ -66,14 +88,12 @@ impl<S: Simd> SlabRay<S> {
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct CullBlock {
-    entry_offset: Vec3<[f32; BLOCK]>,
-    exit_offset: Vec3<[f32; BLOCK]>,
+    pub entry_offset: Vec3<[f32; BLOCK]>,
+    pub exit_offset: Vec3<[f32; BLOCK]>,
     pub inv_direction: Vec3<[f32; BLOCK]>,
     pub origin: Vec3<[f32; BLOCK]>,
     /// No coordinate of the origin is further than half of this from the exact one.
     pub origin_error: [f32; BLOCK],
-    /// These negated slopes of the ray over its main axis are set only for trees with triangle groups.
-    pub shear: [[f32; BLOCK]; 2],
 }
 
 impl CullBlock {
@@ -83,16 +103,6 @@ impl CullBlock {
             entry_offset: self.entry_offset.load(simd),
             exit_offset: self.exit_offset.load(simd),
             inv_direction: self.inv_direction.load(simd),
-        }
-    }
-
-    /// Broadcasts one of the rays to every lane.
-    #[inline(always)]
-    pub fn splat<S: Simd>(&self, simd: S, lane: usize) -> SlabRay<S> {
-        SlabRay {
-            entry_offset: self.entry_offset.each_ref().broadcast_lane(simd, lane),
-            exit_offset: self.exit_offset.each_ref().broadcast_lane(simd, lane),
-            inv_direction: self.inv_direction.each_ref().broadcast_lane(simd, lane),
         }
     }
 
@@ -130,123 +140,56 @@ impl CullBlock {
         let nonzero = direction.abs().max(direction.constant(MIN_COMPONENT)).copysign(direction);
         ((origin.abs().times(PADDING) + step_error).copysign(direction), nonzero.recip())
     }
-
-    /// Sets the shears, and returns each ray's main axis.
-    #[inline(always)]
-    fn set_shear<S: Simd>(&mut self, simd: S, direction: Vec3<F32x8<S>>) -> [u8; BLOCK] {
-        let (Vec3 { x, y, z }, inverse) = (direction, self.inv_direction.load(simd));
-        let along_z = x.abs().max(y.abs()).less(z.abs());
-        let along_y = x.abs().less(y.abs()) & !along_z;
-        let turned = Vec3::select(
-            along_z,
-            Vec3::new(x, y, inverse.z),
-            Vec3::select(along_y, Vec3::new(z, x, inverse.y), Vec3::new(y, z, inverse.x)),
-        );
-        self.shear = [(-turned.x * turned.z).array(), (-turned.y * turned.z).array()];
-        (BIT_PER_BYTE[usize::from(along_y.bits())] | BIT_PER_BYTE[usize::from(along_z.bits())] << 1)
-            .to_le_bytes()
-    }
 }
 
-/// Masks with one bit for each ray of a packet.
-#[derive(Clone, Copy, Default)]
-pub struct PacketMasks {
+pub const PACKET_BLOCKS: usize = PACKET / BLOCK;
+
+/// The packet that is being traced, ready for culling. Its masks have a bit for each ray.
+#[derive(Default)]
+pub struct CullPacket {
+    pub blocks: [CullBlock; PACKET_BLOCKS],
     pub live: u64,
     pub direction_is_negative: [u64; 3],
 }
 
-/// A batch of rays, ready for culling.
-pub struct CullRays {
-    pub blocks: Box<[CullBlock; BLOCKS]>,
-    pub masks: [PacketMasks; BATCH / PACKET],
-    pub octants: Box<[[u8; BLOCK]; BLOCKS]>,
-    /// These are the axes that the rays run most nearly along, which the shears are for.
-    pub z_axes: Box<[[u8; BLOCK]; BLOCKS]>,
-    packet_count: usize,
-}
-
-impl Default for CullRays {
-    fn default() -> Self {
-        Self {
-            blocks: boxed_array(),
-            masks: [PacketMasks::default(); _],
-            octants: boxed_array(),
-            z_axes: boxed_array(),
-            packet_count: 0,
-        }
-    }
-}
-
-impl CullRays {
+impl CullPacket {
+    /// Adds `block`, which has this `index` in its batch, for trees whose spaces have these centres
+    /// and scales.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, trees: &Trees, blocks: &[RayBlock], limits: &mut RayLimits) {
-        self.packet_count = (blocks.len() * BLOCK).div_ceil(PACKET);
-        self.masks[..self.packet_count].fill(PacketMasks::default());
+    pub fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        block: &RayBlock,
+        (center, scale): (Vec3<F64x8<S>>, F64x8<S>),
+        limits: &mut RayLimits,
+    ) {
+        let (ray, cull) = (block.load(simd), &mut self.blocks[index % PACKET_BLOCKS]);
+        let t_offset = match cull.set((ray.origin - center) * scale, ray.direction) {
+            Some(advance) => advance / scale,
+            None => scale.zero(),
+        };
+        let (index, t_scale) = (index % BLOCKS, scale.times(1.0 + PADDING));
+        (limits.t_offset.as_chunks_mut().0[index], limits.t_scale.as_chunks_mut().0[index]) =
+            (t_offset.array(), t_scale.array());
+        limits.t_max.as_chunks_mut().0[index] =
+            ((F64x8::load(simd, &block.t_max) - t_offset) * t_scale).narrow().array();
 
-        for (index, block) in blocks.iter().enumerate().take(BLOCKS).filter(|(_, block)| block.live != 0) {
-            let (center, scale) = spaces(simd, trees, index);
-            let (ray, cull) = (block.load(simd), &mut self.blocks[index]);
-            let t_offset = match cull.set((ray.origin - center) * scale, ray.direction) {
-                Some(advance) => advance / scale,
-                None => scale.zero(),
-            };
-            if trees.has_groups {
-                self.z_axes[index] = cull.set_shear(simd, ray.direction.narrow());
-            }
-            let t_scale = scale.times(1.0 + PADDING);
-            (limits.t_offset.as_chunks_mut().0[index], limits.t_scale.as_chunks_mut().0[index]) =
-                (t_offset.array(), t_scale.array());
-            limits.t_max.as_chunks_mut().0[index] =
-                ((F64x8::load(simd, &block.t_max) - t_offset) * t_scale).narrow().array();
-
-            let (masks, shift) = (&mut self.masks[index * BLOCK / PACKET], index * BLOCK % PACKET);
-            masks.live |= u64::from(block.live) << shift;
-            let mut octants = 0;
-            for axis in 0..3 {
-                let direction_is_negative = F32x8::load(simd, &cull.inv_direction[axis]).negative().bits();
-                masks.direction_is_negative[axis] |= u64::from(direction_is_negative) << shift;
-                octants |= BIT_PER_BYTE[usize::from(direction_is_negative)] << axis;
-            }
-            self.octants[index] = octants.to_le_bytes();
+        let shift = index * BLOCK % PACKET;
+        self.live |= u64::from(block.live) << shift;
+        for axis in 0..3 {
+            let is_negative = F32x8::load(simd, &cull.inv_direction[axis]).to_bits().simd_lt(0).bits();
+            self.direction_is_negative[axis] |= u64::from(is_negative) << shift;
         }
     }
 
-    pub fn packet_count(&self) -> usize {
-        self.packet_count
-    }
-
+    /// Returns the octant of the first of `rays`.
     #[inline(always)]
-    pub fn octant(&self, ray: usize) -> Octant {
-        Octant(self.octants.as_flattened()[ray])
+    pub fn octant(&self, rays: u64) -> Octant {
+        let [x, y, z] = self.direction_is_negative.map(|mask| (mask >> rays.trailing_zeros() & 1) as u8);
+        Octant(x | y << 1 | z << 2)
     }
 }
-
-/// Returns the centres and scales of the tree spaces for block `index` of the rays.
-#[inline(always)]
-fn spaces<S: Simd>(simd: S, trees: &Trees, index: usize) -> (Vec3<F64x8<S>>, F64x8<S>) {
-    if let Some(tree) = trees.shared() {
-        let scale = F64x8::splat(simd, tree.bvh.space.scale);
-        return (tree.bvh.space.center.broadcast(scale), scale);
-    }
-    let (mut centers, mut scales) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
-    for (lane, scale) in scales.iter_mut().enumerate() {
-        let space = &trees.lookup().of(index * BLOCK + lane).bvh.space;
-        centers.set(lane, space.center);
-        *scale = space.scale;
-    }
-    (centers.load(simd), F64x8::load(simd, &scales))
-}
-
-/// This table spreads a byte over a word, moving bit `i` of the index to byte `i`.
-static BIT_PER_BYTE: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut bits = 1;
-    while bits < 256 {
-        table[bits] = table[bits / 2] << 8 | (bits % 2) as u64;
-        bits += 1;
-    }
-    table
-};
 
 /// The current `t_max` of each ray of a batch, in tree space.
 pub struct RayLimits {

@@ -153,6 +153,16 @@ impl Node {
         orders: [0x7654_3210; 8],
     };
 
+    #[inline(always)]
+    pub fn min(&self) -> Vec3<&[f32; WIDTH]> {
+        self.near(Octant(0))
+    }
+
+    #[inline(always)]
+    pub fn max(&self) -> Vec3<&[f32; WIDTH]> {
+        self.far(Octant(0))
+    }
+
     /// Returns the planes through which a ray in `octant` enters the children's boxes.
     #[inline(always)]
     pub fn near(&self, octant: Octant) -> Vec3<&[f32; WIDTH]> {

@@ -7,7 +7,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::cull::CullBlock;
+use super::cull::{CullBlock, PACKET_BLOCKS};
 use super::node::{Child, Node, Octant, misses, slab_test};
 use super::space::PADDING;
 use super::{LeafIntersector, Traversal, TreeRef};
@@ -17,7 +17,8 @@ use crate::rays::{BLOCK, PACKET, occupied_groups};
 
 /// With fewer rays than this, a node is cheaper to visit in the stream.
 const MIN_PACKET_RAYS: u32 = 14;
-const PACKET_BLOCKS: usize = PACKET / BLOCK;
+/// Testing the boxes of this few leaves costs a coherent packet less than setting up its frustum.
+const MAX_UNSORTED_LEAVES: usize = 4;
 
 /// The children of a node that a packet has yet to visit.
 #[derive(Clone, Copy)]
@@ -40,30 +41,44 @@ impl Traversal {
         coherent: bool,
         intersector: &mut L,
     ) {
-        let masks = self.rays.masks[first / PACKET];
-        let mut live = masks.live;
-        if live == 0 {
-            return;
-        }
+        let live = self.packet.live;
         for &leaf in &tree.bvh.unbounded {
             intersector.intersect_packet(simd, leaf, first, live, &mut self.limits);
         }
         let Some(root) = tree.bvh.root else { return };
-        if !coherent {
-            return self.stream.defer(root, first, live);
-        }
-        while live != 0 {
-            let octant = self.rays.octant(first + live.trailing_zeros() as usize);
-            let mut rays = live;
-            for (axis, direction_is_negative) in masks.direction_is_negative.into_iter().enumerate() {
-                rays &=
-                    if octant.0 >> axis & 1 == 1 { direction_is_negative } else { !direction_is_negative };
+        let leaf_list = &tree.bvh.leaf_list;
+        let descends = coherent && !(1..=MAX_UNSORTED_LEAVES).contains(&leaf_list.len());
+        let (mut unsorted, mut strays) = if descends { (live, 0) } else { (0, live) };
+        while unsorted != 0 {
+            let (octant, mut rays) = (self.packet.octant(unsorted), unsorted);
+            for (axis, is_negative) in self.packet.direction_is_negative.into_iter().enumerate() {
+                rays &= if octant.0 >> axis & 1 == 1 { is_negative } else { !is_negative };
             }
-            live &= !rays;
+            unsorted &= !rays;
             if rays.count_ones() < MIN_PACKET_RAYS {
-                self.stream.defer(root, first, rays);
+                strays |= rays;
             } else {
                 self.descend(simd, tree, root, first, rays, intersector);
+            }
+        }
+        if strays == 0 {
+            return;
+        }
+        if leaf_list.is_empty() || 2 * (strays.count_ones() as usize) < leaf_list.len() {
+            return self.stream.defer(root, first, strays);
+        }
+        for listed in leaf_list {
+            let rays = strays
+                & listed.hit_rays(simd, &self.packet, &self.limits.t_max.as_chunks().0[first / PACKET]);
+            if rays == 0 {
+                continue;
+            }
+            if listed.leaf.kind() < L::FIRST_COMPOUND_KIND
+                || (coherent && rays.count_ones() >= MIN_PACKET_RAYS)
+            {
+                intersector.intersect_packet(simd, listed.leaf, first, rays, &mut self.limits);
+            } else {
+                self.stream.defer(listed.leaf.into(), first, rays);
             }
         }
     }
@@ -78,9 +93,9 @@ impl Traversal {
         rays: u64,
         intersector: &mut L,
     ) {
-        let octant = self.rays.octant(first + rays.trailing_zeros() as usize);
+        let octant = self.packet.octant(rays);
         let packet = first / PACKET;
-        let blocks: &[CullBlock; PACKET_BLOCKS] = &self.rays.blocks.as_chunks().0[packet];
+        let blocks = &self.packet.blocks;
         let mut frustum = Frustum::new(simd, blocks, rays);
         frustum.t_max = max_t_max(simd, &self.limits.t_max.as_chunks().0[packet], rays);
 

@@ -2,102 +2,117 @@
 
 use std::ops::Range;
 
+use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask32x8};
 
 use super::node::{Child, WIDTH};
 use crate::math::Mask;
 use crate::math::lanes::{compress_indices, permute};
 use crate::rays::BATCH;
 
-/// A list of rays, each with a child. It has room for whole vectors to be written past the end.
+/// A ray of the batch together with the index just above the top of its stack.
+#[derive(Clone, Copy)]
+pub struct Cursor(pub i32);
+
+impl Cursor {
+    #[inline(always)]
+    pub fn new(ray: usize, top: usize) -> Self {
+        Self((top * BATCH + ray) as i32)
+    }
+
+    #[inline(always)]
+    pub fn moved(self, entries: i32) -> Self {
+        Self(self.0 + entries * BATCH as i32)
+    }
+
+    #[inline(always)]
+    pub fn ray(self) -> usize {
+        self.0 as u32 as usize % BATCH
+    }
+
+    #[inline(always)]
+    pub fn top(self) -> usize {
+        self.0 as u32 as usize / BATCH
+    }
+}
+
+/// A queue has room for whole vectors to be written, and entries to be prefetched, past its end.
+const CAPACITY: usize = BATCH + 2 * WIDTH;
+
+/// A list of rays, each with the child that it visits next.
+#[repr(C, align(32))]
 pub struct Queue {
-    pub rays: [i32; BATCH + 2 * WIDTH],
-    pub children: [i32; BATCH + 2 * WIDTH],
-    pub count: usize,
+    cursors: [i32; CAPACITY],
+    children: [i32; CAPACITY],
+    count: usize,
 }
 
 impl Default for Queue {
     fn default() -> Self {
-        Self { rays: [0; _], children: [0; _], count: 0 }
+        Self { cursors: [0; _], children: [0; _], count: 0 }
     }
-}
-
-/// Tells which children have bits within `range`.
-#[inline(always)]
-fn within<S: Simd>(children: i32x8<S>, range: &Range<u32>) -> mask32x8<S> {
-    // Moving the range's start to the least integer leaves one signed comparison.
-    let shift = i32::MIN.wrapping_sub(range.start as i32);
-    (children + shift).simd_lt((range.end as i32).wrapping_add(shift))
 }
 
 impl Queue {
-    /// Returns an entry. Those just past the end are stale, but harmless to prefetch.
     #[inline(always)]
-    pub fn get(&self, index: usize) -> (usize, Child) {
-        (self.rays[index] as usize % BATCH, Child(self.children[index]))
+    pub fn len(&self) -> usize {
+        self.count.min(BATCH)
     }
 
-    /// Marks the rest of the last vector as unused, which the methods that read whole vectors need.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    /// Returns an entry. Those just past the end are stale, but harmless to prefetch.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> (Cursor, Child) {
+        (Cursor(self.cursors[index]), Child(self.children[index]))
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, (cursor, child): (Cursor, Child)) {
+        (self.cursors[index], self.children[index]) = (cursor.0, child.0);
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, entry: (Cursor, Child)) {
+        self.set(self.len(), entry);
+        self.count += 1;
+    }
+
+    /// Marks the rest of the last vector as unused, which [`Self::extend`] needs of its source.
     #[inline(always)]
     pub fn terminate(&mut self) {
-        let count = self.count.min(BATCH);
+        let count = self.len();
         self.children[count..count + WIDTH].fill(Child::NONE.0);
     }
 
-    /// Writes the chosen lanes from `at` on, and returns the index after them.
+    /// Appends the entries of `source` whose children's bits are within `range`.
     #[inline(always)]
-    fn write<S: Simd>(&mut self, at: usize, rays: i32x8<S>, children: i32x8<S>, chosen: u8) -> usize {
-        let (lanes, start) = (compress_indices(rays.simd, chosen), at.min(BATCH));
-        permute(rays, lanes).store_slice(&mut self.rays[start..start + WIDTH]);
-        permute(children, lanes).store_slice(&mut self.children[start..start + WIDTH]);
-        at + chosen.count_ones() as usize
-    }
-
-    /// Becomes the entries of `all` whose children are within `range`, and three repeats of the last.
-    #[inline(always)]
-    pub fn select<S: Simd>(&mut self, simd: S, all: &Self, range: Range<u32>) {
-        let mut count = 0;
-        for (rays, children) in
-            all.rays.as_chunks().0.iter().zip(all.children.as_chunks().0).take(all.count.div_ceil(WIDTH))
-        {
-            let (rays, children) = (i32x8::load_array_ref(simd, rays), i32x8::load_array_ref(simd, children));
-            count = self.write(count, rays, children, within(children, &range).bits());
+    pub fn extend<S: Simd>(&mut self, simd: S, source: &Self, range: Range<u32>) {
+        // Moving the range's start to the least integer leaves one signed comparison.
+        let shift = i32::MIN.wrapping_sub(range.start as i32);
+        let (end, mut count) = ((range.end as i32).wrapping_add(shift), self.count);
+        let vectors = source.cursors.as_chunks().0.iter().zip(source.children.as_chunks().0);
+        for (cursors, children) in vectors.take(source.len().div_ceil(WIDTH)) {
+            let children = i32x8::load_array_ref(simd, children);
+            let chosen = (children + shift).simd_lt(end).bits();
+            let (lanes, start) = (compress_indices(simd, chosen), count.min(BATCH));
+            permute(i32x8::load_array_ref(simd, cursors), lanes)
+                .store_slice(&mut self.cursors[start..start + WIDTH]);
+            permute(children, lanes).store_slice(&mut self.children[start..start + WIDTH]);
+            count += chosen.count_ones() as usize;
         }
         self.count = count;
-        let last = count.wrapping_sub(1) % BATCH;
-        let (ray, child) = (self.rays[last], self.children[last]);
-        self.rays[last..last + 4].fill(ray);
-        self.children[last..last + 4].fill(child);
     }
 
-    /// Appends the entries whose children are within `range` to `other`, and marks them finished here.
+    /// Repeats the last entry three times past the end.
     #[inline(always)]
-    pub fn move_to<S: Simd>(&mut self, simd: S, other: &mut Self, range: Range<u32>) {
-        let (mut count, vectors) = (other.count, self.count.div_ceil(WIDTH));
-        for (rays, slots) in self.rays.as_chunks().0.iter().zip(self.children.as_chunks_mut().0).take(vectors)
-        {
-            let (rays, children) = (i32x8::load_array_ref(simd, rays), i32x8::load_array_ref(simd, slots));
-            let moved = within(children, &range);
-            count = other.write(count, rays, children, moved.bits());
-            *slots = (children | moved.to_vector()).to_array();
-        }
-        other.count = count;
-    }
-
-    /// Drops the rays that have no child left.
-    #[inline(always)]
-    pub fn remove_finished<S: Simd>(&mut self, simd: S) {
-        let mut count = 0;
-        for block in 0..self.count.min(BATCH).div_ceil(WIDTH) {
-            let unfinished = !i32x8::load_array_ref(simd, &self.children.as_chunks().0[block])
-                .simd_eq(Child::NONE.0)
-                .bits();
-            let (rays, start) = (i32x8::load_array_ref(simd, &self.rays.as_chunks().0[block]), count % BATCH);
-            permute(rays, compress_indices(simd, unfinished))
-                .store_slice(&mut self.rays[start..start + WIDTH]);
-            count += unfinished.count_ones() as usize;
-        }
-        self.count = count;
+    pub fn pad(&mut self) {
+        let last = self.count.wrapping_sub(1) % BATCH;
+        let (cursor, child) = self.get(last);
+        self.cursors[last..last + 4].fill(cursor.0);
+        self.children[last..last + 4].fill(child.0);
     }
 }

@@ -34,8 +34,8 @@ impl TreeSpace {
 
     /// Converts a box, given as its minimum and maximum on each axis, back to scene coordinates.
     pub fn scene_bounds(&self, sides: [[f32; 2]; 3]) -> Bounds {
-        let corner =
-            |side: usize| Vec3::from(sides).map(|axis| f64::from(axis[side]) / self.scale) + self.center;
+        let unit = self.scale.recip();
+        let corner = |side: usize| Vec3::from(sides).map(|axis| f64::from(axis[side]) * unit) + self.center;
         Bounds { min: corner(0), max: corner(1) }
     }
 

@@ -1,37 +1,32 @@
-//! Stream traversal: incoherent rays advance in rounds, one step each per round.
+//! Stream traversal: incoherent rays wait in queues, by the kind of child that each visits next.
 //!
-//! Every ray has its own stack, which starts with the subtrees that were deferred to it. A round pops
-//! one child for each active ray and sorts the rays by that child's kind. Nodes and triangle groups push
-//! the children that the ray may hit, and leaves go to the intersector one kind at a time. A ray that
-//! pops a sentinel is finished. No ray occurs twice in a round, so the steps of a round are independent.
+//! The longest queue goes first. Each of its rays takes one step: it tests a node or a triangle group
+//! and stacks the children that it may hit, or it has a leaf tested. It then pops its next child, and
+//! joins the queue for that. No ray is queued twice, so the steps are independent.
 //!
 //! Tracing one ray to its end stalls on every mispredicted branch and cache miss. Here a step has no
-//! branch that depends on the ray, the steps of a round overlap in the CPU, their memory is prefetched,
-//! and the leaf tests fill SIMD lanes. No long computation ends in the address of a store either, since
-//! some CPUs hold back all later loads until they know it.
+//! branch that depends on the ray, steps overlap in the CPU, their memory is prefetched, and the leaf
+//! tests fill SIMD lanes. No long computation ends in the address of a store either, since some CPUs
+//! hold back all later loads until they know it.
 //!
-//! A solid or an instance is only efficient with many rays. A ray that pops one is therefore suspended
-//! until no other can go on, and then all that wait are tested together.
+//! A solid or an instance is only efficient with many rays, so their queue waits until all others are
+//! empty.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::cull::{CullRays, RayLimits};
-use super::node::{Child, Octant, WIDTH, misses, slab_test};
+use super::cull::{CullPacket, PACKET_BLOCKS, RayLimits};
+use super::node::{Child, KINDS, misses, slab_test};
 use super::queue::Queue;
-use super::{LeafIntersector, RayLeafPairs, Trees};
-use crate::math::lanes::{F32x8, compress_indices, nibbles, permute, prefetch};
-use crate::math::{Mask, set_bits};
-use crate::rays::{BATCH, BLOCK, PACKET, boxed_array};
+use super::stacks::{MAX_INITIAL_HEIGHT, StackMemory};
+use super::stream_ray::StreamRay;
+use super::{LeafIntersector, RayLeafPairs, TreeRef, Trees};
+use crate::math::lanes::{F32x8, nibbles, permute, prefetch};
+use crate::math::set_bits;
+use crate::rays::{BATCH, BLOCK, PACKET, boxed_array, occupied_groups};
 
-/// A ray's stack starts with at most this many deferred subtrees.
-const MAX_DEFERRED: usize = 16;
-/// This many sentinels lie below each stack, so that a pop can examine eight entries at once.
-const SENTINELS: usize = WIDTH;
-/// At most this many rays are active at once, so that their stacks stay in the cache.
-const MAX_ACTIVE: usize = 1024;
 /// Nodes and groups are prefetched this many steps ahead.
-const PREFETCH_DISTANCE: usize = 8;
+const PREFETCH_DISTANCE: usize = 12;
 /// A tree of fewer bytes than this stays in the cache, and prefetching it would only cost time.
 const MIN_PREFETCHED_BYTES: usize = 128 << 10;
 
@@ -44,43 +39,67 @@ struct Deferred {
 }
 
 pub struct Stream {
+    rays: Box<[StreamRay; BATCH]>,
     deferred: Vec<Deferred>,
-    /// The rays' stacks are stored `stride` entries apart.
-    children: Vec<i32>,
-    /// Each stacked child has its entry distance here, as [`slab_test`] returns it.
-    t_enters: Vec<i32>,
-    stride: usize,
-    /// Each ray's entry is the index just above the top of its stack.
-    tops: Box<[u32; BATCH]>,
-    /// These rays are unfinished, and each is listed with the child that it visits this round.
-    active: Box<Queue>,
-    /// These are the active rays whose children are of the kind being processed.
+    /// These rays of the current packet have been given a subtree.
+    entering: u64,
+    stacks: StackMemory,
+    nodes: Box<Queue>,
+    groups: Box<Queue>,
+    simple_leaves: Box<Queue>,
+    compound_leaves: Box<Queue>,
+    /// These rays are taking a step, or have taken it and are yet to be sorted into the queues.
+    stepping: Box<Queue>,
+    /// These are the stepping rays whose leaves are of the kind being tested.
     selected: Box<Queue>,
-    suspended: Box<Queue>,
-    /// These rays have loaded stacks, and become active as others finish.
-    waiting: Vec<i32>,
 }
 
 impl Default for Stream {
     fn default() -> Self {
         Self {
+            rays: boxed_array(),
             deferred: Vec::new(),
-            children: Vec::new(),
-            t_enters: Vec::new(),
-            stride: 0,
-            tops: boxed_array(),
-            active: Box::default(),
+            entering: 0,
+            stacks: StackMemory::default(),
+            nodes: Box::default(),
+            groups: Box::default(),
+            simple_leaves: Box::default(),
+            compound_leaves: Box::default(),
+            stepping: Box::default(),
             selected: Box::default(),
-            suspended: Box::default(),
-            waiting: Vec::new(),
         }
     }
 }
 
 impl Stream {
+    /// Leaves a subtree to some rays of the current packet, which begins with ray `first`.
     #[inline(always)]
     pub fn defer(&mut self, child: Child, first: usize, rays: u64) {
         self.deferred.push(Deferred { child, first: first as u32, rays });
+        self.entering |= rays;
+    }
+
+    /// Copies the rays that were deferred to, before the next packet takes their place.
+    #[inline(always)]
+    pub fn end_packet<S: Simd>(&mut self, simd: S, trees: &Trees, packet: &CullPacket, first: usize) {
+        if self.entering != 0 {
+            self.copy_rays(simd, packet, first, trees.has_groups);
+        }
+    }
+
+    #[inline(never)]
+    fn copy_rays<S: Simd>(&mut self, simd: S, packet: &CullPacket, first: usize, has_groups: bool) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let entering = std::mem::take(&mut self.entering);
+                for offset in set_bits(occupied_groups::<BLOCK>(entering)) {
+                    let rays = &mut self.rays.as_chunks_mut().0[(first + offset) % BATCH / BLOCK];
+                    let block = &packet.blocks[offset / BLOCK % PACKET_BLOCKS];
+                    StreamRay::set_block(simd, rays, block, (entering >> offset) as u8, has_groups);
+                }
+            },
+        );
     }
 
     /// Traces everything that was deferred.
@@ -89,205 +108,197 @@ impl Stream {
         &mut self,
         simd: S,
         trees: &Trees,
-        rays: &CullRays,
         limits: &mut RayLimits,
         intersector: &mut L,
     ) {
-        let simple_kinds = trees.kind_mask & ((1 << L::FIRST_COMPOUND_KIND) - 1);
-        let compound_kinds = trees.kind_mask & !simple_kinds;
         while !self.deferred.is_empty() {
-            self.reserve(trees.depth, rays.packet_count() * PACKET);
-            self.load_stacks();
-            while self.active.count + self.suspended.count + self.waiting.len() > 0 {
-                let admitted =
-                    self.waiting.len().saturating_sub(MAX_ACTIVE.saturating_sub(self.active.count));
-                let rays_in = &self.waiting[admitted..];
-                self.active.rays[self.active.count..][..rays_in.len()].copy_from_slice(rays_in);
-                self.active.count += rays_in.len();
-                self.waiting.truncate(admitted);
-                let resumes = self.active.count == 0;
-                if resumes {
-                    std::mem::swap(&mut self.active, &mut self.suspended);
-                    self.active.terminate();
-                } else if L::ORDERED {
-                    self.advance::<S, true>(simd, trees, rays, limits);
+            self.load_stacks(trees.depth);
+            loop {
+                let kinds = if L::ORDERED {
+                    self.advance::<S, true>(simd, trees, limits, L::FIRST_COMPOUND_KIND)
                 } else {
-                    self.advance::<S, false>(simd, trees, rays, limits);
+                    self.advance::<S, false>(simd, trees, limits, L::FIRST_COMPOUND_KIND)
+                };
+                if self.stepping.len() == 0 {
+                    break;
                 }
-                for kind in set_bits(if resumes { compound_kinds } else { simple_kinds }) {
-                    self.selected.select(simd, &self.active, Child::leaves(kind..kind + 1));
-                    if self.selected.count > 0 {
-                        intersector.intersect_pairs(simd, RayLeafPairs(&self.selected), limits);
+                for kind in set_bits(kinds) {
+                    let queue = if kinds.is_power_of_two() {
+                        &mut self.stepping
+                    } else {
+                        self.selected.clear();
+                        self.selected.extend(simd, &self.stepping, Child::leaves(kind..kind + 1));
+                        &mut self.selected
+                    };
+                    if queue.len() > 0 {
+                        queue.pad();
+                        intersector.intersect_pairs(simd, RayLeafPairs(queue), limits);
                     }
-                }
-                if resumes {
-                    self.waiting.extend(&self.active.rays[..std::mem::take(&mut self.active.count)]);
-                } else {
-                    if compound_kinds != 0 {
-                        let compounds = Child::leaves(L::FIRST_COMPOUND_KIND..super::KINDS);
-                        self.active.move_to(simd, &mut self.suspended, compounds);
-                    }
-                    self.active.remove_finished(simd);
                 }
             }
         }
     }
 
-    /// Pops a child for each active ray, and visits those that are not leaves.
+    /// Moves deferred subtrees to the stacks, the earliest on top, and lists their rays as stepping.
+    /// What does not fit waits for another run.
+    #[inline(never)]
+    fn load_stacks(&mut self, depth: usize) {
+        let end = self.deferred.last().map_or(0, |last| last.first as usize + PACKET);
+        self.stacks.reserve(depth, end);
+        let (mut stacks, mut heights, mut overflowed) = (self.stacks.stacks(), [0u8; BATCH], false);
+        let mut loaded = [0u64; BATCH / PACKET];
+        for deferred in self.deferred.iter_mut().rev() {
+            loaded[deferred.first as usize % BATCH / PACKET] |= deferred.rays;
+            for bit in set_bits(std::mem::take(&mut deferred.rays)) {
+                let ray = (deferred.first as usize + bit) % BATCH;
+                if usize::from(heights[ray]) == MAX_INITIAL_HEIGHT {
+                    deferred.rays |= 1 << bit;
+                    overflowed = true;
+                    continue;
+                }
+                stacks.push(stacks.cursor(ray, heights[ray].into()), deferred.child);
+                heights[ray] += 1;
+            }
+        }
+        self.deferred.retain(|deferred| overflowed && deferred.rays != 0);
+        for (packet, rays) in loaded.into_iter().enumerate() {
+            for ray in set_bits(rays).map(|bit| (packet * PACKET + bit) % BATCH) {
+                self.stepping.push((stacks.cursor(ray, heights[ray].into()), Child::NONE));
+            }
+        }
+    }
+
+    /// Lets the stepping rays pop their next children, and visits nodes and groups until leaves are
+    /// due. Those become the stepping rays, and a mask of their kinds is returned. No ray is left
+    /// stepping if all have finished.
     #[inline(never)]
     fn advance<S: Simd, const ORDERED: bool>(
         &mut self,
         simd: S,
         trees: &Trees,
-        rays: &CullRays,
         limits: &RayLimits,
-    ) {
+        first_compound_kind: usize,
+    ) -> u16 {
+        let simple_kinds = trees.kind_mask & ((1 << first_compound_kind) - 1);
+        let compound_kinds = trees.kind_mask & !simple_kinds;
         simd.vectorize(
             #[inline(always)]
             || {
-                self.pop(simd, limits, ORDERED);
-                self.selected.select(simd, &self.active, Child::NODES);
-                if trees.bytes < MIN_PREFETCHED_BYTES {
-                    self.visit_nodes::<S, ORDERED, false>(simd, trees, rays, limits);
-                } else {
-                    self.visit_nodes::<S, ORDERED, true>(simd, trees, rays, limits);
-                }
-                if trees.has_groups {
-                    self.selected.select(simd, &self.active, Child::GROUPS);
-                    self.visit_groups::<S, ORDERED>(simd, trees, rays, limits);
-                }
-            },
-        );
-    }
-
-    /// Ensures that there are `rays` empty stacks, deep enough for a tree of `depth`.
-    fn reserve(&mut self, depth: usize, rays: usize) {
-        // An odd number of cache lines spreads the stacks over the cache's sets.
-        let stride = ((SENTINELS + MAX_DEFERRED + (WIDTH - 1) * depth + WIDTH).div_ceil(16) | 1) * 16;
-        if stride > self.stride {
-            (self.stride, self.children, self.t_enters) = (stride, Vec::new(), Vec::new());
-            for (ray, top) in self.tops.iter_mut().enumerate() {
-                *top = (ray * stride + SENTINELS) as u32;
-            }
-        }
-        let length = self.children.len().max(rays * self.stride);
-        self.children.resize(length, Child::NONE.0);
-        self.t_enters.resize(length, i32::MIN);
-    }
-
-    /// Moves deferred subtrees to the stacks, the earliest on top, and counts the rays concerned.
-    /// What does not fit waits for another run.
-    #[inline(always)]
-    fn load_stacks(&mut self) {
-        let (mut active, mut overflowed) = (0, false);
-        self.waiting.resize(BATCH + 1, 0);
-        for deferred in self.deferred.iter_mut().rev() {
-            for bit in set_bits(std::mem::take(&mut deferred.rays)) {
-                let ray = (deferred.first as usize + bit) % BATCH;
-                let top = self.tops[ray] as usize;
-                let height = top - (ray * self.stride + SENTINELS);
-                if height == MAX_DEFERRED {
-                    deferred.rays |= 1 << bit;
-                    overflowed = true;
-                    continue;
-                }
-                (self.children[top], self.t_enters[top]) = (deferred.child.0, 0);
-                self.tops[ray] += 1;
-                self.waiting[active] = ray as i32;
-                active += usize::from(height == 0);
-            }
-        }
-        self.deferred.retain(|deferred| overflowed && deferred.rays != 0);
-        self.waiting.truncate(active);
-    }
-
-    /// Pops each active ray's next child that starts within its `t_max`.
-    #[inline(always)]
-    fn pop<S: Simd>(&mut self, simd: S, limits: &RayLimits, ordered: bool) {
-        let (children, t_enters, stride) = (&self.children[..], &self.t_enters[..], self.stride);
-        let (tops, t_maxes, active) = (&mut *self.tops, &*limits.t_max, &mut *self.active);
-        let count = active.count.min(BATCH);
-        for (&ray, next) in active.rays[..count].iter().zip(&mut active.children) {
-            let ray = ray as usize % BATCH;
-            let (t_max, mut top) = (t_maxes[ray].to_bits() as i32, tops[ray] as usize);
-            if ordered {
+                self.pop::<S, ORDERED>(simd, limits);
                 loop {
-                    let beyond = i32x8::from_slice(simd, &t_enters[top - WIDTH..top]).simd_gt(t_max).bits();
-                    top -= beyond.leading_ones() as usize;
-                    if beyond != u8::MAX {
-                        break;
+                    self.stepping.terminate();
+                    self.nodes.extend(simd, &self.stepping, Child::NODES);
+                    if trees.has_groups {
+                        self.groups.extend(simd, &self.stepping, Child::GROUPS);
+                    }
+                    self.simple_leaves.extend(simd, &self.stepping, Child::leaves(0..first_compound_kind));
+                    if compound_kinds != 0 {
+                        self.compound_leaves.extend(
+                            simd,
+                            &self.stepping,
+                            Child::leaves(first_compound_kind..KINDS),
+                        );
+                    }
+                    self.stepping.clear();
+
+                    let (nodes, groups, leaves) =
+                        (self.nodes.len(), self.groups.len(), self.simple_leaves.len());
+                    if nodes > groups.max(leaves) {
+                        std::mem::swap(&mut self.stepping, &mut self.nodes);
+                        let (prefetches, each) = (trees.bytes >= MIN_PREFETCHED_BYTES, trees.lookup());
+                        match trees.shared() {
+                            Some(&tree) => self.visit_nodes::<S, ORDERED>(simd, limits, prefetches, |_| tree),
+                            None => {
+                                self.visit_nodes::<S, ORDERED>(simd, limits, prefetches, |ray| *each.of(ray))
+                            }
+                        }
+                    } else if groups > leaves {
+                        std::mem::swap(&mut self.stepping, &mut self.groups);
+                        self.visit_groups::<S, ORDERED>(simd, trees, limits);
+                    } else {
+                        let queue =
+                            if leaves > 0 { &mut self.simple_leaves } else { &mut self.compound_leaves };
+                        std::mem::swap(&mut self.stepping, queue);
+                        self.stepping.terminate();
+                        return if leaves > 0 { simple_kinds } else { compound_kinds };
                     }
                 }
+            },
+        )
+    }
+
+    /// Pops the next child of each stepping ray, whose `t_max` may have fallen.
+    #[inline(always)]
+    fn pop<S: Simd, const ORDERED: bool>(&mut self, simd: S, limits: &RayLimits) {
+        let (mut stacks, queue, t_maxes) = (self.stacks.stacks(), &mut *self.stepping, &*limits.t_max);
+        for index in 0..queue.len() {
+            let (cursor, _) = queue.get(index);
+            let t_max = t_maxes[cursor.ray()];
+            let cursor = if ORDERED {
+                stacks.cull(simd, cursor, t_max)
             } else {
-                top = std::hint::select_unpredictable(t_max < 0, ray * stride + SENTINELS, top);
-            }
-            *next = children[top - 1];
-            tops[ray] = top as u32 - u32::from(*next != Child::NONE.0);
-        }
-        active.terminate();
-    }
-
-    /// Tests the selected nodes, and stacks the children that are hit.
-    #[inline(always)]
-    fn visit_nodes<S: Simd, const ORDERED: bool, const PREFETCH: bool>(
-        &mut self,
-        simd: S,
-        trees: &Trees,
-        rays: &CullRays,
-        limits: &RayLimits,
-    ) {
-        let (children, t_enters, tops) = (&mut self.children[..], &mut self.t_enters[..], &mut *self.tops);
-        let (blocks, octants, t_maxes) = (&*rays.blocks, rays.octants.as_flattened(), &*limits.t_max);
-        let (selected, trees) = (&*self.selected, trees.lookup());
-        for index in 0..selected.count.min(BATCH) {
-            if PREFETCH {
-                let (ray, child) = selected.get(index + PREFETCH_DISTANCE);
-                prefetch(simd, trees.of(ray).nodes, child.interior_index());
-            }
-            let (ray, child) = selected.get(index);
-            let node = &trees.of(ray).nodes[child.interior_index()];
-            let (octant, top) = (Octant(octants[ray]), tops[ray] as usize);
-            let (near, far) = (node.near(octant).load(simd), node.far(octant).load(simd));
-            let (enter, exit) = blocks[ray / BLOCK].splat(simd, ray).slab_distances(near, far);
-            let mut t_enter = slab_test(enter, exit, F32x8::splat(simd, t_maxes[ray]));
-            let mut node_children = i32x8::load_array_ref(simd, &node.children);
-            if ORDERED {
-                let order = nibbles(simd, node.order(octant));
-                (t_enter, node_children) = (permute(t_enter, order), permute(node_children, order));
-            }
-            let hits = !misses(t_enter);
-            permute(node_children, compress_indices(simd, hits)).store_slice(&mut children[top..top + WIDTH]);
-            if ORDERED {
-                permute(t_enter, compress_indices(simd, hits)).store_slice(&mut t_enters[top..top + WIDTH]);
-            }
-            tops[ray] = top as u32 + hits.count_ones();
+                std::hint::select_unpredictable(t_max < 0.0, stacks.cursor(cursor.ray(), 0), cursor)
+            };
+            queue.set(index, stacks.pop(cursor));
         }
     }
 
-    /// Tests the selected triangle groups, and stacks the triangles that may be hit.
+    /// Tests the stepping rays' nodes, and stacks the children that are hit.
     #[inline(always)]
-    fn visit_groups<S: Simd, const ORDERED: bool>(
+    fn visit_nodes<'a, S: Simd, const ORDERED: bool>(
         &mut self,
         simd: S,
-        trees: &Trees,
-        rays: &CullRays,
         limits: &RayLimits,
+        prefetches: bool,
+        tree: impl Fn(usize) -> TreeRef<'a>,
     ) {
-        let (children, t_enters, tops) = (&mut self.children[..], &mut self.t_enters[..], &mut *self.tops);
-        let (blocks, z_axes, t_maxes) = (&*rays.blocks, rays.z_axes.as_flattened(), &*limits.t_max);
-        let (selected, trees) = (&*self.selected, trees.lookup());
-        for index in 0..selected.count.min(BATCH) {
-            let (ray, child) = selected.get(index + PREFETCH_DISTANCE);
-            prefetch(simd, trees.of(ray).groups, child.interior_index());
-            let (ray, child) = selected.get(index);
-            let (group, top) = (&trees.of(ray).groups[child.interior_index()], tops[ray] as usize);
-            let hits = group.cull(simd, &blocks[ray / BLOCK], ray % BLOCK, z_axes[ray].into(), t_maxes[ray]);
-            permute(i32x8::load_array_ref(simd, &group.children), compress_indices(simd, hits))
-                .store_slice(&mut children[top..top + WIDTH]);
-            if ORDERED {
-                t_enters[top..top + WIDTH].fill(0);
+        let (mut stacks, queue) = (self.stacks.stacks(), &mut *self.stepping);
+        let (rays, t_maxes) = (&*self.rays, &*limits.t_max);
+        for index in 0..if prefetches { queue.len().min(PREFETCH_DISTANCE) } else { 0 } {
+            let (cursor, child) = queue.get(index);
+            prefetch(simd, tree(cursor.ray()).nodes, child.interior_index());
+        }
+        for index in 0..queue.len() {
+            if prefetches {
+                let (cursor, child) = queue.get(index + PREFETCH_DISTANCE);
+                prefetch(simd, tree(cursor.ray()).nodes, child.interior_index());
             }
-            tops[ray] = top as u32 + hits.count_ones();
+            let (cursor, child) = queue.get(index);
+            let (node, ray) = (&tree(cursor.ray()).nodes[child.interior_index()], &rays[cursor.ray()]);
+            let (enter, exit) = ray.splat(simd).box_distances(node.min().load(simd), node.max().load(simd));
+            let mut t_enter = slab_test(enter, exit, F32x8::splat(simd, t_maxes[cursor.ray()]));
+            let mut children = i32x8::load_array_ref(simd, &node.children);
+            if ORDERED {
+                let order = nibbles(simd, node.order(ray.octant));
+                (t_enter, children) = (permute(t_enter, order), permute(children, order));
+            }
+            let cursor = stacks.push_lanes::<S, ORDERED>(cursor, children, Some(t_enter), !misses(t_enter));
+            queue.set(index, stacks.pop(cursor));
+        }
+    }
+
+    /// Tests the stepping rays' triangle groups, and stacks the triangles that may be hit.
+    #[inline(always)]
+    fn visit_groups<S: Simd, const ORDERED: bool>(&mut self, simd: S, trees: &Trees, limits: &RayLimits) {
+        let (mut stacks, queue) = (self.stacks.stacks(), &mut *self.stepping);
+        let (rays, t_maxes, trees) = (&*self.rays, &*limits.t_max, trees.lookup());
+        for index in 0..queue.len().min(PREFETCH_DISTANCE) {
+            let (cursor, child) = queue.get(index);
+            prefetch(simd, trees.of(cursor.ray()).groups, child.interior_index());
+        }
+        for index in 0..queue.len() {
+            let (cursor, child) = queue.get(index + PREFETCH_DISTANCE);
+            prefetch(simd, trees.of(cursor.ray()).groups, child.interior_index());
+            let (cursor, child) = queue.get(index);
+            let group = &trees.of(cursor.ray()).groups[child.interior_index()];
+            let hits = group.cull(simd, &rays[cursor.ray()], t_maxes[cursor.ray()]);
+            let cursor = stacks.push_lanes::<S, ORDERED>(
+                cursor,
+                i32x8::load_array_ref(simd, &group.children),
+                None,
+                hits,
+            );
+            queue.set(index, stacks.pop(cursor));
         }
     }
 }

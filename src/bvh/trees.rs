@@ -3,6 +3,9 @@
 use super::Bvh;
 use super::node::Node;
 use super::triangles::TriangleGroup;
+use crate::math::Vec3;
+use crate::math::lanes::{F64x8, Simd};
+use crate::rays::BLOCK;
 
 /// A tree with its arrays at hand.
 #[derive(Clone, Copy)]
@@ -45,12 +48,28 @@ impl<'a> Trees<'a> {
     /// Returns the tree that all rays share, if they do.
     #[inline(always)]
     pub(super) fn shared(&self) -> Option<&'a TreeRef<'a>> {
-        if let [tree] = self.list { Some(tree) } else { None }
+        self.lookup().shared()
     }
 
     #[inline(always)]
     pub(super) fn lookup(&self) -> PerRay<'a, TreeRef<'a>> {
         PerRay::new(self.list)
+    }
+
+    /// Returns the centres and scales of the tree spaces for block `index` of the rays.
+    #[inline(always)]
+    pub(super) fn spaces<S: Simd>(&self, simd: S, index: usize) -> (Vec3<F64x8<S>>, F64x8<S>) {
+        if let Some(tree) = self.shared() {
+            let scale = F64x8::splat(simd, tree.bvh.space.scale);
+            return (tree.bvh.space.center.broadcast(scale), scale);
+        }
+        let (mut centers, mut scales) = (Vec3::<[f64; BLOCK]>::default(), [0.0; BLOCK]);
+        for (lane, scale) in scales.iter_mut().enumerate() {
+            let space = &self.lookup().of(index * BLOCK + lane).bvh.space;
+            centers.set(lane, space.center);
+            *scale = space.scale;
+        }
+        (centers.load(simd), F64x8::load(simd, &scales))
     }
 }
 
@@ -72,6 +91,12 @@ impl<'a, T> PerRay<'a, T> {
     pub fn new(list: &'a [T]) -> Self {
         assert!(!list.is_empty());
         Self { list }
+    }
+
+    /// Returns the value that all rays share, if they do.
+    #[inline(always)]
+    pub fn shared(self) -> Option<&'a T> {
+        if let [value] = self.list { Some(value) } else { None }
     }
 
     #[inline(always)]

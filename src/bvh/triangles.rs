@@ -10,9 +10,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
-use super::cull::{CullBlock, mul_add};
+use super::cull::mul_add;
 use super::node::{Child, Node, WIDTH};
 use super::space::PADDING;
+use super::stream_ray::StreamRay;
 use crate::math::lanes::F32x8;
 use crate::math::{Mask, Real, Vec3};
 
@@ -70,17 +71,17 @@ impl TriangleGroup {
         F32x8(i32x8::load_array(simd, wide).to_float::<f32x8<S>>())
     }
 
-    /// Returns a mask of the triangles that one lane's ray may hit up to `t_max`.
+    /// Returns a mask of the triangles that `ray` may hit up to `t_max`.
     #[inline(always)]
-    pub fn cull<S: Simd>(&self, simd: S, rays: &CullBlock, lane: usize, z_axis: usize, t_max: f32) -> u8 {
-        let [x_axis, y_axis, z_axis] = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][z_axis.min(2)];
+    pub fn cull<S: Simd>(&self, simd: S, ray: &StreamRay, t_max: f32) -> u8 {
+        let [x_axis, y_axis, z_axis] = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][usize::from(ray.z_axis).min(2)];
         let scale = F32x8::splat(simd, self.steps_per_unit);
         let origin = Vec3::new(
-            F32x8::splat(simd, rays.origin[x_axis][lane]) - F32x8::splat(simd, self.base[x_axis]),
-            F32x8::splat(simd, rays.origin[y_axis][lane]) - F32x8::splat(simd, self.base[y_axis]),
-            F32x8::splat(simd, rays.origin[z_axis][lane]) - F32x8::splat(simd, self.base[z_axis]),
+            F32x8::splat(simd, ray.origin[x_axis]) - F32x8::splat(simd, self.base[x_axis]),
+            F32x8::splat(simd, ray.origin[y_axis]) - F32x8::splat(simd, self.base[y_axis]),
+            F32x8::splat(simd, ray.origin[z_axis]) - F32x8::splat(simd, self.base[z_axis]),
         ) * scale;
-        let shear = [F32x8::splat(simd, rays.shear[0][lane]), F32x8::splat(simd, rays.shear[1][lane])];
+        let shear = [F32x8::splat(simd, ray.shear[0]), F32x8::splat(simd, ray.shear[1])];
         let axes = [x_axis, y_axis, z_axis];
         let (a, b, c) = (
             self.project(simd, axes, 0, origin, shear),
@@ -90,7 +91,7 @@ impl TriangleGroup {
 
         // A projected coordinate is within `error` of the exact one: a step for the grid, and the rest
         // for the ray. An edge function is then within `tolerance`, its own rounding included.
-        let ray_error = F32x8::splat(simd, rays.origin_error[lane]);
+        let ray_error = F32x8::splat(simd, ray.origin_error);
         let error =
             mul_add(ray_error, scale, mul_add(origin.z.abs(), scale.constant(PADDING), scale.constant(1.25)));
         let size = a.x.abs().max(a.y.abs()).max(b.x.abs().max(b.y.abs())).max(c.x.abs().max(c.y.abs()));
@@ -101,8 +102,8 @@ impl TriangleGroup {
         // At a hit the edge functions have one sign, and weight the corners' distances along the ray.
         let (u, v, w) = (u.abs(), v.abs(), w.abs());
         let weight = u + v + w;
-        let t =
-            mul_add(u, a.z, mul_add(v, b.z, w * c.z)) * F32x8::splat(simd, rays.inv_direction[z_axis][lane]);
+        let t = mul_add(u, a.z, mul_add(v, b.z, w * c.z))
+            * F32x8::splat(simd, ray.inv_direction.to_array()[z_axis]);
         let t_error = mul_add(
             tolerance,
             mul_add(origin.z.abs(), scale.constant(6.0), scale.constant(6.0 * GRID)),

@@ -1,5 +1,6 @@
 //! Generates camera rays from raster positions.
 
+mod frustum;
 mod placing;
 mod view;
 

@@ -14,8 +14,10 @@ mod whitted;
 pub use counts::RayCounts;
 pub use scene::{AmbientOcclusion, IntegratorKind, RenderScene};
 
-use crate::math::Vec3;
+use crate::color::Color;
+use crate::light::Background;
 use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Real, Vec2, Vec3};
 use crate::rays::BLOCK;
 use path::PathTracer;
 use seeds::Dimension;
@@ -81,6 +83,16 @@ impl<'a> Integrator<'a> {
     /// Returns the colours of `samples`, of which there may be up to a batch.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {
+        if let Some(background) = self.uniform_color(simd, samples) {
+            let colors = &mut self.state.colors[..samples.len()];
+            colors.fill(ColorBlock {
+                color: clamp_radiance(simd, background.to_lanes(simd)).arrays(),
+                covered: 0,
+            });
+            self.state.counts.eye +=
+                samples.iter().map(|block| u64::from(block.live.count_ones())).sum::<u64>();
+            return colors;
+        }
         let scene = self.state.scene;
         self.eye_rays.clear(1);
         for (index, block) in samples.iter().enumerate() {
@@ -103,12 +115,43 @@ impl<'a> Integrator<'a> {
             Algorithm::Path(path) => path.trace(simd, &mut self.state, &mut self.eye_rays),
         }
         let colors = &mut self.state.colors[..samples.len()];
-        // Absurd intensities can overflow. NaN becomes 0, and a pixel's samples have a finite sum.
-        let (zero, max_radiance) =
-            (Vec3::splat(F32x8::splat(simd, 0.0)), Vec3::splat(F32x8::splat(simd, 1e18)));
         for block in colors.iter_mut() {
-            block.color = block.color.load(simd).max(zero).min(max_radiance).arrays();
+            block.color = clamp_radiance(simd, block.color.load(simd)).arrays();
         }
         colors
     }
+
+    /// Returns the plain background if that is all that `samples` can show, which saves tracing them.
+    #[inline(always)]
+    fn uniform_color<S: Simd>(&self, simd: S, samples: &[SampleBlock]) -> Option<Color> {
+        let scene = self.state.scene;
+        let Background::Plain(color) = scene.background else { return None };
+        if scene.fog.is_some() || scene.camera.has_lens() {
+            return None;
+        }
+        let infinity = F64x8::splat(simd, f64::INFINITY);
+        let (mut min, mut max) = ([infinity; 2], [-infinity; 2]);
+        for block in samples {
+            for (axis, position) in [&block.x, &block.y].into_iter().enumerate() {
+                let (mut low, mut high) = (F64x8::load(simd, position), F64x8::load(simd, position));
+                if block.live != u8::MAX {
+                    let live = F64x8::mask(simd, block.live);
+                    (low, high) = (F64x8::select(live, low, infinity), F64x8::select(live, high, -infinity));
+                }
+                (min[axis], max[axis]) = (min[axis].min(low), max[axis].max(high));
+            }
+        }
+        let [left, top] =
+            [min[0].array(), min[1].array()].map(|lanes| lanes.into_iter().fold(f64::INFINITY, f64::min));
+        let [right, bottom] =
+            [max[0].array(), max[1].array()].map(|lanes| lanes.into_iter().fold(f64::NEG_INFINITY, f64::max));
+        let frustum = scene.camera.frustum(Vec2::new(left, top), Vec2::new(right, bottom));
+        (!scene.world.may_overlap(&|bounds| frustum.may_overlap(bounds))).then_some(color)
+    }
+}
+
+/// Absurd intensities can overflow. NaN becomes 0, and a pixel's samples get a finite sum.
+#[inline(always)]
+fn clamp_radiance<S: Simd>(simd: S, color: Vec3<F32x8<S>>) -> Vec3<F32x8<S>> {
+    color.max(Vec3::splat(F32x8::splat(simd, 0.0))).min(Vec3::splat(F32x8::splat(simd, 1e18)))
 }

@@ -56,7 +56,7 @@ impl Settings {
     /// Estimates a frame's work, in incoherent rays. Whitted's rays are mostly coherent, and so cheaper.
     pub fn expected_rays(&self) -> f64 {
         let per_sample = match self.integrator {
-            IntegratorKind::Whitted => 0.5,
+            IntegratorKind::Whitted => 0.125,
             IntegratorKind::Path => 5.0,
         };
         f64::from(self.size[0]) * f64::from(self.size[1]) * f64::from(self.samples) * per_sample

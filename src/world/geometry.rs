@@ -11,6 +11,7 @@ use super::solid::Solid;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
 use crate::material::MaterialId;
+use crate::math::lanes::{Simd, prefetch};
 use crate::math::{Affine, Bounds, Frame, Ray, Vec3};
 use crate::mesh::{FaceLayout, Vertices};
 use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
@@ -78,6 +79,11 @@ impl Geometry {
         self.instances.push(instance);
         self.tags[Kind::Instance as usize].push(tag);
         self.instances.len() - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_tag<S: Simd>(&self, simd: S, leaf: Leaf) {
+        prefetch(simd, &self.tags[leaf.kind()], leaf.index());
     }
 
     pub fn instance_count(&self) -> usize {

@@ -54,6 +54,13 @@ impl World {
         self.root.bvh.finite_bounds()
     }
 
+    /// Tells whether any object may lie in a region, of which `overlaps` tells if it meets a box.
+    pub fn may_overlap(&self, overlaps: &impl Fn(Bounds) -> bool) -> bool {
+        /// Looking deeper than this into the tree would seldom repay its cost.
+        const LEVELS: usize = 3;
+        self.root.bvh.may_overlap(overlaps, LEVELS)
+    }
+
     /// Returns [`Bounds::support`] for the bounded objects, more tightly than their common box would.
     pub fn support<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
         let geometry = &self.root.geometry;

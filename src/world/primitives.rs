@@ -97,6 +97,27 @@ pub fn intersect_pairs<S: Simd>(
     )
 }
 
+/// Starts to load what the tests of many triangles will read, and their tags if `for_shading`. The
+/// cache misses then overlap.
+#[inline(never)]
+pub fn prefetch_triangles<S: Simd>(simd: S, models: PerRay<&Model>, pairs: RayLeafPairs, for_shading: bool) {
+    /// Fewer triangles than this stay in the cache.
+    const MIN_TRIANGLES: usize = 8192;
+    let geometry = |pair: RayLeafPair| &models.of(pair.ray).geometry;
+    if models.shared().is_some_and(|model| model.geometry.tables.triangles.len() < MIN_TRIANGLES) {
+        return;
+    }
+    for pair in pairs.iter() {
+        geometry(pair).tables.triangles.prefetch_record(simd, pair.leaf.index());
+    }
+    for pair in pairs.iter() {
+        geometry(pair).tables.triangles.prefetch_corners(simd, pair.leaf.index());
+        if for_shading {
+            geometry(pair).prefetch_tag(simd, pair.leaf);
+        }
+    }
+}
+
 struct PacketTest<'a, S> {
     simd: S,
     tables: &'a PrimitiveTables,

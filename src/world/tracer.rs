@@ -15,7 +15,7 @@ use crate::bvh::{
 };
 use crate::math::lanes::Simd;
 use crate::math::set_bits;
-use crate::rays::{BLOCK, PACKET, Packet, RayBatch};
+use crate::rays::{BLOCK, PACKET, Packet, RayBatch, RayBlock};
 use crate::shape::Kind;
 
 /// One thread's working memory for ray queries.
@@ -128,7 +128,7 @@ impl Tracer {
             each = models.iter().map(|model| (&model.bvh).into()).collect();
             &each
         });
-        self.traversal.start(simd, &trees, rays.active());
+
         simd.vectorize(
             #[inline(always)]
             || {
@@ -156,6 +156,11 @@ struct LeafTester<'a, Q> {
 impl<S: Simd, Q: StoredQuery> LeafIntersector<S> for LeafTester<'_, Q> {
     const ORDERED: bool = Q::ORDERED;
     const FIRST_COMPOUND_KIND: usize = Kind::Solid as usize;
+
+    #[inline(always)]
+    fn rays(&self) -> &[RayBlock] {
+        self.context.rays.active()
+    }
 
     #[inline(always)]
     fn intersect_packet(&mut self, simd: S, leaf: Leaf, first: usize, rays: u64, limits: &mut RayLimits) {
@@ -204,6 +209,9 @@ impl<S: Simd, Q: StoredQuery> LeafIntersector<S> for LeafTester<'_, Q> {
             Kind::Solid => self.intersect_solids(simd, pairs, limits),
             Kind::Instance => self.intersect_instances(simd, &mut pairs.iter(), false, limits),
             kind => {
+                if kind == Kind::Triangle {
+                    primitives::prefetch_triangles(simd, self.context.models, pairs, Q::ORDERED);
+                }
                 for first in (0..pairs.count()).step_by(PACKET) {
                     let mut pass =
                         TestPass::first(u64::MAX >> (first + PACKET).saturating_sub(pairs.count()));

@@ -18,4 +18,5 @@ mod solids;
 mod special_rays;
 mod support;
 mod textures;
+mod traversal;
 mod worked_values;

@@ -1,6 +1,7 @@
 //! Many triangles, in world coordinates and sharing their vertices.
 
 use super::Triangle;
+use crate::math::lanes::{Simd, prefetch};
 use crate::mesh::{FaceLayout, Vertices};
 
 /// What the triangles of one polygon or mesh share. Indices are into the lists of
@@ -41,6 +42,18 @@ impl Triangles {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Triangle<'_> {
         Triangle { table: self, record: &self.records[index] }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_record<S: Simd>(&self, simd: S, index: usize) {
+        prefetch(simd, &self.records, index);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_corners<S: Simd>(&self, simd: S, index: usize) {
+        for corner in self.records[index].corners {
+            prefetch(simd, &self.vertices.positions, corner as usize);
+        }
     }
 
     /// Adds `faces`, whose corners index `vertices`.

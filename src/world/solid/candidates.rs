@@ -2,7 +2,7 @@
 
 use crate::bvh::{Bvh, Leaf, LeafIntersector, RayLeafPairs, RayLimits, Traversal, Trees};
 use crate::math::lanes::Simd;
-use crate::rays::{PACKET, Packet};
+use crate::rays::{PACKET, Packet, RayBlock};
 
 #[derive(Default)]
 pub struct Candidates {
@@ -21,32 +21,43 @@ impl Candidates {
         let (traversal, start, tree) =
             (self.traversal.get_or_insert_default(), self.list.len(), [bvh.into()]);
         let trees = Trees::new(&tree);
-        traversal.start(simd, &trees, &self.packet);
+        let mut collector = Collector { packet: &self.packet, list: &mut self.list };
         simd.vectorize(
             #[inline(always)]
-            || traversal.run(simd, &trees, coherent, &mut self.list),
+            || traversal.run(simd, &trees, coherent, &mut collector),
         );
         self.list.len() - start
     }
 }
 
-impl<S: Simd> LeafIntersector<S> for Vec<(Leaf, u64)> {
+/// Lists leaves instead of testing them.
+struct Collector<'a> {
+    packet: &'a Packet,
+    list: &'a mut Vec<(Leaf, u64)>,
+}
+
+impl<S: Simd> LeafIntersector<S> for Collector<'_> {
     const ORDERED: bool = false;
 
     #[inline(always)]
+    fn rays(&self) -> &[RayBlock] {
+        self.packet
+    }
+
+    #[inline(always)]
     fn intersect_packet(&mut self, _: S, leaf: Leaf, _: usize, rays: u64, _: &mut RayLimits) {
-        self.push((leaf, rays));
+        self.list.push((leaf, rays));
     }
 
     #[inline(always)]
     fn intersect_pairs(&mut self, _: S, pairs: RayLeafPairs, _: &mut RayLimits) {
-        let start = self.len();
+        let start = self.list.len();
         for pair in pairs.iter() {
-            // Neighbouring rays often reach one leaf in the same round, and can then share its test.
+            // Neighbouring rays often reach one leaf in the same step, and can then share its test.
             let ray = 1 << (pair.ray % PACKET);
-            match self[start..].last_mut() {
+            match self.list[start..].last_mut() {
                 Some((leaf, rays)) if *leaf == pair.leaf => *rays |= ray,
-                _ => self.push((pair.leaf, ray)),
+                _ => self.list.push((pair.leaf, ray)),
             }
         }
     }
