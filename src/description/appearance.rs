@@ -1,70 +1,8 @@
-//! Colours, textures, materials and lights as they are written.
+//! Materials and lights as they are written.
 
-use std::fmt;
-
-use serde::de::value::SeqAccessDeserializer;
-use serde::de::{Deserializer, SeqAccess, Visitor};
-use serde::{Deserialize, Serialize};
-
-use super::{Pair, Vector};
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(untagged)]
-pub enum Color {
-    Linear(Vector),
-    Srgb(String),
-}
-
-impl From<crate::color::Color> for Color {
-    fn from(linear: crate::color::Color) -> Self {
-        Self::Linear(linear.map(f64::from).to_array().into())
-    }
-}
-
-impl<'de> Deserialize<'de> for Color {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct ColorVisitor;
-
-        impl<'de> Visitor<'de> for ColorVisitor {
-            type Value = Color;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-                formatter.write_str("a colour such as (1, 0.5, 0), \"#f80\" or \"tomato\"")
-            }
-
-            fn visit_str<E>(self, text: &str) -> Result<Color, E> {
-                Ok(Color::Srgb(text.to_owned()))
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, channels: A) -> Result<Color, A::Error> {
-                Vector::deserialize(SeqAccessDeserializer::new(channels)).map(Color::Linear)
-            }
-        }
-
-        deserializer.deserialize_any(ColorVisitor)
-    }
-}
-
-variants! {
-    pub enum Texture {
-        Uv,
-        Checker {; colors: Option<(Color, Color)>, scale: Option<Pair> },
-        Stripes {; colors: Option<(Color, Color)>, scale: Option<Pair> },
-        Grid {; colors: Option<(Color, Color)>, scale: Option<Pair>, width: Option<f64> },
-        Gradient { colors: Vec<Color>; along: Option<Pair> },
-        Noise {; colors: Option<(Color, Color)>, scale: Option<f64> },
-        Marble {; colors: Option<(Color, Color)>, scale: Option<f64> },
-        Wood {; colors: Option<(Color, Color)>, scale: Option<f64> },
-        Image { file: String; scale: Option<Pair> },
-    }
-}
-
-variants! {
-    pub enum Bump {
-        Dents {; scale: Option<f64>, strength: Option<f64> },
-        NormalMap { file: String; scale: Option<Pair>, strength: Option<f64> },
-    }
-}
+use super::Vector;
+use super::input::Input;
+use super::textures::{Bump, Color, Texture};
 
 variants! {
     pub enum Material, sharing MaterialFields { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump> } {
@@ -80,6 +18,16 @@ variants! {
             reflect: Option<f64>,
             transmit: Option<f64>,
             ior: Option<f64>
+        },
+        Pbr {;
+            metallic: Option<Input<f64>>,
+            roughness: Option<Input<f64>>,
+            emission: Option<Input<Color>>,
+            intensity: Option<f64>,
+            ior: Option<f64>,
+            transmission: Option<Input<f64>>,
+            clearcoat: Option<Input<f64>>,
+            clearcoat_roughness: Option<Input<f64>>
         },
     }
 }

@@ -14,11 +14,13 @@ mod assignment;
 mod document;
 mod faces;
 mod include;
+mod input;
 mod maps;
 mod object;
 mod path;
 mod relocate;
 mod scene;
+mod textures;
 mod value;
 
 pub use animation::*;
@@ -27,10 +29,12 @@ pub use assets::{Assets, ImageError, MeshFile, MeshMaterial, Raster, TextureFile
 pub use assignment::Assignment;
 pub use document::{Description, Document, ObjectRuns, Origin};
 pub use faces::Faces;
+pub use input::Input;
 pub use maps::{Keys, Named};
 pub use object::{Clip, Object, ObjectFields, Transform};
 pub use path::Step;
 pub use scene::*;
+pub use textures::*;
 pub use value::{Container, Literal, Value};
 
 pub type Pair = (f64, f64);

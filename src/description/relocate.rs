@@ -1,6 +1,6 @@
 //! Changes the file names in a description, for writing it to another folder.
 
-use super::{Bump, Material, Object, Scene, Texture};
+use super::{Bump, Input, Material, Object, Scene, Texture};
 
 impl Scene {
     /// Replaces each file name within it by what `rename` makes of that.
@@ -17,21 +17,36 @@ impl Material {
     /// Renames the texture files. The patterns have no wildcards, so the compiler asks about a new
     /// variant.
     fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
-        use Texture::*;
+        if let Self::Pbr {
+            metallic, roughness, emission, transmission, clearcoat, clearcoat_roughness, ..
+        } = self
+        {
+            let scalars = [metallic, roughness, transmission, clearcoat, clearcoat_roughness];
+            let textures = scalars.into_iter().flatten().filter_map(Input::texture_mut);
+            let emission = emission.as_mut().and_then(Input::texture_mut);
+            textures.chain(emission).for_each(|texture| texture.rename_file(rename));
+        }
         let (Self::Matte { texture, bump, .. }
         | Self::Plastic { texture, bump, .. }
         | Self::Metal { texture, bump, .. }
         | Self::Glass { texture, bump, .. }
         | Self::Emissive { texture, bump, .. }
-        | Self::Phong { texture, bump, .. }) = self;
-        match texture {
-            Some(Image { file, .. }) => *file = rename(file),
-            Some(Uv | Checker { .. } | Stripes { .. } | Grid { .. } | Gradient { .. }) => {}
-            Some(Noise { .. } | Marble { .. } | Wood { .. }) | None => {}
-        }
+        | Self::Phong { texture, bump, .. }
+        | Self::Pbr { texture, bump, .. }) = self;
+        texture.iter_mut().for_each(|texture| texture.rename_file(rename));
         match bump {
             Some(Bump::NormalMap { file, .. }) => *file = rename(file),
             Some(Bump::Dents { .. }) | None => {}
+        }
+    }
+}
+
+impl Texture {
+    fn rename_file(&mut self, rename: &impl Fn(&str) -> String) {
+        match self {
+            Self::Image { file, .. } => *file = rename(file),
+            Self::Uv | Self::Checker { .. } | Self::Stripes { .. } | Self::Grid { .. } => {}
+            Self::Gradient { .. } | Self::Noise { .. } | Self::Marble { .. } | Self::Wood { .. } => {}
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::camera::Camera;
 use crate::color::Color;
-use crate::light::{Background, Fog, Light, LightTree};
-use crate::material::MaterialParams;
+use crate::light::{Background, Environment, Fog, Light, LightTree};
+
 use crate::world::{Emitters, World};
 
 /// The algorithm that computes light transport.
@@ -66,9 +66,16 @@ impl RenderScene<'_> {
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)
-            || self
-                .world
-                .used_materials()
-                .any(|material| MaterialParams::from(material.model).has_glossy_bounce())
+            || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
+            || self.lighting_environment().is_some()
+    }
+
+    /// Returns the environment if it gives light in Whitted's model.
+    #[inline(always)]
+    pub(super) fn lighting_environment(&self) -> Option<&Environment> {
+        match &self.background {
+            Background::Image(environment) if environment.whitted_rays > 0 => Some(environment),
+            _ => None,
+        }
     }
 }

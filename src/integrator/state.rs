@@ -91,7 +91,7 @@ impl<'a> IntegratorState<'a> {
 
     #[inline(always)]
     pub fn params<S: Simd>(&self, simd: S, surface: &SurfaceBlock) -> MaterialParams<F32x8<S>> {
-        MaterialParams::gather(simd, &self.material_params, &surface.material)
+        surface.params(simd, &self.material_params)
     }
 
     /// Evaluates the background for the escaped rays in `lanes`.

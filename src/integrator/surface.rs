@@ -2,12 +2,17 @@
 
 use super::RenderScene;
 use crate::color::Color;
-use crate::math::lanes::{F64x8, Simd};
+use crate::material::microfacet::reflect;
+use crate::material::{MaterialModel, MaterialParams};
+use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
 use crate::shape::{ShadingNormal, SurfaceGeometry};
 use crate::texture::Footprint;
 use crate::world::{ClosestHits, Style};
+
+/// Bumped normals and mirrored rays are kept this far above the true surface, as a sine.
+const MIN_ELEVATION: f64 = 0.01;
 
 /// The surface data of eight hits, looked up one at a time. Lanes without a hit hold anything.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +25,10 @@ pub struct SurfaceBlock {
     terminator_offset: [f64; BLOCK],
     pub color: Vec3<[f32; BLOCK]>,
     pub material: [u32; BLOCK],
+    /// These are meaningful only in the lanes of `pbr`, whose materials are evaluated at each hit.
+    pbr_params: [MaterialParams; BLOCK],
+    pbr_emission: Vec3<[f32; BLOCK]>,
+    pub pbr: u8,
     has_shading_normal: u8,
     pub hit: u8,
 }
@@ -31,10 +40,29 @@ pub struct ShadingGeometry<S: Simd> {
     pub offset: Vec3<F64x8<S>>,
     /// The shading normal has unit length and faces the ray's side.
     pub normal: Vec3<F64x8<S>>,
-    /// This is [`ShadingNormal::terminator_offset`] along that normal, if any lane has one.
+    /// The true surface's normal is given likewise, if any lane has a shading normal.
+    pub geometric_normal: Option<Vec3<F64x8<S>>>,
+    /// This is [`ShadingNormal::terminator_offset`] along the shading normal, if any lane has one.
     pub terminator_offset: Option<F64x8<S>>,
     /// In these lanes the ray comes from outside the solid, or from the front.
     pub front: u8,
+}
+
+impl<S: Simd> ShadingGeometry<S> {
+    /// Returns the normal for specular scattering. Where the shading normal would mirror `wo` into the
+    /// true surface, it is turned just enough that the mirrored ray clears that.
+    #[inline(always)]
+    pub fn bent_normal(&self, wo: Vec3<F64x8<S>>) -> Vec3<F64x8<S>> {
+        let Some(geometric) = self.geometric_normal else { return self.normal };
+        let mirrored = reflect(wo, self.normal);
+        let lift = wo.dot(geometric).times(0.5).min(wo.x.constant(MIN_ELEVATION)) - mirrored.dot(geometric);
+        // Lanes without a shading normal must not depend on whether others have one.
+        let bends = lift.positive() & (self.normal - geometric).max_abs().positive();
+        if !bends.any() {
+            return self.normal;
+        }
+        Vec3::select(bends, (wo + (mirrored + geometric * lift).normalize()).normalize(), self.normal)
+    }
 }
 
 impl SurfaceBlock {
@@ -51,7 +79,7 @@ impl SurfaceBlock {
     ) {
         let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
-        (self.hit, self.has_shading_normal) = (t.less(t.infinity()).bits() & rays.live, 0);
+        (self.hit, self.has_shading_normal, self.pbr) = (t.less(t.infinity()).bits() & rays.live, 0, 0);
         if self.hit == 0 {
             return;
         }
@@ -64,7 +92,7 @@ impl SurfaceBlock {
                 .primitive(closest.leaf(ray_index))
                 .map(|(shape, style)| (shape, style, scene.world.material(style.material)))
             {
-                Some((shape, style, material)) if !material.is_textured() => {
+                Some((shape, style, material)) if material.is_simple() => {
                     self.set(
                         lane,
                         shape.geometry_at(&ray, t),
@@ -83,7 +111,7 @@ impl SurfaceBlock {
         }
     }
 
-    /// Fills one lane by the slower route that textures, solids and instances need.
+    /// Fills one lane by the slower route that textures, `Pbr`, solids and instances need.
     #[inline(never)]
     fn fill_from_interaction(
         &mut self,
@@ -98,6 +126,7 @@ impl SurfaceBlock {
         let material = scene.world.material(interaction.style.material);
         let (mut shading, mut color) =
             (interaction.shading_normal(), interaction.style.color.unwrap_or(material.color));
+        let (lane, mut model) = (ray_index % BLOCK, material.model);
         if material.is_textured() {
             let normal = interaction.geometry.unit_normal(ray);
             let footprint = Footprint::new(
@@ -106,6 +135,7 @@ impl SurfaceBlock {
                 scene.sample_spacing * scene.camera.pixel_width(path_length + t),
             );
             color = scene.world.color(&interaction, footprint);
+            model = material.model_at(&interaction, footprint);
             if let Some(bump) = &material.bump {
                 let unperturbed =
                     shading.and_then(|unperturbed| unperturbed.normal.try_normalize()).unwrap_or(normal);
@@ -113,13 +143,20 @@ impl SurfaceBlock {
                     unperturbed.dot(normal).signum(),
                     shading.map_or(0.0, |unperturbed| unperturbed.terminator_offset),
                 );
+                // A normal that sank below the true surface would be taken for that of the other side.
+                let perturbed = bump.perturb(&interaction, footprint, unperturbed * sign);
                 shading = Some(ShadingNormal {
-                    normal: bump.perturb(&interaction, footprint, unperturbed * sign),
+                    normal: perturbed + normal * (MIN_ELEVATION - perturbed.dot(normal)).max(0.0),
                     terminator_offset: terminator_offset * sign,
                 });
             }
         }
-        self.set(ray_index % BLOCK, interaction.geometry, shading, interaction.style, color);
+        if let MaterialModel::Pbr(pbr) = model {
+            self.pbr_params[lane] = model.into();
+            self.pbr_emission.set(lane, pbr.emission);
+            self.pbr |= 1 << lane;
+        }
+        self.set(lane, interaction.geometry, shading, interaction.style, color);
     }
 
     #[inline(always)]
@@ -140,6 +177,28 @@ impl SurfaceBlock {
             self.terminator_offset[lane] = shading.terminator_offset;
             self.has_shading_normal |= 1 << lane;
         }
+    }
+
+    /// Returns the materials' parameters. `table` has those of each of the world's materials.
+    #[inline(always)]
+    pub fn params<S: Simd>(&self, simd: S, table: &[MaterialParams]) -> MaterialParams<F32x8<S>> {
+        if self.pbr == 0 {
+            return MaterialParams::gather(simd, table, &self.material);
+        }
+        let mut lanes = self.pbr_params.each_ref();
+        for lane in set_bits(!self.pbr) {
+            lanes[lane % BLOCK] = &table[self.material[lane % BLOCK] as usize];
+        }
+        MaterialParams::from_lanes(simd, lanes)
+    }
+
+    /// Returns the colour that [`MaterialParams::emission`] multiplies.
+    #[inline(always)]
+    pub fn emission_color<S: Simd>(&self, simd: S) -> Vec3<F32x8<S>> {
+        if self.pbr == 0 {
+            return self.color.load(simd);
+        }
+        Vec3::select(F32x8::mask(simd, self.pbr), self.pbr_emission.load(simd), self.color.load(simd))
     }
 
     /// Computes [`ShadingGeometry::front`] alone.
@@ -167,6 +226,7 @@ impl SurfaceBlock {
             point: ray.at(t),
             offset: geometric_normal * error,
             normal,
+            geometric_normal: (self.has_shading_normal != 0).then_some(geometric_normal),
             terminator_offset,
             front: front.bits(),
         }

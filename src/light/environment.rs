@@ -25,6 +25,8 @@ pub struct Environment {
     texels: Vec<Color>,
     image_from_world: Matrix,
     distribution: Distribution2D,
+    /// Whitted's model gathers its light with this many pairs of shadow rays, or not at all.
+    pub whitted_rays: u32,
 }
 
 /// The background's radiance in eight directions.
@@ -54,7 +56,14 @@ impl Environment {
             // "MIS Compensation", 2019).
             sin_thetas[y] * (filtered - mean).max(MIN_WEIGHT * filtered)
         });
-        Self { width, height, texels, image_from_world: Matrix::rotation(Vec3::Y, -degrees), distribution }
+        Self {
+            width,
+            height,
+            texels,
+            image_from_world: Matrix::rotation(Vec3::Y, -degrees),
+            distribution,
+            whitted_rays: 0,
+        }
     }
 
     /// Returns the radiance and pdf along the unit directions in `lanes`.

@@ -4,8 +4,8 @@ use super::Checker;
 use super::check::optional;
 use super::images::Images;
 use crate::color::Color;
-use crate::description::{self, Step};
-use crate::material::{Material, MaterialModel, Phong};
+use crate::description::{self, Input, Step};
+use crate::material::{Material, MaterialModel, Pbr, PbrTextures, Phong};
 use crate::math::Vec3;
 use crate::texture::{Bump, Encoding, NoisePattern, Texture};
 
@@ -15,10 +15,10 @@ pub fn material(
     name: &str,
     material: &description::Material,
 ) -> Option<Material> {
-    let (shared, model) = (material.shared(), model(check, material));
+    let (shared, model) = (material.shared(), model(check, images, material));
     let color = optional(shared.color.as_ref(), |color| check.color("color", color));
     let texture = optional(shared.texture.as_ref(), |described| {
-        check.within([Step::Field("texture")], |check| texture(check, images, described))
+        check.within([Step::Field("texture")], |check| texture(check, images, described, Encoding::Srgb))
     });
     let bump = optional(shared.bump.as_ref(), |described| {
         check.within([Step::Field("bump")], |check| bump(check, images, described))
@@ -26,11 +26,13 @@ pub fn material(
     if shared.color.is_some() && shared.texture.is_some() {
         return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
     }
-    let untextured = Material::untextured(name, model?);
+    let (model, pbr_textures) = model?;
+    let untextured = Material::untextured(name, model);
     Some(Material {
         color: color?.unwrap_or(untextured.color),
         texture: texture?.map(Box::new),
         bump: bump?.map(Box::new),
+        pbr_textures: pbr_textures.map(Box::new),
         ..untextured
     })
 }
@@ -40,14 +42,18 @@ pub fn trusted_material(images: &mut Images, name: &str, described: &description
     material(&mut Checker::default(), images, name, described).expect("its values are within their limits")
 }
 
-fn model(check: &mut Checker, material: &description::Material) -> Option<MaterialModel> {
+fn model(
+    check: &mut Checker,
+    images: &mut Images,
+    material: &description::Material,
+) -> Option<(MaterialModel, Option<PbrTextures>)> {
     let check_roughness = |check: &mut Checker, value: Option<f64>, default: f32| {
         value.map_or(Some(default), |value| Some(check.between("roughness", value, 0.0, 1.0)? as f32))
     };
     let check_ior = |check: &mut Checker, value: Option<f64>| {
         Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
     };
-    Some(match *material {
+    let model = match *material {
         description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
         description::Material::Plastic { roughness, .. } => MaterialModel::Plastic {
             roughness: check_roughness(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)?,
@@ -80,10 +86,105 @@ fn model(check: &mut Checker, material: &description::Material) -> Option<Materi
                 ior: ior?,
             })
         }
-    })
+        description::Material::Pbr {
+            ref metallic,
+            ref roughness,
+            ref emission,
+            intensity,
+            ior,
+            ref transmission,
+            ref clearcoat,
+            ref clearcoat_roughness,
+            ..
+        } => {
+            let defaults = Pbr::DEFAULT;
+            let [metallic, roughness, transmission, clearcoat, clearcoat_roughness] = [
+                ("metallic", metallic, defaults.metallic),
+                ("roughness", roughness, defaults.roughness),
+                ("transmission", transmission, defaults.transmission),
+                ("clearcoat", clearcoat, defaults.clearcoat),
+                ("clearcoat_roughness", clearcoat_roughness, defaults.clearcoat_roughness),
+            ]
+            .map(|(field, input, default)| fraction_input(check, images, field, input, default));
+            let emission = color_input(check, images, "emission", emission, defaults.emission);
+            let (intensity, ior) =
+                (check.factor("intensity", intensity.unwrap_or(1.0)), check_ior(check, ior));
+            let (metallic, roughness, transmission) = (metallic?, roughness?, transmission?);
+            let (clearcoat, clearcoat_roughness, emission) = (clearcoat?, clearcoat_roughness?, emission?);
+            let factors = Pbr {
+                metallic: metallic.factor,
+                roughness: roughness.factor,
+                transmission: transmission.factor,
+                clearcoat: clearcoat.factor,
+                clearcoat_roughness: clearcoat_roughness.factor,
+                ior: ior?,
+                emission: emission.factor * intensity?,
+            };
+            let textures = PbrTextures {
+                metallic: metallic.texture,
+                roughness: roughness.texture,
+                transmission: transmission.texture,
+                clearcoat: clearcoat.texture,
+                clearcoat_roughness: clearcoat_roughness.texture,
+                emission: emission.texture,
+            };
+            return Some((MaterialModel::Pbr(factors), (!textures.is_empty()).then_some(textures)));
+        }
+    };
+    Some((model, None))
 }
 
-fn texture(check: &mut Checker, images: &mut Images, texture: &description::Texture) -> Option<Texture> {
+/// An input as a factor, and any texture that it multiplies.
+struct LoweredInput<T> {
+    factor: T,
+    texture: Option<Texture>,
+}
+
+/// Lowers an input from 0 to 1. An image for it holds data, so it is not decoded from sRGB.
+fn fraction_input(
+    check: &mut Checker,
+    images: &mut Images,
+    field: &'static str,
+    input: &Option<Input<f64>>,
+    default: f32,
+) -> Option<LoweredInput<f32>> {
+    let factor = match input {
+        None => default,
+        Some(Input::Value(value)) => check.between(field, *value, 0.0, 1.0)? as f32,
+        Some(Input::Texture(described)) => {
+            let texture = check
+                .within([Step::Field(field)], |check| texture(check, images, described, Encoding::Linear))?;
+            return Some(LoweredInput { factor: 1.0, texture: Some(texture) });
+        }
+    };
+    Some(LoweredInput { factor, texture: None })
+}
+
+fn color_input(
+    check: &mut Checker,
+    images: &mut Images,
+    field: &'static str,
+    input: &Option<Input<description::Color>>,
+    default: Color,
+) -> Option<LoweredInput<Color>> {
+    let factor = match input {
+        None => default,
+        Some(Input::Value(color)) => check.color(field, color)?,
+        Some(Input::Texture(described)) => {
+            let texture = check
+                .within([Step::Field(field)], |check| texture(check, images, described, Encoding::Srgb))?;
+            return Some(LoweredInput { factor: Color::WHITE, texture: Some(texture) });
+        }
+    };
+    Some(LoweredInput { factor, texture: None })
+}
+
+fn texture(
+    check: &mut Checker,
+    images: &mut Images,
+    texture: &description::Texture,
+    encoding: Encoding,
+) -> Option<Texture> {
     use description::Texture as Described;
     const DEFAULT_COLORS: [[f32; 3]; 2] = [[0.8; 3], [0.1; 3]];
     let color_pair = |check: &mut Checker,
@@ -138,9 +239,8 @@ fn texture(check: &mut Checker, images: &mut Images, texture: &description::Text
             scale.unwrap_or(8.0),
         ),
         Described::Image { file, scale } => {
-            let (image, scale) = images
-                .get(check, file, Encoding::Srgb)
-                .zip(check.pair("scale", scale.unwrap_or((1.0, 1.0))))?;
+            let (image, scale) =
+                images.get(check, file, encoding).zip(check.pair("scale", scale.unwrap_or((1.0, 1.0))))?;
             Some(Texture::Image { image, scale })
         }
     }

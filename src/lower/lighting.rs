@@ -11,14 +11,17 @@ use crate::description::{self, Description, Raster, Step, Vector};
 use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
 use crate::math::{Vec3, sin_cos_degrees};
 
-/// One sample may take this many occlusion rays or fog steps.
+/// One sample may take this many occlusion rays, environment rays or fog steps.
 const MAX_SAMPLE_COUNT: f64 = 1024.0;
 
 pub fn lighting(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Lighting> {
     let scene = &description.main().scene;
     let background = check.color_or("background", &scene.background, Color::BLACK);
     let environment = optional(scene.environment.as_ref(), |described| environment(check, images, described));
-    let ambient = check.color_or("ambient", &scene.ambient, Color::splat(0.1));
+    // Ambient light stands in for the environment's, so by default a scene has only one of them.
+    let environment_lights = scene.environment.as_ref().is_some_and(|environment| environment.rays > 0);
+    let ambient =
+        check.color_or("ambient", &scene.ambient, Color::splat(if environment_lights { 0.0 } else { 0.1 }));
     let lights = optional(description.lights(), |lights| {
         let checked: Vec<_> = lights
             .into_iter()
@@ -59,12 +62,15 @@ fn environment(
             check.factor("intensity", described.intensity.unwrap_or(1.0)),
             check.number("rotate", described.rotate.unwrap_or(0.0)),
         );
+        let rays = check.between("rays", described.rays.into(), 0.0, MAX_SAMPLE_COUNT);
         let (Raster { width, mut texels }, intensity) =
             images.radiance(check, &described.file).zip(intensity)?;
         texels.iter_mut().for_each(|texel| {
             *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
         });
-        Some(Background::Image(Arc::new(Environment::new(width, texels, rotate?))))
+        let mut environment = Environment::new(width, texels, rotate?);
+        environment.whitted_rays = rays? as u32;
+        Some(Background::Image(Arc::new(environment)))
     })
 }
 

@@ -42,6 +42,13 @@ pub fn reflect<R: Real>(wo: Vec3<R>, normal: Vec3<R>) -> Vec3<R> {
     normal * wo.dot(normal).times(2.0) - wo
 }
 
+/// Returns the index of refraction on the viewer's side over that on the other, for a solid in air.
+/// `front` holds where the viewer is outside.
+#[inline(always)]
+pub fn relative_index<R: Real>(ior: R, front: R::Mask) -> R {
+    R::select(front, ior.recip(), ior)
+}
+
 /// Snell's law at a dielectric interface. `eta` is the incident index over the transmitted one.
 #[derive(Clone, Copy)]
 pub struct Refraction<R> {

@@ -1,14 +1,22 @@
 //! What surfaces are made of.
 
+mod albedo;
 mod bsdf;
+#[cfg(test)]
+mod checklist;
+mod layers;
 pub mod microfacet;
 mod params;
+mod pbr;
+mod scattering;
 
-pub use bsdf::{Bsdf, BsdfEval, BsdfSample};
+pub use bsdf::Bsdf;
 pub use params::{MaterialParams, phong_highlight};
+pub use pbr::{Pbr, PbrTextures};
+pub use scattering::{BsdfEval, BsdfSample};
 
 use crate::color::Color;
-use crate::texture::{Bump, Texture};
+use crate::texture::{Bump, Footprint, Texture, TextureContext};
 
 /// An index into a world's materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +29,7 @@ pub enum MaterialModel {
     Metal { roughness: f32 },
     Glass { ior: f32, roughness: f32 },
     Emissive { intensity: f32 },
+    Pbr(Pbr),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +54,23 @@ impl MaterialModel {
     pub fn default_color(self) -> Color {
         match self {
             Self::Glass { .. } | Self::Emissive { .. } => Color::WHITE,
-            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } => Color::DEFAULT_ALBEDO,
+            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } | Self::Pbr(_) => {
+                Color::DEFAULT_ALBEDO
+            }
+        }
+    }
+
+    /// Returns the fraction of light that a shadow ray keeps in crossing a surface whose colour is
+    /// `color()`.
+    #[inline(always)]
+    pub fn transmittance(&self, color: impl FnOnce() -> Color) -> Color {
+        // This is the Fresnel transmittance at normal incidence.
+        let head_on = |ior: f32| 4.0 * ior / ((ior + 1.0) * (ior + 1.0));
+        match *self {
+            Self::Phong(phong) => Color::splat(phong.transmit),
+            Self::Glass { ior, .. } => color() * head_on(ior),
+            Self::Pbr(pbr) => color() * (pbr.glass() * head_on(pbr.ior)),
+            Self::Plastic { .. } | Self::Metal { .. } | Self::Emissive { .. } => Color::BLACK,
         }
     }
 }
@@ -58,11 +83,19 @@ pub struct Material {
     /// A texture takes the place of `color`.
     pub texture: Option<Box<Texture>>,
     pub bump: Option<Box<Bump>>,
+    pub pbr_textures: Option<Box<PbrTextures>>,
 }
 
 impl Material {
     pub fn untextured(name: &str, model: MaterialModel) -> Self {
-        Self { name: name.into(), model, color: model.default_color(), texture: None, bump: None }
+        Self {
+            name: name.into(),
+            model,
+            color: model.default_color(),
+            texture: None,
+            bump: None,
+            pbr_textures: None,
+        }
     }
 
     /// Tells whether shadow rays pass through the material.
@@ -70,32 +103,54 @@ impl Material {
     pub fn is_transmissive(&self) -> bool {
         match self.model {
             MaterialModel::Phong(phong) => phong.transmit > 0.0,
+            MaterialModel::Pbr(pbr) => {
+                let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());
+                pbr.transmission > 0.0 && (pbr.metallic < 1.0 || metallic_varies)
+            }
             model => matches!(model, MaterialModel::Glass { .. }),
         }
     }
 
     pub fn is_emissive(&self) -> bool {
-        matches!(self.model, MaterialModel::Emissive { .. })
+        self.emission(None).is_some()
+    }
+
+    /// Returns the colour and intensity that the material emits on an object with the given colour, if it
+    /// emits. A texture counts as white.
+    pub fn emission(&self, object_color: Option<Color>) -> Option<(Color, f32)> {
+        match self.model {
+            MaterialModel::Emissive { intensity } => Some((object_color.unwrap_or(self.color), intensity)),
+            MaterialModel::Pbr(Pbr { emission, .. }) if emission != Color::BLACK => Some((emission, 1.0)),
+            _ => None,
+        }
+    }
+
+    pub fn has_textured_emission(&self) -> bool {
+        match self.model {
+            MaterialModel::Emissive { .. } => self.texture.is_some(),
+            _ => self.pbr_textures.as_ref().is_some_and(|textures| textures.emission.is_some()),
+        }
     }
 
     #[inline(always)]
     pub fn is_textured(&self) -> bool {
-        self.texture.is_some() || self.bump.is_some()
+        self.texture.is_some() || self.bump.is_some() || self.pbr_textures.is_some()
     }
 
-    /// Returns the fraction of light that a shadow ray keeps in crossing a surface whose colour is
-    /// `color()`.
+    /// Tells whether the material's colour and [`MaterialParams`] are all there is to know of it, and
+    /// are the same everywhere.
     #[inline(always)]
-    pub fn transmittance(&self, color: impl FnOnce() -> Color) -> Color {
-        match self.model {
-            MaterialModel::Phong(phong) => Color::splat(phong.transmit),
-            MaterialModel::Glass { ior, .. } => {
-                // This is the Fresnel transmittance at normal incidence.
-                color() * (4.0 * ior / ((ior + 1.0) * (ior + 1.0)))
+    pub fn is_simple(&self) -> bool {
+        self.texture.is_none() && self.bump.is_none() && !matches!(self.model, MaterialModel::Pbr(_))
+    }
+
+    /// Returns the model with its textures evaluated at a point.
+    pub fn model_at(&self, context: &impl TextureContext, footprint: Footprint) -> MaterialModel {
+        match (self.model, &self.pbr_textures) {
+            (MaterialModel::Pbr(factors), Some(textures)) => {
+                MaterialModel::Pbr(textures.apply(factors, context, footprint))
             }
-            MaterialModel::Plastic { .. } | MaterialModel::Metal { .. } | MaterialModel::Emissive { .. } => {
-                Color::BLACK
-            }
+            (model, _) => model,
         }
     }
 }

@@ -2,7 +2,12 @@
 
 use super::{MaterialModel, Phong, microfacet};
 use crate::math::lanes::{F32x8, Simd};
-use crate::math::{Real, pow};
+use crate::math::{Real, Vec3, pow};
+
+/// A highlight is never narrower than a microfacet lobe of this alpha, so that it shows.
+const MIN_HIGHLIGHT_ALPHA: f32 = 0.02;
+/// A smooth plastic or clear coat has a highlight of this strength.
+const PLASTIC_HIGHLIGHT: f32 = 0.6;
 
 /// A material's parameters. The first six are the terms of the Phong model.
 #[derive(Clone, Copy, Default)]
@@ -16,17 +21,20 @@ pub struct MaterialParams<T = f32> {
     pub emission: T,
     /// This is the GGX alpha, which is 0 for a smooth surface.
     pub alpha: T,
-    /// Each of these is 1 for that kind of material, and otherwise 0. Phong is none of them.
+    /// These shares of the surface add up to 1, except for Phong, which is none of them.
     pub plastic: T,
     pub metal: T,
     pub glass: T,
+    /// Only `Pbr` has a clear coat.
+    pub clearcoat: T,
+    pub clearcoat_alpha: T,
 }
 
 impl From<MaterialModel> for MaterialParams {
     fn from(model: MaterialModel) -> Self {
-        // The Phong highlight is as wide as the microfacet lobe, but never too small to show.
+        // The Phong highlight is as wide as the microfacet lobe.
         let with_roughness = |roughness: f32| {
-            let highlight_alpha = (roughness * roughness).max(0.02);
+            let highlight_alpha = (roughness * roughness).max(MIN_HIGHLIGHT_ALPHA);
             Self {
                 shininess: (0.5 / (highlight_alpha * highlight_alpha)).max(1.0),
                 alpha: microfacet::alpha(roughness),
@@ -40,7 +48,8 @@ impl From<MaterialModel> for MaterialParams {
             }
             MaterialModel::Plastic { roughness } => Self {
                 diffuse: 1.0,
-                specular: 0.6 * (1.0 - roughness),
+                specular: PLASTIC_HIGHLIGHT * (1.0 - roughness),
+                ior: 1.5,
                 plastic: 1.0,
                 ..with_roughness(roughness)
             },
@@ -66,6 +75,30 @@ impl From<MaterialModel> for MaterialParams {
                 }
             }
             MaterialModel::Emissive { intensity } => Self { emission: intensity, ..with_roughness(0.0) },
+            MaterialModel::Pbr(pbr) => {
+                let (roughness, ior) = (pbr.roughness, pbr.ior);
+                let (metal, glass) = (pbr.metallic, pbr.glass());
+                let plastic = (1.0 - metal) * (1.0 - pbr.transmission);
+                let parts = [
+                    (metal, Self::from(MaterialModel::Metal { roughness })),
+                    (plastic, Self::from(MaterialModel::Plastic { roughness })),
+                    (glass, Self::from(MaterialModel::Glass { ior, roughness })),
+                ];
+                let mix = |term: fn(&Self) -> f32| parts.iter().map(|(share, part)| share * term(part)).sum();
+                Self {
+                    diffuse: mix(|part| part.diffuse),
+                    specular: mix(|part| part.specular),
+                    transmit: glass,
+                    ior,
+                    emission: f32::from(pbr.emission.max_channel() > 0.0),
+                    plastic,
+                    metal,
+                    glass,
+                    clearcoat: pbr.clearcoat,
+                    clearcoat_alpha: microfacet::alpha(pbr.clearcoat_roughness),
+                    ..with_roughness(roughness)
+                }
+            }
         }
     }
 }
@@ -74,7 +107,7 @@ impl From<MaterialModel> for MaterialParams {
 /// another.
 macro_rules! fields {
     (|$get:ident| $value:expr) => {
-        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emission alpha plastic metal glass)
+        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emission alpha plastic metal glass clearcoat clearcoat_alpha)
     };
     (@each $get:ident, $value:expr, $($field:ident)*) => {
         MaterialParams { $($field: {
@@ -84,27 +117,65 @@ macro_rules! fields {
     };
 }
 
+#[cfg(test)]
 impl MaterialParams {
-    #[cfg(test)]
     pub fn widen(&self) -> MaterialParams<f64> {
         fields!(|get| get(self).into())
     }
+}
 
-    /// Tells whether the material's reflection or refraction is glossy.
-    pub fn has_glossy_bounce(&self) -> bool {
-        self.alpha > 0.0 && self.reflect + self.transmit > 0.0
+impl MaterialModel {
+    /// Tells whether Whitted's model draws random numbers for the reflected or refracted ray.
+    pub fn has_glossy_bounce(self) -> bool {
+        let params = MaterialParams::from(self);
+        match self {
+            Self::Pbr(_) => params.alpha > 0.0 || params.clearcoat > 0.0,
+            _ => params.alpha > 0.0 && params.reflect + params.transmit > 0.0,
+        }
+    }
+}
+
+impl<R: Real> MaterialParams<R> {
+    /// Holds in the lanes of all materials but Phong and pure emitters.
+    #[inline(always)]
+    pub fn is_layered(&self) -> R::Mask {
+        (self.plastic + self.metal + self.glass).positive()
+    }
+
+    /// Holds in the lanes whose BSDF has any specular lobe.
+    #[inline(always)]
+    pub fn is_specular(&self) -> R::Mask {
+        self.is_layered() | (self.reflect + self.transmit).positive()
+    }
+
+    /// Returns the colour and exponent of the Phong highlight that stands for a light's image in the
+    /// lobes that are delta distributions.
+    #[inline(always)]
+    pub fn delta_highlight(&self, color: Vec3<R>) -> (Vec3<R>, R) {
+        let (one, rough) = (self.alpha.constant(1.0), self.alpha.positive());
+        let base = (color * self.metal + Vec3::splat(one - self.metal)) * self.specular.masked(!rough);
+        let coat = self.clearcoat.masked(!self.clearcoat_alpha.positive()).times(PLASTIC_HIGHLIGHT.into());
+        let sharpest = one.constant((0.5 / (MIN_HIGHLIGHT_ALPHA * MIN_HIGHLIGHT_ALPHA)).into());
+        (base + Vec3::splat(coat), R::select(rough, sharpest, self.shininess))
     }
 }
 
 impl<S: Simd> MaterialParams<F32x8<S>> {
+    /// Looks up materials that have no clear coat.
     #[inline(always)]
     pub fn gather(simd: S, table: &[MaterialParams], materials: &[u32; 8]) -> Self {
-        let at = |lane: usize| &table[materials[lane] as usize];
-        if *materials == [materials[0]; 8] {
+        let (at, zero) = (|lane: usize| &table[materials[lane] as usize], F32x8::splat(simd, 0.0));
+        let params = if *materials == [materials[0]; 8] {
             let all = at(0);
-            return fields!(|get| F32x8::splat(simd, get(all)));
-        }
-        let [a, b, c, d, e, f, g, h] = [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)];
+            fields!(|get| F32x8::splat(simd, get(all)))
+        } else {
+            Self::from_lanes(simd, [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)])
+        };
+        Self { clearcoat: zero, clearcoat_alpha: zero, ..params }
+    }
+
+    #[inline(always)]
+    pub fn from_lanes(simd: S, [a, b, c, d, e, f, g, h]: [&MaterialParams; 8]) -> Self {
         fields!(|get| F32x8::load(simd, &[get(a), get(b), get(c), get(d), get(e), get(f), get(g), get(h)]))
     }
 }

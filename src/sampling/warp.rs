@@ -74,6 +74,13 @@ pub fn orthonormal_basis<R: Real>(z: Vec3<R>) -> Matrix<R> {
     ])
 }
 
+/// Returns the MIS weight of a sample drawn with `pdf`, against a strategy with `other_pdf`.
+#[inline(always)]
+pub fn power_heuristic<R: Real>(pdf: R, other_pdf: R) -> R {
+    let ratio = other_pdf / pdf;
+    (pdf.constant(1.0) + ratio * ratio).recip()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

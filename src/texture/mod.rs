@@ -110,6 +110,12 @@ pub enum Texture {
 }
 
 impl Texture {
+    /// Returns the texture as a number from 0 to 1, which is the mean of its channels.
+    pub fn fraction(&self, context: &impl TextureContext, footprint: Footprint) -> f32 {
+        let Color { x, y, z } = self.color(context, footprint);
+        ((x + y + z) / 3.0).min(1.0)
+    }
+
     pub fn color(&self, context: &impl TextureContext, footprint: Footprint) -> Color {
         let blend = |[a, b]: [Color; 2], t: f64| a.lerp(b, if t.is_finite() { t as f32 } else { 0.5 });
         let uv_footprint = |scale: Vec2| UvFootprint::new(context, footprint, scale);

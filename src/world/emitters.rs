@@ -10,7 +10,7 @@ use super::{Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::light::{LightBounds, LightTree, SampledLights};
-use crate::material::{Material, MaterialModel};
+use crate::material::Material;
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Ray, Vec3};
 use crate::shape::Kind;
@@ -33,11 +33,9 @@ pub struct Emitters {
 impl Emitters {
     pub fn new(world: &World) -> Self {
         let (geometry, mut list, mut light_bounds) = (&world.root.geometry, Vec::new(), Vec::new());
-        let radiance = |style: Style| match world.material(style.material) {
-            material @ Material { model: MaterialModel::Emissive { intensity }, .. } => {
-                intensity * style.color.unwrap_or(material.color).max_channel()
-            }
-            _ => 0.0,
+        let radiance = |style: Style| {
+            let emission = world.material(style.material).emission(style.color);
+            emission.map_or(0.0, |(color, intensity)| intensity * color.max_channel())
         };
         if !world.used_materials().any(Material::is_emissive) {
             return Self::default();
@@ -66,12 +64,11 @@ impl Emitters {
                 });
                 // These proxies are the emitters themselves, and are sampled only from the front.
                 let uniform_emission = match (&proxy, world.material(style.material)) {
-                    (
-                        EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_),
-                        &Material {
-                            model: MaterialModel::Emissive { intensity }, color, texture: None, ..
-                        },
-                    ) => Some((style.color.unwrap_or(color), intensity)),
+                    (EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_), material)
+                        if !material.has_textured_emission() =>
+                    {
+                        material.emission(style.color)
+                    }
                     _ => None,
                 };
                 list.push(Emitter { leaf, uniform_emission, proxy });

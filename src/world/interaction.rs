@@ -4,6 +4,7 @@ use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
+use crate::material::MaterialModel;
 use crate::math::{Matrix, Ray, Vec2, Vec3};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::{Footprint, TextureContext};
@@ -135,6 +136,13 @@ impl World {
     #[inline(never)]
     pub(super) fn unfiltered_color(&self, hit_id: HitId, ray: &Ray, t: f64) -> Color {
         self.color(&self.interaction(hit_id, ray, t), Footprint([Vec3::ZERO; 2]))
+    }
+
+    /// Returns the material's model at just the point of a hit.
+    #[inline(never)]
+    pub(super) fn unfiltered_model(&self, hit_id: HitId, ray: &Ray, t: f64) -> MaterialModel {
+        let interaction = self.interaction(hit_id, ray, t);
+        self.material(interaction.style.material).model_at(&interaction, Footprint([Vec3::ZERO; 2]))
     }
 
     /// Returns the object's index in each list of objects from the top down, and its name.

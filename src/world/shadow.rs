@@ -62,7 +62,11 @@ impl ShadowHits {
                     Some(_) => world.unfiltered_color(hit_id, &ray, t),
                     None => style.color.unwrap_or(material.color),
                 };
-                transmittance = transmittance.component_mul(material.transmittance(color));
+                let model = match material.pbr_textures {
+                    Some(_) => &world.unfiltered_model(hit_id, &ray, t),
+                    None => &material.model,
+                };
+                transmittance = transmittance.component_mul(model.transmittance(color));
             }
             attenuate(ray_index, transmittance);
         }

@@ -9,7 +9,7 @@ fn furnace(material: &str) -> raytrace::Image {
         "(render: (integrator: Path, depth: 200), camera: (from: (0, 4, 2), at: (0, 0, 0), fov: 25), background: (0.5, 0.5, 0.5), lights: [], materials: {{\"plastic\": {material}}},
           objects: [Sphere(center: (0, 0, 0), radius: 0.5), Difference(objects: [Sphere(center: (0, 0, 0), radius: 1), Sphere(center: (0, 0.4, 0), radius: 1)])])"
     );
-    render(&text, 16, 64)
+    render(&text, 16, 128)
 }
 
 #[test]
@@ -20,15 +20,21 @@ fn white_matte_mirror_and_clear_glass_vanish_in_a_furnace() {
 }
 
 #[test]
-fn no_material_gains_energy_in_a_furnace() {
+fn white_materials_keep_all_light_in_a_furnace_at_any_roughness() {
     for material in [
         "Plastic(color: \"white\")",
+        "Plastic(color: \"white\", roughness: 1)",
         "Metal(color: (2, 2, 2), roughness: 0.4)",
+        "Metal(color: \"white\", roughness: 1)",
         "Glass(roughness: 0.3)",
+        "Glass(roughness: 1)",
+        "Glass(roughness: 0.6, ior: 0.75)",
+        "Pbr(color: \"white\", metallic: 0.3, transmission: 0.5, clearcoat: 1)",
+        "Pbr(color: \"white\", metallic: Checker(scale: (4, 4)), roughness: Noise())",
         "Phong(color: \"white\", specular: 1, reflect: 1, transmit: 1)",
     ] {
         let mean = mean(&furnace(material))[0];
-        assert!((0.4..0.505).contains(&mean), "{material}: {mean}");
+        assert!((mean / 0.5 - 1.0).abs() < 0.02, "{material}: {mean}");
     }
 }
 

@@ -104,6 +104,7 @@ fn read_entries<'de, L: Literal, V: Visitor<'de>>(
         Value::Split { literal, container, .. } if *container != expected => {
             Ok(literal.read(Bracketed(expected, visitor))?)
         }
+        Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
         _ => value.deserialize_any(visitor),
     }
 }
@@ -127,7 +128,8 @@ impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
                 }
             }
             Value::Map(entries) => visitor.visit_map(Map { entries: entries.iter(), value: self }),
-            Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
+            // A visitor that does not expect a variant sees it as in JSON.
+            Value::Variant(name, fields) => visitor.visit_map(VariantAsMap { name: Some(name), fields }),
             Value::Split { entries, .. } => entries.deserialize_any(visitor),
             Value::Literal(_) => unreachable!("`read` gives literals to their parser"),
         }
@@ -168,6 +170,7 @@ impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
             Value::Variant(written, _) if !variants.contains(&written.as_str()) => {
                 Err(Diagnostic::unknown(&name.to_lowercase(), written, variants).into())
             }
+            Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
             _ => self.deserialize_any(visitor),
         }
     }
@@ -226,6 +229,23 @@ impl<'de> Deserializer<'de> for Key<'de> {
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
         newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+    }
+}
+
+struct VariantAsMap<'de, L> {
+    name: Option<&'de str>,
+    fields: &'de Value<L>,
+}
+
+impl<'de, L: Literal> de::MapAccess<'de> for VariantAsMap<'de, L> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        self.name.take().map(|name| seed.deserialize(Key(name))).transpose()
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        read(self.fields, seed)
     }
 }
 

@@ -10,6 +10,9 @@ use crate::color::{Color, decode_srgb};
 use crate::description::{ImageError, Raster, TextureFile};
 use crate::limits;
 
+/// An infinite pixel counts as this, since it is nearly always a sun that overflowed a half float.
+const MAX_HALF_FLOAT: f32 = 65_504.0;
+
 /// Decodes a scene's images, and holds them to the limit on their total size.
 #[derive(Default)]
 pub struct ImageDecoder {
@@ -30,7 +33,11 @@ impl ImageDecoder {
         let image = self.decode(path, bytes)?;
         let width = image.width() as usize;
         let texels = if is_linear(&image) {
-            let clean = |value: f32| if value > 0.0 { value.min(limits::BRIGHTNESS as f32) } else { 0.0 };
+            let clean = |value: f32| match value {
+                f32::INFINITY => MAX_HALF_FLOAT,
+                _ if value > 0.0 => value.min(limits::BRIGHTNESS as f32),
+                _ => 0.0,
+            };
             image.into_rgb32f().pixels().map(|pixel| pixel.0.map(clean).into()).collect()
         } else {
             let linear: Vec<f32> =

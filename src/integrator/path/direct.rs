@@ -11,14 +11,8 @@ use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, Vec3, rounding};
 use crate::rays::{BLOCK, BLOCKS, RayBlock};
 use crate::sampling::Sampler;
+use crate::sampling::warp::power_heuristic;
 use crate::world::Emitter;
-
-/// Returns the MIS weight of a sample drawn with `pdf`, against a strategy with `other_pdf`.
-#[inline(always)]
-pub fn power_heuristic<R: Real>(pdf: R, other_pdf: R) -> R {
-    let ratio = other_pdf / pdf;
-    (pdf.constant(1.0) + ratio * ratio).recip()
-}
 
 /// A wavefront's vertices and their samplers, by block. A block is `None` if all its paths have ended.
 pub type PathVertices<S> = [Option<(PathVertex<S>, Sampler<S>)>];
@@ -164,7 +158,7 @@ impl IntegratorState<'_> {
             let others = RayBlock { live: reached & !uniform, ..*rays };
             surface.fill(simd, scene, &others, &wavefront.paths[index].path_length, hits, index);
             let known = F32x8::mask(simd, uniform);
-            color = Vec3::select(known, color, surface.color.load(simd));
+            color = Vec3::select(known, color, surface.emission_color(simd));
             intensity = F32x8::select(known, intensity, self.params(simd, surface).emission);
             reached &= uniform | surface.front(simd, &ray);
         }

@@ -14,7 +14,8 @@ use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, neg_ln, set_bits};
 use crate::rays::BLOCK;
 use crate::sampling::Sampler;
-use direct::{PathVertices, power_heuristic};
+use crate::sampling::warp::power_heuristic;
+use direct::PathVertices;
 use vertex::PathVertex;
 
 /// Russian roulette may end a path whose throughput is below this.
@@ -117,7 +118,7 @@ impl PathTracer {
                 simd,
                 &mut state.radiance[index],
                 emitting,
-                color * (params.emission * F32x8::load(simd, &mis_weights)),
+                surface.emission_color(simd) * (params.emission * F32x8::load(simd, &mis_weights)),
             );
         }
         if past_max_depth {

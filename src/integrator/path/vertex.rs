@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::integrator::state::ColorLanes;
 use crate::integrator::surface::ShadingGeometry;
 use crate::light::Fog;
-use crate::material::microfacet::reflect;
+use crate::material::microfacet::{reflect, relative_index};
 use crate::material::{Bsdf, BsdfEval, BsdfSample, MaterialParams, phong_highlight};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Matrix, Ray, Real, Vec3};
@@ -44,6 +44,11 @@ impl<S: Simd> PathVertex<S> {
         color: ColorLanes<S>,
     ) -> Self {
         let (mut point, mut offset, mut normal) = (surfaces.point, surfaces.offset, surfaces.normal);
+        let specular_lanes = params.is_specular().bits() & surface;
+        if specular_lanes != 0 {
+            normal =
+                Vec3::select(F64x8::mask(simd, specular_lanes), surfaces.bent_normal(-ray.direction), normal);
+        }
         if in_fog != 0 {
             let in_fog = F64x8::mask(simd, in_fog);
             (point, offset, normal) = (
@@ -54,10 +59,9 @@ impl<S: Simd> PathVertex<S> {
         }
         let local_from_world = warp::orthonormal_basis(normal.narrow());
         let wo = local_from_world * -ray.direction.narrow();
-        let bsdf = Bsdf::new(params, color, wo, F32x8::mask(simd, surfaces.front));
-        let one = wo.x.constant(1.0);
-        let specular = Vec3::select(params.metal.positive(), color, Vec3::splat(one))
-            * params.specular.masked(!bsdf.is_glossy());
+        let eta = relative_index(params.ior, F32x8::mask(simd, surfaces.front));
+        let bsdf = Bsdf::new(params, color, wo, eta);
+        let (specular, shininess) = params.delta_highlight(color);
         Self {
             simd,
             surface,
@@ -67,16 +71,16 @@ impl<S: Simd> PathVertex<S> {
             terminator_offset: surfaces.terminator_offset,
             local_from_world,
             bsdf,
-            reflected_wo: reflect(wo, Vec3::Z.broadcast(one)),
+            reflected_wo: reflect(wo, Vec3::Z.broadcast(eta)),
             specular,
-            shininess: params.shininess,
+            shininess,
         }
     }
 
     /// Returns the lanes in which sampling an emitter or the environment can contribute.
     #[inline(always)]
     pub fn non_specular_lanes(&self) -> u8 {
-        self.bsdf.has_non_delta_lobe().bits() & self.surface | self.in_fog
+        self.bsdf.non_delta_lanes() & self.surface | self.in_fog
     }
 
     /// Returns the point, offset to the side of the surface that the ray came from.
@@ -93,7 +97,8 @@ impl<S: Simd> PathVertex<S> {
         Ray { origin: ray.origin + self.local_from_world.0[2].widen() * terminator_offset, ..ray }
     }
 
-    /// Spawns a ray from the side of the surface that `direction` points to.
+    /// Spawns a ray from the side of the surface that `direction` points to, by the shading normal. If the
+    /// true surface is in its way, it hits that and scatters again, so its light is not lost.
     #[inline(always)]
     pub fn ray(&self, direction: Vec3<F64x8<S>>) -> Ray<F64x8<S>> {
         let below =

@@ -3,36 +3,22 @@
 //! Wavefronts are finished depth first, so the order in which a sample's terms are added does not
 //! depend on which other rays share its batch.
 
+mod environment;
+mod glossy;
 mod hit;
 
 use super::seeds::Dimension;
-use super::state::{IntegratorState, RgbBlock, ShadowMode, add_masked};
+use super::state::{IntegratorState, ShadowMode, add_masked};
 use super::surface::SurfaceBlock;
 use super::{AmbientOcclusion, Wavefront};
-use crate::light::{Fog, Light};
+use crate::light::{BackgroundEval, Fog, Light};
 use crate::material::phong_highlight;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3};
 use crate::rays::{BLOCK, BLOCKS, boxed_array};
-use crate::sampling::warp;
-use hit::WhittedHits;
-
-/// The inputs of Phong shading at eight hits.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(32))]
-struct PhongBlock {
-    origin: Vec3<[f64; BLOCK]>,
-    normal: Vec3<[f32; BLOCK]>,
-    reflected_wo: Vec3<[f32; BLOCK]>,
-    diffuse: RgbBlock,
-    specular: RgbBlock,
-    shininess: [f32; BLOCK],
-    terminator_offset: Option<[f64; BLOCK]>,
-    hit: u8,
-    /// These masks mark the lanes with a diffuse term and those with a highlight.
-    has_diffuse: u8,
-    has_specular: u8,
-}
+use crate::sampling::warp::power_heuristic;
+use glossy::GlossyBlock;
+use hit::{PhongBlock, WhittedHits};
 
 pub struct Whitted {
     phong: Box<[PhongBlock; BLOCKS]>,
@@ -66,10 +52,18 @@ impl Whitted {
                 if let Some(fog) = &scene.fog {
                     apply_fog(simd, state, fog, wavefront);
                 }
-                if self.shade(simd, state, wavefront) {
+                let mut glossy = Vec::new();
+                if self.shade(simd, state, wavefront, &mut glossy) {
                     state.shadow_rays.block_count = wavefront.rays.block_count;
                     for (light_index, light) in scene.lights.iter().enumerate() {
                         self.add_light(simd, state, wavefront, light_index, light);
+                        if !glossy.is_empty() {
+                            glossy::add_highlights(simd, state, &glossy);
+                        }
+                    }
+                    if let Some(environment) = scene.lighting_environment() {
+                        let phong = &self.phong[..wavefront.rays.block_count];
+                        environment::add_light(simd, state, wavefront, environment, phong, &glossy);
                     }
                     if let Some(occlusion) = scene.occlusion {
                         self.add_ambient_occlusion(simd, state, wavefront, occlusion);
@@ -83,8 +77,15 @@ impl Whitted {
     /// Sets the radiance to all terms but the lights', and spawns the next rays. Returns whether
     /// anything was hit.
     #[inline(always)]
-    fn shade<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &Wavefront) -> bool {
+    fn shade<S: Simd>(
+        &mut self,
+        simd: S,
+        state: &mut IntegratorState,
+        wavefront: &Wavefront,
+        glossy: &mut Vec<GlossyBlock<S>>,
+    ) -> bool {
         let scene = state.scene;
+        let environment_lights = scene.lighting_environment().is_some();
         let ambient = scene.ambient * f32::from(scene.occlusion.is_none());
         let mut next_wavefronts = [(); 2].map(|()| self.pool.pop().unwrap_or_default());
         next_wavefronts.iter_mut().for_each(|next| next.clear(wavefront.depth + 1));
@@ -92,12 +93,23 @@ impl Whitted {
         for (index, (rays, phong)) in wavefront.rays.active().iter().zip(self.phong.iter_mut()).enumerate() {
             let paths = &wavefront.paths[index];
             surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
-            let background = state.background(simd, rays, rays.live & !surface.hit).color;
+            let BackgroundEval { color: mut background, pdf: light_pdf } =
+                state.background(simd, rays, rays.live & !surface.hit);
+            if environment_lights {
+                let pdf = F32x8::load(simd, &paths.pdf);
+                background =
+                    Vec3::select(pdf.positive(), background * power_heuristic(pdf, light_pdf), background);
+            }
             (phong.hit, state.radiance[index]) = (surface.hit, background.arrays());
             if surface.hit == 0 {
                 continue;
             }
             any_hit = true;
+            if surface.pbr != 0 || environment_lights {
+                let (block, next) = ((wavefront, index), &mut next_wavefronts);
+                glossy.extend(glossy::shade_block(simd, state, block, &surface, ambient, phong, next));
+                continue;
+            }
             let mut hit = WhittedHits::new(
                 simd,
                 &surface,
@@ -105,11 +117,12 @@ impl Whitted {
                 state.distances(simd, index),
                 state.params(simd, &surface),
             );
+            let radiance = hit.prepare(simd, phong, ambient, surface.color.load(simd));
             state.radiance[index] =
-                Vec3::select(F32x8::mask(simd, surface.hit), hit.prepare(simd, phong, ambient), background)
-                    .arrays();
+                Vec3::select(F32x8::mask(simd, surface.hit), radiance, background).arrays();
             let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
             if wavefront.depth < scene.max_depth && scattering != 0 {
+                hit.bend_normal();
                 if hit.params.alpha.positive().bits() & scattering != 0 {
                     hit.sample_microfacet_normal(
                         simd,
@@ -119,7 +132,8 @@ impl Whitted {
                             .get_2d(Dimension::Bounce.index(wavefront.depth, 0)),
                     );
                 }
-                let [reflected, refracted] = hit.scatter(simd, paths, wavefront.depth, &mut next_wavefronts);
+                let [reflected, refracted] =
+                    hit.scatter(simd, paths, wavefront.depth, None, &mut next_wavefronts);
                 state.counts.reflect += u64::from(reflected);
                 state.counts.refract += u64::from(refracted);
             }
@@ -222,10 +236,7 @@ impl Whitted {
                         .sampler(simd, &wavefront.paths[index].sample)
                         .split(ray_index, rays)
                         .get_2d(Dimension::Occlusion.index(wavefront.depth, 0));
-                    let direction = (warp::orthonormal_basis(phong.normal.load(simd)).transpose()
-                        * warp::cosine_hemisphere(u))
-                    .widen()
-                    .normalize();
+                    let direction = phong.sample_cosine(simd, u).widen().normalize();
                     shadow.store(
                         &Ray { origin: phong.origin.load(simd), direction },
                         F64x8::splat(simd, distance),
