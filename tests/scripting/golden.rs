@@ -1,7 +1,5 @@
 //! Tests `raytrace test`.
 
-use quick_xml::events::Event;
-
 use crate::*;
 
 fn suite() -> Folder {
@@ -80,9 +78,12 @@ fn it_takes_the_render_options_and_other_folders() {
     folder.refuse(&words("test s --report r --junit r"), &["both write r"]);
 }
 
+/// Windows allows no such file name.
 #[cfg(unix)]
 #[test]
 fn reports_put_failures_first_and_keep_names_as_text() {
+    use quick_xml::events::Event;
+
     let (folder, name) = (suite(), "s/z<b>\"&'\u{1}]]>.ron");
     folder.write(name, disc(RED));
     expect(&folder, "test s --update", 0, &[]);
