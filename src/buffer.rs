@@ -3,6 +3,7 @@
 //! Rays read a large tree at random, and with 4 KB pages most of those reads also miss the TLB.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::AtomicU32;
 
 use memmap2::MmapMut;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
@@ -36,6 +37,11 @@ impl<T: Plain> Buffer<T> {
             _ => Self::Heap((0..len).map(|_| T::new_zeroed()).collect()),
         }
     }
+}
+
+/// Lets threads write anywhere in an array at once.
+pub fn as_atomic(values: &mut [u32]) -> &[AtomicU32] {
+    <[AtomicU32]>::mut_from_bytes(values.as_mut_bytes()).ok().expect("the layouts are the same")
 }
 
 impl<T: Plain> Deref for Buffer<T> {

@@ -95,10 +95,12 @@ impl Files {
         in_folder(paths::folder_of(&given)).or_else(|| in_folder(folder)).unwrap_or(given)
     }
 
-    /// Lists each file that was read, once, in order.
+    /// Lists each file that was read, once: the first, and then the others by name, since threads race to
+    /// read those.
     pub fn into_opened(self) -> Vec<PathBuf> {
         let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());
         list.retain(|path| seen.insert(path.clone()));
+        list.get_mut(1..).unwrap_or_default().sort();
         list
     }
 }
@@ -110,14 +112,13 @@ fn read_at_most(file: &File, length: usize) -> io::Result<Vec<u8>> {
     // Most of the time goes on first touching the pages, which all cores can do.
     #[cfg(unix)]
     if length > 4 * CHUNK_BYTES {
-        use rayon::prelude::*;
         use std::os::unix::fs::FileExt;
         drop(bytes);
         let mut bytes = vec![0; length];
-        bytes
-            .par_chunks_mut(CHUNK_BYTES)
-            .enumerate()
-            .try_for_each(|(index, chunk)| file.read_exact_at(chunk, (index * CHUNK_BYTES) as u64))?;
+        let read = |(index, chunk)| file.read_exact_at(chunk, (index * CHUNK_BYTES) as u64);
+        crate::parallel::map(bytes.chunks_mut(CHUNK_BYTES).enumerate(), read)
+            .into_iter()
+            .collect::<io::Result<()>>()?;
         return Ok(bytes);
     }
     file.take(length as u64).read_to_end(&mut bytes)?;

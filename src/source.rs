@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Diagnostic, Error, Place};
-use crate::paths;
+use crate::{parallel, paths};
 
 /// A decoded text with its name and location.
 pub struct Source {
@@ -34,9 +34,7 @@ impl Source {
 
     pub fn new(name: &str, bytes: Vec<u8>) -> Self {
         let mut text = decode(bytes);
-        if memchr::memchr_iter(b'\r', text.as_bytes())
-            .any(|offset| text.as_bytes().get(offset + 1) != Some(&b'\n'))
-        {
+        if has_lone_carriage_return(text.as_bytes()) {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         // Old DOS editors mark the end with Ctrl-Z.
@@ -56,6 +54,14 @@ impl Source {
     pub fn file_place(&self) -> Place {
         Place::file(&self.name)
     }
+}
+
+fn has_lone_carriage_return(text: &[u8]) -> bool {
+    const CHUNK_BYTES: usize = 4 << 20;
+    let search = |(chunk, start): (&[u8], usize)| {
+        memchr::memchr_iter(b'\r', chunk).any(|offset| text.get(start + offset + 1) != Some(&b'\n'))
+    };
+    parallel::map(text.chunks(CHUNK_BYTES).zip((0..).step_by(CHUNK_BYTES)), search).contains(&true)
 }
 
 /// Decodes text by its byte order mark, or else as UTF-16 if it starts like that, or else as UTF-8. Bytes

@@ -1,5 +1,7 @@
 //! The program's subcommands and global options.
 
+use std::path::PathBuf;
+
 use clap::{Parser, Subcommand};
 
 use super::authoring::AuthoringCommand;
@@ -40,6 +42,10 @@ pub struct Arguments {
     /// Print no progress, summary or warnings
     #[arg(short, long, global = true, help_heading = RUNNING_HEADING)]
     pub quiet: bool,
+
+    /// Write each task's CPU time, and what it waits for, for the benchmark of many cores
+    #[arg(long, global = true, hide = true, value_name = "FILE")]
+    pub record_tasks: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]

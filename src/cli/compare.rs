@@ -12,6 +12,7 @@ use super::{ExitStatus, console};
 use crate::compare;
 use crate::error::Error;
 use crate::film::Image;
+use crate::parallel;
 
 #[derive(clap::Args)]
 #[group(id = "compare")]
@@ -47,7 +48,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     if is_stdio(a) && is_stdio(b) {
         return Err(Error::new("only one of the images can come from stdin"));
     }
-    let (reference, actual) = rayon::join(|| read(a), || read(b));
+    let (reference, actual) = parallel::join(|| read(a), || read(b));
     let (reference, actual, criteria) = (reference?, actual?, arguments.thresholds.criteria());
     if let Some(path) = &arguments.diff {
         InputFiles::from_iter([a, b]).check_not_input(path)?;

@@ -3,14 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::destination::{self, EncodingArgs};
 use super::files::{self, InputFiles};
 use super::{ExitStatus, console};
 use crate::error::{Diagnostic, Error};
 use crate::output::Format;
 use crate::output::part::{Header, Part, Provenance};
+use crate::parallel;
 use crate::render::TileStrip;
 use crate::text::ranges;
 
@@ -67,7 +66,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
 /// Reads a complete set of parts, or reports everything that is wrong with it.
 fn read_all(paths: &[PathBuf], with_linear: bool) -> Result<Vec<Part>, Error> {
     let (mut parts, mut diagnostics) = (Vec::new(), Vec::new());
-    let read: Vec<_> = paths.par_iter().map(|path| Part::read(path, with_linear)).collect();
+    let read = parallel::map(paths.iter(), |path| Part::read(path, with_linear));
     for (path, part) in paths.iter().zip(read) {
         match part {
             Ok(part) => parts.push((&**path, part)),

@@ -27,7 +27,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::error::Error;
-use crate::parallel;
+use crate::parallel::{self, TaskLog};
 use arguments::{Arguments, Command};
 
 /// The exit statuses are those of `diff`. Of several, the greatest is the program's.
@@ -53,7 +53,7 @@ fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
     signals::clean_up_on_stop().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
     let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
         .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
-    pool.install(|| match &arguments.command {
+    let command = || match &arguments.command {
         None => render::run(&arguments.render, arguments.quiet),
         Some(Command::AuthoringCommand(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),
@@ -63,5 +63,10 @@ fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
         Some(Command::Completions { shell }) => manual::completions(*shell),
         Some(Command::Man) => manual::man(),
         Some(Command::Test(test)) => golden::run(test, arguments.quiet),
-    })
+    };
+    let Some(path) = &arguments.record_tasks else { return pool.install(command) };
+    let (status, log) = (pool.install(|| TaskLog::record(command)))
+        .ok_or_else(|| Error::new("--record-tasks works only on Linux"))?;
+    std::fs::write(path, log.to_string()).map_err(|cause| Error::io("write", path, cause))?;
+    status
 }

@@ -17,8 +17,8 @@ pub trait Assets: Sync {
 
     fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic>;
 
-    /// Reads an image whose values lie from 0 to 1.
-    fn texture(&self, path: &Path) -> Result<TextureFile, ImageError>;
+    /// Reads images whose values lie from 0 to 1, on all cores.
+    fn textures(&self, paths: &[&Path]) -> Vec<Result<TextureFile, ImageError>>;
 
     /// Reads an image as linear radiance.
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError>;
@@ -60,6 +60,7 @@ pub struct TextureFile {
 }
 
 /// Why an image could not be read.
+#[derive(Clone)]
 pub struct ImageError {
     pub cause: String,
     /// This is true if the file is missing or in an unsupported format, and not damaged or forbidden.

@@ -7,6 +7,7 @@ mod nff;
 mod obj;
 mod ply;
 pub mod ron;
+mod runs;
 mod splitter;
 mod stl;
 mod words;
@@ -14,14 +15,14 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use self::image::ImageDecoder;
+use self::image::{EncodedImage, TexelBudget};
 use crate::color::Color;
 use crate::description::{self, Assets, Document, ImageError, MeshFile, Object, Raster, Scene, TextureFile};
 use crate::error::{Diagnostic, Error, Place};
 use crate::files::Files;
-use crate::paths;
 use crate::source::Source;
 use crate::text::lfs_pointer;
+use crate::{parallel, paths};
 
 /// This table lists every format that a scene or mesh can be read from.
 const FORMATS: &[SceneFormat] = &[
@@ -108,12 +109,12 @@ pub fn read_included(path: &Path, files: &Files) -> Result<Document, Error> {
 /// Reads the meshes and images of one scene.
 pub struct AssetReader<'a> {
     files: &'a Files,
-    images: ImageDecoder,
+    texels: TexelBudget,
 }
 
 impl<'a> AssetReader<'a> {
     pub fn new(files: &'a Files) -> Self {
-        Self { files, images: ImageDecoder::default() }
+        Self { files, texels: TexelBudget::default() }
     }
 }
 
@@ -136,11 +137,18 @@ impl Assets for AssetReader<'_> {
         if file.mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(file) }
     }
 
-    fn texture(&self, path: &Path) -> Result<TextureFile, ImageError> {
-        self.images.texture(path, &self.files.read(path)?)
+    fn textures(&self, paths: &[&Path]) -> Vec<Result<TextureFile, ImageError>> {
+        // Only a few files for each thread are in memory at once.
+        let groups = paths.chunks(8 * parallel::thread_count()).flat_map(|paths| {
+            let images = parallel::map(paths, |path| EncodedImage::new(path, self.files.read(path)?));
+            // They are admitted in order, so that the same one passes the limit on every run.
+            let admitted = images.into_iter().map(|image| self.texels.admit(image?));
+            parallel::map(admitted, |image| image?.into_texture())
+        });
+        groups.collect()
     }
 
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
-        self.images.radiance(path, &self.files.read(path)?)
+        self.texels.admit(EncodedImage::new(path, self.files.read(path)?)?)?.into_radiance()
     }
 }

@@ -78,6 +78,10 @@ impl<'a> Integrator<'a> {
         self.state.counts
     }
 
+    pub fn counts_mut(&mut self) -> &mut RayCounts {
+        &mut self.state.counts
+    }
+
     /// Returns the colours of `samples`, of which there may be up to a batch.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {

@@ -1,25 +1,39 @@
 //! The images that a scene names, each read once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Checker;
 use crate::color::Color;
 use crate::description::{Assets, ImageError, Raster, TextureFile};
-use crate::files;
 use crate::texture::{Encoding, MipMap};
+use crate::{files, parallel};
+
+/// A canonical path, and how the file is to be read.
+type TextureKey = (PathBuf, Encoding);
 
 pub struct Images<'a> {
     pub assets: &'a dyn Assets,
     /// File names are relative to this folder, which is that of the document being lowered.
     pub folder: &'a Path,
-    loaded: HashMap<(PathBuf, Encoding), Arc<MipMap>>,
+    loaded: HashMap<TextureKey, Result<Arc<MipMap>, ImageError>>,
+    /// During a dry run, the textures that are asked for are only listed here.
+    wanted: Option<Vec<(PathBuf, TextureKey)>>,
 }
 
 impl<'a> Images<'a> {
     pub fn new(assets: &'a dyn Assets, folder: &'a Path) -> Self {
-        Self { assets, folder, loaded: HashMap::new() }
+        Self { assets, folder, loaded: HashMap::new(), wanted: None }
+    }
+
+    /// Loads on all cores the textures that `dry_run` asks for. It is only given errors for them.
+    pub fn read_ahead(&mut self, dry_run: impl FnOnce(&mut Self)) {
+        self.wanted = Some(Vec::new());
+        dry_run(self);
+        let (mut wanted, mut seen) = (self.wanted.take().unwrap_or_default(), HashSet::new());
+        wanted.retain(|(_, key)| seen.insert(key.clone()));
+        self.load(&wanted);
     }
 
     /// Returns the texture that the current value's `file` names.
@@ -30,13 +44,30 @@ impl<'a> Images<'a> {
 
     pub fn texture(&mut self, path: &Path, encoding: Encoding) -> Result<Arc<MipMap>, ImageError> {
         let key = (self.assets.canonical(path)?, encoding);
-        if let Some(known) = self.loaded.get(&key) {
-            return Ok(known.clone());
+        if !self.loaded.contains_key(&key) {
+            let request = (path.to_owned(), key.clone());
+            if let Some(wanted) = &mut self.wanted {
+                wanted.push(request);
+                return Err(String::from("it has not been read yet").into());
+            }
+            self.load(&[request]);
         }
-        let TextureFile { raster, is_linear } = self.assets.texture(path)?;
-        let texture =
-            MipMap::new(raster.width, raster.texels, if is_linear { Encoding::Linear } else { encoding });
-        Ok(self.loaded.entry(key).or_insert(Arc::new(texture)).clone())
+        self.loaded[&key].clone()
+    }
+
+    fn load(&mut self, requests: &[(PathBuf, TextureKey)]) {
+        let paths: Vec<&Path> = requests.iter().map(|(path, _)| &**path).collect();
+        let files = self.assets.textures(&paths).into_iter().zip(requests);
+        self.loaded.extend(parallel::map(files, |(file, (_, key))| {
+            let texture = file.map(|TextureFile { raster, is_linear }| {
+                Arc::new(MipMap::new(
+                    raster.width,
+                    raster.texels,
+                    if is_linear { Encoding::Linear } else { key.1 },
+                ))
+            });
+            (key.clone(), texture)
+        }));
     }
 
     /// Returns the image that the current value's `file` names, as linear radiance.

@@ -60,6 +60,14 @@ impl<'a> Library<'a> {
         for (name, material) in description::Material::built_in() {
             library.define(appearance::trusted_material(images, name, &material));
         }
+        images.read_ahead(|images| {
+            for document in &description.documents {
+                images.folder = document.folder();
+                for (name, described) in &document.scene.materials.0 {
+                    appearance::material(&mut Checker::default(), images, name, described);
+                }
+            }
+        });
         for (index, document) in description.documents.iter().enumerate() {
             images.folder = document.folder();
             for (name, described) in &document.scene.materials.0 {

@@ -11,7 +11,8 @@ use super::mesh_files::{LoadedMesh, MeshKey};
 use super::{Checker, faces};
 use crate::description::{Faces, Object, Step};
 use crate::math::Affine;
-use crate::mesh::{self, FaceLayout, Mesh, Triangulation, Vertices};
+use crate::mesh::{self, Mesh, Triangulation, Vertices};
+use crate::parallel;
 use crate::world::ObjectId;
 
 /// Returns the mesh before its transform, or `None` after reporting a problem.
@@ -75,29 +76,45 @@ fn add_faces(check: &mut Checker, mesh: &mut Mesh, faces: &Faces) -> Option<()> 
 
 pub fn transformed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affine>) -> Cow<'a, Vertices> {
     if let Some(map) = transform {
+        if let Cow::Borrowed(original) = vertices {
+            // Appending copies on all cores, which cloning does not.
+            vertices = Cow::Owned(Vertices { mirrored: original.mirrored, ..Vertices::default() });
+            vertices.to_mut().append(original);
+        }
         vertices.to_mut().transform(map);
     }
     vertices
 }
 
+/// The triangles of one material, and the vertices that they use.
+type Part<'a> = (Cow<'a, Vertices>, Cow<'a, [[u32; 3]]>);
+
+fn separate_parts(mesh: &Mesh) -> Vec<Part<'_>> {
+    let parts: Vec<_> = mesh.parts().map(|(_, triangles)| triangles).collect();
+    if let [triangles] = parts[..] {
+        return vec![(Cow::Borrowed(&mesh.vertices), Cow::Borrowed(triangles))];
+    }
+    let index_maps = parallel::PerThread::new();
+    parallel::map(parts, |triangles| {
+        // Unlike zeros that are written, these take no pages until they are used.
+        let zeros = || vec![0; mesh.vertices.positions.len()];
+        let (vertices, triangles) = index_maps.with(zeros, |map| mesh.vertices.select(triangles, map));
+        (Cow::Owned(vertices), Cow::Owned(triangles))
+    })
+}
+
 impl Lowering<'_> {
     pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         let file = lower(&mut self.check, self.library, object, context.document)?;
-        let (mesh, mut index_map) = (&file.mesh, Vec::new());
+        let mesh = &file.mesh;
         if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
             return self.points(&mesh.vertices, radius, context, id);
         }
-        for ((_, triangles), &file_material) in mesh.parts().zip(&file.materials) {
+        for ((vertices, triangles), &file_material) in separate_parts(mesh).into_iter().zip(&file.materials) {
             let appearance = self.with_file_material(self.appearance(context, false), file_material, context);
             let tag = self.geometry.tag(id, appearance);
-            let (vertices, triangles) = if triangles.len() == mesh.triangles.len() {
-                (Cow::Borrowed(&mesh.vertices), Cow::Borrowed(triangles))
-            } else {
-                let (vertices, triangles) = mesh.vertices.select(triangles, &mut index_map);
-                (Cow::Owned(vertices), Cow::Owned(triangles))
-            };
             let vertices = transformed(vertices, &context.transform);
-            self.geometry.add_triangles(&vertices, FaceLayout::Separate, triangles.iter().copied(), tag);
+            self.geometry.add_mesh(&vertices, &triangles, tag);
         }
         Some(())
     }

@@ -1,17 +1,18 @@
 //! The mesh files that a scene names, each read once, before any object is lowered.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::appearance;
 use super::images::Images;
-use crate::description::{self, Description, MeshFile, MeshMaterial, Object, TextureMap};
+use crate::description::{self, Assets, Description, MeshFile, MeshMaterial, Object, TextureMap};
 use crate::error::Diagnostic;
 use crate::material::{Material, MaterialId};
 use crate::mesh::Mesh;
 use crate::texture::{Encoding, Texture};
-use crate::{files, limits};
+use crate::{files, limits, parallel};
 
 /// A file without normals is smoothed with this crease angle, in degrees.
 const DEFAULT_CREASE: f64 = 30.0;
@@ -25,9 +26,23 @@ pub struct MeshKey {
     crease: Option<u64>,
 }
 
+/// A canonical path, and the bits of a crease angle.
+type MeshId = (PathBuf, Option<u64>);
+
 impl MeshKey {
     pub fn new(document: usize, name: &str, crease: Option<f64>) -> Self {
         Self { document, name: name.into(), crease: crease.map(f64::to_bits) }
+    }
+
+    /// Returns the file's path, and what is the same for all keys that lead to the same mesh.
+    fn locate(
+        &self,
+        description: &Description,
+        assets: &dyn Assets,
+    ) -> Result<(PathBuf, MeshId), Diagnostic> {
+        let path = files::resolve(description.documents[self.document].folder(), &self.name);
+        let canonical = assets.canonical(&path).map_err(|cause| Diagnostic::io("read", &path, cause))?;
+        Ok((path, (canonical, self.crease)))
     }
 
     /// Adds the keys of an object and of all within it.
@@ -55,14 +70,16 @@ pub fn read_all(
     images: &mut Images,
     materials: &mut Vec<Material>,
 ) -> MeshFiles {
+    let mut ready = read_ahead(&keys, description, images);
     let (mut by_path, mut by_key, mut total) = (HashMap::new(), MeshFiles::new(), 0);
     for key in keys {
         let loaded = by_key.entry(key).or_insert_with_key(|key| {
-            let path = files::resolve(description.documents[key.document].folder(), &key.name);
-            let canonical =
-                images.assets.canonical(&path).map_err(|cause| Diagnostic::io("read", &path, cause))?;
-            let read = || read(&path, key.crease.map(f64::from_bits), images, materials);
-            by_path.entry((canonical, key.crease)).or_insert_with(read).clone()
+            let (path, id) = key.locate(description, images.assets)?;
+            let load = |id: &MeshId| {
+                let file = ready.remove(id).unwrap_or_else(|| read(&path, id, images.assets))?;
+                with_materials(file, images, materials)
+            };
+            by_path.entry(id).or_insert_with_key(load).clone()
         });
         total += loaded.as_ref().map_or(0, |loaded| loaded.mesh.primitive_count());
         if total > limits::PRIMITIVES {
@@ -79,16 +96,45 @@ pub fn read_all(
     by_key
 }
 
-fn read(
-    path: &Path,
-    crease: Option<f64>,
+/// Reads the files, and then their textures, on all cores. It stops early if they pass the limit together.
+fn read_ahead(
+    keys: &[MeshKey],
+    description: &Description,
+    images: &mut Images,
+) -> HashMap<MeshId, Result<MeshFile, Diagnostic>> {
+    let (assets, mut seen_keys, mut seen_ids) = (images.assets, HashSet::new(), HashSet::new());
+    let distinct_keys = keys.iter().filter(|&key| seen_keys.insert(key));
+    let located = distinct_keys.filter_map(|key| key.locate(description, assets).ok());
+    let distinct: Vec<_> = located.filter(|(_, id)| seen_ids.insert(id.clone())).collect();
+    let total = AtomicUsize::new(0);
+    let passes_limit = |file: &Result<MeshFile, _>| {
+        let count = file.as_ref().map_or(0, |file| file.mesh.primitive_count());
+        total.fetch_add(count, Relaxed) + count > limits::PRIMITIVES
+    };
+    let files = parallel::map_until(&distinct, |(path, id)| read(path, id, assets), passes_limit);
+    images.read_ahead(|images| {
+        for MeshFile { mesh, materials, .. } in files.iter().flatten() {
+            for map in mesh.parts().filter_map(|(index, _)| materials[index?].map.as_ref()) {
+                let _ = images.texture(&map.path, Encoding::Srgb);
+            }
+        }
+    });
+    distinct.into_iter().map(|(_, id)| id).zip(files).collect()
+}
+
+fn read(path: &Path, &(_, crease): &MeshId, assets: &dyn Assets) -> Result<MeshFile, Diagnostic> {
+    let mut file = assets.mesh(path)?;
+    if crease.is_some() || file.mesh.vertices.normals.iter().all(|&normal| normal == Default::default()) {
+        file.mesh.smooth(crease.map_or(DEFAULT_CREASE, f64::from_bits));
+    }
+    Ok(file)
+}
+
+fn with_materials(
+    MeshFile { mesh, materials: described, mut warnings }: MeshFile,
     images: &mut Images,
     materials: &mut Vec<Material>,
 ) -> Result<Arc<LoadedMesh>, Diagnostic> {
-    let MeshFile { mut mesh, materials: described, mut warnings } = images.assets.mesh(path)?;
-    if crease.is_some() || mesh.vertices.normals.iter().all(|&normal| normal == Default::default()) {
-        mesh.smooth(crease.unwrap_or(DEFAULT_CREASE));
-    }
     let mut ids = Vec::new();
     for (index, _) in mesh.parts() {
         let mut material = match index.map(|index| &described[index]) {

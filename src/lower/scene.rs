@@ -1,7 +1,5 @@
 //! Lowers a whole description.
 
-use rayon::prelude::*;
-
 use super::images::Images;
 use super::library::Library;
 use super::lowering::Lowering;
@@ -71,6 +69,6 @@ fn mesh_keys(index: usize, document: &Document) -> Vec<MeshKey> {
         let _ = document.read_run(run, |_, object| MeshKey::collect(index, object, &mut keys));
         keys
     };
-    let runs = (0..document.run_count()).into_par_iter().filter(|&run| document.may_name_files(run));
-    runs.flat_map_iter(of_run).collect()
+    let runs = (0..document.run_count()).filter(|&run| document.may_name_files(run));
+    parallel::map(runs, of_run).into_iter().flatten().collect()
 }

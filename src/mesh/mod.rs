@@ -9,4 +9,4 @@ mod weld;
 pub use outline::{FaceLayout, Outline, Triangulation};
 pub use triangle_mesh::{Group, Mesh, check_corners, check_position, no_vertex};
 pub use vertices::{Vertices, normalize_or_zero};
-pub use weld::Welder;
+pub use weld::Welding;

@@ -2,14 +2,17 @@
 //!
 //! Triangle corners are grouped by position, whichever vertex they use. A corner's normal is the weighted
 //! mean of the face normals in its group that are within the crease angle of its own. Where all of a
-//! group's are within half that angle of their mean, that one normal serves the group; such groups are
-//! found in parallel. Each other group is split into a vertex for each distinct normal. A zero normal
-//! stands for the face's own, so flat faces can share a vertex.
+//! group's are within half that angle of their mean, that one normal serves the group. Each other group
+//! is split into a vertex for each distinct normal. A zero normal stands for the face's own, so flat faces
+//! can share a vertex. Each group is known by the first vertex at its position.
 
-use rayon::prelude::*;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Mesh, Welder, normalize_or_zero};
+use super::weld::first_at_position;
+use super::{Mesh, normalize_or_zero};
+use crate::buffer::{Buffer, as_atomic};
 use crate::math::{Vec3, sin_cos_degrees};
+use crate::parallel;
 
 /// Where more faces than this meet at a crease, they stay flat: comparing them all would be slow.
 const MAX_CREASE_FACES: usize = 512;
@@ -24,28 +27,71 @@ struct Corner {
     weight: f64,
 }
 
-/// The corners at each distinct position, each as 3 × triangle + corner.
+/// The corners at each distinct position, each as 3 × triangle + corner, in linked lists. A link is a
+/// corner plus one, or 0 at the end.
 struct CornersByPosition {
-    starts: Vec<u32>,
-    corners: Vec<u32>,
+    heads: Buffer<u32>,
+    next: Buffer<u32>,
 }
 
 impl CornersByPosition {
-    fn new(triangles: &[[u32; 3]], position_ids: &[u32], count: usize) -> Self {
-        let (all, mut starts) = (triangles.as_flattened(), vec![0u32; count + 1]);
-        all.iter().for_each(|&vertex| starts[position_ids[vertex as usize] as usize] += 1);
-        (1..=count).for_each(|position_id| starts[position_id] += starts[position_id - 1]);
-        let mut corners = vec![0; all.len()];
-        for (corner, &vertex) in all.iter().enumerate().rev() {
-            let start = &mut starts[position_ids[vertex as usize] as usize];
-            *start -= 1;
-            corners[*start as usize] = corner as u32;
-        }
-        Self { starts, corners }
+    fn new(triangles: &[[u32; 3]], position_ids: &[u32]) -> Self {
+        let all = triangles.as_flattened();
+        let (mut heads, mut next) = (Buffer::zeroed(position_ids.len()), Buffer::zeroed(all.len()));
+        let shared_heads = as_atomic(&mut heads);
+        parallel::map_chunks_mut(&mut next, |start, chunk| {
+            for (corner, next) in (start..).zip(chunk) {
+                let head = &shared_heads[position_ids[all[corner] as usize] as usize];
+                *next = head.swap(corner as u32 + 1, Relaxed);
+            }
+        });
+        Self { heads, next }
     }
 
-    fn at(&self, position_id: usize) -> &[u32] {
-        &self.corners[self.starts[position_id] as usize..self.starts[position_id + 1] as usize]
+    /// Lists a position's corners in order, whichever order the threads linked them in.
+    fn list(&self, position_id: usize, group: &mut Vec<u32>) {
+        let next = &*self.next;
+        let first = self.heads[position_id].checked_sub(1);
+        group.clear();
+        group.extend(std::iter::successors(first, |&corner| next[corner as usize].checked_sub(1)));
+        group.sort_unstable();
+    }
+}
+
+/// What splitting some groups along their creases changes in the mesh.
+#[derive(Default)]
+struct Splits {
+    /// These vertices are not the first at their positions, and have other normals than those.
+    own_normals: Vec<(u32, Vec3<f32>)>,
+    /// Each new vertex is a copy of an old one, with this normal.
+    copies: Vec<(u32, Vec3<f32>)>,
+    /// Each of these corners moves to the copy that has this index.
+    moved_corners: Vec<(u32, u32)>,
+    /// Each vertex and normal that the current group has met is here, with its copy if it needs one.
+    assigned: Vec<(u32, Vec3<f32>, Option<u32>)>,
+}
+
+impl Splits {
+    /// Gives each side of a crease a vertex of its own. Returns the normal of the position's first vertex.
+    fn add_crease(&mut self, first: u32, corners: impl Iterator<Item = (u32, u32, Vec3<f32>)>) -> Vec3<f32> {
+        let mut first_normal = Vec3::splat(0.0);
+        self.assigned.clear();
+        for (corner, vertex, normal) in corners {
+            let known = self.assigned.iter().find(|known| (known.0, known.1) == (vertex, normal));
+            let copy = known.map(|known| known.2).unwrap_or_else(|| {
+                let is_taken = self.assigned.iter().any(|known| known.0 == vertex);
+                let copy = is_taken.then_some(self.copies.len() as u32);
+                match copy {
+                    Some(_) => self.copies.push((vertex, normal)),
+                    None if vertex == first => first_normal = normal,
+                    None => self.own_normals.push((vertex, normal)),
+                }
+                self.assigned.push((vertex, normal, copy));
+                copy
+            });
+            self.moved_corners.extend(copy.map(|copy| (corner, copy)));
+        }
+        first_normal
     }
 }
 
@@ -56,29 +102,74 @@ impl Mesh {
         if crease == 0.0 || self.triangles.is_empty() {
             return;
         }
+        let positions = &self.vertices.positions;
+        let position_ids = &*first_at_position(positions.len(), |vertex| positions[vertex]);
+        let mut by_position = Buffer::zeroed(positions.len());
+        let splits = self.position_normals(position_ids, crease, &mut by_position);
+        if splits.iter().all(Option::is_none) {
+            return;
+        }
+        let by_position = &*by_position;
+        self.vertices.normals = parallel::tabulate(position_ids.len(), |vertex| {
+            by_position[position_ids[vertex] as usize].into()
+        });
+        self.apply(splits.into_iter().flatten().collect());
+    }
+
+    /// Finds the normal of the first vertex at each position. Returns the splits for each chunk of
+    /// positions, or `None` where all is flat.
+    fn position_normals(
+        &self,
+        position_ids: &[u32],
+        crease: f64,
+        normals: &mut [[f32; 3]],
+    ) -> Vec<Option<Splits>> {
         // The angle is a little larger, so that rounding does not decide for a prism with exactly that
         // angle.
         let [cos_crease, cos_half_crease] =
             [1.0, 0.5].map(|fraction| sin_cos_degrees((crease + 0.01).min(180.0) * fraction).1);
-        let (position_ids, count) = Welder::position_ids(&self.vertices.positions);
-        let groups = CornersByPosition::new(&self.triangles, &position_ids, count);
-        let shared = |corners: &mut Vec<Corner>, position_id| {
-            self.weigh_corners(groups.at(position_id), corners);
-            shared_normal(corners, cos_crease, cos_half_crease)
-        };
-        let shared: Vec<_> =
-            (0..count).into_par_iter().with_min_len(4096).map_init(Vec::new, shared).collect();
-        let flat = Vec3::splat(0.0);
-        if shared.iter().all(|&normal| normal == Some(flat)) {
-            return;
+        let groups = CornersByPosition::new(&self.triangles, position_ids);
+        parallel::map_chunks_mut(normals, |start, chunk| {
+            let (mut group, mut corners, mut splits) = (Vec::new(), Vec::new(), Splits::default());
+            let mut is_flat = true;
+            for (position_id, normal) in (start..).zip(chunk) {
+                groups.list(position_id, &mut group);
+                if group.is_empty() {
+                    continue;
+                }
+                self.weigh_corners(&group, &mut corners);
+                let shared = shared_normal(&corners, cos_crease, cos_half_crease);
+                is_flat &= shared == Some(Vec3::splat(0.0));
+                let sides = group.iter().zip(&corners).map(|(&index, corner)| {
+                    let vertex = self.triangles.as_flattened()[index as usize];
+                    (index, vertex, corner_normal(corner, &corners, cos_crease))
+                });
+                *normal = shared.unwrap_or_else(|| splits.add_crease(position_id as u32, sides)).to_array();
+            }
+            (!is_flat).then_some(splits)
+        })
+    }
+
+    fn apply(&mut self, mut splits: Vec<Splits>) {
+        let (old_count, vertices) = (self.vertices.positions.len(), &mut self.vertices);
+        for &(vertex, normal) in splits.iter().flat_map(|split| &split.own_normals) {
+            vertices.normals[vertex as usize] = normal;
         }
-        self.vertices.normals =
-            position_ids.iter().map(|&position_id| shared[position_id as usize].unwrap_or(flat)).collect();
-        let mut corners = Vec::new();
-        for position_id in (0..count).filter(|&position_id| shared[position_id].is_none()) {
-            self.weigh_corners(groups.at(position_id), &mut corners);
-            self.split_crease(groups.at(position_id), &corners, cos_crease);
-        }
+        let (corners, mut count) = (as_atomic(self.triangles.as_flattened_mut()), old_count as u32);
+        let numbered = splits.iter_mut().filter(|split| !split.copies.is_empty()).map(|split| {
+            let first_copy = count;
+            count += split.copies.len() as u32;
+            (first_copy, std::mem::take(split))
+        });
+        let copies = parallel::concat(parallel::map(numbered, |(first_copy, split)| {
+            for (corner, copy) in split.moved_corners {
+                corners[corner as usize].store(first_copy + copy, Relaxed);
+            }
+            split.copies
+        }));
+        vertices.duplicate(copies.len(), |copy| copies[copy].0);
+        vertices.normals.truncate(old_count);
+        parallel::extend(&mut vertices.normals, copies.len(), |copy| copies[copy].1);
     }
 
     fn weigh_corners(&self, group: &[u32], corners: &mut Vec<Corner>) {
@@ -97,25 +188,6 @@ impl Mesh {
             let angle = 1.0 - edge_dot / (area + edge_dot.abs());
             Corner { normal: normal * area.recip(), weight: area * angle }
         }));
-    }
-
-    /// Gives each side of a crease a vertex of its own.
-    fn split_crease(&mut self, group: &[u32], corners: &[Corner], min_cosine: f64) {
-        let mut assigned: Vec<(u32, Vec3<f32>, u32)> = Vec::new();
-        for (&index, corner) in group.iter().zip(corners) {
-            let vertex = &mut self.triangles.as_flattened_mut()[index as usize];
-            let normal = corner_normal(corner, corners, min_cosine);
-            *vertex = match assigned.iter().find(|known| (known.0, known.1) == (*vertex, normal)) {
-                Some(known) => known.2,
-                None => {
-                    let is_taken = assigned.iter().any(|known| known.0 == *vertex);
-                    let new_vertex = if is_taken { self.vertices.duplicate(*vertex) } else { *vertex };
-                    self.vertices.normals[new_vertex as usize] = normal;
-                    assigned.push((*vertex, normal, new_vertex));
-                    new_vertex
-                }
-            };
-        }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use super::weld::Welder;
+use super::weld::first_at_position;
 use super::{Triangulation, Vertices};
-use crate::limits;
 use crate::math::Vec3;
+use crate::{limits, parallel};
 
 /// Triangles, or only points if there are none.
 #[derive(Default)]
@@ -37,19 +37,26 @@ impl Mesh {
     /// Cuts a face into triangles. Its corners must be among the vertices.
     #[inline]
     pub fn add_face(&mut self, face: &[u32]) {
+        self.add_face_with(face, |own, vertex| own.positions[vertex as usize]);
+    }
+
+    /// Works as [`Self::add_face`] does, for vertices that `position` may find elsewhere than among the
+    /// mesh's own.
+    #[inline]
+    pub fn add_face_with(&mut self, face: &[u32], position: impl Fn(&Vertices, u32) -> Vec3) {
         match *face {
             [] | [_] | [_, _] => {}
             [a, b, c] => self.triangles.push([a, b, c]),
-            _ => self.add_polygon(face),
+            _ => self.add_polygon(face, &position),
         }
     }
 
-    fn add_polygon(&mut self, face: &[u32]) {
+    fn add_polygon(&mut self, face: &[u32], position: &dyn Fn(&Vertices, u32) -> Vec3) {
         let mut on_stack = [Vec3::ZERO; 4];
         let mut on_heap = vec![Vec3::ZERO; if face.len() > on_stack.len() { face.len() } else { 0 }];
         let corners = if on_heap.is_empty() { &mut on_stack[..] } else { &mut on_heap[..] };
         for (corner, &index) in corners.iter_mut().zip(face) {
-            *corner = self.vertices.positions[index as usize];
+            *corner = position(&self.vertices, index);
         }
         let cut = match Triangulation::of(corners) {
             Triangulation::Degenerate => Some(Vec::new()),
@@ -70,9 +77,24 @@ impl Mesh {
         }
     }
 
+    /// Replaces the vertex of each of the faces' corners.
+    pub fn renumber(&mut self, new_vertex: impl Fn(u32) -> u32 + Sync) {
+        parallel::update(&mut self.triangles, |triangle| triangle.map(&new_vertex));
+        parallel::update(&mut self.correction_edges, |edge| edge.map(&new_vertex));
+    }
+
+    /// Makes a mesh of the faces of `parts`, whose corners index `vertices`.
+    pub fn from_parts(vertices: Vertices, parts: Vec<Self>) -> Self {
+        let (triangles, edges) =
+            parts.into_iter().map(|part| (part.triangles, part.correction_edges)).unzip();
+        let (triangles, correction_edges) = (parallel::concat(triangles), parallel::concat(edges));
+        Self { vertices, triangles, groups: Vec::new(), correction_edges }
+    }
+
     /// Tells whether an even number of faces meet at every edge. Vertices at one position count as one.
     pub fn is_closed(&self) -> bool {
-        let (position_ids, _) = Welder::position_ids(&self.vertices.positions);
+        let positions = &self.vertices.positions;
+        let position_ids = &*first_at_position(positions.len(), |vertex| positions[vertex]);
         let mut all: Vec<[u32; 2]> =
             (self.triangles.iter().flat_map(edges).chain(self.correction_edges.iter().copied()))
                 .map(|edge| edge.map(|corner| position_ids[corner as usize]))

@@ -2,6 +2,7 @@
 
 use crate::color::Color;
 use crate::math::{Affine, Vec2, Vec3};
+use crate::parallel;
 
 /// The vertices of a polygon or mesh. The other lists are empty, or as long as `positions`.
 #[derive(Clone, Debug, Default)]
@@ -15,27 +16,59 @@ pub struct Vertices {
 }
 
 impl Vertices {
+    /// Joins lists of vertices, each attribute on its own.
+    pub fn concat(parts: Vec<Self>) -> Self {
+        let lists = parts.into_iter().map(|part| (part.positions, part.normals, part.uvs, part.colors));
+        let (positions, normals, uvs, colors) = lists.collect();
+        Self {
+            positions: parallel::concat(positions),
+            normals: parallel::concat(normals),
+            uvs: parallel::concat(uvs),
+            colors: parallel::concat(colors),
+            mirrored: false,
+        }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        fn append<T: Copy + Send + Sync>(list: &mut Vec<T>, other: &[T]) {
+            parallel::extend(list, other.len(), |index| other[index]);
+        }
+        append(&mut self.positions, &other.positions);
+        append(&mut self.normals, &other.normals);
+        append(&mut self.uvs, &other.uvs);
+        append(&mut self.colors, &other.colors);
+    }
+
     pub fn transform(&mut self, transform: &Affine) {
-        self.positions.iter_mut().for_each(|position| *position = transform.point(*position));
+        parallel::update(&mut self.positions, |position| transform.point(position));
         if !self.normals.is_empty() {
             let normal_matrix = transform.linear.inverse().transpose();
-            for normal in &mut self.normals {
-                *normal = normalize_or_zero(normal_matrix * normal.map(f64::from));
-            }
+            parallel::update(&mut self.normals, |normal| {
+                normalize_or_zero(normal_matrix * normal.map(f64::from))
+            });
         }
         self.mirrored ^= transform.linear.determinant() < 0.0;
     }
 
-    /// Adds a copy of a vertex, and returns its index.
-    pub fn duplicate(&mut self, vertex: u32) -> u32 {
-        fn duplicate<T: Copy>(list: &mut Vec<T>, index: u32) {
-            list.extend(list.get(index as usize).copied());
+    /// Appends a copy of each vertex from `original(0)` to `original(count - 1)`.
+    pub fn duplicate(&mut self, count: usize, original: impl Fn(usize) -> u32 + Sync) {
+        fn duplicate<T: Copy + Default + Send + Sync>(
+            list: &mut Vec<T>,
+            count: usize,
+            original: impl Fn(usize) -> u32 + Sync,
+        ) {
+            let (len, count) = (list.len(), if list.is_empty() { 0 } else { count });
+            list.reserve_exact(count);
+            parallel::extend(list, count, |_| T::default());
+            let (originals, copies) = list.split_at_mut(len);
+            parallel::map_chunks_mut(copies, |start, chunk| {
+                (start..).zip(chunk).for_each(|(index, copy)| *copy = originals[original(index) as usize]);
+            });
         }
-        duplicate(&mut self.positions, vertex);
-        duplicate(&mut self.normals, vertex);
-        duplicate(&mut self.uvs, vertex);
-        duplicate(&mut self.colors, vertex);
-        self.positions.len() as u32 - 1
+        duplicate(&mut self.positions, count, &original);
+        duplicate(&mut self.normals, count, &original);
+        duplicate(&mut self.uvs, count, &original);
+        duplicate(&mut self.colors, count, &original);
     }
 
     /// Extracts the vertices that `faces` use, and returns them with the faces reindexed. `remap` is

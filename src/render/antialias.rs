@@ -6,6 +6,9 @@
 //! again, so a line too thin for the first samples is followed from wherever it was once seen. Where
 //! secondary rays make samples costly, a budget for the tile keeps only the requests with the highest
 //! priority. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
+//!
+//! A large round may be shared among threads. One task takes all of a pixel's samples in that round, in
+//! order, so the sums are the same.
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
@@ -14,6 +17,8 @@ use super::RenderJob;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
+use crate::math::lanes::with_simd;
+use crate::parallel::{self, PerThread};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 use crate::sampling::hash;
 
@@ -26,6 +31,11 @@ const NEIGHBOR_WEIGHT: f32 = 0.35;
 /// Reflected and refracted rays are costly. Where there are many, a tile takes about this fraction of
 /// its samples, and spends them on its strongest edges.
 const BOUNCE_BUDGET_FRACTION: f32 = 0.23;
+/// A shared round is cut into tasks of up to this many samples, or of one pixel that wants more.
+const TASK_SAMPLES: u32 = 4 * BATCH as u32;
+
+/// Each thread's working memory for its tasks of shared rounds.
+pub type SharedSamplers<'a> = PerThread<(Antialiaser<'a>, Integrator<'a>)>;
 
 /// The range of some samples in each channel. The last is alpha, or 0 if the image has none.
 #[derive(Clone, Copy)]
@@ -117,6 +127,7 @@ impl<'a> Antialiaser<'a> {
         simd: S,
         tile: Tile,
         integrator: &mut Integrator,
+        samplers: Option<&SharedSamplers<'a>>,
         result: &mut TilePixels,
     ) {
         let max_samples = self.job.sample_pattern.len() as u32;
@@ -129,7 +140,10 @@ impl<'a> Antialiaser<'a> {
         self.request_initial_samples(tile, pixels, count);
         let (before, mut budget) = (integrator.counts(), None);
         while !self.requests.is_empty() {
-            self.take_samples(simd, tile, integrator);
+            match samplers.filter(|_| self.requested_samples() >= 2 * TASK_SAMPLES) {
+                Some(samplers) => self.share_samples(tile, samplers, integrator.counts_mut()),
+                None => self.take_samples(simd, tile, integrator),
+            }
             if adaptive {
                 let budget = budget.get_or_insert_with(|| self.budget(before, integrator.counts(), count));
                 self.request_refinement(simd);
@@ -219,7 +233,7 @@ impl<'a> Antialiaser<'a> {
     /// highest priority are kept, since later rounds may find greater need.
     fn apply_budget(&mut self, budget: &mut u32) {
         let allowed = (*budget / 2).max((*budget).min(BATCH as u32 / 2));
-        if self.requests.iter().map(|request| request.count).sum::<u32>() > allowed {
+        if self.requested_samples() > allowed {
             let mut sorted = self.requests.clone();
             sorted.sort_unstable_by_key(|request| std::cmp::Reverse(request.sort_key()));
             let mut total = 0;
@@ -230,7 +244,43 @@ impl<'a> Antialiaser<'a> {
             let cutoff = first_rejected.map(SampleRequest::sort_key);
             self.requests.retain(|request| Some(request.sort_key()) > cutoff);
         }
-        *budget -= self.requests.iter().map(|request| request.count).sum::<u32>();
+        *budget -= self.requested_samples();
+    }
+
+    fn requested_samples(&self) -> u32 {
+        self.requests.iter().map(|request| request.count).sum()
+    }
+
+    /// Takes the requested samples on all threads, and adds their rays to `counts`.
+    #[inline(never)]
+    fn share_samples(&mut self, tile: Tile, samplers: &SharedSamplers<'a>, counts: &mut RayCounts) {
+        let (job, mut rest) = (self.job, &self.requests[..]);
+        let tasks = std::iter::from_fn(|| {
+            let mut total = 0;
+            let fitting = rest.iter().take_while(|request| {
+                total += request.count;
+                total <= TASK_SAMPLES
+            });
+            rest.split_off(..fitting.count().max(1))
+        });
+        let results = parallel::map(tasks, |requests| {
+            let indices = || requests.iter().map(|request| usize::from(request.pixel));
+            samplers.with(
+                || (Self::new(job), Integrator::new(&job.scene)),
+                |(sampler, integrator)| {
+                    indices().for_each(|index| sampler.pixels[index] = self.pixels[index]);
+                    sampler.requests.extend(requests);
+                    with_simd!(job.simd, simd => sampler.take_samples(simd, tile, integrator));
+                    let pixels: Vec<_> = indices().map(|index| (index, sampler.pixels[index])).collect();
+                    (pixels, std::mem::take(integrator.counts_mut()))
+                },
+            )
+        });
+        for (pixels, rays) in results {
+            pixels.into_iter().for_each(|(index, pixel)| self.pixels[index] = pixel);
+            *counts = *counts + rays;
+        }
+        self.requests.clear();
     }
 
     #[inline(always)]

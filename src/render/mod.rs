@@ -18,8 +18,7 @@ use crate::film::{Image, Layout, Region, Tonemap};
 use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
-use crate::parallel;
-use tile_renderer::TileRenderer;
+use tile_renderer::render_tiles;
 use tiled_image::TiledImage;
 
 /// A scene with the settings for rendering one image of it.
@@ -44,19 +43,14 @@ impl RenderJob<'_> {
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
         let mut image = Image::new(self.region.size(), self.layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
-        let counts = parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
-            // In a batch the other threads are busy, and a worker often finds no tile left.
-            let mut renderer = None;
-            for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
-                let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
-                progress(with_simd!(self.simd, _simd => {
-                    tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
-                        self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.exposure_scale, self.tonemap, bytes);
-                    })
-                }));
-            }
-            renderer.map(|renderer| renderer.counts())
+        let grid = &tiled_image.grid;
+        let counts = render_tiles(self, grid.tile_count(), &|index| grid.tile(index), &|_, tile, pixels| {
+            progress(with_simd!(self.simd, _simd => {
+                tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
+                    self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.exposure_scale, self.tonemap, bytes);
+                })
+            }));
         });
-        (image, counts.into_iter().flatten().sum())
+        (image, counts)
     }
 }

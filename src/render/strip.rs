@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::tile::TILE_SIZE;
-use super::tile_renderer::TileRenderer;
+use super::tile_renderer::{TileRenderer, render_tiles};
 use super::tiled_image::{TileGrid, TiledImage};
 use super::{RenderJob, Shard};
 use crate::film::{Image, Layout, Precision, Region};
@@ -76,15 +76,14 @@ impl RenderJob<'_> {
         let zeroed_strip = |layout, tiles| Mutex::new(vec![0; tiles * TileStrip::tile_bytes(layout)]);
         let encoded = zeroed_strip(self.layout, tiles.len());
         let linear = zeroed_strip(float_layout, if keep_linear { tiles.len() } else { 0 });
-        let counts = parallel::distribute(tiles.len(), |slots| {
-            let (mut renderer, mut bytes) = (TileRenderer::new(self), Vec::new());
-            for slot in slots {
-                let tile = grid.tile(tiles[slot] as usize);
-                let pixels = renderer.render(tile);
+        let counts = render_tiles(
+            self,
+            tiles.len(),
+            &|slot| grid.tile(tiles[slot] as usize),
+            &|slot, tile, pixels| {
                 let layers = [(self.layout, &encoded)].into_iter();
                 for (layout, strip) in layers.chain(keep_linear.then_some((float_layout, &linear))) {
-                    bytes.clear();
-                    bytes.resize(TileStrip::tile_bytes(layout), 0);
+                    let mut bytes = vec![0; TileStrip::tile_bytes(layout)];
                     for (y, row) in
                         bytes.chunks_mut(TILE_SIZE * layout.pixel_bytes()).take(tile.height).enumerate()
                     {
@@ -101,10 +100,9 @@ impl RenderJob<'_> {
                         .copy_from_slice(&bytes);
                 }
                 progress((tile.width * tile.height) as u64);
-            }
-            renderer.counts()
-        });
+            },
+        );
         let [encoded, linear] = [encoded, linear].map(|strip| strip.into_inner().expect("no tile panicked"));
-        (TileStrip { encoded, linear }, counts.into_iter().sum())
+        (TileStrip { encoded, linear }, counts)
     }
 }

@@ -1,13 +1,39 @@
 //! Renders one tile at a time, with one sample for each pixel or with antialiasing.
 
 use super::RenderJob;
-use super::antialias::Antialiaser;
+use super::antialias::{Antialiaser, SharedSamplers};
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
+use crate::parallel;
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
+
+/// This many tiles for each thread, the last, may have their samples shared among threads. Before them no
+/// thread is idle, and a thread that keeps to its own tile finds more in its caches.
+const SHARED_TILES_PER_THREAD: usize = 32;
+
+/// Renders `tile(0)` to `tile(count - 1)` on all cores, and hands each to `finish` with its index.
+pub fn render_tiles(
+    job: &RenderJob,
+    count: usize,
+    tile: &(dyn Fn(usize) -> Tile + Sync),
+    finish: &(dyn Fn(usize, Tile, &TilePixels) + Sync),
+) -> RayCounts {
+    let (threads, samplers) = (parallel::thread_count(), SharedSamplers::new());
+    let counts = parallel::distribute(count, |indices| {
+        // In a batch the other threads are busy, and a worker often finds no tile left.
+        let mut renderer = None;
+        for index in indices {
+            let (tile, renderer) = (tile(index), renderer.get_or_insert_with(|| TileRenderer::new(job)));
+            let is_shared = threads > 1 && count - index <= SHARED_TILES_PER_THREAD * threads;
+            finish(index, tile, renderer.render(tile, is_shared.then_some(&samplers)));
+        }
+        renderer.map(|renderer| renderer.counts())
+    });
+    counts.into_iter().flatten().sum()
+}
 
 /// One thread's working memory for rendering tiles.
 pub struct TileRenderer<'a> {
@@ -32,13 +58,13 @@ impl<'a> TileRenderer<'a> {
         }
     }
 
-    pub fn counts(&self) -> RayCounts {
+    fn counts(&self) -> RayCounts {
         self.integrator.counts()
     }
 
-    pub fn render(&mut self, tile: Tile) -> &TilePixels {
+    fn render(&mut self, tile: Tile, samplers: Option<&SharedSamplers<'a>>) -> &TilePixels {
         with_simd!(self.simd, simd => match &mut self.antialiaser {
-            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, &mut self.pixels),
+            Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, samplers, &mut self.pixels),
             None => self.sample_centers(simd, tile),
         });
         &self.pixels

@@ -13,6 +13,7 @@ use crate::color::Color;
 use crate::material::MaterialId;
 use crate::math::{Affine, Bounds, Frame, Ray, Vec3};
 use crate::mesh::{FaceLayout, Vertices};
+use crate::parallel;
 use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
 const _: () = assert!(Kind::ALL.len() <= KINDS, "move a shape to the `other` section in shape/kinds.rs");
@@ -68,6 +69,11 @@ impl Geometry {
         self.tags[Kind::Triangle as usize].resize(self.tables.triangles.len(), tag);
     }
 
+    pub fn add_mesh(&mut self, vertices: &Vertices, faces: &[[u32; 3]], tag: Tag) {
+        self.tables.triangles.add_mesh(vertices, faces);
+        parallel::extend(&mut self.tags[Kind::Triangle as usize], faces.len(), |_| tag);
+    }
+
     pub fn add_solid(&mut self, solid: Solid, tag: Tag) {
         self.solids.push(solid);
         self.tags[Kind::Solid as usize].push(tag);
@@ -107,10 +113,14 @@ impl Geometry {
         let (object_offset, appearance_offset) =
             (self.object_table.append(other.object_table), self.appearances.len() as u32);
         for (tags, added) in self.tags.iter_mut().zip(other.tags) {
-            tags.extend(added.iter().map(|tag| Tag {
-                object: ObjectId(tag.object.0 + object_offset),
-                appearance: tag.appearance + appearance_offset,
-            }));
+            if tags.is_empty() && (object_offset, appearance_offset) == (0, 0) {
+                *tags = added;
+                continue;
+            }
+            parallel::extend(tags, added.len(), |index| Tag {
+                object: ObjectId(added[index].object.0 + object_offset),
+                appearance: added[index].appearance + appearance_offset,
+            });
         }
         self.tables.append(other.tables);
         self.solids.append(&mut other.solids);

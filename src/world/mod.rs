@@ -21,12 +21,11 @@ pub use object_table::{Appearance, ObjectId, Style};
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use tracer::Tracer;
 
-use rayon::prelude::*;
-
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId};
 use crate::math::{Affine, Bounds, Vec3};
+use crate::parallel;
 
 pub struct World {
     root: Model,
@@ -65,13 +64,14 @@ impl World {
                 None => bounds.support(from, direction),
             })
         };
-        let counts = geometry.counts();
-        let leaves = counts.par_iter().enumerate().flat_map(|(kind, &count)| {
-            (0..count).into_par_iter().with_min_len(4096).map(move |index| Leaf::new(kind, index))
+        let (none, max) =
+            ([f64::NEG_INFINITY; N], |a: [f64; N], b: [f64; N]| std::array::from_fn(|i| a[i].max(b[i])));
+        let parts = geometry.counts().into_iter().enumerate().flat_map(|(kind, count)| {
+            parallel::map_ranges(count, |range| {
+                range.map(|index| leaf_support(Leaf::new(kind, index))).fold(none, max)
+            })
         });
-        leaves
-            .map(leaf_support)
-            .reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
+        parts.fold(none, max)
     }
 
     /// Moves and recolours an instance that [`Geometry::set_motion_bounds`] has prepared.

@@ -5,6 +5,7 @@ pub mod common;
 
 mod assignments;
 mod authoring;
+mod large_meshes;
 mod limits;
 mod meshes;
 mod messages;

@@ -17,6 +17,20 @@ fn threads_and_instruction_sets_change_no_byte() {
 }
 
 #[test]
+fn threads_that_share_a_tiles_samples_change_no_byte_or_count() {
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
+    for options in ["--samples 256 --transparent", "--samples 40 --method path"] {
+        let render = |threads: u32| {
+            let line = format!("a.ron -o a.exr --size 40x24 --json {options} --threads {threads}");
+            (folder.succeed(&words(&line)).json()[0]["rays"].clone(), folder.read("a.exr"))
+        };
+        let alone = render(1);
+        assert!(alone.0["eye"].as_u64().unwrap() > 30_000);
+        assert!(render(6) == alone, "{options}");
+    }
+}
+
+#[test]
 fn the_seed_moves_the_samples() {
     let folder = folder_with(&[
         ("a.ron", DETAILED_SCENE),

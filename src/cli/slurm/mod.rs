@@ -7,14 +7,13 @@ use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::files::{self, InputFiles, is_stdio};
 use super::render::plan::{Plan, PlannedOutput};
 use super::render::{RenderRequest, provenance};
 use super::{ExitStatus, console};
 use crate::error::Error;
 use crate::output::part::{Part, Provenance};
+use crate::parallel;
 use crate::render::Shard;
 use crate::text::ranges;
 use sbatch::Sbatch;
@@ -68,7 +67,10 @@ pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<E
         Partition::Tiles { provenance, .. } => !Part::is_current(&part(shard), shard, provenance),
     };
     let shards: Vec<Shard> = Shard::all(count).collect();
-    let pending: Vec<u32> = shards.par_iter().copied().filter(is_pending).map(Shard::number).collect();
+    let pending: Vec<u32> = parallel::map(shards.iter(), |shard| is_pending(shard).then(|| shard.number()))
+        .into_iter()
+        .flatten()
+        .collect();
     let note = |text: String| (!quiet && !arguments.dry_run).then(|| console::note(&text));
 
     files::create_folder(&folder)?;

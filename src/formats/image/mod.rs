@@ -10,15 +10,48 @@ use crate::color::{Color, decode_srgb};
 use crate::description::{ImageError, Raster, TextureFile};
 use crate::limits;
 
-/// Decodes a scene's images, and holds them to the limit on their total size.
+/// Holds a scene's images to the limit on their total size.
 #[derive(Default)]
-pub struct ImageDecoder {
-    texels: AtomicU64,
+pub struct TexelBudget {
+    spent: AtomicU64,
 }
 
-impl ImageDecoder {
-    pub fn texture(&self, path: &Path, bytes: &[u8]) -> Result<TextureFile, ImageError> {
-        let image = self.decode(path, bytes)?;
+impl TexelBudget {
+    pub fn admit(&self, image: EncodedImage) -> Result<EncodedImage, ImageError> {
+        if self.spent.fetch_add(image.texels, Ordering::Relaxed) + image.texels > limits::TEXELS {
+            return Err(
+                format!("the images together have more than the limit of {} pixels", limits::TEXELS).into()
+            );
+        }
+        Ok(image)
+    }
+}
+
+/// An image file of which only the header has been read.
+pub struct EncodedImage {
+    bytes: Vec<u8>,
+    format: ImageFormat,
+    texels: u64,
+}
+
+impl EncodedImage {
+    pub fn new(path: &Path, bytes: Vec<u8>) -> Result<Self, ImageError> {
+        // TGA has no signature, so only its name tells.
+        let format = image::guess_format(&bytes)
+            .or_else(|_| ImageFormat::from_path(path))
+            .map_err(|_| "it is not a PNG, JPEG, EXR, HDR, BMP, TGA or PNM image".to_owned())?;
+        let (width, height) = ImageReader::with_format(Cursor::new(&bytes[..]), format).into_dimensions()?;
+        if width.max(height) > limits::TEXTURE_SIDE || width.min(height) == 0 {
+            let limit = limits::TEXTURE_SIDE;
+            return Err(
+                format!("it is {width}x{height}, and the limit for a texture's side is {limit}").into()
+            );
+        }
+        Ok(Self { bytes, format, texels: u64::from(width) * u64::from(height) })
+    }
+
+    pub fn into_texture(self) -> Result<TextureFile, ImageError> {
+        let image = self.decode()?;
         let (width, is_linear) = (image.width() as usize, is_linear(&image));
         Ok(TextureFile {
             raster: Raster { width, texels: image.into_rgb16().as_chunks().0.to_vec() },
@@ -26,8 +59,8 @@ impl ImageDecoder {
         })
     }
 
-    pub fn radiance(&self, path: &Path, bytes: &[u8]) -> Result<Raster<Color>, ImageError> {
-        let image = self.decode(path, bytes)?;
+    pub fn into_radiance(self) -> Result<Raster<Color>, ImageError> {
+        let image = self.decode()?;
         let width = image.width() as usize;
         let texels = if is_linear(&image) {
             let clean = |value: f32| if value > 0.0 { value.min(limits::BRIGHTNESS as f32) } else { 0.0 };
@@ -41,26 +74,8 @@ impl ImageDecoder {
         Ok(Raster { width, texels })
     }
 
-    fn decode(&self, path: &Path, bytes: &[u8]) -> Result<DynamicImage, ImageError> {
-        // TGA has no signature, so only its name tells.
-        let format = image::guess_format(bytes)
-            .or_else(|_| ImageFormat::from_path(path))
-            .map_err(|_| "it is not a PNG, JPEG, EXR, HDR, BMP, TGA or PNM image".to_owned())?;
-        let open = || ImageReader::with_format(Cursor::new(bytes), format);
-        let (width, height) = open().into_dimensions()?;
-        if width.max(height) > limits::TEXTURE_SIDE || width.min(height) == 0 {
-            let limit = limits::TEXTURE_SIDE;
-            return Err(
-                format!("it is {width}x{height}, and the limit for a texture's side is {limit}").into()
-            );
-        }
-        let texels = u64::from(width) * u64::from(height);
-        if self.texels.fetch_add(texels, Ordering::Relaxed) + texels > limits::TEXELS {
-            return Err(
-                format!("the images together have more than the limit of {} pixels", limits::TEXELS).into()
-            );
-        }
-        let mut reader = open();
+    fn decode(self) -> Result<DynamicImage, ImageError> {
+        let mut reader = ImageReader::with_format(Cursor::new(&self.bytes[..]), self.format);
         reader.no_limits();
         Ok(reader.decode()?)
     }

@@ -11,11 +11,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::words::Words;
 use crate::description::{Color, Document, Object, ObjectRuns, Origin, Scene, Step};
 use crate::error::{Diagnostic, Error, Place};
+use crate::parallel;
 use crate::source::Source;
 use settings::StatementOffsets;
 use skim::{FillStatement, RunSummary};
@@ -45,7 +44,7 @@ struct Run {
 pub fn read(source: Source) -> Result<Document, Error> {
     let ranges = cut_into_runs(&source.text);
     let summaries: Option<Vec<RunSummary>> =
-        ranges.par_iter().map(|range| skim::skim(&source, range.clone()).ok()).collect();
+        parallel::map(&ranges, |range| skim::skim(&source, range.clone()).ok()).into_iter().collect();
     let summaries = summaries.ok_or_else(|| first_error(&source))?;
 
     let settings: Vec<_> = summaries.iter().flat_map(|run| &run.settings).copied().collect();

@@ -3,8 +3,10 @@
 mod header;
 mod values;
 
+use std::ops::Range;
 use std::path::Path;
 
+use super::runs::read_runs;
 use super::splitter::VertexSplitter;
 use crate::color::Color;
 use crate::description::{Material, MeshFile, MeshMaterial, TextureMap};
@@ -15,7 +17,7 @@ use crate::math::{Vec2, Vec3};
 use crate::mesh::{Group, Mesh, Vertices, check_corners, check_position, no_vertex, normalize_or_zero};
 use crate::source::Source;
 use header::{Element, Format, Header, Scalar};
-use values::{Binary, Values};
+use values::{Binary, RecordStart, Values};
 
 const INDEX_LIST_NAMES: [&str; 2] = ["vertex_indices", "vertex_index"];
 
@@ -87,7 +89,7 @@ fn read_body(
                 }
             }
             _ if element.properties.is_empty() => {}
-            _ => for_each_record(element, &mut values, |_| Ok(()))?,
+            _ => for_each_record(element, 0..element.count, &mut values, |_| Ok(()))?,
         }
     }
     if !values.is_exhausted() {
@@ -114,15 +116,32 @@ struct Record {
     lists: Vec<Vec<f64>>,
 }
 
+/// Reads an element on all cores. `read` gets the numbers of a run's records, and the values from its start.
+fn read_in_runs<V: Values, T: Send>(
+    element: &Element,
+    values: &mut V,
+    read: impl Fn(Range<usize>, &mut V) -> Result<T, Diagnostic> + Sync,
+) -> Result<Vec<T>, Diagnostic> {
+    let start = RecordStart { number: 0, offset: values.offset() };
+    let (runs, end) = read_runs(start, &values.guess_cuts(element), |from, until| {
+        let (mut values, number) =
+            (values.at(from.offset), until.map_or(element.count, |until| until.number));
+        Ok((read(from.number..number, &mut values)?, RecordStart { number, offset: values.offset() }))
+    })?;
+    *values = values.at(end.offset);
+    Ok(runs)
+}
+
 #[inline(always)]
 fn for_each_record(
     element: &Element,
+    numbers: Range<usize>,
     values: &mut impl Values,
     mut visit: impl FnMut(&Record) -> Result<(), String>,
 ) -> Result<(), Diagnostic> {
     let count = element.properties.len();
     let mut record = Record { scalars: vec![0.0; count], lists: vec![Vec::new(); count] };
-    for number in 0..element.count {
+    for number in numbers {
         let start = values.offset();
         let in_record = |cause: String| format!("{} {number}: {cause}", element.name);
         for (index, property) in element.properties.iter().enumerate() {
@@ -179,19 +198,23 @@ fn read_vertices(
     let normal = find_scalars(element, [&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]]);
     let uv_source =
         find_scalars(element, [&["s", "u", "texture_u", "texture_s"], &["t", "v", "texture_v", "texture_t"]]);
-    let (color, mut vertices) = (color_reader(element), Vertices::default());
-    vertices.positions.reserve_exact(element.count);
-    for_each_record(element, values, |record| {
-        let vector = |indices: [usize; 3]| Vec3::from(indices).map(|index| record.scalars[index]);
-        vertices.positions.push(check_position(vector(position))?);
-        vertices.normals.extend(normal.map(|normal| normalize_or_zero(vector(normal))));
-        vertices
-            .uvs
-            .extend(uv_source.map(|[u, v]| check_uv(record.scalars[u], record.scalars[v])).transpose()?);
-        vertices.colors.extend(color.as_ref().map(|color| color(record)));
-        Ok(())
+    let color = color_reader(element);
+    let runs = read_in_runs(element, values, |numbers, values| {
+        let mut vertices = Vertices::default();
+        vertices.positions.reserve_exact(numbers.len());
+        for_each_record(element, numbers, values, |record| {
+            let vector = |indices: [usize; 3]| Vec3::from(indices).map(|index| record.scalars[index]);
+            vertices.positions.push(check_position(vector(position))?);
+            vertices.normals.extend(normal.map(|normal| normalize_or_zero(vector(normal))));
+            vertices
+                .uvs
+                .extend(uv_source.map(|[u, v]| check_uv(record.scalars[u], record.scalars[v])).transpose()?);
+            vertices.colors.extend(color.as_ref().map(|color| color(record)));
+            Ok(())
+        })?;
+        Ok(vertices)
     })?;
-    Ok(vertices)
+    Ok(Vertices::concat(runs))
 }
 
 #[inline(always)]
@@ -203,40 +226,59 @@ fn vertex_index(value: f64, count: usize) -> Result<u32, String> {
     }
 }
 
+/// Checks a record's list of corners, and stores it in `face`.
+#[inline(always)]
+fn check_face(corners: &[f64], vertex_count: usize, face: &mut Vec<u32>) -> Result<(), String> {
+    check_corners(corners.len())?;
+    face.clear();
+    for &corner in corners {
+        face.push(vertex_index(corner, vertex_count)?);
+    }
+    Ok(())
+}
+
 fn read_faces(
     element: &Element,
     corners: usize,
     values: &mut impl Values,
     mesh: &mut Mesh,
 ) -> Result<(), Diagnostic> {
-    let (count, mut face) = (mesh.vertices.positions.len(), Vec::new());
-    let color = color_reader(element).filter(|_| mesh.vertices.colors.is_empty());
+    let file_vertices = std::mem::take(&mut mesh.vertices);
+    let positions = &file_vertices.positions;
+    let color = color_reader(element).filter(|_| file_vertices.colors.is_empty());
     let uv_source = element.find(&["texcoord"], true);
-    // Where faces bring colours or (u, v) of their own, the vertices are made anew.
-    let file_vertices = (color.is_some() || uv_source.is_some()).then(|| std::mem::take(&mut mesh.vertices));
-    let mut splitter = VertexSplitter::new();
-    for_each_record(element, values, |record| {
-        check_corners(record.lists[corners].len())?;
-        face.clear();
-        for &corner in &record.lists[corners] {
-            face.push(vertex_index(corner, count)?);
-        }
-        if let Some(file_vertices) = &file_vertices {
-            let (color, mesh_vertices) = (color.as_ref().map(|color| color(record)), &mut mesh.vertices);
-            let mut uvs = uv_source.map(|list| record.lists[list].as_chunks().0.iter());
-            for corner in &mut face {
-                let position = *corner as usize;
-                let uv = uvs
-                    .as_mut()
-                    .map(|uvs| uvs.next().map_or(Ok(Vec2::default()), |&[u, v]| check_uv(u, v)))
-                    .transpose()?;
-                *corner = splitter.vertex(position, (color, uv), || {
-                    mesh_vertices.positions.push(file_vertices.positions[position]);
-                    mesh_vertices.normals.extend(file_vertices.normals.get(position));
-                    mesh_vertices.uvs.extend(uv.or(file_vertices.uvs.get(position).copied()));
-                    mesh_vertices.colors.extend(color.or(file_vertices.colors.get(position).copied()));
-                });
-            }
+    if color.is_none() && uv_source.is_none() {
+        let runs = read_in_runs(element, values, |numbers, values| {
+            let (mut run, mut face) = (Mesh::default(), Vec::new());
+            run.triangles.reserve_exact(numbers.len());
+            for_each_record(element, numbers, values, |record| {
+                check_face(&record.lists[corners], positions.len(), &mut face)?;
+                run.add_face_with(&face, |_, vertex| positions[vertex as usize]);
+                Ok(())
+            })?;
+            Ok(run)
+        })?;
+        *mesh = Mesh::from_parts(file_vertices, runs);
+        return Ok(());
+    }
+    // The faces bring colours or (u, v) of their own, so the vertices are made anew.
+    let (mut splitter, mut face) = (VertexSplitter::new(), Vec::new());
+    for_each_record(element, 0..element.count, values, |record| {
+        check_face(&record.lists[corners], positions.len(), &mut face)?;
+        let (color, mesh_vertices) = (color.as_ref().map(|color| color(record)), &mut mesh.vertices);
+        let mut uvs = uv_source.map(|list| record.lists[list].as_chunks().0.iter());
+        for corner in &mut face {
+            let position = *corner as usize;
+            let uv = uvs
+                .as_mut()
+                .map(|uvs| uvs.next().map_or(Ok(Vec2::default()), |&[u, v]| check_uv(u, v)))
+                .transpose()?;
+            *corner = splitter.vertex(position, (color, uv), || {
+                mesh_vertices.positions.push(positions[position]);
+                mesh_vertices.normals.extend(file_vertices.normals.get(position));
+                mesh_vertices.uvs.extend(uv.or(file_vertices.uvs.get(position).copied()));
+                mesh_vertices.colors.extend(color.or(file_vertices.colors.get(position).copied()));
+            });
         }
         mesh.add_face(&face);
         Ok(())
@@ -251,7 +293,7 @@ fn read_strips(
     mesh: &mut Mesh,
 ) -> Result<(), Diagnostic> {
     let count = mesh.vertices.positions.len();
-    for_each_record(element, values, |record| {
+    for_each_record(element, 0..element.count, values, |record| {
         for strip in record.lists[corners].split(|&corner| corner == -1.0) {
             for (number, triangle) in strip.windows(3).enumerate() {
                 let [a, b, c] = [triangle[number % 2], triangle[1 - number % 2], triangle[2]]

@@ -2,11 +2,26 @@
 
 use std::path::Path;
 
-use super::header::Scalar;
+use super::header::{Element, Scalar};
 use crate::error::Diagnostic;
+use crate::formats::runs::line_cuts;
 use crate::formats::words::{Lines, Words};
+use crate::parallel;
 
-pub trait Values {
+/// A run of a binary file has this many records.
+const RUN_RECORDS: usize = 16_384;
+
+/// The number of one of an element's records, and the offset of its first value.
+#[derive(Clone, Copy, PartialEq)]
+pub struct RecordStart {
+    pub number: usize,
+    pub offset: usize,
+}
+
+pub trait Values: Copy + Sync {
+    fn at(self, offset: usize) -> Self;
+    /// Guesses where some records of the element that begins here start, to cut it into runs.
+    fn guess_cuts(self, element: &Element) -> Vec<RecordStart>;
     fn next(&mut self, scalar: Scalar) -> Result<f64, Diagnostic>;
     /// Returns the offset of the next value.
     fn offset(&mut self) -> usize;
@@ -16,6 +31,23 @@ pub trait Values {
 }
 
 impl Values for Words<'_> {
+    fn at(self, offset: usize) -> Self {
+        Self { offset, ..self }
+    }
+
+    /// Supposes that each record has a line.
+    fn guess_cuts(self, element: &Element) -> Vec<RecordStart> {
+        let (text, cuts) = (self.source.text.as_bytes(), line_cuts(self.source, self.offset));
+        let line_counts = parallel::map([self.offset].iter().chain(&cuts).zip(&cuts), |(&from, &to)| {
+            memchr::memchr_iter(b'\n', &text[from..to]).count()
+        });
+        let starts = cuts.iter().zip(line_counts).scan(0, |number, (&offset, lines)| {
+            *number += lines;
+            Some(RecordStart { number: *number, offset })
+        });
+        starts.take_while(|start| start.number < element.count).collect()
+    }
+
     #[inline(always)]
     fn next(&mut self, _: Scalar) -> Result<f64, Diagnostic> {
         self.any_number()
@@ -44,6 +76,7 @@ impl Values for Words<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Binary<'a, const BIG_ENDIAN: bool> {
     pub path: &'a Path,
     pub bytes: &'a [u8],
@@ -64,6 +97,19 @@ impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
         Ok(bytes)
     }
 
+    /// Returns the offset after `count` records from `offset` on, reading only the lengths of their lists.
+    fn skip_records(mut self, element: &Element, offset: usize, count: usize) -> Option<usize> {
+        self.offset = offset;
+        for _ in 0..count {
+            for property in &element.properties {
+                let length = property.length_type.map_or(Some(1.0), |scalar| self.next(scalar).ok())?;
+                let bytes = (length as u32 as usize).checked_mul(property.scalar.bytes())?;
+                self.offset = self.offset.checked_add(bytes).filter(|&end| end <= self.bytes.len())?;
+            }
+        }
+        Some(self.offset)
+    }
+
     #[cold]
     fn truncation_error(&self) -> Diagnostic {
         self.fail(self.bytes.len(), "the file ends before all that its header claims".into())
@@ -71,6 +117,34 @@ impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
 }
 
 impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
+    fn at(self, offset: usize) -> Self {
+        Self { offset, ..self }
+    }
+
+    /// Supposes that all records are as long as the first, if those at the cuts are. Otherwise it skims
+    /// them all.
+    fn guess_cuts(self, element: &Element) -> Vec<RecordStart> {
+        let numbers = (0..element.count).step_by(RUN_RECORDS).skip(1);
+        let length_at = |offset: usize| {
+            Some(
+                self.skip_records(element, Some(offset).filter(|&offset| offset < self.bytes.len())?, 1)?
+                    - offset,
+            )
+        };
+        let Some(length) = length_at(self.offset) else { return Vec::new() };
+        let evenly = numbers.clone().map(|number| {
+            let offset = self.offset.checked_add(number.checked_mul(length)?)?;
+            (length_at(offset)? == length).then_some(RecordStart { number, offset })
+        });
+        evenly.collect::<Option<_>>().unwrap_or_else(|| {
+            let skimmed = numbers.scan(self.offset, |offset, number| {
+                *offset = self.skip_records(element, *offset, RUN_RECORDS)?;
+                Some(RecordStart { number, offset: *offset })
+            });
+            skimmed.collect()
+        })
+    }
+
     #[inline(always)]
     fn next(&mut self, scalar: Scalar) -> Result<f64, Diagnostic> {
         Ok(match scalar {

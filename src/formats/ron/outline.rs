@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use crate::parallel;
 
 use super::cursor::Cursor;
 
@@ -84,7 +84,7 @@ impl Cursor<'_> {
             }
             (cursor.offset == ends[1] && count > 0).then(|| (ends[0]..ends[1], count))
         };
-        starts.par_windows(2).filter_map(count_entries).collect()
+        parallel::map(starts.windows(2), count_entries).into_iter().flatten().collect()
     }
 
     fn object_list(&mut self) -> Option<ObjectList> {

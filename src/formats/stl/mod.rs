@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use super::runs::{RUN_BYTES, read_runs};
 use crate::description::MeshFile;
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Words;
-use crate::limits;
 use crate::math::Vec3;
-use crate::mesh::{Mesh, Welder, check_corners, check_position};
+use crate::mesh::{Mesh, Vertices, Welding, check_corners, check_position};
 use crate::source::Source;
+use crate::{limits, parallel};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
@@ -27,7 +28,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, _: &Files) -> Result<MeshFile, Diagnost
         Some(count) if fits || start.contains('\0') => {
             read_binary(path, &bytes[HEADER_BYTES..], count as usize)
         }
-        _ => read_text(Words { source: &Source::of_file(path, bytes), offset: 0 }),
+        _ => read_text(Source::of_file(path, bytes)),
     }
 }
 
@@ -43,64 +44,109 @@ fn read_binary(path: &Path, body: &[u8], claimed: usize) -> Result<MeshFile, Dia
     } else if claimed > facets.len() || (claimed == 0 && !facets.is_empty()) {
         return Err(Diagnostic::io("read", path, mismatch));
     }
-    let (mut mesh, mut welder) = (Mesh::default(), Welder::with_capacity(claimed / 2 + 8));
     let mut warnings = Vec::new();
     if claimed < facets.len() {
         warnings.push(Diagnostic::io("use all of", path, mismatch));
     }
-    mesh.triangles.reserve_exact(claimed);
-    for (index, facet) in facets[..claimed].iter().enumerate() {
-        let (numbers, mut triangle) = (facet.as_chunks::<4>().0.as_chunks::<3>().0, [0; 3]);
-        for (vertex, corner) in triangle.iter_mut().zip(&numbers[1..]) {
-            let position = Vec3::from(*corner).map(|bytes| f64::from(f32::from_le_bytes(bytes)));
-            let position = check_position(position).map_err(|cause| {
-                Diagnostic::io(
-                    "read",
-                    path,
-                    format!("triangle {index}, at byte {}: {cause}", HEADER_BYTES + FACET_BYTES * index),
-                )
-            })?;
-            *vertex = welder.add(&mut mesh.vertices.positions, position);
-        }
-        mesh.triangles.push(triangle);
+    let position = |corner: usize| {
+        let vectors = facets[corner / 3].as_chunks::<4>().0.as_chunks::<3>().0;
+        Vec3::from(vectors[1 + corner % 3]).map(|bytes| f64::from(f32::from_le_bytes(bytes)))
+    };
+    let faults = parallel::map_ranges(3 * claimed, |mut corners| {
+        corners.find_map(|corner| Some((corner / 3, check_position(position(corner)).err()?)))
+    });
+    if let Some((index, cause)) = faults.into_iter().flatten().next() {
+        let offset = HEADER_BYTES + FACET_BYTES * index;
+        return Err(Diagnostic::io("read", path, format!("triangle {index}, at byte {offset}: {cause}")));
     }
+    let (mut mesh, (welding, positions)) = (Mesh::default(), Welding::new(3 * claimed, position));
+    mesh.vertices.positions = positions;
+    mesh.triangles =
+        parallel::tabulate(claimed, |index| [0, 1, 2].map(|corner| welding.vertex(3 * index + corner)));
     Ok(MeshFile { mesh, warnings, materials: Vec::new() })
 }
 
-fn read_text(mut words: Words) -> Result<MeshFile, Diagnostic> {
-    let (mut mesh, mut welder, mut face) = (Mesh::default(), Welder::with_capacity(0), Vec::new());
-    let mut warnings = Vec::new();
+fn read_text(source: Source) -> Result<MeshFile, Diagnostic> {
+    const END_FACET: &[u8] = b"endfacet";
+    let text = source.text.as_bytes();
+    let next_cut = |&previous: &usize| {
+        let start = previous + RUN_BYTES;
+        let cut = start + memchr::memmem::find(text.get(start..)?, END_FACET)? + END_FACET.len();
+        (cut < text.len()).then_some(cut)
+    };
+    let cuts: Vec<usize> = std::iter::successors(Some(0), next_cut).skip(1).collect();
+    let (runs, _) = read_runs(0, &cuts, |offset, until| {
+        let mut words = Words { source: &source, offset };
+        Ok((read_run(&mut words, until.unwrap_or(usize::MAX))?, words.offset))
+    })?;
+    drop(source);
+
+    let (mut parts, mut corners, mut warnings, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for mut run in runs {
+        let positions = std::mem::take(&mut run.mesh.vertices.positions);
+        parts.push((run.mesh, count));
+        count += positions.len();
+        corners.push(positions);
+        warnings.extend(run.warnings);
+    }
+    let corners = parallel::concat(corners);
+    let (welding, positions) = Welding::new(count, |corner| corners[corner]);
+    drop(corners);
+    let parts = parallel::map(parts, |(mut part, start)| {
+        part.renumber(|corner| welding.vertex(start + corner as usize));
+        part
+    });
+    let mesh = Mesh::from_parts(Vertices { positions, ..Vertices::default() }, parts);
+    Ok(MeshFile { mesh, warnings, materials: Vec::new() })
+}
+
+/// Reads from the start of the text, or from the end of a facet, to the first end of a facet at or past
+/// `until`. Each corner gets a vertex of its own.
+fn read_run(words: &mut Words, until: usize) -> Result<MeshFile, Diagnostic> {
+    let (mut run, mut face, length) = (MeshFile::default(), Vec::new(), words.source.text.len());
+    if words.offset == 0 {
+        begin_solid(words)?;
+    } else if words.offset == length {
+        return Ok(run);
+    }
     loop {
-        require(&mut words, "solid")?;
-        skip_name(&mut words);
-        while accept(&mut words, "facet") {
+        while accept(words, "facet") {
             let start = words.offset - "facet".len();
-            if accept(&mut words, "normal") {
+            if accept(words, "normal") {
                 (0..3).for_each(|_| _ = words.word());
             }
-            require(&mut words, "outer")?;
-            require(&mut words, "loop")?;
+            require(words, "outer")?;
+            require(words, "loop")?;
             face.clear();
-            while accept(&mut words, "vertex") {
-                face.push(welder.add(&mut mesh.vertices.positions, words.vec3()?));
+            while accept(words, "vertex") {
+                face.push(run.mesh.vertices.positions.len() as u32);
+                run.mesh.vertices.positions.push(words.vec3()?);
             }
-            require(&mut words, "endloop")?;
-            require(&mut words, "endfacet")?;
+            require(words, "endloop")?;
+            require(words, "endfacet")?;
             check_corners(face.len()).map_err(|message| words.fail(start, message))?;
-            mesh.add_face(&face);
+            run.mesh.add_face(&face);
+            if (until..length).contains(&words.offset) {
+                return Ok(run);
+            }
         }
-        if !accept(&mut words, "endsolid") {
+        if !accept(words, "endsolid") {
             let unfinished = words.expected(words.offset, "`facet` or `endsolid`");
             if !words.at_end() {
                 return Err(unfinished);
             }
-            warnings.push(unfinished.help("it may have been cut short".to_owned()));
+            run.warnings.push(unfinished.help("it may have been cut short".to_owned()));
         }
-        skip_name(&mut words);
+        skip_name(words);
         if words.at_end() {
-            return Ok(MeshFile { mesh, warnings, materials: Vec::new() });
+            return Ok(run);
         }
+        begin_solid(words)?;
     }
+}
+
+fn begin_solid(words: &mut Words) -> Result<(), Diagnostic> {
+    require(words, "solid").map(|()| skip_name(words))
 }
 
 /// Skips a solid's name: to the end of the line, or to the first facet of a file that is all one line.

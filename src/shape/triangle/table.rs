@@ -2,6 +2,7 @@
 
 use super::Triangle;
 use crate::mesh::{FaceLayout, Vertices};
+use crate::parallel;
 
 /// What the triangles of one polygon or mesh share. Indices are into the lists of
 /// [`Triangles::vertices`].
@@ -50,6 +51,23 @@ impl Triangles {
         layout: FaceLayout,
         faces: impl IntoIterator<Item = [u32; 3]>,
     ) {
+        let record = self.add_vertices(vertices, layout);
+        self.records.extend(faces.into_iter().map(record));
+    }
+
+    /// Works as [`Self::add`] does for separate faces, of which there may be very many.
+    pub fn add_mesh(&mut self, vertices: &Vertices, faces: &[[u32; 3]]) {
+        let record = self.add_vertices(vertices, FaceLayout::Separate);
+        parallel::extend(&mut self.records, faces.len(), |index| record(faces[index]));
+    }
+
+    /// Returns what makes the record of a face on these vertices.
+    #[inline]
+    fn add_vertices(
+        &mut self,
+        vertices: &Vertices,
+        layout: FaceLayout,
+    ) -> impl Fn([u32; 3]) -> TriangleRecord + use<> {
         let existing = &self.vertices;
         let (first_vertex, mirrored) = (existing.positions.len() as u32, vertices.mirrored);
         let normals = (!vertices.normals.is_empty()).then_some(existing.normals.len() as u32);
@@ -69,12 +87,11 @@ impl Triangles {
                 mirrored,
             });
         }
-        self.extend_vertices(vertices);
-        let record = |[a, b, c]: [u32; 3]| TriangleRecord {
+        self.vertices.append(vertices);
+        move |[a, b, c]| TriangleRecord {
             corners: if mirrored { [a, c, b] } else { [a, b, c] }.map(|i| first_vertex + i),
             mesh,
-        };
-        self.records.extend(faces.into_iter().map(record));
+        }
     }
 
     pub fn append(&mut self, other: Self) {
@@ -86,10 +103,10 @@ impl Triangles {
         let [first_vertex, normals, uvs, colors] =
             [existing.positions.len(), existing.normals.len(), existing.uvs.len(), existing.colors.len()]
                 .map(|len| len as u32);
-        self.records.extend(other.records.iter().map(|record| TriangleRecord {
-            corners: record.corners.map(|corner| first_vertex + corner),
-            mesh: record.mesh.saturating_add(meshes),
-        }));
+        parallel::extend(&mut self.records, other.records.len(), |index| TriangleRecord {
+            corners: other.records[index].corners.map(|corner| first_vertex + corner),
+            mesh: other.records[index].mesh.saturating_add(meshes),
+        });
         self.meshes.extend(other.meshes.iter().map(|mesh| MeshRecord {
             first_vertex: first_vertex + mesh.first_vertex,
             normals: mesh.normals.map(|start| start + normals),
@@ -97,13 +114,6 @@ impl Triangles {
             colors: mesh.colors.map(|start| start + colors),
             ..*mesh
         }));
-        self.extend_vertices(&other.vertices);
-    }
-
-    fn extend_vertices(&mut self, vertices: &Vertices) {
-        self.vertices.positions.extend(&vertices.positions);
-        self.vertices.normals.extend(&vertices.normals);
-        self.vertices.uvs.extend(&vertices.uvs);
-        self.vertices.colors.extend(&vertices.colors);
+        self.vertices.append(&other.vertices);
     }
 }
