@@ -59,6 +59,15 @@ impl Camera {
         self.origin
     }
 
+    /// Returns points around the origins of all pinhole rays.
+    pub fn extreme_origins(&self) -> Vec<Vec3> {
+        if self.perspective {
+            return vec![self.origin];
+        }
+        let corners = [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0), (2.0, 2.0), (1.0, 1.0)];
+        corners.map(|(x, y)| self.ray(x * self.half_width, y * self.half_height).origin).into()
+    }
+
     /// Returns the width of a pixel's beam at `distance`.
     pub fn pixel_width(&self, distance: f64) -> f64 {
         if self.perspective { self.pixel_size * distance } else { self.pixel_size }

@@ -21,20 +21,20 @@ fn sampled_directions_have_the_stated_pdf() {
             with_simd!(SimdLevel::Auto, simd => {
             let u = [F64x4::splat(simd, u), F64x4::splat(simd, v)];
             let ([emitter, ..], sample) = emitters.sample(simd, origin.broadcast(u[0]), u);
-            (emitter.leaf, sample.direction.lane(0))
+            (emitter.hit_id, sample.direction.lane(0))
             })
         };
-        let leaf = sample([0.5; 2]).0;
+        let hit_id = sample([0.5; 2]).0;
         let pdf = |direction| {
             let ray = Ray { origin, direction };
             if world
-                .primitive(leaf)
+                .primitives()
+                .next()
                 .unwrap()
-                .0
                 .intersect(&ray, Interval { enter: 0.0, exit: f64::INFINITY })
                 .is_finite()
             {
-                emitters.pdf(&ray, leaf)
+                emitters.pdf(world, &ray, hit_id)
             } else {
                 0.0
             }

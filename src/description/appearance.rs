@@ -5,11 +5,11 @@ use super::input::Input;
 use super::textures::{Bump, Color, Texture};
 
 variants! {
-    pub enum Material, sharing MaterialFields { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump> } {
+    pub enum Material, sharing MaterialFields { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump>, opacity: Option<Input<f64>> } {
         Matte {},
         Plastic {; roughness: Option<f64> },
         Metal {; roughness: Option<f64> },
-        Glass {; ior: Option<f64>, roughness: Option<f64> },
+        Glass {; ior: Option<f64>, roughness: Option<f64>, distance: Option<f64>, thin: bool, priority: i32 },
         Emissive {; intensity: Option<f64> },
         Phong {;
             diffuse: Option<f64>,
@@ -27,21 +27,39 @@ variants! {
             ior: Option<f64>,
             transmission: Option<Input<f64>>,
             clearcoat: Option<Input<f64>>,
-            clearcoat_roughness: Option<Input<f64>>
+                        clearcoat_roughness: Option<Input<f64>>
         },
+        ShadowCatcher {},
     }
 }
 
 impl Material {
     /// Returns the materials that every scene has, by name. The first is the default.
     pub fn built_in() -> [(&'static str, Self); 5] {
-        let metal = |roughness, color| Self::Metal { roughness, color, texture: None, bump: None };
+        let metal =
+            |roughness, color| Self::Metal { roughness, color, texture: None, bump: None, opacity: None };
         [
-            ("plastic", Self::Plastic { roughness: None, color: None, texture: None, bump: None }),
-            ("matte", Self::Matte { color: None, texture: None, bump: None }),
+            (
+                "plastic",
+                Self::Plastic { roughness: None, color: None, texture: None, bump: None, opacity: None },
+            ),
+            ("matte", Self::Matte { color: None, texture: None, bump: None, opacity: None }),
             ("metal", metal(None, None)),
             ("mirror", metal(Some(0.0), Some(Color::Linear((0.95, 0.95, 0.95))))),
-            ("glass", Self::Glass { ior: None, roughness: None, color: None, texture: None, bump: None }),
+            (
+                "glass",
+                Self::Glass {
+                    ior: None,
+                    roughness: None,
+                    distance: None,
+                    thin: false,
+                    priority: 0,
+                    color: None,
+                    texture: None,
+                    bump: None,
+                    opacity: None,
+                },
+            ),
         ]
     }
 }

@@ -38,6 +38,8 @@ pub struct MeshMaterial {
     pub material: Material,
     /// This image replaces the material's colour, if it can be found.
     pub map: Option<TextureMap>,
+    /// This image's alpha, or else its grey, is the material's opacity. Without it, the alpha of `map` is.
+    pub opacity_map: Option<TextureMap>,
 }
 
 pub struct TextureMap {
@@ -55,6 +57,8 @@ pub struct Raster<T> {
 
 pub struct TextureFile {
     pub raster: Raster<[u16; 3]>,
+    /// This has an entry for each texel, if the file has an alpha channel.
+    pub alpha: Option<Vec<u16>>,
     /// This is true if the file itself says that its values are linear.
     pub is_linear: bool,
 }

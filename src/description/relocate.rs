@@ -26,14 +26,16 @@ impl Material {
             let emission = emission.as_mut().and_then(Input::texture_mut);
             textures.chain(emission).for_each(|texture| texture.rename_file(rename));
         }
-        let (Self::Matte { texture, bump, .. }
-        | Self::Plastic { texture, bump, .. }
-        | Self::Metal { texture, bump, .. }
-        | Self::Glass { texture, bump, .. }
-        | Self::Emissive { texture, bump, .. }
-        | Self::Phong { texture, bump, .. }
-        | Self::Pbr { texture, bump, .. }) = self;
-        texture.iter_mut().for_each(|texture| texture.rename_file(rename));
+        let (Self::Matte { texture, bump, opacity, .. }
+        | Self::Plastic { texture, bump, opacity, .. }
+        | Self::Metal { texture, bump, opacity, .. }
+        | Self::Glass { texture, bump, opacity, .. }
+        | Self::Emissive { texture, bump, opacity, .. }
+        | Self::Phong { texture, bump, opacity, .. }
+        | Self::Pbr { texture, bump, opacity, .. }
+        | Self::ShadowCatcher { texture, bump, opacity, .. }) = self;
+        let opacity = opacity.as_mut().and_then(Input::texture_mut);
+        texture.iter_mut().chain(opacity).for_each(|texture| texture.rename_file(rename));
         match bump {
             Some(Bump::NormalMap { file, .. }) => *file = rename(file),
             Some(Bump::Dents { .. }) | None => {}

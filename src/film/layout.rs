@@ -79,7 +79,8 @@ impl Layout {
     #[inline(never)]
     fn encode_general(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
         for ((pixel, &color), &alpha) in bytes.chunks_exact_mut(self.pixel_bytes()).zip(colors).zip(alphas) {
-            let (color, alpha) = (color * gain, if self.alpha { alpha } else { 1.0 });
+            // Noise in the light that comes through glass can take an estimate below zero.
+            let (color, alpha) = (color * gain, if self.alpha { alpha.max(0.0) } else { 1.0 });
             let straight =
                 color.map(|channel| if alpha > 0.0 { tonemap.apply(channel / alpha) } else { 0.0 });
             let stored = match self.precision {

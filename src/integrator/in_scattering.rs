@@ -3,9 +3,10 @@
 use std::f64::consts::PI;
 
 use super::Wavefront;
+use super::clear::ShadowMode;
 use super::lights::LightSample;
 use super::seeds::Dimension;
-use super::state::{IntegratorState, RgbBlock, ShadowMode};
+use super::state::{IntegratorState, RgbBlock};
 use crate::light::Fog;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Interval, Mask, Real, Vec3};

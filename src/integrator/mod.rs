@@ -1,11 +1,13 @@
 //! Turns eye rays into colours.
 
+mod clear;
 mod counts;
 mod in_scattering;
 mod lights;
 mod path;
 mod scene;
 mod seeds;
+mod shadow_catcher;
 mod state;
 mod surface;
 mod wavefront;
@@ -43,8 +45,19 @@ pub struct SampleBlock {
 #[repr(C, align(32))]
 pub struct ColorBlock {
     pub color: Vec3<[f32; BLOCK]>,
+    /// In a transparent image, this share of the background is seen through glass, and not in the colour.
+    transparency: [f32; BLOCK],
     /// A bit is set for each sample whose eye ray hit something.
-    pub covered: u8,
+    covered: u8,
+}
+
+impl ColorBlock {
+    /// Returns a sample of a transparent image: its premultiplied colour, and its alpha.
+    #[inline(always)]
+    pub fn premultiplied(&self, lane: usize) -> [f32; 4] {
+        let alpha = 1.0 - self.transparency[lane];
+        if self.covered >> lane & 1 == 1 { self.color.get(lane).extend(alpha) } else { [0.0; 4] }
+    }
 }
 
 /// One thread's integrator, which turns samples into colours. A sample's colour does not depend on
@@ -91,7 +104,7 @@ impl<'a> Integrator<'a> {
             let colors = &mut self.state.colors[..samples.len()];
             colors.fill(ColorBlock {
                 color: clamp_radiance(simd, background.to_lanes(simd)).arrays(),
-                covered: 0,
+                ..ColorBlock::default()
             });
             self.state.counts.eye +=
                 samples.iter().map(|block| u64::from(block.live.count_ones())).sum::<u64>();

@@ -53,6 +53,8 @@ pub struct RenderScene<'a> {
     /// One indirect ray adds at most this much to a sample.
     pub clamp: Option<f32>,
     pub seed: u64,
+    /// If this is true, the background is to be left out where it is seen straight or through glass.
+    pub transparent: bool,
     /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
 }
@@ -63,6 +65,7 @@ impl RenderScene<'_> {
     pub fn is_noisy(&self) -> bool {
         self.integrator == IntegratorKind::Path
             || self.fog.is_some()
+            || self.world.features.cutouts
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)

@@ -4,6 +4,7 @@ use super::SampleBlock;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, BLOCK, boxed_array};
 use crate::sampling::{Sampler, pixel_key};
+use crate::world::CutoutSeed;
 
 /// The purpose of a random sample. With the depth and an index, it names a dimension of a path.
 #[derive(Clone, Copy)]
@@ -20,6 +21,9 @@ pub enum Dimension {
     FogLight,
     FogLightChoice,
     FogDistance,
+    PathCutout,
+    EmitterCutout,
+    Catcher,
 }
 
 impl Dimension {
@@ -47,6 +51,21 @@ impl SamplerSeeds {
         self.pixel_keys.as_chunks_mut::<BLOCK>().0[index] =
             std::array::from_fn(|lane| pixel_key(block.x[lane] as u32, block.y[lane] as u32, seed));
         self.sample_indices.as_chunks_mut().0[index] = block.sample_index;
+    }
+
+    /// Returns a seed for each lane of some blocks of samples.
+    pub fn cutout_seeds<'a>(
+        &self,
+        blocks: impl Iterator<Item = &'a [u16; BLOCK]>,
+        dimension: u32,
+    ) -> Vec<CutoutSeed> {
+        let samples = blocks.flatten().map(|&sample| usize::from(sample) % BATCH);
+        let seed = |sample: usize| CutoutSeed {
+            pixel_key: self.pixel_keys[sample],
+            sample_index: self.sample_indices[sample],
+            dimension,
+        };
+        samples.map(seed).collect()
     }
 
     #[inline(always)]

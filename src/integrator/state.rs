@@ -1,32 +1,27 @@
 //! What both integrators do with a wavefront: trace it, trace its shadow rays, and accumulate radiance.
 
-use super::seeds::SamplerSeeds;
+use super::clear::{ClearTracer, Purpose, RayEnd, ShadowMode, StackId, surface_transmittance};
+use super::seeds::{Dimension, SamplerSeeds};
 use super::surface::SurfaceBlock;
-use super::{ColorBlock, RayCounts, RenderScene, Wavefront};
-use crate::color::Color;
+use super::wavefront::PathBlock;
+use super::{ColorBlock, IntegratorKind, RayCounts, RenderScene, Wavefront};
+
 use crate::light::{Background, BackgroundEval};
 use crate::material::MaterialParams;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
-use crate::world::Tracer;
+use crate::world::{Crossing, CutoutSeed, Cutouts, Tracer};
 
 pub type RgbBlock = Vec3<[f32; BLOCK]>;
 pub type ColorLanes<S> = Vec3<F32x8<S>>;
-
-/// How a shadow ray treats transmissive surfaces.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ShadowMode {
-    /// They attenuate it. This suits lights, which no refracted ray could hit.
-    Transmit,
-    /// They block it, since refracted rays find the same light.
-    Opaque,
-}
 
 pub struct IntegratorState<'a> {
     pub scene: &'a RenderScene<'a>,
     pub material_params: Vec<MaterialParams>,
     pub tracer: Tracer,
+    /// Only a scene with media, sheets or shadow catchers has this.
+    pub clear: Option<Box<ClearTracer>>,
     pub seeds: SamplerSeeds,
     pub counts: RayCounts,
     /// Each ray of the wavefront has one shadow ray, and a contribution that counts if that is
@@ -47,6 +42,7 @@ impl<'a> IntegratorState<'a> {
             scene,
             material_params: scene.world.materials().iter().map(|material| material.model.into()).collect(),
             tracer: Tracer::default(),
+            clear: scene.world.features.passages.then(Box::default),
             seeds: SamplerSeeds::default(),
             counts: RayCounts::default(),
             shadow_rays: RayBatch::default(),
@@ -60,6 +56,7 @@ impl<'a> IntegratorState<'a> {
     /// Finds a wavefront's closest hits, and adds the in-scattering of any fog in front of them.
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
+        self.seed_cutouts(wavefront, Dimension::PathCutout);
         let closest = self.tracer.closest(simd, self.scene.world, &mut wavefront.rays);
         if wavefront.depth == 1 {
             for ((rays, distances), colors) in wavefront
@@ -72,14 +69,107 @@ impl<'a> IntegratorState<'a> {
                 let t = F64x8::load(simd, distances);
                 *colors = ColorBlock {
                     color: RgbBlock::default(),
+                    transparency: [0.0; BLOCK],
                     covered: t.less(t.infinity()).bits() & rays.live,
                 };
                 self.counts.eye += u64::from(rays.live.count_ones());
                 self.counts.eye_hits += u64::from(colors.covered.count_ones());
             }
         }
+        if self.clear.is_some() {
+            self.follow_paths(simd, wavefront);
+        }
         if let Some(fog) = self.scene.fog.as_ref().filter(|_| wavefront.depth <= self.scene.max_depth) {
             self.add_in_scattering(simd, fog, wavefront);
+        }
+        if self.scene.world.features.passable {
+            self.attenuate_paths(simd, wavefront);
+        }
+    }
+
+    /// Gives the next closest-hit query a seed for each of a wavefront's rays, if it needs them.
+    #[inline(always)]
+    pub fn seed_cutouts(&mut self, wavefront: &Wavefront, dimension: Dimension) {
+        if self.scene.world.features.cutouts {
+            self.tracer.hits_mut().cutouts = Cutouts::Sampled(self.cutout_seeds(wavefront, dimension));
+        }
+    }
+
+    fn cutout_seeds(&self, wavefront: &Wavefront, dimension: Dimension) -> Vec<CutoutSeed> {
+        let samples = wavefront.active_paths().iter().map(|paths| &paths.sample);
+        self.seeds.cutout_seeds(samples, dimension.index(wavefront.depth, 0))
+    }
+
+    /// Moves the hits on past the surfaces that do not bend their rays.
+    #[inline(never)]
+    fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
+        let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
+        let chooses = is_path && scene.world.features.passable;
+        let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::PathCutout) } else { Vec::new() };
+        let Some(clear) = &mut self.clear else { return };
+        if wavefront.depth == 1 {
+            clear.start_batch(simd, scene.world, &scene.camera);
+        }
+        clear.seeds = seeds;
+        let stacks = wavefront.active_paths().iter().flat_map(|paths| paths.stack);
+        let purpose = if is_path { Purpose::Path } else { Purpose::Whitted };
+        clear.follow_paths(simd, scene.world, &mut self.tracer, &wavefront.rays, stacks, purpose);
+    }
+
+    /// Applies what the rays went through to their paths.
+    #[inline(never)]
+    fn attenuate_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
+        let Some(clear) = &mut self.clear else { return };
+        for (index, (rays, paths)) in
+            wavefront.rays.active().iter().zip(wavefront.paths.iter_mut()).enumerate()
+        {
+            for lane in set_bits(rays.live) {
+                let end = &clear.ends(index)[lane];
+                paths.stack[lane] = end.near;
+                paths.throughput.set(lane, paths.throughput.get(lane).component_mul(end.transmittance));
+            }
+        }
+        if !clear.catches.is_empty() {
+            let catches = std::mem::take(&mut clear.catches);
+            self.apply_catches(simd, wavefront, &catches);
+        }
+    }
+
+    /// Looks up the hits of block `index` of a wavefront.
+    #[inline(always)]
+    pub fn fill<S: Simd>(&self, simd: S, wavefront: &Wavefront, index: usize, surface: &mut SurfaceBlock) {
+        let (rays, paths) = (&wavefront.rays.blocks[index], &wavefront.paths[index]);
+        surface.fill(simd, self.scene, rays, &paths.path_length, self.tracer.hits(), index);
+        if let Some(ends) = self.ends(index) {
+            for lane in set_bits(surface.hit).map(|lane| lane % BLOCK) {
+                if let Some(interface) = ends[lane].interface {
+                    surface.apply(lane, interface, &self.material_params);
+                }
+            }
+        }
+    }
+
+    /// Returns the ends of block `index` of the wavefront's rays, if the scene has anything clear.
+    #[inline(always)]
+    pub fn ends(&self, index: usize) -> Option<&[RayEnd; BLOCK]> {
+        self.clear.as_ref().map(|clear| clear.ends(index))
+    }
+
+    /// Takes the background out of the radiance of the `escaped` rays that see it through glass, and makes
+    /// their samples as much more transparent. What a tint lets through of only some channels stays.
+    #[inline(never)]
+    pub fn reveal_background(&mut self, paths: &PathBlock, index: usize, escaped: u8) {
+        for lane in set_bits(escaped & paths.see_through) {
+            let (throughput, sample) = (paths.throughput.get(lane), usize::from(paths.sample[lane]));
+            let (grey, radiance) =
+                (throughput.x.min(throughput.y).min(throughput.z), &mut self.radiance[index]);
+            if grey > 0.0 {
+                self.colors[sample / BLOCK % BLOCKS].transparency[sample % BLOCK] += grey;
+                radiance.set(
+                    lane,
+                    radiance.get(lane).component_mul(throughput.map(|channel| 1.0 - grey / channel)),
+                );
+            }
         }
     }
 
@@ -111,23 +201,36 @@ impl<'a> IntegratorState<'a> {
     #[inline(always)]
     pub fn trace_shadows<S: Simd>(&mut self, simd: S, mode: ShadowMode) {
         let world = self.scene.world;
-        self.tracer.shadows(simd, world, &mut self.shadow_rays).for_each_transmittance(
-            world,
-            &self.shadow_rays,
-            |ray, transmittance| {
-                let contribution = &mut self.contributions[ray / BLOCK];
-                contribution.set(
-                    ray % BLOCK,
-                    if mode == ShadowMode::Transmit {
-                        contribution.get(ray % BLOCK).component_mul(transmittance)
-                    } else {
-                        Color::BLACK
-                    },
-                );
-            },
-        );
+        self.tracer.shadows(simd, world, &mut self.shadow_rays);
+        if world.features.transmission || world.features.cutouts {
+            self.attenuate_shadows(mode);
+        }
         for shadow in &mut self.shadow_rays.blocks[..self.shadow_rays.block_count] {
             shadow.live &= !F64x8::load(simd, &shadow.t_max).negative().bits();
+        }
+    }
+
+    /// Multiplies the contributions by the transmittance of their shadow rays, which have been traced.
+    #[inline(never)]
+    fn attenuate_shadows(&mut self, mode: ShadowMode) {
+        let (world, rays, mut visited) = (self.scene.world, &self.shadow_rays, [0u8; BLOCKS]);
+        let mut clear = self.clear.as_mut().filter(|_| world.features.passable);
+        let mut attenuate = |index: usize, crossings: &[Crossing]| {
+            let (ray, contribution) = (rays.get(index), &mut self.contributions[index / BLOCK]);
+            let transmittance = match &mut clear {
+                Some(clear) => clear.transmittance(world, index, (&ray, rays.t_max(index)), crossings, mode),
+                None => surface_transmittance(world, &ray, crossings, mode),
+            };
+            contribution.set(index % BLOCK, contribution.get(index % BLOCK).component_mul(transmittance));
+        };
+        self.tracer.shadow_hits().for_each_ray(rays, |index, crossings| {
+            visited[index / BLOCK] |= 1 << (index % BLOCK);
+            attenuate(index, crossings);
+        });
+        // A ray that stays within one medium crosses nothing, and is absorbed all the same.
+        for (index, block) in rays.active().iter().enumerate().filter(|_| world.features.absorption) {
+            let unoccluded = set_bits(block.live & !visited[index]).filter(|&lane| block.t_max[lane] >= 0.0);
+            unoccluded.for_each(|lane| attenuate(index * BLOCK + lane, &[]));
         }
     }
 
@@ -146,7 +249,17 @@ impl<'a> IntegratorState<'a> {
     #[inline(always)]
     pub fn accumulate<S: Simd>(&mut self, simd: S, wavefront: &Wavefront) {
         for (index, rays) in wavefront.rays.active().iter().enumerate() {
-            if wavefront.depth == 1 && self.scene.fog.is_none() {
+            if let Some(clear) = &self.clear
+                && wavefront.paths[index].stack != [StackId::CAMERA; BLOCK]
+            {
+                let mut scales = [1.0; BLOCK];
+                for lane in set_bits(rays.live).map(|lane| lane % BLOCK) {
+                    scales[lane] = clear.radiance_scale(wavefront.paths[index].stack[lane]);
+                }
+                self.radiance[index] =
+                    (self.radiance[index].load(simd) * F32x8::load(simd, &scales)).arrays();
+            }
+            if wavefront.depth == 1 && self.scene.fog.is_none() && !self.scene.world.features.passable {
                 // Nothing has been added before, and the throughput is 1.
                 self.colors[index].color = self.radiance[index];
                 continue;

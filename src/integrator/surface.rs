@@ -1,6 +1,7 @@
 //! Gathers the surface data at a wavefront's hits, eight at a time.
 
 use super::RenderScene;
+use super::clear::Interface;
 use crate::color::Color;
 use crate::material::microfacet::reflect;
 use crate::material::{MaterialModel, MaterialParams};
@@ -25,8 +26,10 @@ pub struct SurfaceBlock {
     terminator_offset: [f64; BLOCK],
     pub color: Vec3<[f32; BLOCK]>,
     pub material: [u32; BLOCK],
-    /// These are meaningful only in the lanes of `pbr`, whose materials are evaluated at each hit.
-    pbr_params: [MaterialParams; BLOCK],
+    /// These are meaningful only in the lanes of `has_own_params`, where they replace the material's.
+    own_params: [MaterialParams; BLOCK],
+    has_own_params: u8,
+    /// This is meaningful only in the lanes of `pbr`.
     pbr_emission: Vec3<[f32; BLOCK]>,
     pub pbr: u8,
     has_shading_normal: u8,
@@ -79,7 +82,8 @@ impl SurfaceBlock {
     ) {
         let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
         let t = F64x8::load(simd, distances);
-        (self.hit, self.has_shading_normal, self.pbr) = (t.less(t.infinity()).bits() & rays.live, 0, 0);
+        (self.hit, self.has_shading_normal) = (t.less(t.infinity()).bits() & rays.live, 0);
+        (self.pbr, self.has_own_params) = (0, 0);
         if self.hit == 0 {
             return;
         }
@@ -152,7 +156,8 @@ impl SurfaceBlock {
             }
         }
         if let MaterialModel::Pbr(pbr) = model {
-            self.pbr_params[lane] = model.into();
+            self.own_params[lane] = model.into();
+            self.has_own_params |= 1 << lane;
             self.pbr_emission.set(lane, pbr.emission);
             self.pbr |= 1 << lane;
         }
@@ -179,14 +184,46 @@ impl SurfaceBlock {
         }
     }
 
+    /// Changes a lane's material to what an interface makes of it. `table` has the materials' parameters.
+    #[inline(never)]
+    pub fn apply(&mut self, lane: usize, interface: Interface, table: &[MaterialParams]) {
+        let is_own = self.has_own_params >> lane & 1 == 1;
+        let params = if is_own { self.own_params[lane] } else { table[self.material[lane] as usize] };
+        self.has_own_params |= 1 << lane;
+        let sheet = MaterialParams { glass: 0.0, ior: 1.0, ..params };
+        self.own_params[lane] = match interface {
+            Interface::Boundary { ior, is_white, clearance } => {
+                // The error bound grows with the magnitude, and spawned rays start beyond it.
+                self.magnitude[lane] = self.magnitude[lane].max(clearance / rounding::POSITION);
+                if is_white {
+                    self.color.set(lane, Color::WHITE);
+                }
+                MaterialParams { ior, ..params }
+            }
+            Interface::Sheet { reflectance } => {
+                MaterialParams { reflect: reflectance, transmit: 1.0 - reflectance, ..sheet }
+            }
+            Interface::SheetReflection { probability } => {
+                self.color.set(lane, Color::WHITE);
+                MaterialParams {
+                    metal: 1.0,
+                    reflect: 1.0,
+                    transmit: 0.0,
+                    specular: params.specular / probability,
+                    ..sheet
+                }
+            }
+        };
+    }
+
     /// Returns the materials' parameters. `table` has those of each of the world's materials.
     #[inline(always)]
     pub fn params<S: Simd>(&self, simd: S, table: &[MaterialParams]) -> MaterialParams<F32x8<S>> {
-        if self.pbr == 0 {
+        if self.has_own_params == 0 {
             return MaterialParams::gather(simd, table, &self.material);
         }
-        let mut lanes = self.pbr_params.each_ref();
-        for lane in set_bits(!self.pbr) {
+        let mut lanes = self.own_params.each_ref();
+        for lane in set_bits(!self.has_own_params) {
             lanes[lane % BLOCK] = &table[self.material[lane % BLOCK] as usize];
         }
         MaterialParams::from_lanes(simd, lanes)

@@ -1,5 +1,6 @@
 //! A wavefront: the rays of one bounce, with the state of their paths.
 
+use super::clear::{RayEnd, StackId};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
@@ -19,6 +20,22 @@ pub struct PathBlock {
     pub sample: [u16; BLOCK],
     /// The path has split into a reflected and a refracted ray this many times.
     pub split_count: [u8; BLOCK],
+    /// The ray starts within these bodies.
+    pub stack: [StackId; BLOCK],
+    /// The paths in these lanes have only ever been transmitted.
+    pub see_through: u8,
+}
+
+impl PathBlock {
+    /// Takes the paths in `lanes` to the far side of the surfaces at their rays' `ends`.
+    #[inline(always)]
+    pub fn transmit(&mut self, lanes: u8, ends: Option<&[RayEnd; BLOCK]>) {
+        let Some(ends) = ends else { return };
+        for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
+            self.stack[lane] = ends[lane].far;
+            self.throughput.set(lane, self.throughput.get(lane).component_mul(ends[lane].far_tint));
+        }
+    }
 }
 
 /// Returns the indices in the batch of the samples in block `index` of the eye rays.
@@ -48,6 +65,12 @@ impl Wavefront {
         (self.rays.block_count, self.depth, self.last_block_len) = (0, depth, BLOCK);
     }
 
+    /// Returns the paths of the blocks in use.
+    #[inline(always)]
+    pub(super) fn active_paths(&self) -> &[PathBlock] {
+        &self.paths[..self.rays.block_count]
+    }
+
     /// Adds a block of eye rays. Each ray's index in the wavefront is that of its sample.
     #[inline(always)]
     pub fn push_eye_rays<S: Simd>(&mut self, simd: S, ray: &Ray<F64x8<S>>, live: u8) {
@@ -56,6 +79,7 @@ impl Wavefront {
         self.paths[index] = PathBlock {
             throughput: Vec3::splat(F32x8::splat(simd, 1.0)).arrays(),
             sample: eye_sample_indices(index),
+            see_through: u8::MAX,
             ..PathBlock::default()
         };
         self.rays.block_count += 1;
@@ -82,7 +106,8 @@ impl Wavefront {
             target.throughput.set(to, paths.throughput.get(from));
             (target.path_length[to], target.sample[to], target.split_count[to]) =
                 (paths.path_length[from], paths.sample[from], paths.split_count[from]);
-            target.pdf[to] = paths.pdf[from];
+            (target.pdf[to], target.stack[to]) = (paths.pdf[from], paths.stack[from]);
+            target.see_through = target.see_through & !(1 << to) | (paths.see_through >> from & 1) << to;
             self.last_block_len += 1;
         }
     }

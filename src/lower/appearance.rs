@@ -5,9 +5,9 @@ use super::check::optional;
 use super::images::Images;
 use crate::color::Color;
 use crate::description::{self, Input, Step};
-use crate::material::{Material, MaterialModel, Pbr, PbrTextures, Phong};
+use crate::material::{Material, MaterialModel, Passage, Pbr, PbrTextures, Phong};
 use crate::math::Vec3;
-use crate::texture::{Bump, Encoding, NoisePattern, Texture};
+use crate::texture::{Bump, Encoding, NoisePattern, Opacity, Texture};
 
 pub fn material(
     check: &mut Checker,
@@ -23,17 +23,71 @@ pub fn material(
     let bump = optional(shared.bump.as_ref(), |described| {
         check.within([Step::Field("bump")], |check| bump(check, images, described))
     });
+    let opacity = optional(shared.opacity.as_ref(), |described| opacity(check, images, described));
     if shared.color.is_some() && shared.texture.is_some() {
         return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
     }
     let (model, pbr_textures) = model?;
     let untextured = Material::untextured(name, model);
+    let passage = passage(check, material, untextured.passage);
     Some(Material {
         color: color?.unwrap_or(untextured.color),
         texture: texture?.map(Box::new),
         bump: bump?.map(Box::new),
         pbr_textures: pbr_textures.map(Box::new),
+        opacity: opacity?.flatten().map(Box::new),
+        passage: passage?,
         ..untextured
+    })
+}
+
+/// Applies the fields that change a model's `default` passage, and refuses those that could have no effect.
+fn passage(check: &mut Checker, material: &description::Material, default: Passage) -> Option<Passage> {
+    use description::Material::{Glass, ShadowCatcher};
+    match *material {
+        Glass { thin: true, distance: Some(_), .. } => {
+            check.fail("distance", "thin glass has no thickness to absorb in; `color` alone tints it")
+        }
+        Glass { thin: true, .. } => Some(Passage::Sheet),
+        Glass { distance: Some(_), texture: Some(_), .. } => {
+            check.fail("distance", "`distance` needs a plain `color`, since a texture does not reach inside")
+        }
+        Glass { distance, priority, .. } => {
+            let distance = optional(distance, |distance| check.positive("distance", distance))?;
+            Some(Passage::Medium { priority, distance })
+        }
+        ShadowCatcher { ref color, ref texture, ref bump, .. } => {
+            let given =
+                [("color", color.is_some()), ("texture", texture.is_some()), ("bump", bump.is_some())];
+            match given.into_iter().find(|&(_, is_given)| is_given) {
+                Some((field, _)) => check.fail(
+                    field,
+                    format_args!("`ShadowCatcher` shows only what is behind it, and takes no `{field}`"),
+                ),
+                None => Some(default),
+            }
+        }
+        _ => Some(default),
+    }
+}
+
+/// Lowers an opacity, which is none at all if the whole surface is there.
+fn opacity(check: &mut Checker, images: &mut Images, input: &Input<f64>) -> Option<Option<Opacity>> {
+    let described = match input {
+        Input::Value(value) => {
+            let share = check.between("opacity", *value, 0.0, 1.0)? as f32;
+            return Some((share < 1.0).then_some(Opacity::Uniform(share)));
+        }
+        Input::Texture(described) => described,
+    };
+    check.within([Step::Field("opacity")], |check| {
+        // The image is often the colour texture again, which is then shared.
+        match texture(check, images, described, Encoding::Srgb)? {
+            Texture::Image { image, scale } if image.has_alpha_channel() => {
+                Some(Opacity::of_alpha(&image, scale))
+            }
+            _ => Some(Some(Opacity::Grey(texture(check, images, described, Encoding::Linear)?))),
+        }
     })
 }
 
@@ -55,6 +109,7 @@ fn model(
     };
     let model = match *material {
         description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
+        description::Material::ShadowCatcher { .. } => MaterialModel::ShadowCatcher,
         description::Material::Plastic { roughness, .. } => MaterialModel::Plastic {
             roughness: check_roughness(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)?,
         },

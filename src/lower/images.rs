@@ -59,12 +59,9 @@ impl<'a> Images<'a> {
         let paths: Vec<&Path> = requests.iter().map(|(path, _)| &**path).collect();
         let files = self.assets.textures(&paths).into_iter().zip(requests);
         self.loaded.extend(parallel::map(files, |(file, (_, key))| {
-            let texture = file.map(|TextureFile { raster, is_linear }| {
-                Arc::new(MipMap::new(
-                    raster.width,
-                    raster.texels,
-                    if is_linear { Encoding::Linear } else { key.1 },
-                ))
+            let texture = file.map(|TextureFile { raster, alpha, is_linear }| {
+                let encoding = if is_linear { Encoding::Linear } else { key.1 };
+                Arc::new(MipMap::new(raster.width, raster.texels, encoding).with_alpha(alpha))
             });
             (key.clone(), texture)
         }));

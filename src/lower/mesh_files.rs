@@ -11,7 +11,7 @@ use crate::description::{self, Assets, Description, MeshFile, MeshMaterial, Obje
 use crate::error::Diagnostic;
 use crate::material::{Material, MaterialId};
 use crate::mesh::Mesh;
-use crate::texture::{Encoding, Texture};
+use crate::texture::{Encoding, MipMap, Opacity, Texture};
 use crate::{files, limits, parallel};
 
 /// A file without normals is smoothed with this crease angle, in degrees.
@@ -114,7 +114,8 @@ fn read_ahead(
     let files = parallel::map_until(&distinct, |(path, id)| read(path, id, assets), passes_limit);
     images.read_ahead(|images| {
         for MeshFile { mesh, materials, .. } in files.iter().flatten() {
-            for map in mesh.parts().filter_map(|(index, _)| materials[index?].map.as_ref()) {
+            let used = mesh.parts().filter_map(|(index, _)| Some(&materials[index?]));
+            for map in used.flat_map(|material| material.map.iter().chain(&material.opacity_map)) {
                 let _ = images.texture(&map.path, Encoding::Srgb);
             }
         }
@@ -138,13 +139,7 @@ fn with_materials(
     let mut ids = Vec::new();
     for (index, _) in mesh.parts() {
         let mut material = match index.map(|index| &described[index]) {
-            Some(MeshMaterial { name, material, map }) => {
-                let texture = map.as_ref().map(|map| texture(map, images, &mut warnings)).transpose()?;
-                Some(Material {
-                    texture: texture.flatten(),
-                    ..appearance::trusted_material(images, name, material)
-                })
-            }
+            Some(described) => Some(with_maps(described, images, &mut warnings)?),
             None => None,
         };
         if !mesh.vertices.colors.is_empty() {
@@ -160,15 +155,45 @@ fn with_materials(
     Ok(Arc::new(LoadedMesh { mesh, materials: ids, warnings }))
 }
 
-/// Loads a mesh file's texture. One that is missing or in a rare format only gives a warning, since
-/// models often travel without theirs.
-fn texture(
-    map: &TextureMap,
+fn with_maps(
+    MeshMaterial { name, material, map, opacity_map }: &MeshMaterial,
     images: &mut Images,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Option<Box<Texture>>, Diagnostic> {
-    let error = match images.texture(&map.path, Encoding::Srgb) {
-        Ok(image) => return Ok(Some(Box::new(Texture::Image { image, scale: map.scale }))),
+) -> Result<Material, Diagnostic> {
+    let mut material = appearance::trusted_material(images, name, material);
+    if let Some(map) = map
+        && let Some(image) =
+            image(map, Encoding::Srgb, "the material's plain colour is used", images, warnings)?
+    {
+        material.opacity = Opacity::of_alpha(&image, map.scale).map(Box::new);
+        material.texture = Some(Box::new(Texture::Image { image, scale: map.scale }));
+    }
+    let mut mask = |map, encoding| image(map, encoding, "the material is drawn without it", images, warnings);
+    // The image is often the colour map again, which is then shared.
+    if let Some(map) = opacity_map
+        && let Some(image) = mask(map, Encoding::Srgb)?
+    {
+        let opacity = match Opacity::of_alpha(&image, map.scale) {
+            None => mask(map, Encoding::Linear)?
+                .map(|image| Opacity::Grey(Texture::Image { image, scale: map.scale })),
+            alpha => alpha,
+        };
+        material.opacity = opacity.map(Box::new);
+    }
+    Ok(material)
+}
+
+/// Loads a mesh file's image. One that is missing or in a rare format only gives a warning, since
+/// models often travel without theirs.
+fn image(
+    map: &TextureMap,
+    encoding: Encoding,
+    consequence: &str,
+    images: &mut Images,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<Arc<MipMap>>, Diagnostic> {
+    let error = match images.texture(&map.path, encoding) {
+        Ok(image) => return Ok(Some(image)),
         Err(error) => error,
     };
     let mut diagnostic = Diagnostic::io("read", &map.path, &error.cause);
@@ -178,6 +203,6 @@ fn texture(
     if !error.is_unavailable {
         return Err(diagnostic);
     }
-    warnings.push(diagnostic.help("the material's plain colour is used".to_owned()));
+    warnings.push(diagnostic.help(consequence.to_owned()));
     Ok(None)
 }

@@ -124,6 +124,7 @@ impl Settings {
             max_depth: self.depth,
             clamp,
             seed: self.seed,
+            transparent: self.transparent,
             sample_spacing: if self.samples == 1 { 1.0 } else { 0.6 },
         }
     }

@@ -7,16 +7,18 @@ mod checklist;
 mod layers;
 pub mod microfacet;
 mod params;
+mod passage;
 mod pbr;
 mod scattering;
 
 pub use bsdf::Bsdf;
 pub use params::{MaterialParams, phong_highlight};
+pub use passage::{Passage, head_on_transmittance, sheet_reflectance};
 pub use pbr::{Pbr, PbrTextures};
 pub use scattering::{BsdfEval, BsdfSample};
 
 use crate::color::Color;
-use crate::texture::{Bump, Footprint, Texture, TextureContext};
+use crate::texture::{Bump, Footprint, Opacity, Texture, TextureContext};
 
 /// An index into a world's materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +32,7 @@ pub enum MaterialModel {
     Glass { ior: f32, roughness: f32 },
     Emissive { intensity: f32 },
     Pbr(Pbr),
+    ShadowCatcher,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,23 +56,31 @@ impl MaterialModel {
 
     pub fn default_color(self) -> Color {
         match self {
-            Self::Glass { .. } | Self::Emissive { .. } => Color::WHITE,
+            Self::Glass { .. } | Self::Emissive { .. } | Self::ShadowCatcher => Color::WHITE,
             Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } | Self::Pbr(_) => {
                 Color::DEFAULT_ALBEDO
             }
         }
     }
 
-    /// Returns the fraction of light that a shadow ray keeps in crossing a surface whose colour is
-    /// `color()`.
+    /// Returns the index of refraction of glass, and 1 for a model that has none.
     #[inline(always)]
-    pub fn transmittance(&self, color: impl FnOnce() -> Color) -> Color {
-        // This is the Fresnel transmittance at normal incidence.
-        let head_on = |ior: f32| 4.0 * ior / ((ior + 1.0) * (ior + 1.0));
+    pub fn glass_ior(&self) -> f32 {
+        match *self {
+            Self::Glass { ior, .. } | Self::Pbr(Pbr { ior, .. }) => ior,
+            _ => 1.0,
+        }
+    }
+
+    /// Returns the fraction of light that a surface whose colour is `color()` lets through, apart from
+    /// Fresnel reflection.
+    #[inline(always)]
+    pub fn tint(&self, color: impl FnOnce() -> Color) -> Color {
         match *self {
             Self::Phong(phong) => Color::splat(phong.transmit),
-            Self::Glass { ior, .. } => color() * head_on(ior),
-            Self::Pbr(pbr) => color() * (pbr.glass() * head_on(pbr.ior)),
+            Self::Glass { .. } => color(),
+            Self::Pbr(pbr) => color() * pbr.glass(),
+            Self::ShadowCatcher => Color::WHITE,
             Self::Plastic { .. } | Self::Metal { .. } | Self::Emissive { .. } => Color::BLACK,
         }
     }
@@ -84,6 +95,9 @@ pub struct Material {
     pub texture: Option<Box<Texture>>,
     pub bump: Option<Box<Bump>>,
     pub pbr_textures: Option<Box<PbrTextures>>,
+    /// Without an opacity, all of the surface is there.
+    pub opacity: Option<Box<Opacity>>,
+    pub passage: Passage,
 }
 
 impl Material {
@@ -95,6 +109,8 @@ impl Material {
             texture: None,
             bump: None,
             pbr_textures: None,
+            opacity: None,
+            passage: model.into(),
         }
     }
 
@@ -107,7 +123,7 @@ impl Material {
                 let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());
                 pbr.transmission > 0.0 && (pbr.metallic < 1.0 || metallic_varies)
             }
-            model => matches!(model, MaterialModel::Glass { .. }),
+            model => matches!(model, MaterialModel::Glass { .. } | MaterialModel::ShadowCatcher),
         }
     }
 

@@ -75,6 +75,7 @@ impl From<MaterialModel> for MaterialParams {
                 }
             }
             MaterialModel::Emissive { intensity } => Self { emission: intensity, ..with_roughness(0.0) },
+            MaterialModel::ShadowCatcher => with_roughness(0.0),
             MaterialModel::Pbr(pbr) => {
                 let (roughness, ior) = (pbr.roughness, pbr.ior);
                 let (metal, glass) = (pbr.metallic, pbr.glass());

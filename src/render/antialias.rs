@@ -337,8 +337,7 @@ impl<'a> Antialiaser<'a> {
                 let color = block.color.get(lane % BLOCK);
                 let sample = match ALPHA {
                     false => color.extend(0.0),
-                    true if block.covered >> lane & 1 != 0 => color.extend(1.0),
-                    true => [0.0; 4],
+                    true => block.premultiplied(lane % BLOCK),
                 };
                 let pixel = &mut self.pixels[usize::from(pixel_index)];
                 pixel.sum = (f32x4::load_array(simd, pixel.sum) + f32x4::load_array(simd, sample)).to_array();

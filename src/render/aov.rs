@@ -94,7 +94,8 @@ impl RenderJob<'_> {
         let mut image = Image::new(self.region.size(), layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
         parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
-            let (mut caster, mut values) = (RayCaster::new(self.scene.world, self.simd), vec![miss; BATCH]);
+            let (mut caster, mut values) =
+                (RayCaster::new(self.scene.world, self.simd).with_cutouts(), vec![miss; BATCH]);
             for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
                 let rays = self
                     .grid_of_rays(TILE_SIZE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
@@ -154,7 +155,7 @@ impl RenderJob<'_> {
         let position = |index: usize, side: u32| (index as f64 + 0.5) / GRID as f64 * f64::from(side);
         let rays = self.grid_of_rays(GRID, |x, y| [position(x, self.size[0]), position(y, self.size[1])]);
         let mut range = DepthRange::UNKNOWN;
-        RayCaster::new(self.scene.world, self.simd).cast(&rays, |_, ray_hit| {
+        RayCaster::new(self.scene.world, self.simd).with_cutouts().cast(&rays, |_, ray_hit| {
             if let Some(RayHit { t, .. }) = ray_hit {
                 range = DepthRange { near: range.near.min(t), far: range.far.max(t) };
             }

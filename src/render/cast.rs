@@ -6,7 +6,7 @@ use crate::math::lanes::{SimdLevel, with_simd};
 use crate::math::{Ray, Vec3};
 use crate::rays::{BATCH, RayBatch};
 use crate::texture::TextureContext;
-use crate::world::{HitId, Tracer, World};
+use crate::world::{Cutouts, HitId, Tracer, World};
 
 /// Where a ray first meets a surface.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -59,6 +59,12 @@ pub(super) struct RayCaster<'a> {
 impl<'a> RayCaster<'a> {
     pub fn new(world: &'a World, level: SimdLevel) -> Self {
         Self { world, level, tracer: Tracer::default(), batch: RayBatch::default() }
+    }
+
+    /// Lets rays through a surface where less than half of it is there.
+    pub fn with_cutouts(mut self) -> Self {
+        self.tracer.hits_mut().cutouts = Cutouts::Rounded;
+        self
     }
 
     /// Calls `visit` with each ray's index and closest hit, in order.

@@ -41,11 +41,10 @@ impl TilePixels {
     #[inline(never)]
     pub fn mask_background(&mut self, blocks: &[ColorBlock]) {
         for index in 0..BATCH {
-            let ((x, y), covered) = (z_order(index), blocks[index / BLOCK].covered >> (index % BLOCK) & 1);
-            self.alphas[y * TILE_SIZE + x] = covered.into();
-            if covered == 0 {
-                self.colors[y * TILE_SIZE + x] = Color::BLACK;
-            }
+            let ((x, y), [red, green, blue, alpha]) =
+                (z_order(index), blocks[index / BLOCK].premultiplied(index % BLOCK));
+            (self.colors[y * TILE_SIZE + x], self.alphas[y * TILE_SIZE + x]) =
+                (Color::new(red, green, blue), alpha);
         }
     }
 }

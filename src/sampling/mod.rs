@@ -68,6 +68,13 @@ pub fn pixel_pattern(count: u32, seed: u64) -> Vec<Vec2> {
     points
 }
 
+/// Returns sample `index` of a uniform sequence on [0, 1), every aligned run of 2ⁿ of which is
+/// stratified. Sequences with different keys are independent.
+pub fn stratified(index: u32, key: u32) -> f32 {
+    let shuffled = scramble(index << 15, key) >> 15;
+    ((shuffled.reverse_bits() ^ hash(!key)) >> 8) as f32 / (1 << 24) as f32
+}
+
 /// Applies Owen scrambling, which flips each bit or not depending on the bits above it.
 fn scramble(bits: u32, seed: u32) -> u32 {
     (0..17).fold(bits, |result, level| {

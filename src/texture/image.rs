@@ -18,6 +18,8 @@ pub enum Encoding {
 /// An image pyramid, each level of which is half the size of the one before.
 pub struct MipMap {
     levels: Vec<Level>,
+    /// The base level has this alpha, if the file has the channel. It is empty if that is opaque everywhere.
+    alpha: Option<Vec<u16>>,
 }
 
 /// One level of the pyramid holds linear values, the top row first.
@@ -45,7 +47,33 @@ impl MipMap {
                 (level.texels.len() > 1).then(|| level.downsample())
             })
             .collect(),
+            alpha: None,
         }
+    }
+
+    /// Adds an alpha value for each texel.
+    pub fn with_alpha(self, alpha: Option<Vec<u16>>) -> Self {
+        let is_opaque = |alpha: &[u16]| alpha.iter().all(|&value| value == u16::MAX);
+        Self { alpha: alpha.map(|alpha| if is_opaque(&alpha) { Vec::new() } else { alpha }), ..self }
+    }
+
+    pub fn has_alpha_channel(&self) -> bool {
+        self.alpha.is_some()
+    }
+
+    pub fn has_transparency(&self) -> bool {
+        self.alpha.as_ref().is_some_and(|alpha| !alpha.is_empty())
+    }
+
+    /// Interpolates the alpha at a point. It is exactly 0 or 1 where all the nearest texels are.
+    pub(super) fn alpha(&self, uv: Vec2, uv_limits: [Option<f64>; 2]) -> f32 {
+        let Some(alpha) = self.alpha.as_ref().filter(|alpha| !alpha.is_empty() && uv.length().is_finite())
+        else {
+            return 1.0;
+        };
+        let base = &self.levels[0];
+        let texel = |x: usize, y: usize| f32::from(alpha[y * base.width + x]) / TEXEL_MAX;
+        base.interpolate(uv, uv_limits, texel, |a, b, t| a + (b - a) * t)
     }
 
     /// Averages trilinear lookups along the footprint's major axis. The image repeats, but is not
@@ -82,6 +110,16 @@ impl Level {
     }
 
     fn bilinear(&self, uv: Vec2, uv_limits: [Option<f64>; 2]) -> Color {
+        self.interpolate(uv, uv_limits, |x, y| self.texel(x, y), Color::lerp)
+    }
+
+    fn interpolate<T>(
+        &self,
+        uv: Vec2,
+        uv_limits: [Option<f64>; 2],
+        texel: impl Fn(usize, usize) -> T,
+        lerp: impl Fn(T, T, f32) -> T,
+    ) -> T {
         let neighbours = |coordinate: f64, size: usize, limit: Option<f64>| {
             let (size, mut position) = (size as f64, coordinate * size as f64);
             if let Some(limit) = limit {
@@ -94,8 +132,8 @@ impl Level {
         let ([left, right], dx) = neighbours(uv.x, self.width, uv_limits[0]);
         let (rows, dy) = neighbours(uv.y, self.height, uv_limits[1]);
         let [lower, upper] =
-            rows.map(|row| self.height - 1 - row).map(|y| self.texel(left, y).lerp(self.texel(right, y), dx));
-        lower.lerp(upper, dy)
+            rows.map(|row| self.height - 1 - row).map(|y| lerp(texel(left, y), texel(right, y), dx));
+        lerp(lower, upper, dy)
     }
 
     /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.

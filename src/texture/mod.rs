@@ -3,6 +3,7 @@
 mod bump;
 mod image;
 mod noise;
+mod opacity;
 mod pattern;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 pub use self::image::{Encoding, MipMap};
 pub use bump::Bump;
 pub use noise::NoisePattern;
+pub use opacity::Opacity;
 
 use crate::color::Color;
 use crate::math::{Matrix, Vec2, Vec3};
@@ -30,6 +32,8 @@ pub trait TextureContext {
 pub struct Footprint(pub [Vec3; 2]);
 
 impl Footprint {
+    pub const POINT: Self = Self([Vec3::ZERO; 2]);
+
     /// Projects a beam `width` across onto a surface with the unit `normal`.
     pub fn new(direction: Vec3, normal: Vec3, width: f64) -> Self {
         let tangent =

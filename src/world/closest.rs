@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
-use super::{HitId, World};
+use super::{Cutouts, HitId};
 use crate::bvh::{Leaf, RayLimits};
 use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
@@ -21,6 +21,7 @@ pub struct ClosestHits {
     nested_ids: Box<[HitId; BATCH]>,
     /// If this is not empty, a ray stops at any hit that is nearer than its entry here.
     pub(super) stop_distances: Vec<f64>,
+    pub cutouts: Cutouts,
 }
 
 impl Default for ClosestHits {
@@ -30,6 +31,7 @@ impl Default for ClosestHits {
             leaves: boxed_array(),
             nested_ids: boxed_array(),
             stop_distances: Vec::new(),
+            cutouts: Cutouts::Ignored,
         }
     }
 }
@@ -50,12 +52,36 @@ impl ClosestHits {
         }
     }
 
-    /// Returns the leaf of the outermost model that holds what `ray` hit. For a ray that hit nothing it
-    /// is any leaf.
+    /// Replaces a ray's hit.
     #[inline(always)]
-    pub fn top_level_leaf(&self, world: &World, ray: usize) -> Leaf {
-        let hit_id = self.hit_id(ray);
-        if hit_id.path == 0 { hit_id.leaf } else { world.root.geometry.pop_instance(hit_id.path).0 }
+    pub fn set(&mut self, ray: usize, hit_id: HitId, t: f64) {
+        (self.distances[ray], self.leaves[ray]) = (t, hit_id.leaf.to_bits());
+        if hit_id.path != 0 || leaf_kind(hit_id.leaf) == Kind::Solid {
+            (self.leaves[ray], self.nested_ids[ray]) =
+                (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
+        }
+    }
+
+    /// Takes a hit on a surface that the ray sees, if it is the closest so far.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        context: &mut TraceContext,
+        limits: &mut RayLimits,
+        ray: usize,
+        hit_id: HitId,
+        t: f64,
+    ) {
+        let t_tie = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
+        if t_tie < self.distances[ray]
+            || (t <= context.rays.t_max(ray) && self.wins_tie(context, ray, hit_id, t))
+        {
+            self.set(ray, hit_id, t);
+            // A clear surface that the ray may go on through is only of use if it is the closest.
+            let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop)
+                && !(context.world.features.passable && context.is_transmissive(ray, hit_id, t));
+            context.shorten(limits, ray, if stops { f64::NEG_INFINITY } else { t_tie });
+        }
     }
 
     /// Decides between coincident surfaces: an opaque one wins, and then the one written first. So
@@ -88,19 +114,12 @@ impl HitQuery for ClosestHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        let t_tie = t + rounding::tie_tolerance(t, context.rays.get(ray).origin.max_abs());
-        if t_tie < self.distances[ray]
-            || (t <= context.rays.t_max(ray) && self.wins_tie(context, ray, hit_id, t))
+        if let Some((opacity, surface)) = context.cutout(ray, hit_id, t)
+            && !self.cutouts.sees(ray, opacity, surface)
         {
-            self.distances[ray] = t;
-            self.leaves[ray] = hit_id.leaf.to_bits();
-            if hit_id.path != 0 || leaf_kind(hit_id.leaf) == Kind::Solid {
-                (self.leaves[ray], self.nested_ids[ray]) =
-                    (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
-            }
-            let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop);
-            context.shorten(limits, ray, if stops { f64::NEG_INFINITY } else { t_tie });
+            return true;
         }
+        self.offer(context, limits, ray, hit_id, t);
         false
     }
 
@@ -113,6 +132,9 @@ impl HitQuery for ClosestHits {
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool {
+        if context.may_be_cut_out(leaf) {
+            return false;
+        }
         let mut accepted = 0;
         for (quad, t) in hits.quads() {
             let (t, (ray, t_max)) = (F64x4::load(simd, t), context.rays.quad(simd, quad));
@@ -133,7 +155,7 @@ impl HitQuery for ClosestHits {
             *leaves = (old ^ (old ^ leaf.to_bits()) & mask).to_array();
         }
         for offset in set_bits(hits.rays & !accepted) {
-            self.add_hit(
+            self.offer(
                 context,
                 limits,
                 hits.first + offset,
@@ -142,6 +164,11 @@ impl HitQuery for ClosestHits {
             );
         }
         true
+    }
+
+    #[inline(always)]
+    fn enter_instances(&self, inner: &mut Self, rays: impl Iterator<Item = (usize, Leaf)>) {
+        inner.cutouts = self.cutouts.within(rays);
     }
 
     fn merge_instance_hits(
@@ -156,7 +183,7 @@ impl HitQuery for ClosestHits {
             inner.distances[..rays.block_count * BLOCK].iter().enumerate().filter(|(_, t)| t.is_finite())
         {
             let (ray, hit_id, t) = to_outer(index, inner.hit_id(index), t);
-            self.add_hit(context, limits, ray, hit_id, t);
+            self.offer(context, limits, ray, hit_id, t);
         }
     }
 }

@@ -183,14 +183,23 @@ fn sample_kind<S: Simd, P: Proxy>(
 }
 
 impl EmitterProxy {
-    pub fn new(geometry: &Geometry, leaf: Leaf) -> Self {
-        match geometry.shape(leaf) {
-            Some(ShapeRef::Sphere(sphere)) => Self::Sphere(*sphere),
-            Some(ShapeRef::Triangle(triangle)) => Self::Triangle(triangle.corners()),
-            shape => {
+    /// Encloses a leaf, whose geometry has a `placement` in the world if it is instanced.
+    pub fn new(geometry: &Geometry, leaf: Leaf, placement: Option<Affine>) -> Self {
+        let transform = placement.unwrap_or(Affine::IDENTITY);
+        match (geometry.shape(leaf), transform.linear.uniform_scale()) {
+            (Some(ShapeRef::Sphere(sphere)), Some(scale)) => {
+                Self::Sphere(Sphere { center: transform.point(sphere.center), radius: sphere.radius * scale })
+            }
+            (Some(ShapeRef::Triangle(triangle)), _) => {
+                let [a, b, c] = triangle.corners().map(|corner| transform.point(corner));
+                Self::Triangle(if transform.linear.determinant() < 0.0 { [a, c, b] } else { [a, b, c] })
+            }
+            (shape, _) => {
                 let (frame, local_bounds) = shape
                     .and_then(ShapeRef::oriented_bounds)
                     .unwrap_or_else(|| (Frame::new(&Affine::IDENTITY), geometry.bounds(leaf)));
+                let frame =
+                    placement.map_or(frame, |placement| Frame::new(&(placement * frame.world_from_local())));
                 let world_from_local = frame.world_from_local().linear;
                 Self::Box(Box::new(OrientedBox {
                     frame,

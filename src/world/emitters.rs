@@ -5,74 +5,67 @@
 //! light, textured or not, with no sampling code of its own.
 
 use super::emitter_proxy::{EmitterProxy, ProxySample};
-use super::geometry::leaf_kind;
-use super::{Style, World};
+use super::emitter_search::{self, EmissiveLeaf};
+use super::{HitId, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::light::{LightBounds, LightTree, SampledLights};
 use crate::material::Material;
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Ray, Vec3};
-use crate::shape::Kind;
 
 pub struct Emitter {
-    pub leaf: Leaf,
+    /// The emitter is a leaf at any depth, or a whole instance at the top level.
+    pub hit_id: HitId,
     /// This is the colour and intensity, if every sampled direction that hits the emitter sees the same.
     pub uniform_emission: Option<(Color, f32)>,
+    pub max_radiance: f32,
     proxy: EmitterProxy,
+}
+
+impl Emitter {
+    /// Tells whether a hit is on this emitter.
+    #[inline(always)]
+    pub fn holds(&self, world: &World, hit_id: HitId) -> bool {
+        let HitId { path, leaf, .. } = self.hit_id;
+        (path, leaf) == (hit_id.path, hit_id.leaf)
+            || (path == 0 && world.outermost_instance(hit_id) == Some(leaf))
+    }
 }
 
 /// The bounded emitters of a world. An unbounded one subtends so much that BSDF sampling finds it.
 #[derive(Default)]
 pub struct Emitters {
-    /// The list is sorted by leaf.
+    /// The list is sorted by hit id.
     list: Vec<Emitter>,
     tree: LightTree,
 }
 
 impl Emitters {
     pub fn new(world: &World) -> Self {
-        let (geometry, mut list, mut light_bounds) = (&world.root.geometry, Vec::new(), Vec::new());
-        let radiance = |style: Style| {
-            let emission = world.material(style.material).emission(style.color);
-            emission.map_or(0.0, |(color, intensity)| intensity * color.max_channel())
-        };
         if !world.used_materials().any(Material::is_emissive) {
             return Self::default();
         }
-        for leaf in geometry.leaves() {
-            let (style, bounds) = (geometry.appearance(leaf).style, geometry.bounds(leaf));
-            let max_radiance = match leaf_kind(leaf) {
-                Kind::Solid => geometry.solids[leaf.index()]
-                    .appearances()
-                    .map(|appearance| radiance(appearance.style))
-                    .fold(0.0, f32::max),
-                Kind::Instance => geometry.instances[leaf.index()]
-                    .model
-                    .materials
-                    .iter()
-                    .map(|&material| radiance(Style { material, color: None }.or(style)))
-                    .fold(0.0, f32::max),
-                _ => radiance(style),
-            };
-            if max_radiance > 0.0 && bounds.is_finite() {
-                let proxy = EmitterProxy::new(geometry, leaf);
-                light_bounds.push(LightBounds {
-                    bounds,
-                    falloff_power: f64::from(max_radiance) * proxy.mean_projected_area(),
-                    constant_power: 0.0,
-                });
-                // These proxies are the emitters themselves, and are sampled only from the front.
-                let uniform_emission = match (&proxy, world.material(style.material)) {
-                    (EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_), material)
-                        if !material.has_textured_emission() =>
-                    {
-                        material.emission(style.color)
-                    }
-                    _ => None,
-                };
-                list.push(Emitter { leaf, uniform_emission, proxy });
+        let (mut leaves, mut list, mut light_bounds) = (emitter_search::find(world), Vec::new(), Vec::new());
+        leaves.sort_unstable_by_key(|leaf| leaf.hit_id);
+        for EmissiveLeaf { hit_id, geometry, placement, style, max_radiance } in leaves {
+            let bounds = geometry.bounds(hit_id.leaf);
+            if !bounds.is_finite() {
+                continue;
             }
+            let (proxy, material) =
+                (EmitterProxy::new(geometry, hit_id.leaf, placement), world.material(style.material));
+            light_bounds.push(LightBounds {
+                bounds: placement.map_or(bounds, |placement| bounds.transformed(&placement)),
+                falloff_power: f64::from(max_radiance) * proxy.mean_projected_area(),
+                constant_power: 0.0,
+            });
+            // These proxies are the emitters themselves, and are sampled only from the front.
+            let is_uniform = matches!(proxy, EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_))
+                && !material.has_textured_emission()
+                && material.opacity.is_none();
+            let uniform_emission = material.emission(style.color).filter(|_| is_uniform);
+            list.push(Emitter { hit_id, uniform_emission, max_radiance, proxy });
         }
         Self { list, tree: LightTree::new(&light_bounds) }
     }
@@ -96,10 +89,22 @@ impl Emitters {
         (emitters, ProxySample { pdf: probability * sample.pdf, ..sample })
     }
 
-    /// Returns the solid-angle pdf with which [`Self::sample`] gives a ray that hits `leaf`.
-    pub fn pdf(&self, ray: &Ray, leaf: Leaf) -> f64 {
-        self.list
-            .binary_search_by_key(&leaf, |emitter| emitter.leaf)
+    /// Returns the solid-angle pdf with which [`Self::sample`] gives a ray that ends at `hit_id`.
+    pub fn pdf(&self, world: &World, ray: &Ray, hit_id: HitId) -> f64 {
+        let find = |path: u64, leaf: Leaf| {
+            self.list
+                .binary_search_by_key(&(path, leaf), |emitter| (emitter.hit_id.path, emitter.hit_id.leaf))
+                .ok()
+        };
+        find(hit_id.path, hit_id.leaf)
+            .or_else(|| find(0, world.outermost_instance(hit_id)?))
             .map_or(0.0, |index| self.tree.probability(ray.origin, index) * self.list[index].proxy.pdf(ray))
+    }
+}
+
+impl World {
+    #[inline(always)]
+    fn outermost_instance(&self, hit_id: HitId) -> Option<Leaf> {
+        (hit_id.path != 0).then(|| self.root.geometry.pop_instance(hit_id.path).0)
     }
 }

@@ -3,8 +3,8 @@
 //! The three types are mutually recursive: geometry holds instances, an instance refers to a model, and
 //! a model is geometry with its BVH.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
 
 use super::object_table::{Appearance, ObjectId, ObjectTable};
 use super::solid::Solid;
@@ -209,6 +209,8 @@ pub struct Model {
     pub(super) materials: BTreeSet<Option<MaterialId>>,
     /// Every [`HitId`](crate::world::HitId) within the model has a path less than this.
     pub(super) path_count: u64,
+    /// These are the bounds of each object's flat faces, which only overlapping media need.
+    pub(super) face_bounds: OnceLock<BTreeMap<ObjectId, Bounds>>,
 }
 
 impl Model {
@@ -223,6 +225,7 @@ impl Model {
             bvh: Bvh::new(&geometry, expected_rays),
             materials,
             path_count: geometry.path_count(),
+            face_bounds: OnceLock::new(),
             geometry,
         }
     }

@@ -4,7 +4,7 @@ use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
-use crate::material::MaterialModel;
+use crate::material::Passage;
 use crate::math::{Matrix, Ray, Vec2, Vec3};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::{Footprint, TextureContext};
@@ -35,8 +35,17 @@ struct Placement {
 
 impl Model {
     /// Returns only the style of what [`Self::resolve`] finds.
+    #[inline(always)]
+    pub(super) fn style(&self, hit_id: HitId, ray: impl FnOnce() -> Ray, t: f64, inherited: Style) -> Style {
+        if hit_id.path == 0 && leaf_kind(hit_id.leaf) != Kind::Solid {
+            self.geometry.appearance(hit_id.leaf).style.or(inherited)
+        } else {
+            self.nested_style(hit_id, &ray(), t, inherited)
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn style_at(&self, hit_id: HitId, ray: &Ray, t: f64, inherited: Style) -> Style {
+    fn nested_style(&self, hit_id: HitId, ray: &Ray, t: f64, inherited: Style) -> Style {
         self.resolve(hit_id, ray, t, inherited).style
     }
 
@@ -78,6 +87,8 @@ pub struct SurfaceInteraction<'a> {
     pub geometry: SurfaceGeometry,
     pub style: Style,
     object: ObjectId,
+    /// This is the innermost model.
+    pub(super) model: &'a Model,
     shape: ShapeRef<'a>,
     appearance: &'a Appearance,
     /// The point is in the innermost model's coordinates.
@@ -85,11 +96,17 @@ pub struct SurfaceInteraction<'a> {
     model_from_world: Option<Matrix>,
 }
 
-impl World {
+impl Model {
     #[inline(always)]
-    pub fn interaction(&self, hit_id: HitId, ray: &Ray, t: f64) -> SurfaceInteraction<'_> {
+    pub(super) fn interaction(
+        &self,
+        hit_id: HitId,
+        ray: &Ray,
+        t: f64,
+        inherited: Style,
+    ) -> SurfaceInteraction<'_> {
         let ResolvedHit { model, hit_id, ray, t, style, placement, object } =
-            self.root.resolve(hit_id, ray, t, Style::default());
+            self.resolve(hit_id, ray, t, inherited);
         let (shape, appearance, mut geometry);
         if let Some(primitive) = model.geometry.shape(hit_id.leaf) {
             (shape, appearance, geometry) =
@@ -111,11 +128,25 @@ impl World {
             geometry,
             style,
             object,
+            model,
             shape,
             appearance,
             point: ray.at(t),
             model_from_world: placement.map(|placement| placement.model_from_world),
         }
+    }
+}
+
+impl World {
+    #[inline(always)]
+    pub fn interaction(&self, hit_id: HitId, ray: &Ray, t: f64) -> SurfaceInteraction<'_> {
+        self.root.interaction(hit_id, ray, t, Style::default())
+    }
+
+    /// Returns the style alone, more cheaply than [`Self::interaction`].
+    #[inline(always)]
+    pub fn style(&self, hit_id: HitId, ray: impl FnOnce() -> Ray, t: f64) -> Style {
+        self.root.style(hit_id, ray, t, Style::default())
     }
 
     /// Returns the shape and style of a primitive outside any instance or solid, more cheaply than
@@ -132,17 +163,18 @@ impl World {
         interaction.style.color.or_else(textured).unwrap_or(material.color)
     }
 
-    /// Returns the colour at just the point of a hit.
-    #[inline(never)]
-    pub(super) fn unfiltered_color(&self, hit_id: HitId, ray: &Ray, t: f64) -> Color {
-        self.color(&self.interaction(hit_id, ray, t), Footprint([Vec3::ZERO; 2]))
-    }
-
-    /// Returns the material's model at just the point of a hit.
-    #[inline(never)]
-    pub(super) fn unfiltered_model(&self, hit_id: HitId, ray: &Ray, t: f64) -> MaterialModel {
-        let interaction = self.interaction(hit_id, ray, t);
-        self.material(interaction.style.material).model_at(&interaction, Footprint([Vec3::ZERO; 2]))
+    /// Returns what a surface lets through at just the point of a hit, apart from Fresnel reflection.
+    #[inline(always)]
+    pub fn tint<'a>(&self, style: Style, interaction: impl FnOnce() -> SurfaceInteraction<'a>) -> Color {
+        let material = self.material(style.material);
+        if let Passage::Medium { distance: Some(_), .. } = material.passage {
+            return Color::WHITE;
+        }
+        if material.texture.is_none() && material.pbr_textures.is_none() {
+            return material.model.tint(|| style.color.unwrap_or(material.color));
+        }
+        let interaction = interaction();
+        material.model_at(&interaction, Footprint::POINT).tint(|| self.color(&interaction, Footprint::POINT))
     }
 
     /// Returns the object's index in each list of objects from the top down, and its name.

@@ -1,7 +1,10 @@
 //! A scene's geometry, ready for closest-hit and shadow queries.
 
+mod bodies;
 mod closest;
+mod cutouts;
 mod emitter_proxy;
+mod emitter_search;
 mod emitters;
 mod geometry;
 mod hit_id;
@@ -13,34 +16,66 @@ mod shadow;
 mod solid;
 mod tracer;
 
+pub use bodies::{Body, ClearSurface};
 pub use closest::ClosestHits;
+pub use cutouts::{CutoutSeed, Cutouts};
 pub use emitters::{Emitter, Emitters};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
+pub use shadow::Crossing;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use tracer::Tracer;
 
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
-use crate::material::{Material, MaterialId};
+use crate::material::{Material, MaterialId, Passage};
 use crate::math::{Affine, Bounds, Vec3};
 use crate::parallel;
 
 pub struct World {
     root: Model,
     materials: Vec<Material>,
-    /// This is true if any object lets shadow rays through.
-    any_transmissive: bool,
+    pub features: Features,
+}
+
+/// What a world's objects use, so that rays pay for nothing else.
+#[derive(Clone, Copy, Default)]
+pub struct Features {
+    /// Some object lets shadow rays through where it is whole.
+    pub transmission: bool,
+    /// Some object has an opacity.
+    pub cutouts: bool,
+    /// Some object has a [`Passage`] other than a plain surface.
+    pub passages: bool,
+    /// Two media may touch, nest or overlap.
+    pub contacts: bool,
+    /// Some medium absorbs by distance.
+    pub absorption: bool,
+    /// A ray may go straight through some surface, or be dimmed on its way.
+    pub passable: bool,
 }
 
 impl World {
     /// Builds a world for a render of about `expected_rays` incoherent rays.
     pub fn new(geometry: Geometry, materials: Vec<Material>, expected_rays: f64) -> Self {
         let mut world =
-            Self { root: Model::new(geometry, expected_rays), materials, any_transmissive: false };
-        let any_transmissive = world.used_materials().any(Material::is_transmissive);
-        world.any_transmissive = any_transmissive;
+            Self { root: Model::new(geometry, expected_rays), materials, features: Features::default() };
+        let uses = |test: fn(Passage) -> bool| world.used_materials().any(|material| test(material.passage));
+        let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }));
+        let contacts = world.bodies_may_meet();
+        let features = Features {
+            transmission: world.used_materials().any(Material::is_transmissive),
+            cutouts: world.used_materials().any(|material| material.opacity.is_some()),
+            passages: uses(|passage| passage != Passage::Surface),
+            contacts,
+            absorption,
+            passable: contacts
+                || absorption
+                || uses(|passage| matches!(passage, Passage::Sheet | Passage::ShadowCatcher)),
+        };
+        world.features = features;
+
         world
     }
 

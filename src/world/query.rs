@@ -1,13 +1,13 @@
 //! What the closest-hit query and the shadow query have in common.
 
-use super::geometry::leaf_kind;
+use super::cutouts::CutoutSurface;
 use super::primitives::Distances;
 use super::{HitId, Model, Style, World};
 use crate::bvh::{Leaf, PerRay, RayLimits};
+use crate::material::{Material, Passage};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::set_bits;
 use crate::rays::{BATCH, PACKET, RayBatch, occupied_groups};
-use crate::shape::Kind;
 
 /// A batch of rays, each in a model.
 pub struct TraceContext<'a> {
@@ -25,18 +25,44 @@ impl TraceContext<'_> {
         self.inherited.get(ray).copied().unwrap_or_default()
     }
 
-    /// Returns whether shadow rays pass through `hit_id`, which `ray` hits at `t`.
+    #[inline(always)]
+    pub fn material(&self, ray: usize, hit_id: HitId, t: f64) -> &Material {
+        self.world.material(
+            self.models.of(ray).style(hit_id, || self.rays.get(ray), t, self.inherited(ray)).material,
+        )
+    }
+
+    /// Returns whether shadow rays pass through `hit_id`, which `ray` hits at `t`, even where it is whole.
     #[inline(always)]
     pub fn is_transmissive(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
-        if !self.world.any_transmissive {
-            return false;
-        }
-        let style = if hit_id.path == 0 && leaf_kind(hit_id.leaf) != Kind::Solid {
-            self.models.of(ray).geometry.appearance(hit_id.leaf).style.or(self.inherited(ray))
-        } else {
-            self.models.of(ray).style_at(hit_id, &self.rays.get(ray), t, self.inherited(ray))
+        self.world.features.transmission && self.material(ray, hit_id, t).is_transmissive()
+    }
+
+    /// Tells whether a primitive may be partly absent for some ray of a packet.
+    #[inline(always)]
+    pub fn may_be_cut_out(&self, leaf: Leaf) -> bool {
+        self.world.features.cutouts
+            && (!self.inherited.is_empty() || self.material(0, leaf.into(), 0.0).opacity.is_some())
+    }
+
+    /// Returns the opacity at a hit outside any further instance, if its material has one.
+    #[inline(always)]
+    pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<(f32, CutoutSurface)> {
+        if self.world.features.cutouts { self.evaluate_opacity(ray, hit_id, t) } else { None }
+    }
+
+    #[inline(never)]
+    fn evaluate_opacity(&self, index: usize, hit_id: HitId, t: f64) -> Option<(f32, CutoutSurface)> {
+        let material = self.material(index, hit_id, t);
+        let (opacity, model, ray) = (material.opacity.as_ref()?, self.models.of(index), self.rays.get(index));
+        let interaction = model.interaction(hit_id, &ray, t, self.inherited(index));
+        let surface = match material.passage {
+            Passage::Medium { .. } => {
+                CutoutSurface::Body { object: model.geometry.tag_of(hit_id.leaf).object.0 }
+            }
+            _ => CutoutSurface::Face { hit_id, front: interaction.geometry.normal.dot(ray.direction) < 0.0 },
         };
-        self.world.material(style.material).is_transmissive()
+        Some((opacity.at(&interaction), surface))
     }
 
     /// Lowers a ray's `t_max`, both for the primitives and for the BVH.
@@ -81,6 +107,9 @@ pub trait HitQuery: Sized {
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool;
+
+    /// Passes the query's settings on to `inner`, whose rays are these `rays` within their instances.
+    fn enter_instances(&self, inner: &mut Self, rays: impl Iterator<Item = (usize, Leaf)>);
 
     /// Merges what `inner` found for `rays` inside instances. `to_outer` maps the ray index, id and
     /// distance of such a hit to those of this query.

@@ -1,78 +1,50 @@
-//! The shadow query, which finds the transmittance along each ray.
+//! The shadow query, which finds whether each ray is occluded, and else what it crosses.
 
+use super::HitId;
 use super::query::{HitQuery, PacketHits, TraceContext};
-use super::{HitId, Style, World};
 use crate::bvh::{Leaf, RayLimits};
-use crate::color::Color;
+
 use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Real, rounding, set_bits};
+use crate::math::{Real, set_bits};
 use crate::rays::{BATCH, BLOCK, RayBatch};
 
 /// A ray that hits an opaque surface gets this `t_max`, which ends its traversal.
 const OCCLUDED: f64 = f64::NEG_INFINITY;
 
-/// A ray's passage through a transmissive surface.
-#[derive(Clone, Copy)]
-struct Crossing {
-    t: f64,
-    hit_id: HitId,
+/// A ray's passage through a surface that is transmissive or only partly there.
+#[derive(Clone, Copy, Default)]
+pub struct Crossing {
+    pub t: f64,
+    pub hit_id: HitId,
+    pub opacity: f32,
     ray: u32,
 }
 
 #[derive(Default)]
 pub struct ShadowHits {
     crossings: Vec<Crossing>,
-    /// These indices into `crossings` are grouped by ray.
-    order: Vec<u32>,
+    /// These are the same crossings, grouped by ray.
+    sorted: Vec<Crossing>,
+    /// If this is true, opaque surfaces are left out instead of occluding.
+    pub(super) ignores_opaque: bool,
 }
 
 impl ShadowHits {
-    /// Calls `attenuate` with each unoccluded ray that crosses transmissive surfaces, and its
-    /// transmittance. Coincident surfaces count once, and the product is taken from near to far, so
-    /// that the result does not depend on the order of traversal.
+    /// Calls `visit` with each unoccluded ray that crosses any surface, and its crossings from near to
+    /// far. Their order does not depend on that of traversal, but one may be repeated.
     #[inline(always)]
-    pub fn for_each_transmittance(
-        &mut self,
-        world: &World,
-        rays: &RayBatch,
-        mut attenuate: impl FnMut(usize, Color),
-    ) {
+    pub fn for_each_ray(&mut self, rays: &RayBatch, mut visit: impl FnMut(usize, &[Crossing])) {
         if self.crossings.is_empty() {
             return;
         }
         self.sort_by_ray(rays);
-        let crossings = &self.crossings[..];
-        for group in self.order.chunk_by_mut(|&a, &b| crossings[a as usize].ray == crossings[b as usize].ray)
-        {
-            group.sort_unstable_by_key(|&index| crossings[index as usize].t.to_bits());
-            let ray_index = crossings[group[0] as usize].ray as usize;
-            let ray = rays.get(ray_index);
-            let (mut transmittance, mut t_tie) = (Color::WHITE, f64::NEG_INFINITY);
-            for &Crossing { t, hit_id, .. } in group.iter().map(|&index| &crossings[index as usize]) {
-                if t <= t_tie {
-                    continue;
-                }
-                t_tie = t + rounding::tie_tolerance(t, ray.origin.max_abs());
-                let style = match (hit_id.path == 0).then(|| world.primitive(hit_id.leaf)).flatten() {
-                    Some((_, style)) => style,
-                    None => world.root.style_at(hit_id, &ray, t, Style::default()),
-                };
-                let material = world.material(style.material);
-                let color = || match material.texture {
-                    Some(_) => world.unfiltered_color(hit_id, &ray, t),
-                    None => style.color.unwrap_or(material.color),
-                };
-                let model = match material.pbr_textures {
-                    Some(_) => &world.unfiltered_model(hit_id, &ray, t),
-                    None => &material.model,
-                };
-                transmittance = transmittance.component_mul(model.transmittance(color));
-            }
-            attenuate(ray_index, transmittance);
+        for group in self.sorted.chunk_by_mut(|a, b| a.ray == b.ray) {
+            group.sort_unstable_by_key(|crossing| (crossing.t.to_bits(), crossing.hit_id));
+            visit(group[0].ray as usize, group);
         }
     }
 
-    /// Fills `order` by a counting sort that leaves out the occluded rays.
+    /// Fills `sorted` by a counting sort that leaves out the occluded rays.
     fn sort_by_ray(&mut self, rays: &RayBatch) {
         let mut starts = [0u32; BATCH];
         for crossing in &self.crossings {
@@ -86,13 +58,13 @@ impl ShadowHits {
             *start = std::hint::select_unpredictable(occluded, dropped, kept);
             kept += count * u32::from(!occluded);
         }
-        self.order.resize(self.crossings.len(), 0);
-        for (index, crossing) in self.crossings.iter().enumerate() {
+        self.sorted.resize(self.crossings.len(), Crossing::default());
+        for crossing in &self.crossings {
             let start = &mut starts[crossing.ray as usize % BATCH];
-            self.order[*start as usize] = index as u32;
+            self.sorted[*start as usize] = *crossing;
             *start += 1;
         }
-        self.order.truncate(kept as usize);
+        self.sorted.truncate(kept as usize);
     }
 }
 
@@ -113,13 +85,14 @@ impl HitQuery for ShadowHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        let transmissive = context.is_transmissive(ray, hit_id, t);
-        if transmissive {
-            self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
-        } else {
+        let opacity = context.cutout(ray, hit_id, t).map_or(1.0, |(opacity, _)| opacity);
+        let passes = opacity < 1.0 || context.is_transmissive(ray, hit_id, t);
+        if passes && opacity > 0.0 {
+            self.crossings.push(Crossing { t, hit_id, opacity, ray: ray as u32 });
+        } else if !passes && !self.ignores_opaque {
             context.shorten(limits, ray, OCCLUDED);
         }
-        transmissive
+        passes || self.ignores_opaque
     }
 
     #[inline(always)]
@@ -132,7 +105,11 @@ impl HitQuery for ShadowHits {
         hits: PacketHits,
     ) -> bool {
         // Inside instances, each ray may inherit another material.
-        if !context.inherited.is_empty() || context.is_transmissive(0, leaf.into(), 0.0) {
+        if !context.inherited.is_empty()
+            || context.is_transmissive(0, leaf.into(), 0.0)
+            || context.may_be_cut_out(leaf)
+            || self.ignores_opaque
+        {
             return false;
         }
         for (quad, t) in hits.quads() {
@@ -141,6 +118,11 @@ impl HitQuery for ShadowHits {
             context.shorten_quad(simd, limits, quad, new_t_max);
         }
         true
+    }
+
+    #[inline(always)]
+    fn enter_instances(&self, inner: &mut Self, _: impl Iterator<Item = (usize, Leaf)>) {
+        inner.ignores_opaque = self.ignores_opaque;
     }
 
     fn merge_instance_hits(
@@ -160,7 +142,7 @@ impl HitQuery for ShadowHits {
             inner.crossings.iter().filter(|crossing| rays.t_max(crossing.ray as usize) != OCCLUDED)
         {
             let (ray, hit_id, t) = to_outer(crossing.ray as usize, crossing.hit_id, crossing.t);
-            self.crossings.push(Crossing { t, hit_id, ray: ray as u32 });
+            self.crossings.push(Crossing { t, hit_id, ray: ray as u32, ..*crossing });
         }
     }
 }

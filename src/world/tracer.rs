@@ -103,6 +103,29 @@ impl Tracer {
         &self.queries.closest
     }
 
+    #[inline(always)]
+    pub fn hits_mut(&mut self) -> &mut ClosestHits {
+        &mut self.queries.closest
+    }
+
+    /// Returns what the last call of [`Self::shadows`] found.
+    #[inline(always)]
+    pub fn shadow_hits(&mut self) -> &mut ShadowHits {
+        &mut self.queries.shadows
+    }
+
+    /// Finds all the clear surfaces along each live ray, whatever else is in the way.
+    pub fn clear_crossings<S: Simd>(
+        &mut self,
+        simd: S,
+        world: &World,
+        rays: &mut RayBatch,
+    ) -> &mut ShadowHits {
+        self.queries.shadows.ignores_opaque = true;
+        self.shadows(simd, world, rays).ignores_opaque = false;
+        &mut self.queries.shadows
+    }
+
     /// Finds what lies along each live ray. Occluded rays get a negative maximum distance.
     #[inline(always)]
     pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut ShadowHits {
@@ -337,7 +360,7 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
             let (ray, scale) = instance.ray_to_model(&self.context.rays.get(pair.ray));
             nested.rays.put(index, &ray, self.context.rays.t_max(pair.ray) * scale);
             nested.sources.push((pair, scale));
-            if world.any_transmissive {
+            if world.features.transmission || world.features.cutouts {
                 nested
                     .inherited
                     .push(geometry.appearance(pair.leaf).style.or(self.context.inherited(pair.ray)));
@@ -353,6 +376,8 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
             }
         }
         nested.rays.coherent = coherent;
+        let sources = nested.sources.iter().map(|(pair, _)| (pair.ray, pair.leaf));
+        self.query.enter_instances(Q::select(&mut nested.tracer.queries), sources);
         nested.tracer.run::<S, Q>(simd, world, &nested_models, &mut nested.rays, &nested.inherited);
         self.query.merge_instance_hits(
             &mut self.context,

@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use image::{DynamicImage, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageFormat, ImageReader, Rgba};
 
 use crate::color::{Color, decode_srgb};
 use crate::description::{ImageError, Raster, TextureFile};
@@ -56,10 +56,14 @@ impl EncodedImage {
     pub fn into_texture(self) -> Result<TextureFile, ImageError> {
         let image = self.decode()?;
         let (width, is_linear) = (image.width() as usize, is_linear(&image));
-        Ok(TextureFile {
-            raster: Raster { width, texels: image.into_rgb16().as_chunks().0.to_vec() },
-            is_linear,
-        })
+        let (texels, alpha) = if image.has_alpha() {
+            let (texels, alpha) =
+                image.into_rgba16().pixels().map(|&Rgba([r, g, b, a])| ([r, g, b], a)).unzip();
+            (texels, Some(alpha))
+        } else {
+            (image.into_rgb16().as_chunks().0.to_vec(), None)
+        };
+        Ok(TextureFile { raster: Raster { width, texels }, alpha, is_linear })
     }
 
     pub fn into_radiance(self) -> Result<Raster<Color>, ImageError> {

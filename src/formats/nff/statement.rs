@@ -41,6 +41,7 @@ impl Fill {
             color: None,
             texture: None,
             bump: None,
+            opacity: None,
         }
     }
 }

@@ -28,6 +28,7 @@ struct MaterialEntry<'a> {
     transparency: Option<f32>,
     illum: Option<u32>,
     map: Option<TextureMap>,
+    opacity_map: Option<TextureMap>,
 }
 
 pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Diagnostic> {
@@ -47,6 +48,7 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
             ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
             ("illum", Some(entry)) => entry.illum = Some(factor(&mut lines)? as u32),
             ("map_kd", Some(entry)) => entry.map = texture_map(&mut lines, source, files)?,
+            ("map_d", Some(entry)) => entry.opacity_map = texture_map(&mut lines, source, files)?,
             _ => {}
         }
         lines.skip_line();
@@ -65,8 +67,9 @@ impl MaterialEntry<'_> {
                 color: Some(self.emission.into()),
                 texture: None,
                 bump: None,
+                opacity: None,
             };
-            return MeshMaterial { name, material, map: self.map };
+            return MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map };
         }
         // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
         let transmit =
@@ -88,8 +91,9 @@ impl MaterialEntry<'_> {
             color: Some(color.into()),
             texture: None,
             bump: None,
+            opacity: None,
         };
-        MeshMaterial { name, material, map: self.map }
+        MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map }
     }
 }
 

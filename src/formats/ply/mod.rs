@@ -103,8 +103,8 @@ fn read_body(
             scale: Vec2::new(1.0, 1.0),
             origin: None,
         });
-        let material = Material::Matte { color: None, texture: None, bump: None };
-        materials.push(MeshMaterial { name: name.into(), material, map });
+        let material = Material::Matte { color: None, texture: None, bump: None, opacity: None };
+        materials.push(MeshMaterial { name: name.into(), material, map, opacity_map: None });
         mesh.groups.push(Group { start: 0, material: Some(0) });
     }
     Ok(MeshFile { mesh, materials, warnings: Vec::new() })

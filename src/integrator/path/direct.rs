@@ -2,13 +2,14 @@
 
 use super::vertex::PathVertex;
 use crate::integrator::Wavefront;
+use crate::integrator::clear::ShadowMode;
 use crate::integrator::seeds::Dimension;
-use crate::integrator::state::{ColorLanes, IntegratorState, ShadowMode, add_masked};
+use crate::integrator::state::{ColorLanes, IntegratorState, add_masked};
 use crate::integrator::surface::SurfaceBlock;
 use crate::light::Environment;
 use crate::material::BsdfEval;
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Mask, Real, Vec3, rounding};
+use crate::math::{Mask, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, BLOCKS, RayBlock};
 use crate::sampling::Sampler;
 use crate::sampling::warp::power_heuristic;
@@ -84,6 +85,12 @@ impl IntegratorState<'_> {
                     );
             }
             self.contributions[index] = contribution.arrays();
+            if self.scene.transparent {
+                // What is seen through rough glass is left to the refracted ray, which turns it into alpha.
+                let shadow = &mut self.shadow_rays.blocks[index];
+                shadow.live &= !(wavefront.paths[index].see_through
+                    & vertex.transmitted_lanes(shadow.direction.load(simd)));
+            }
         }
         self.add_unoccluded(simd, ShadowMode::Opaque);
     }
@@ -120,7 +127,18 @@ impl IntegratorState<'_> {
             self.stop_distances.as_chunks_mut().0[index] = (distance - margin).array();
         }
 
+        self.seed_cutouts(wavefront, Dimension::EmitterCutout);
         self.tracer.closest_or_blocker(simd, scene.world, &mut self.shadow_rays, &mut self.stop_distances);
+        if let Some(clear) = self.clear.as_mut().filter(|_| scene.world.features.passable) {
+            clear.follow_to_emitters(simd, scene.world, &mut self.tracer, &self.shadow_rays);
+            for (index, contribution) in self.contributions.iter_mut().enumerate().take(vertices.len()) {
+                for lane in set_bits(self.shadow_rays.blocks[index].live) {
+                    let transmittance = clear.emitter_transmittance(index * BLOCK + lane);
+                    contribution.set(lane, contribution.get(lane).component_mul(transmittance));
+                }
+            }
+        }
+
         let mut surface = SurfaceBlock::default();
         for (index, sampled) in sampled.iter().enumerate().take(vertices.len()) {
             if let Some(emitters) = sampled {
@@ -144,8 +162,7 @@ impl IntegratorState<'_> {
         let (mut colors, mut intensities) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
         let (mut reached, mut uniform) = (0, 0);
         for (lane, emitter) in emitters.iter().enumerate().take(BLOCK) {
-            reached |=
-                u8::from(hits.top_level_leaf(scene.world, index * BLOCK + lane) == emitter.leaf) << lane;
+            reached |= u8::from(emitter.holds(scene.world, hits.hit_id(index * BLOCK + lane))) << lane;
             uniform |= u8::from(emitter.uniform_emission.is_some()) << lane;
             let (color, intensity) = emitter.uniform_emission.unwrap_or_default();
             colors.set(lane, color);
@@ -180,8 +197,12 @@ impl IntegratorState<'_> {
         light_pdf: F32x8<S>,
     ) -> ColorLanes<S> {
         let BsdfEval { value, pdf: bsdf_pdf } = vertex.eval(self.scene.fog.as_ref(), direction);
-        let contribution = value * (power_heuristic(light_pdf, bsdf_pdf) / light_pdf);
+        let mut contribution = value * (power_heuristic(light_pdf, bsdf_pdf) / light_pdf);
         let live = (light_pdf.positive() & contribution.max_component().positive()).bits();
+        if let Some(clear) = &mut self.clear {
+            let factors = clear.transmit_shadows(index, live & vertex.transmitted_lanes(direction));
+            contribution = contribution.component_mul(factors.load(light_pdf.0.simd));
+        }
         self.counts.shadow += u64::from(live.count_ones());
         self.shadow_rays.blocks[index].store(&vertex.ray(direction), direction.x.infinity(), live);
         contribution

@@ -76,7 +76,7 @@ impl PathTracer {
                 t_scatter.less(fog_interval.exit).bits() & rays.live,
             );
         }
-        surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
+        state.fill(simd, wavefront, index, surface);
         let (hit, escaped) = (surface.hit & !in_fog, rays.live & !surface.hit & !in_fog);
 
         // An eye ray or a specular bounce has pdf 0, and its MIS weight is 1.
@@ -95,6 +95,9 @@ impl PathTracer {
                         bsdf_pdf.constant(1.0),
                     ),
             );
+            if scene.transparent && scene.world.features.transmission {
+                state.reveal_background(paths, index, escaped);
+            }
         }
         if hit | in_fog == 0 {
             return None;
@@ -110,9 +113,11 @@ impl PathTracer {
         if emitting != 0 {
             let mut mis_weights = [1.0; BLOCK];
             for lane in set_bits(emitting & bsdf_pdf.positive().bits()) {
-                let leaf = state.tracer.hits().top_level_leaf(scene.world, index * BLOCK + lane);
-                mis_weights[lane] =
-                    power_heuristic(bsdf_pdf.lane(lane), scene.emitters.pdf(&rays.get(lane), leaf)) as f32;
+                let hit_id = state.tracer.hits().hit_id(index * BLOCK + lane);
+                mis_weights[lane] = power_heuristic(
+                    bsdf_pdf.lane(lane),
+                    scene.emitters.pdf(scene.world, &rays.get(lane), hit_id),
+                ) as f32;
             }
             add_masked(
                 simd,
@@ -128,7 +133,7 @@ impl PathTracer {
         self.sample_bounce(
             simd,
             state,
-            wavefront.depth,
+            (wavefront.depth, index),
             &vertex,
             sampler,
             &PathBlock { path_length: (F64x8::load(simd, &paths.path_length) + t).array(), ..*paths },
@@ -141,7 +146,7 @@ impl PathTracer {
         &mut self,
         simd: S,
         state: &mut IntegratorState,
-        depth: u32,
+        (depth, index): (u32, usize),
         vertex: &PathVertex<S>,
         sampler: Sampler<S>,
         paths: &PathBlock,
@@ -163,11 +168,13 @@ impl PathTracer {
             & (max_throughput.positive() & u_roulette.less(survival_probability)).bits();
         state.counts.reflect += u64::from((live & !refracted).count_ones());
         state.counts.refract += u64::from((live & refracted).count_ones());
-        let next = PathBlock {
+        let mut next = PathBlock {
             throughput: (throughput * survival_probability.recip()).arrays(),
             pdf: sample.pdf.array(),
+            see_through: paths.see_through & refracted,
             ..*paths
         };
+        next.transmit(live & refracted, state.ends(index));
         self.next.push(&vertex.ray(sample.direction.widen().normalize()), live, &next);
     }
 }

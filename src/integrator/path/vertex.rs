@@ -106,6 +106,12 @@ impl<S: Simd> PathVertex<S> {
         Ray { origin: self.point + Vec3::select(below, -self.offset, self.offset), direction }
     }
 
+    /// Returns the lanes in which `direction` leads through the surface.
+    #[inline(always)]
+    pub fn transmitted_lanes(&self, direction: Vec3<F64x8<S>>) -> u8 {
+        self.local_from_world.0[2].dot(direction.narrow()).negative().bits() & self.surface
+    }
+
     /// Evaluates the BSDF, or in fog the phase function, for a direction in world coordinates.
     #[inline(always)]
     pub fn eval(&self, fog: Option<&Fog>, direction: Vec3<F64x8<S>>) -> BsdfEval<F32x8<S>> {

@@ -95,7 +95,7 @@ pub fn shade_block<S: Simd>(
             if wavefront.depth < scene.max_depth {
                 hit.sample_microfacet_normal(simd, u);
                 let [reflected, refracted] =
-                    hit.scatter(simd, paths, wavefront.depth, sampled, next_wavefronts);
+                    hit.scatter(simd, (paths, state.ends(index)), wavefront.depth, sampled, next_wavefronts);
                 state.counts.reflect += u64::from(reflected);
                 state.counts.refract += u64::from(refracted);
             }

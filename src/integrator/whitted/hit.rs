@@ -1,6 +1,7 @@
 //! The terms of Whitted's model at eight hits, and the rays that they spawn.
 
 use crate::color::Color;
+use crate::integrator::clear::RayEnd;
 use crate::integrator::state::{ColorLanes, RgbBlock};
 use crate::integrator::surface::{ShadingGeometry, SurfaceBlock};
 use crate::integrator::wavefront::{PathBlock, Wavefront};
@@ -192,7 +193,7 @@ impl<S: Simd> WhittedHits<S> {
     pub fn scatter(
         &self,
         simd: S,
-        paths: &PathBlock,
+        (paths, ends): (&PathBlock, Option<&[RayEnd; BLOCK]>),
         depth: u32,
         sampled: Option<SampledReflection<S>>,
         [reflected, refracted]: &mut [Wavefront; 2],
@@ -262,14 +263,16 @@ impl<S: Simd> WhittedHits<S> {
             reflected.push(
                 &Ray { origin: point + offset, direction: reflected_direction.normalize() },
                 reflects,
-                &PathBlock { throughput: throughputs[0].arrays(), pdf: pdf.array(), ..next },
+                &PathBlock { throughput: throughputs[0].arrays(), pdf: pdf.array(), see_through: 0, ..next },
             );
         }
         if refracts != 0 {
+            let mut next = PathBlock { throughput: throughputs[1].arrays(), ..next };
+            next.transmit(refracts, ends);
             refracted.push(
                 &Ray { origin: point - offset, direction: refracted_direction.normalize() },
                 refracts,
-                &PathBlock { throughput: throughputs[1].arrays(), ..next },
+                &next,
             );
         }
         [reflects.count_ones(), refracts.count_ones()]

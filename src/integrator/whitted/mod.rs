@@ -7,8 +7,9 @@ mod environment;
 mod glossy;
 mod hit;
 
+use super::clear::ShadowMode;
 use super::seeds::Dimension;
-use super::state::{IntegratorState, ShadowMode, add_masked};
+use super::state::{IntegratorState, add_masked};
 use super::surface::SurfaceBlock;
 use super::{AmbientOcclusion, Wavefront};
 use crate::light::{BackgroundEval, Fog, Light};
@@ -92,7 +93,7 @@ impl Whitted {
         let (mut surface, mut any_hit) = (SurfaceBlock::default(), false);
         for (index, (rays, phong)) in wavefront.rays.active().iter().zip(self.phong.iter_mut()).enumerate() {
             let paths = &wavefront.paths[index];
-            surface.fill(simd, scene, rays, &paths.path_length, state.tracer.hits(), index);
+            state.fill(simd, wavefront, index, &mut surface);
             let BackgroundEval { color: mut background, pdf: light_pdf } =
                 state.background(simd, rays, rays.live & !surface.hit);
             if environment_lights {
@@ -101,6 +102,10 @@ impl Whitted {
                     Vec3::select(pdf.positive(), background * power_heuristic(pdf, light_pdf), background);
             }
             (phong.hit, state.radiance[index]) = (surface.hit, background.arrays());
+            if scene.transparent && scene.world.features.transmission {
+                state.reveal_background(paths, index, rays.live & !surface.hit);
+                background = state.radiance[index].load(simd);
+            }
             if surface.hit == 0 {
                 continue;
             }
@@ -132,8 +137,13 @@ impl Whitted {
                             .get_2d(Dimension::Bounce.index(wavefront.depth, 0)),
                     );
                 }
-                let [reflected, refracted] =
-                    hit.scatter(simd, paths, wavefront.depth, None, &mut next_wavefronts);
+                let [reflected, refracted] = hit.scatter(
+                    simd,
+                    (paths, state.ends(index)),
+                    wavefront.depth,
+                    None,
+                    &mut next_wavefronts,
+                );
                 state.counts.reflect += u64::from(reflected);
                 state.counts.refract += u64::from(refracted);
             }
