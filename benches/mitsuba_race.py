@@ -4,6 +4,9 @@
 Agreement is the largest relative difference of mean radiance over 32x32 blocks. Efficiency is
 1 / (variance x seconds), with the variance from two seeds. Mitsuba is timed warm and on rendering
 alone, raytrace as a whole process. Needs `pip install numpy mitsuba` and Debian's libllvm19.
+
+Mitsuba's rough materials scatter light once among their microfacets and lose the rest, which raytrace
+restores. Scenes with such a material are therefore brighter in raytrace, and their lines say so.
 """
 import argparse
 import glob
@@ -31,6 +34,7 @@ Pixels = NDArray[np.float32]
 class Material(NamedTuple):
     ron: str
     mitsuba: dict[str, Any]
+    rough: bool = False
 
 
 def rgb(color: Vector) -> dict[str, Any]:
@@ -43,12 +47,12 @@ def matte(color: Vector) -> Material:
 
 def metal(color: Vector, roughness: float) -> Material:
     bsdf = {"type": "principled", "base_color": rgb(color), "metallic": 1.0, "roughness": roughness}
-    return Material(f"Metal(color: {color}, roughness: {roughness})", {"bsdf": bsdf})
+    return Material(f"Metal(color: {color}, roughness: {roughness})", {"bsdf": bsdf}, roughness > 0)
 
 
 def glass(roughness: float) -> Material:
     rough = {"type": "roughdielectric", "distribution": "ggx", "alpha": roughness**2} if roughness else {"type": "dielectric"}
-    return Material(f"Glass(roughness: {roughness})", {"bsdf": {**rough, "int_ior": 1.5, "ext_ior": 1.0}})
+    return Material(f"Glass(roughness: {roughness})", {"bsdf": {**rough, "int_ior": 1.5, "ext_ior": 1.0}}, roughness > 0)
 
 
 WHITE = matte((0.7, 0.7, 0.7))
@@ -137,7 +141,8 @@ def main() -> None:
             theirs, their_noise, their_time = judge(lambda seed: np.array(mi.render(scene, spp=samples, seed=seed)))
             blocks, noise, seconds = judge(ours)
             bias, efficiency = (abs(blocks - theirs) / (theirs + 0.01)).max(), their_noise * their_time / (noise * seconds)
-            print(f"{title:12} {seconds:.2f} s against {their_time:.2f} s; worst block {bias:.1%}; {efficiency:.2f}x the efficiency", flush=True)
+            note = " (Mitsuba loses multiple scattering)" if any(material.rough for material in materials) else ""
+            print(f"{title:12} {seconds:.2f} s against {their_time:.2f} s; worst block {bias:.1%}{note}; {efficiency:.2f}x the efficiency", flush=True)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,7 @@ material metal 'Metal(color: "#ffd166")'
 material glass 'Glass()'
 material emissive 'Emissive(color: "#ffe29a")'
 material phong 'Phong(color: "#1b7f9e", diffuse: 0.7, specular: 0.8, reflect: 0.3)'
+material pbr 'Pbr(color: "goldenrod", metallic: Stripes(colors: ("white", "black"), scale: (0, 9)), clearcoat: 1)'
 two='colors: ("#fdf3e3", "#1b7f9e")'
 material checker "Matte(texture: Checker($two, scale: (12, 6)))"
 material stripes "Matte(texture: Stripes($two, scale: (0, 9)))"

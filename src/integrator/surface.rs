@@ -51,11 +51,16 @@ pub struct ShadingGeometry<S: Simd> {
 impl<S: Simd> ShadingGeometry<S> {
     /// Returns the normal for specular scattering. Where the shading normal would mirror `wo` into the
     /// true surface, it is turned just enough that the mirrored ray clears that.
+    ///
+    /// Inside a solid that `transmits`, so low a ray would creep along the wall and never leave. There it
+    /// rises as steeply as it would have sunk.
     #[inline(always)]
-    pub fn bent_normal(&self, wo: Vec3<F64x8<S>>) -> Vec3<F64x8<S>> {
+    pub fn bent_normal(&self, simd: S, wo: Vec3<F64x8<S>>, transmits: u8) -> Vec3<F64x8<S>> {
         let Some(geometric) = self.geometric_normal else { return self.normal };
         let mirrored = reflect(wo, self.normal);
-        let lift = wo.dot(geometric).times(0.5).min(wo.x.constant(MIN_ELEVATION)) - mirrored.dot(geometric);
+        let (height, inside) = (mirrored.dot(geometric), F64x8::mask(simd, transmits & !self.front));
+        let min_height = wo.dot(geometric).times(0.5).min(height.constant(MIN_ELEVATION));
+        let lift = min_height.max((-height).masked(inside)) - height;
         // Lanes without a shading normal must not depend on whether others have one.
         let bends = lift.positive() & (self.normal - geometric).max_abs().positive();
         if !bends.any() {

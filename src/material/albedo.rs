@@ -13,7 +13,7 @@ use crate::math::{Mask, Real, Vec3, set_bits};
 
 const ANGLE_STEPS: usize = 48;
 const ROUGHNESS_STEPS: usize = 32;
-const ETA_STEPS: usize = 64;
+const ETA_STEPS: usize = 256;
 /// An entry is integrated over the lattice of these two consecutive Fibonacci numbers.
 const LATTICE: [usize; 2] = [233, 377];
 
@@ -113,9 +113,9 @@ pub fn glass_albedo<R: Lanes>(alpha: R, eta: R, cos_theta: R, lanes: R::Mask) ->
     if !lanes.any() {
         return one;
     }
-    // The root spreads out the ratios near 1, where the critical angle moves fastest.
+    // The fourth root spreads out the ratios near 1, where the critical angle moves fastest.
     let contrast = (eta - one) / (eta + one);
-    let etas = Axis::<ETA_STEPS>::new((contrast.abs().sqrt().copysign(contrast) + one).times(0.5));
+    let etas = Axis::<ETA_STEPS>::new((contrast.abs().sqrt().sqrt().copysign(contrast) + one).times(0.5));
     let (rows, angles) = (Axis::roughness(alpha), Axis::angle(cos_theta));
     for lane in set_bits(lanes.bits()) {
         let ((slice, deep), (row, down), (entry, across)) =
@@ -145,7 +145,7 @@ impl<const STEPS: usize> Axis<STEPS> {
     #[inline(always)]
     fn cell(&self, lane: usize) -> (usize, f32) {
         let position = self.0[lane % 8];
-        let index = (position as u8).min(STEPS as u8 - 1);
+        let index = (position as u16).min(STEPS as u16 - 1);
         (index.into(), position - f32::from(index))
     }
 }
@@ -209,7 +209,8 @@ fn glass_row(slice: usize, row: usize) -> &'static [f32; ANGLE_STEPS + 1] {
     static SLICES: [OnceLock<Box<Slice>>; ETA_STEPS + 1] = [const { OnceLock::new() }; ETA_STEPS + 1];
     SLICES[slice].get_or_init(|| Box::new([const { OnceLock::new() }; _]))[row].get_or_init(|| {
         let root = (2.0 * slice as f64 / ETA_STEPS as f64 - 1.0).clamp(-0.9999, 0.9999);
-        let eta = (1.0 + root * root.abs()) / (1.0 - root * root.abs());
+        let contrast = root * root * root * root.abs();
+        let eta = (1.0 + contrast) / (1.0 - contrast);
         let entries = integrate(row, |alpha, wo, wm| {
             let refraction = Refraction::new(eta, wo.dot(wm));
             let (fresnel, reflected, refracted) =

@@ -44,7 +44,7 @@ fn bsdf(model: MaterialModel, color: Vec3, wo: Vec3, eta: f64) -> Bsdf<f64> {
 }
 
 fn albedo(bsdf: &Bsdf<f64>) -> Vec3 {
-    const SAMPLES: usize = 6000;
+    const SAMPLES: usize = 20_000;
     let weights = (0..SAMPLES).map(uniform_triple).map(|[u, v, uc]| bsdf.sample([u, v], uc).weight);
     weights.fold(Vec3::ZERO, |sum, weight| sum + weight) * (1.0 / SAMPLES as f64)
 }

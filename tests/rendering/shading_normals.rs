@@ -60,7 +60,7 @@ fn paths_keep_their_light_on_any_material() {
     for (object, bump) in objects_and_bumps(&folder) {
         for material in ["Matte(", "Plastic(", "Metal(roughness: 0.4, ", "Glass("] {
             let material = format!("{material}color: \"white\", {bump})");
-            let image = in_even_sky("render: (integrator: Path, depth: 64)", &material, &object, 32);
+            let image = in_even_sky("render: (integrator: Path, depth: 200)", &material, &object, 32);
             let darkest = pixels(&image).map(|pixel| linear(pixel[0])).fold(1.0, f64::min);
             let mean = mean(&image)[0];
             assert!(darkest > 0.35 && (mean - 0.5).abs() < 0.01, "{material} on {object}: {darkest}, {mean}");

@@ -46,8 +46,8 @@ impl<S: Simd> PathVertex<S> {
         let (mut point, mut offset, mut normal) = (surfaces.point, surfaces.offset, surfaces.normal);
         let specular_lanes = params.is_specular().bits() & surface;
         if specular_lanes != 0 {
-            normal =
-                Vec3::select(F64x8::mask(simd, specular_lanes), surfaces.bent_normal(-ray.direction), normal);
+            let bent = surfaces.bent_normal(simd, -ray.direction, params.transmit.positive().bits());
+            normal = Vec3::select(F64x8::mask(simd, specular_lanes), bent, normal);
         }
         if in_fog != 0 {
             let in_fog = F64x8::mask(simd, in_fog);

@@ -22,6 +22,9 @@ pub struct GlossyBlock<S: Simd> {
     /// This is the block's index in its wavefront.
     pub index: usize,
     pub lanes: u8,
+    /// These lanes show highlights. Inside glass an unbent shadow ray would arrive at angles of total
+    /// reflection, which no light from outside can.
+    highlight_lanes: u8,
     local_from_world: Matrix<F32x8<S>>,
     reflection: Bsdf<F32x8<S>>,
 }
@@ -63,7 +66,7 @@ pub fn shade_block<S: Simd>(
             state.radiance[index] =
                 Vec3::select(F32x8::mask(simd, surface.hit), radiance, background).arrays();
 
-            hit.bend_normal();
+            hit.bend_normal(simd);
             let (local_from_world, color) = (warp::orthonormal_basis(hit.normal()), surface.color.load(simd));
             let wo = local_from_world * -ray.direction.narrow();
             let terms = Bsdf::new(&params, color, wo, hit.eta(simd).narrow()).split();
@@ -88,6 +91,7 @@ pub fn shade_block<S: Simd>(
                 glossy = Some(GlossyBlock {
                     index,
                     lanes: glossy_lanes,
+                    highlight_lanes: glossy_lanes & !hit.inside(),
                     local_from_world,
                     reflection: terms.reflection,
                 });
@@ -112,11 +116,12 @@ pub fn add_highlights<S: Simd>(simd: S, state: &mut IntegratorState, blocks: &[G
         || {
             for block in blocks {
                 let shadow = &state.shadow_rays.blocks[block.index];
-                if shadow.live & block.lanes != 0 {
+                let lanes = shadow.live & block.highlight_lanes;
+                if lanes != 0 {
                     let value = block.eval(shadow.direction.load(simd).narrow()).value;
                     let color = value.component_mul(state.contributions[block.index].load(simd));
                     let radiance = &mut state.radiance[block.index];
-                    add_masked(simd, radiance, shadow.live & block.lanes, color * color.x.constant(PI));
+                    add_masked(simd, radiance, lanes, color * color.x.constant(PI));
                 }
             }
         },

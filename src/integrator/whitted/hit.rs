@@ -132,6 +132,12 @@ impl<S: Simd> WhittedHits<S> {
         self.surface.normal.narrow()
     }
 
+    /// Returns the lanes in which the ray is inside a solid that transmits.
+    #[inline(always)]
+    pub fn inside(&self) -> u8 {
+        self.params.transmit.positive().bits() & !self.surface.front
+    }
+
     /// Returns the index of refraction on the ray's side over that on the other.
     #[inline(always)]
     pub fn eta(&self, simd: S) -> F64x8<S> {
@@ -168,8 +174,8 @@ impl<S: Simd> WhittedHits<S> {
 
     /// Turns the shading normal into one that reflected and refracted rays can use.
     #[inline(always)]
-    pub fn bend_normal(&mut self) {
-        self.surface.normal = self.surface.bent_normal(self.wo);
+    pub fn bend_normal(&mut self, simd: S) {
+        self.surface.normal = self.surface.bent_normal(simd, self.wo, self.params.transmit.positive().bits());
     }
 
     /// Replaces the normal of a rough surface with a sampled microfacet normal, unless that would

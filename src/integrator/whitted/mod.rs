@@ -122,7 +122,7 @@ impl Whitted {
                 Vec3::select(F32x8::mask(simd, surface.hit), radiance, background).arrays();
             let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
             if wavefront.depth < scene.max_depth && scattering != 0 {
-                hit.bend_normal();
+                hit.bend_normal(simd);
                 if hit.params.alpha.positive().bits() & scattering != 0 {
                     hit.sample_microfacet_normal(
                         simd,
