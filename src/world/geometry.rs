@@ -11,8 +11,10 @@ use super::solid::Solid;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
 use crate::material::MaterialId;
+use crate::math::lanes::{Simd, prefetch};
 use crate::math::{Affine, Bounds, Frame, Ray, Vec3};
 use crate::mesh::{FaceLayout, Vertices};
+use crate::parallel;
 use crate::shape::{Kind, Primitive, PrimitiveTables, ShapeRef};
 
 const _: () = assert!(Kind::ALL.len() <= KINDS, "move a shape to the `other` section in shape/kinds.rs");
@@ -68,6 +70,11 @@ impl Geometry {
         self.tags[Kind::Triangle as usize].resize(self.tables.triangles.len(), tag);
     }
 
+    pub fn add_mesh(&mut self, vertices: &Vertices, faces: &[[u32; 3]], tag: Tag) {
+        self.tables.triangles.add_mesh(vertices, faces);
+        parallel::extend(&mut self.tags[Kind::Triangle as usize], faces.len(), |_| tag);
+    }
+
     pub fn add_solid(&mut self, solid: Solid, tag: Tag) {
         self.solids.push(solid);
         self.tags[Kind::Solid as usize].push(tag);
@@ -78,6 +85,11 @@ impl Geometry {
         self.instances.push(instance);
         self.tags[Kind::Instance as usize].push(tag);
         self.instances.len() - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_tag<S: Simd>(&self, simd: S, leaf: Leaf) {
+        prefetch(simd, &self.tags[leaf.kind()], leaf.index());
     }
 
     pub fn instance_count(&self) -> usize {
@@ -107,10 +119,14 @@ impl Geometry {
         let (object_offset, appearance_offset) =
             (self.object_table.append(other.object_table), self.appearances.len() as u32);
         for (tags, added) in self.tags.iter_mut().zip(other.tags) {
-            tags.extend(added.iter().map(|tag| Tag {
-                object: ObjectId(tag.object.0 + object_offset),
-                appearance: tag.appearance + appearance_offset,
-            }));
+            if tags.is_empty() && (object_offset, appearance_offset) == (0, 0) {
+                *tags = added;
+                continue;
+            }
+            parallel::extend(tags, added.len(), |index| Tag {
+                object: ObjectId(added[index].object.0 + object_offset),
+                appearance: added[index].appearance + appearance_offset,
+            });
         }
         self.tables.append(other.tables);
         self.solids.append(&mut other.solids);

@@ -21,4 +21,5 @@ mod solids;
 mod special_rays;
 mod support;
 mod textures;
+mod traversal;
 mod worked_values;
