@@ -16,6 +16,8 @@ const ROUGHNESS_STEPS: usize = 32;
 const ETA_STEPS: usize = 256;
 /// An entry is integrated over the lattice of these two consecutive Fibonacci numbers.
 const LATTICE: [usize; 2] = [233, 377];
+/// Between nearly equal indices, most grazing light comes from a few facets, which take more points to find.
+const FINE_LATTICE: [usize; 2] = [1597, 2584];
 
 /// Numbers whose lanes can be looked up in a table one at a time.
 pub trait Lanes: Real {
@@ -185,7 +187,7 @@ impl ReflectionRow {
 
     #[cold]
     fn new(row: usize) -> Self {
-        let entries = integrate(row, |alpha, wo, wm| {
+        let entries = integrate(row, LATTICE, |alpha, wo, wm| {
             let wi = reflect(wo, wm);
             let returned = smith_g1(alpha, wi).masked(wi.z > 0.0);
             [1.0 - returned, returned * schlick_weight(wo.dot(wm))]
@@ -211,7 +213,8 @@ fn glass_row(slice: usize, row: usize) -> &'static [f32; ANGLE_STEPS + 1] {
         let root = (2.0 * slice as f64 / ETA_STEPS as f64 - 1.0).clamp(-0.9999, 0.9999);
         let contrast = root * root * root * root.abs();
         let eta = (1.0 + contrast) / (1.0 - contrast);
-        let entries = integrate(row, |alpha, wo, wm| {
+        let lattice = if contrast.abs() < 0.05 { FINE_LATTICE } else { LATTICE };
+        let entries = integrate(row, lattice, |alpha, wo, wm| {
             let refraction = Refraction::new(eta, wo.dot(wm));
             let (fresnel, reflected, refracted) =
                 (refraction.fresnel(), reflect(wo, wm), refraction.refract(wo, wm));
@@ -225,10 +228,11 @@ fn glass_row(slice: usize, row: usize) -> &'static [f32; ANGLE_STEPS + 1] {
 /// Averages `integrand(alpha, wo, wm)` over the visible normals, at each view angle of a row.
 fn integrate<const N: usize>(
     row: usize,
+    [stride, count]: [usize; 2],
     integrand: impl Fn(f64, Vec3, Vec3) -> [f64; N],
 ) -> [[f32; N]; ANGLE_STEPS + 1] {
     let squared_fraction = |step: usize, steps: usize| (step * step) as f64 / (steps * steps) as f64;
-    let (alpha, [stride, count]) = (squared_fraction(row, ROUGHNESS_STEPS), LATTICE);
+    let alpha = squared_fraction(row, ROUGHNESS_STEPS);
     std::array::from_fn(|entry| {
         let cos_theta = squared_fraction(entry, ANGLE_STEPS).max(1e-5);
         let (wo, mut sums) = (Vec3::new((1.0 - cos_theta * cos_theta).sqrt(), 0.0, cos_theta), [0.0; N]);
