@@ -30,7 +30,7 @@ enum Input {
 /// Each case has a file name, and the speed-up that it should reach.
 const CASES: [(&str, Input, f64); 5] = [
     ("room.ron", Input::Gallery, 50.0),
-    ("part.ron", Input::Gallery, 50.0),
+    ("quadrics.ron", Input::Gallery, 50.0),
     ("torus.ply", Input::Mesh(Torus::write_ply), 20.0),
     ("torus.stl", Input::Mesh(Torus::write_stl), 20.0),
     ("torus.obj", Input::Mesh(Torus::write_obj), 20.0),
