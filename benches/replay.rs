@@ -27,6 +27,7 @@ impl TaskGraph {
         text.lines().enumerate().map(task).collect::<Result<_, _>>().map(Self)
     }
 
+    /// Counts the tasks, serial stretches included.
     pub fn task_count(&self) -> usize {
         self.0.len()
     }

@@ -41,7 +41,8 @@ impl<T: Plain> Buffer<T> {
 
 /// Lets threads write anywhere in an array at once.
 pub fn as_atomic(values: &mut [u32]) -> &[AtomicU32] {
-    <[AtomicU32]>::mut_from_bytes(values.as_mut_bytes()).ok().expect("the layouts are the same")
+    <[AtomicU32]>::mut_from_bytes(values.as_mut_bytes())
+        .unwrap_or_else(|_| unreachable!("the layouts are the same"))
 }
 
 impl<T: Plain> Deref for Buffer<T> {
@@ -51,7 +52,9 @@ impl<T: Plain> Deref for Buffer<T> {
     fn deref(&self) -> &[T] {
         match self {
             Self::Heap(values) => values,
-            Self::Mapped(map) => <[T]>::ref_from_bytes(map).ok().expect("pages are aligned"),
+            Self::Mapped(map) => {
+                <[T]>::ref_from_bytes(map).unwrap_or_else(|_| unreachable!("pages are aligned"))
+            }
         }
     }
 }
@@ -60,7 +63,9 @@ impl<T: Plain> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match self {
             Self::Heap(values) => values,
-            Self::Mapped(map) => <[T]>::mut_from_bytes(map).ok().expect("pages are aligned"),
+            Self::Mapped(map) => {
+                <[T]>::mut_from_bytes(map).unwrap_or_else(|_| unreachable!("pages are aligned"))
+            }
         }
     }
 }

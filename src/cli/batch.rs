@@ -85,8 +85,7 @@ impl<'a> Batch<'a> {
             self.bar.inc(1);
             queue.lock().expect("no report panicked").push(index, result)
         };
-        let load =
-            |index: usize| self.load_args.load_to_render(self.scenes[index], &self.options, self.quiet);
+        let load = |index: usize| self.load_args.load_to_render(self.scenes[index], self.options, self.quiet);
         let (next, mut keep_going) = (AtomicUsize::new(0), true);
         while keep_going && next.load(Relaxed) < self.scenes.len() {
             // Each thread takes scenes until any meets a large one, which waits for the rest to end.

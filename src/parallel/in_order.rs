@@ -18,7 +18,7 @@ pub(super) fn is_merging() -> bool {
 
 /// Makes a part from each input in parallel, and gives them to `merge` in order as they become
 /// ready, so that few are in memory at once. `merge` must not fork, other than through
-/// [`extend`](super::extend).
+/// `extend`.
 pub fn map_in_order<I: Sync, T: Send>(
     inputs: &[I],
     make: impl Fn(&I) -> T + Sync,
