@@ -39,7 +39,7 @@ pub fn extend<T: Send>(list: &mut Vec<T>, count: usize, entry: impl Fn(usize) ->
     }
     list.reserve(count);
     let fork = Fork::new();
-    let indices = (0..count).into_par_iter().with_max_len(TASK_ENTRIES);
+    let indices = (0..count).into_par_iter().with_min_len(TASK_ENTRIES / 2).with_max_len(TASK_ENTRIES);
     list.par_extend(indices.map_init(|| fork.branch(), |_, index| entry(index)));
 }
 
