@@ -20,6 +20,8 @@ pub struct Files {
     /// All files must be in this folder, whose path is canonical.
     root: Option<PathBuf>,
     opened: Mutex<Vec<PathBuf>>,
+    /// This file came through a pipe, and is only in memory.
+    piped: Option<(PathBuf, Vec<u8>)>,
 }
 
 impl Files {
@@ -32,7 +34,19 @@ impl Files {
         Ok(Self { root: confine.map(resolve).transpose()?, ..Self::default() })
     }
 
+    /// Makes `bytes` the contents of the file `name`, which need not exist.
+    pub fn add_piped(&mut self, name: &Path, bytes: Vec<u8>) {
+        self.piped = Some((name.to_owned(), bytes));
+    }
+
+    fn piped(&self, path: &Path) -> Option<&[u8]> {
+        self.piped.as_ref().filter(|(name, _)| name == path).map(|(_, bytes)| &bytes[..])
+    }
+
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        if let Some(bytes) = self.piped(path) {
+            return Ok(bytes.to_vec());
+        }
         let canonical = self.canonicalize(path)?;
         // This is checked before opening, since opening a pipe waits for a writer.
         let metadata = fs::metadata(&canonical)?;
@@ -57,6 +71,9 @@ impl Files {
 
     /// Returns the path with its links resolved, or an error if the file may not be read.
     pub fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        if self.piped(path).is_some() {
+            return Ok(path.to_owned());
+        }
         let canonical = fs::canonicalize(path);
         if let Some(root) = &self.root {
             // A missing file is judged by its folder, so the answer does not tell what exists outside.

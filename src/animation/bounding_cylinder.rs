@@ -16,7 +16,7 @@ pub struct BoundingCylinder {
 impl BoundingCylinder {
     pub fn around(world: &World, center: Option<Vec3>, axis: Vec3) -> Option<Self> {
         const SIDES: usize = 16;
-        let bounds = Some(world.finite_bounds()).filter(|bounds| bounds.is_finite())?;
+        let bounds = Some(world.subject_bounds()).filter(|bounds| bounds.is_finite())?;
         let (center, radial) = (center.unwrap_or(bounds.center()), Matrix::frame_from_z(axis) * Vec3::X);
         let direction = |index: usize| match index {
             0 => axis,

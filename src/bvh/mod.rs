@@ -56,6 +56,10 @@ impl Bvh {
         self.bounds
     }
 
+    pub fn unbounded(&self) -> &[Leaf] {
+        &self.unbounded
+    }
+
     pub fn bounds(&self) -> Bounds {
         if self.unbounded.is_empty() { self.bounds } else { Bounds::EVERYTHING }
     }

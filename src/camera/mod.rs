@@ -1,8 +1,10 @@
 //! Generates camera rays from raster positions.
 
 mod placing;
+mod projecting;
 mod view;
 
+pub use projecting::RasterPoint;
 pub use view::{Projection, View};
 
 use crate::math::{Ray, Real, Vec3};

@@ -2,19 +2,23 @@
 
 use super::{Camera, Projection, View};
 use crate::math::{Bounds, Matrix, Vec3, sin_cos_degrees};
+use crate::shape::HalfSpace;
 
 /// Automatic framing leaves room around the subject by this factor.
 const MARGIN: f64 = 1.12;
+/// A plane counts as a floor or a ceiling if it rises at least this much along the view direction.
+const MIN_SLOPE: f64 = 1e-3;
 
 impl Camera {
     /// Places a camera. `support` is the subject's support function: given a point and some directions,
     /// it returns the greatest product of each with an offset from the point to the subject. It frames
-    /// more tightly than the bounds `subject` do.
+    /// more tightly than the bounds `subject` do. `planes` lists the scene's endless planes.
     pub fn new(
         view: &View,
         [width, height]: [u32; 2],
         subject: Bounds,
         support: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
+        planes: impl FnOnce() -> Vec<HalfSpace>,
     ) -> Self {
         let empty = !subject.is_finite() || subject.size() == Vec3::ZERO;
         let subject = if empty { Bounds::around(Vec3::ZERO, Vec3::splat(1.0)) } else { subject };
@@ -53,8 +57,30 @@ impl Camera {
             let rotation = Matrix::rotation(view.up, view.orbit);
             (origin, forward, up) = (at + rotation * (origin - at), rotation * forward, rotation * up);
         }
-        let focal_distance = view.focus.unwrap_or((at - origin).length());
-        Self { origin, right: forward.cross(up), up, forward, focal_distance, ..oriented }
+        let placed = Self { origin, right: forward.cross(up), up, forward, ..oriented };
+        if view.from.is_none() && !perspective {
+            origin = origin - forward * placed.retreat(&planes());
+        }
+        Self { origin, focal_distance: view.focus.unwrap_or((at - origin).length()), ..placed }
+    }
+
+    /// Returns how far back an orthographic camera must move for no floor to cut its film. It stops short
+    /// of a plane behind it, such as a ceiling.
+    fn retreat(&self, planes: &[HalfSpace]) -> f64 {
+        let (mut needed, mut allowed) = (0.0, f64::INFINITY);
+        for &HalfSpace { normal, offset } in planes {
+            let height = normal.dot(self.origin) + offset;
+            let film =
+                self.half_width * normal.dot(self.right).abs() + self.half_height * normal.dot(self.up).abs();
+            let reach = film * self.pixel_size + self.lens_radius;
+            let (clearance, slope) = (height.abs() - reach, -normal.dot(self.forward) * height.signum());
+            if slope > MIN_SLOPE && clearance <= 0.0 {
+                needed = f64::max(needed, (MARGIN * reach - height.abs()) / slope);
+            } else if slope < -MIN_SLOPE {
+                allowed = allowed.min(clearance.max(0.0) / (-slope * MARGIN));
+            }
+        }
+        needed.min(allowed)
     }
 
     /// Returns the position, back along the view direction, from which all of the subject is in view.

@@ -3,4 +3,5 @@
 //! Their cases are written as scenes, so they cover reading and lowering as well as the renderer.
 
 mod emitters;
+mod integrators;
 mod shapes;

@@ -2,9 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::PossibleValuesParser;
+
 use super::console;
 use super::files::{is_stdio, read_stdin};
 use crate::error::Error;
+use crate::formats::SceneFormat;
 use crate::limits;
 use crate::scene::{Assignment, Input, LoadOptions, RenderOptions, Scene};
 
@@ -25,17 +28,37 @@ pub struct LoadArgs {
     /// Read no file outside this folder, through links either
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
+
+    /// The format of a scene on stdin [default: ron]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = PossibleValuesParser::new(SceneFormat::extensions()))]
+    input_format: Option<String>,
 }
 
 impl LoadArgs {
     /// Loads a scene, from stdin if the path is `-`, and prints its warnings.
     pub fn load(&self, path: &Path, quiet: bool) -> Result<Scene, Error> {
-        self.load_input(input(path)?, quiet)
+        self.load_input(self.input(path)?, quiet)
     }
 
     /// Works as [`Self::load`] does, for a scene that is then rendered with `options`.
     pub fn load_to_render(&self, path: &Path, options: &RenderOptions, quiet: bool) -> Result<Scene, Error> {
-        load(input(path)?, &LoadOptions { planned_render: Some(options.clone()), ..self.options() }, quiet)
+        load(
+            self.input(path)?,
+            &LoadOptions { planned_render: Some(options.clone()), ..self.options() },
+            quiet,
+        )
+    }
+
+    /// Turns a path on the command line into a scene input, reading stdin for `-`.
+    pub fn input<'a>(&self, path: &'a Path) -> Result<Input<'a>, Error> {
+        match (is_stdio(path), self.input_format.as_deref().map(str::to_ascii_lowercase).as_deref()) {
+            (true, None | Some("ron")) => Ok(Input::Text("<stdin>", read_stdin()?)),
+            (true, Some(extension)) => Ok(Input::Piped(format!("<stdin>.{extension}").into(), read_stdin()?)),
+            (false, None) => Ok(Input::File(path)),
+            (false, Some(_)) => {
+                Err(Error::io("read", path, "--input-format is only for `-`, which is stdin"))
+            }
+        }
     }
 
     pub fn load_input(&self, input: Input, quiet: bool) -> Result<Scene, Error> {
@@ -60,9 +83,4 @@ fn load(input: Input, options: &LoadOptions, quiet: bool) -> Result<Scene, Error
     let scene = Scene::load_with(input, options)?;
     scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
     Ok(scene)
-}
-
-/// Turns a path on the command line into a scene input, reading stdin for `-`.
-pub fn input(path: &Path) -> Result<Input<'_>, Error> {
-    Ok(if is_stdio(path) { Input::Text("<stdin>", read_stdin()?) } else { Input::File(path) })
 }

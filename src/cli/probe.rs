@@ -15,7 +15,7 @@ use crate::source::Source;
 #[group(id = "probe")]
 #[command(group = clap::ArgGroup::new("input").required(true))]
 pub struct Arguments {
-    /// The scene: .ron, .nff, a mesh file, or - for RON on stdin
+    /// The scene: .ron, .nff, a mesh file, or - for stdin
     scene: PathBuf,
 
     /// A ray's origin and direction; may be repeated

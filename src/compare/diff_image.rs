@@ -1,6 +1,6 @@
 //! Draws an image of where two images differ.
 
-use super::{Criteria, max_channel_difference};
+use super::{Criteria, pixel_difference};
 use crate::film::{Image, Layout};
 
 const TOLERATED: [u8; 3] = [40, 110, 255];
@@ -15,8 +15,8 @@ pub fn diff_image(reference: &Image, actual: &Image, criteria: &Criteria) -> Ima
         if x >= reference.width() || y >= reference.height() {
             return OUTSIDE_REFERENCE;
         }
-        let levels @ [red, green, blue, alpha] = actual.levels(x, y);
-        match max_channel_difference(reference.levels(x, y), levels) {
+        let [red, green, blue, alpha] = actual.levels(x, y);
+        match pixel_difference(reference, actual, x, y) {
             0.0 => [((0.3 * red + 0.6 * green + 0.1 * blue) * alpha / 255.0) as u8 / 3; 3],
             delta if delta <= criteria.tolerance.unwrap_or(0.0) => TOLERATED,
             delta => [255, (230.0 * (1.0 - delta / FULL_RED_LEVELS)) as u8, 0],

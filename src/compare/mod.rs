@@ -184,7 +184,7 @@ fn measure(reference: &Image, actual: &Image, tolerance: f64) -> Difference {
     let (same_layout, mut sum) = (reference.layout() == actual.layout(), 0.0);
     for y in (0..actual.height()).filter(|&y| !same_layout || reference.row(y) != actual.row(y)) {
         for x in 0..actual.width() {
-            let delta = max_channel_difference(reference.levels(x, y), actual.levels(x, y));
+            let delta = pixel_difference(reference, actual, x, y);
             if delta > 0.0 {
                 sum += delta;
                 difference.differing += 1;
@@ -201,7 +201,11 @@ fn measure(reference: &Image, actual: &Image, tolerance: f64) -> Difference {
 }
 
 /// Returns the largest difference in any channel. Infinity equals itself, and NaN is far from everything.
-fn max_channel_difference(a: [f64; 4], b: [f64; 4]) -> f64 {
-    let unequal = a.into_iter().zip(b).filter(|(a, b)| a != b);
+fn pixel_difference(reference: &Image, actual: &Image, x: u32, y: u32) -> f64 {
+    let (a, b) = (reference.levels(x, y), actual.levels(x, y));
+    // Floats are premultiplied, so their colour adds light even under an alpha of 0.
+    let is_hidden = |image: &Image, alpha: f64| alpha == 0.0 && image.layout().precision != Precision::Float;
+    let first_channel = if is_hidden(reference, a[3]) || is_hidden(actual, b[3]) { 3 } else { 0 };
+    let unequal = a.into_iter().zip(b).skip(first_channel).filter(|(a, b)| a != b);
     unequal.map(|(a, b)| if (a - b).is_nan() { f64::INFINITY } else { (a - b).abs() }).fold(0.0, f64::max)
 }

@@ -54,6 +54,11 @@ impl SceneFormat {
         FORMATS.iter().find(|format| format.extension == extension)
     }
 
+    /// Lists the extensions of all formats.
+    pub fn extensions() -> impl Iterator<Item = &'static str> {
+        FORMATS.iter().map(|format| format.extension)
+    }
+
     pub fn is_ron(&self) -> bool {
         self.extension == "ron"
     }

@@ -55,6 +55,8 @@ pub struct RenderScene<'a> {
     pub seed: u64,
     /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
+    /// Images are filtered over this share of that width, which shrinks once there are many samples.
+    pub image_filter_scale: f64,
 }
 
 impl RenderScene<'_> {

@@ -105,6 +105,7 @@ impl SurfaceBlock {
                 normal,
                 scene.sample_spacing * scene.camera.pixel_width(path_length + t),
             );
+            let footprint = Footprint { image_scale: scene.image_filter_scale, ..footprint };
             color = scene.world.color(&interaction, footprint);
             if let Some(bump) = &material.bump {
                 let unperturbed =

@@ -26,6 +26,8 @@ pub enum StyleOverride {
     Nothing,
     Color,
     All,
+    /// The material is replaced by one that lets light in, so the faces must also point outward.
+    Clear,
 }
 
 impl StyleOverride {

@@ -23,7 +23,7 @@ pub struct Prototype<'a> {
     /// This is the weakest override that would replace some of a mesh file's appearance in the shape.
     pub min_effective_override: Option<StyleOverride>,
     /// There is a model for each override. All but the first are built when they are first needed.
-    pub models: [OnceLock<Arc<Model>>; 3],
+    pub models: [OnceLock<Arc<Model>>; 4],
 }
 
 /// The tracks that animate the objects of one name.

@@ -83,6 +83,7 @@ pub fn transformed<'a>(mut vertices: Cow<'a, Vertices>, transform: &Option<Affin
 impl Lowering<'_> {
     pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         let file = lower(&mut self.check, self.library, object, context.document)?;
+        let file = self.oriented_if_clear(file, context);
         let (mesh, mut index_map) = (&file.mesh, Vec::new());
         if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
             return self.points(&mesh.vertices, radius, context, id);

@@ -7,6 +7,7 @@ mod animated_instances;
 mod animation;
 mod appearance;
 mod check;
+mod clear_meshes;
 mod colors;
 mod context;
 mod faces;

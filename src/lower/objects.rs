@@ -1,6 +1,6 @@
 //! Walks the tree of objects, handing down transforms and styles.
 
-use super::context::{Context, StyleOverride};
+use super::context::Context;
 use super::lowering::Lowering;
 use super::{faces, primitive, prototypes};
 use crate::description::{Object, Step};
@@ -52,11 +52,7 @@ impl Lowering<'_> {
             }
             Object::Instance { of, .. } => {
                 let prototype = self.library.shape(&mut self.check, of)?;
-                let model = prototypes::model(
-                    self.library,
-                    prototype,
-                    self.style_override.max(StyleOverride::of(context.style)),
-                );
+                let model = prototypes::model(self.library, prototype, self.instance_override(context));
                 self.min_effective_override =
                     self.min_effective_override.into_iter().chain(prototype.min_effective_override).min();
                 self.instances = self.instances.saturating_add(prototype.instances + 1);

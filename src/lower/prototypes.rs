@@ -36,8 +36,8 @@ fn build<'a>(
     let (min_effective_override, lowered) = (lowering.min_effective_override, lowering.finish());
     let instances = lowered.instances;
     let geometry = check.within(definition.path(), |check| lowered.into_geometry(check))?;
-    let models =
-        [Arc::new(Model::new(geometry, library.rays_per_model)).into(), OnceLock::new(), OnceLock::new()];
+    let model = Arc::new(Model::new(geometry, library.rays_per_model));
+    let models = [model.into(), OnceLock::new(), OnceLock::new(), OnceLock::new()];
     Some(Prototype { definition, size, instances, min_effective_override, models })
 }
 

@@ -63,12 +63,13 @@ impl Settings {
     }
 
     pub fn camera(&self, world: &World) -> Camera {
-        Camera::new(&self.view, self.size, world.finite_bounds(), |from, directions| {
-            match &self.framing_bounds {
-                Some(cylinder) => directions.map(|direction| cylinder.support(from, direction)),
-                None => world.support(from, directions),
-            }
-        })
+        let is_placed = self.view.from.is_some() && self.view.at.is_some();
+        let subject = if is_placed { Bounds::EMPTY } else { world.subject_bounds() };
+        let support = |from, directions: [Vec3; 5]| match &self.framing_bounds {
+            Some(cylinder) => directions.map(|direction| cylinder.support(from, direction)),
+            None => world.support(from, directions),
+        };
+        Camera::new(&self.view, self.size, subject, support, || world.planes())
     }
 
     /// Makes a camera that frames the scene by itself do so alike in every frame.
@@ -125,6 +126,7 @@ impl Settings {
             clamp,
             seed: self.seed,
             sample_spacing: if self.samples == 1 { 1.0 } else { 0.6 },
+            image_filter_scale: (16.0 / f64::from(self.samples)).sqrt().min(1.0),
         }
     }
 }

@@ -115,7 +115,7 @@ impl Lowering<'_> {
                     .and_then(|(_, &material)| material);
                 mesh.is_closed().then(|| {
                     let vertices = mesh::transformed(Cow::Borrowed(&mesh.vertices), &context.transform);
-                    OperandShape::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone()))
+                    OperandShape::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone(), mesh.orientation()))
                 })
             }
             _ => Some(primitive::lower(check, object, &context.transform)?)

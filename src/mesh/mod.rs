@@ -1,12 +1,18 @@
 //! Polygons and triangle meshes as plain geometry.
 
+mod containment;
 mod normals;
+mod orientation;
 mod outline;
 mod triangle_mesh;
 mod vertices;
 mod weld;
+mod winding;
 
+pub use containment::covers_origin;
+pub use orientation::{FillRule, Orientation};
 pub use outline::{FaceLayout, Outline, Triangulation};
 pub use triangle_mesh::{Group, Mesh, check_corners, check_position, no_vertex};
 pub use vertices::{Vertices, normalize_or_zero};
 pub use weld::Welder;
+pub use winding::reverse;

@@ -6,6 +6,8 @@
 //! found in parallel. Each other group is split into a vertex for each distinct normal. A zero normal
 //! stands for the face's own, so flat faces can share a vertex.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 
 use super::{Mesh, Welder, normalize_or_zero};
@@ -62,13 +64,23 @@ impl Mesh {
             [1.0, 0.5].map(|fraction| sin_cos_degrees((crease + 0.01).min(180.0) * fraction).1);
         let (position_ids, count) = Welder::position_ids(&self.vertices.positions);
         let groups = CornersByPosition::new(&self.triangles, &position_ids, count);
+        let (flat, is_mixed) = (Vec3::splat(0.0), AtomicBool::new(false));
         let shared = |corners: &mut Vec<Corner>, position_id| {
             self.weigh_corners(groups.at(position_id), corners);
-            shared_normal(corners, cos_crease, cos_half_crease)
+            let normal = shared_normal(corners, cos_crease, cos_half_crease);
+            // A reversed face makes a crease, so smooth parts need no check.
+            if normal.is_none_or(|normal| normal == flat)
+                && self.has_mixed_winding_at(groups.at(position_id), &position_ids)
+            {
+                is_mixed.store(true, Ordering::Relaxed);
+            }
+            normal
         };
         let shared: Vec<_> =
             (0..count).into_par_iter().with_min_len(4096).map_init(Vec::new, shared).collect();
-        let flat = Vec3::splat(0.0);
+        if is_mixed.into_inner() && self.unify_winding(&position_ids, count) {
+            return self.smooth(crease);
+        }
         if shared.iter().all(|&normal| normal == Some(flat)) {
             return;
         }

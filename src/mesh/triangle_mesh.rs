@@ -8,7 +8,7 @@ use crate::limits;
 use crate::math::Vec3;
 
 /// Triangles, or only points if there are none.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Mesh {
     pub vertices: Vertices,
     pub triangles: Vec<[u32; 3]>,

@@ -4,6 +4,7 @@ pub mod atomic;
 mod encoder;
 mod format;
 mod gif;
+mod palette;
 #[cfg(feature = "cli")]
 pub mod part;
 mod playback;

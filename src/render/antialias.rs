@@ -5,12 +5,14 @@
 //! differ, among themselves or from a neighbour's, doubles its count. Its neighbours are then examined
 //! again, so a line too thin for the first samples is followed from wherever it was once seen. Where
 //! secondary rays make samples costly, a budget for the tile keeps only the requests with the highest
-//! priority. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
+//! priority. A pixel with a probe, which holds something too small for its first samples, traces that too,
+//! and takes all its samples if they differ. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::RenderJob;
+use super::probes::Probe;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
@@ -26,6 +28,13 @@ const NEIGHBOR_WEIGHT: f32 = 0.35;
 /// Reflected and refracted rays are costly. Where there are many, a tile takes about this fraction of
 /// its samples, and spends them on its strongest edges.
 const BOUNCE_BUDGET_FRACTION: f32 = 0.23;
+/// A pixel with a probe takes all its samples if its contrast exceeds this.
+const PROBE_THRESHOLD: f32 = 0.04;
+/// Under a budget, such a pixel's requests have this many times the priority.
+const PROBE_PRIORITY: f32 = 2.0;
+fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
 
 /// The range of some samples in each channel. The last is alpha, or 0 if the image has none.
 #[derive(Clone, Copy)]
@@ -64,6 +73,8 @@ struct Pixel {
     range: SampleRange,
     sum: [f32; 4],
     sample_count: u32,
+    /// If the pixel has a probe, this is the contrast that it is taken to have at least.
+    probe_contrast: Option<f32>,
 }
 
 /// A request for more samples of one pixel.
@@ -87,6 +98,7 @@ pub struct Antialiaser<'a> {
     /// This lists the tile's pixels in Z order, then the border's.
     order: Vec<u16>,
     requests: Vec<SampleRequest>,
+    probes: Vec<Probe>,
     /// These pixels had low contrast, and nothing around them has changed since.
     converged: Box<[bool; PADDED_SIZE * PADDED_SIZE]>,
     /// These samples are queued for tracing, and `sample_pixels` has the pixel of each.
@@ -105,6 +117,7 @@ impl<'a> Antialiaser<'a> {
             pixels: boxed_array(),
             order,
             requests: Vec::new(),
+            probes: Vec::new(),
             converged: boxed_array(),
             samples: boxed_array(),
             sample_pixels: boxed_array(),
@@ -120,7 +133,8 @@ impl<'a> Antialiaser<'a> {
         result: &mut TilePixels,
     ) {
         let max_samples = self.job.sample_pattern.len() as u32;
-        let adaptive = self.job.adaptive && max_samples > 8;
+        let probe_map = self.job.probes();
+        let adaptive = probe_map.is_some();
         let (pixels, count) = if adaptive {
             (self.order.len(), (max_samples / 8).next_power_of_two())
         } else {
@@ -128,6 +142,10 @@ impl<'a> Antialiaser<'a> {
         };
         self.request_initial_samples(tile, pixels, count);
         let (before, mut budget) = (integrator.counts(), None);
+        if let Some(probe_map) = probe_map.filter(|_| knob("G_PROBE", 1.0) > 0.0) {
+            probe_map.get(tile, &mut self.probes);
+            self.trace_probes(simd, tile, integrator);
+        }
         while !self.requests.is_empty() {
             self.take_samples(simd, tile, integrator);
             if adaptive {
@@ -166,43 +184,73 @@ impl<'a> Antialiaser<'a> {
         }));
     }
 
+    /// Adds the probes to their pixels' ranges. They are aimed, so they do not count toward the colours.
+    #[inline(always)]
+    fn trace_probes<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Integrator) {
+        let mut queued = 0;
+        for probe in &self.probes {
+            let ((x, y), offset) = (probe.pixel(), probe.offset());
+            let pixel = (y + 1) * PADDED_SIZE + x + 1;
+            self.pixels[pixel].probe_contrast =
+                Some(if probe.is_unsure { 2.0 * PROBE_THRESHOLD } else { 0.0 });
+            if !probe.is_unsure {
+                let (block, lane) = (&mut self.samples[queued / BLOCK], queued % BLOCK);
+                (block.x[lane], block.y[lane]) =
+                    ((tile.x + x) as f64 + offset.x, (tile.y + y) as f64 + offset.y);
+                (block.sample_index[lane], self.sample_pixels[queued]) = (0, pixel as u16);
+                queued += 1;
+            }
+        }
+        if queued > 0 {
+            self.trace(simd, queued, integrator);
+        }
+        self.sample_pixels[..queued].iter().for_each(|&pixel| self.pixels[usize::from(pixel)].sum = [0.0; 4]);
+    }
+
     /// Returns how many more samples the tile may take, judging by the rays that its initial samples
     /// needed.
     fn budget(&self, before: RayCounts, after: RayCounts, initial_samples: u32) -> u32 {
         let bounces_per_sample = (after.reflect + after.refract - before.reflect - before.refract) as f32
             / (after.eye - before.eye) as f32;
         let fraction = (BOUNCE_BUDGET_FRACTION * (1.0 + 0.2 / bounces_per_sample)).min(1.0);
-        ((fraction * self.job.sample_pattern.len() as f32 - initial_samples as f32)
-            * (TILE_SIZE * TILE_SIZE) as f32) as u32
+        let samples = (fraction * self.job.sample_pattern.len() as f32 - initial_samples as f32)
+            * (TILE_SIZE * TILE_SIZE) as f32;
+        (samples as u32).saturating_sub(self.probes.len() as u32)
     }
 
     /// Requests more samples for each pixel whose contrast is too high for its sample count.
     #[inline(always)]
     fn request_refinement<S: Simd>(&mut self, simd: S) {
         let max_samples = self.job.sample_pattern.len() as u32;
+        let taken: u32 = self.pixels.iter().map(|pixel| pixel.sample_count).sum();
+        let is_busy = taken as f32 > knob("G_BUSY", 9.0) * (max_samples * BATCH as u32) as f32;
         for &pixel in &self.order[..TILE_SIZE * TILE_SIZE] {
             let index = usize::from(pixel);
             if self.converged[index] {
                 continue;
             }
-            let (pixels, Pixel { range, sample_count, .. }) = (&self.pixels, self.pixels[index]);
+            let (pixels, Pixel { range, sample_count, probe_contrast, .. }) =
+                (&self.pixels, self.pixels[index]);
             let neighborhood = pixels[index - 1].range.union(simd, pixels[index + 1].range).union(
                 simd,
                 pixels[index - PADDED_SIZE].range.union(simd, pixels[index + PADDED_SIZE].range),
             );
             let neighborhood = neighborhood.union(simd, range).contrast(simd, self.job.exposure_scale);
-            let contrast = if sample_count < 4 {
-                neighborhood
-            } else {
-                range.contrast(simd, self.job.exposure_scale).max(NEIGHBOR_WEIGHT * neighborhood)
+            let own = range.contrast(simd, self.job.exposure_scale);
+            let contrast = match sample_count {
+                ..4 => neighborhood,
+                _ if is_busy && 2 * sample_count >= max_samples => own,
+                _ => own.max(NEIGHBOR_WEIGHT * neighborhood),
             };
-            if contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32
+            let probed = probe_contrast.map_or(0.0, |least| own.max(least));
+            if (contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32
+                || probed > PROBE_THRESHOLD)
                 && (1..max_samples).contains(&sample_count)
             {
                 self.requests.push(SampleRequest {
                     pixel,
                     count: sample_count.min(max_samples - sample_count),
-                    priority: contrast / sample_count as f32,
+                    priority: contrast.max(PROBE_PRIORITY * probed) / sample_count as f32,
                 });
             } else {
                 self.converged[index] = true;

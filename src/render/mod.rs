@@ -3,7 +3,9 @@
 mod antialias;
 mod aov;
 mod cast;
+mod probes;
 mod shard;
+mod streaks;
 mod strip;
 mod tile;
 mod tile_renderer;
@@ -19,6 +21,8 @@ use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::parallel;
+use crate::world::Cached;
+use probes::ProbeMap;
 use tile_renderer::TileRenderer;
 use tiled_image::TiledImage;
 
@@ -37,11 +41,20 @@ pub struct RenderJob<'a> {
     pub exposure_scale: f32,
     pub tonemap: Tonemap,
     pub simd: SimdLevel,
+    pub probes: Cached<ProbeMap>,
 }
 
 impl RenderJob<'_> {
+    /// Returns the probes if sampling is adaptive. The first call uses all cores, so it is made before the
+    /// tiles are handed out.
+    fn probes(&self) -> Option<&ProbeMap> {
+        let find = || ProbeMap::new(self.scene.world, &self.scene.camera, self.size);
+        (self.adaptive && self.sample_pattern.len() > 8).then(|| self.probes.get(find))
+    }
+
     /// Renders the image, and calls `progress` with the number of pixels in each finished tile.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
+        self.probes();
         let mut image = Image::new(self.region.size(), self.layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
         let counts = parallel::distribute(tiled_image.grid.tile_count(), |tiles| {

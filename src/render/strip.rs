@@ -72,6 +72,7 @@ impl RenderJob<'_> {
         progress: &(dyn Fn(u64) + Sync),
     ) -> (TileStrip, RayCounts) {
         let grid = TileGrid::new(self.region, self.size);
+        self.probes();
         let float_layout = Layout { precision: Precision::Float, ..self.layout };
         let zeroed_strip = |layout, tiles| Mutex::new(vec![0; tiles * TileStrip::tile_bytes(layout)]);
         let encoded = zeroed_strip(self.layout, tiles.len());

@@ -5,13 +5,17 @@ use std::path::{Component, Path, PathBuf};
 use super::{Input, LoadOptions};
 use crate::error::Error;
 use crate::files::{self, Files};
-use crate::{formats, parallel, paths};
+use crate::formats::{self, SceneFormat};
+use crate::{parallel, paths};
 
 /// Returns the scene as the text of a file in `folder`. What it includes stays in its own files.
 pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<String, Error> {
-    let files = Files::new(options.confine.as_deref())?;
+    if matches!(&input, Input::Piped(name, _) if SceneFormat::of(name).is_some_and(SceneFormat::is_mesh)) {
+        return Err(Error::new("a mesh on stdin cannot be converted, since RON names a mesh by its file"));
+    }
+    let mut files = Files::new(options.confine.as_deref())?;
     parallel::install(|| {
-        let description = input.describe(&files, &options.assignments)?;
+        let description = input.describe(&mut files, &options.assignments)?;
         let mut included = description.documents.iter().rev().skip(1);
         if let Some(path) =
             included.rfind(|document| document.is_edited()).and_then(|edited| edited.path.as_ref())

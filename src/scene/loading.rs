@@ -34,15 +34,26 @@ pub enum Input<'a> {
     File(&'a Path),
     /// This holds a name for messages, and RON text.
     Text(&'a str, Vec<u8>),
+    /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
+    Piped(PathBuf, Vec<u8>),
 }
 
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
-    pub(super) fn describe(self, files: &Files, assignments: &[Assignment]) -> Result<Description, Error> {
+    pub(super) fn describe(
+        self,
+        files: &mut Files,
+        assignments: &[Assignment],
+    ) -> Result<Description, Error> {
         let main = match self {
             Self::File(path) => formats::read_scene(path, files)?,
             Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
+            Self::Piped(name, bytes) => {
+                files.add_piped(&name, bytes);
+                formats::read_scene(&name, files)?
+            }
         };
+        let files = &*files;
         let mut description =
             Description::with_includes(main, files, &|path| formats::read_included(path, files))?;
         description.assign(assignments)?;
@@ -52,9 +63,9 @@ impl Input<'_> {
 
 impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
-        let (start, files) = (Instant::now(), Files::new(options.confine.as_deref())?);
+        let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
         parallel::install(|| {
-            let description = input.describe(&files, &options.assignments)?;
+            let description = input.describe(&mut files, &options.assignments)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
                     options

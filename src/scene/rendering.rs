@@ -97,6 +97,7 @@ impl Scene {
             tonemap: settings.tonemap,
             exposure_scale: libm::exp2(settings.exposure) as f32,
             simd: options.simd,
+            probes: Default::default(),
         })
     }
 }

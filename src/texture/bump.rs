@@ -16,7 +16,7 @@ pub enum Bump {
 impl Bump {
     /// Returns the perturbed shading normal. `normal` is a unit vector, and so is the result.
     pub fn perturb(&self, context: &impl TextureContext, footprint: Footprint, normal: Vec3) -> Vec3 {
-        let [a, b] = footprint.0;
+        let [a, b] = footprint.axes;
         let perturbed = match *self {
             Self::Dents { scale, strength } => {
                 let point = context.object_point(Vec3::ZERO);
@@ -27,7 +27,7 @@ impl Bump {
                 normal - (a.normalize() * slope(steps[0]) + b.normalize() * slope(steps[1])) * strength
             }
             Self::NormalMap { ref image, scale, strength } => {
-                let uv_footprint = UvFootprint::new(context, footprint, scale);
+                let uv_footprint = UvFootprint::for_image(context, footprint, scale);
                 let local = image
                     .filter(uv_footprint, uv_limits(context, scale))
                     .map(|channel| 2.0 * f64::from(channel) - 1.0);

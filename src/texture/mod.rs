@@ -25,16 +25,24 @@ pub trait TextureContext {
     fn vertex_color(&self) -> Option<Color>;
 }
 
-/// The ellipse of surface that one sample covers, given by two perpendicular diameters.
+/// The ellipse of surface that one sample covers.
 #[derive(Clone, Copy)]
-pub struct Footprint(pub [Vec3; 2]);
+pub struct Footprint {
+    /// These are two perpendicular diameters.
+    pub axes: [Vec3; 2],
+    /// An image is filtered over this share of them.
+    pub image_scale: f64,
+}
 
 impl Footprint {
+    pub const POINT: Self = Self { axes: [Vec3::ZERO; 2], image_scale: 1.0 };
+
     /// Projects a beam `width` across onto a surface with the unit `normal`.
     pub fn new(direction: Vec3, normal: Vec3, width: f64) -> Self {
         let tangent =
             normal.cross(direction).try_normalize().unwrap_or_else(|| Matrix::frame_from_z(normal) * Vec3::X);
-        Self([tangent * width, normal.cross(tangent) * (width / direction.dot(normal).abs().max(1e-6))])
+        let length = width / direction.dot(normal).abs().max(1e-6);
+        Self { axes: [tangent * width, normal.cross(tangent) * length], ..Self::POINT }
     }
 }
 
@@ -48,7 +56,7 @@ struct UvFootprint {
 impl UvFootprint {
     fn new(context: &impl TextureContext, footprint: Footprint, scale: Vec2) -> Self {
         let center = context.uv(Vec3::ZERO);
-        let axes = footprint.0.map(|axis| {
+        let axes = footprint.axes.map(|axis| {
             let forward = context.uv(axis * 0.5) - center;
             if forward.dot(forward) < 0.04 {
                 return forward.component_mul(scale) * 2.0;
@@ -58,6 +66,11 @@ impl UvFootprint {
             (if back.dot(back) < forward.dot(forward) { back } else { forward }).component_mul(scale) * 2.0
         });
         Self { center: center.component_mul(scale), axes }
+    }
+
+    fn for_image(context: &impl TextureContext, footprint: Footprint, scale: Vec2) -> Self {
+        let axes = footprint.axes.map(|axis| axis * footprint.image_scale);
+        Self::new(context, Footprint { axes, ..footprint }, scale)
     }
 
     /// Returns the footprint's centre and width along `direction`.
@@ -139,10 +152,12 @@ impl Texture {
             }
             Self::Solid { colors, pattern, scale } => {
                 let point = context.object_point(Vec3::ZERO);
-                let [a, b] = footprint.0.map(|axis| (context.object_point(axis) - point).length());
+                let [a, b] = footprint.axes.map(|axis| (context.object_point(axis) - point).length());
                 blend(colors, pattern.value(point * scale, (a * b).sqrt() * scale))
             }
-            Self::Image { ref image, scale } => image.filter(uv_footprint(scale), uv_limits(context, scale)),
+            Self::Image { ref image, scale } => {
+                image.filter(UvFootprint::for_image(context, footprint, scale), uv_limits(context, scale))
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::object_table::{Appearance, ObjectId, ObjectTable};
 use super::solid::Solid;
+use super::summary::Summary;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
 use crate::material::MaterialId;
@@ -193,6 +194,7 @@ pub struct Model {
     pub(super) materials: BTreeSet<Option<MaterialId>>,
     /// Every [`HitId`](crate::world::HitId) within the model has a path less than this.
     pub(super) path_count: u64,
+    pub(super) summary: Summary,
 }
 
 impl Model {
@@ -207,6 +209,7 @@ impl Model {
             bvh: Bvh::new(&geometry, expected_rays),
             materials,
             path_count: geometry.path_count(),
+            summary: Summary::default(),
             geometry,
         }
     }

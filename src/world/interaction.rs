@@ -134,7 +134,7 @@ impl World {
     /// Returns the colour at just the point of a hit.
     #[inline(never)]
     pub(super) fn unfiltered_color(&self, hit_id: HitId, ray: &Ray, t: f64) -> Color {
-        self.color(&self.interaction(hit_id, ray, t), Footprint([Vec3::ZERO; 2]))
+        self.color(&self.interaction(hit_id, ray, t), Footprint::POINT)
     }
 
     /// Returns the object's index in each list of objects from the top down, and its name.

@@ -3,6 +3,7 @@
 mod closest;
 mod emitter_proxy;
 mod emitters;
+mod features;
 mod geometry;
 mod hit_id;
 mod interaction;
@@ -10,23 +11,25 @@ mod object_table;
 mod primitives;
 mod query;
 mod shadow;
+mod shell_samples;
 mod solid;
+mod subject;
+mod summary;
 mod tracer;
 
 pub use closest::ClosestHits;
 pub use emitters::{Emitter, Emitters};
+pub use features::{Feature, FeatureGroup, Form};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
+pub use summary::Cached;
 pub use tracer::Tracer;
 
-use rayon::prelude::*;
-
-use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId};
-use crate::math::{Affine, Bounds, Vec3};
+use crate::math::{Affine, Bounds};
 
 pub struct World {
     root: Model,
@@ -52,26 +55,6 @@ impl World {
     /// Returns the bounds of the bounded objects.
     pub fn finite_bounds(&self) -> Bounds {
         self.root.bvh.finite_bounds()
-    }
-
-    /// Returns [`Bounds::support`] for the bounded objects, more tightly than their common box would.
-    pub fn support<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
-        let geometry = &self.root.geometry;
-        let leaf_support = |leaf: Leaf| {
-            let bounds = geometry.bounds(leaf);
-            directions.map(|direction| match geometry.shape(leaf) {
-                _ if !bounds.is_finite() => f64::NEG_INFINITY,
-                Some(shape) => shape.support(from, direction),
-                None => bounds.support(from, direction),
-            })
-        };
-        let counts = geometry.counts();
-        let leaves = counts.par_iter().enumerate().flat_map(|(kind, &count)| {
-            (0..count).into_par_iter().with_min_len(4096).map(move |index| Leaf::new(kind, index))
-        });
-        leaves
-            .map(leaf_support)
-            .reduce(|| [f64::NEG_INFINITY; N], |a, b| std::array::from_fn(|i| a[i].max(b[i])))
     }
 
     /// Moves and recolours an instance that [`Geometry::set_motion_bounds`] has prepared.

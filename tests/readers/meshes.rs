@@ -19,6 +19,24 @@ fn binary_formats_give_the_solid_that_they_hold() {
 }
 
 #[test]
+fn every_format_gives_the_same_picture_from_stdin() {
+    let folder = samples();
+    folder.write("binary.stl", binary_stl(&CORNERS, &SIDES));
+    let piped = |name: &str, arguments: &[&str]| {
+        let arguments = [arguments, &["--input-format", name.split('.').next_back().unwrap()]].concat();
+        folder.command(&arguments).stdin(std::fs::File::open(folder.path(name)).unwrap()).output().unwrap()
+    };
+    for name in ["scene.ron", "scene.nff", "box.obj", "pyramid.ply", "pair.stl", "binary.stl"] {
+        let output = piped(name, &["-", "--confine", ".", "--size", "48x32", "--samples", "1", "-o", "-"]);
+        assert!(output.stdout == picture(&folder, &[name]), "{name}: {:?}", String::from_utf8(output.stderr));
+    }
+    assert!(piped("scene.nff", &["convert", "-", "-o", "-"]).status.success());
+    assert_eq!(piped("pair.stl", &["convert", "-", "-o", "-"]).status.code(), Some(2));
+    folder.refuse(&["check", "-", "--input-format", "stl"], &["<stdin>", "solid"]);
+    folder.refuse(&["check", "box.obj", "--input-format", "stl"], &["box.obj", "only for `-`"]);
+}
+
+#[test]
 fn every_solid_of_an_stl_is_drawn_but_an_open_one_is_no_operand() {
     let folder = samples();
     assert_eq!(probe(&folder, "pair.stl", "0.25,0.25,1,0,0,-1")["t"], 1.0);

@@ -54,7 +54,7 @@ fn mutants_never_crash() {
     let binaries =
         [("binary.ply", binary_ply(&CORNERS, &SIDES, true)), ("binary.stl", binary_stl(&CORNERS, &SIDES))];
     let mut options = RenderOptions::default();
-    (options.size, options.samples, options.depth) = (Some([8, 8]), Some(1), Some(4));
+    (options.size, options.samples, options.depth) = (Some([8, 8]), Some(16), Some(4));
     for (seed, (name, original)) in
         (0..).zip(SAMPLES.map(|(name, text)| (name, text.into())).into_iter().chain(binaries))
     {
@@ -79,8 +79,11 @@ fn mutants_never_crash() {
         );
         let sound: Vec<&str> = outcome.stderr.lines().filter_map(|line| line.strip_suffix(": ok")).collect();
         assert!(!sound.is_empty(), "no mutant of {name} gets as far as a render");
-        for scene in sound {
+        for scene in &sound {
             Scene::load(folder.path(scene)).unwrap().render(&options).unwrap();
         }
+        // The library cannot choose the integrator, so the program does the path tracing.
+        let flags = "--integrator path --size 8x8 --samples 2 --depth 4 --out-dir out";
+        folder.succeed(&[sound, flags.split(' ').collect()].concat());
     }
 }

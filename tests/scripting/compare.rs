@@ -106,6 +106,19 @@ fn the_same_pixels_are_equal_however_stored() {
 }
 
 #[test]
+fn colour_under_an_alpha_of_0_counts_only_where_it_adds_light() {
+    let folder = Folder::default();
+    for (name, pixel) in [("a", [0; 4]), ("b", [255, 90, 30, 0]), ("c", [255, 90, 30, 1])] {
+        save(&folder, &format!("{name}.png"), RgbaImage::from_pixel(2, 2, Rgba(pixel)));
+        let premultiplied = Rgba(pixel.map(|level| f32::from(level) / 255.0));
+        save(&folder, &format!("{name}.exr"), image::Rgba32FImage::from_pixel(2, 2, premultiplied));
+    }
+    expect(&folder, "compare a.png b.png", 0, &["identical"]);
+    expect(&folder, "compare a.png c.png", 1, &["levels: up to 1,"]);
+    expect(&folder, "compare a.exr b.exr", 1, &["4 of 4 pixels"]);
+}
+
+#[test]
 fn no_difference_is_too_fine_to_see() {
     let folder = Folder::default();
     for (name, step) in [("a", 0u8), ("b", 1)] {

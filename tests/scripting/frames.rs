@@ -56,6 +56,88 @@ fn a_gif_keeps_time_and_is_close_to_the_frames() {
     }
 }
 
+/// Plays a GIF, and returns what shows in each frame.
+fn played(folder: &Folder, name: &str) -> Vec<Vec<[u8; 4]>> {
+    let file = Cursor::new(folder.read(name));
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let mut backdrop = Vec::new();
+    let play = |frame: Result<gif::Frame, _>| {
+        let frame = frame.unwrap();
+        let mut shown = frame.buffer.as_chunks::<4>().0.to_vec();
+        shown.iter_mut().zip(&backdrop).filter(|(top, _)| top[3] == 0).for_each(|(top, under)| *top = *under);
+        backdrop = if frame.dispose == gif::DisposalMethod::Keep { shown.clone() } else { Vec::new() };
+        shown.into_iter().map(|pixel| if pixel[3] == 0 { [0; 4] } else { pixel }).collect()
+    };
+    options.read_info(file).unwrap().into_iter().map(play).collect()
+}
+
+/// A ball of new colours comes in over a backdrop that has more colours than a palette.
+const PASSING_BALL: &str = r#"(
+    image: (width: 64, height: 64, samples: 1), camera: (from: (0, 0, 9), at: (0, 0, 0), orthographic: 8),
+    materials: {"backdrop": Emissive(texture: Uv), "glow": Emissive(texture: Noise(colors: ("blue", "white")))},
+    objects: [
+        Polygon(vertices: [(-3, -4, 0), (4, -4, 0), (4, 4, 0), (-3, 4, 0)], material: "backdrop"),
+        Sphere(center: (0, 0, 2), radius: 1.5, material: "glow", name: "ball"),
+    ],
+    animation: (frames: 4, objects: {"ball": (translate: {1: (-6, 0, 0), 4: (2, 0, 0)})}),
+)"#;
+
+#[test]
+fn still_parts_of_a_gif_do_not_flicker_and_new_colours_still_show() {
+    for flags in ["-q", "--transparent"] {
+        let folder = folder_with(&[("a.ron", PASSING_BALL)]);
+        folder.succeed(&["a.ron", flags]);
+        folder.succeed(&["a.ron", flags, "-o", "a.gif"]);
+        let shown = played(&folder, "a.gif");
+        let exact = [1, 2, 3, 4].map(|frame| open(&folder, &format!("a_000{frame}.png")).into_rgba8());
+        let exact = exact.each_ref().map(|image| image.as_chunks::<4>().0);
+        for frame in 1..4 {
+            let (mut error, mut changed) = (0, 0);
+            for (pixel, color) in exact[frame].iter().enumerate() {
+                assert_eq!(shown[frame][pixel][3], color[3]);
+                if *color == exact[frame - 1][pixel] {
+                    assert_eq!(shown[frame][pixel], shown[frame - 1][pixel], "{flags}, frame {frame}");
+                } else {
+                    error +=
+                        (0..3).map(|i| u32::from(color[i].abs_diff(shown[frame][pixel][i]))).sum::<u32>();
+                    changed += 3;
+                }
+            }
+            assert!(changed > 300 && error < 6 * changed, "{flags}, frame {frame}: {error} in {changed}");
+        }
+    }
+}
+
+#[test]
+fn a_gradient_in_a_gif_is_truer_on_average_than_its_palette_allows_for_a_pixel() {
+    let folder = folder_with(&[("a.ron", PASSING_BALL)]);
+    for name in ["a.png", "a.gif"] {
+        folder.succeed(&words(&format!("a.ron --frames 1 --size 256x256 -o {name}")));
+    }
+    let (exact, shown) = (open(&folder, "a.png").into_rgba8(), played(&folder, "a.gif").remove(0));
+    let mut palette = shown.clone();
+    palette.sort_unstable();
+    palette.dedup();
+    let exact = exact.as_chunks::<4>().0;
+    let nearest = |color: &[u8; 4]| {
+        let distance =
+            |entry: &&[u8; 4]| (0..3).map(|i| u32::from(entry[i].abs_diff(color[i])).pow(2)).sum::<u32>();
+        *palette.iter().min_by_key(distance).unwrap()
+    };
+    let undithered: Vec<_> = exact.iter().map(nearest).collect();
+    let blurred_error = |image: &[[u8; 4]]| {
+        let mut blocks = vec![[0i32; 3]; 64 * 64];
+        for (pixel, channel) in (0..256 * 256).flat_map(|pixel| [0, 1, 2].map(|channel| (pixel, channel))) {
+            blocks[pixel / 1024 * 64 + pixel % 256 / 4][channel] +=
+                i32::from(image[pixel][channel]) - i32::from(exact[pixel][channel]);
+        }
+        blocks.as_flattened().iter().map(|sum| sum.abs()).sum::<i32>()
+    };
+    let (dithered, undithered) = (blurred_error(&shown), blurred_error(&undithered));
+    assert!(3 * dithered < 2 * undithered, "{dithered} against {undithered}");
+}
+
 #[test]
 fn skip_existing_goes_frame_by_frame() {
     let folder = folder_with(&[("a.ron", DETAILED_SCENE), ("a.png", "a still"), ("a_0002.png", "done")]);

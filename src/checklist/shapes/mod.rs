@@ -96,6 +96,11 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
                 (frame.point(ray.at(t)), world.interaction(closest.hit_id(index), ray, t));
             let tolerance = tolerance * (1.0 + point.length());
             assert!((case.implicit)(point).abs() < tolerance, "{}: {point:?} is off the surface", case.ron);
+            assert!(
+                case.trim.is_none_or(|trim| trim(point) < 10.0 * tolerance),
+                "{}: {point:?} is past the rim",
+                case.ron
+            );
             let bounds = world.full_bounds().expanded(Vec3::splat(tolerance * size));
             assert_eq!(
                 bounds.union(crate::math::Bounds::around(ray.at(t), Vec3::ZERO)),
@@ -132,18 +137,28 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
 fn no_crossing_is_missed() {
     for_each_placed_case(|case, transform, world, rays, closest| {
         let frame = Frame::new(transform);
-        if world.primitives().next().unwrap().solid_bounds().is_none() {
-            return;
-        }
+        let is_solid = world.primitives().next().unwrap().solid_bounds().is_some();
+        assert_eq!(is_solid, case.trim.is_none(), "{}", case.ron);
+        let mut crossings = 0;
         for (index, ray) in rays.iter().enumerate().take(200) {
             let local = frame.ray(ray);
+            let (value, step) = (|t: f64| (case.implicit)(local.at(t)), 0.05 / local.direction.length());
             let middle = -local.origin.dot(local.direction) / local.direction.dot(local.direction);
-            let steps = (-60..60).map(|step| middle + 0.05 * f64::from(step) / local.direction.length());
-            let side = (case.implicit)(local.origin).signum();
-            for t in steps.filter(|&t| t > 0.0 && t < closest.distances[index]) {
-                assert!((case.implicit)(local.at(t)) * side > -1e-5, "{}: {ray:?} passes through", case.ron);
+            // The surface is crossed between two steps that are clearly on opposite sides of it.
+            let steps = (-60..60).map(|count| middle + step * f64::from(count)).filter(|&t| t > 0.0);
+            let clear: Vec<f64> = [0.0].into_iter().chain(steps).filter(|&t| value(t).abs() > 1e-5).collect();
+            for pair in clear.windows(2).filter(|pair| value(pair[0]) * value(pair[1]) < 0.0) {
+                let (before, _) = (0..60).fold((pair[0], pair[1]), |(low, high), _| {
+                    let half = 0.5 * (low + high);
+                    if value(half) * value(low) > 0.0 { (half, high) } else { (low, half) }
+                });
+                if case.trim.is_none_or(|trim| trim(local.at(before)) < -1e-4) {
+                    assert!(closest.distances[index] <= pair[1], "{}: {ray:?} passes through", case.ron);
+                    crossings += 1;
+                }
             }
         }
+        assert!(crossings > 20, "{} is crossed only {crossings} times", case.ron);
     });
 }
 

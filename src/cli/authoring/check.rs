@@ -8,7 +8,7 @@ use crate::error::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .ron, .nff or mesh file, a folder of scenes, or - for RON on stdin
+    /// A .ron, .nff or mesh file, a folder of scenes, or - for stdin
     #[arg(value_name = "SCENE", required = true)]
     scenes: Vec<PathBuf>,
 

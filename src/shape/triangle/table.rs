@@ -43,6 +43,15 @@ impl Triangles {
         Triangle { table: self, record: &self.records[index] }
     }
 
+    pub fn vertex_count(&self) -> usize {
+        self.vertices.positions.len()
+    }
+
+    #[inline(always)]
+    pub fn vertex_indices(&self, index: usize) -> [u32; 3] {
+        self.records[index].corners
+    }
+
     /// Adds `faces`, whose corners index `vertices`.
     pub fn add(
         &mut self,

@@ -1,24 +1,30 @@
-//! A closed triangle mesh as an operand. A ray is inside it after an odd number of crossings.
+//! A closed triangle mesh as an operand.
+//!
+//! A ray's crossings give the winding number along it, so shells that overlap make one solid.
 
 use super::NodeId;
 use super::expression::{Term, tolerance};
 use crate::bvh::{Bvh, BvhSource, Leaf};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Interval, Mask, Ray, Real, Vec3, set_bits};
-use crate::mesh::{FaceLayout, Vertices};
+use crate::mesh::{self, FaceLayout, FillRule, Orientation, Vertices};
 use crate::rays::PACKET;
 use crate::shape::{Broadcast, Shape, Triangle, Triangles};
 
 pub struct ClosedMesh {
     pub(super) triangles: Triangles,
-    pub(super) bvh: Bvh,
+    pub(in crate::world) bvh: Bvh,
+    shell_ids: Vec<u32>,
+    fill_rule: FillRule,
 }
 
 impl ClosedMesh {
-    pub fn new(vertices: &Vertices, faces: Vec<[u32; 3]>) -> Self {
+    pub fn new(vertices: &Vertices, mut faces: Vec<[u32; 3]>, orientation: Orientation) -> Self {
+        let Orientation { reversed, shell_ids, fill_rule } = orientation;
+        mesh::reverse(&mut faces, &reversed);
         let mut triangles = Triangles::default();
         triangles.add(vertices, FaceLayout::Separate, faces);
-        Self { bvh: Bvh::new(&triangles, 0.0), triangles }
+        Self { bvh: Bvh::new(&triangles, 0.0), triangles, shell_ids, fill_rule }
     }
 }
 
@@ -44,6 +50,41 @@ struct Crossing {
     triangle: u32,
     /// This is true if the ray meets the triangle's front.
     entering: bool,
+    /// A ray through an edge or a corner hits all triangles there. This is true for just one of each sheet.
+    is_counted: bool,
+}
+
+/// Tells whether a ray passes through a triangle, by a rule under which neighbours do not overlap.
+fn passes_through(ray: &Ray, corners: [Vec3; 3]) -> bool {
+    let z = ray.direction.abs().max_axis();
+    let (x, y, direction) = ((z + 1) % 3, (z + 2) % 3, ray.direction);
+    mesh::covers_origin(corners.map(|corner| {
+        let offset = corner - ray.origin;
+        let across = |axis: usize| offset[axis] * direction[z] - offset[z] * direction[axis];
+        Vec3::new(across(x), across(y), 0.0)
+    }))
+}
+
+impl ClosedMesh {
+    /// Returns how much greater the winding number is before some coincident crossings than after them.
+    fn winding_step(&self, crossings: &mut [Crossing]) -> i32 {
+        let sign = |crossing: &Crossing| if crossing.entering { -1 } else { 1 };
+        if let [only] = crossings {
+            return sign(only);
+        } else if self.fill_rule == FillRule::Odd {
+            // If the triangles face both ways, the ray only grazes.
+            return crossings.iter().all(|crossing| crossing.entering == crossings[0].entering).into();
+        }
+        let shell = |crossing: &Crossing| self.shell_ids[crossing.triangle as usize];
+        crossings.sort_unstable_by_key(shell);
+        let steps = crossings.chunk_by(|a, b| shell(a) == shell(b)).map(|same| {
+            let counted: i32 = same.iter().filter(|crossing| crossing.is_counted).map(sign).sum();
+            // A ray along a face is inside, though the triangles that it enters by may not count it.
+            let is_one_way = same.iter().all(|crossing| crossing.entering == same[0].entering);
+            if counted == 0 && is_one_way { sign(&same[0]) } else { counted }
+        });
+        steps.sum()
+    }
 }
 
 /// Where each ray of a packet crosses a mesh.
@@ -75,13 +116,15 @@ impl MeshCrossings {
         for lane in set_bits(t.less(t.infinity()).bits()) {
             let (ray, t) = (ray.lane(lane), t.lane(lane));
             let entering = triangle.geometry_at(&ray, t).normal.dot(ray.direction) < 0.0;
-            self.by_ray[first + lane].push(Crossing { t, triangle: index as u32, entering });
+            let is_counted = passes_through(&ray, triangle.corners());
+            self.by_ray[first + lane].push(Crossing { t, triangle: index as u32, entering, is_counted });
         }
     }
 
     /// Turns the crossings of the four rays from `first` on into intervals, and forgets them.
     pub fn terms(
         &mut self,
+        mesh: &ClosedMesh,
         operand: NodeId,
         first: usize,
         magnitudes: [f64; 4],
@@ -90,15 +133,18 @@ impl MeshCrossings {
             Term { enter: [f64::INFINITY; 4], exit: [f64::NEG_INFINITY; 4], operand, triangles: [[0; 2]; 4] };
         for (lane, crossings) in self.by_ray[first..first + 4].iter_mut().enumerate() {
             crossings.sort_unstable_by(|a, b| a.t.total_cmp(&b.t).then(a.triangle.cmp(&b.triangle)));
-            let (mut rest, mut count) = (&crossings[..], 0);
+            // A triangle that the tree holds in pieces may be found more than once.
+            crossings.dedup_by_key(|crossing| crossing.triangle);
+            let (mut rest, mut count, mut winding_number) = (&mut crossings[..], 0, 0);
             while let Some(&last) = rest.last() {
                 let is_earlier = |other: &Crossing| {
                     last.t - other.t > tolerance(other.t.abs().min(last.t.abs()), magnitudes[lane])
                 };
+                let start = rest.iter().rposition(is_earlier).map_or(0, |index| index + 1);
                 let group;
-                (rest, group) = rest.split_at(rest.iter().rposition(is_earlier).map_or(0, |index| index + 1));
-                // At an edge the ray meets several triangles at once. If they face both ways it only grazes.
-                if group.iter().all(|crossing| crossing.entering == last.entering) {
+                (rest, group) = rest.split_at_mut(start);
+                winding_number += mesh.winding_step(group);
+                if mesh.fill_rule.is_inside(winding_number) != (count % 2 == 1) {
                     self.terms.resize(self.terms.len().max(count / 2 + 1), empty);
                     let term = &mut self.terms[count / 2];
                     if count % 2 == 0 {

@@ -407,7 +407,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         let mut all_found = 0;
         for (index, _) in quads(rays) {
             let mut found = 0;
-            for term in mesh_crossings.terms(operand, 4 * index, self.quads[index].magnitude.array()) {
+            for term in mesh_crossings.terms(mesh, operand, 4 * index, self.quads[index].magnitude.array()) {
                 let inside =
                     Interval { enter: F64x4::load(simd, &term.enter), exit: F64x4::load(simd, &term.exit) };
                 let meets = inside.intersect(ranges[index]).is_nonempty();

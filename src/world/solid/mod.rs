@@ -107,6 +107,13 @@ impl Solid {
         })
     }
 
+    pub(super) fn operands(&self) -> impl Iterator<Item = (NodeId, &Operand)> {
+        (0..).zip(&self.nodes).filter_map(|(id, node)| match &node.kind {
+            NodeKind::Operand(operand) => Some((NodeId(id), &**operand)),
+            _ => None,
+        })
+    }
+
     #[inline(always)]
     pub(super) fn operand(&self, id: NodeId) -> &Operand {
         match &self.node(id).kind {
