@@ -4,9 +4,10 @@
 //! wholly inside a solid one: then it is a cavity, and faces inward. Shells that merely overlap are all
 //! solid. An open shell has no inside, and keeps the winding of most of its faces.
 
+use super::Mesh;
 use super::containment::{self, ClosedShell};
+use super::weld::first_at_position;
 use super::winding::{self, Edges, SignedSets};
-use super::{Mesh, Welder};
 use crate::math::Vec3;
 
 /// A shell counts as closed if holes take no more than this share of its edges and of its area.
@@ -109,8 +110,9 @@ impl Mesh {
 
     /// Returns the shells, each triangle's shell, and the triangles that wind against their patch.
     fn shells(&self) -> (Vec<Shell>, Vec<u32>, Vec<bool>) {
-        let (position_ids, position_count) = Welder::position_ids(&self.vertices.positions);
-        let edges = Edges::new(&self.triangles, &position_ids, position_count);
+        let positions = &self.vertices.positions;
+        let position_ids = first_at_position(positions.len(), |vertex| positions[vertex]);
+        let edges = Edges::new(&self.triangles, &position_ids);
         let (mut patches, reversed) = winding::patches(&edges, self.triangles.len());
 
         // Where more than two faces meet, a patch that is balanced by itself stays apart from the others.

@@ -21,7 +21,9 @@ pub(super) struct Edges {
 }
 
 impl Edges {
-    pub fn new(triangles: &[[u32; 3]], position_ids: &[u32], position_count: usize) -> Self {
+    /// A vertex's position id is the first vertex at its position.
+    pub fn new(triangles: &[[u32; 3]], position_ids: &[u32]) -> Self {
+        let position_count = position_ids.len();
         let all = || {
             let corners = triangles.iter().map(|corners| corners.map(|vertex| position_ids[vertex as usize]));
             let proper = (0..).zip(corners).filter(|&(_, [a, b, c])| a != b && b != c && c != a);
@@ -133,8 +135,8 @@ impl Mesh {
     }
 
     /// Reverses each triangle that winds against most of its patch. Returns whether there was one.
-    pub(super) fn unify_winding(&mut self, position_ids: &[u32], position_count: usize) -> bool {
-        let edges = Edges::new(&self.triangles, position_ids, position_count);
+    pub(super) fn unify_winding(&mut self, position_ids: &[u32]) -> bool {
+        let edges = Edges::new(&self.triangles, position_ids);
         let (_, reversed) = patches(&edges, self.triangles.len());
         reverse(&mut self.triangles, &reversed);
         reversed.contains(&true)

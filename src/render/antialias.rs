@@ -5,17 +5,25 @@
 //! differ, among themselves or from a neighbour's, doubles its count. Its neighbours are then examined
 //! again, so a line too thin for the first samples is followed from wherever it was once seen. Where
 //! secondary rays make samples costly, a budget for the tile keeps only the requests with the highest
-//! priority. A pixel with a probe, which holds something too small for its first samples, traces that too,
-//! and takes all its samples if they differ. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
+//! priority. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
+//!
+//! A pixel that holds something too small for its first samples has a probe, a ray aimed at that thing. If
+//! the probe differs from the samples, the pixel takes them all.
+//!
+//! A large round may be shared among threads. One task takes all of a pixel's samples in that round, in
+//! order, so the sums are the same.
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::RenderJob;
 use super::probes::Probe;
+use super::streaks::Aim;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
+use crate::math::lanes::with_simd;
+use crate::parallel::{self, PerThread};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 use crate::sampling::hash;
 
@@ -30,11 +38,11 @@ const NEIGHBOR_WEIGHT: f32 = 0.35;
 const BOUNCE_BUDGET_FRACTION: f32 = 0.23;
 /// A pixel with a probe takes all its samples if its contrast exceeds this.
 const PROBE_THRESHOLD: f32 = 0.04;
-/// Under a budget, such a pixel's requests have this many times the priority.
-const PROBE_PRIORITY: f32 = 2.0;
-fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// A shared round is cut into tasks of up to this many samples, or of one pixel that wants more.
+const TASK_SAMPLES: u32 = 4 * BATCH as u32;
+
+/// Each thread's working memory for its tasks of shared rounds.
+pub type SharedSamplers<'a> = PerThread<(Antialiaser<'a>, Integrator<'a>)>;
 
 /// The range of some samples in each channel. The last is alpha, or 0 if the image has none.
 #[derive(Clone, Copy)]
@@ -73,8 +81,7 @@ struct Pixel {
     range: SampleRange,
     sum: [f32; 4],
     sample_count: u32,
-    /// If the pixel has a probe, this is the contrast that it is taken to have at least.
-    probe_contrast: Option<f32>,
+    probe: Option<Aim>,
 }
 
 /// A request for more samples of one pixel.
@@ -130,6 +137,7 @@ impl<'a> Antialiaser<'a> {
         simd: S,
         tile: Tile,
         integrator: &mut Integrator,
+        samplers: Option<&SharedSamplers<'a>>,
         result: &mut TilePixels,
     ) {
         let max_samples = self.job.sample_pattern.len() as u32;
@@ -142,12 +150,15 @@ impl<'a> Antialiaser<'a> {
         };
         self.request_initial_samples(tile, pixels, count);
         let (before, mut budget) = (integrator.counts(), None);
-        if let Some(probe_map) = probe_map.filter(|_| knob("G_PROBE", 1.0) > 0.0) {
+        if let Some(probe_map) = probe_map {
             probe_map.get(tile, &mut self.probes);
             self.trace_probes(simd, tile, integrator);
         }
         while !self.requests.is_empty() {
-            self.take_samples(simd, tile, integrator);
+            match samplers.filter(|_| self.requested_samples() >= 2 * TASK_SAMPLES) {
+                Some(samplers) => self.share_samples(tile, samplers, integrator.counts_mut()),
+                None => self.take_samples(simd, tile, integrator),
+            }
             if adaptive {
                 let budget = budget.get_or_insert_with(|| self.budget(before, integrator.counts(), count));
                 self.request_refinement(simd);
@@ -191,9 +202,8 @@ impl<'a> Antialiaser<'a> {
         for probe in &self.probes {
             let ((x, y), offset) = (probe.pixel(), probe.offset());
             let pixel = (y + 1) * PADDED_SIZE + x + 1;
-            self.pixels[pixel].probe_contrast =
-                Some(if probe.is_unsure { 2.0 * PROBE_THRESHOLD } else { 0.0 });
-            if !probe.is_unsure {
+            self.pixels[pixel].probe = Some(probe.aim);
+            if probe.aim == Aim::Sure {
                 let (block, lane) = (&mut self.samples[queued / BLOCK], queued % BLOCK);
                 (block.x[lane], block.y[lane]) =
                     ((tile.x + x) as f64 + offset.x, (tile.y + y) as f64 + offset.y);
@@ -213,44 +223,36 @@ impl<'a> Antialiaser<'a> {
         let bounces_per_sample = (after.reflect + after.refract - before.reflect - before.refract) as f32
             / (after.eye - before.eye) as f32;
         let fraction = (BOUNCE_BUDGET_FRACTION * (1.0 + 0.2 / bounces_per_sample)).min(1.0);
-        let samples = (fraction * self.job.sample_pattern.len() as f32 - initial_samples as f32)
-            * (TILE_SIZE * TILE_SIZE) as f32;
-        (samples as u32).saturating_sub(self.probes.len() as u32)
+        ((fraction * self.job.sample_pattern.len() as f32 - initial_samples as f32)
+            * (TILE_SIZE * TILE_SIZE) as f32) as u32
     }
 
     /// Requests more samples for each pixel whose contrast is too high for its sample count.
     #[inline(always)]
     fn request_refinement<S: Simd>(&mut self, simd: S) {
         let max_samples = self.job.sample_pattern.len() as u32;
-        let taken: u32 = self.pixels.iter().map(|pixel| pixel.sample_count).sum();
-        let is_busy = taken as f32 > knob("G_BUSY", 9.0) * (max_samples * BATCH as u32) as f32;
         for &pixel in &self.order[..TILE_SIZE * TILE_SIZE] {
             let index = usize::from(pixel);
             if self.converged[index] {
                 continue;
             }
-            let (pixels, Pixel { range, sample_count, probe_contrast, .. }) =
-                (&self.pixels, self.pixels[index]);
+            let (pixels, Pixel { range, sample_count, probe, .. }) = (&self.pixels, self.pixels[index]);
             let neighborhood = pixels[index - 1].range.union(simd, pixels[index + 1].range).union(
                 simd,
                 pixels[index - PADDED_SIZE].range.union(simd, pixels[index + PADDED_SIZE].range),
             );
             let neighborhood = neighborhood.union(simd, range).contrast(simd, self.job.exposure_scale);
             let own = range.contrast(simd, self.job.exposure_scale);
-            let contrast = match sample_count {
-                ..4 => neighborhood,
-                _ if is_busy && 2 * sample_count >= max_samples => own,
-                _ => own.max(NEIGHBOR_WEIGHT * neighborhood),
-            };
-            let probed = probe_contrast.map_or(0.0, |least| own.max(least));
-            if (contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32
-                || probed > PROBE_THRESHOLD)
+            let contrast =
+                if sample_count < 4 { neighborhood } else { own.max(NEIGHBOR_WEIGHT * neighborhood) };
+            let holds_speck = probe.is_some_and(|aim| aim == Aim::Unsure || own > PROBE_THRESHOLD);
+            if (holds_speck || contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32)
                 && (1..max_samples).contains(&sample_count)
             {
                 self.requests.push(SampleRequest {
                     pixel,
                     count: sample_count.min(max_samples - sample_count),
-                    priority: contrast.max(PROBE_PRIORITY * probed) / sample_count as f32,
+                    priority: contrast / sample_count as f32,
                 });
             } else {
                 self.converged[index] = true;
@@ -267,7 +269,7 @@ impl<'a> Antialiaser<'a> {
     /// highest priority are kept, since later rounds may find greater need.
     fn apply_budget(&mut self, budget: &mut u32) {
         let allowed = (*budget / 2).max((*budget).min(BATCH as u32 / 2));
-        if self.requests.iter().map(|request| request.count).sum::<u32>() > allowed {
+        if self.requested_samples() > allowed {
             let mut sorted = self.requests.clone();
             sorted.sort_unstable_by_key(|request| std::cmp::Reverse(request.sort_key()));
             let mut total = 0;
@@ -278,7 +280,43 @@ impl<'a> Antialiaser<'a> {
             let cutoff = first_rejected.map(SampleRequest::sort_key);
             self.requests.retain(|request| Some(request.sort_key()) > cutoff);
         }
-        *budget -= self.requests.iter().map(|request| request.count).sum::<u32>();
+        *budget -= self.requested_samples();
+    }
+
+    fn requested_samples(&self) -> u32 {
+        self.requests.iter().map(|request| request.count).sum()
+    }
+
+    /// Takes the requested samples on all threads, and adds their rays to `counts`.
+    #[inline(never)]
+    fn share_samples(&mut self, tile: Tile, samplers: &SharedSamplers<'a>, counts: &mut RayCounts) {
+        let (job, mut rest) = (self.job, &self.requests[..]);
+        let tasks = std::iter::from_fn(|| {
+            let mut total = 0;
+            let fitting = rest.iter().take_while(|request| {
+                total += request.count;
+                total <= TASK_SAMPLES
+            });
+            rest.split_off(..fitting.count().max(1))
+        });
+        let results = parallel::map(tasks, |requests| {
+            let indices = || requests.iter().map(|request| usize::from(request.pixel));
+            samplers.with(
+                || (Self::new(job), Integrator::new(&job.scene)),
+                |(sampler, integrator)| {
+                    indices().for_each(|index| sampler.pixels[index] = self.pixels[index]);
+                    sampler.requests.extend(requests);
+                    with_simd!(job.simd, simd => sampler.take_samples(simd, tile, integrator));
+                    let pixels: Vec<_> = indices().map(|index| (index, sampler.pixels[index])).collect();
+                    (pixels, std::mem::take(integrator.counts_mut()))
+                },
+            )
+        });
+        for (pixels, rays) in results {
+            pixels.into_iter().for_each(|(index, pixel)| self.pixels[index] = pixel);
+            *counts = *counts + rays;
+        }
+        self.requests.clear();
     }
 
     #[inline(always)]

@@ -20,10 +20,9 @@ use crate::film::{Image, Layout, Region, Tonemap};
 use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
-use crate::parallel;
 use crate::world::Cached;
 use probes::ProbeMap;
-use tile_renderer::TileRenderer;
+use tile_renderer::render_tiles;
 use tiled_image::TiledImage;
 
 /// A scene with the settings for rendering one image of it.
@@ -45,8 +44,7 @@ pub struct RenderJob<'a> {
 }
 
 impl RenderJob<'_> {
-    /// Returns the probes if sampling is adaptive. The first call uses all cores, so it is made before the
-    /// tiles are handed out.
+    /// Returns the probes if sampling is adaptive. The first call finds them, on all cores.
     fn probes(&self) -> Option<&ProbeMap> {
         let find = || ProbeMap::new(self.scene.world, &self.scene.camera, self.size);
         (self.adaptive && self.sample_pattern.len() > 8).then(|| self.probes.get(find))
@@ -54,22 +52,16 @@ impl RenderJob<'_> {
 
     /// Renders the image, and calls `progress` with the number of pixels in each finished tile.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
-        self.probes();
         let mut image = Image::new(self.region.size(), self.layout);
         let tiled_image = TiledImage::new(&mut image, self.region, self.size);
-        let counts = parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
-            // In a batch the other threads are busy, and a worker often finds no tile left.
-            let mut renderer = None;
-            for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
-                let pixels = renderer.get_or_insert_with(|| TileRenderer::new(self)).render(tile);
-                progress(with_simd!(self.simd, _simd => {
-                    tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
-                        self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.exposure_scale, self.tonemap, bytes);
-                    })
-                }));
-            }
-            renderer.map(|renderer| renderer.counts())
+        let grid = &tiled_image.grid;
+        let counts = render_tiles(self, grid.tile_count(), &|index| grid.tile(index), &|_, tile, pixels| {
+            progress(with_simd!(self.simd, _simd => {
+                tiled_image.write_tile(tile, #[inline(always)] |run, bytes| {
+                    self.layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], self.exposure_scale, self.tonemap, bytes);
+                })
+            }));
         });
-        (image, counts.into_iter().flatten().sum())
+        (image, counts)
     }
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::streaks::{self, Streak};
+use super::streaks::{self, Aim, Streak};
 use super::tile::{TILE_SIZE, Tile};
 use crate::camera::Camera;
 use crate::math::{Bounds, Vec2, Vec3};
@@ -28,8 +28,7 @@ const OFFSET_STEPS: f64 = 4096.0;
 pub struct Probe {
     /// These bits sort as the feature's nearness does.
     nearness: i32,
-    /// This is true if the probe may miss its feature, and so proves nothing.
-    pub is_unsure: bool,
+    pub aim: Aim,
     offset: [i16; 2],
     pixel: u16,
 }
@@ -107,7 +106,7 @@ impl ProbeMap {
 
     /// Spreads `count` probes along a streak, each for the pixels that the streak covers around it.
     fn add_streak(&self, streak: &Streak, count: u32) {
-        let Streak { ends: [start, end], widths, is_solid } = *streak;
+        let Streak { ends: [start, end], widths, aim } = *streak;
         let (span, length) = (end.position - start.position, streak.length());
         let (direction, step) = (span * length.recip(), (length / f64::from(count)).min(2.0));
         for t in (0..count).map(|index| (f64::from(index) + 0.5) / f64::from(count)) {
@@ -124,7 +123,7 @@ impl ProbeMap {
                         [point.x - x as f64, point.y - y as f64].map(|at| (at * OFFSET_STEPS) as i16);
                     let pixel = (y % TILE_SIZE * TILE_SIZE + x % TILE_SIZE) as u16;
                     let mut probes = self.tile_at(x, y).lock().expect("no push panicked");
-                    probes.push(Probe { nearness, is_unsure: !is_solid, offset, pixel });
+                    probes.push(Probe { nearness, aim, offset, pixel });
                     if probes.len() == 2 * TILE_PIXELS {
                         keep_greatest(&mut probes);
                     }

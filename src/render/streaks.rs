@@ -13,13 +13,19 @@ const MAX_BREADTH: f64 = 4.0;
 /// A ring is cut into at most this many chords.
 const MAX_CHORDS: f64 = 256.0;
 
+/// Whether a ray through a streak's line must hit the feature. If it need not, it proves nothing.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Aim {
+    Sure,
+    Unsure,
+}
+
 /// A small or thin feature as it appears: a line with a width at each end, in pixels.
 #[derive(Clone, Copy)]
 pub struct Streak {
     pub ends: [RasterPoint; 2],
     pub widths: [f64; 2],
-    /// This is true if a ray through the line is sure to hit the feature.
-    pub is_solid: bool,
+    pub aim: Aim,
 }
 
 impl Streak {
@@ -33,11 +39,11 @@ pub fn find(camera: &Camera, feature: Feature, emit: &mut impl FnMut(Streak)) {
     let (center, axes) =
         (camera.view_point(feature.center), feature.axes.map(|axis| camera.view_vector(axis)));
     match feature.form {
-        Form::Convex => of_box(camera, center, axes, true).into_iter().for_each(emit),
-        Form::Unknown => of_box(camera, center, axes, false).into_iter().for_each(emit),
+        Form::Convex => of_box(camera, center, axes, Aim::Sure).into_iter().for_each(emit),
+        Form::Unknown => of_box(camera, center, axes, Aim::Unsure).into_iter().for_each(emit),
         Form::Sample { breadth } => {
             if breadth * feature.axes[1].length() < MAX_BREADTH * camera.pixel_width(center.z) {
-                of_box(camera, center, axes, true).into_iter().for_each(emit);
+                of_box(camera, center, axes, Aim::Sure).into_iter().for_each(emit);
             }
         }
         Form::Ring { tube } => {
@@ -54,7 +60,7 @@ pub fn find(camera: &Camera, feature: Feature, emit: &mut impl FnMut(Streak)) {
             for [from, to] in (0..count as u32).map(|step| [spoke(step), spoke(step + 1)]) {
                 let (middle, half_chord) = ((from + to) * 0.5, (to - from) * (0.5 * (1.0 - tube)));
                 let chord_axes = [half_chord, middle * tube, axes[2]];
-                of_box(camera, center + middle * (1.0 - tube), chord_axes, true)
+                of_box(camera, center + middle * (1.0 - tube), chord_axes, Aim::Sure)
                     .into_iter()
                     .for_each(&mut *emit);
             }
@@ -63,7 +69,7 @@ pub fn find(camera: &Camera, feature: Feature, emit: &mut impl FnMut(Streak)) {
 }
 
 /// Takes a box in view space along the axis that appears longest.
-fn of_box(camera: &Camera, center: Vec3, mut axes: [Vec3; 3], is_solid: bool) -> Option<Streak> {
+fn of_box(camera: &Camera, center: Vec3, mut axes: [Vec3; 3], aim: Aim) -> Option<Streak> {
     let [a, b, c] = axes.map(|axis| {
         // A box whose centre is behind the camera comes into view along its depth.
         let apparent =
@@ -94,5 +100,5 @@ fn of_box(camera: &Camera, center: Vec3, mut axes: [Vec3; 3], is_solid: bool) ->
         ends[1].nearness = thin.nearness + (thick.nearness - thin.nearness) * t;
         widths[1] = limit;
     }
-    Some(Streak { ends, widths, is_solid })
+    Some(Streak { ends, widths, aim })
 }

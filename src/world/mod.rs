@@ -57,6 +57,13 @@ impl World {
         self.root.bvh.finite_bounds()
     }
 
+    /// Tells whether any object may lie in a region, of which `overlaps` tells if it meets a box.
+    pub fn may_overlap(&self, overlaps: &impl Fn(Bounds) -> bool) -> bool {
+        /// Looking deeper than this into the tree would seldom repay its cost.
+        const LEVELS: usize = 3;
+        self.root.bvh.may_overlap(overlaps, LEVELS)
+    }
+
     /// Moves and recolours an instance that [`Geometry::set_motion_bounds`] has prepared.
     pub fn move_instance(&mut self, index: usize, placement: &Affine, color: Option<Color>) {
         self.root.geometry.move_instance(index, placement, color);

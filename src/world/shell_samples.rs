@@ -21,7 +21,7 @@ const SAMPLES: u32 = 32;
 const SLIVER_ASPECT: f64 = 8.0;
 const SLIVER_LENGTH_SHARE: f64 = 1.0 / 64.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct ShellSample {
     pub triangle: u32,
     /// The shell's area over its length is this many times the triangle's first edge. It is 0 for a
@@ -105,7 +105,8 @@ impl Shell {
 pub fn shell_samples(triangles: &Triangles) -> Vec<ShellSample> {
     let starts = (0..triangles.len()).step_by(CHUNK_TRIANGLES);
     let chunks = starts.map(|start| start..triangles.len().min(start + CHUNK_TRIANGLES));
-    let sets = DisjointSets((0..triangles.vertex_count() as u32).map(AtomicU32::new).collect());
+    let sets =
+        DisjointSets(parallel::tabulate(triangles.vertex_count(), |vertex| AtomicU32::new(vertex as u32)));
     parallel::map(chunks.clone(), |chunk| {
         for [a, b, c] in chunk.map(|index| triangles.vertex_indices(index)) {
             sets.join(a, b);
@@ -114,7 +115,7 @@ pub fn shell_samples(triangles: &Triangles) -> Vec<ShellSample> {
     });
 
     // Each chunk is cut into runs of triangles that have one root.
-    let counts: Vec<AtomicU32> = sets.0.iter().map(|_| AtomicU32::new(0)).collect();
+    let counts = parallel::tabulate(triangles.vertex_count(), |_| AtomicU32::new(0));
     let runs = parallel::map(chunks, |chunk| {
         let mut runs: Vec<(u32, Range<u32>)> = Vec::new();
         for (root, index) in chunk.map(|index| (sets.find(triangles.vertex_indices(index)[0]), index as u32))
@@ -153,5 +154,5 @@ pub fn shell_samples(triangles: &Triangles) -> Vec<ShellSample> {
         }
         picked
     });
-    picked.concat()
+    parallel::concat(picked)
 }

@@ -91,7 +91,7 @@ fn specks_of_every_kind_keep_their_light() {
         (disc, r#"Instance(of: "sky", transform: [RotateZ(90)])"#.to_owned()),
         (disc, placed(r#"Instance(of: "ball""#)),
         (0.22, inline(&ball_meshes, "")),
-        (0.2, placed("Box(min: (0, 0, 0), max: (0.5, 0.4, 1)")),
+        (0.2, placed("Box(min: (0, 0, 0), max: (0.5, 0.4, 0.1)")),
         (0.18, placed("Polygon(vertices: [(0, 0, 0), (0.6, 0, 0), (0.2, 0.6, 0)]")),
         (PI * 0.07, placed("Disk(center: (0, 0, 0), normal: (0, 0, 1), radius: 0.4, hole: 0.3")),
         (PI * 0.08, placed("Torus(center: (0, 0, 0), axis: (0, 0, 1), major: 0.4, minor: 0.05")),

@@ -13,10 +13,11 @@ fn cube(half: f64) -> Vec<Triangle> {
 /// Lists where a ray along +X from x = −9 enters and leaves. They must alternate.
 #[track_caller]
 fn crossings(scene: &Scene, y: f64, z: f64) -> Vec<f64> {
-    let mut found: Vec<f64> = Vec::new();
-    while let Some(hit) = cast(scene, [found.last().map_or(-9.0, |x| x + 1e-6), y, z], [1.0, 0.0, 0.0]) {
+    let (mut found, mut x) = (Vec::new(), -9.0);
+    while let Some(hit) = cast(scene, [x + 1e-6, y, z], [1.0, 0.0, 0.0]) {
         assert_eq!(hit.front, found.len().is_multiple_of(2), "after {found:?}");
-        found.push(((found.last().map_or(-9.0, |x| x + 1e-6) + hit.t) * 1e3).round() / 1e3);
+        x = hit.point[0];
+        found.push((x * 1e3).round() / 1e3);
     }
     found
 }
