@@ -2,8 +2,10 @@
 
 mod frustum;
 mod placing;
+mod projecting;
 mod view;
 
+pub use projecting::RasterPoint;
 pub use view::{Projection, View};
 
 use crate::math::{Ray, Real, Vec3};

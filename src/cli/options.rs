@@ -99,7 +99,7 @@ pub struct ImageArgs {
 impl ImageArgs {
     pub fn options(&self) -> RenderOptions {
         RenderOptions {
-            method: self.integrator,
+            integrator: self.integrator,
             seed: self.seed,
             transparent: self.transparent,
             crop: self.crop,

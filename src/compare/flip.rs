@@ -18,7 +18,7 @@ fn mean_over(background: f32, reference: &Image, actual: &Image) -> Option<f32> 
     let flatten = |image: &Image| {
         let pixel = |(x, y)| {
             let [red, green, blue, alpha] = if linear {
-                image.stored(x, y)
+                image.raw_pixel(x, y)
             } else {
                 image.levels(x, y).map(|level| level as f32 / 255.0)
             };

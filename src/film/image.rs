@@ -44,7 +44,7 @@ impl Image {
 
     /// Returns a pixel in 8-bit sRGB levels with straight alpha, neither rounded nor clamped.
     pub(crate) fn levels(&self, x: u32, y: u32) -> [f64; 4] {
-        let stored = self.stored(x, y);
+        let stored = self.raw_pixel(x, y);
         match self.layout.precision {
             Precision::Eight => stored.map(f64::from),
             Precision::Sixteen => stored.map(|value| f64::from(value) / 257.0),
@@ -59,7 +59,7 @@ impl Image {
 
     /// Returns a pixel's channels as they are stored. In a layout without alpha, the last is the value
     /// for opaque.
-    pub(crate) fn stored(&self, x: u32, y: u32) -> [f32; 4] {
+    pub(crate) fn raw_pixel(&self, x: u32, y: u32) -> [f32; 4] {
         let size = self.layout.pixel_bytes();
         let pixel = &self.row(y)[x as usize * size..][..size];
         std::array::from_fn(|channel| match self.layout.precision {

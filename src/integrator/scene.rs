@@ -57,6 +57,8 @@ pub struct RenderScene<'a> {
     pub transparent: bool,
     /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
+    /// Images are filtered over this share of that width, which shrinks once there are many samples.
+    pub image_filter_scale: f64,
 }
 
 impl RenderScene<'_> {
@@ -65,7 +67,7 @@ impl RenderScene<'_> {
     pub fn is_noisy(&self) -> bool {
         self.integrator == IntegratorKind::Path
             || self.fog.is_some()
-            || self.world.features.cutouts
+            || self.world.optics.cutouts
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)

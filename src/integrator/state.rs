@@ -42,7 +42,7 @@ impl<'a> IntegratorState<'a> {
             scene,
             material_params: scene.world.materials().iter().map(|material| material.model.into()).collect(),
             tracer: Tracer::default(),
-            clear: scene.world.features.passages.then(Box::default),
+            clear: scene.world.optics.passages.then(Box::default),
             seeds: SamplerSeeds::default(),
             counts: RayCounts::default(),
             shadow_rays: RayBatch::default(),
@@ -82,7 +82,7 @@ impl<'a> IntegratorState<'a> {
         if let Some(fog) = self.scene.fog.as_ref().filter(|_| wavefront.depth <= self.scene.max_depth) {
             self.add_in_scattering(simd, fog, wavefront);
         }
-        if self.scene.world.features.passable {
+        if self.scene.world.optics.passable {
             self.attenuate_paths(simd, wavefront);
         }
     }
@@ -90,7 +90,7 @@ impl<'a> IntegratorState<'a> {
     /// Gives the next closest-hit query a seed for each of a wavefront's rays, if it needs them.
     #[inline(always)]
     pub fn seed_cutouts(&mut self, wavefront: &Wavefront, dimension: Dimension) {
-        if self.scene.world.features.cutouts {
+        if self.scene.world.optics.cutouts {
             self.tracer.hits_mut().cutouts = Cutouts::Sampled(self.cutout_seeds(wavefront, dimension));
         }
     }
@@ -104,7 +104,7 @@ impl<'a> IntegratorState<'a> {
     #[inline(never)]
     fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
-        let chooses = is_path && scene.world.features.passable;
+        let chooses = is_path && scene.world.optics.passable;
         let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::PathCutout) } else { Vec::new() };
         let Some(clear) = &mut self.clear else { return };
         if wavefront.depth == 1 {
@@ -202,7 +202,7 @@ impl<'a> IntegratorState<'a> {
     pub fn trace_shadows<S: Simd>(&mut self, simd: S, mode: ShadowMode) {
         let world = self.scene.world;
         self.tracer.shadows(simd, world, &mut self.shadow_rays);
-        if world.features.transmission || world.features.cutouts {
+        if world.optics.transmission || world.optics.cutouts {
             self.attenuate_shadows(mode);
         }
         for shadow in &mut self.shadow_rays.blocks[..self.shadow_rays.block_count] {
@@ -214,7 +214,7 @@ impl<'a> IntegratorState<'a> {
     #[inline(never)]
     fn attenuate_shadows(&mut self, mode: ShadowMode) {
         let (world, rays, mut visited) = (self.scene.world, &self.shadow_rays, [0u8; BLOCKS]);
-        let mut clear = self.clear.as_mut().filter(|_| world.features.passable);
+        let mut clear = self.clear.as_mut().filter(|_| world.optics.passable);
         let mut attenuate = |index: usize, crossings: &[Crossing]| {
             let (ray, contribution) = (rays.get(index), &mut self.contributions[index / BLOCK]);
             let transmittance = match &mut clear {
@@ -228,7 +228,7 @@ impl<'a> IntegratorState<'a> {
             attenuate(index, crossings);
         });
         // A ray that stays within one medium crosses nothing, and is absorbed all the same.
-        for (index, block) in rays.active().iter().enumerate().filter(|_| world.features.absorption) {
+        for (index, block) in rays.active().iter().enumerate().filter(|_| world.optics.absorption) {
             let unoccluded = set_bits(block.live & !visited[index]).filter(|&lane| block.t_max[lane] >= 0.0);
             unoccluded.for_each(|lane| attenuate(index * BLOCK + lane, &[]));
         }
@@ -259,7 +259,7 @@ impl<'a> IntegratorState<'a> {
                 self.radiance[index] =
                     (self.radiance[index].load(simd) * F32x8::load(simd, &scales)).arrays();
             }
-            if wavefront.depth == 1 && self.scene.fog.is_none() && !self.scene.world.features.passable {
+            if wavefront.depth == 1 && self.scene.fog.is_none() && !self.scene.world.optics.passable {
                 // Nothing has been added before, and the throughput is 1.
                 self.colors[index].color = self.radiance[index];
                 continue;

@@ -106,6 +106,7 @@ fn separate_parts(mesh: &Mesh) -> Vec<Part<'_>> {
 impl Lowering<'_> {
     pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
         let file = lower(&mut self.check, self.library, object, context.document)?;
+        let file = self.oriented_if_clear(file, context);
         let mesh = &file.mesh;
         if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
             return self.points(&mesh.vertices, radius, context, id);

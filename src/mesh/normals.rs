@@ -6,6 +6,7 @@
 //! is split into a vertex for each distinct normal. A zero normal stands for the face's own, so flat faces
 //! can share a vertex. Each group is known by the first vertex at its position.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::weld::first_at_position;
@@ -105,7 +106,10 @@ impl Mesh {
         let positions = &self.vertices.positions;
         let position_ids = &*first_at_position(positions.len(), |vertex| positions[vertex]);
         let mut by_position = Buffer::zeroed(positions.len());
-        let splits = self.position_normals(position_ids, crease, &mut by_position);
+        let (mut splits, is_mixed) = self.position_normals(position_ids, crease, &mut by_position);
+        if is_mixed && self.unify_winding(position_ids) {
+            (splits, _) = self.position_normals(position_ids, crease, &mut by_position);
+        }
         if splits.iter().all(Option::is_none) {
             return;
         }
@@ -117,19 +121,20 @@ impl Mesh {
     }
 
     /// Finds the normal of the first vertex at each position. Returns the splits for each chunk of
-    /// positions, or `None` where all is flat.
+    /// positions, or `None` where all is flat, and whether any neighbours wind opposite ways.
     fn position_normals(
         &self,
         position_ids: &[u32],
         crease: f64,
         normals: &mut [[f32; 3]],
-    ) -> Vec<Option<Splits>> {
+    ) -> (Vec<Option<Splits>>, bool) {
         // The angle is a little larger, so that rounding does not decide for a prism with exactly that
         // angle.
         let [cos_crease, cos_half_crease] =
             [1.0, 0.5].map(|fraction| sin_cos_degrees((crease + 0.01).min(180.0) * fraction).1);
         let groups = CornersByPosition::new(&self.triangles, position_ids);
-        parallel::map_chunks_mut(normals, |start, chunk| {
+        let is_mixed = AtomicBool::new(false);
+        let splits = parallel::map_chunks_mut(normals, |start, chunk| {
             let (mut group, mut corners, mut splits) = (Vec::new(), Vec::new(), Splits::default());
             let mut is_flat = true;
             for (position_id, normal) in (start..).zip(chunk) {
@@ -140,6 +145,12 @@ impl Mesh {
                 self.weigh_corners(&group, &mut corners);
                 let shared = shared_normal(&corners, cos_crease, cos_half_crease);
                 is_flat &= shared == Some(Vec3::splat(0.0));
+                // A reversed face makes a crease, so smooth parts need no check.
+                if shared.is_none_or(|normal| normal == Vec3::splat(0.0))
+                    && self.has_mixed_winding_at(&group, position_ids)
+                {
+                    is_mixed.store(true, Relaxed);
+                }
                 let sides = group.iter().zip(&corners).map(|(&index, corner)| {
                     let vertex = self.triangles.as_flattened()[index as usize];
                     (index, vertex, corner_normal(corner, &corners, cos_crease))
@@ -147,7 +158,8 @@ impl Mesh {
                 *normal = shared.unwrap_or_else(|| splits.add_crease(position_id as u32, sides)).to_array();
             }
             (!is_flat).then_some(splits)
-        })
+        });
+        (splits, is_mixed.into_inner())
     }
 
     fn apply(&mut self, mut splits: Vec<Splits>) {

@@ -8,7 +8,7 @@ use crate::math::Vec3;
 use crate::{limits, parallel};
 
 /// Triangles, or only points if there are none.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Mesh {
     pub vertices: Vertices,
     pub triangles: Vec<[u32; 3]>,

@@ -65,7 +65,7 @@ impl Encoder {
 /// Encodes to memory, because the EXR encoder seeks and a pipe cannot.
 fn exr_bytes(image: &Image) -> exr::error::Result<Vec<u8>> {
     let size = (image.width() as usize, image.height() as usize);
-    let rgba = |Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(image.stored(x as u32, y as u32));
+    let rgba = |Vec2(x, y): Vec2<usize>| <(f32, f32, f32, f32)>::from(image.raw_pixel(x as u32, y as u32));
     let rgb = |position: Vec2<usize>| {
         let (red, green, blue, _) = rgba(position);
         (red, green, blue)

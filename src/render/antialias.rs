@@ -7,6 +7,9 @@
 //! secondary rays make samples costly, a budget for the tile keeps only the requests with the highest
 //! priority. A tile reads nothing of any other, so its pixels are the same on any thread or shard.
 //!
+//! A pixel that holds something too small for its first samples has a probe, a ray aimed at that thing. If
+//! the probe differs from the samples, the pixel takes them all.
+//!
 //! A large round may be shared among threads. One task takes all of a pixel's samples in that round, in
 //! order, so the sums are the same.
 
@@ -14,6 +17,8 @@ use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::RenderJob;
+use super::probes::Probe;
+use super::streaks::Aim;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
@@ -31,6 +36,8 @@ const NEIGHBOR_WEIGHT: f32 = 0.35;
 /// Reflected and refracted rays are costly. Where there are many, a tile takes about this fraction of
 /// its samples, and spends them on its strongest edges.
 const BOUNCE_BUDGET_FRACTION: f32 = 0.23;
+/// A pixel with a probe takes all its samples if its contrast exceeds this.
+const PROBE_THRESHOLD: f32 = 0.04;
 /// A shared round is cut into tasks of up to this many samples, or of one pixel that wants more.
 const TASK_SAMPLES: u32 = 4 * BATCH as u32;
 
@@ -74,6 +81,7 @@ struct Pixel {
     range: SampleRange,
     sum: [f32; 4],
     sample_count: u32,
+    probe: Option<Aim>,
 }
 
 /// A request for more samples of one pixel.
@@ -97,6 +105,7 @@ pub struct Antialiaser<'a> {
     /// This lists the tile's pixels in Z order, then the border's.
     order: Vec<u16>,
     requests: Vec<SampleRequest>,
+    probes: Vec<Probe>,
     /// These pixels had low contrast, and nothing around them has changed since.
     converged: Box<[bool; PADDED_SIZE * PADDED_SIZE]>,
     /// These samples are queued for tracing, and `sample_pixels` has the pixel of each.
@@ -115,6 +124,7 @@ impl<'a> Antialiaser<'a> {
             pixels: boxed_array(),
             order,
             requests: Vec::new(),
+            probes: Vec::new(),
             converged: boxed_array(),
             samples: boxed_array(),
             sample_pixels: boxed_array(),
@@ -131,7 +141,8 @@ impl<'a> Antialiaser<'a> {
         result: &mut TilePixels,
     ) {
         let max_samples = self.job.sample_pattern.len() as u32;
-        let adaptive = self.job.adaptive && max_samples > 8;
+        let probe_map = self.job.probes();
+        let adaptive = probe_map.is_some();
         let (pixels, count) = if adaptive {
             (self.order.len(), (max_samples / 8).next_power_of_two())
         } else {
@@ -139,6 +150,10 @@ impl<'a> Antialiaser<'a> {
         };
         self.request_initial_samples(tile, pixels, count);
         let (before, mut budget) = (integrator.counts(), None);
+        if let Some(probe_map) = probe_map {
+            probe_map.get(tile, &mut self.probes);
+            self.trace_probes(simd, tile, integrator);
+        }
         while !self.requests.is_empty() {
             match samplers.filter(|_| self.requested_samples() >= 2 * TASK_SAMPLES) {
                 Some(samplers) => self.share_samples(tile, samplers, integrator.counts_mut()),
@@ -180,6 +195,28 @@ impl<'a> Antialiaser<'a> {
         }));
     }
 
+    /// Adds the probes to their pixels' ranges. They are aimed, so they do not count toward the colours.
+    #[inline(always)]
+    fn trace_probes<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Integrator) {
+        let mut queued = 0;
+        for probe in &self.probes {
+            let ((x, y), offset) = (probe.pixel(), probe.offset());
+            let pixel = (y + 1) * PADDED_SIZE + x + 1;
+            self.pixels[pixel].probe = Some(probe.aim);
+            if probe.aim == Aim::Sure {
+                let (block, lane) = (&mut self.samples[queued / BLOCK], queued % BLOCK);
+                (block.x[lane], block.y[lane]) =
+                    ((tile.x + x) as f64 + offset.x, (tile.y + y) as f64 + offset.y);
+                (block.sample_index[lane], self.sample_pixels[queued]) = (0, pixel as u16);
+                queued += 1;
+            }
+        }
+        if queued > 0 {
+            self.trace(simd, queued, integrator);
+        }
+        self.sample_pixels[..queued].iter().for_each(|&pixel| self.pixels[usize::from(pixel)].sum = [0.0; 4]);
+    }
+
     /// Returns how many more samples the tile may take, judging by the rays that its initial samples
     /// needed.
     fn budget(&self, before: RayCounts, after: RayCounts, initial_samples: u32) -> u32 {
@@ -199,18 +236,17 @@ impl<'a> Antialiaser<'a> {
             if self.converged[index] {
                 continue;
             }
-            let (pixels, Pixel { range, sample_count, .. }) = (&self.pixels, self.pixels[index]);
+            let (pixels, Pixel { range, sample_count, probe, .. }) = (&self.pixels, self.pixels[index]);
             let neighborhood = pixels[index - 1].range.union(simd, pixels[index + 1].range).union(
                 simd,
                 pixels[index - PADDED_SIZE].range.union(simd, pixels[index + PADDED_SIZE].range),
             );
             let neighborhood = neighborhood.union(simd, range).contrast(simd, self.job.exposure_scale);
-            let contrast = if sample_count < 4 {
-                neighborhood
-            } else {
-                range.contrast(simd, self.job.exposure_scale).max(NEIGHBOR_WEIGHT * neighborhood)
-            };
-            if contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32
+            let own = range.contrast(simd, self.job.exposure_scale);
+            let contrast =
+                if sample_count < 4 { neighborhood } else { own.max(NEIGHBOR_WEIGHT * neighborhood) };
+            let holds_speck = probe.is_some_and(|aim| aim == Aim::Unsure || own > PROBE_THRESHOLD);
+            if (holds_speck || contrast * max_samples as f32 > CONTRAST_THRESHOLD * sample_count as f32)
                 && (1..max_samples).contains(&sample_count)
             {
                 self.requests.push(SampleRequest {

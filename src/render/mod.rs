@@ -3,7 +3,9 @@
 mod antialias;
 mod aov;
 mod cast;
+mod probes;
 mod shard;
+mod streaks;
 mod strip;
 mod tile;
 mod tile_renderer;
@@ -18,6 +20,8 @@ use crate::film::{Image, Layout, Region, Tonemap};
 use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
+use crate::world::Cached;
+use probes::ProbeMap;
 use tile_renderer::render_tiles;
 use tiled_image::TiledImage;
 
@@ -36,9 +40,16 @@ pub struct RenderJob<'a> {
     pub exposure_scale: f32,
     pub tonemap: Tonemap,
     pub simd: SimdLevel,
+    pub probes: Cached<ProbeMap>,
 }
 
 impl RenderJob<'_> {
+    /// Returns the probes if sampling is adaptive. The first call finds them, on all cores.
+    fn probes(&self) -> Option<&ProbeMap> {
+        let find = || ProbeMap::new(self.scene.world, &self.scene.camera, self.size);
+        (self.adaptive && self.sample_pattern.len() > 8).then(|| self.probes.get(find))
+    }
+
     /// Renders the image, and calls `progress` with the number of pixels in each finished tile.
     pub fn run(&self, progress: &(dyn Fn(u64) + Sync)) -> (Image, RayCounts) {
         let mut image = Image::new(self.region.size(), self.layout);

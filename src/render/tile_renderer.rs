@@ -21,6 +21,8 @@ pub fn render_tiles(
     tile: &(dyn Fn(usize) -> Tile + Sync),
     finish: &(dyn Fn(usize, Tile, &TilePixels) + Sync),
 ) -> RayCounts {
+    // The probes are found once, before every thread would ask for them.
+    job.probes();
     let (threads, samplers) = (parallel::thread_count(), SharedSamplers::new());
     let counts = parallel::distribute(count, |indices| {
         // In a batch the other threads are busy, and a worker often finds no tile left.

@@ -19,7 +19,7 @@ pub struct RenderOptions {
     pub samples: Option<u32>,
     /// This replaces the limit on surface hits along one path.
     pub depth: Option<u32>,
-    pub(crate) method: Option<IntegratorKind>,
+    pub(crate) integrator: Option<IntegratorKind>,
     pub(crate) seed: Option<u64>,
     pub(crate) transparent: Option<bool>,
     pub(crate) crop: Option<Region>,
@@ -34,7 +34,7 @@ impl RenderOptions {
         settings.size = self.size.unwrap_or(settings.size);
         settings.samples = self.samples.unwrap_or(settings.samples);
         settings.depth = self.depth.unwrap_or(settings.depth);
-        settings.integrator = self.method.unwrap_or(settings.integrator);
+        settings.integrator = self.integrator.unwrap_or(settings.integrator);
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.transparent = self.transparent.unwrap_or(settings.transparent);
         settings
@@ -97,6 +97,7 @@ impl Scene {
             tonemap: settings.tonemap,
             exposure_scale: libm::exp2(settings.exposure) as f32,
             simd: options.simd,
+            probes: Default::default(),
         })
     }
 }

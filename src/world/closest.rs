@@ -79,7 +79,7 @@ impl ClosestHits {
             self.set(ray, hit_id, t);
             // A clear surface that the ray may go on through is only of use if it is the closest.
             let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop)
-                && !(context.world.features.passable && context.is_transmissive(ray, hit_id, t));
+                && !(context.world.optics.passable && context.is_transmissive(ray, hit_id, t));
             context.shorten(limits, ray, if stops { f64::NEG_INFINITY } else { t_tie });
         }
     }

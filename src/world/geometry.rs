@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::object_table::{Appearance, ObjectId, ObjectTable};
 use super::solid::Solid;
+use super::summary::Summary;
 use crate::bvh::{Bvh, BvhSource, KINDS, Leaf};
 use crate::color::Color;
 use crate::material::MaterialId;
@@ -211,6 +212,7 @@ pub struct Model {
     pub(super) path_count: u64,
     /// These are the bounds of each object's flat faces, which only overlapping media need.
     pub(super) face_bounds: OnceLock<BTreeMap<ObjectId, Bounds>>,
+    pub(super) summary: Summary,
 }
 
 impl Model {
@@ -226,6 +228,7 @@ impl Model {
             materials,
             path_count: geometry.path_count(),
             face_bounds: OnceLock::new(),
+            summary: Summary::default(),
             geometry,
         }
     }

@@ -6,6 +6,7 @@ mod cutouts;
 mod emitter_proxy;
 mod emitter_search;
 mod emitters;
+mod features;
 mod geometry;
 mod hit_id;
 mod interaction;
@@ -13,35 +14,38 @@ mod object_table;
 mod primitives;
 mod query;
 mod shadow;
+mod shell_samples;
 mod solid;
+mod subject;
+mod summary;
 mod tracer;
 
 pub use bodies::{Body, ClearSurface};
 pub use closest::ClosestHits;
 pub use cutouts::{CutoutSeed, Cutouts};
 pub use emitters::{Emitter, Emitters};
+pub use features::{Feature, FeatureGroup, Form};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
 pub use shadow::Crossing;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
+pub use summary::Cached;
 pub use tracer::Tracer;
 
-use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId, Passage};
-use crate::math::{Affine, Bounds, Vec3};
-use crate::parallel;
+use crate::math::{Affine, Bounds};
 
 pub struct World {
     root: Model,
     materials: Vec<Material>,
-    pub features: Features,
+    pub optics: Optics,
 }
 
 /// What a world's objects use, so that rays pay for nothing else.
 #[derive(Clone, Copy, Default)]
-pub struct Features {
+pub struct Optics {
     /// Some object lets shadow rays through where it is whole.
     pub transmission: bool,
     /// Some object has an opacity.
@@ -60,11 +64,11 @@ impl World {
     /// Builds a world for a render of about `expected_rays` incoherent rays.
     pub fn new(geometry: Geometry, materials: Vec<Material>, expected_rays: f64) -> Self {
         let mut world =
-            Self { root: Model::new(geometry, expected_rays), materials, features: Features::default() };
+            Self { root: Model::new(geometry, expected_rays), materials, optics: Optics::default() };
         let uses = |test: fn(Passage) -> bool| world.used_materials().any(|material| test(material.passage));
         let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }));
         let contacts = world.bodies_may_meet();
-        let features = Features {
+        let optics = Optics {
             transmission: world.used_materials().any(Material::is_transmissive),
             cutouts: world.used_materials().any(|material| material.opacity.is_some()),
             passages: uses(|passage| passage != Passage::Surface),
@@ -74,7 +78,7 @@ impl World {
                 || absorption
                 || uses(|passage| matches!(passage, Passage::Sheet | Passage::ShadowCatcher)),
         };
-        world.features = features;
+        world.optics = optics;
 
         world
     }
@@ -93,27 +97,6 @@ impl World {
         /// Looking deeper than this into the tree would seldom repay its cost.
         const LEVELS: usize = 3;
         self.root.bvh.may_overlap(overlaps, LEVELS)
-    }
-
-    /// Returns [`Bounds::support`] for the bounded objects, more tightly than their common box would.
-    pub fn support<const N: usize>(&self, from: Vec3, directions: [Vec3; N]) -> [f64; N] {
-        let geometry = &self.root.geometry;
-        let leaf_support = |leaf: Leaf| {
-            let bounds = geometry.bounds(leaf);
-            directions.map(|direction| match geometry.shape(leaf) {
-                _ if !bounds.is_finite() => f64::NEG_INFINITY,
-                Some(shape) => shape.support(from, direction),
-                None => bounds.support(from, direction),
-            })
-        };
-        let (none, max) =
-            ([f64::NEG_INFINITY; N], |a: [f64; N], b: [f64; N]| std::array::from_fn(|i| a[i].max(b[i])));
-        let parts = geometry.counts().into_iter().enumerate().flat_map(|(kind, count)| {
-            parallel::map_ranges(count, |range| {
-                range.map(|index| leaf_support(Leaf::new(kind, index))).fold(none, max)
-            })
-        });
-        parts.fold(none, max)
     }
 
     /// Moves and recolours an instance that [`Geometry::set_motion_bounds`] has prepared.

@@ -35,20 +35,20 @@ impl TraceContext<'_> {
     /// Returns whether shadow rays pass through `hit_id`, which `ray` hits at `t`, even where it is whole.
     #[inline(always)]
     pub fn is_transmissive(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
-        self.world.features.transmission && self.material(ray, hit_id, t).is_transmissive()
+        self.world.optics.transmission && self.material(ray, hit_id, t).is_transmissive()
     }
 
     /// Tells whether a primitive may be partly absent for some ray of a packet.
     #[inline(always)]
     pub fn may_be_cut_out(&self, leaf: Leaf) -> bool {
-        self.world.features.cutouts
+        self.world.optics.cutouts
             && (!self.inherited.is_empty() || self.material(0, leaf.into(), 0.0).opacity.is_some())
     }
 
     /// Returns the opacity at a hit outside any further instance, if its material has one.
     #[inline(always)]
     pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<(f32, CutoutSurface)> {
-        if self.world.features.cutouts { self.evaluate_opacity(ray, hit_id, t) } else { None }
+        if self.world.optics.cutouts { self.evaluate_opacity(ray, hit_id, t) } else { None }
     }
 
     #[inline(never)]

@@ -137,7 +137,7 @@ impl ClearTracer {
         live().for_each(|ray| self.note_hit(&followed, ray));
         while !self.pending.is_empty() {
             let mut contacts = Vec::new();
-            if world.features.contacts {
+            if world.optics.contacts {
                 self.find_contacts(simd, &followed, &mut contacts);
             }
             let mut contacts = contacts.into_iter().peekable();
@@ -155,7 +155,7 @@ impl ClearTracer {
                 self.resume(simd, &mut followed);
             }
         }
-        for ray in live().take(if world.features.absorption { usize::MAX } else { 0 }) {
+        for ray in live().take(if world.optics.absorption { usize::MAX } else { 0 }) {
             let end = &mut followed.ends[ray];
             let kept =
                 self.stacks.medium(end.near).transmittance(followed.hits.distances[ray] - end.t_counted);
@@ -243,7 +243,7 @@ impl ClearTracer {
                 }
                 Color::WHITE
             }
-            _ if world.features.passable && boundary.is_passable() => boundary.tint(&self.group),
+            _ if world.optics.passable && boundary.is_passable() => boundary.tint(&self.group),
             _ => return self.stop_at_boundary(world, end, &boundary, surface, touches.then_some(clearance)),
         };
         (end.near, end.far, end.transmittance) =

@@ -129,7 +129,7 @@ impl IntegratorState<'_> {
 
         self.seed_cutouts(wavefront, Dimension::EmitterCutout);
         self.tracer.closest_or_blocker(simd, scene.world, &mut self.shadow_rays, &mut self.stop_distances);
-        if let Some(clear) = self.clear.as_mut().filter(|_| scene.world.features.passable) {
+        if let Some(clear) = self.clear.as_mut().filter(|_| scene.world.optics.passable) {
             clear.follow_to_emitters(simd, scene.world, &mut self.tracer, &self.shadow_rays);
             for (index, contribution) in self.contributions.iter_mut().enumerate().take(vertices.len()) {
                 for lane in set_bits(self.shadow_rays.blocks[index].live) {

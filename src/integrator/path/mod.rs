@@ -95,7 +95,7 @@ impl PathTracer {
                         bsdf_pdf.constant(1.0),
                     ),
             );
-            if scene.transparent && scene.world.features.transmission {
+            if scene.transparent && scene.world.optics.transmission {
                 state.reveal_background(paths, index, escaped);
             }
         }

@@ -102,7 +102,7 @@ impl Whitted {
                     Vec3::select(pdf.positive(), background * power_heuristic(pdf, light_pdf), background);
             }
             (phong.hit, state.radiance[index]) = (surface.hit, background.arrays());
-            if scene.transparent && scene.world.features.transmission {
+            if scene.transparent && scene.world.optics.transmission {
                 state.reveal_background(paths, index, rays.live & !surface.hit);
                 background = state.radiance[index].load(simd);
             }

@@ -45,6 +45,15 @@ impl Triangles {
         Triangle { table: self, record: &self.records[index] }
     }
 
+    pub fn vertex_count(&self) -> usize {
+        self.vertices.positions.len()
+    }
+
+    #[inline(always)]
+    pub fn vertex_indices(&self, index: usize) -> [u32; 3] {
+        self.records[index].corners
+    }
+
     #[inline(always)]
     pub fn prefetch_record<S: Simd>(&self, simd: S, index: usize) {
         prefetch(simd, &self.records, index);
