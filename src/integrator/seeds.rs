@@ -24,6 +24,7 @@ pub enum Dimension {
     PathCutout,
     EmitterCutout,
     Catcher,
+    Sheet,
 }
 
 impl Dimension {
@@ -60,11 +61,8 @@ impl SamplerSeeds {
         dimension: u32,
     ) -> Vec<CutoutSeed> {
         let samples = blocks.flatten().map(|&sample| usize::from(sample) % BATCH);
-        let seed = |sample: usize| CutoutSeed {
-            pixel_key: self.pixel_keys[sample],
-            sample_index: self.sample_indices[sample],
-            dimension,
-        };
+        let seed =
+            |sample: usize| CutoutSeed::new(self.pixel_keys[sample], self.sample_indices[sample], dimension);
         samples.map(seed).collect()
     }
 

@@ -105,7 +105,7 @@ impl<'a> IntegratorState<'a> {
     fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
         let chooses = is_path && scene.world.optics.passable;
-        let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::PathCutout) } else { Vec::new() };
+        let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::Sheet) } else { Vec::new() };
         let Some(clear) = &mut self.clear else { return };
         if wavefront.depth == 1 {
             clear.start_batch(simd, scene.world, &scene.camera);
@@ -186,15 +186,28 @@ impl<'a> IntegratorState<'a> {
 
     /// Evaluates the background for the escaped rays in `lanes`.
     #[inline(always)]
-    pub fn background<S: Simd>(&self, simd: S, rays: &RayBlock, lanes: u8) -> BackgroundEval<S> {
-        match &self.scene.background {
+    pub fn background<S: Simd>(
+        &self,
+        simd: S,
+        rays: &RayBlock,
+        paths: &PathBlock,
+        lanes: u8,
+    ) -> BackgroundEval<S> {
+        let mut background = match &self.scene.background {
             Background::Plain(color) => {
                 BackgroundEval { color: color.to_lanes(simd), pdf: F32x8::splat(simd, 0.0) }
             }
             Background::Image(environment) => {
                 environment.eval(simd, rays.direction.load(simd).narrow(), lanes)
             }
+        };
+        if let Some(clear) = self.clear.as_ref().filter(|_| lanes != 0) {
+            let mut scales = [1.0; BLOCK];
+            set_bits(lanes)
+                .for_each(|lane| scales[lane % BLOCK] = clear.background_scale(paths.stack[lane % BLOCK]));
+            background.color = background.color * F32x8::load(simd, &scales);
         }
+        background
     }
 
     /// Traces the shadow rays. The unoccluded ones stay live, and their contributions are attenuated.
@@ -205,6 +218,10 @@ impl<'a> IntegratorState<'a> {
         if world.optics.transmission || world.optics.cutouts {
             self.attenuate_shadows(mode);
         }
+        if let Some(clear) = self.clear.as_ref().filter(|_| mode == ShadowMode::Opaque) {
+            clear.scale_background_samples(&self.shadow_rays, &mut self.contributions[..]);
+        }
+
         for shadow in &mut self.shadow_rays.blocks[..self.shadow_rays.block_count] {
             shadow.live &= !F64x8::load(simd, &shadow.t_max).negative().bits();
         }

@@ -3,6 +3,7 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
+use super::cutouts::{Layer, Visibility};
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
 use super::{Cutouts, HitId};
@@ -22,6 +23,7 @@ pub struct ClosestHits {
     /// If this is not empty, a ray stops at any hit that is nearer than its entry here.
     pub(super) stop_distances: Vec<f64>,
     pub cutouts: Cutouts,
+    layers: Vec<Layer>,
 }
 
 impl Default for ClosestHits {
@@ -32,6 +34,7 @@ impl Default for ClosestHits {
             nested_ids: boxed_array(),
             stop_distances: Vec::new(),
             cutouts: Cutouts::Ignored,
+            layers: Vec::new(),
         }
     }
 }
@@ -60,6 +63,17 @@ impl ClosestHits {
             (self.leaves[ray], self.nested_ids[ray]) =
                 (Leaf::new(Kind::Instance as usize, 0).to_bits(), hit_id);
         }
+    }
+
+    /// Ends each ray at the layer that stops it, if that is nearer than its hit.
+    #[inline(always)]
+    pub(super) fn decide_layers(&mut self) {
+        if self.layers.is_empty() {
+            return;
+        }
+        self.layers.retain(|layer| layer.t < self.distances[layer.ray]);
+        let stops: Vec<Layer> = self.cutouts.stopping_layers(&mut self.layers).collect();
+        stops.into_iter().for_each(|Layer { ray, t, hit_id, .. }| self.set(ray, hit_id, t));
     }
 
     /// Takes a hit on a surface that the ray sees, if it is the closest so far.
@@ -103,6 +117,7 @@ impl HitQuery for ClosestHits {
     #[inline(always)]
     fn start(&mut self, rays: &RayBatch) {
         self.distances[..rays.block_count * BLOCK].fill(f64::INFINITY);
+        self.layers.clear();
     }
 
     #[inline(always)]
@@ -114,10 +129,15 @@ impl HitQuery for ClosestHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        if let Some((opacity, surface)) = context.cutout(ray, hit_id, t)
-            && !self.cutouts.sees(ray, opacity, surface)
-        {
-            return true;
+        if let Some(cutout) = context.cutout(ray, hit_id, t) {
+            match self.cutouts.visibility(ray, cutout) {
+                Visibility::Seen => {}
+                Visibility::Unseen => return true,
+                Visibility::Undecided => {
+                    self.layers.push(Layer { ray, t, hit_id, opacity: cutout.opacity });
+                    return true;
+                }
+            }
         }
         self.offer(context, limits, ray, hit_id, t);
         false
@@ -184,6 +204,10 @@ impl HitQuery for ClosestHits {
         {
             let (ray, hit_id, t) = to_outer(index, inner.hit_id(index), t);
             self.offer(context, limits, ray, hit_id, t);
+        }
+        for layer in &inner.layers {
+            let (ray, hit_id, t) = to_outer(layer.ray, layer.hit_id, layer.t);
+            self.layers.push(Layer { ray, t, hit_id, ..*layer });
         }
     }
 }

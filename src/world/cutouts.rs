@@ -1,6 +1,9 @@
 //! Decides whether a closest-hit ray sees a surface that is only partly there.
+//!
+//! A ray draws one number, and stops at the first layer at which its transmittance falls to that. So a
+//! pixel's samples are stratified over all the layers together, however finely they are tessellated.
 
-use super::HitId;
+use super::{HitId, ObjectId};
 use crate::bvh::Leaf;
 use crate::sampling::{hash, stratified};
 
@@ -16,44 +19,87 @@ pub enum Cutouts {
 }
 
 /// What makes a ray's choices stratified over its pixel's samples, and independent of all others.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct CutoutSeed {
-    pub pixel_key: u32,
-    pub sample_index: u32,
+    pixel_key: u32,
+    sample_index: u32,
     /// This tells the rays of one sample apart.
-    pub dimension: u32,
+    dimension: u32,
+    /// This hashes the instances that the ray is within.
+    instance_key: u32,
 }
 
 impl CutoutSeed {
-    /// Returns a uniform number, which differs for each `key`.
-    pub fn sample(self, key: u32) -> f32 {
-        stratified(self.sample_index, hash(self.pixel_key ^ hash(self.dimension ^ hash(key))))
+    pub fn new(pixel_key: u32, sample_index: u32, dimension: u32) -> Self {
+        Self { pixel_key, sample_index, dimension, instance_key: 0 }
+    }
+
+    /// Moves on to an independent seed, and returns that.
+    pub fn advance(&mut self) -> Self {
+        self.dimension = hash(!self.dimension);
+        *self
+    }
+
+    pub fn uniform(self) -> f32 {
+        stratified(self.sample_index, hash(self.pixel_key ^ hash(self.dimension)))
     }
 }
 
-/// A surface at a hit. A ray draws one number for it, however often and in whatever order it is met.
+/// The opacity at a hit.
 #[derive(Clone, Copy)]
-pub(super) enum CutoutSurface {
-    /// One side of one primitive.
-    Face { hit_id: HitId, front: bool },
-    /// All the boundary of a medium, for all of a path. Otherwise a ray could enter and never leave.
-    Body { object: u32 },
+pub(super) struct Cutout {
+    pub opacity: f32,
+    /// The boundary of a medium is there or not for all of a path, or a ray could enter and never leave.
+    pub body: Option<ObjectId>,
+}
+
+pub(super) enum Visibility {
+    Unseen,
+    Seen,
+    /// The ray stops there only if nearer layers have taken enough of its transmittance.
+    Undecided,
+}
+
+/// A hit whose visibility is undecided.
+#[derive(Clone, Copy)]
+pub(super) struct Layer {
+    pub ray: usize,
+    pub t: f64,
+    pub hit_id: HitId,
+    pub opacity: f32,
 }
 
 impl Cutouts {
-    /// Tells whether `ray` sees a surface of some opacity.
-    pub(super) fn sees(&self, ray: usize, opacity: f32, surface: CutoutSurface) -> bool {
-        match (self, surface) {
+    pub(super) fn visibility(&self, ray: usize, Cutout { opacity, body }: Cutout) -> Visibility {
+        let is_seen = match (self, body) {
             (Self::Ignored, _) => true,
-            (Self::Sampled(_), _) if opacity <= 0.0 || opacity >= 1.0 => opacity >= 1.0,
             (Self::Rounded, _) => opacity >= 0.5,
-            (Self::Sampled(seeds), CutoutSurface::Body { object }) => {
-                CutoutSeed { dimension: 0, ..seeds[ray] }.sample(object) < opacity
+            (Self::Sampled(_), _) if opacity <= 0.0 || opacity >= 1.0 => opacity >= 1.0,
+            (Self::Sampled(seeds), Some(object)) => {
+                let dimension = hash(seeds[ray].instance_key ^ hash(!object.0));
+                CutoutSeed { dimension, ..seeds[ray] }.uniform() < opacity
             }
-            (Self::Sampled(seeds), CutoutSurface::Face { hit_id: HitId { leaf, face, .. }, front }) => {
-                seeds[ray].sample(hash(leaf.to_bits() as u32) ^ face.key() << 1 ^ u32::from(front)) < opacity
+            (Self::Sampled(seeds), None) if 1.0 - opacity > seeds[ray].uniform() => {
+                return Visibility::Undecided;
             }
-        }
+            (Self::Sampled(_), None) => true,
+        };
+        if is_seen { Visibility::Seen } else { Visibility::Unseen }
+    }
+
+    /// Yields the layer at which each ray stops, if any does.
+    pub(super) fn stopping_layers(&self, layers: &mut Vec<Layer>) -> impl Iterator<Item = Layer> {
+        let key = |layer: &Layer| (layer.ray, layer.t.to_bits(), layer.hit_id);
+        layers.sort_unstable_by_key(key);
+        layers.dedup_by_key(|layer| key(layer));
+        layers.chunk_by(|a, b| a.ray == b.ray).filter_map(move |layers| {
+            let Self::Sampled(seeds) = self else { return None };
+            let (u, mut transmittance) = (seeds[layers[0].ray].uniform(), 1.0);
+            layers.iter().copied().find(|layer| {
+                transmittance *= 1.0 - layer.opacity;
+                transmittance <= u
+            })
+        })
     }
 
     /// Returns the rule for a batch of some of these rays, each within an instance.
@@ -63,7 +109,7 @@ impl Cutouts {
             Self::Rounded => Self::Rounded,
             Self::Sampled(seeds) => {
                 let seed = |(ray, instance): (usize, Leaf)| CutoutSeed {
-                    pixel_key: hash(seeds[ray].pixel_key ^ hash(instance.to_bits() as u32)),
+                    instance_key: hash(seeds[ray].instance_key ^ instance.to_bits() as u32),
                     ..seeds[ray]
                 };
                 Self::Sampled(rays.map(seed).collect())

@@ -1,6 +1,6 @@
 //! What the closest-hit query and the shadow query have in common.
 
-use super::cutouts::CutoutSurface;
+use super::cutouts::Cutout;
 use super::primitives::Distances;
 use super::{HitId, Model, Style, World};
 use crate::bvh::{Leaf, PerRay, RayLimits};
@@ -47,22 +47,20 @@ impl TraceContext<'_> {
 
     /// Returns the opacity at a hit outside any further instance, if its material has one.
     #[inline(always)]
-    pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<(f32, CutoutSurface)> {
+    pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<Cutout> {
         if self.world.optics.cutouts { self.evaluate_opacity(ray, hit_id, t) } else { None }
     }
 
     #[inline(never)]
-    fn evaluate_opacity(&self, index: usize, hit_id: HitId, t: f64) -> Option<(f32, CutoutSurface)> {
+    fn evaluate_opacity(&self, index: usize, hit_id: HitId, t: f64) -> Option<Cutout> {
         let material = self.material(index, hit_id, t);
         let (opacity, model, ray) = (material.opacity.as_ref()?, self.models.of(index), self.rays.get(index));
         let interaction = model.interaction(hit_id, &ray, t, self.inherited(index));
-        let surface = match material.passage {
-            Passage::Medium { .. } => {
-                CutoutSurface::Body { object: model.geometry.tag_of(hit_id.leaf).object.0 }
-            }
-            _ => CutoutSurface::Face { hit_id, front: interaction.geometry.normal.dot(ray.direction) < 0.0 },
-        };
-        Some((opacity.at(&interaction), surface))
+        let is_body = matches!(material.passage, Passage::Medium { .. });
+        Some(Cutout {
+            opacity: opacity.at(&interaction),
+            body: is_body.then(|| model.geometry.tag_of(hit_id.leaf).object),
+        })
     }
 
     /// Lowers a ray's `t_max`, both for the primitives and for the BVH.

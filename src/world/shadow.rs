@@ -85,7 +85,7 @@ impl HitQuery for ShadowHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
-        let opacity = context.cutout(ray, hit_id, t).map_or(1.0, |(opacity, _)| opacity);
+        let opacity = context.cutout(ray, hit_id, t).map_or(1.0, |cutout| cutout.opacity);
         let passes = opacity < 1.0 || context.is_transmissive(ray, hit_id, t);
         if passes && opacity > 0.0 {
             self.crossings.push(Crossing { t, hit_id, opacity, ray: ray as u32 });

@@ -79,6 +79,7 @@ impl Tracer {
     #[inline(always)]
     pub fn closest<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &ClosestHits {
         self.run::<S, ClosestHits>(simd, world, &[&world.root], rays, &[]);
+        self.queries.closest.decide_layers();
         &self.queries.closest
     }
 

@@ -100,14 +100,17 @@ fn occlusion_takes_the_hidden_fraction_of_the_ambient_light() {
 
 #[test]
 fn roughness_blurs_reflection_and_refraction() {
-    for (material, z) in [("Metal(color: \"white\", roughness: R)", 9), ("Glass(roughness: R)", -9)] {
+    // The lamp behind the plane is within the glass, and so dimmer by the squared index.
+    for (material, z, scale) in
+        [("Metal(color: \"white\", roughness: R)", 9, 1.0), ("Glass(roughness: R)", -9, 2.25)]
+    {
         let lamp_seen = |roughness: &str, x: i32| {
             let rest = format!(
                 "lights: [], materials: {{\"it\": {}, \"lamp\": Emissive()}}, objects: [Plane(point: (0, 0, 0), normal: (0, 0, 1), material: \"it\"),
                  Sphere(center: ({x}, 0, {z}), radius: 0.9, material: \"lamp\")]",
                 material.replace('R', roughness)
             );
-            spot_meter("Whitted", "from: (0, 0, 1), at: (0, 0, 0)", &rest)
+            scale * spot_meter("Whitted", "from: (0, 0, 1), at: (0, 0, 0)", &rest)
         };
         assert!(lamp_seen("0", 0) > 0.95 && lamp_seen("0", 1) == 0.0);
         assert!(lamp_seen("0.4", 0) < 0.8 && lamp_seen("0.4", 1) > 0.01);

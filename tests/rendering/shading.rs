@@ -94,7 +94,8 @@ fn total_internal_reflection_adds_transmit_to_reflect() {
 
 #[test]
 fn glass_reflects_as_fresnel_says() {
-    assert_color(through_tilted("Glass()", 0.0, false), [0.48, 0.48, 0.04]);
+    // What is seen through the surface is within the glass, and so dimmer by the squared index.
+    assert_color(through_tilted("Glass()", 0.0, false), [0.48 / 2.25, 0.48 / 2.25, 0.04]);
     // At Brewster's angle only one polarisation is reflected: ((n² − 1) / (n² + 1))² / 2.
     let brewster = through_tilted("Glass()", libm::atan(1.5).to_degrees(), false);
     assert!((f64::from(brewster[2]) - srgb(0.5 * 25.0 / 169.0)).abs() < 0.6, "{brewster:?}");

@@ -129,7 +129,8 @@ fn a_union_has_no_inner_faces_but_a_group_has() {
     let whole =
         picture("Box(min: (-1, -1, -1), max: (1, 1, 1), material: \"glass\", transform: [RotateY(20)])");
     assert_eq!(differing(&picture(&format!("Union({halves})")), &whole, 1), 0.0);
-    assert!(differing(&picture(&format!("Group({halves})")), &whole, 1) > 0.02);
+    let along_x = |kind: &str| hit(&format!("{kind}({halves})"), [-0.5, 0.0, 0.0], [1.0, 0.0, 0.0]).t;
+    assert!(along_x("Group") < 1.0 && along_x("Union") > 1.0);
 }
 
 #[test]

@@ -8,8 +8,8 @@ use crate::material::{Passage, sheet_reflectance};
 use crate::math::lanes::Simd;
 use crate::math::{Ray, Vec3, set_bits};
 use crate::rays::{BLOCK, RayBatch};
-use crate::sampling::hash;
-use crate::world::{Body, ClearSurface, ClosestHits, Crossing, CutoutSeed, Cutouts, Tracer, World};
+
+use crate::world::{Body, ClearSurface, ClosestHits, Crossing, Cutouts, Tracer, World};
 
 /// Surfaces within this many of a hit's error bounds touch it. The other may be a far larger shape.
 const CONTACT_ERRORS: f64 = 4.0;
@@ -217,14 +217,9 @@ impl ClearTracer {
             Passage::Sheet => {
                 let reflectance =
                     sheet_reflectance(boundary.before.ior / material.model.glass_ior(), surface.cos_theta);
-                // Each sheet that a ray meets needs a number of its own.
-                let sample = |seed: &mut CutoutSeed| {
-                    seed.dimension = hash(seed.dimension);
-                    seed.sample(0)
-                };
                 end.interface = match followed.purpose {
                     Purpose::Whitted => Some(Interface::Sheet { reflectance }),
-                    Purpose::Path if sample(&mut self.seeds[index]) < reflectance => {
+                    Purpose::Path if self.seeds[index].advance().uniform() < reflectance => {
                         Some(Interface::SheetReflection { probability: reflectance })
                     }
                     Purpose::Path | Purpose::Emitter => None,
@@ -286,9 +281,9 @@ impl ClearTracer {
             self.rays.put(slot, &Ray { origin: ray.at(t), ..ray }, f64::INFINITY);
         }
         self.rays.coherent = followed.rays.coherent;
-        if let Cutouts::Sampled(seeds) = &followed.hits.cutouts {
+        if let Cutouts::Sampled(seeds) = &mut followed.hits.cutouts {
             self.tracer.hits_mut().cutouts =
-                Cutouts::Sampled(resumed.iter().map(|&(index, _)| seeds[index]).collect());
+                Cutouts::Sampled(resumed.iter().map(|&(index, _)| seeds[index].advance()).collect());
         }
         self.tracer.closest(simd, followed.world, &mut self.rays);
         for (slot, (index, t)) in resumed.into_iter().enumerate() {

@@ -131,6 +131,23 @@ impl ClearTracer {
         self.squared_ratio(StackId::CAMERA, stack)
     }
 
+    /// Returns how much brighter the background is to a ray that never leaves `stack`. Its radiance is
+    /// that in air, so the sky is not dimmed behind a lone surface of glass.
+    #[inline(always)]
+    pub fn background_scale(&self, stack: StackId) -> f32 {
+        self.stacks.medium(stack).ior * self.stacks.medium(stack).ior
+    }
+
+    /// Applies [`Self::background_scale`] to the contributions of shadow rays toward the background.
+    pub fn scale_background_samples(&self, rays: &RayBatch, contributions: &mut [Vec3<[f32; BLOCK]>]) {
+        for (index, (block, contribution)) in rays.active().iter().zip(contributions).enumerate() {
+            for lane in set_bits(block.live) {
+                let scale = self.background_scale(self.shadow_stack(index * BLOCK + lane));
+                contribution.set(lane, contribution.get(lane) * scale);
+            }
+        }
+    }
+
     #[inline(always)]
     fn squared_ratio(&self, to: StackId, from: StackId) -> f32 {
         let ratio = self.stacks.medium(to).ior / self.stacks.medium(from).ior;

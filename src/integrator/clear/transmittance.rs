@@ -11,7 +11,7 @@ use crate::world::{Crossing, Style, World};
 pub enum ShadowMode {
     /// They attenuate it. This suits lights, which no refracted ray could hit.
     Transmit,
-    /// They block it, since refracted rays find the same light.
+    /// They block it. This suits the background, which refracted rays find too.
     Opaque,
 }
 

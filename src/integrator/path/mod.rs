@@ -83,7 +83,7 @@ impl PathTracer {
         let bsdf_pdf = F32x8::load(simd, &paths.pdf);
         state.radiance[index] = RgbBlock::default();
         if escaped != 0 {
-            let BackgroundEval { color, pdf: light_pdf } = state.background(simd, rays, escaped);
+            let BackgroundEval { color, pdf: light_pdf } = state.background(simd, rays, paths, escaped);
             add_masked(
                 simd,
                 &mut state.radiance[index],

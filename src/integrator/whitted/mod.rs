@@ -95,7 +95,7 @@ impl Whitted {
             let paths = &wavefront.paths[index];
             state.fill(simd, wavefront, index, &mut surface);
             let BackgroundEval { color: mut background, pdf: light_pdf } =
-                state.background(simd, rays, rays.live & !surface.hit);
+                state.background(simd, rays, paths, rays.live & !surface.hit);
             if environment_lights {
                 let pdf = F32x8::load(simd, &paths.pdf);
                 background =

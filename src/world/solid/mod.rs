@@ -15,7 +15,6 @@ use crate::bvh::Bvh;
 
 use crate::math::{Bounds, Ray};
 
-use crate::sampling::hash;
 use crate::shape::{Primitive, ShapeRef};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,13 +28,6 @@ pub struct SolidFace {
     pub(super) triangle: u32,
     /// This is true if the ray that found the face enters the solid there.
     pub(super) entering: bool,
-}
-
-impl SolidFace {
-    /// Hashes the operand and the triangle.
-    pub(super) fn key(self) -> u32 {
-        hash(hash(self.operand.0) ^ self.triangle)
-    }
 }
 
 pub struct Operand {
