@@ -60,8 +60,8 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub fn clear(&mut self) {
-        self.count = 0;
+    pub fn set_len(&mut self, len: usize) {
+        self.count = len;
     }
 
     /// Returns an entry. Those just past the end are stale, but harmless to prefetch.
@@ -73,12 +73,6 @@ impl Queue {
     #[inline(always)]
     pub fn set(&mut self, index: usize, (cursor, child): (Cursor, Child)) {
         (self.cursors[index], self.children[index]) = (cursor.0, child.0);
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, entry: (Cursor, Child)) {
-        self.set(self.len(), entry);
-        self.count += 1;
     }
 
     /// Marks the rest of the last vector as unused, which [`Self::extend`] needs of its source.

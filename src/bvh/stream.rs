@@ -41,6 +41,8 @@ struct Deferred {
 pub struct Stream {
     rays: Box<[StreamRay; BATCH]>,
     deferred: Vec<Deferred>,
+    /// These are the deferred subtrees that their rays visit first.
+    earliest: Vec<Deferred>,
     /// These rays of the current packet have been given a subtree.
     entering: u64,
     stacks: StackMemory,
@@ -59,6 +61,7 @@ impl Default for Stream {
         Self {
             rays: boxed_array(),
             deferred: Vec::new(),
+            earliest: Vec::new(),
             entering: 0,
             stacks: StackMemory::default(),
             nodes: Box::default(),
@@ -112,12 +115,12 @@ impl Stream {
         intersector: &mut L,
     ) {
         while !self.deferred.is_empty() {
-            self.load_stacks(trees.depth);
-            loop {
+            self.load_stacks(trees.depth, limits);
+            for after_leaves in std::iter::once(false).chain(std::iter::repeat(true)) {
                 let kinds = if L::ORDERED {
-                    self.advance::<S, true>(simd, trees, limits, L::FIRST_COMPOUND_KIND)
+                    self.advance::<S, true>(simd, trees, limits, L::FIRST_COMPOUND_KIND, after_leaves)
                 } else {
-                    self.advance::<S, false>(simd, trees, limits, L::FIRST_COMPOUND_KIND)
+                    self.advance::<S, false>(simd, trees, limits, L::FIRST_COMPOUND_KIND, after_leaves)
                 };
                 if self.stepping.len() == 0 {
                     break;
@@ -126,7 +129,7 @@ impl Stream {
                     let queue = if kinds.is_power_of_two() {
                         &mut self.stepping
                     } else {
-                        self.selected.clear();
+                        self.selected.set_len(0);
                         self.selected.extend(simd, &self.stepping, Child::leaves(kind..kind + 1));
                         &mut self.selected
                     };
@@ -139,38 +142,46 @@ impl Stream {
         }
     }
 
-    /// Moves deferred subtrees to the stacks, the earliest on top, and lists their rays as stepping.
+    /// Gives each ray its earliest deferred subtree to visit, and stacks the others with the next on top.
     /// What does not fit waits for another run.
     #[inline(never)]
-    fn load_stacks(&mut self, depth: usize) {
+    fn load_stacks(&mut self, depth: usize, limits: &RayLimits) {
         let end = self.deferred.last().map_or(0, |last| last.first as usize + PACKET);
         self.stacks.reserve(depth, end);
-        let (mut stacks, mut heights, mut overflowed) = (self.stacks.stacks(), [0u8; BATCH], false);
-        let mut loaded = [0u64; BATCH / PACKET];
+        let mut started = [0u64; BATCH / PACKET];
+        self.earliest.clear();
+        for deferred in &mut self.deferred {
+            let started = &mut started[deferred.first as usize % BATCH / PACKET];
+            self.earliest.push(Deferred { rays: deferred.rays & !*started, ..*deferred });
+            (deferred.rays, *started) = (deferred.rays & *started, deferred.rays | *started);
+        }
+        let (mut stacks, mut heights) = (self.stacks.stacks(), [0u8; BATCH]);
         for deferred in self.deferred.iter_mut().rev() {
-            loaded[deferred.first as usize % BATCH / PACKET] |= deferred.rays;
             for bit in set_bits(std::mem::take(&mut deferred.rays)) {
                 let ray = (deferred.first as usize + bit) % BATCH;
                 if usize::from(heights[ray]) == MAX_INITIAL_HEIGHT {
                     deferred.rays |= 1 << bit;
-                    overflowed = true;
                     continue;
                 }
                 stacks.push(stacks.cursor(ray, heights[ray].into()), deferred.child);
                 heights[ray] += 1;
             }
         }
-        self.deferred.retain(|deferred| overflowed && deferred.rays != 0);
-        for (packet, rays) in loaded.into_iter().enumerate() {
-            for ray in set_bits(rays).map(|bit| (packet * PACKET + bit) % BATCH) {
-                self.stepping.push((stacks.cursor(ray, heights[ray].into()), Child::NONE));
+        self.deferred.retain(|deferred| deferred.rays != 0);
+        let (queue, mut count) = (&mut *self.stepping, 0);
+        for &Deferred { child, first, rays } in &self.earliest {
+            for ray in set_bits(rays).map(|bit| (first as usize + bit) % BATCH) {
+                let child = std::hint::select_unpredictable(limits.t_max[ray] < 0.0, Child::NONE, child);
+                queue.set(count % BATCH, (stacks.cursor(ray, heights[ray].into()), child));
+                count += 1;
             }
         }
+        queue.set_len(count);
     }
 
-    /// Lets the stepping rays pop their next children, and visits nodes and groups until leaves are
-    /// due. Those become the stepping rays, and a mask of their kinds is returned. No ray is left
-    /// stepping if all have finished.
+    /// Visits nodes and groups until leaves are due. Their rays become the stepping ones, and a mask of
+    /// their kinds is returned. No ray is left stepping if all have finished. `after_leaves` tells that
+    /// the stepping rays have yet to pop their next children.
     #[inline(never)]
     fn advance<S: Simd, const ORDERED: bool>(
         &mut self,
@@ -178,13 +189,16 @@ impl Stream {
         trees: &Trees,
         limits: &RayLimits,
         first_compound_kind: usize,
+        after_leaves: bool,
     ) -> u16 {
         let simple_kinds = trees.kind_mask & ((1 << first_compound_kind) - 1);
         let compound_kinds = trees.kind_mask & !simple_kinds;
         simd.vectorize(
             #[inline(always)]
             || {
-                self.pop::<S, ORDERED>(simd, limits);
+                if after_leaves {
+                    self.pop::<S, ORDERED>(simd, limits);
+                }
                 loop {
                     self.stepping.terminate();
                     self.nodes.extend(simd, &self.stepping, Child::NODES);
@@ -199,7 +213,7 @@ impl Stream {
                             Child::leaves(first_compound_kind..KINDS),
                         );
                     }
-                    self.stepping.clear();
+                    self.stepping.set_len(0);
 
                     let (nodes, groups, leaves) =
                         (self.nodes.len(), self.groups.len(), self.simple_leaves.len());

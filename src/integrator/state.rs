@@ -104,14 +104,14 @@ impl<'a> IntegratorState<'a> {
     #[inline(never)]
     fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
-        let chooses = is_path && scene.world.optics.passable;
+        let chooses = is_path && scene.world.optics.sheets;
         let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::Sheet) } else { Vec::new() };
         let Some(clear) = &mut self.clear else { return };
         if wavefront.depth == 1 {
             clear.start_batch(simd, scene.world, &scene.camera);
         }
         clear.seeds = seeds;
-        let stacks = wavefront.active_paths().iter().flat_map(|paths| paths.stack);
+        let stacks = wavefront.active_paths().iter().map(|paths| &paths.stack);
         let purpose = if is_path { Purpose::Path } else { Purpose::Whitted };
         clear.follow_paths(simd, scene.world, &mut self.tracer, &wavefront.rays, stacks, purpose);
     }

@@ -63,40 +63,46 @@ impl<R: Lanes> ReflectionAlbedo<R> {
     #[inline(always)]
     pub fn at(alpha: R, cos_theta: R, lanes: R::Mask) -> Self {
         let (rows, angles) = (Axis::roughness(alpha), Axis::angle(cos_theta));
-        Self::gather(
-            alpha,
-            lanes,
-            #[inline(always)]
-            |lane| {
-                let ((row, down), (entry, across)) = (rows.cell(lane), angles.cell(lane));
-                let (near, far) = (&ReflectionRow::get(row).entries, &ReflectionRow::get(row + 1).entries);
-                lerp(lerp(near[entry], far[entry], down), lerp(near[entry + 1], far[entry + 1], down), across)
-            },
-        )
+        let (mut left, mut right) = ([[0.0; 2]; 8], [[0.0; 2]; 8]);
+        let mut remaining = lanes.bits();
+        while remaining != 0 {
+            let (group, [near, far], down) = rows.take_group(alpha, &mut remaining);
+            for lane in set_bits(group).map(|lane| lane % 8) {
+                let (entry, _) = angles.cell(lane);
+                left[lane] = lerp(near.entries[entry], far.entries[entry], down);
+                right[lane] = lerp(near.entries[entry + 1], far.entries[entry + 1], down);
+            }
+        }
+        let (left, right) = (Self::load(alpha, &left), Self::load(alpha, &right));
+        let across = alpha.load_singles(&angles.fractions);
+        Self {
+            loss: left.loss + (right.loss - left.loss) * across,
+            schlick: left.schlick + (right.schlick - left.schlick) * across,
+        }
     }
 
     /// Looks up the cosine-weighted mean of [`Self::at`].
     #[inline(always)]
     pub fn mean(alpha: R, lanes: R::Mask) -> Self {
-        let rows = Axis::roughness(alpha);
-        Self::gather(
-            alpha,
-            lanes,
-            #[inline(always)]
-            |lane| {
-                let (row, down) = rows.cell(lane);
-                lerp(ReflectionRow::get(row).mean, ReflectionRow::get(row + 1).mean, down)
-            },
-        )
+        let (rows, mut mean) = (Axis::roughness(alpha), Self { loss: alpha.zero(), schlick: alpha.zero() });
+        let mut remaining = lanes.bits();
+        while remaining != 0 {
+            let (group, [near, far], down) = rows.take_group(alpha, &mut remaining);
+            let [loss, schlick] = lerp(near.mean, far.mean, down).map(f64::from);
+            let within = lanes & alpha.equals(alpha.constant(alpha.lane(group.trailing_zeros() as usize)));
+            mean.loss = R::select(within, alpha.constant(loss), mean.loss);
+            mean.schlick = R::select(within, alpha.constant(schlick), mean.schlick);
+        }
+        mean
     }
 
     #[inline(always)]
-    fn gather(token: R, lanes: R::Mask, look_up: impl Fn(usize) -> [f32; 2]) -> Self {
-        let (mut loss, mut schlick) = ([0.0; 8], [0.0; 8]);
-        for lane in set_bits(lanes.bits()) {
-            [loss[lane % 8], schlick[lane % 8]] = look_up(lane);
+    fn load(token: R, pairs: &[[f32; 2]; 8]) -> Self {
+        let [a, b, c, d, e, f, g, h] = pairs;
+        Self {
+            loss: token.load_singles(&[a[0], b[0], c[0], d[0], e[0], f[0], g[0], h[0]]),
+            schlick: token.load_singles(&[a[1], b[1], c[1], d[1], e[1], f[1], g[1], h[1]]),
         }
-        Self { loss: token.load_singles(&loss), schlick: token.load_singles(&schlick) }
     }
 
     /// Returns the albedo for the reflectance `f0` at normal incidence.
@@ -134,21 +140,32 @@ pub fn glass_albedo<R: Lanes>(alpha: R, eta: R, cos_theta: R, lanes: R::Mask) ->
 }
 
 /// Each lane's position along an axis of a table, which has `STEPS` intervals.
-struct Axis<const STEPS: usize>([f32; 8]);
+struct Axis<const STEPS: usize> {
+    intervals: [u32; 8],
+    fractions: [f32; 8],
+}
 
 impl<const STEPS: usize> Axis<STEPS> {
     /// Places fractions from 0 to 1. Any others, and NaN, go to an end.
     #[inline(always)]
     fn new<R: Lanes>(fraction: R) -> Self {
-        Self(fraction.max(fraction.zero()).min(fraction.constant(1.0)).times(STEPS as f64).to_singles())
+        /// Adding this leaves the nearest whole number in the low bits, more quickly than a cast would.
+        const ROUNDER: f32 = 12_582_912.0;
+        let position = fraction.max(fraction.zero()).min(fraction.constant(1.0)).times(STEPS as f64);
+        let middles =
+            (position.min(position.constant(STEPS as f64 - 0.5)) - position.constant(0.5)).to_singles();
+        let mut axis = Self { intervals: [0; 8], fractions: position.to_singles() };
+        for (lane, middle) in middles.into_iter().enumerate() {
+            axis.intervals[lane] = (middle + ROUNDER).to_bits() & 0xffff;
+            axis.fractions[lane] -= (middle + ROUNDER) - ROUNDER;
+        }
+        axis
     }
 
     /// Returns the interval that a lane lies in, and how far along that.
     #[inline(always)]
     fn cell(&self, lane: usize) -> (usize, f32) {
-        let position = self.0[lane % 8];
-        let index = (position as u16).min(STEPS as u16 - 1);
-        (index.into(), position - f32::from(index))
+        ((self.intervals[lane % 8] as usize).min(STEPS - 1), self.fractions[lane % 8])
     }
 }
 
@@ -156,6 +173,17 @@ impl Axis<ROUGHNESS_STEPS> {
     #[inline(always)]
     fn roughness<R: Lanes>(alpha: R) -> Self {
         Self::new(alpha.sqrt())
+    }
+
+    /// Takes from `lanes` those that share the first one's alpha, as neighbouring hits mostly do. Returns
+    /// them with the rows around that alpha, and its fraction between those.
+    #[inline(always)]
+    fn take_group<R: Lanes>(&self, alpha: R, lanes: &mut u8) -> (u8, [&'static ReflectionRow; 2], f32) {
+        let first = lanes.trailing_zeros() as usize;
+        let group = *lanes & alpha.equals(alpha.constant(alpha.lane(first))).bits() | 1 << first;
+        let (row, down) = self.cell(first);
+        *lanes &= !group;
+        (group, [ReflectionRow::get(row), ReflectionRow::get(row + 1)], down)
     }
 }
 

@@ -68,8 +68,11 @@ impl<R: Lanes> Layers<R> {
         let eta = R::select(matched, one.constant(1.0 + MIN_CONTRAST), eta);
 
         let coat_alpha = params.clearcoat_alpha.masked(clearcoat.positive());
-        let coat_albedo =
-            ReflectionAlbedo::at(coat_alpha, cos_theta, clearcoat.positive()).with_f0(one.constant(COAT_F0));
+        let mut coat_albedo = zero;
+        if clearcoat.positive().any() {
+            coat_albedo = ReflectionAlbedo::at(coat_alpha, cos_theta, clearcoat.positive())
+                .with_f0(one.constant(COAT_F0));
+        }
         let under_coat = one - clearcoat * coat_albedo;
         let coat_probability = clearcoat * coat_albedo.max(one.constant(0.2)).min(one.constant(0.8));
 
@@ -82,11 +85,13 @@ impl<R: Lanes> Layers<R> {
             let mean_entering = (one - mean.with_f0(plastic_f0)).max(one.constant(1e-6));
             diffuse = color * (under_coat * plastic * entering / mean_entering);
             let mean_fresnel = color + (Vec3::splat(one) - color) * one.constant(1.0 / 21.0);
-            multiple = Vec3::new(
-                multiple_scattering_tint(mean_fresnel.x, mean.loss),
-                multiple_scattering_tint(mean_fresnel.y, mean.loss),
-                multiple_scattering_tint(mean_fresnel.z, mean.loss),
-            ) * (under_coat * metal * albedo.loss / mean.loss.max(one.constant(1e-9)));
+            if metal.positive().any() {
+                multiple = Vec3::new(
+                    multiple_scattering_tint(mean_fresnel.x, mean.loss),
+                    multiple_scattering_tint(mean_fresnel.y, mean.loss),
+                    multiple_scattering_tint(mean_fresnel.z, mean.loss),
+                ) * (under_coat * metal * albedo.loss / mean.loss.max(one.constant(1e-9)));
+            }
             broad_share = plastic * entering.min(one.constant(0.8))
                 + metal * albedo.loss * mean_fresnel.max_component();
         }

@@ -56,6 +56,8 @@ pub struct Optics {
     pub contacts: bool,
     /// Some medium absorbs by distance.
     pub absorption: bool,
+    /// Some object is a thin sheet.
+    pub sheets: bool,
     /// A ray may go straight through some surface, or be dimmed on its way.
     pub passable: bool,
 }
@@ -74,6 +76,7 @@ impl World {
             passages: uses(|passage| passage != Passage::Surface),
             contacts,
             absorption,
+            sheets: uses(|passage| passage == Passage::Sheet),
             passable: contacts
                 || absorption
                 || uses(|passage| matches!(passage, Passage::Sheet | Passage::ShadowCatcher)),

@@ -50,7 +50,11 @@ fn a_gif_keeps_time_and_is_close_to_the_frames() {
     let frames: Vec<_> = decoder.into_iter().map(Result::unwrap).collect();
     assert_eq!(frames.iter().map(|frame| frame.delay).collect::<Vec<_>>(), [3, 4, 3]);
     for (frame, number) in frames.iter().zip(1..) {
-        let exact = open(&folder, &format!("a_000{number}.png")).into_rgba8();
+        let mut exact = open(&folder, &format!("a_000{number}.png")).into_rgba8();
+        // A GIF's pixel is either opaque or clear.
+        for pixel in exact.pixels_mut() {
+            pixel.0 = if pixel[3] >= 128 { [pixel[0], pixel[1], pixel[2], 255] } else { [0; 4] };
+        }
         let error: u32 = exact.iter().zip(&*frame.buffer).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
         assert!(error < 2 * exact.len() as u32, "frame {number}: {error}");
     }

@@ -88,18 +88,18 @@ impl ClearTracer {
     }
 
     /// Follows a wavefront's rays, which start within `stacks`, on from the hits that `tracer` has found.
-    pub fn follow_paths<S: Simd>(
+    pub fn follow_paths<'a, S: Simd>(
         &mut self,
         simd: S,
         world: &World,
         tracer: &mut Tracer,
         rays: &RayBatch,
-        stacks: impl Iterator<Item = StackId>,
+        stacks: impl Iterator<Item = &'a [StackId; BLOCK]>,
         purpose: Purpose,
     ) {
         let mut ends = std::mem::take(&mut self.ends);
         ends.clear();
-        ends.extend(stacks.map(RayEnd::start));
+        stacks.for_each(|block| ends.extend(block.iter().map(|&stack| RayEnd::start(stack))));
         self.catches.clear();
         self.transmitted_shadows.fill(0);
         self.follow(
