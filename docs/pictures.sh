@@ -8,7 +8,7 @@ raytrace=${CARGO_TARGET_DIR:-target}/release/raytrace
 gallery() { "$raytrace" "scenes/$1.ron" -o "docs/images/$1.jpg" --quality 86 "${@:2}"; }
 gallery stage --samples 64
 gallery room --size 640x480 --samples 1024
-gallery drink --size 500x600 --samples 512
+gallery drink --size 400x480 --samples 256
 gallery molecule --size 560x420 --samples 64
 gallery part --size 560x420 --samples 64
 gallery hello --size 480x360
