@@ -20,6 +20,7 @@ mod object;
 mod path;
 mod relocate;
 mod scene;
+mod settings;
 mod textures;
 mod value;
 
@@ -34,6 +35,7 @@ pub use maps::{Keys, Named};
 pub use object::{Clip, Object, ObjectFields, Transform};
 pub use path::Step;
 pub use scene::*;
+pub use settings::*;
 pub use textures::*;
 pub use value::{Container, Literal, Value};
 

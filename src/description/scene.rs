@@ -1,8 +1,6 @@
-//! The top level of a scene, and its settings.
+//! The top level of a scene, with its camera and surroundings.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Animation, Color, Light, Material, Named, Object, Vector};
+use super::{Animation, Color, Image, Light, Material, Named, Object, Render, Vector};
 use crate::error::Diagnostic;
 
 /// This is the newest version of the format that the program reads.
@@ -35,68 +33,6 @@ record! {
         animation: Option<Animation>,
         objects: Vec<Object>,
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Image {
-    pub width: u32,
-    pub height: u32,
-    pub samples: u32,
-    pub adaptive: bool,
-    pub exposure: f64,
-    pub tonemap: Tonemap,
-    pub transparent: bool,
-}
-
-impl Default for Image {
-    fn default() -> Self {
-        Self {
-            width: 800,
-            height: 600,
-            samples: 16,
-            adaptive: true,
-            exposure: 0.0,
-            tonemap: Tonemap::Clamp,
-            transparent: false,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub enum Tonemap {
-    Clamp,
-    Filmic,
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Render {
-    pub integrator: Integrator,
-    pub depth: u32,
-    pub seed: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub clamp: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub occlusion: Option<Occlusion>,
-}
-
-impl Default for Render {
-    fn default() -> Self {
-        Self { integrator: Integrator::Whitted, depth: 8, seed: 0, clamp: None, occlusion: None }
-    }
-}
-
-/// The algorithm that renders a scene. Messages call it a method.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(rename = "Method")]
-pub enum Integrator {
-    Whitted,
-    Path,
-}
-
-record! {
-    pub struct Occlusion {; distance: Option<f64>, rays: Option<u32> }
 }
 
 record! {
