@@ -27,7 +27,12 @@ variants! {
             ior: Option<f64>,
             transmission: Option<Input<f64>>,
             clearcoat: Option<Input<f64>>,
-                        clearcoat_roughness: Option<Input<f64>>
+            clearcoat_roughness: Option<Input<f64>>,
+            specular: Option<Input<f64>>,
+            specular_color: Option<Input<Color>>,
+            thin: bool,
+            attenuation: Option<Color>,
+            distance: Option<f64>
         },
         ShadowCatcher {},
     }

@@ -26,7 +26,7 @@ mod value;
 
 pub use animation::*;
 pub use appearance::*;
-pub use assets::{Assets, ImageError, MeshFile, MeshMaterial, Raster, TextureFile, TextureMap};
+pub use assets::*;
 pub use assignment::Assignment;
 pub use document::{Description, Document, ObjectRuns, Origin};
 pub use faces::Faces;

@@ -18,13 +18,21 @@ impl Material {
     /// variant.
     fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
         if let Self::Pbr {
-            metallic, roughness, emission, transmission, clearcoat, clearcoat_roughness, ..
+            metallic,
+            roughness,
+            emission,
+            transmission,
+            clearcoat,
+            clearcoat_roughness,
+            specular,
+            specular_color,
+            ..
         } = self
         {
-            let scalars = [metallic, roughness, transmission, clearcoat, clearcoat_roughness];
+            let scalars = [metallic, roughness, transmission, clearcoat, clearcoat_roughness, specular];
             let textures = scalars.into_iter().flatten().filter_map(Input::texture_mut);
-            let emission = emission.as_mut().and_then(Input::texture_mut);
-            textures.chain(emission).for_each(|texture| texture.rename_file(rename));
+            let colors = [emission, specular_color].into_iter().flatten().filter_map(Input::texture_mut);
+            textures.chain(colors).for_each(|texture| texture.rename_file(rename));
         }
         let (Self::Matte { texture, bump, opacity, .. }
         | Self::Plastic { texture, bump, opacity, .. }

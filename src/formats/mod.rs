@@ -17,7 +17,9 @@ use std::sync::Arc;
 
 use self::image::{EncodedImage, TexelBudget};
 use crate::color::Color;
-use crate::description::{self, Assets, Document, ImageError, MeshFile, Object, Raster, Scene, TextureFile};
+use crate::description::{
+    self, Assets, Document, ImageError, ImageSource, MeshFile, Object, Raster, Scene, TextureFile,
+};
 use crate::error::{Diagnostic, Error, Place};
 use crate::files::Files;
 use crate::source::Source;
@@ -139,13 +141,19 @@ impl Assets for AssetReader<'_> {
             return Err(unreadable(cause));
         }
         let file = read(path, bytes, self.files)?;
-        if file.mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(file) }
+        if file.mesh.vertices.positions.is_empty() && file.assembly.placements.is_empty() {
+            return Err(unreadable("it has no vertices"));
+        }
+        Ok(file)
     }
 
-    fn textures(&self, paths: &[&Path]) -> Vec<Result<TextureFile, ImageError>> {
+    fn textures(&self, sources: &[&ImageSource]) -> Vec<Result<TextureFile, ImageError>> {
         // Only a few files for each thread are in memory at once.
-        let groups = paths.chunks(8 * parallel::thread_count()).flat_map(|paths| {
-            let images = parallel::map(paths, |path| EncodedImage::new(path, self.files.read(path)?));
+        let groups = sources.chunks(8 * parallel::thread_count()).flat_map(|sources| {
+            let images = parallel::map(sources, |ImageSource { path, embedded }| match embedded {
+                Some(bytes) => EncodedImage::new(path, bytes.clone()),
+                None => EncodedImage::new(path, self.files.read(path)?.into()),
+            });
             // They are admitted in order, so that the same one passes the limit on every run.
             let admitted = images.into_iter().map(|image| self.texels.admit(image?));
             parallel::map(admitted, |image| image?.into_texture())
@@ -154,6 +162,6 @@ impl Assets for AssetReader<'_> {
     }
 
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
-        self.texels.admit(EncodedImage::new(path, self.files.read(path)?)?)?.into_radiance()
+        self.texels.admit(EncodedImage::new(path, self.files.read(path)?.into())?)?.into_radiance()
     }
 }

@@ -71,7 +71,10 @@ impl RenderScene<'_> {
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(Light::is_soft)
-            || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
+            || self
+                .world
+                .used_materials()
+                .any(|material| material.model.has_glossy_bounce() || material.is_partial_sheet())
             || self.lighting_environment().is_some()
     }
 

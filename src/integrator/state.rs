@@ -104,7 +104,7 @@ impl<'a> IntegratorState<'a> {
     #[inline(never)]
     fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
-        let chooses = is_path && scene.world.optics.sheets;
+        let chooses = scene.world.optics.sheets;
         let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::Sheet) } else { Vec::new() };
         let Some(clear) = &mut self.clear else { return };
         if wavefront.depth == 1 {

@@ -3,8 +3,9 @@
 use super::RenderScene;
 use super::clear::Interface;
 use crate::color::Color;
+use crate::description::EmissionMode;
 use crate::material::microfacet::reflect;
-use crate::material::{MaterialModel, MaterialParams};
+use crate::material::{MaterialModel, MaterialParams, Passage};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
@@ -167,7 +168,15 @@ impl SurfaceBlock {
             self.pbr_emission.set(lane, pbr.emission);
             self.pbr |= 1 << lane;
         }
-        self.set(lane, interaction.geometry, shading, interaction.style, color);
+        let mut geometry = interaction.geometry;
+        // Only the front emits, and only a medium needs to tell its sides apart.
+        if material.emission_mode != EmissionMode::Front
+            && !matches!(material.passage, Passage::Medium { .. })
+            && geometry.normal.dot(ray.direction) > 0.0
+        {
+            geometry.normal = -geometry.normal;
+        }
+        self.set(lane, geometry, shading, interaction.style, color);
     }
 
     #[inline(always)]
@@ -196,7 +205,15 @@ impl SurfaceBlock {
         let is_own = self.has_own_params >> lane & 1 == 1;
         let params = if is_own { self.own_params[lane] } else { table[self.material[lane] as usize] };
         self.has_own_params |= 1 << lane;
-        let sheet = MaterialParams { glass: 0.0, ior: 1.0, ..params };
+        let sheet = MaterialParams {
+            diffuse: 0.0,
+            plastic: 0.0,
+            metal: 0.0,
+            glass: 0.0,
+            clearcoat: 0.0,
+            ior: 1.0,
+            ..params
+        };
         self.own_params[lane] = match interface {
             Interface::Boundary { ior, is_white, clearance } => {
                 // The error bound grows with the magnitude, and spawned rays start beyond it.
@@ -207,16 +224,34 @@ impl SurfaceBlock {
                 MaterialParams { ior, ..params }
             }
             Interface::Sheet { reflectance } => {
+                // A sheet is shaded by Whitted's own terms, to which its colour is only that of emission.
+                if self.pbr >> lane & 1 == 1 {
+                    self.color.set(lane, self.pbr_emission.get(lane));
+                    self.pbr &= !(1 << lane);
+                }
                 MaterialParams { reflect: reflectance, transmit: 1.0 - reflectance, ..sheet }
             }
-            Interface::SheetReflection { probability } => {
+            Interface::SheetReflection { probability, emission_scale } => {
                 self.color.set(lane, Color::WHITE);
                 MaterialParams {
                     metal: 1.0,
                     reflect: 1.0,
                     transmit: 0.0,
                     specular: params.specular / probability,
+                    emission: params.emission * emission_scale,
                     ..sheet
+                }
+            }
+            Interface::Opaque { emission_scale } => {
+                let scale = (params.metal + params.plastic).max(f32::MIN_POSITIVE).recip();
+                MaterialParams {
+                    diffuse: params.diffuse * scale,
+                    plastic: params.plastic * scale,
+                    metal: params.metal * scale,
+                    glass: 0.0,
+                    transmit: 0.0,
+                    emission: params.emission * emission_scale,
+                    ..params
                 }
             }
         };

@@ -5,9 +5,9 @@ use super::check::optional;
 use super::images::Images;
 use crate::color::Color;
 use crate::description::{self, Input, Step};
-use crate::material::{Material, MaterialModel, Passage, Pbr, PbrTextures, Phong};
+use crate::material::{Material, MaterialModel, Passage, Pbr, PbrTextures, Phong, absorption};
 use crate::math::Vec3;
-use crate::texture::{Bump, Encoding, NoisePattern, Opacity, Texture};
+use crate::texture::{Bump, Encoding, ImageTexture, NoisePattern, Opacity, Texture};
 
 pub fn material(
     check: &mut Checker,
@@ -18,7 +18,7 @@ pub fn material(
     let (shared, model) = (material.shared(), model(check, images, material));
     let color = optional(shared.color.as_ref(), |color| check.color("color", color));
     let texture = optional(shared.texture.as_ref(), |described| {
-        check.within([Step::Field("texture")], |check| texture(check, images, described, Encoding::Srgb))
+        check.within([Step::Field("texture")], |check| texture(check, images, described, Encoding::Stated))
     });
     let bump = optional(shared.bump.as_ref(), |described| {
         check.within([Step::Field("bump")], |check| bump(check, images, described))
@@ -29,26 +29,29 @@ pub fn material(
     }
     let (model, pbr_textures) = model?;
     let untextured = Material::untextured(name, model);
-    let passage = passage(check, material, untextured.passage);
+    let (passage, sigma_a) = (passage(check, material, untextured.passage), sigma_a(check, material));
+    let is_emissive = matches!(model, MaterialModel::Emissive { .. });
     Some(Material {
         color: color?.unwrap_or(untextured.color),
-        texture: texture?.map(Box::new),
+        texture: texture?.map(|texture| Box::new(if is_emissive { texture.unclamped() } else { texture })),
         bump: bump?.map(Box::new),
         pbr_textures: pbr_textures.map(Box::new),
         opacity: opacity?.flatten().map(Box::new),
         passage: passage?,
+        sigma_a: sigma_a?.map(Box::new),
         ..untextured
     })
 }
 
 /// Applies the fields that change a model's `default` passage, and refuses those that could have no effect.
 fn passage(check: &mut Checker, material: &description::Material, default: Passage) -> Option<Passage> {
-    use description::Material::{Glass, ShadowCatcher};
+    use description::Material::{Glass, Pbr, ShadowCatcher};
     match *material {
-        Glass { thin: true, distance: Some(_), .. } => {
+        Glass { thin: true, distance: Some(_), .. } | Pbr { thin: true, distance: Some(_), .. } => {
             check.fail("distance", "thin glass has no thickness to absorb in; `color` alone tints it")
         }
         Glass { thin: true, .. } => Some(Passage::Sheet),
+        Pbr { thin: true, .. } if default != Passage::Surface => Some(Passage::Sheet),
         Glass { distance: Some(_), texture: Some(_), .. } => {
             check.fail("distance", "`distance` needs a plain `color`, since a texture does not reach inside")
         }
@@ -71,6 +74,25 @@ fn passage(check: &mut Checker, material: &description::Material, default: Passa
     }
 }
 
+/// Returns the absorption coefficients within a `Pbr` material, if it has any.
+fn sigma_a(check: &mut Checker, material: &description::Material) -> Option<Option<Vec3>> {
+    let description::Material::Pbr { attenuation, distance, .. } = material else { return Some(None) };
+    match (attenuation, *distance) {
+        (None, None) => Some(None),
+        (Some(color), Some(distance)) => {
+            let (color, distance) =
+                check.color("attenuation", color).zip(check.positive("distance", distance))?;
+            Some(Some(absorption(color, distance)))
+        }
+        (Some(_), None) => {
+            check.fail("attenuation", "`attenuation` needs the `distance` over which white light takes it")
+        }
+        (None, Some(_)) => {
+            check.fail("distance", "`distance` needs the `attenuation` that white light takes over it")
+        }
+    }
+}
+
 /// Lowers an opacity, which is none at all if the whole surface is there.
 fn opacity(check: &mut Checker, images: &mut Images, input: &Input<f64>) -> Option<Option<Opacity>> {
     let described = match input {
@@ -82,10 +104,8 @@ fn opacity(check: &mut Checker, images: &mut Images, input: &Input<f64>) -> Opti
     };
     check.within([Step::Field("opacity")], |check| {
         // The image is often the colour texture again, which is then shared.
-        match texture(check, images, described, Encoding::Srgb)? {
-            Texture::Image { image, scale } if image.has_alpha_channel() => {
-                Some(Opacity::of_alpha(&image, scale))
-            }
+        match texture(check, images, described, Encoding::Stated)? {
+            Texture::Image(texture) if texture.image.has_alpha_channel() => Some(Opacity::of_alpha(&texture)),
             _ => Some(Some(Opacity::Grey(texture(check, images, described, Encoding::Linear)?))),
         }
     })
@@ -150,22 +170,28 @@ fn model(
             ref transmission,
             ref clearcoat,
             ref clearcoat_roughness,
+            ref specular,
+            ref specular_color,
             ..
         } => {
             let defaults = Pbr::DEFAULT;
-            let [metallic, roughness, transmission, clearcoat, clearcoat_roughness] = [
+            let [metallic, roughness, transmission, clearcoat, clearcoat_roughness, specular] = [
                 ("metallic", metallic, defaults.metallic),
                 ("roughness", roughness, defaults.roughness),
                 ("transmission", transmission, defaults.transmission),
                 ("clearcoat", clearcoat, defaults.clearcoat),
                 ("clearcoat_roughness", clearcoat_roughness, defaults.clearcoat_roughness),
+                ("specular", specular, defaults.specular),
             ]
             .map(|(field, input, default)| fraction_input(check, images, field, input, default));
             let emission = color_input(check, images, "emission", emission, defaults.emission);
+            let specular_color =
+                color_input(check, images, "specular_color", specular_color, defaults.specular_color);
             let (intensity, ior) =
                 (check.factor("intensity", intensity.unwrap_or(1.0)), check_ior(check, ior));
             let (metallic, roughness, transmission) = (metallic?, roughness?, transmission?);
             let (clearcoat, clearcoat_roughness, emission) = (clearcoat?, clearcoat_roughness?, emission?);
+            let (specular, specular_color) = (specular?, specular_color?);
             let factors = Pbr {
                 metallic: metallic.factor,
                 roughness: roughness.factor,
@@ -173,6 +199,8 @@ fn model(
                 clearcoat: clearcoat.factor,
                 clearcoat_roughness: clearcoat_roughness.factor,
                 ior: ior?,
+                specular: specular.factor,
+                specular_color: specular_color.factor,
                 emission: emission.factor * intensity?,
             };
             let textures = PbrTextures {
@@ -181,7 +209,9 @@ fn model(
                 transmission: transmission.texture,
                 clearcoat: clearcoat.texture,
                 clearcoat_roughness: clearcoat_roughness.texture,
-                emission: emission.texture,
+                specular: specular.texture,
+                specular_color: specular_color.texture,
+                emission: emission.texture.map(Texture::unclamped),
             };
             return Some((MaterialModel::Pbr(factors), (!textures.is_empty()).then_some(textures)));
         }
@@ -227,7 +257,7 @@ fn color_input(
         Some(Input::Value(color)) => check.color(field, color)?,
         Some(Input::Texture(described)) => {
             let texture = check
-                .within([Step::Field(field)], |check| texture(check, images, described, Encoding::Srgb))?;
+                .within([Step::Field(field)], |check| texture(check, images, described, Encoding::Stated))?;
             return Some(LoweredInput { factor: Color::WHITE, texture: Some(texture) });
         }
     };
@@ -296,7 +326,7 @@ fn texture(
         Described::Image { file, scale } => {
             let (image, scale) =
                 images.get(check, file, encoding).zip(check.pair("scale", scale.unwrap_or((1.0, 1.0))))?;
-            Some(Texture::Image { image, scale })
+            Some(Texture::Image(ImageTexture::scaled(image, scale)))
         }
     }
 }
@@ -314,7 +344,7 @@ fn bump(check: &mut Checker, images: &mut Images, bump: &description::Bump) -> O
             let (scale, strength) = check
                 .pair("scale", scale.unwrap_or((1.0, 1.0)))
                 .zip(check.number("strength", strength.unwrap_or(1.0)))?;
-            Some(Bump::NormalMap { image: image?, scale, strength })
+            Some(Bump::NormalMap { image: ImageTexture::scaled(image?, scale), strength })
         }
     }
 }

@@ -36,6 +36,6 @@ impl Lowering<'_> {
         }
         let mut mesh = file.mesh.clone();
         mesh::reverse(&mut mesh.triangles, &reversed);
-        Arc::new(LoadedMesh { mesh, materials: file.materials.clone(), warnings: Vec::new() })
+        Arc::new(LoadedMesh { mesh, materials: file.materials.clone(), ..LoadedMesh::default() })
     }
 }

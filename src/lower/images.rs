@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Checker;
 use crate::color::Color;
-use crate::description::{Assets, ImageError, Raster, TextureFile};
+use crate::description::{Assets, ImageError, ImageSource, Raster};
 use crate::texture::{Encoding, MipMap};
 use crate::{files, parallel};
 
@@ -19,7 +19,7 @@ pub struct Images<'a> {
     pub folder: &'a Path,
     loaded: HashMap<TextureKey, Result<Arc<MipMap>, ImageError>>,
     /// During a dry run, the textures that are asked for are only listed here.
-    wanted: Option<Vec<(PathBuf, TextureKey)>>,
+    wanted: Option<Vec<(ImageSource, TextureKey)>>,
 }
 
 impl<'a> Images<'a> {
@@ -38,14 +38,16 @@ impl<'a> Images<'a> {
 
     /// Returns the texture that the current value's `file` names.
     pub fn get(&mut self, check: &mut Checker, file: &str, encoding: Encoding) -> Option<Arc<MipMap>> {
-        let path = files::resolve(self.folder, file);
-        self.texture(&path, encoding).map_or_else(|error| unreadable(check, &path, &error), Some)
+        let source = ImageSource::from(files::resolve(self.folder, file));
+        self.texture(&source, encoding).map_or_else(|error| unreadable(check, &source.path, &error), Some)
     }
 
-    pub fn texture(&mut self, path: &Path, encoding: Encoding) -> Result<Arc<MipMap>, ImageError> {
-        let key = (self.assets.canonical(path)?, encoding);
+    pub fn texture(&mut self, source: &ImageSource, encoding: Encoding) -> Result<Arc<MipMap>, ImageError> {
+        let is_file = source.embedded.is_none();
+        let key =
+            (if is_file { self.assets.canonical(&source.path)? } else { source.path.clone() }, encoding);
         if !self.loaded.contains_key(&key) {
-            let request = (path.to_owned(), key.clone());
+            let request = (source.clone(), key.clone());
             if let Some(wanted) = &mut self.wanted {
                 wanted.push(request);
                 return Err(String::from("it has not been read yet").into());
@@ -55,15 +57,11 @@ impl<'a> Images<'a> {
         self.loaded[&key].clone()
     }
 
-    fn load(&mut self, requests: &[(PathBuf, TextureKey)]) {
-        let paths: Vec<&Path> = requests.iter().map(|(path, _)| &**path).collect();
-        let files = self.assets.textures(&paths).into_iter().zip(requests);
+    fn load(&mut self, requests: &[(ImageSource, TextureKey)]) {
+        let sources: Vec<_> = requests.iter().map(|(source, _)| source).collect();
+        let files = self.assets.textures(&sources).into_iter().zip(requests);
         self.loaded.extend(parallel::map(files, |(file, (_, key))| {
-            let texture = file.map(|TextureFile { raster, alpha, is_linear }| {
-                let encoding = if is_linear { Encoding::Linear } else { key.1 };
-                Arc::new(MipMap::new(raster.width, raster.texels, encoding).with_alpha(alpha))
-            });
-            (key.clone(), texture)
+            (key.clone(), file.map(|file| Arc::new(MipMap::new(file, key.1))))
         }));
     }
 

@@ -8,20 +8,30 @@ use super::context::Context;
 use super::library::Library;
 use super::lowering::Lowering;
 use super::mesh_files::{LoadedMesh, MeshKey};
-use super::{Checker, faces};
+use super::{Checker, assembly, faces, shapes};
 use crate::description::{Faces, Object, Step};
 use crate::math::Affine;
 use crate::mesh::{self, Mesh, Triangulation, Vertices};
 use crate::parallel;
 use crate::world::ObjectId;
 
-/// Returns the mesh before its transform, or `None` after reporting a problem.
+/// Returns all of an object's faces as one mesh before its transform, or `None` after reporting a problem.
 pub fn lower(
     check: &mut Checker,
     library: &Library,
     object: &Object,
     document: usize,
 ) -> Option<Arc<LoadedMesh>> {
+    let file = load(check, library, object, document)?;
+    if file.assembly.placements.is_empty() {
+        return Some(file);
+    }
+    let (mesh, material) =
+        assembly::flatten(&file.assembly).or_else(|| check.fail("file", shapes::too_many_copies()))?;
+    Some(Arc::new(LoadedMesh { mesh, materials: vec![material], ..LoadedMesh::default() }))
+}
+
+fn load(check: &mut Checker, library: &Library, object: &Object, document: usize) -> Option<Arc<LoadedMesh>> {
     let Object::Mesh { file, vertices, faces, normals, uvs, crease, radius, .. } = object else {
         unreachable!("a {object} is not a mesh")
     };
@@ -41,7 +51,7 @@ pub fn lower(
             faces::vertices(check, vertices, normals, uvs, &None, &mut mesh.vertices)?;
             add_faces(check, &mut mesh, faces)?;
             angle?.into_iter().for_each(|crease| mesh.smooth(crease));
-            Arc::new(LoadedMesh { mesh, materials: vec![None], warnings: Vec::new() })
+            Arc::new(LoadedMesh { mesh, materials: vec![None], ..LoadedMesh::default() })
         }
         _ => return check.fail("file", "a `Mesh` takes either `file`, or `vertices` and `faces`"),
     };
@@ -105,18 +115,29 @@ fn separate_parts(mesh: &Mesh) -> Vec<Part<'_>> {
 
 impl Lowering<'_> {
     pub(super) fn mesh(&mut self, object: &Object, context: &Context, id: ObjectId) -> Option<()> {
-        let file = lower(&mut self.check, self.library, object, context.document)?;
+        let file = load(&mut self.check, self.library, object, context.document)?;
+        match *object {
+            Object::Mesh { radius, .. } if !file.assembly.placements.is_empty() => {
+                self.assembly(&file.assembly, radius, context, id)
+            }
+            Object::Mesh { file: Some(_), radius, .. } if file.mesh.triangles.is_empty() => {
+                self.points(&file.mesh.vertices, radius, context, id)
+            }
+            _ => {
+                self.faces(file, context, id);
+                Some(())
+            }
+        }
+    }
+
+    pub(super) fn faces(&mut self, file: Arc<LoadedMesh>, context: &Context, id: ObjectId) {
         let file = self.oriented_if_clear(file, context);
         let mesh = &file.mesh;
-        if let (&Object::Mesh { file: Some(_), radius, .. }, []) = (object, &mesh.triangles[..]) {
-            return self.points(&mesh.vertices, radius, context, id);
-        }
         for ((vertices, triangles), &file_material) in separate_parts(mesh).into_iter().zip(&file.materials) {
             let appearance = self.with_file_material(self.appearance(context, false), file_material, context);
             let tag = self.geometry.tag(id, appearance);
             let vertices = transformed(vertices, &context.transform);
             self.geometry.add_mesh(&vertices, &triangles, tag);
         }
-        Some(())
     }
 }

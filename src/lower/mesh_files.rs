@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::appearance;
 use super::images::Images;
-use crate::description::{self, Assets, Description, MeshFile, MeshMaterial, Object, TextureMap};
+use super::mesh_materials::{self, Attributes};
+use crate::description::{Assembly, Assets, Description, MeshFile, Object, Piece};
 use crate::error::Diagnostic;
 use crate::material::{Material, MaterialId};
 use crate::mesh::Mesh;
-use crate::texture::{Encoding, MipMap, Opacity, Texture};
+
 use crate::{files, limits, parallel};
 
 /// A file without normals is smoothed with this crease angle, in degrees.
@@ -54,11 +54,31 @@ impl MeshKey {
     }
 }
 
+#[derive(Default)]
 pub struct LoadedMesh {
+    /// This is empty if the file is an assembly.
     pub mesh: Mesh,
     /// Each of the mesh's parts has its material here.
     pub materials: Vec<Option<MaterialId>>,
+    pub assembly: LoadedAssembly,
     pub warnings: Vec<Diagnostic>,
+}
+
+pub type LoadedAssembly = Assembly<LoadedPiece>;
+
+/// A [`Piece`] whose mesh has its one material.
+pub struct LoadedPiece {
+    pub faces: Arc<LoadedMesh>,
+    pub lines: Vec<[u32; 2]>,
+}
+
+impl LoadedMesh {
+    /// Counts what the file takes in memory each time that it is placed.
+    pub fn primitive_count(&self) -> usize {
+        let pieces = self.assembly.parts.iter().flatten();
+        let in_pieces: usize = pieces.map(|piece| piece.faces.primitive_count() + piece.lines.len()).sum();
+        self.mesh.primitive_count() + in_pieces + self.assembly.placements.len()
+    }
 }
 
 pub type MeshFiles = HashMap<MeshKey, Result<Arc<LoadedMesh>, Diagnostic>>;
@@ -81,7 +101,7 @@ pub fn read_all(
             };
             by_path.entry(id).or_insert_with_key(load).clone()
         });
-        total += loaded.as_ref().map_or(0, |loaded| loaded.mesh.primitive_count());
+        total += loaded.as_ref().map_or(0, |loaded| loaded.primitive_count());
         if total > limits::PRIMITIVES {
             break;
         }
@@ -108,19 +128,27 @@ fn read_ahead(
     let distinct: Vec<_> = located.filter(|(_, id)| seen_ids.insert(id.clone())).collect();
     let total = AtomicUsize::new(0);
     let passes_limit = |file: &Result<MeshFile, _>| {
-        let count = file.as_ref().map_or(0, |file| file.mesh.primitive_count());
+        let meshes = file.iter().flat_map(meshes);
+        let count: usize = meshes.map(Mesh::primitive_count).sum();
         total.fetch_add(count, Relaxed) + count > limits::PRIMITIVES
     };
     let files = parallel::map_until(&distinct, |(path, id)| read(path, id, assets), passes_limit);
     images.read_ahead(|images| {
-        for MeshFile { mesh, materials, .. } in files.iter().flatten() {
-            let used = mesh.parts().filter_map(|(index, _)| Some(&materials[index?]));
-            for map in used.flat_map(|material| material.map.iter().chain(&material.opacity_map)) {
-                let _ = images.texture(&map.path, Encoding::Srgb);
-            }
+        for MeshFile { mesh, assembly, materials, .. } in files.iter().flatten() {
+            let attributes = Attributes::of(&mesh.vertices);
+            let own = mesh.parts().filter_map(|(index, _)| Some((index?, attributes)));
+            let pieces = assembly.parts.iter().flatten();
+            let used = own.chain(pieces.map(|piece| (piece.material, Attributes::of(&piece.mesh.vertices))));
+            used.for_each(|(index, attributes)| {
+                mesh_materials::request_images(&materials[index], attributes, images)
+            });
         }
     });
     distinct.into_iter().map(|(_, id)| id).zip(files).collect()
+}
+
+fn meshes(file: &MeshFile) -> impl Iterator<Item = &Mesh> {
+    file.assembly.parts.iter().flatten().map(|piece| &piece.mesh).chain([&file.mesh])
 }
 
 fn read(path: &Path, &(_, crease): &MeshId, assets: &dyn Assets) -> Result<MeshFile, Diagnostic> {
@@ -128,81 +156,40 @@ fn read(path: &Path, &(_, crease): &MeshId, assets: &dyn Assets) -> Result<MeshF
     if crease.is_some() || file.mesh.vertices.normals.iter().all(|&normal| normal == Default::default()) {
         file.mesh.smooth(crease.map_or(DEFAULT_CREASE, f64::from_bits));
     }
+    // An assembly without normals is meant to be flat.
+    if let Some(crease) = crease.map(f64::from_bits) {
+        file.assembly.parts.iter_mut().flatten().for_each(|piece| piece.mesh.smooth(crease));
+    }
     Ok(file)
 }
 
 fn with_materials(
-    MeshFile { mesh, materials: described, mut warnings }: MeshFile,
+    MeshFile { mesh, assembly, materials: described, mut warnings }: MeshFile,
     images: &mut Images,
     materials: &mut Vec<Material>,
 ) -> Result<Arc<LoadedMesh>, Diagnostic> {
-    let mut ids = Vec::new();
-    for (index, _) in mesh.parts() {
-        let mut material = match index.map(|index| &described[index]) {
-            Some(described) => Some(with_maps(described, images, &mut warnings)?),
-            None => None,
-        };
-        if !mesh.vertices.colors.is_empty() {
-            let material = material.get_or_insert_with(|| {
-                let [(name, default), ..] = description::Material::built_in();
-                appearance::trusted_material(images, name, &default)
-            });
-            material.texture.get_or_insert_with(|| Box::new(Texture::VertexColors));
+    let mut known = HashMap::new();
+    let mut material_id = |index: Option<usize>, attributes: Attributes| -> Result<_, Diagnostic> {
+        if let Some(&id) = known.get(&(index, attributes)) {
+            return Ok(id);
         }
-        ids.push(material.is_some().then_some(MaterialId(materials.len() as u32)));
-        materials.extend(material);
-    }
-    Ok(Arc::new(LoadedMesh { mesh, materials: ids, warnings }))
-}
-
-fn with_maps(
-    MeshMaterial { name, material, map, opacity_map }: &MeshMaterial,
-    images: &mut Images,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Material, Diagnostic> {
-    let mut material = appearance::trusted_material(images, name, material);
-    if let Some(map) = map
-        && let Some(image) =
-            image(map, Encoding::Srgb, "the material's plain colour is used", images, warnings)?
-    {
-        material.opacity = Opacity::of_alpha(&image, map.scale).map(Box::new);
-        material.texture = Some(Box::new(Texture::Image { image, scale: map.scale }));
-    }
-    let mut mask = |map, encoding| image(map, encoding, "the material is drawn without it", images, warnings);
-    // The image is often the colour map again, which is then shared.
-    if let Some(map) = opacity_map
-        && let Some(image) = mask(map, Encoding::Srgb)?
-    {
-        let opacity = match Opacity::of_alpha(&image, map.scale) {
-            None => mask(map, Encoding::Linear)?
-                .map(|image| Opacity::Grey(Texture::Image { image, scale: map.scale })),
-            alpha => alpha,
+        let material = match index {
+            Some(index) => Some(mesh_materials::lower(&described[index], attributes, images, &mut warnings)?),
+            None => mesh_materials::fallback(attributes, images),
         };
-        material.opacity = opacity.map(Box::new);
-    }
-    Ok(material)
-}
-
-/// Loads a mesh file's image. One that is missing or in a rare format only gives a warning, since
-/// models often travel without theirs.
-fn image(
-    map: &TextureMap,
-    encoding: Encoding,
-    consequence: &str,
-    images: &mut Images,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Option<Arc<MipMap>>, Diagnostic> {
-    let error = match images.texture(&map.path, encoding) {
-        Ok(image) => return Ok(Some(image)),
-        Err(error) => error,
+        let id = material.is_some().then_some(MaterialId(materials.len() as u32));
+        materials.extend(material);
+        known.insert((index, attributes), id);
+        Ok(id)
     };
-    let mut diagnostic = Diagnostic::io("read", &map.path, &error.cause);
-    if let Some((source, offset)) = &map.origin {
-        diagnostic = source.point(diagnostic, *offset);
-    }
-    if !error.is_unavailable {
-        return Err(diagnostic);
-    }
-    warnings.push(diagnostic.help(consequence.to_owned()));
-    Ok(None)
+    let attributes = Attributes::of(&mesh.vertices);
+    let ids = mesh.parts().map(|(index, _)| material_id(index, attributes)).collect::<Result<_, _>>()?;
+    let mut load_piece = |Piece { mesh, lines, material }| {
+        let materials = vec![material_id(Some(material), Attributes::of(&mesh.vertices))?];
+        Ok(LoadedPiece { faces: Arc::new(LoadedMesh { mesh, materials, ..LoadedMesh::default() }), lines })
+    };
+    let parts = assembly.parts.into_iter().map(|part| part.into_iter().map(&mut load_piece).collect());
+    let assembly =
+        Assembly { parts: parts.collect::<Result<_, Diagnostic>>()?, placements: assembly.placements };
+    Ok(Arc::new(LoadedMesh { mesh, materials: ids, assembly, warnings }))
 }

@@ -6,6 +6,7 @@
 mod animated_instances;
 mod animation;
 mod appearance;
+mod assembly;
 mod check;
 mod clear_meshes;
 mod colors;
@@ -19,6 +20,7 @@ mod lowered;
 mod lowering;
 mod mesh;
 mod mesh_files;
+mod mesh_materials;
 mod objects;
 mod points;
 mod primitive;

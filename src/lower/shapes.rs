@@ -121,7 +121,7 @@ impl<'a> Planner<'a, '_> {
                     let loaded = self.meshes.get(&MeshKey::new(shape.document, name, *crease));
                     loaded
                         .and_then(|loaded| loaded.as_ref().ok())
-                        .map_or(0, |file| file.mesh.primitive_count() as u64)
+                        .map_or(0, |file| file.primitive_count() as u64)
                 }
                 Object::Mesh { faces: Some(faces), .. } => faces.iter().count() as u64,
                 Object::Instance { of, .. } => {

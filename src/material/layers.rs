@@ -38,7 +38,9 @@ pub struct Layers<R: Real> {
     /// These weigh the glass's reflection and transmission.
     glass: R,
     transmission: Vec3<R>,
+    /// Plastic's surface reflects this much head on in its strongest channel, before `specular` scales it.
     plastic_f0: R,
+    specular: R,
     /// These weigh the broad lobes: plastic's base, and metal's multiple scattering.
     diffuse: Vec3<R>,
     multiple: Vec3<R>,
@@ -63,7 +65,8 @@ impl<R: Lanes> Layers<R> {
         let MaterialParams { alpha, metal, plastic, glass, clearcoat, .. } = *params;
         let (one, zero, rough) = (eta.constant(1.0), eta.zero(), alpha.positive());
         let contrast = (eta - one) / (eta + one);
-        let plastic_f0 = contrast * contrast;
+        let tinted_f0 = ((Vec3::splat(one) + params.f0_gain) * (contrast * contrast)).min(Vec3::splat(one));
+        let (plastic_f0, specular) = (tinted_f0.max_component(), one - params.specular_loss);
         let matched = rough & (eta - one).abs().less(one.constant(MIN_CONTRAST));
         let eta = R::select(matched, one.constant(1.0 + MIN_CONTRAST), eta);
 
@@ -81,8 +84,8 @@ impl<R: Lanes> Layers<R> {
         if has_broad_lobe.any() {
             let albedo = ReflectionAlbedo::at(alpha, cos_theta, has_broad_lobe);
             let mean = ReflectionAlbedo::mean(alpha, has_broad_lobe);
-            let entering = (one - albedo.with_f0(plastic_f0)).max(zero);
-            let mean_entering = (one - mean.with_f0(plastic_f0)).max(one.constant(1e-6));
+            let entering = (one - specular * albedo.with_f0(plastic_f0)).max(zero);
+            let mean_entering = (one - specular * mean.with_f0(plastic_f0)).max(one.constant(1e-6));
             diffuse = color * (under_coat * plastic * entering / mean_entering);
             let mean_fresnel = color + (Vec3::splat(one) - color) * one.constant(1.0 / 21.0);
             if metal.positive().any() {
@@ -101,11 +104,12 @@ impl<R: Lanes> Layers<R> {
             lanes,
             alpha,
             eta,
-            f0: (color * metal + Vec3::splat(plastic * plastic_f0)) * under_coat,
-            f90: (metal + plastic) * under_coat,
+            f0: (color * metal + tinted_f0 * (plastic * specular)) * under_coat,
+            f90: (metal + plastic * specular) * under_coat,
             glass: glass_weight,
             transmission: color * glass_weight,
             plastic_f0,
+            specular,
             diffuse,
             multiple,
             coat: clearcoat,
@@ -163,7 +167,7 @@ impl<R: Lanes> Layers<R> {
     /// Returns π times the broad lobes' BSDF, given the albedo along `wi`.
     #[inline(always)]
     fn broad_lobes(&self, albedo: ReflectionAlbedo<R>) -> Vec3<R> {
-        let leaving = self.alpha.constant(1.0) - albedo.with_f0(self.plastic_f0);
+        let leaving = self.alpha.constant(1.0) - self.specular * albedo.with_f0(self.plastic_f0);
         self.diffuse * leaving.max(leaving.zero()) + self.multiple * albedo.loss
     }
 

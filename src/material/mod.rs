@@ -13,11 +13,13 @@ mod scattering;
 
 pub use bsdf::Bsdf;
 pub use params::{MaterialParams, phong_highlight};
-pub use passage::{Passage, head_on_transmittance, sheet_reflectance};
+pub use passage::{Passage, absorption, head_on_transmittance};
 pub use pbr::{Pbr, PbrTextures};
 pub use scattering::{BsdfEval, BsdfSample};
 
 use crate::color::Color;
+use crate::description::EmissionMode;
+use crate::math::Vec3;
 use crate::texture::{Bump, Footprint, Opacity, Texture, TextureContext};
 
 /// An index into a world's materials.
@@ -98,6 +100,9 @@ pub struct Material {
     /// Without an opacity, all of the surface is there.
     pub opacity: Option<Box<Opacity>>,
     pub passage: Passage,
+    /// The medium absorbs by these coefficients for each unit of length, apart from what its surface tints.
+    pub sigma_a: Option<Box<Vec3>>,
+    pub emission_mode: EmissionMode,
 }
 
 impl Material {
@@ -111,6 +116,8 @@ impl Material {
             pbr_textures: None,
             opacity: None,
             passage: model.into(),
+            sigma_a: None,
+            emission_mode: EmissionMode::Front,
         }
     }
 
@@ -132,9 +139,10 @@ impl Material {
     }
 
     /// Returns the colour and intensity that the material emits on an object with the given colour, if it
-    /// emits. A texture counts as white.
+    /// is a lamp that rays can be aimed at. A texture counts as white.
     pub fn emission(&self, object_color: Option<Color>) -> Option<(Color, f32)> {
         match self.model {
+            _ if self.emission_mode == EmissionMode::Unlit || self.passage == Passage::Sheet => None,
             MaterialModel::Emissive { intensity } => Some((object_color.unwrap_or(self.color), intensity)),
             MaterialModel::Pbr(Pbr { emission, .. }) if emission != Color::BLACK => Some((emission, 1.0)),
             _ => None,
@@ -157,7 +165,24 @@ impl Material {
     /// are the same everywhere.
     #[inline(always)]
     pub fn is_simple(&self) -> bool {
-        self.texture.is_none() && self.bump.is_none() && !matches!(self.model, MaterialModel::Pbr(_))
+        self.texture.is_none()
+            && self.bump.is_none()
+            && !matches!(self.model, MaterialModel::Pbr(_))
+            && self.emission_mode == EmissionMode::Front
+    }
+
+    /// Tells whether the material is a sheet of which only a share may be glass.
+    pub fn is_partial_sheet(&self) -> bool {
+        let is_partial = |pbr: Pbr| pbr.glass() < 1.0 || self.pbr_textures.is_some();
+        self.passage == Passage::Sheet && matches!(self.model, MaterialModel::Pbr(pbr) if is_partial(pbr))
+    }
+
+    /// Returns the share of light that a sheet of the material reflects, within a medium of index `around`.
+    pub fn sheet_reflectance(&self, around: f32, cos_theta: f64) -> f32 {
+        let face = passage::face_reflectance(around / self.model.glass_ior(), cos_theta);
+        // glTF's thin wall has one face. Glass has two, and light bounces between them.
+        (if matches!(self.model, MaterialModel::Pbr(_)) { face } else { 2.0 * face / (1.0 + face) }).min(1.0)
+            as f32
     }
 
     /// Returns the model with its textures evaluated at a point.

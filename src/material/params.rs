@@ -28,6 +28,10 @@ pub struct MaterialParams<T = f32> {
     /// Only `Pbr` has a clear coat.
     pub clearcoat: T,
     pub clearcoat_alpha: T,
+    /// Plastic's surface reflects less by this share. Only `Pbr` has it, and the next.
+    pub specular_loss: T,
+    /// Plastic's reflectance at normal incidence is greater by this share, in each channel.
+    pub f0_gain: Vec3<T>,
 }
 
 impl From<MaterialModel> for MaterialParams {
@@ -88,7 +92,8 @@ impl From<MaterialModel> for MaterialParams {
                 let mix = |term: fn(&Self) -> f32| parts.iter().map(|(share, part)| share * term(part)).sum();
                 Self {
                     diffuse: mix(|part| part.diffuse),
-                    specular: mix(|part| part.specular),
+                    specular: mix(|part| part.specular)
+                        - plastic * parts[1].1.specular * (1.0 - pbr.specular),
                     transmit: glass,
                     ior,
                     emission: f32::from(pbr.emission.max_channel() > 0.0),
@@ -96,6 +101,8 @@ impl From<MaterialModel> for MaterialParams {
                     metal,
                     glass,
                     clearcoat: pbr.clearcoat,
+                    specular_loss: 1.0 - pbr.specular,
+                    f0_gain: pbr.specular_color - Vec3::splat(1.0),
                     clearcoat_alpha: microfacet::alpha(pbr.clearcoat_roughness),
                     ..with_roughness(roughness)
                 }
@@ -108,13 +115,21 @@ impl From<MaterialModel> for MaterialParams {
 /// another.
 macro_rules! fields {
     (|$get:ident| $value:expr) => {
-        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emission alpha plastic metal glass clearcoat clearcoat_alpha)
+        fields!(@each $get, $value, diffuse specular shininess reflect transmit ior emission alpha plastic metal glass clearcoat clearcoat_alpha specular_loss)
     };
     (@each $get:ident, $value:expr, $($field:ident)*) => {
         MaterialParams { $($field: {
             let $get = |params: &MaterialParams| params.$field;
             $value
-        },)* }
+        },)* f0_gain: Vec3::new(
+            fields!(@gain $get, $value, x), fields!(@gain $get, $value, y), fields!(@gain $get, $value, z)
+        ) }
+    };
+    (@gain $get:ident, $value:expr, $channel:ident) => {
+        {
+            let $get = |params: &MaterialParams| params.f0_gain.$channel;
+            $value
+        }
     };
 }
 
@@ -162,7 +177,7 @@ impl<R: Real> MaterialParams<R> {
 }
 
 impl<S: Simd> MaterialParams<F32x8<S>> {
-    /// Looks up materials that have no clear coat.
+    /// Looks up materials that have none of the terms that only `Pbr` has.
     #[inline(always)]
     pub fn gather(simd: S, table: &[MaterialParams], materials: &[u32; 8]) -> Self {
         let (at, zero) = (|lane: usize| &table[materials[lane] as usize], F32x8::splat(simd, 0.0));
@@ -172,7 +187,13 @@ impl<S: Simd> MaterialParams<F32x8<S>> {
         } else {
             Self::from_lanes(simd, [at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)])
         };
-        Self { clearcoat: zero, clearcoat_alpha: zero, ..params }
+        Self {
+            clearcoat: zero,
+            clearcoat_alpha: zero,
+            specular_loss: zero,
+            f0_gain: Vec3::splat(zero),
+            ..params
+        }
     }
 
     #[inline(always)]

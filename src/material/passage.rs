@@ -2,6 +2,8 @@
 
 use super::MaterialModel;
 use super::microfacet::Refraction;
+use crate::color::Color;
+use crate::math::Vec3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Passage {
@@ -29,15 +31,18 @@ impl From<MaterialModel> for Passage {
     }
 }
 
-/// Returns the share of light that a sheet reflects, with all the bounces between its faces. `eta` is
-/// the index around it over its own.
-pub fn sheet_reflectance(eta: f32, cos_theta: f64) -> f32 {
-    let face = Refraction::new(eta.into(), cos_theta).fresnel();
-    (2.0 * face / (1.0 + face)).min(1.0) as f32
+/// Returns the share of light that one face reflects. `eta` is the index around it over its own.
+pub fn face_reflectance(eta: f32, cos_theta: f64) -> f64 {
+    Refraction::new(eta.into(), cos_theta).fresnel()
 }
 
 /// Returns the Fresnel transmittance between two indices at normal incidence, which shadow rays use.
 #[inline(always)]
 pub fn head_on_transmittance(from: f32, to: f32) -> f32 {
     4.0 * from * to / ((from + to) * (from + to))
+}
+
+/// Returns the coefficients by which white light becomes `color` over `distance`.
+pub fn absorption(color: Color, distance: f64) -> Vec3 {
+    color.map(|kept| -libm::log(kept.clamp(0.0, 1.0).into()) / distance)
 }

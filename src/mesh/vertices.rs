@@ -11,20 +11,46 @@ pub struct Vertices {
     pub normals: Vec<Vec3<f32>>,
     pub uvs: Vec<Vec2>,
     pub colors: Vec<Color>,
+    pub extras: Vec<VertexExtras>,
     /// This is set if a transform has turned the faces' winding clockwise.
     pub mirrored: bool,
+}
+
+/// The attributes that few meshes have.
+#[derive(Clone, Copy, Debug)]
+pub struct VertexExtras {
+    pub uv: [f32; 2],
+    /// This is the unit direction of a normal map's red, or zero if the faces are to give that.
+    pub tangent: Vec3<f32>,
+    /// A normal map's green points along normal × tangent, times this.
+    pub handedness: f32,
+    pub alpha: f32,
+}
+
+impl Default for VertexExtras {
+    fn default() -> Self {
+        Self { uv: [0.0; 2], tangent: Vec3::splat(0.0), handedness: 1.0, alpha: 1.0 }
+    }
+}
+
+impl VertexExtras {
+    pub fn second_uv(&self) -> Vec2 {
+        Vec2::new(self.uv[0].into(), self.uv[1].into())
+    }
 }
 
 impl Vertices {
     /// Joins lists of vertices, each attribute on its own.
     pub fn concat(parts: Vec<Self>) -> Self {
-        let lists = parts.into_iter().map(|part| (part.positions, part.normals, part.uvs, part.colors));
-        let (positions, normals, uvs, colors) = lists.collect();
+        let lists =
+            parts.into_iter().map(|part| (part.positions, part.normals, part.uvs, part.colors, part.extras));
+        let (positions, normals, uvs, colors, extras) = lists.collect();
         Self {
             positions: parallel::concat(positions),
             normals: parallel::concat(normals),
             uvs: parallel::concat(uvs),
             colors: parallel::concat(colors),
+            extras: parallel::concat(extras),
             mirrored: false,
         }
     }
@@ -37,17 +63,27 @@ impl Vertices {
         append(&mut self.normals, &other.normals);
         append(&mut self.uvs, &other.uvs);
         append(&mut self.colors, &other.colors);
+        append(&mut self.extras, &other.extras);
     }
 
     pub fn transform(&mut self, transform: &Affine) {
         parallel::update(&mut self.positions, |position| transform.point(position));
         if !self.normals.is_empty() {
-            let normal_matrix = transform.linear.inverse().transpose();
+            // A transform that flattens has no inverse, but its adjugate still turns normals.
+            let inverse = transform.linear.inverse();
+            let normal_matrix =
+                if inverse.is_finite() { inverse } else { transform.linear.adjugate() }.transpose();
             parallel::update(&mut self.normals, |normal| {
                 normalize_or_zero(normal_matrix * normal.map(f64::from))
             });
         }
-        self.mirrored ^= transform.linear.determinant() < 0.0;
+        let mirrors = transform.linear.determinant() < 0.0;
+        parallel::update(&mut self.extras, |extras| VertexExtras {
+            tangent: normalize_or_zero(transform.linear * extras.tangent.map(f64::from)),
+            handedness: if mirrors { -extras.handedness } else { extras.handedness },
+            ..extras
+        });
+        self.mirrored ^= mirrors;
     }
 
     /// Appends a copy of each vertex from `original(0)` to `original(count - 1)`.
@@ -69,6 +105,7 @@ impl Vertices {
         duplicate(&mut self.normals, count, &original);
         duplicate(&mut self.uvs, count, &original);
         duplicate(&mut self.colors, count, &original);
+        duplicate(&mut self.extras, count, &original);
     }
 
     /// Extracts the vertices that `faces` use, and returns them with the faces reindexed. `remap` is
@@ -87,7 +124,7 @@ impl Vertices {
             }
             *corner = *new_index;
         }
-        let Self { positions, normals, uvs, colors, mirrored } = self;
+        let Self { positions, normals, uvs, colors, extras, mirrored } = self;
         let (positions, normals) = (pick(positions, &used), pick(normals, &used));
         (
             Self {
@@ -95,6 +132,7 @@ impl Vertices {
                 normals,
                 uvs: pick(uvs, &used),
                 colors: pick(colors, &used),
+                extras: pick(extras, &used),
                 mirrored: *mirrored,
             },
             faces,

@@ -1,16 +1,14 @@
 //! Bump and normal mapping, which perturb the shading normal.
 
-use std::sync::Arc;
-
-use super::{Footprint, MipMap, TextureContext, UvFootprint, noise, uv_limits};
-use crate::math::{Vec2, Vec3};
+use super::{Footprint, ImageTexture, Tangent, TextureContext, noise};
+use crate::math::Vec3;
 
 #[derive(Clone)]
 pub enum Bump {
     /// The height is solid noise, with `scale` dents to a unit of length.
     Dents { scale: f64, strength: f64 },
-    /// Red tilts toward +u and green toward +v.
-    NormalMap { image: Arc<MipMap>, scale: Vec2, strength: f64 },
+    /// Red tilts toward +u and green toward +v, or along a mesh's tangents.
+    NormalMap { image: ImageTexture, strength: f64 },
 }
 
 impl Bump {
@@ -26,11 +24,15 @@ impl Bump {
                 let slope = |step: Vec3| (height(step.normalize() * 1e-3) - height(Vec3::ZERO)) * 1e3;
                 normal - (a.normalize() * slope(steps[0]) + b.normalize() * slope(steps[1])) * strength
             }
-            Self::NormalMap { ref image, scale, strength } => {
-                let uv_footprint = UvFootprint::for_image(context, footprint, scale);
-                let local = image
-                    .filter(uv_footprint, uv_limits(context, scale))
-                    .map(|channel| 2.0 * f64::from(channel) - 1.0);
+            Self::NormalMap { ref image, strength } => {
+                let (color, uv_footprint) = image.filter(context, footprint);
+                let local = color.map(|channel| 2.0 * f64::from(channel) - 1.0);
+                if let Some(Tangent { direction, handedness }) = context.tangent()
+                    && let Some(tangent) = (direction - normal * direction.dot(normal)).try_normalize()
+                {
+                    let tilt = tangent * local.x + normal.cross(tangent) * (handedness * local.y);
+                    return (normal * local.z + tilt * strength).try_normalize().unwrap_or(normal);
+                }
                 // The directions in which u and v grow follow from how they change across the
                 // footprint.
                 let [duv_da, duv_db] = uv_footprint.axes;

@@ -1,16 +1,23 @@
 //! Images as textures, filtered over a sample's footprint.
 
-use super::UvFootprint;
+use std::sync::Arc;
+
+use super::context::{Footprint, TextureContext, UvFootprint};
+use super::texels::{Addressing, Level, TEXEL_MAX, Texels};
 use crate::color::{Color, decode_srgb};
+use crate::description::{TextureFile, TextureSamples};
 use crate::math::{Vec2, Vec3};
+use crate::mesh::{Channels, UvMapping};
 
 /// An anisotropic footprint is filtered with at most this many lookups.
 const MAX_TAPS: f64 = 8.0;
-const TEXEL_MAX: f32 = u16::MAX as f32;
 
-/// What an image file's numbers mean.
+/// What the whole numbers of an image file mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Encoding {
+    /// They have the gamma that the file states, or else are sRGB.
+    Stated,
+    /// They are sRGB, whatever the file states.
     Srgb,
     Linear,
 }
@@ -20,41 +27,53 @@ pub struct MipMap {
     levels: Vec<Level>,
     /// The base level has this alpha, if the file has the channel. It is empty if that is opaque everywhere.
     alpha: Option<Vec<u16>>,
-}
-
-/// One level of the pyramid holds linear values, the top row first.
-struct Level {
-    width: usize,
-    height: usize,
-    texels: Vec<[u16; 3]>,
+    /// The levels are cut off at 1. If the file has greater values, this pyramid keeps them.
+    unclamped: Option<Arc<Self>>,
 }
 
 impl MipMap {
-    /// Builds the pyramid from 16-bit RGB rows, the top one first. The image must not be empty.
-    pub fn new(width: usize, mut texels: Vec<[u16; 3]>, encoding: Encoding) -> Self {
-        if encoding == Encoding::Srgb {
-            let mut table = vec![None; 1 << 16];
-            let texel_max = f64::from(u16::MAX);
-            for value in texels.as_flattened_mut() {
-                *value = *table[usize::from(*value)].get_or_insert_with(|| {
-                    (decode_srgb(f64::from(*value) / texel_max) * texel_max).round() as u16
-                });
+    /// Builds the pyramid. The image must not be empty.
+    pub fn new(TextureFile { width, samples, alpha, gamma }: TextureFile, encoding: Encoding) -> Self {
+        let to_linear = |value: u16| {
+            let encoded = f64::from(value) / f64::from(u16::MAX);
+            let linear = match (encoding, gamma) {
+                (Encoding::Linear, _) => encoded,
+                (Encoding::Stated, Some(gamma)) => libm::pow(encoded, gamma),
+                _ => decode_srgb(encoded),
+            };
+            (linear * f64::from(u16::MAX)).round() as u16
+        };
+        let mut unclamped = None;
+        let (count, texels) = match samples {
+            TextureSamples::Bytes(bytes) => {
+                let linear = std::array::from_fn(|byte| f32::from(to_linear(257 * byte as u16)) / TEXEL_MAX);
+                (bytes.len() / 3, Texels::Encoded(bytes, Box::new(linear)))
             }
-        }
-        let base = Level { width, height: texels.len() / width, texels };
-        Self {
-            levels: std::iter::successors(Some(base), |level| {
-                (level.texels.len() > 1).then(|| level.downsample())
-            })
-            .collect(),
-            alpha: None,
-        }
+            TextureSamples::Words(mut texels) => {
+                let mut table = vec![None; 1 << 16];
+                for value in texels.as_flattened_mut() {
+                    *value = *table[usize::from(*value)].get_or_insert_with(|| to_linear(*value));
+                }
+                (texels.len(), Texels::Fixed(texels))
+            }
+            TextureSamples::Linear(texels) => {
+                let fixed = |texel: &Color| texel.map(|value| (value * TEXEL_MAX).round() as u16).to_array();
+                let (count, clamped) = (texels.len(), texels.iter().map(fixed).collect());
+                if texels.iter().any(|texel| texel.max_channel() > 1.0) {
+                    unclamped = Some(Arc::new(Self::of_base(width, count, Texels::Float(texels))));
+                }
+                (count, Texels::Fixed(clamped))
+            }
+        };
+        let is_opaque = |alpha: &[u16]| alpha.iter().all(|&value| value == u16::MAX);
+        let alpha = alpha.map(|alpha| if is_opaque(&alpha) { Vec::new() } else { alpha });
+        Self { alpha, unclamped, ..Self::of_base(width, count, texels) }
     }
 
-    /// Adds an alpha value for each texel.
-    pub fn with_alpha(self, alpha: Option<Vec<u16>>) -> Self {
-        let is_opaque = |alpha: &[u16]| alpha.iter().all(|&value| value == u16::MAX);
-        Self { alpha: alpha.map(|alpha| if is_opaque(&alpha) { Vec::new() } else { alpha }), ..self }
+    fn of_base(width: usize, count: usize, texels: Texels) -> Self {
+        let base = Level { width, height: count / width, texels };
+        let halve = |level: &Level| (level.width * level.height > 1).then(|| level.downsample());
+        Self { levels: std::iter::successors(Some(base), halve).collect(), alpha: None, unclamped: None }
     }
 
     pub fn has_alpha_channel(&self) -> bool {
@@ -66,19 +85,18 @@ impl MipMap {
     }
 
     /// Interpolates the alpha at a point. It is exactly 0 or 1 where all the nearest texels are.
-    pub(super) fn alpha(&self, uv: Vec2, uv_limits: [Option<f64>; 2]) -> f32 {
+    fn alpha(&self, uv: Vec2, addressing: Addressing) -> f32 {
         let Some(alpha) = self.alpha.as_ref().filter(|alpha| !alpha.is_empty() && uv.length().is_finite())
         else {
             return 1.0;
         };
         let base = &self.levels[0];
         let texel = |x: usize, y: usize| f32::from(alpha[y * base.width + x]) / TEXEL_MAX;
-        base.interpolate(uv, uv_limits, texel, |a, b, t| a + (b - a) * t)
+        base.interpolate(uv, addressing, texel, |a, b, t| a + (b - a) * t)
     }
 
-    /// Averages trilinear lookups along the footprint's major axis. The image repeats, but is not
-    /// blended across the `uv_limits` at which a surface's u or v ends.
-    pub(super) fn filter(&self, uv_footprint: UvFootprint, uv_limits: [Option<f64>; 2]) -> Color {
+    /// Averages trilinear lookups along the footprint's major axis.
+    fn filter(&self, uv_footprint: UvFootprint, addressing: Addressing) -> Color {
         let size = Vec2::new(self.levels[0].width as f64, self.levels[0].height as f64);
         let [a, b] = uv_footprint.axes.map(|axis| axis.component_mul(size).length());
         let (major_axis, major_length, minor_length) =
@@ -89,13 +107,14 @@ impl MipMap {
         let taps = (major_length / minor_length.max(1.0)).round().clamp(1.0, MAX_TAPS);
         let lod = libm::log2((major_length / taps).max(1.0)).min((self.levels.len() - 1) as f64);
         let (level, level_fraction) = (lod as usize, lod.fract() as f32);
+        let addressing = Addressing { is_nearest: addressing.is_nearest && level == 0, ..addressing };
         let mut sum = Color::BLACK;
         for tap in 0..taps as usize {
             let uv = uv_footprint.center + major_axis * ((tap as f64 + 0.5) / taps - 0.5);
-            let color = self.levels[level].bilinear(uv, uv_limits);
+            let color = self.levels[level].bilinear(uv, addressing);
             sum = sum
                 + if level_fraction > 0.0 {
-                    color.lerp(self.levels[level + 1].bilinear(uv, uv_limits), level_fraction)
+                    color.lerp(self.levels[level + 1].bilinear(uv, addressing), level_fraction)
                 } else {
                     color
                 };
@@ -104,56 +123,71 @@ impl MipMap {
     }
 }
 
-impl Level {
-    fn texel(&self, x: usize, y: usize) -> Color {
-        Vec3::from(self.texels[y * self.width + x]).map(|value| f32::from(value) / TEXEL_MAX)
+/// An image laid on a surface.
+#[derive(Clone)]
+pub struct ImageTexture {
+    pub image: Arc<MipMap>,
+    pub mapping: UvMapping,
+    pub channels: Channels,
+}
+
+impl ImageTexture {
+    pub fn scaled(image: Arc<MipMap>, scale: Vec2) -> Self {
+        Self { image, mapping: UvMapping::scaled(scale), channels: Channels::Rgb }
     }
 
-    fn bilinear(&self, uv: Vec2, uv_limits: [Option<f64>; 2]) -> Color {
-        self.interpolate(uv, uv_limits, |x, y| self.texel(x, y), Color::lerp)
+    /// Lets values above 1 through, which suits emission.
+    pub fn unclamp(&mut self) {
+        if let Some(unclamped) = self.image.unclamped.clone() {
+            self.image = unclamped;
+        }
     }
 
-    fn interpolate<T>(
+    pub fn color(&self, context: &impl TextureContext, footprint: Footprint) -> Color {
+        match self.channels {
+            Channels::Alpha => Color::splat(self.alpha(context)),
+            _ => self.select(self.filter(context, footprint).0),
+        }
+    }
+
+    /// Returns the colours of two textures after one lookup, if they read the same texels.
+    pub fn color_pair(
         &self,
-        uv: Vec2,
-        uv_limits: [Option<f64>; 2],
-        texel: impl Fn(usize, usize) -> T,
-        lerp: impl Fn(T, T, f32) -> T,
-    ) -> T {
-        let neighbours = |coordinate: f64, size: usize, limit: Option<f64>| {
-            let (size, mut position) = (size as f64, coordinate * size as f64);
-            if let Some(limit) = limit {
-                position = position.min((limit * size).max(0.0) - 0.5).max((limit * size).min(0.0) + 0.5);
-            }
-            let first = (position - 0.5).floor();
-            let index = first.rem_euclid(size) as usize;
-            ([index, index + 1].map(|index| index % size as usize), (position - 0.5 - first) as f32)
-        };
-        let ([left, right], dx) = neighbours(uv.x, self.width, uv_limits[0]);
-        let (rows, dy) = neighbours(uv.y, self.height, uv_limits[1]);
-        let [lower, upper] =
-            rows.map(|row| self.height - 1 - row).map(|y| lerp(texel(left, y), texel(right, y), dx));
-        lerp(lower, upper, dy)
+        other: &Self,
+        context: &impl TextureContext,
+        footprint: Footprint,
+    ) -> Option<[Color; 2]> {
+        let is_shared = Arc::ptr_eq(&self.image, &other.image)
+            && self.mapping == other.mapping
+            && ![self.channels, other.channels].contains(&Channels::Alpha);
+        let color = is_shared.then(|| self.filter(context, footprint).0)?;
+        Some([self.select(color), other.select(color)])
     }
 
-    /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.
-    fn downsample(&self) -> Self {
-        let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
-        let overlaps = |index: usize, old: usize, new: usize| {
-            let (start, end) = (index * old, (index + 1) * old);
-            (start / new..end.div_ceil(new)).map(move |source| {
-                (source, (end.min((source + 1) * new) - start.max(source * new)) as f32 / old as f32)
-            })
-        };
-        let mean = |index: usize| {
-            let mut sum = Color::BLACK;
-            for (y, weight_y) in overlaps(index / width, self.height, height) {
-                for (x, weight_x) in overlaps(index % width, self.width, width) {
-                    sum = sum + self.texel(x, y) * (weight_y * weight_x);
-                }
-            }
-            sum.map(|value| (value * TEXEL_MAX + 0.5) as u16).to_array()
-        };
-        Self { width, height, texels: (0..width * height).map(mean).collect() }
+    /// Returns the alpha at just one point. Filtering would make the edges of a distant leaf translucent.
+    pub fn alpha(&self, context: &impl TextureContext) -> f32 {
+        let uv = context.uv_in(self.mapping.set, Vec3::ZERO);
+        self.image.alpha(self.mapping.point(uv), self.addressing(context))
+    }
+
+    /// Returns the mean colour over a footprint, and that footprint in the image's coordinates.
+    pub(super) fn filter(&self, context: &impl TextureContext, footprint: Footprint) -> (Color, UvFootprint) {
+        let axes = footprint.axes.map(|axis| axis * footprint.image_scale);
+        let uv_footprint = UvFootprint::new(context, Footprint { axes, ..footprint }, &self.mapping);
+        (self.image.filter(uv_footprint, self.addressing(context)), uv_footprint)
+    }
+
+    fn select(&self, color: Color) -> Color {
+        match self.channels {
+            Channels::Red => Color::splat(color.x),
+            Channels::Green => Color::splat(color.y),
+            Channels::Blue => Color::splat(color.z),
+            Channels::Rgb | Channels::Alpha => color,
+        }
+    }
+
+    fn addressing(&self, context: &impl TextureContext) -> Addressing {
+        let (UvMapping { linear, wrap, is_nearest, .. }, [u, v]) = (self.mapping, context.uv_bounded());
+        Addressing { wrap, limits: [u.then_some(linear[0].x), v.then_some(linear[1].y)], is_nearest }
     }
 }

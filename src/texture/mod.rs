@@ -1,88 +1,23 @@
 //! Colours that vary over a surface, and bumps.
 
 mod bump;
+mod context;
 mod image;
 mod noise;
 mod opacity;
 mod pattern;
+mod texels;
 
-use std::sync::Arc;
-
-pub use self::image::{Encoding, MipMap};
+pub use self::image::{Encoding, ImageTexture, MipMap};
 pub use bump::Bump;
+pub use context::{Footprint, Tangent, TextureContext};
 pub use noise::NoisePattern;
 pub use opacity::Opacity;
 
 use crate::color::Color;
-use crate::math::{Matrix, Vec2, Vec3};
-
-/// The surface point at which a texture is evaluated. Offsets from it are in world coordinates.
-pub trait TextureContext {
-    fn uv(&self, offset: Vec3) -> Vec2;
-    /// Tells whether u and v end at 0 and 1.
-    fn uv_bounded(&self) -> [bool; 2];
-    /// Returns the offset point in object space, before the object's transforms.
-    fn object_point(&self, offset: Vec3) -> Vec3;
-    /// Returns the interpolated vertex colour, if the surface is a mesh that has them.
-    fn vertex_color(&self) -> Option<Color>;
-}
-
-/// The ellipse of surface that one sample covers.
-#[derive(Clone, Copy)]
-pub struct Footprint {
-    /// These are two perpendicular diameters.
-    pub axes: [Vec3; 2],
-    /// An image is filtered over this share of them.
-    pub image_scale: f64,
-}
-
-impl Footprint {
-    pub const POINT: Self = Self { axes: [Vec3::ZERO; 2], image_scale: 1.0 };
-
-    /// Projects a beam `width` across onto a surface with the unit `normal`.
-    pub fn new(direction: Vec3, normal: Vec3, width: f64) -> Self {
-        let tangent =
-            normal.cross(direction).try_normalize().unwrap_or_else(|| Matrix::frame_from_z(normal) * Vec3::X);
-        let length = width / direction.dot(normal).abs().max(1e-6);
-        Self { axes: [tangent * width, normal.cross(tangent) * length], ..Self::POINT }
-    }
-}
-
-/// A footprint in a texture's (u, v), after its scale.
-#[derive(Clone, Copy)]
-struct UvFootprint {
-    center: Vec2,
-    axes: [Vec2; 2],
-}
-
-impl UvFootprint {
-    fn new(context: &impl TextureContext, footprint: Footprint, scale: Vec2) -> Self {
-        let center = context.uv(Vec3::ZERO);
-        let axes = footprint.axes.map(|axis| {
-            let forward = context.uv(axis * 0.5) - center;
-            if forward.dot(forward) < 0.04 {
-                return forward.component_mul(scale) * 2.0;
-            }
-            // The forward difference may have crossed a seam. If so, the backward one does not.
-            let back = center - context.uv(axis * -0.5);
-            (if back.dot(back) < forward.dot(forward) { back } else { forward }).component_mul(scale) * 2.0
-        });
-        Self { center: center.component_mul(scale), axes }
-    }
-
-    fn for_image(context: &impl TextureContext, footprint: Footprint, scale: Vec2) -> Self {
-        let axes = footprint.axes.map(|axis| axis * footprint.image_scale);
-        Self::new(context, Footprint { axes, ..footprint }, scale)
-    }
-
-    /// Returns the footprint's centre and width along `direction`.
-    fn project(self, direction: Vec2) -> (f64, f64) {
-        (
-            self.center.dot(direction),
-            Vec2::new(self.axes[0].dot(direction), self.axes[1].dot(direction)).length(),
-        )
-    }
-}
+use crate::math::{Vec2, Vec3};
+use crate::mesh::UvMapping;
+use context::UvFootprint;
 
 const U: Vec2 = Vec2::new(1.0, 0.0);
 const V: Vec2 = Vec2::new(0.0, 1.0);
@@ -118,22 +53,20 @@ pub enum Texture {
         pattern: NoisePattern,
         scale: f64,
     },
-    Image {
-        image: Arc<MipMap>,
-        scale: Vec2,
-    },
+    Image(ImageTexture),
+    Constant(Color),
+    Product(Vec<Self>),
 }
 
 impl Texture {
-    /// Returns the texture as a number from 0 to 1, which is the mean of its channels.
+    /// Returns the texture as a number from 0 to 1.
     pub fn fraction(&self, context: &impl TextureContext, footprint: Footprint) -> f32 {
-        let Color { x, y, z } = self.color(context, footprint);
-        ((x + y + z) / 3.0).min(1.0)
+        fraction(self.color(context, footprint))
     }
 
     pub fn color(&self, context: &impl TextureContext, footprint: Footprint) -> Color {
         let blend = |[a, b]: [Color; 2], t: f64| a.lerp(b, if t.is_finite() { t as f32 } else { 0.5 });
-        let uv_footprint = |scale: Vec2| UvFootprint::new(context, footprint, scale);
+        let uv_footprint = |scale: Vec2| UvFootprint::new(context, footprint, &UvMapping::scaled(scale));
         match *self {
             Self::Uv => {
                 let uv = context.uv(Vec3::ZERO);
@@ -163,15 +96,24 @@ impl Texture {
                 let [a, b] = footprint.axes.map(|axis| (context.object_point(axis) - point).length());
                 blend(colors, pattern.value(point * scale, (a * b).sqrt() * scale))
             }
-            Self::Image { ref image, scale } => {
-                image.filter(UvFootprint::for_image(context, footprint, scale), uv_limits(context, scale))
-            }
+            Self::Image(ref image) => image.color(context, footprint),
+            Self::Constant(color) => color,
+            Self::Product(ref factors) => factors.iter().fold(Color::WHITE, |product, factor| {
+                product.component_mul(factor.color(context, footprint))
+            }),
         }
+    }
+
+    /// Lets an image's values above 1 through, which suits emission.
+    pub fn unclamped(mut self) -> Self {
+        if let Self::Image(image) = &mut self {
+            image.unclamp();
+        }
+        self
     }
 }
 
-/// Returns the values at which the scaled u and v end, if they do.
-fn uv_limits(context: &impl TextureContext, scale: Vec2) -> [Option<f64>; 2] {
-    let [u, v] = context.uv_bounded();
-    [u.then_some(scale.x), v.then_some(scale.y)]
+/// Returns the mean of a colour's channels, up to 1.
+pub fn fraction(Color { x, y, z }: Color) -> f32 {
+    ((x + y + z) / 3.0).min(1.0)
 }

@@ -6,8 +6,9 @@ use crate::bvh::Leaf;
 use crate::color::Color;
 use crate::material::Passage;
 use crate::math::{Matrix, Ray, Vec2, Vec3};
+use crate::mesh::{UvSet, VertexExtras};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
-use crate::texture::{Footprint, TextureContext};
+use crate::texture::{Footprint, Tangent, TextureContext};
 
 /// A hit followed down to its innermost model, with the ray in that model's coordinates.
 pub(super) struct ResolvedHit<'a> {
@@ -197,6 +198,11 @@ impl SurfaceInteraction<'_> {
         })
     }
 
+    fn weighted_extras(&self, offset: Vec3) -> Option<[(VertexExtras, f64); 3]> {
+        let ShapeRef::Triangle(triangle) = self.shape else { return None };
+        triangle.weighted_extras(self.model_point(offset))
+    }
+
     fn model_point(&self, offset: Vec3) -> Vec3 {
         self.point + self.model_from_world.map_or(offset, |matrix| matrix * offset)
     }
@@ -213,6 +219,34 @@ impl TextureContext for SurfaceInteraction<'_> {
             _ => point,
         };
         self.shape.uv(point, self.geometry.face)
+    }
+
+    fn uv_in(&self, set: UvSet, offset: Vec3) -> Vec2 {
+        match (set == UvSet::Second).then(|| self.weighted_extras(offset)).flatten() {
+            Some(corners) => {
+                let [a, b, c] = corners.map(|(extras, weight)| extras.second_uv() * weight);
+                a + b + c
+            }
+            None => self.uv(offset),
+        }
+    }
+
+    fn vertex_alpha(&self) -> f32 {
+        let Some([(a, _), (b, beta), (c, gamma)]) = self.weighted_extras(Vec3::ZERO) else { return 1.0 };
+        (a.alpha + (b.alpha - a.alpha) * beta as f32 + (c.alpha - a.alpha) * gamma as f32).clamp(0.0, 1.0)
+    }
+
+    fn tangent(&self) -> Option<Tangent> {
+        let corners = self.weighted_extras(Vec3::ZERO)?;
+        let [a, b, c] = corners.map(|(extras, weight)| extras.tangent.map(f64::from) * weight);
+        let (direction, handedness) = (a + b + c, f64::from(corners[0].0.handedness));
+        Some(match self.model_from_world {
+            None => Tangent { direction, handedness },
+            Some(matrix) => Tangent {
+                direction: matrix.inverse() * direction,
+                handedness: handedness * matrix.determinant().signum(),
+            },
+        })
     }
 
     fn uv_bounded(&self) -> [bool; 2] {

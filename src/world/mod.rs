@@ -68,7 +68,8 @@ impl World {
         let mut world =
             Self { root: Model::new(geometry, expected_rays), materials, optics: Optics::default() };
         let uses = |test: fn(Passage) -> bool| world.used_materials().any(|material| test(material.passage));
-        let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }));
+        let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }))
+            || world.used_materials().any(|material| material.sigma_a.is_some());
         let contacts = world.bodies_may_meet();
         let optics = Optics {
             transmission: world.used_materials().any(Material::is_transmissive),

@@ -4,10 +4,10 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use image::{DynamicImage, ImageFormat, ImageReader, Rgba};
+use image::{DynamicImage, ImageFormat, ImageReader};
 
 use crate::color::{Color, decode_srgb};
-use crate::description::{ImageError, Raster, TextureFile};
+use crate::description::{ImageError, Raster, SharedBytes, TextureFile, TextureSamples};
 use crate::limits;
 
 /// An infinite pixel counts as this, since it is nearly always a sun that overflowed a half float.
@@ -32,17 +32,20 @@ impl TexelBudget {
 
 /// An image file of which only the header has been read.
 pub struct EncodedImage {
-    bytes: Vec<u8>,
+    bytes: SharedBytes,
     format: ImageFormat,
     texels: u64,
 }
 
 impl EncodedImage {
-    pub fn new(path: &Path, bytes: Vec<u8>) -> Result<Self, ImageError> {
+    pub fn new(path: &Path, bytes: SharedBytes) -> Result<Self, ImageError> {
         // TGA has no signature, so only its name tells.
-        let format = image::guess_format(&bytes)
-            .or_else(|_| ImageFormat::from_path(path))
-            .map_err(|_| "it is not a PNG, JPEG, EXR, HDR, BMP, TGA or PNM image".to_owned())?;
+        let format = image::guess_format(&bytes).or_else(|_| ImageFormat::from_path(path)).map_err(|_| {
+            ImageError {
+                cause: "it is not a PNG, JPEG, EXR, HDR, BMP, TGA or PNM image".into(),
+                is_unavailable: true,
+            }
+        })?;
         let (width, height) = ImageReader::with_format(Cursor::new(&bytes[..]), format).into_dimensions()?;
         if width.max(height) > limits::TEXTURE_SIDE || width.min(height) == 0 {
             let limit = limits::TEXTURE_SIDE;
@@ -55,27 +58,23 @@ impl EncodedImage {
 
     pub fn into_texture(self) -> Result<TextureFile, ImageError> {
         let image = self.decode()?;
-        let (width, is_linear) = (image.width() as usize, is_linear(&image));
-        let (texels, alpha) = if image.has_alpha() {
-            let (texels, alpha) =
-                image.into_rgba16().pixels().map(|&Rgba([r, g, b, a])| ([r, g, b], a)).unzip();
-            (texels, Some(alpha))
+        let width = image.width() as usize;
+        let alpha = image.has_alpha().then(|| alpha(&image));
+        let samples = if is_linear(&image) {
+            TextureSamples::Linear(linear_texels(image))
+        } else if image.color().bytes_per_pixel() == image.color().channel_count() {
+            TextureSamples::Bytes(image.into_rgb8().into_raw())
         } else {
-            (image.into_rgb16().as_chunks().0.to_vec(), None)
+            TextureSamples::Words(image.into_rgb16().as_chunks().0.to_vec())
         };
-        Ok(TextureFile { raster: Raster { width, texels }, alpha, is_linear })
+        Ok(TextureFile { width, samples, alpha, gamma: None })
     }
 
     pub fn into_radiance(self) -> Result<Raster<Color>, ImageError> {
         let image = self.decode()?;
         let width = image.width() as usize;
         let texels = if is_linear(&image) {
-            let clean = |value: f32| match value {
-                f32::INFINITY => MAX_HALF_FLOAT,
-                _ if value > 0.0 => value.min(limits::BRIGHTNESS as f32),
-                _ => 0.0,
-            };
-            image.into_rgb32f().pixels().map(|pixel| pixel.0.map(clean).into()).collect()
+            linear_texels(image)
         } else {
             let linear: Vec<f32> =
                 (0..=u16::MAX).map(|level| decode_srgb(f64::from(level) / 65_535.0) as f32).collect();
@@ -95,6 +94,24 @@ impl EncodedImage {
 impl From<image::ImageError> for ImageError {
     fn from(cause: image::ImageError) -> Self {
         Self { is_unavailable: matches!(cause, image::ImageError::Unsupported(_)), cause: cause.to_string() }
+    }
+}
+
+fn linear_texels(image: DynamicImage) -> Vec<Color> {
+    let clean = |value: f32| match value {
+        f32::INFINITY => MAX_HALF_FLOAT,
+        _ if value > 0.0 => value.min(limits::BRIGHTNESS as f32),
+        _ => 0.0,
+    };
+    image.into_rgb32f().pixels().map(|pixel| pixel.0.map(clean).into()).collect()
+}
+
+/// Returns the alpha of each texel, or of none if all are opaque.
+fn alpha(image: &DynamicImage) -> Vec<u16> {
+    match image.as_rgba8() {
+        Some(image) if image.pixels().all(|pixel| pixel[3] == u8::MAX) => Vec::new(),
+        Some(image) => image.pixels().map(|pixel| 257 * u16::from(pixel[3])).collect(),
+        None => image.to_rgba16().pixels().map(|pixel| pixel[3]).collect(),
     }
 }
 

@@ -46,7 +46,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
         triangles += run.mesh.triangles.len();
     }
     let mut file =
-        MeshFile { mesh: reader.into_mesh(runs), materials: Vec::new(), warnings: Vec::from_iter(warning) };
+        MeshFile { mesh: reader.into_mesh(runs), warnings: Vec::from_iter(warning), ..MeshFile::default() };
     if triangles > 0 {
         assign_materials(&mut file, source, &libraries, &material_uses, files)?;
     }
@@ -61,7 +61,7 @@ fn assign_materials(
     files: &Files,
 ) -> Result<(), Diagnostic> {
     const MAX_WARNINGS: usize = 8;
-    let (MeshFile { mesh, materials, warnings }, mut seen) = (file, HashSet::new());
+    let (MeshFile { mesh, materials, warnings, .. }, mut seen) = (file, HashSet::new());
     let mut has_all_libraries = !libraries.is_empty();
     for &NameReference { name, offset } in libraries.iter().filter(|library| seen.insert(library.name)) {
         for path in mtl::libraries(files, &source.folder, name) {

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::color::Color;
-use crate::description::{Material, MeshMaterial, TextureMap};
+use crate::description::{MapRole, Material, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Lines;
 use crate::math::Vec2;
+use crate::mesh::UvMapping;
 use crate::source::Source;
 use crate::{limits, paths};
 
@@ -47,8 +48,10 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
             }
             ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
             ("illum", Some(entry)) => entry.illum = Some(factor(&mut lines)? as u32),
-            ("map_kd", Some(entry)) => entry.map = texture_map(&mut lines, source, files)?,
-            ("map_d", Some(entry)) => entry.opacity_map = texture_map(&mut lines, source, files)?,
+            ("map_kd", Some(entry)) => entry.map = texture_map(MapRole::Color, &mut lines, source, files)?,
+            ("map_d", Some(entry)) => {
+                entry.opacity_map = texture_map(MapRole::Opacity, &mut lines, source, files)?
+            }
             _ => {}
         }
         lines.skip_line();
@@ -59,7 +62,7 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
 impl MaterialEntry<'_> {
     fn material(self) -> MeshMaterial {
         let (color, illum) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.illum.unwrap_or(2));
-        let name = self.name.to_owned();
+        let (name, maps) = (self.name.to_owned(), self.map.into_iter().chain(self.opacity_map).collect());
         // A surface either emits or reflects, so faint emission is dropped.
         if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
             let material = Material::Emissive {
@@ -69,7 +72,7 @@ impl MaterialEntry<'_> {
                 bump: None,
                 opacity: None,
             };
-            return MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map };
+            return MeshMaterial::new(name, material, maps);
         }
         // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
         let transmit =
@@ -93,7 +96,7 @@ impl MaterialEntry<'_> {
             bump: None,
             opacity: None,
         };
-        MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map }
+        MeshMaterial::new(name, material, maps)
     }
 }
 
@@ -117,6 +120,7 @@ fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
 
 /// Reads a texture map's options, and then its file name.
 fn texture_map(
+    role: MapRole,
     lines: &mut Lines,
     source: &Arc<Source>,
     files: &Files,
@@ -136,7 +140,11 @@ fn texture_map(
         }
     }
     let (origin, name) = (Some((source.clone(), lines.skip_blank())), lines.name());
-    Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, name), scale, origin }))
+    Ok((!name.is_empty()).then(|| TextureMap {
+        mapping: UvMapping::scaled(scale),
+        origin,
+        ..TextureMap::new(role, files.find(&source.folder, name).into())
+    }))
 }
 
 /// Finds the files that an `mtllib` names: one whose name may hold blanks, or several.

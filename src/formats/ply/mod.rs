@@ -9,7 +9,7 @@ use std::path::Path;
 use super::runs::read_runs;
 use super::splitter::VertexSplitter;
 use crate::color::Color;
-use crate::description::{Material, MeshFile, MeshMaterial, TextureMap};
+use crate::description::{MapRole, Material, MeshFile, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Words;
@@ -98,16 +98,12 @@ fn read_body(
     }
     let mut materials = Vec::new();
     if let Some(name) = header.texture.filter(|_| !mesh.vertices.uvs.is_empty()) {
-        let map = Some(TextureMap {
-            path: files.find(&source.folder, name),
-            scale: Vec2::new(1.0, 1.0),
-            origin: None,
-        });
+        let map = TextureMap::new(MapRole::Color, files.find(&source.folder, name).into());
         let material = Material::Matte { color: None, texture: None, bump: None, opacity: None };
-        materials.push(MeshMaterial { name: name.into(), material, map, opacity_map: None });
+        materials.push(MeshMaterial::new(name.into(), material, vec![map]));
         mesh.groups.push(Group { start: 0, material: Some(0) });
     }
-    Ok(MeshFile { mesh, materials, warnings: Vec::new() })
+    Ok(MeshFile { mesh, materials, ..MeshFile::default() })
 }
 
 /// One vertex, face or other element. Both lists are indexed by property.

@@ -63,7 +63,7 @@ fn read_binary(path: &Path, body: &[u8], claimed: usize) -> Result<MeshFile, Dia
     mesh.vertices.positions = positions;
     mesh.triangles =
         parallel::tabulate(claimed, |index| [0, 1, 2].map(|corner| welding.vertex(3 * index + corner)));
-    Ok(MeshFile { mesh, warnings, materials: Vec::new() })
+    Ok(MeshFile { mesh, warnings, ..MeshFile::default() })
 }
 
 fn read_text(source: Source) -> Result<MeshFile, Diagnostic> {
@@ -97,7 +97,7 @@ fn read_text(source: Source) -> Result<MeshFile, Diagnostic> {
         part
     });
     let mesh = Mesh::from_parts(Vertices { positions, ..Vertices::default() }, parts);
-    Ok(MeshFile { mesh, warnings, materials: Vec::new() })
+    Ok(MeshFile { mesh, warnings, ..MeshFile::default() })
 }
 
 /// Reads from the start of the text, or from the end of a facet, to the first end of a facet at or past

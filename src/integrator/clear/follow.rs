@@ -4,7 +4,7 @@ use super::stack::Boundary;
 use super::{Catch, ClearTracer, Interface, RayEnd, StackId};
 use crate::camera::Camera;
 use crate::color::Color;
-use crate::material::{Passage, sheet_reflectance};
+use crate::material::Passage;
 use crate::math::lanes::Simd;
 use crate::math::{Ray, Vec3, set_bits};
 use crate::rays::{BLOCK, RayBatch};
@@ -215,21 +215,18 @@ impl ClearTracer {
 
         let passed = match material.passage {
             Passage::Sheet => {
-                let reflectance =
-                    sheet_reflectance(boundary.before.ior / material.model.glass_ior(), surface.cos_theta);
-                end.interface = match followed.purpose {
-                    Purpose::Whitted => Some(Interface::Sheet { reflectance }),
-                    Purpose::Path if self.seeds[index].advance().uniform() < reflectance => {
-                        Some(Interface::SheetReflection { probability: reflectance })
+                let reflectance = material.sheet_reflectance(boundary.before.ior, surface.cos_theta);
+                if followed.purpose == Purpose::Emitter {
+                    surface.tint * (1.0 - reflectance)
+                } else {
+                    end.interface = self.choose_at_sheet(index, followed.purpose, surface.glass, reflectance);
+                    let tint = surface.tint * surface.glass.max(f32::MIN_POSITIVE).recip();
+                    if end.interface.is_some() {
+                        end.far_tint = tint;
+                        return;
                     }
-                    Purpose::Path | Purpose::Emitter => None,
-                };
-                let share = if followed.purpose == Purpose::Emitter { 1.0 - reflectance } else { 1.0 };
-                if end.interface.is_some() {
-                    end.far_tint = surface.tint;
-                    return;
+                    tint
                 }
-                surface.tint * share
             }
             Passage::ShadowCatcher => {
                 if followed.purpose != Purpose::Emitter {
@@ -245,6 +242,30 @@ impl ClearTracer {
             (boundary.far, boundary.far, end.transmittance.component_mul(passed));
         let cos_theta = surface.normal.dot(ray.direction).abs().max(1e-6);
         followed.resumed.push((index, t + clearance / cos_theta));
+    }
+
+    /// Decides how a sheet, of which a share is `glass`, stops a ray. Returns `None` if the ray goes on.
+    fn choose_at_sheet(
+        &mut self,
+        ray: usize,
+        purpose: Purpose,
+        glass: f32,
+        reflectance: f32,
+    ) -> Option<Interface> {
+        if purpose == Purpose::Whitted {
+            let is_glass = glass >= 1.0 || self.seeds[ray].advance().uniform() < glass;
+            return Some(if is_glass {
+                Interface::Sheet { reflectance }
+            } else {
+                Interface::Opaque { emission_scale: 1.0 }
+            });
+        }
+        let (u, emission_scale) =
+            (self.seeds[ray].advance().uniform(), (1.0 - glass * (1.0 - reflectance)).max(1e-6).recip());
+        if u < glass * reflectance {
+            return Some(Interface::SheetReflection { probability: reflectance, emission_scale });
+        }
+        (u >= glass).then_some(Interface::Opaque { emission_scale })
     }
 
     fn stop_at_boundary(

@@ -63,8 +63,10 @@ pub enum Interface {
     },
     /// A sheet both reflects and transmits.
     Sheet { reflectance: f32 },
-    /// A sheet's reflection was chosen, with this probability.
-    SheetReflection { probability: f32 },
+    /// A sheet's reflection was chosen, which its glass does with this probability.
+    SheetReflection { probability: f32, emission_scale: f32 },
+    /// The share of a sheet that is not glass was chosen. The scale makes up for the rays that pass.
+    Opaque { emission_scale: f32 },
 }
 
 /// The first shadow catcher that a ray went through.

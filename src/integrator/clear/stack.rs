@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::color::Color;
-use crate::material::{MaterialModel, Passage};
+use crate::material::{MaterialModel, Passage, absorption};
 use crate::math::Vec3;
 use crate::world::{Body, ClearSurface, World};
 
@@ -40,13 +40,12 @@ impl Medium {
         let mut medium = Self {
             body: Some(body),
             ior: material.model.glass_ior(),
-            sigma_a: None,
+            sigma_a: material.sigma_a.as_deref().copied(),
             tint: material.model.tint(|| body.color()),
             is_plain: matches!(material.model, MaterialModel::Glass { .. }),
         };
         if let Passage::Medium { distance: Some(distance), .. } = material.passage {
-            let sigma_a = body.color().map(|kept| -libm::log(kept.clamp(0.0, 1.0).into()) / distance);
-            (medium.sigma_a, medium.tint) = (Some(sigma_a), Color::WHITE);
+            (medium.sigma_a, medium.tint) = (Some(absorption(body.color(), distance)), Color::WHITE);
         }
         medium
     }

@@ -2,7 +2,7 @@
 
 use super::ClearTracer;
 use crate::color::Color;
-use crate::material::{Passage, head_on_transmittance, sheet_reflectance};
+use crate::material::{Passage, head_on_transmittance};
 use crate::math::{Ray, rounding};
 use crate::world::{Crossing, Style, World};
 
@@ -86,8 +86,7 @@ impl ClearTracer {
                     Passage::ShadowCatcher => Color::WHITE,
                     Passage::Sheet => {
                         let sheet = surface();
-                        sheet.tint
-                            * (1.0 - sheet_reflectance(around / material.model.glass_ior(), sheet.cos_theta))
+                        sheet.tint * (1.0 - material.sheet_reflectance(around, sheet.cos_theta))
                     }
                     Passage::Medium { .. } => {
                         self.group.push(surface());

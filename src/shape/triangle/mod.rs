@@ -7,7 +7,7 @@ pub use table::Triangles;
 use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, mapping};
 use crate::color::Color;
 use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3, rounding};
-use crate::mesh::{FaceLayout, Outline, Vertices};
+use crate::mesh::{FaceLayout, Outline, VertexExtras, Vertices};
 use table::{MeshRecord, TriangleRecord};
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,14 @@ impl<'a> Triangle<'a> {
         let [a, b, c] = self.attributes(mesh, &self.table.vertices.colors, mesh.colors?);
         let [_, beta, gamma] = mapping::barycentric(self.corners(), point).map(|weight| weight as f32);
         Some((a + (b - a) * beta + (c - a) * gamma).map(|channel| channel.max(0.0)))
+    }
+
+    /// Returns the corners' rarer attributes, if there are any, each with its weight at a point.
+    pub fn weighted_extras(self, point: Vec3) -> Option<[(VertexExtras, f64); 3]> {
+        let mesh = self.mesh()?;
+        let extras = self.attributes(mesh, &self.table.vertices.extras, mesh.extras?);
+        let weights = mapping::barycentric(self.corners(), point);
+        Some([0, 1, 2].map(|corner| (extras[corner], weights[corner])))
     }
 
     /// Returns the corners' entries in an attribute list, in which the mesh's begin at `start`.

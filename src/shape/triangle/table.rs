@@ -14,6 +14,7 @@ pub(super) struct MeshRecord {
     pub normals: Option<u32>,
     pub uvs: Option<u32>,
     pub colors: Option<u32>,
+    pub extras: Option<u32>,
     pub layout: FaceLayout,
     pub mirrored: bool,
 }
@@ -95,8 +96,9 @@ impl Triangles {
         let normals = (!vertices.normals.is_empty()).then_some(existing.normals.len() as u32);
         let uvs = (!vertices.uvs.is_empty()).then_some(existing.uvs.len() as u32);
         let colors = (!vertices.colors.is_empty()).then_some(existing.colors.len() as u32);
+        let extras = (!vertices.extras.is_empty()).then_some(existing.extras.len() as u32);
         let positions_only =
-            layout == FaceLayout::Separate && normals.or(uvs).or(colors).is_none() && !mirrored;
+            layout == FaceLayout::Separate && normals.or(uvs).or(colors).or(extras).is_none() && !mirrored;
         let mesh = if positions_only { NO_MESH } else { self.meshes.len() as u32 };
         if !positions_only {
             self.meshes.push(MeshRecord {
@@ -105,6 +107,7 @@ impl Triangles {
                 normals,
                 uvs,
                 colors,
+                extras,
                 layout,
                 mirrored,
             });
@@ -122,9 +125,14 @@ impl Triangles {
             return;
         }
         let (existing, meshes) = (&self.vertices, self.meshes.len() as u32);
-        let [first_vertex, normals, uvs, colors] =
-            [existing.positions.len(), existing.normals.len(), existing.uvs.len(), existing.colors.len()]
-                .map(|len| len as u32);
+        let [first_vertex, normals, uvs, colors, extras] = [
+            existing.positions.len(),
+            existing.normals.len(),
+            existing.uvs.len(),
+            existing.colors.len(),
+            existing.extras.len(),
+        ]
+        .map(|len| len as u32);
         parallel::extend(&mut self.records, other.records.len(), |index| TriangleRecord {
             corners: other.records[index].corners.map(|corner| first_vertex + corner),
             mesh: other.records[index].mesh.saturating_add(meshes),
@@ -134,6 +142,7 @@ impl Triangles {
             normals: mesh.normals.map(|start| start + normals),
             uvs: mesh.uvs.map(|start| start + uvs),
             colors: mesh.colors.map(|start| start + colors),
+            extras: mesh.extras.map(|start| start + extras),
             ..*mesh
         }));
         self.vertices.append(&other.vertices);

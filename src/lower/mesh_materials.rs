@@ -1,0 +1,171 @@
+//! Lowers the materials that mesh files bring, with their maps.
+
+use super::appearance;
+use super::images::Images;
+use crate::description::{self, AlphaMode, MapRole, MeshMaterial, TextureMap};
+use crate::error::Diagnostic;
+use crate::material::{Material, MaterialModel};
+use crate::mesh::Vertices;
+use crate::texture::{Bump, Encoding, ImageTexture, Opacity, Texture};
+
+/// Which of the attributes that decide a material's form a mesh's vertices have.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Attributes {
+    uvs: bool,
+    colors: bool,
+    alpha: bool,
+}
+
+impl Attributes {
+    pub fn of(vertices: &Vertices) -> Self {
+        Self {
+            uvs: !vertices.uvs.is_empty(),
+            colors: !vertices.colors.is_empty(),
+            alpha: vertices.extras.iter().any(|extras| extras.alpha < 1.0),
+        }
+    }
+}
+
+/// Asks for the images that [`lower`] will need, so that they can be read ahead.
+pub fn request_images(described: &MeshMaterial, attributes: Attributes, images: &mut Images) {
+    for map in described.maps.iter().filter(|_| attributes.uvs) {
+        let _ = images.texture(&map.image, encoding(map));
+    }
+}
+
+/// Returns the material for faces that have none in their file, unless the scene's default serves.
+pub fn fallback(attributes: Attributes, images: &mut Images) -> Option<Material> {
+    let [(name, default), ..] = description::Material::built_in();
+    attributes.colors.then(|| Material {
+        texture: Some(Box::new(Texture::VertexColors)),
+        ..appearance::trusted_material(images, name, &default)
+    })
+}
+
+pub fn lower(
+    described: &MeshMaterial,
+    attributes: Attributes,
+    images: &mut Images,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Material, Diagnostic> {
+    let mut material = appearance::trusted_material(images, &described.name, &described.material);
+    material.emission_mode = described.emission;
+    let (mut colors, mut map_opacity, mut keeps_color) = (Vec::new(), None, true);
+    if let (Some(map), false) = (described.maps.first(), attributes.uvs) {
+        let message = format!("the mesh has no texture coordinates for {}", map.image.path.display());
+        warnings.push(placed(Diagnostic::new(message), map).help(consequence(map)));
+    }
+    for map in described.maps.iter().filter(|_| attributes.uvs) {
+        let Some(mut image) = load(map, encoding(map), images, warnings)? else { continue };
+        match map.role {
+            MapRole::Color | MapRole::ColorFactor => {
+                map_opacity = map_opacity.or_else(|| Opacity::of_alpha(&image));
+                keeps_color &= map.role == MapRole::ColorFactor;
+                if matches!(material.model, MaterialModel::Emissive { .. }) {
+                    image.unclamp();
+                }
+                colors.push(Texture::Image(image));
+            }
+            MapRole::Opacity => {
+                map_opacity = match Opacity::of_alpha(&image) {
+                    None => {
+                        load(map, Encoding::Linear, images, warnings)?.map(Texture::Image).map(Opacity::Grey)
+                    }
+                    alpha => alpha,
+                };
+            }
+            MapRole::Normal(strength) => material.bump = Some(Box::new(Bump::NormalMap { image, strength })),
+            role => set_pbr_map(&mut material, role, image),
+        }
+    }
+    if attributes.colors && (described.multiplies_vertex_colors || colors.is_empty()) {
+        colors.push(Texture::VertexColors);
+        keeps_color &= described.multiplies_vertex_colors;
+    }
+    if !colors.is_empty() {
+        colors.extend(keeps_color.then_some(Texture::Constant(material.color)));
+        material.texture = Some(Box::new(single(colors).unwrap_or_else(Texture::Product)));
+    }
+    let own = material.opacity.take().map(|opacity| *opacity);
+    let factors = [own, map_opacity, attributes.alpha.then_some(Opacity::VertexAlpha)];
+    material.opacity = opacity(factors.into_iter().flatten().collect(), described.alpha).map(Box::new);
+    Ok(material)
+}
+
+fn set_pbr_map(material: &mut Material, role: MapRole, mut image: ImageTexture) {
+    let maps = material.pbr_textures.get_or_insert_default();
+    let slot = match role {
+        MapRole::Emission => {
+            image.unclamp();
+            &mut maps.emission
+        }
+        MapRole::Metallic => &mut maps.metallic,
+        MapRole::Roughness => &mut maps.roughness,
+        MapRole::Transmission => &mut maps.transmission,
+        MapRole::Clearcoat => &mut maps.clearcoat,
+        MapRole::ClearcoatRoughness => &mut maps.clearcoat_roughness,
+        MapRole::Specular => &mut maps.specular,
+        MapRole::SpecularColor => &mut maps.specular_color,
+        MapRole::Color | MapRole::ColorFactor | MapRole::Opacity | MapRole::Normal(_) => return,
+    };
+    *slot = Some(Texture::Image(image));
+}
+
+fn opacity(factors: Vec<Opacity>, mode: AlphaMode) -> Option<Opacity> {
+    let share = (!factors.is_empty()).then(|| single(factors).unwrap_or_else(Opacity::Product));
+    match (mode, share) {
+        (AlphaMode::Opaque, _) => None,
+        (AlphaMode::Blend, share) => share,
+        (AlphaMode::Mask(cutoff), None) => (cutoff > 1.0).then_some(Opacity::Uniform(0.0)),
+        (AlphaMode::Mask(cutoff), Some(share)) => Some(Opacity::Mask { share: Box::new(share), cutoff }),
+    }
+}
+
+/// Returns a list's only entry, or else the list.
+fn single<T>(list: Vec<T>) -> Result<T, Vec<T>> {
+    <[T; 1]>::try_from(list).map(|[only]| only)
+}
+
+fn encoding(map: &TextureMap) -> Encoding {
+    // An opacity map is often the colour map again, which is then shared.
+    use MapRole::{Color, ColorFactor, Emission, Opacity, SpecularColor};
+    match map.role {
+        Color | ColorFactor | Opacity | Emission | SpecularColor if map.ignores_gamma => Encoding::Srgb,
+        Color | ColorFactor | Opacity | Emission | SpecularColor => Encoding::Stated,
+        _ => Encoding::Linear,
+    }
+}
+
+/// Loads a map's image. One that is missing or in a rare format only gives a warning, since models often
+/// travel without theirs.
+fn load(
+    map: &TextureMap,
+    encoding: Encoding,
+    images: &mut Images,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<ImageTexture>, Diagnostic> {
+    let error = match images.texture(&map.image, encoding) {
+        Ok(image) => return Ok(Some(ImageTexture { image, mapping: map.mapping, channels: map.channels })),
+        Err(error) => error,
+    };
+    let diagnostic = placed(Diagnostic::io("read", &map.image.path, &error.cause), map);
+    if !error.is_unavailable {
+        return Err(diagnostic);
+    }
+    warnings.push(diagnostic.help(consequence(map)));
+    Ok(None)
+}
+
+fn placed(diagnostic: Diagnostic, map: &TextureMap) -> Diagnostic {
+    match &map.origin {
+        Some((source, offset)) => source.point(diagnostic, *offset),
+        None => diagnostic,
+    }
+}
+
+fn consequence(map: &TextureMap) -> String {
+    match map.role {
+        MapRole::Color | MapRole::ColorFactor => "the material's plain colour is used".into(),
+        _ => "the material is drawn without it".into(),
+    }
+}

@@ -1,0 +1,127 @@
+//! One level of an image pyramid, and how it is interpolated and halved.
+
+use crate::color::Color;
+use crate::math::{Vec2, Vec3};
+use crate::mesh::Wrap;
+use crate::parallel;
+
+pub const TEXEL_MAX: f32 = u16::MAX as f32;
+
+/// Texels in rows, the top one first.
+pub enum Texels {
+    /// The file's own bytes are kept, three to a texel, with the linear value of each.
+    Encoded(Vec<u8>, Box<[f32; 256]>),
+    /// Linear values from 0 to 1 are kept in 16 bits.
+    Fixed(Vec<[u16; 3]>),
+    Float(Vec<Color>),
+}
+
+pub struct Level {
+    pub width: usize,
+    pub height: usize,
+    pub texels: Texels,
+}
+
+/// How a lookup treats an image's edges, and the space between its texels.
+#[derive(Clone, Copy)]
+pub struct Addressing {
+    pub wrap: [Wrap; 2],
+    /// The image is not blended across these values, at which a surface's u and v end.
+    pub limits: [Option<f64>; 2],
+    pub is_nearest: bool,
+}
+
+impl Level {
+    pub fn texel(&self, x: usize, y: usize) -> Color {
+        let index = y * self.width + x;
+        match &self.texels {
+            Texels::Encoded(bytes, linear) => {
+                Vec3::from(bytes.as_chunks::<3>().0[index]).map(|byte| linear[usize::from(byte)])
+            }
+            Texels::Fixed(texels) => Vec3::from(texels[index]).map(|value| f32::from(value) / TEXEL_MAX),
+            Texels::Float(texels) => texels[index],
+        }
+    }
+
+    pub fn bilinear(&self, uv: Vec2, addressing: Addressing) -> Color {
+        self.interpolate(uv, addressing, |x, y| self.texel(x, y), Color::lerp)
+    }
+
+    pub fn interpolate<T>(
+        &self,
+        uv: Vec2,
+        addressing: Addressing,
+        texel: impl Fn(usize, usize) -> T,
+        lerp: impl Fn(T, T, f32) -> T,
+    ) -> T {
+        let ([left, right], dx) = addressing.neighbours(0, uv.x, self.width);
+        let (rows, dy) = addressing.neighbours(1, uv.y, self.height);
+        let [lower, upper] =
+            rows.map(|row| self.height - 1 - row).map(|y| lerp(texel(left, y), texel(right, y), dx));
+        lerp(lower, upper, dy)
+    }
+
+    /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.
+    pub fn downsample(&self) -> Self {
+        let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
+        let overlaps = |index: usize, old: usize, new: usize| {
+            let (start, end) = (index * old, (index + 1) * old);
+            (start / new..end.div_ceil(new)).map(move |source| {
+                (source, (end.min((source + 1) * new) - start.max(source * new)) as f32 / old as f32)
+            })
+        };
+        let is_even = (self.width, self.height) == (2 * width, 2 * height);
+        let mean = |index: usize| {
+            let (column, row, mut sum) = (index % width, index / width, Color::BLACK);
+            if is_even {
+                for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                    sum = sum + self.texel(2 * column + x, 2 * row + y) * 0.25;
+                }
+                return sum;
+            }
+            for (y, weight_y) in overlaps(row, self.height, height) {
+                for (x, weight_x) in overlaps(column, self.width, width) {
+                    sum = sum + self.texel(x, y) * (weight_y * weight_x);
+                }
+            }
+            sum
+        };
+        let texels = match self.texels {
+            Texels::Float(_) => Texels::Float(parallel::tabulate(width * height, mean)),
+            _ => Texels::Fixed(parallel::tabulate(width * height, |index| {
+                mean(index).map(|value| (value * TEXEL_MAX + 0.5) as u16).to_array()
+            })),
+        };
+        Self { width, height, texels }
+    }
+}
+
+impl Addressing {
+    /// Returns the texels on both sides of a coordinate along one axis, and the weight of the second.
+    fn neighbours(&self, axis: usize, coordinate: f64, count: usize) -> ([usize; 2], f32) {
+        let (size, mut position) = (count as f64, coordinate * count as f64);
+        if let Some(limit) = self.limits[axis] {
+            position = position.min((limit * size).max(0.0) - 0.5).max((limit * size).min(0.0) + 0.5);
+        }
+        let first = (position - 0.5).floor();
+        let weight = (position - 0.5 - first) as f32;
+        // The remainder of a float is slow, and most coordinates need none.
+        let within = |period: f64| {
+            (if (0.0..period).contains(&first) { first } else { first.rem_euclid(period) }) as usize
+        };
+        let indices = match self.wrap[axis] {
+            Wrap::Repeat => {
+                let index = within(size);
+                [index, index + 1].map(|index| if index < count { index } else { index % count })
+            }
+            Wrap::Clamp => [first, first + 1.0].map(|index| (index as usize).min(count - 1)),
+            Wrap::Mirror => {
+                let index = within(2.0 * size);
+                [index, index + 1]
+                    .map(|index| index % (2 * count))
+                    .map(|index| index.min(2 * count - 1 - index))
+            }
+        };
+        (indices, if self.is_nearest { weight.round() } else { weight })
+    }
+}
