@@ -36,6 +36,16 @@ pub const FRAMES: u32 = 1_000_000;
 /// The number of animated objects times the number of frames may be this large.
 pub const POSES: u64 = 100_000_000;
 
+/// No entry of a glTF node's transform may be larger, so that its points stay within [`MAGNITUDE`].
+pub const GLTF_TRANSFORM: f64 = 1e20;
+/// Compressed glTF data may expand to this many bytes for each of [`gltf_elements`].
+pub const GLTF_ELEMENT_BYTES: u64 = 64;
+
+/// Returns how many vertices and faces together a glTF model of some size may expand to.
+pub fn gltf_elements(file_bytes: u64) -> u64 {
+    ((1 << 22) + 32 * file_bytes).min(2 * PRIMITIVES as u64)
+}
+
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;
     within("the height", height, IMAGE_SIDE)?;

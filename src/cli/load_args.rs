@@ -17,6 +17,10 @@ pub struct LoadArgs {
     #[arg(long, value_name = "PATH=RON")]
     set: Vec<Assignment>,
 
+    /// Look through this camera of a glTF file: a name, a number from 0, or auto to frame the model [default: 0]
+    #[arg(long, value_name = "CAMERA")]
+    camera: Option<String>,
+
     /// Take +Z as up, as CAD and 3D printing files do
     #[arg(long)]
     z_up: bool,
@@ -75,7 +79,12 @@ impl LoadArgs {
             .chain(turntable.into_iter().flatten())
             .map(|text| text.parse().expect("it is an assignment"));
         let assignments = implied.chain(self.set.iter().cloned()).collect();
-        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None }
+        LoadOptions {
+            confine: self.confine.clone(),
+            assignments,
+            camera: self.camera.clone().map(Into::into),
+            planned_render: None,
+        }
     }
 }
 

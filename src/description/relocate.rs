@@ -5,7 +5,7 @@ use super::{Bump, Input, Material, Object, Scene, Texture};
 impl Scene {
     /// Replaces each file name within it by what `rename` makes of that.
     pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
-        let environment = self.environment.iter_mut().map(|environment| &mut environment.file);
+        let environment = self.environment.iter_mut().filter_map(|environment| environment.file.as_mut());
         self.include.iter_mut().chain(environment).for_each(|name| *name = rename(name));
         self.materials.0.iter_mut().for_each(|(_, material)| material.rename_files(rename));
         let shapes = self.shapes.0.iter_mut().map(|(_, shape)| shape);

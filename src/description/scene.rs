@@ -36,7 +36,7 @@ record! {
 }
 
 record! {
-    pub struct Environment { file: String; intensity: Option<f64>, rotate: Option<f64>, rays: u32 }
+    pub struct Environment {; file: Option<String>, intensity: Option<f64>, rotate: Option<f64>, rays: u32 }
 }
 
 record! {

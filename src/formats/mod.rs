@@ -2,7 +2,9 @@
 //!
 //! Readers know no type of the renderer.
 
+mod gltf;
 mod image;
+mod json;
 mod nff;
 mod obj;
 mod ply;
@@ -33,6 +35,16 @@ const FORMATS: &[SceneFormat] = &[
     SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
     SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
     SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+    SceneFormat {
+        extension: "glb",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        names_files: true,
+    },
+    SceneFormat {
+        extension: "gltf",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        names_files: true,
+    },
 ];
 
 /// A mesh that is rendered on its own gets this background. It is dark, but a black part still shows.
@@ -47,7 +59,28 @@ pub struct SceneFormat {
 
 enum Reader {
     Scene(fn(Source) -> Result<Document, Error>),
-    Mesh(fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>),
+    Mesh(MeshReader),
+    /// A model is a mesh that brings the rest of a scene, which the second function reads.
+    Model(MeshReader, SettingsReader),
+}
+
+type MeshReader = fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>;
+
+type SettingsReader = fn(&Path, Vec<u8>, Option<&CameraChoice>) -> Result<Scene, Diagnostic>;
+
+/// One of a model's cameras.
+#[derive(Clone)]
+pub enum CameraChoice {
+    /// None is used, and the model is framed.
+    Auto,
+    Number(usize),
+    Name(String),
+}
+
+impl From<String> for CameraChoice {
+    fn from(text: String) -> Self {
+        if text == "auto" { Self::Auto } else { text.parse().map_or(Self::Name(text), Self::Number) }
+    }
 }
 
 impl SceneFormat {
@@ -67,7 +100,7 @@ impl SceneFormat {
     }
 
     pub fn is_mesh(&self) -> bool {
-        matches!(self.reader, Reader::Mesh(_))
+        matches!(self.reader, Reader::Mesh(_) | Reader::Model(..))
     }
 }
 
@@ -79,29 +112,37 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
 }
 
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
-pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
+pub fn read_scene(path: &Path, files: &Files, camera: Option<&CameraChoice>) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
+    let naming_itself = |scene: Scene| {
+        let name = path.file_name().and_then(|name| name.to_str());
+        let objects =
+            vec![Object::mesh_file(name.ok_or_else(|| unreadable("its name is not valid Unicode"))?)];
+        let origin = Arc::new(Place::file(&path.display().to_string()));
+        Ok(Document::new(Scene { objects, ..scene }, Some(path.to_owned()), origin))
+    };
     match SceneFormat::of(path).map(|format| &format.reader) {
+        Some(Reader::Model(_, read)) => naming_itself(read(path, read_mesh_bytes(path, files)?, camera)?),
+        Some(_) if matches!(camera, Some(CameraChoice::Number(_) | CameraChoice::Name(_))) => {
+            Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
+        }
         Some(Reader::Scene(read)) => match files.source(path)? {
             // A failed export leaves an empty file, which would pass for NFF with nothing in it.
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
-        Some(Reader::Mesh(_)) => {
-            let name = path.file_name().and_then(|name| name.to_str());
-            let scene = Scene {
-                background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
-                objects: vec![Object::mesh_file(
-                    name.ok_or_else(|| unreadable("its name is not valid Unicode"))?,
-                )],
-                ..Scene::default()
-            };
-            let origin = Arc::new(Place::file(&path.display().to_string()));
-            Ok(Document::new(scene, Some(path.to_owned()), origin))
-        }
+        Some(Reader::Mesh(_)) => naming_itself(Scene {
+            background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
+            ..Scene::default()
+        }),
         None => Err(unreadable(&format!("a scene's name must end in {}", extensions(FORMATS.iter())))),
     }
+}
+
+fn read_mesh_bytes(path: &Path, files: &Files) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = files.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?;
+    lfs_pointer(&bytes).map_or(Ok(bytes), |cause| Err(Diagnostic::io("read", path, cause)))
 }
 
 /// Reads a file that a scene includes. It is RON, unless its name says otherwise.
@@ -132,15 +173,13 @@ impl Assets for AssetReader<'_> {
 
     fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic> {
         let unreadable = |cause: &str| Diagnostic::io("read", path, cause);
-        let Some(Reader::Mesh(read)) = SceneFormat::of(path).map(|format| &format.reader) else {
+        let Some(Reader::Mesh(read) | Reader::Model(read, _)) =
+            SceneFormat::of(path).map(|format| &format.reader)
+        else {
             let known = extensions(FORMATS.iter().filter(|format| format.is_mesh()));
             return Err(unreadable(&format!("a mesh's name must end in {known}")));
         };
-        let bytes = self.files.read(path).map_err(|cause| unreadable(&cause.to_string()))?;
-        if let Some(cause) = lfs_pointer(&bytes) {
-            return Err(unreadable(cause));
-        }
-        let file = read(path, bytes, self.files)?;
+        let file = read(path, read_mesh_bytes(path, self.files)?, self.files)?;
         if file.mesh.vertices.positions.is_empty() && file.assembly.placements.is_empty() {
             return Err(unreadable("it has no vertices"));
         }

@@ -4,6 +4,7 @@ mod distribution;
 mod environment;
 mod fog;
 mod rig;
+pub mod studio;
 mod tree;
 
 pub use environment::{Background, BackgroundEval, Environment};

@@ -8,7 +8,9 @@ use super::images::Images;
 use super::render_settings::{FogSettings, Lighting, OcclusionSettings};
 use crate::color::Color;
 use crate::description::{self, Description, Raster, Step, Vector};
-use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
+use crate::light::{
+    Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone, studio,
+};
 use crate::math::{Vec3, sin_cos_degrees};
 
 /// One sample may take this many occlusion rays, environment rays or fog steps.
@@ -63,8 +65,11 @@ fn environment(
             check.number("rotate", described.rotate.unwrap_or(0.0)),
         );
         let rays = check.between("rays", described.rays.into(), 0.0, MAX_SAMPLE_COUNT);
-        let (Raster { width, mut texels }, intensity) =
-            images.radiance(check, &described.file).zip(intensity)?;
+        let raster = match &described.file {
+            Some(file) => images.radiance(check, file),
+            None => Some(Raster { width: studio::WIDTH, texels: studio::texels() }),
+        };
+        let (Raster { width, mut texels }, intensity) = raster.zip(intensity)?;
         texels.iter_mut().for_each(|texel| {
             *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
         });

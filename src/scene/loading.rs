@@ -8,7 +8,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::Files;
-use crate::formats::{self, AssetReader};
+use crate::formats::{self, AssetReader, CameraChoice};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -18,6 +18,8 @@ pub struct LoadOptions {
     /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    /// Without a choice, a model is seen through its first camera.
+    pub camera: Option<CameraChoice>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
 }
@@ -25,7 +27,12 @@ pub struct LoadOptions {
 impl Default for LoadOptions {
     /// A program that loads a scene most likely renders it as it is written.
     fn default() -> Self {
-        Self { confine: None, assignments: Vec::new(), planned_render: Some(RenderOptions::default()) }
+        Self {
+            confine: None,
+            assignments: Vec::new(),
+            camera: None,
+            planned_render: Some(RenderOptions::default()),
+        }
     }
 }
 
@@ -40,23 +47,19 @@ pub enum Input<'a> {
 
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
-    pub(super) fn describe(
-        self,
-        files: &mut Files,
-        assignments: &[Assignment],
-    ) -> Result<Description, Error> {
+    pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
         let main = match self {
-            Self::File(path) => formats::read_scene(path, files)?,
+            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref())?,
             Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files)?
+                formats::read_scene(&name, files, options.camera.as_ref())?
             }
         };
         let files = &*files;
         let mut description =
             Description::with_includes(main, files, &|path| formats::read_included(path, files))?;
-        description.assign(assignments)?;
+        description.assign(&options.assignments)?;
         Ok(description)
     }
 }
@@ -65,7 +68,7 @@ impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
         let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
         parallel::install(|| {
-            let description = input.describe(&mut files, &options.assignments)?;
+            let description = input.describe(&mut files, options)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
                     options

@@ -1,0 +1,5 @@
+//! Reads and writes scenes as JSON.
+
+mod syntax;
+
+pub use syntax::syntax_error;

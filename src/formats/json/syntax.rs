@@ -1,0 +1,166 @@
+//! Words the errors of `serde_json` for someone who writes scenes, and points them at their tokens.
+
+use serde_json::error::Category;
+
+use crate::error::Diagnostic;
+use crate::source::Source;
+
+/// Explains an error in the whole of a source's text.
+pub fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
+    let text = &source.text;
+    let line_start: usize =
+        text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let end = text.floor_char_boundary(line_start + error.column());
+    let message = error.to_string();
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
+    let (diagnostic, offset) = match error.classify() {
+        Category::Eof => (Diagnostic::new("the file ends before its JSON does"), text.trim_end().len()),
+        Category::Data => wrong_value(message, &Surroundings::of(&text[..end])),
+        Category::Syntax | Category::Io => {
+            wrong_syntax(message, text, text.floor_char_boundary(end.saturating_sub(1)))
+        }
+    };
+    source.point(diagnostic, offset)
+}
+
+/// What is known of the place at which some JSON ends.
+#[derive(Default)]
+struct Surroundings<'a> {
+    /// The last token begins here.
+    last_token: usize,
+    /// The brackets that are open, and those that the last token closed, are the values of these keys.
+    keys: Vec<&'a str>,
+}
+
+impl<'a> Surroundings<'a> {
+    fn of(text: &'a str) -> Self {
+        let (bytes, mut found, mut offset) = (text.as_bytes(), Self::default(), 0);
+        let (mut key, mut is_closed) = ("", false);
+        while let Some(&byte) = bytes.get(offset) {
+            let start = offset;
+            offset += 1;
+            if byte.is_ascii_whitespace() || b",:".contains(&byte) {
+                continue;
+            }
+            if std::mem::take(&mut is_closed) {
+                found.keys.pop();
+            }
+            found.last_token = start;
+            match byte {
+                b'[' | b'{' => found.keys.push(std::mem::take(&mut key)),
+                b']' | b'}' => (key, is_closed) = ("", true),
+                b'"' => {
+                    while let Some(&byte) = bytes.get(offset).filter(|&&byte| byte != b'"') {
+                        offset += if byte == b'\\' { 2 } else { 1 };
+                    }
+                    key = text.get(start + 1..offset).unwrap_or_default();
+                    offset += 1;
+                }
+                _ => {
+                    offset +=
+                        bytes[offset..].iter().take_while(|byte| !b" \t\r\n,:[]{}\"".contains(byte)).count()
+                }
+            }
+        }
+        found
+    }
+
+    /// Returns the nearest key around the place.
+    fn owner(&self) -> Option<&str> {
+        self.keys.iter().rev().copied().find(|key| !key.is_empty())
+    }
+}
+
+fn wrong_value(message: &str, surroundings: &Surroundings) -> (Diagnostic, usize) {
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    let in_owner = surroundings.owner().map_or(String::new(), |owner| format!(" in `{owner}`"));
+    let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
+    let diagnostic = match (message.split(' ').take(2).collect::<Vec<_>>().as_slice(), &quoted[..]) {
+        (["unknown", "field"], [name, known @ ..]) => {
+            Diagnostic::unknown("field", name, known).suffixed(&in_owner)
+        }
+        (["unknown", "variant"], [name, known @ ..]) => {
+            Diagnostic::unknown("kind", name, known).suffixed(&in_owner)
+        }
+        (["missing", "field"], _) => Diagnostic::new(format!("{message}{in_owner}")),
+        (["duplicate", "field"], [name]) => {
+            Diagnostic::new(format!("field `{name}` is given twice{in_owner}"))
+        }
+        (["invalid", "length"], _) if expected.contains("tuple") || expected.contains("array") => {
+            Diagnostic::too_few_values(
+                expected,
+                found.rsplit(' ').next().and_then(|count| count.parse().ok()).unwrap_or(0),
+            )
+        }
+        (["invalid", "type:"], _) if found.ends_with("unit variant") => {
+            Diagnostic::new("this kind needs its fields").help("write it as `{\"Kind\": {..}}`".to_owned())
+        }
+        (["invalid", "type:" | "value:"], _) => {
+            let found = found.split_once(": ").map_or(found, |(_, found)| found);
+            let found = found
+                .replace("floating point", "the number")
+                .replace("sequence", "a list")
+                .replace("map", "braces");
+            Diagnostic::new(format!("expected {}, found {found}", plain_type(expected)))
+        }
+        _ => Diagnostic::new(message),
+    };
+    (diagnostic, surroundings.last_token)
+}
+
+/// Says in JSON's terms what serde calls a type.
+fn plain_type(expected: &str) -> String {
+    match expected {
+        "f32" | "f64" => "a number".into(),
+        "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number that is not negative or huge".into(),
+        "i32" => "a whole number".into(),
+        "a sequence" => "a list".into(),
+        _ if expected.starts_with("struct ") => "fields in braces".into(),
+        _ => match expected.strip_prefix("a tuple of size ") {
+            Some(size) => format!("a list of {size} values"),
+            None => expected.replace("(1, 0.5, 0)", "[1, 0.5, 0]"),
+        },
+    }
+}
+
+fn wrong_syntax(message: &str, text: &str, offset: usize) -> (Diagnostic, usize) {
+    let word_start = text[..offset].trim_end_matches(char::is_alphabetic).len();
+    let word =
+        text[word_start..].split(|character: char| !character.is_alphabetic()).next().unwrap_or_default();
+    let before = text[..offset].trim_end();
+    let hint = |message: &str, help: &str, offset| (Diagnostic::new(message).help(help.to_owned()), offset);
+    match (text[offset..].chars().next().unwrap_or(' '), word) {
+        (_, "NaN" | "nan" | "Infinity" | "inf" | "Inf" | "NA") => {
+            hint("this is not a finite number", "JSON has no others", word_start)
+        }
+        (_, "True" | "False" | "TRUE" | "FALSE") => {
+            hint("JSON spells this in lower case", &format!("write `{}`", word.to_lowercase()), word_start)
+        }
+        (_, "None" | "NULL" | "undefined") => {
+            hint("JSON does not know this word", "write `null`, or leave the field out", word_start)
+        }
+        ('\'' | '“' | '”', _) => {
+            hint("a string takes straight double quotes", "write the file with a JSON library", offset)
+        }
+        ('/' | '#', _) => hint("JSON has no comments", "remove it, or write the scene in RON", offset),
+        ('(', _) => hint("JSON has no round brackets", "write a vector as `[x, y, z]`", offset),
+        (']' | '}', _) if before.ends_with(',') => {
+            hint("JSON allows no last comma", "remove it", before.len() - 1)
+        }
+        _ if message == "trailing characters" && Surroundings::of(before).keys.len() > 1 => {
+            hint("there are too many values in these brackets", "remove one", offset)
+        }
+        ('"' | '{' | '[' | '0'..='9' | '-', _) if message.starts_with("expected `,`") => {
+            hint("a comma is missing", "add `,` here", before.len())
+        }
+        (',', _) if message == "expected value" && before.ends_with(['}', ']']) => hint(
+            "these braces name one kind, and hold nothing else",
+            "put the other fields inside the kind's own braces",
+            offset,
+        ),
+        ('[' | '0'..='9' | '-', _) if message == "expected value" => {
+            hint("expected a kind with its fields", "write it as `{\"Kind\": {..}}`", offset)
+        }
+        _ => (Diagnostic::new(message), offset),
+    }
+}
