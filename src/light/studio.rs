@@ -1,6 +1,6 @@
 //! The built-in environment: a photographer's studio.
 //!
-//! A pale sweep lies below and around the subject, and is what a camera that looks level or down sees.
+//! A grey sweep lies below and around the subject, and is what a camera that looks level or down sees.
 //! Softboxes hang above it against a dark ceiling, which gives metal and glass edges to mirror.
 
 use crate::color::Color;
@@ -20,8 +20,8 @@ struct Softbox {
 
 /// These are the key, the fill and the rim, placed for the view that automatic framing takes.
 const SOFTBOXES: [Softbox; 3] = [
-    Softbox { azimuth: -12.0, elevation: 44.0, half_size: [0.42, 0.3], radiance: [5.2, 5.05, 4.8] },
-    Softbox { azimuth: 92.0, elevation: 34.0, half_size: [0.4, 0.2], radiance: [2.3, 2.4, 2.6] },
+    Softbox { azimuth: -8.0, elevation: 46.0, half_size: [0.42, 0.3], radiance: [5.6, 5.45, 5.2] },
+    Softbox { azimuth: 92.0, elevation: 34.0, half_size: [0.4, 0.2], radiance: [1.7, 1.8, 1.95] },
     Softbox { azimuth: 205.0, elevation: 52.0, half_size: [0.55, 0.16], radiance: [3.0, 3.0, 3.0] },
 ];
 
@@ -55,8 +55,8 @@ fn direction(azimuth: f64, elevation: f64) -> Vec3 {
 fn room(toward: Vec3) -> Color {
     let behind = -(0.57 * toward.x + 0.82 * toward.z);
     let flags = smoothstep(0.45, 0.2, (behind - 0.05).abs()) * smoothstep(-0.9, -0.6, toward.y);
-    let sweep = (0.2 + 0.42 * smoothstep(-1.0, -0.15, toward.y)) * (1.0 - 0.75 * flags);
-    let grey = sweep + (0.1 - sweep) * smoothstep(0.1, 0.6, toward.y);
+    let sweep = (0.1 + 0.24 * smoothstep(-1.0, -0.1, toward.y)) * (1.0 - 0.75 * flags);
+    let grey = sweep + (0.12 - sweep) * smoothstep(0.1, 0.6, toward.y);
     Color::new(0.98, 1.0, 1.04) * grey as f32
 }
 

@@ -38,7 +38,6 @@ impl<S: Simd> Lanes for F32x8<S> {
     }
 }
 
-#[cfg(test)]
 impl Lanes for f64 {
     fn to_singles(self) -> [f32; 8] {
         [self as f32; 8]
@@ -111,6 +110,11 @@ impl<R: Lanes> ReflectionAlbedo<R> {
         let one = f0.constant(1.0);
         f0 * (one - self.loss) + (one - f0) * self.schlick
     }
+}
+
+/// Works as [`ReflectionAlbedo::at`] and [`ReflectionAlbedo::with_f0`] do, for one surface.
+pub fn reflection_albedo(alpha: f32, cos_theta: f64, f0: f32) -> f64 {
+    ReflectionAlbedo::at(f64::from(alpha), cos_theta.min(1.0), true).with_f0(f0.into())
 }
 
 /// Looks up the share of the light that rough glass reflects or transmits at the first bounce. `eta` is

@@ -91,13 +91,14 @@ fn rough_glass_returns_all_light_at_any_relative_index() {
     }
 }
 
-/// A clear coat depends on the view angle alone, so it is left out. Glass is checked without its scale for
+/// A clear coat and the scale of rough metal depend on the view angle alone, so they are left out.
+/// Glass is checked without its scale for
 /// multiple scattering, and refraction with the squared ratio of the indices.
 #[test]
 fn bsdfs_are_reciprocal() {
     for model in [0.0, 0.3, 0.9].into_iter().flat_map(models) {
         let (params, [eta, _]) = (MaterialParams::from(model), etas(model));
-        if params.clearcoat > 0.0 {
+        if params.clearcoat > 0.0 || params.metal * params.alpha > 0.0 {
             continue;
         }
         let value = |wo: Vec3, wi: Vec3, eta: f64| {

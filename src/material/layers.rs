@@ -2,13 +2,14 @@
 //!
 //! The three share one GGX distribution, and each returns all the light that its colour does not absorb.
 //!
-//! - Metal has a broad second lobe for the light that scatters more than once, after Kulla and Conty.
+//! - Metal's lobe is scaled up by the light that scatters more than once, after Turquin. A broad second
+//!   lobe would be reciprocal, but makes a metal look dusty where it mirrors something dark.
 //! - Plastic's diffuse base gets what its surface does not reflect, on the way in and on the way out.
-//! - Glass is divided by its single-scattering albedo, after Turquin. A broad lobe would frost a boundary
+//! - Glass is divided by its single-scattering albedo. A broad lobe would frost a boundary
 //!   between nearly equal indices, which hardly bends light however rough it is.
 //!
-//! The coat takes its albedo from all that lies under it. That and the glass's divisor depend on `wo`
-//! alone, so they are not reciprocal; all else is.
+//! The coat takes its albedo from all that lies under it. That and the scales of metal and glass depend on
+//! `wo` alone, so they are not reciprocal; all else is.
 
 use std::f64::consts::FRAC_1_PI;
 
@@ -34,16 +35,15 @@ pub struct Layers<R: Real> {
     eta: R,
     /// Metal and plastic together reflect this much at normal and at grazing incidence.
     f0: Vec3<R>,
-    f90: R,
+    f90: Vec3<R>,
     /// These weigh the glass's reflection and transmission.
     glass: R,
     transmission: Vec3<R>,
     /// Plastic's surface reflects this much head on in its strongest channel, before `specular` scales it.
     plastic_f0: R,
     specular: R,
-    /// These weigh the broad lobes: plastic's base, and metal's multiple scattering.
+    /// This weighs plastic's base, which is the one broad lobe.
     diffuse: Vec3<R>,
-    multiple: Vec3<R>,
     coat: R,
     coat_alpha: R,
     probability: LobeProbabilities<R>,
@@ -79,24 +79,25 @@ impl<R: Lanes> Layers<R> {
         let under_coat = one - clearcoat * coat_albedo;
         let coat_probability = clearcoat * coat_albedo.max(one.constant(0.2)).min(one.constant(0.8));
 
-        let (mut diffuse, mut multiple, mut broad_share) = (Vec3::splat(zero), Vec3::splat(zero), zero);
-        let has_broad_lobe = plastic.positive() | (metal.positive() & rough);
-        if has_broad_lobe.any() {
-            let albedo = ReflectionAlbedo::at(alpha, cos_theta, has_broad_lobe);
-            let mean = ReflectionAlbedo::mean(alpha, has_broad_lobe);
+        let (mut diffuse, mut scaled_metal, mut broad_share) = (Vec3::splat(zero), Vec3::splat(metal), zero);
+        let needs_albedo = plastic.positive() | (metal.positive() & rough);
+        if needs_albedo.any() {
+            let albedo = ReflectionAlbedo::at(alpha, cos_theta, needs_albedo);
+            let mean = ReflectionAlbedo::mean(alpha, needs_albedo);
             let entering = (one - specular * albedo.with_f0(plastic_f0)).max(zero);
             let mean_entering = (one - specular * mean.with_f0(plastic_f0)).max(one.constant(1e-6));
             diffuse = color * (under_coat * plastic * entering / mean_entering);
-            let mean_fresnel = color + (Vec3::splat(one) - color) * one.constant(1.0 / 21.0);
+            broad_share = plastic * entering.min(one.constant(0.8));
             if metal.positive().any() {
-                multiple = Vec3::new(
+                let mean_fresnel = color + (Vec3::splat(one) - color) * one.constant(1.0 / 21.0);
+                let tint = Vec3::new(
                     multiple_scattering_tint(mean_fresnel.x, mean.loss),
                     multiple_scattering_tint(mean_fresnel.y, mean.loss),
                     multiple_scattering_tint(mean_fresnel.z, mean.loss),
-                ) * (under_coat * metal * albedo.loss / mean.loss.max(one.constant(1e-9)));
+                );
+                scaled_metal =
+                    scaled_metal + tint * (metal * albedo.loss / (one - albedo.loss)).masked(rough);
             }
-            broad_share = plastic * entering.min(one.constant(0.8))
-                + metal * albedo.loss * mean_fresnel.max_component();
         }
         let glass_weight = under_coat * glass / glass_albedo(alpha, eta, cos_theta, glass.positive() & rough);
         let base_probability = one - coat_probability;
@@ -104,14 +105,13 @@ impl<R: Lanes> Layers<R> {
             lanes,
             alpha,
             eta,
-            f0: (color * metal + tinted_f0 * (plastic * specular)) * under_coat,
-            f90: (metal + plastic * specular) * under_coat,
+            f0: (color.component_mul(scaled_metal) + tinted_f0 * (plastic * specular)) * under_coat,
+            f90: (scaled_metal + Vec3::splat(plastic * specular)) * under_coat,
             glass: glass_weight,
             transmission: color * glass_weight,
             plastic_f0,
             specular,
             diffuse,
-            multiple,
             coat: clearcoat,
             coat_alpha,
             probability: LobeProbabilities {
@@ -123,7 +123,7 @@ impl<R: Lanes> Layers<R> {
         }
     }
 
-    /// Leaves out transmission and the broad lobes.
+    /// Leaves out transmission and the broad lobe.
     #[inline(always)]
     pub fn specular_reflection(&self) -> Self {
         let (zero, black) = (self.coat.zero(), Vec3::splat(self.coat.zero()));
@@ -131,13 +131,13 @@ impl<R: Lanes> Layers<R> {
         let coat = zero.constant(0.5).masked(self.coat.positive());
         let probability =
             LobeProbabilities { broad: zero, glass: zero, reflection: zero.constant(1.0) - coat, coat };
-        Self { diffuse: black, multiple: black, transmission: black, probability, ..*self }
+        Self { diffuse: black, transmission: black, probability, ..*self }
     }
 
-    /// Returns the albedo of the broad lobes.
+    /// Returns the albedo of the broad lobe.
     #[inline(always)]
     pub fn broad_albedo(&self) -> Vec3<R> {
-        self.broad_lobes(ReflectionAlbedo::mean(self.alpha, self.probability.broad.positive()))
+        self.broad_lobe(ReflectionAlbedo::mean(self.alpha, self.probability.broad.positive()))
     }
 
     /// Returns the share of the light that passes the coat and meets glass.
@@ -147,7 +147,7 @@ impl<R: Lanes> Layers<R> {
             * glass_albedo(self.alpha, self.eta, cos_theta, self.glass.positive() & self.alpha.positive())
     }
 
-    /// Returns the probability with which the broad lobes are sampled, from a cosine distribution.
+    /// Returns the probability with which the broad lobe is sampled, from a cosine distribution.
     #[inline(always)]
     pub fn broad_probability(&self) -> R {
         self.probability.broad
@@ -164,11 +164,11 @@ impl<R: Lanes> Layers<R> {
         self.diffuse.max_component().positive() | self.is_glossy()
     }
 
-    /// Returns π times the broad lobes' BSDF, given the albedo along `wi`.
+    /// Returns π times the broad lobe's BSDF, given the albedo along `wi`.
     #[inline(always)]
-    fn broad_lobes(&self, albedo: ReflectionAlbedo<R>) -> Vec3<R> {
+    fn broad_lobe(&self, albedo: ReflectionAlbedo<R>) -> Vec3<R> {
         let leaving = self.alpha.constant(1.0) - self.specular * albedo.with_f0(self.plastic_f0);
-        self.diffuse * leaving.max(leaving.zero()) + self.multiple * albedo.loss
+        self.diffuse * leaving.max(leaving.zero())
     }
 
     /// Returns the glass's Fresnel reflectance, or 0 if no lane has glass.
@@ -184,7 +184,7 @@ impl<R: Lanes> Layers<R> {
     /// Returns what a microfacet under the coat reflects, and how often sampling chooses that.
     #[inline(always)]
     fn reflectance(&self, cos_theta: R, fresnel: R) -> (Vec3<R>, R) {
-        let opaque = self.f0 + (Vec3::splat(self.f90) - self.f0) * schlick_weight(cos_theta);
+        let opaque = self.f0 + (self.f90 - self.f0) * schlick_weight(cos_theta);
         (
             opaque + Vec3::splat(self.glass * fresnel),
             self.probability.reflection + self.probability.glass * fresnel,
@@ -204,8 +204,8 @@ impl<R: Lanes> Layers<R> {
         let (mut value, mut pdf) = (black, self.probability.broad * cosine_pdf);
         let broad = self.probability.broad.positive() & is_reflection;
         if broad.any() {
-            let lobes = self.broad_lobes(ReflectionAlbedo::at(self.alpha, wi.z, broad));
-            value = Vec3::select(broad, lobes * cosine_pdf, black);
+            let lobe = self.broad_lobe(ReflectionAlbedo::at(self.alpha, wi.z, broad));
+            value = Vec3::select(broad, lobe * cosine_pdf, black);
         }
         if !self.is_glossy().any() {
             return BsdfEval { value, pdf };
@@ -272,9 +272,9 @@ impl<R: Lanes> Layers<R> {
     }
 }
 
-/// Sums the geometric series of a metal's second and later bounces, as a share of a perfect mirror's.
+/// Sums the geometric series of a metal's second and later bounces, as a share of its first.
 #[inline(always)]
 fn multiple_scattering_tint<R: Real>(mean_fresnel: R, mean_loss: R) -> R {
     let one = mean_loss.constant(1.0);
-    mean_fresnel * mean_fresnel * (one - mean_loss) / (one - mean_fresnel * mean_loss)
+    mean_fresnel * (one - mean_loss) / (one - mean_fresnel * mean_loss)
 }

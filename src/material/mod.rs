@@ -13,7 +13,7 @@ mod scattering;
 
 pub use bsdf::Bsdf;
 pub use params::{MaterialParams, phong_highlight};
-pub use passage::{Passage, absorption, head_on_transmittance};
+pub use passage::{Passage, Sheet, absorption, head_on_transmittance};
 pub use pbr::{Pbr, PbrTextures};
 pub use scattering::{BsdfEval, BsdfSample};
 
@@ -175,14 +175,6 @@ impl Material {
     pub fn is_partial_sheet(&self) -> bool {
         let is_partial = |pbr: Pbr| pbr.glass() < 1.0 || self.pbr_textures.is_some();
         self.passage == Passage::Sheet && matches!(self.model, MaterialModel::Pbr(pbr) if is_partial(pbr))
-    }
-
-    /// Returns the share of light that a sheet of the material reflects, within a medium of index `around`.
-    pub fn sheet_reflectance(&self, around: f32, cos_theta: f64) -> f32 {
-        let face = passage::face_reflectance(around / self.model.glass_ior(), cos_theta);
-        // glTF's thin wall has one face. Glass has two, and light bounces between them.
-        (if matches!(self.model, MaterialModel::Pbr(_)) { face } else { 2.0 * face / (1.0 + face) }).min(1.0)
-            as f32
     }
 
     /// Returns the model with its textures evaluated at a point.

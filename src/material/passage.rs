@@ -1,7 +1,8 @@
 //! How light gets through a material's surface.
 
 use super::MaterialModel;
-use super::microfacet::Refraction;
+use super::albedo::reflection_albedo;
+use super::microfacet::{Refraction, alpha};
 use crate::color::Color;
 use crate::math::Vec3;
 
@@ -31,9 +32,40 @@ impl From<MaterialModel> for Passage {
     }
 }
 
-/// Returns the share of light that one face reflects. `eta` is the index around it over its own.
-pub fn face_reflectance(eta: f32, cos_theta: f64) -> f64 {
-    Refraction::new(eta.into(), cos_theta).fresnel()
+/// What a sheet is made of at one point.
+#[derive(Clone, Copy)]
+pub struct Sheet {
+    /// This share of it is glass, and the rest is opaque.
+    pub glass: f32,
+    ior: f32,
+    /// glTF's thin wall has one face, of this GGX alpha. `Glass` has two, and light bounces between them.
+    single_face: Option<f32>,
+}
+
+impl From<MaterialModel> for Sheet {
+    fn from(model: MaterialModel) -> Self {
+        match model {
+            MaterialModel::Pbr(pbr) => {
+                Self { glass: pbr.glass(), ior: pbr.ior, single_face: Some(alpha(pbr.roughness)) }
+            }
+            _ => Self { glass: 1.0, ior: model.glass_ior(), single_face: None },
+        }
+    }
+}
+
+impl Sheet {
+    /// Returns the share of light that its glass reflects, within a medium of the index `around`.
+    pub fn reflectance(&self, around: f32, cos_theta: f64) -> f32 {
+        let face = Refraction::new((around / self.ior).into(), cos_theta).fresnel();
+        let reflectance = match self.single_face {
+            Some(alpha) if alpha > 0.0 && around != self.ior => {
+                reflection_albedo(alpha, cos_theta, 1.0 - head_on_transmittance(around, self.ior))
+            }
+            Some(_) => face,
+            None => 2.0 * face / (1.0 + face),
+        };
+        reflectance.min(1.0) as f32
+    }
 }
 
 /// Returns the Fresnel transmittance between two indices at normal incidence, which shadow rays use.

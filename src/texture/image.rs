@@ -105,8 +105,12 @@ impl MipMap {
             return self.levels[self.levels.len() - 1].texel(0, 0);
         }
         let taps = (major_length / minor_length.max(1.0)).round().clamp(1.0, MAX_TAPS);
-        let lod = libm::log2((major_length / taps).max(1.0)).min((self.levels.len() - 1) as f64);
-        let (level, level_fraction) = (lod as usize, lod.fract() as f32);
+        let lod = if major_length > taps {
+            libm::log2(major_length / taps).min((self.levels.len() - 1) as f64)
+        } else {
+            0.0
+        };
+        let (level, level_fraction) = (lod as usize, (lod - f64::from(lod as u32)) as f32);
         let addressing = Addressing { is_nearest: addressing.is_nearest && level == 0, ..addressing };
         let mut sum = Color::BLACK;
         for tap in 0..taps as usize {

@@ -32,11 +32,13 @@ pub struct Addressing {
 }
 
 impl Level {
+    #[inline(always)]
     pub fn texel(&self, x: usize, y: usize) -> Color {
         let index = y * self.width + x;
         match &self.texels {
             Texels::Encoded(bytes, linear) => {
-                Vec3::from(bytes.as_chunks::<3>().0[index]).map(|byte| linear[usize::from(byte)])
+                let [red, green, blue] = bytes.as_chunks::<3>().0[index];
+                Color::new(linear[usize::from(red)], linear[usize::from(green)], linear[usize::from(blue)])
             }
             Texels::Fixed(texels) => Vec3::from(texels[index]).map(|value| f32::from(value) / TEXEL_MAX),
             Texels::Float(texels) => texels[index],
@@ -47,6 +49,7 @@ impl Level {
         self.interpolate(uv, addressing, |x, y| self.texel(x, y), Color::lerp)
     }
 
+    #[inline(always)]
     pub fn interpolate<T>(
         &self,
         uv: Vec2,
@@ -55,10 +58,13 @@ impl Level {
         lerp: impl Fn(T, T, f32) -> T,
     ) -> T {
         let ([left, right], dx) = addressing.neighbours(0, uv.x, self.width);
-        let (rows, dy) = addressing.neighbours(1, uv.y, self.height);
-        let [lower, upper] =
-            rows.map(|row| self.height - 1 - row).map(|y| lerp(texel(left, y), texel(right, y), dx));
-        lerp(lower, upper, dy)
+        let ([lower, upper], dy) = addressing.neighbours(1, uv.y, self.height);
+        let (lower, upper) = (self.height - 1 - lower, self.height - 1 - upper);
+        lerp(
+            lerp(texel(left, lower), texel(right, lower), dx),
+            lerp(texel(left, upper), texel(right, upper), dx),
+            dy,
+        )
     }
 
     /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.
@@ -98,29 +104,27 @@ impl Level {
 
 impl Addressing {
     /// Returns the texels on both sides of a coordinate along one axis, and the weight of the second.
+    #[inline(always)]
     fn neighbours(&self, axis: usize, coordinate: f64, count: usize) -> ([usize; 2], f32) {
         let (size, mut position) = (count as f64, coordinate * count as f64);
         if let Some(limit) = self.limits[axis] {
             position = position.min((limit * size).max(0.0) - 0.5).max((limit * size).min(0.0) + 0.5);
         }
-        let first = (position - 0.5).floor();
+        // The baseline CPU has no instruction for `floor`, and truncation serves nearly all coordinates.
+        let is_inside = (0.5..size).contains(&position);
+        let first = if is_inside { f64::from((position - 0.5) as u32) } else { (position - 0.5).floor() };
         let weight = (position - 0.5 - first) as f32;
-        // The remainder of a float is slow, and most coordinates need none.
-        let within = |period: f64| {
-            (if (0.0..period).contains(&first) { first } else { first.rem_euclid(period) }) as usize
-        };
         let indices = match self.wrap[axis] {
+            _ if is_inside && first + 1.0 < size => [first as usize, first as usize + 1],
             Wrap::Repeat => {
-                let index = within(size);
-                [index, index + 1].map(|index| if index < count { index } else { index % count })
+                let index = (first as i64).rem_euclid(count as i64) as usize;
+                [index, if index + 1 < count { index + 1 } else { 0 }]
             }
             Wrap::Clamp => [first, first + 1.0].map(|index| (index as usize).min(count - 1)),
-            Wrap::Mirror => {
-                let index = within(2.0 * size);
-                [index, index + 1]
-                    .map(|index| index % (2 * count))
-                    .map(|index| index.min(2 * count - 1 - index))
-            }
+            Wrap::Mirror => [first, first + 1.0].map(|index| {
+                let index = (index as i64).rem_euclid(2 * count as i64) as usize;
+                index.min(2 * count - 1 - index)
+            }),
         };
         (indices, if self.is_nearest { weight.round() } else { weight })
     }

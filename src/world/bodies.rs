@@ -6,7 +6,7 @@ use super::geometry::leaf_kind;
 use super::{HitId, Model, ObjectId, Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
-use crate::material::{MaterialId, MaterialModel, Passage};
+use crate::material::{MaterialId, Passage, Sheet};
 use crate::math::{Bounds, Ray, Vec3, rounding};
 use crate::shape::Kind;
 use crate::texture::Footprint;
@@ -56,8 +56,8 @@ pub struct ClearSurface {
     pub error: f64,
     /// The surface lets this through, apart from Fresnel reflection.
     pub tint: Color,
-    /// This share of a sheet is glass, and the rest is opaque.
-    pub glass: f32,
+    /// This is meaningful only if the surface is a sheet.
+    pub sheet: Sheet,
 }
 
 impl World {
@@ -65,15 +65,13 @@ impl World {
         let interaction = self.interaction(hit_id, ray, t);
         let (style, outward) = (interaction.style, interaction.geometry.unit_normal(ray));
         let (material, entering) = (self.material(style.material), outward.dot(ray.direction) < 0.0);
-        let (mut normal, mut glass) = (outward, 1.0);
+        let (mut normal, mut model) = (outward, material.model);
         if material.passage == Passage::Sheet {
             normal = interaction
                 .shading_normal()
                 .and_then(|shading| shading.normal.try_normalize())
                 .unwrap_or(normal);
-            if let MaterialModel::Pbr(pbr) = material.model_at(&interaction, Footprint::POINT) {
-                glass = pbr.glass();
-            }
+            model = material.model_at(&interaction, Footprint::POINT);
         }
         ClearSurface {
             body: Body {
@@ -88,7 +86,7 @@ impl World {
             cos_theta: normal.dot(ray.direction).abs(),
             error: rounding::hit_error(t, ray.origin.max_abs(), interaction.geometry.magnitude),
             tint: self.tint(style, || self.interaction(hit_id, ray, t)),
-            glass,
+            sheet: model.into(),
         }
     }
 

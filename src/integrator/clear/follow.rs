@@ -215,12 +215,13 @@ impl ClearTracer {
 
         let passed = match material.passage {
             Passage::Sheet => {
-                let reflectance = material.sheet_reflectance(boundary.before.ior, surface.cos_theta);
+                let reflectance = surface.sheet.reflectance(boundary.before.ior, surface.cos_theta);
                 if followed.purpose == Purpose::Emitter {
                     surface.tint * (1.0 - reflectance)
                 } else {
-                    end.interface = self.choose_at_sheet(index, followed.purpose, surface.glass, reflectance);
-                    let tint = surface.tint * surface.glass.max(f32::MIN_POSITIVE).recip();
+                    end.interface =
+                        self.choose_at_sheet(index, followed.purpose, surface.sheet.glass, reflectance);
+                    let tint = surface.tint * surface.sheet.glass.max(f32::MIN_POSITIVE).recip();
                     if end.interface.is_some() {
                         end.far_tint = tint;
                         return;

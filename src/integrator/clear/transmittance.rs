@@ -85,8 +85,8 @@ impl ClearTracer {
                     Passage::Surface => through_surface(world, ray, crossing, style, mode),
                     Passage::ShadowCatcher => Color::WHITE,
                     Passage::Sheet => {
-                        let sheet = surface();
-                        sheet.tint * (1.0 - material.sheet_reflectance(around, sheet.cos_theta))
+                        let surface = surface();
+                        surface.tint * (1.0 - surface.sheet.reflectance(around, surface.cos_theta))
                     }
                     Passage::Medium { .. } => {
                         self.group.push(surface());
