@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Diagnostic, Error};
 use crate::source::Source;
@@ -22,6 +23,23 @@ pub struct Files {
     opened: Mutex<Vec<PathBuf>>,
     /// This file came through a pipe, and is only in memory.
     piped: Option<(PathBuf, Vec<u8>)>,
+    budget: Option<Arc<ReadBudget>>,
+}
+
+/// Stops a load that turns out to be large. Once it is exceeded, the load's outcome means nothing.
+pub struct ReadBudget {
+    limit: u64,
+    spent: AtomicU64,
+}
+
+impl ReadBudget {
+    pub fn new(bytes: u64) -> Arc<Self> {
+        Arc::new(Self { limit: bytes, spent: AtomicU64::new(0) })
+    }
+
+    pub fn is_exceeded(&self) -> bool {
+        self.spent.load(Relaxed) > self.limit
+    }
 }
 
 impl Files {
@@ -34,6 +52,20 @@ impl Files {
         Ok(Self { root: confine.map(resolve).transpose()?, ..Self::default() })
     }
 
+    pub fn with_budget(self, budget: Option<Arc<ReadBudget>>) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Counts bytes that are about to be read or decompressed against the budget, if there is one.
+    pub fn spend(&self, bytes: u64) -> io::Result<()> {
+        match &self.budget {
+            Some(budget) if budget.spent.fetch_add(bytes, Relaxed) + bytes > budget.limit => {
+                Err(io::Error::other("the scene is too large to be loaded beside others"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Makes `bytes` the contents of the file `name`, which need not exist.
     pub fn add_piped(&mut self, name: &Path, bytes: Vec<u8>) {
         self.piped = Some((name.to_owned(), bytes));
@@ -44,6 +76,11 @@ impl Files {
     }
 
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.read_start(path, u64::MAX)
+    }
+
+    /// Reads a file, or only its first `max_length` bytes if it is on disk and is longer.
+    pub fn read_start(&self, path: &Path, max_length: u64) -> io::Result<Vec<u8>> {
         if let Some(bytes) = self.piped(path) {
             return Ok(bytes.to_vec());
         }
@@ -57,10 +94,10 @@ impl Files {
             let message = format!("it is larger than the limit of {} bytes", limits::FILE_BYTES);
             return Err(io::Error::other(message));
         }
-        let bytes = read_at_most(
-            &File::open(&canonical)?,
-            usize::try_from(metadata.len()).map_err(io::Error::other)?,
-        )?;
+        let length = metadata.len().min(max_length);
+        self.spend(length)?;
+        let bytes =
+            read_at_most(&File::open(&canonical)?, usize::try_from(length).map_err(io::Error::other)?)?;
         self.opened.lock().expect("no push panicked").push(path.to_owned());
         Ok(bytes)
     }

@@ -37,8 +37,8 @@ impl Source {
         if has_lone_carriage_return(text.as_bytes()) {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        // Old DOS editors mark the end with Ctrl-Z.
-        text.truncate(text.trim_end_matches('\u{1a}').len());
+        // Old DOS editors mark the end with Ctrl-Z, and some programs pad a file with NULs.
+        text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
         Self { name: name.into(), path: None, folder: PathBuf::new(), text }
     }
 

@@ -1,6 +1,6 @@
 //! Works through many scenes: small ones side by side, and large ones alone, to bound the memory.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -10,15 +10,17 @@ use super::console;
 use super::files::InputFiles;
 use super::load_args::LoadArgs;
 use crate::error::Error;
+use crate::files::ReadBudget;
 use crate::film::Image;
-use crate::formats::SceneFormat;
+use crate::formats;
 use crate::integrator::RayCounts;
 use crate::parallel::{self, InOrder};
 use crate::render::RenderJob;
-use crate::scene::{RenderOptions, Scene};
+use crate::scene::{LoadOptions, RenderOptions, Scene};
 
-/// A scene with more bytes or pixels than these keeps all cores busy by itself.
-const LARGE_FILE_BYTES: u64 = 8 << 20;
+/// A scene that reads more bytes or renders more pixels than these keeps all cores busy by itself. Each
+/// pixel of its images counts as a byte.
+const LARGE_SCENE_BYTES: u64 = 8 << 20;
 const LARGE_IMAGE_PIXELS: u64 = 4 << 20;
 
 pub struct Batch<'a> {
@@ -85,7 +87,7 @@ impl<'a> Batch<'a> {
             self.bar.inc(1);
             queue.lock().expect("no report panicked").push(index, result)
         };
-        let load = |index: usize| self.load_args.load_to_render(self.scenes[index], self.options, self.quiet);
+        let has_company = self.scenes.len() > 1 && parallel::thread_count() > 1;
         let (next, mut keep_going) = (AtomicUsize::new(0), true);
         while keep_going && next.load(Relaxed) < self.scenes.len() {
             // Each thread takes scenes until any meets a large one, which waits for the rest to end.
@@ -95,7 +97,7 @@ impl<'a> Batch<'a> {
                 while !pause.load(Relaxed) {
                     let index =
                         Some(next.fetch_add(1, Relaxed)).filter(|&index| index < self.scenes.len())?;
-                    let scene = (!is_large_file(self.scenes[index])).then(|| load(index));
+                    let scene = self.load(index, has_company);
                     match scene {
                         Some(scene) if !self.is_large_image(&scene) => {
                             pause.fetch_or(!finish(index, scene), Relaxed)
@@ -111,12 +113,23 @@ impl<'a> Batch<'a> {
             let mut large: Vec<_> = large.into_iter().flatten().collect();
             large.sort_by_key(|&(index, _)| index);
             keep_going = queue.lock().expect("no report panicked").outcome.is_ok()
-                && large
-                    .into_iter()
-                    .all(|(index, scene)| finish(index, scene.unwrap_or_else(|| load(index))));
+                && large.into_iter().all(|(index, scene)| {
+                    let scene = scene.or_else(|| self.load(index, false));
+                    finish(index, scene.expect("it had no budget"))
+                });
         }
         self.bar.finish_and_clear();
         queue.into_inner().expect("no report panicked").outcome
+    }
+
+    /// Loads a scene and prints its warnings. With `only_if_small`, it gives `None` for a large one.
+    fn load(&self, index: usize, only_if_small: bool) -> Option<Result<Scene, Error>> {
+        let options = LoadOptions { planned_render: Some(self.options.clone()), ..self.load_args.options() };
+        let load =
+            |options: &LoadOptions| Scene::load_with(self.load_args.input(self.scenes[index])?, options);
+        let scene = if only_if_small { if_small(options, load)? } else { load(&options) };
+        scene.iter().flat_map(Scene::warnings).filter(|_| !self.quiet).for_each(console::warning);
+        Some(scene)
     }
 
     fn is_large_image(&self, scene: &Result<Scene, Error>) -> bool {
@@ -130,12 +143,15 @@ pub fn with_scene_name(scene: &Path, error: Error) -> Error {
     Error { diagnostics: error.diagnostics.into_iter().map(|cause| cause.help(help())).collect() }
 }
 
-fn is_large_file(path: &Path) -> bool {
-    path.metadata().is_ok_and(|file| file.len() > LARGE_FILE_BYTES)
+/// Runs `load`, but stops it and returns `None` before it reads more than a small scene does.
+fn if_small<T>(options: LoadOptions, load: impl FnOnce(&LoadOptions) -> T) -> Option<T> {
+    let budget = ReadBudget::new(LARGE_SCENE_BYTES);
+    let outcome = load(&LoadOptions { budget: Some(budget.clone()), ..options });
+    (!budget.is_exceeded()).then_some(outcome)
 }
 
 /// Returns all files that the scenes read, if any of `outputs` could be among them. One scene's output may
-/// be a later one's texture, and only loading them all first can tell. A lone scene is not loaded here: its
+/// be a later one's texture, and only reading them all first can tell. A lone scene is not read here: its
 /// files are checked when it is rendered.
 pub fn shared_inputs<'a>(
     scenes: &[&Path],
@@ -145,16 +161,22 @@ pub fn shared_inputs<'a>(
     if !outputs.any(Path::exists) {
         return InputFiles::default();
     }
-    let files_read = |path: &&Path| {
-        let may_read_other_files =
-            scenes.len() > 1 && SceneFormat::of(path).is_none_or(|format| format.names_files);
-        let scene = may_read_other_files.then(|| load_args.load(path, true).ok()).flatten();
-        scene.map_or_else(|| vec![path.to_path_buf()], |scene| scene.files)
-    };
-    let (large, small): (Vec<&Path>, Vec<&Path>) = scenes.iter().partition(|path| is_large_file(path));
-    let mut inputs: Vec<_> = large.iter().flat_map(files_read).collect();
-    parallel::map_in_order(&small, files_read, |files| inputs.extend(files));
+    let mut inputs: Vec<PathBuf> = scenes.iter().map(|path| path.to_path_buf()).collect();
+    if scenes.len() > 1 {
+        let list = |path, options: &_| files_read(path, load_args, options).unwrap_or_default();
+        let small =
+            parallel::map(scenes, |&path| if_small(load_args.options(), |options| list(path, options)));
+        for (path, files) in scenes.iter().zip(small) {
+            inputs.extend(files.unwrap_or_else(|| list(path, &load_args.options())));
+        }
+    }
     inputs.into_iter().collect()
+}
+
+/// Lists the files that a scene reads, loading it only if nothing less will tell.
+fn files_read(path: &Path, load_args: &LoadArgs, options: &LoadOptions) -> Result<Vec<PathBuf>, Error> {
+    let listed = (!load_args.may_name_files()).then(|| formats::references(path, &options.files().ok()?));
+    listed.flatten().map_or_else(|| Ok(Scene::load_with(load_args.input(path)?, options)?.files), Ok)
 }
 
 /// Reports results in order, until a report fails.

@@ -7,9 +7,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Diagnostic, Error};
-use crate::formats::SceneFormat;
+use crate::formats::{self, SceneFormat};
 use crate::paths::or_current;
 use crate::render::Aov;
+use crate::source::Source;
 use crate::{limits, output};
 
 /// Returns whether the path is `-`, which stands for stdin or stdout.
@@ -32,10 +33,6 @@ pub fn is_scene(path: &Path) -> bool {
     SceneFormat::of(path).is_some()
 }
 
-fn is_mesh(path: &Path) -> bool {
-    SceneFormat::of(path).is_some_and(SceneFormat::is_mesh)
-}
-
 /// Lists a folder's files in order of name, without hidden ones such as editors leave.
 pub fn list_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
@@ -49,7 +46,7 @@ pub fn list_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Replaces each folder by the scenes in it. Meshes beside scene files are taken to belong to those.
+/// Replaces each folder by the scenes in it.  
 pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     if paths.len() > 1 && paths.iter().any(|path| is_stdio(path)) {
         return Err(Error::new("`-` (stdin) must be the only scene"));
@@ -60,17 +57,28 @@ pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
             scenes.push(path.clone());
             continue;
         }
-        let mut files = list_files(path).map_err(|cause| Error::io("read", path, cause))?;
-        files.retain(|file| is_scene(file));
+        let files = list_files(path).map_err(|cause| Error::io("read", path, cause))?;
+        let files = formats::scenes_of_folder(files);
         if files.is_empty() {
-            let help = "a scene is a .ron, .nff, .obj, .ply or .stl file; folders within are not searched";
+            let help = format!(
+                "a scene is a {} file; folders within are not searched",
+                formats::folder_extensions()
+            );
             let message = format!("there are no scenes in {}", path.display());
-            return Err(Diagnostic::new(message).help(help.to_owned()).into());
+            return Err(Diagnostic::new(message).help(help).into());
         }
-        let only_meshes = files.iter().all(|file| is_mesh(file));
-        scenes.extend(files.into_iter().filter(|file| only_meshes || !is_mesh(file)));
+        scenes.extend(files);
     }
     Ok(scenes)
+}
+
+/// Returns `paths`, followed by those on the lines of the file `list`, which are relative to its folder.
+pub fn with_listed(paths: &[PathBuf], list: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+    let Some(list) = list else { return Ok(paths.to_vec()) };
+    let source = if is_stdio(list) { Source::new("<stdin>", read_stdin()?) } else { Source::read(list)? };
+    let names = source.text.lines().map(str::trim).filter(|name| !name.is_empty());
+    let all: Vec<_> = paths.iter().cloned().chain(names.map(|name| source.folder.join(name))).collect();
+    if all.is_empty() { Err(Error::io("read", list, "it names no files")) } else { Ok(all) }
 }
 
 pub fn create_folder(folder: &Path) -> Result<(), Error> {

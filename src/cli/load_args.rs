@@ -9,7 +9,7 @@ use super::files::{is_stdio, read_stdin};
 use crate::error::Error;
 use crate::formats::SceneFormat;
 use crate::limits;
-use crate::scene::{Assignment, Input, LoadOptions, RenderOptions, Scene};
+use crate::scene::{Assignment, Input, LoadOptions, Scene};
 
 #[derive(clap::Args)]
 pub struct LoadArgs {
@@ -40,13 +40,9 @@ impl LoadArgs {
         self.load_input(self.input(path)?, quiet)
     }
 
-    /// Works as [`Self::load`] does, for a scene that is then rendered with `options`.
-    pub fn load_to_render(&self, path: &Path, options: &RenderOptions, quiet: bool) -> Result<Scene, Error> {
-        load(
-            self.input(path)?,
-            &LoadOptions { planned_render: Some(options.clone()), ..self.options() },
-            quiet,
-        )
+    /// Tells whether an assignment may make a scene read a file that it does not name itself.
+    pub fn may_name_files(&self) -> bool {
+        self.set.iter().any(Assignment::may_name_files)
     }
 
     /// Turns a path on the command line into a scene input, reading stdin for `-`.
@@ -75,7 +71,7 @@ impl LoadArgs {
             .chain(turntable.into_iter().flatten())
             .map(|text| text.parse().expect("it is an assignment"));
         let assignments = implied.chain(self.set.iter().cloned()).collect();
-        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None }
+        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None, budget: None }
     }
 }
 

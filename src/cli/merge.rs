@@ -13,12 +13,19 @@ use crate::parallel;
 use crate::render::TileStrip;
 use crate::text::ranges;
 
+/// At most this many errors are about parts that cannot be read.
+const MAX_UNREADABLE: usize = 20;
+
 #[derive(clap::Args)]
 #[group(id = "merge")]
 pub struct Arguments {
     /// What --shard K/N wrote for each K, in any order
-    #[arg(value_name = "PART", required = true)]
+    #[arg(value_name = "PART", required_unless_present = "list")]
     parts: Vec<PathBuf>,
+
+    /// A file that names a part on each line, relative to its own folder
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
 
     /// The image: .png, .jpg, .ppm, .exr or .gif, or - for stdout
     #[arg(short, long, value_name = "FILE")]
@@ -30,11 +37,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let (output, encoder) = (&*arguments.output, arguments.encoding.encoder(Some(&arguments.output))?);
+    let paths = files::with_listed(&arguments.parts, arguments.list.as_deref())?;
     if !files::is_stdio(output) {
-        InputFiles::from_iter(&arguments.parts).check_output(output)?;
+        InputFiles::from_iter(paths.iter().chain(&arguments.list)).check_output(output)?;
     }
     let linear = encoder.format == Format::Exr;
-    let parts = read_all(&arguments.parts, linear)?;
+    let parts = read_all(&paths, linear)?;
     let provenance = &parts[0].header.provenance;
     let Provenance { size, region, playback, .. } = *provenance;
     let layout = if linear { provenance.linear_layout() } else { provenance.layout };
@@ -72,6 +80,10 @@ fn read_all(paths: &[PathBuf], with_linear: bool) -> Result<Vec<Part>, Error> {
             Ok(part) => parts.push((&**path, part)),
             Err(error) => diagnostics.extend(error.diagnostics),
         }
+    }
+    if diagnostics.len() > MAX_UNREADABLE {
+        let count = diagnostics.drain(MAX_UNREADABLE - 1..).count();
+        diagnostics.push(Diagnostic::new(format!("cannot read {count} more parts")));
     }
     diagnostics.extend(check_set(&parts));
     if diagnostics.is_empty() {

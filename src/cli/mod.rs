@@ -15,6 +15,7 @@ mod manual;
 mod merge;
 mod options;
 mod probe;
+mod ray_table;
 mod recorded_args;
 mod render;
 #[cfg(any(unix, windows))]

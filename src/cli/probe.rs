@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::files::{is_stdio, read_stdin};
 use super::load_args::LoadArgs;
 use super::options::{OverrideArgs, parse_list};
+use super::ray_table::{self, parse_ray};
 use super::{ExitStatus, console};
-use crate::error::{Diagnostic, Error};
-use crate::math::{Ray, Vec3};
+use crate::error::Error;
+use crate::math::Ray;
 use crate::render::{Hit, cast};
 use crate::source::Source;
 
@@ -68,43 +69,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
 
 fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
     let source = if is_stdio(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
-    let (mut rays, mut offset) = (Vec::new(), 0);
-    for line in source.text.split_inclusive('\n') {
-        if holds_ray(line) {
-            rays.push(parse_ray(line).map_err(|message| source.point(Diagnostic::new(message), offset))?);
-        }
-        offset += line.len();
-    }
-    Ok(rays)
-}
-
-const SEPARATORS: [char; 2] = [';', ','];
-
-/// Returns false for empty rows and comments. A spreadsheet's `#N/A` or `#DIV/0!` is no comment: skipping
-/// it would shift the answers to all later rays.
-fn holds_ray(line: &str) -> bool {
-    let mut cells =
-        line.split(|character: char| character.is_whitespace() || SEPARATORS.contains(&character));
-    cells.find(|cell| !cell.is_empty()).is_some_and(|first| {
-        let is_error_cell =
-            first == "#N/A" || first.ends_with(['!', '?']) && !first.contains(char::is_lowercase);
-        !first.starts_with('#') || is_error_cell
-    })
-}
-
-fn parse_ray(text: &str) -> Result<Ray, String> {
-    let numbers = match SEPARATORS.into_iter().find(|&separator| text.contains(separator)) {
-        Some(separator) => {
-            parse_list(text.trim_end().split_terminator(separator).map(|cell| cell.trim().trim_matches('"')))
-        }
-        None => parse_list(text.split_whitespace()),
-    };
-    let [ox, oy, oz, dx, dy, dz] = numbers.ok_or("expected six numbers: ox,oy,oz,dx,dy,dz")?;
-    let ray = Ray { origin: Vec3::new(ox, oy, oz), direction: Vec3::new(dx, dy, dz) };
-    if !(ray.origin.is_finite() && ray.direction.is_finite()) {
-        return Err("a ray's numbers must be finite".into());
-    }
-    if ray.direction == Vec3::ZERO { Err("a ray's direction must not be zero".into()) } else { Ok(ray) }
+    ray_table::read(&source)
 }
 
 fn parse_pixel(text: &str) -> Result<[u32; 2], &'static str> {

@@ -3,6 +3,7 @@
 //! Readers know no type of the renderer.
 
 mod image;
+mod missing_points;
 mod nff;
 mod obj;
 mod ply;
@@ -10,6 +11,7 @@ pub mod ron;
 mod runs;
 mod splitter;
 mod stl;
+mod vertex_colors;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -26,11 +28,36 @@ use crate::{parallel, paths};
 
 /// This table lists every format that a scene or mesh can be read from.
 const FORMATS: &[SceneFormat] = &[
-    SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
-    SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
-    SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
-    SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
-    SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+    SceneFormat {
+        extension: "ron",
+        reader: Reader::Scene(ron::read),
+        references: References::Anywhere,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "nff",
+        reader: Reader::Scene(nff::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "obj",
+        reader: Reader::Mesh(obj::read),
+        references: References::Listed(obj::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "ply",
+        reader: Reader::Mesh(ply::read),
+        references: References::Listed(ply::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "stl",
+        reader: Reader::Mesh(stl::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
 ];
 
 /// A mesh that is rendered on its own gets this background. It is dark, but a black part still shows.
@@ -39,8 +66,26 @@ const MESH_BACKGROUND: &str = "#3b4048";
 pub struct SceneFormat {
     extension: &'static str,
     reader: Reader,
-    /// This is true if a file of the format can refer to other files.
-    pub names_files: bool,
+    references: References,
+    in_folders: InFolders,
+}
+
+/// How to learn which other files a file of some format names.
+enum References {
+    None,
+    /// The function lists them without reading the geometry. It gives `None` if it cannot.
+    Listed(fn(&Path, &Files) -> Option<Vec<PathBuf>>),
+    /// Only loading the scene tells.
+    Anywhere,
+}
+
+/// When a folder that is given as a scene stands for its files of some format.
+#[derive(Clone, Copy, PartialEq)]
+enum InFolders {
+    Always,
+    /// They count if the folder has none that always do, so a new format changes no script's meaning.
+    AsFallback,
+    Never,
 }
 
 enum Reader {
@@ -74,6 +119,31 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
     let mut all: Vec<String> = formats.map(|format| format!(".{}", format.extension)).collect();
     let last = all.pop().unwrap_or_default();
     format!("{} or {last}", all.join(", "))
+}
+
+/// Picks the scenes among a folder's files. Meshes beside scene files are taken to belong to those.
+pub fn scenes_of_folder(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let rank = |file: &PathBuf| {
+        let format = SceneFormat::of(file).filter(|format| format.in_folders != InFolders::Never)?;
+        Some((format.in_folders == InFolders::AsFallback, format.is_mesh()))
+    };
+    let Some(best) = files.iter().filter_map(rank).min() else { return Vec::new() };
+    files.retain(|file| rank(file) == Some(best));
+    files
+}
+
+/// Lists for a message the extensions of the files that a folder can stand for.
+pub fn folder_extensions() -> String {
+    extensions(FORMATS.iter().filter(|format| format.in_folders != InFolders::Never))
+}
+
+/// Lists the other files that a scene file names, if that can be done without loading it.
+pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
+    match SceneFormat::of(path)?.references {
+        References::None => Some(Vec::new()),
+        References::Listed(list) => list(path, files),
+        References::Anywhere => None,
+    }
 }
 
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.

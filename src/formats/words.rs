@@ -1,5 +1,7 @@
 //! Reads text formats that are words and numbers between blanks, with `#` comments.
 
+use std::borrow::Cow;
+
 use crate::error::Diagnostic;
 use crate::limits;
 use crate::math::Vec3;
@@ -29,7 +31,7 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
                 [b'\n', ..] if BY_LINE => return self.offset,
                 [..=b' ', ..] => self.offset += 1,
                 [b'#', ..] => self.skip_line(),
-                [b'\\', ..] if BY_LINE && self.rest_of_line()[1..].trim().is_empty() => {
+                [b'\\', ..] if BY_LINE && self.is_at_continuation() => {
                     self.skip_line();
                     self.offset = self.source.text.len().min(self.offset + 1);
                 }
@@ -38,22 +40,32 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
         }
     }
 
-    fn rest_of_line(&self) -> &'a str {
+    /// Tells whether the backslash here joins the next line to this one.
+    #[cold]
+    fn is_at_continuation(&self) -> bool {
+        let (before, after) = self.source.text.split_at(self.offset);
+        let after = after[1..].trim_start_matches(|letter| letter <= ' ' && letter != '\n');
+        // The name of a Windows folder ends in a backslash too, but then a whole statement follows.
+        let is_folder = |next: &str| {
+            let mut words = next.lines().next().unwrap_or_default().split_whitespace();
+            let is_keyword = |word: &str| word.starts_with(char::is_alphabetic) && !word.contains('.');
+            before.ends_with(|letter| letter > ' ')
+                && words.next().is_some_and(is_keyword)
+                && words.next().is_some()
+        };
+        after.is_empty() || after.strip_prefix('\n').is_some_and(|next| !is_folder(next))
+    }
+
+    /// Takes all up to the end of the line, but not that.
+    pub fn rest_of_line(&mut self) -> &'a str {
         let rest = &self.source.text[self.offset..];
-        &rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())]
+        let line = &rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())];
+        self.offset += line.len();
+        line
     }
 
-    /// Moves to the end of the line, but not past it.
     pub fn skip_line(&mut self) {
-        self.offset += self.rest_of_line().len();
-    }
-
-    /// Takes the rest of the line as a name, which may hold blanks and `#`.
-    pub fn name(&mut self) -> &'a str {
-        let name = self.rest_of_line();
-        self.offset += name.len();
-        let comment = name.find(" # ").unwrap_or(name.len());
-        name[..comment].trim_matches(|letter| letter <= ' ')
+        self.rest_of_line();
     }
 
     /// Tells whether the statement, or the text, has no word left.
@@ -63,18 +75,37 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
         matches!(self.rest(), [] | [b'\n', ..])
     }
 
+    /// Tells whether the word may end here. It does unless [`Self::is_within_word`].
     #[inline(always)]
-    fn ends_word(&self) -> bool {
-        matches!(self.rest(), [] | [..=b' ' | b'#', ..])
+    fn may_end_word(&self) -> bool {
+        match self.rest() {
+            [] | [..=b' ' | b'#', ..] => true,
+            [byte, ..] => BY_LINE && *byte == b'\\',
+        }
+    }
+
+    /// Tells whether a `#` or a backslash here is part of the word before it.
+    #[cold]
+    fn is_within_word(&self) -> bool {
+        match self.rest() {
+            [b'#', b'A'..=b'Z', ..] => self.source.text[..self.offset].ends_with("1."),
+            [b'\\', ..] => !self.is_at_continuation(),
+            _ => false,
+        }
     }
 
     #[inline(always)]
     pub fn word(&mut self) -> &'a str {
         let start = self.skip_blank();
-        while !self.ends_word() {
+        loop {
+            while !self.may_end_word() {
+                self.offset += 1;
+            }
+            if matches!(self.rest(), [] | [..=b' ', ..]) || !self.is_within_word() {
+                return &self.source.text[start..self.offset];
+            }
             self.offset += 1;
         }
-        &self.source.text[start..self.offset]
     }
 
     pub fn fail(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
@@ -108,8 +139,22 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
         let parsed = fast_float2::parse_partial(self.rest()).ok();
         self.offset += parsed.map_or(0, |(_, length)| length);
         match parsed {
-            Some((value, _)) if self.ends_word() => Ok(value),
-            _ => Err(self.expected(start, "a finite number")),
+            Some((value, _)) if matches!(self.rest(), [..=b' ', ..]) => Ok(value),
+            _ => self.unusual_number(start),
+        }
+    }
+
+    /// Reads a number that no blank follows, or one that is not finite as Microsoft's C library prints it:
+    /// `-1.#IND00`, `1.#INF` or `-nan(ind)`.
+    #[cold]
+    fn unusual_number(&mut self, start: usize) -> Result<f64, Diagnostic> {
+        self.offset = start;
+        let word = self.word();
+        let unsigned = word.trim_start_matches(['-', '+']);
+        match fast_float2::parse(word) {
+            Ok(value) => Ok(value),
+            Err(_) if unsigned.starts_with("1.#") || unsigned.starts_with("nan(") => Ok(f64::NAN),
+            Err(_) => Err(self.expected(start, "a finite number")),
         }
     }
 
@@ -145,4 +190,43 @@ impl<'a> Lines<'a> {
         let start = self.skip_blank();
         (start < self.source.text.len()).then(|| (self.word(), start))
     }
+
+    /// Moves to the end of the statement.
+    #[inline(always)]
+    pub fn skip_statement(&mut self) {
+        match memchr::memchr2(b'\n', b'\\', self.rest()) {
+            Some(length) if self.rest()[length] == b'\n' => self.offset += length,
+            _ => {
+                while !self.at_end() {
+                    self.word();
+                }
+            }
+        }
+    }
+
+    /// Takes the rest of the statement as a name, which may hold blanks and `#`.
+    pub fn name(&mut self) -> Cow<'a, str> {
+        let mut name = Cow::Borrowed("");
+        loop {
+            let (start, line) = (self.offset, self.rest_of_line());
+            let backslash = line.rfind('\\').filter(|&length| {
+                !line.contains(" # ") && Self { offset: start + length, ..*self }.is_at_continuation()
+            });
+            let piece = trim_name(&line[..backslash.unwrap_or(line.len())]);
+            match (name.is_empty(), piece) {
+                (true, _) => name = piece.into(),
+                (false, "") => {}
+                (false, _) => name.to_mut().extend([" ", piece]),
+            }
+            if backslash.is_none() {
+                return name;
+            }
+            self.offset = self.source.text.len().min(self.offset + 1);
+        }
+    }
+}
+
+/// Drops the blanks around a name, and a comment after it.
+pub fn trim_name(line: &str) -> &str {
+    line[..line.find(" # ").unwrap_or(line.len())].trim_matches(|letter| letter <= ' ')
 }

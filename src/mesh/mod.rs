@@ -10,6 +10,7 @@ mod weld;
 mod winding;
 
 pub use containment::covers_origin;
+pub use normals::fill_with_face_normal;
 pub use orientation::{FillRule, Orientation};
 pub use outline::{FaceLayout, Outline, Triangulation};
 pub use triangle_mesh::{Group, Mesh, check_corners, check_position, no_vertex};

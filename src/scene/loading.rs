@@ -1,13 +1,14 @@
 //! Takes a path or text through reading, lowering and building.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
 use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
-use crate::files::Files;
+use crate::files::{Files, ReadBudget};
 use crate::formats::{self, AssetReader};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
@@ -20,12 +21,24 @@ pub struct LoadOptions {
     pub assignments: Vec<Assignment>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
+    pub budget: Option<Arc<ReadBudget>>,
 }
 
 impl Default for LoadOptions {
     /// A program that loads a scene most likely renders it as it is written.
     fn default() -> Self {
-        Self { confine: None, assignments: Vec::new(), planned_render: Some(RenderOptions::default()) }
+        Self {
+            confine: None,
+            assignments: Vec::new(),
+            planned_render: Some(RenderOptions::default()),
+            budget: None,
+        }
+    }
+}
+
+impl LoadOptions {
+    pub fn files(&self) -> Result<Files, Error> {
+        Ok(Files::new(self.confine.as_deref())?.with_budget(self.budget.clone()))
     }
 }
 
@@ -63,7 +76,7 @@ impl Input<'_> {
 
 impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
-        let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
+        let (start, mut files) = (Instant::now(), options.files()?);
         parallel::install(|| {
             let description = input.describe(&mut files, &options.assignments)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =

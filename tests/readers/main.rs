@@ -5,12 +5,14 @@ pub mod common;
 
 mod assignments;
 mod authoring;
+mod exported_text;
 mod large_meshes;
 mod limits;
 mod meshes;
 mod messages;
 mod mutation;
 mod nff;
+mod points_and_colors;
 mod scenes;
 
 use common::Folder;

@@ -140,6 +140,23 @@ fn faces_blend_within_the_crease_angle_or_by_the_files_normals() {
 }
 
 #[test]
+fn shading_runs_from_a_smooth_ridge_to_the_faces_own_normal_at_a_sharp_edge() {
+    let folder = Folder::default();
+    let vertices = "v 0 -4 1\nv 0 4 1\nv 4 -4 0\nv 4 4 0\nv -4 -4 0\nv -4 4 0\nv 4 -4 -4\nv 4 4 -4\n";
+    folder.write("house.obj", format!("{vertices}f 1 3 4 2\nf 1 2 6 5\nf 3 7 8 4\n"));
+    // A corner that is given no normal has the face's own too, whichever way the face winds.
+    folder.write("partly.obj", format!("{vertices}vn 0 0 1\nf 2//1 4 3 1//1\n"));
+    let scene = |name| {
+        let light = "ambient: \"black\", lights: [Directional(direction: (-1, 0, 0))]";
+        format!("{light}, objects: [Mesh(file: \"{name}\", material: \"matte\", color: \"white\")]")
+    };
+    // Halfway, the normal leans by half of atan(1/4). The sine of that is 0.1222, which is level 98.
+    for name in ["house.obj", "partly.obj"] {
+        assert_eq!(level(&folder, [2.0, 1.0], &scene(name))[0], 98, "{name}");
+    }
+}
+
+#[test]
 fn z_up_stands_a_lying_model_up() {
     let folder = Folder::default();
     folder.write("y.stl", binary_stl(&CORNERS.map(|[x, y, z]| [x, 2.0 * y, z]), &SIDES));

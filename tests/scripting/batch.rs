@@ -39,6 +39,47 @@ fn large_scenes_keep_their_place_among_small_ones() {
 }
 
 #[test]
+fn small_scenes_that_name_a_large_file_are_rendered_and_warned_of_once() {
+    let mesh = format!("l 1 2\nv -9 -9 0\nv 9 -9 0\nv 0 9 0\nf 1 2 3\n{}", " ".repeat(9 << 20));
+    let scene = disc(RED).replace("Sphere(center: (0, 0, 0), radius: 1", "Mesh(file: \"large.obj\"");
+    let folder =
+        folder_with(&[("large.obj", &mesh), ("a.ron", &scene), ("b.ron", &disc(BLUE)), ("c.ron", &scene)]);
+    // The second run finds its outputs there, and so first looks for the inputs.
+    for _ in 0..2 {
+        let outcome = folder.succeed(&words(". --threads 3"));
+        assert_eq!(outcome.stderr.matches("warning").count(), 2, "{}", outcome.stderr);
+        let colors = ["a.png", "b.png", "c.png"].map(|name| center_color(&folder, name));
+        assert_eq!(colors, [[255, 0, 0], [0, 0, 255], [255, 0, 0]]);
+    }
+}
+
+#[test]
+fn no_output_replaces_a_texture_of_a_later_mesh() {
+    let ply = "ply\nformat ascii 1.0\ncomment TextureFile a.png\nelement vertex 1\nproperty float x\n\
+               property float y\nproperty float z\nend_header\n0 0 0\n";
+    let folder = folder_with(&[
+        ("a.ron", &disc(RED)),
+        ("a.png", "texture"),
+        ("b.ply", ply),
+        ("c.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nmtllib c.mtl\nusemtl m\nf 1 2 3\n"),
+        ("c.mtl", "newmtl m\nmap_Kd a.png\n"),
+    ]);
+    for mesh in ["b.ply", "c.obj"] {
+        folder.refuse(&["a.ron", mesh], &["a.png", "it is an input"]);
+    }
+    assert_eq!(folder.read("a.png"), b"texture");
+}
+
+#[test]
+fn newer_kinds_of_file_do_not_change_what_a_folder_stands_for() {
+    let folder =
+        folder_with(&[("in/a.obj", "v 0 0 0"), ("in/b.glb", ""), ("in/c.pov", ""), ("data/d.json", "{}")]);
+    folder.succeed(&words("in --out-dir out --size 8x8"));
+    assert_eq!(listing(&folder, "out"), ["a.png"]);
+    folder.refuse(&["data"], &["no scenes in data"]);
+}
+
+#[test]
 fn bad_scenes_do_not_stop_the_rest() {
     let folder = folder_with(&[("a.ron", "(objects: [Spere()])"), ("b.ron", &disc(RED))]);
     let outcome = folder.run(&words("a.ron gone.ron b.ron --out-dir out --json"));

@@ -2,20 +2,22 @@
 
 mod sbatch;
 mod script;
+mod user_options;
 
 use std::env;
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::{self, Path, PathBuf};
 
-use super::files::{self, InputFiles, is_stdio};
+use super::files::{InputFiles, is_stdio};
 use super::render::plan::{Plan, PlannedOutput};
 use super::render::{RenderRequest, provenance};
 use super::{ExitStatus, console};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error, Warning};
 use crate::output::part::{Part, Provenance};
-use crate::parallel;
 use crate::render::Shard;
-use crate::text::ranges;
+use crate::{output, parallel};
+
 use sbatch::Sbatch;
 use script::Script;
 
@@ -61,10 +63,12 @@ pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<E
     let (current_dir, program) =
         (env::current_dir().map_err(path_error)?, env::current_exe().map_err(path_error)?);
     let folder = path::absolute(work_dir(arguments, &plan)).map_err(path_error)?;
-    let part = |shard: Shard| folder.join(format!("part-{}-of-{count}.png", shard.number()));
+    let part = |shard: Shard| format!("part-{}-of-{count}.png", shard.number());
     let is_pending = |&shard: &Shard| match &partition {
         Partition::Files { done } => shard.round_robin(done).any(|done| !done),
-        Partition::Tiles { provenance, .. } => !Part::is_current(&part(shard), shard, provenance),
+        Partition::Tiles { provenance, .. } => {
+            !Part::is_current(&folder.join(part(shard)), shard, provenance)
+        }
     };
     let shards: Vec<Shard> = Shard::all(count).collect();
     let pending: Vec<u32> = parallel::map(shards.iter(), |shard| is_pending(shard).then(|| shard.number()))
@@ -73,36 +77,37 @@ pub fn run(arguments: &Arguments, threads: Option<u16>, quiet: bool) -> Result<E
         .collect();
     let note = |text: String| (!quiet && !arguments.dry_run).then(|| console::note(&text));
 
-    files::create_folder(&folder)?;
-    let sbatch = Sbatch { folder: &folder, options: &arguments.sbatch, dry_run: arguments.dry_run };
+    let sbatch = Sbatch::new(&folder, &current_dir, &arguments.sbatch, arguments.dry_run)?;
+    if let Some(indices) = sbatch.ignored_indices().filter(|_| !quiet) {
+        let message = format!("ignored `{indices}` in --array: the tasks are the shards that have work left");
+        console::warning(&Warning(Diagnostic::new(message)));
+    }
     let mut dependency_options = Vec::new();
     if pending.is_empty() {
         note("nothing is left to render".to_owned());
     } else {
         let script = render_script(Script::new(&current_dir, &program), arguments, &partition, &folder);
-        let mut options = vec![format!("--array={}", ranges(&pending))];
+        let mut options = vec![sbatch.array_option(&pending)];
         options.extend(threads.map(|threads| format!("--cpus-per-task={threads}")));
         let job = sbatch.submit("render", script, &options)?;
         note(format!(
-            "job {job} renders {} of {count} shards; logs go to {}",
+            "{job} renders {} of {count} shards; logs go to {}",
             pending.len(),
-            folder.display()
+            sbatch.logs().display()
         ));
-        // Left alone, the merge would wait for ever after a failure.
-        dependency_options =
-            vec![format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".to_owned()];
+        dependency_options = job.dependency_options();
     }
-    if let Partition::Tiles { output, .. } = &partition {
+    if let Partition::Tiles { output: image, .. } = &partition {
+        // A command line has no room for tens of thousands of names.
+        let list = folder.join(format!("parts-of-{count}.txt"));
+        let names: String = shards.into_iter().map(|shard| part(shard) + "\n").collect();
+        output::save(&list, |file| file.write_all(names.as_bytes()))?;
         let script = Script::new(&current_dir, &program)
             .unquoted(" merge")
             .unquoted(THREADS_OPTION)
             .args(request.encoding.to_args());
-        let script = script.unquoted(" --output=").quoted(output).args(shards.into_iter().map(part));
-        note(format!(
-            "job {} merges {}",
-            sbatch.submit("merge", script, &dependency_options)?,
-            output.display()
-        ));
+        let script = script.unquoted(" --output=").quoted(image).unquoted(" --list=").quoted(list);
+        note(format!("{} merges {}", sbatch.submit("merge", script, &dependency_options)?, image.display()));
     }
     Ok(ExitStatus::Success)
 }

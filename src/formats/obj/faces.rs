@@ -4,10 +4,11 @@
 //! others get extra vertices. Threads race for the claims, which changes how the vertices are numbered, but
 //! not what any corner has.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::statements::for_each_statement;
-use super::vertices::{Counts, FileVertices, Run};
+use super::vertices::{Counts, FileVertices, Run, missing_position};
 use crate::error::Diagnostic;
 use crate::formats::splitter::VertexSplitter;
 use crate::formats::words::Lines;
@@ -47,9 +48,8 @@ struct Corner {
 }
 
 /// A name, and where in the text its statement is.
-#[derive(Clone, Copy)]
 pub struct NameReference<'a> {
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub offset: usize,
 }
 
@@ -96,7 +96,11 @@ impl<'a> FaceReader<'a> {
                 "f" | "fo" => {
                     face.clear();
                     while !lines.at_end() {
-                        face.push(self.vertex(read_corner(lines, counts)?, &mut faces, &mut splitter));
+                        let corner = read_corner(lines, counts)?;
+                        if let Some(point) = self.vertices.missing.find(corner.position as usize) {
+                            return Err(missing_position(self.source, point));
+                        }
+                        face.push(self.vertex(corner, &mut faces, &mut splitter));
                     }
                     check_corners(face.len()).map_err(|message| lines.fail(offset, message))?;
                     faces.mesh.add_face_with(&face, |_, vertex| {
@@ -109,7 +113,7 @@ impl<'a> FaceReader<'a> {
                     .push((NameReference { name: lines.name(), offset }, faces.mesh.triangles.len())),
                 "mtllib" => faces.libraries.push(NameReference { name: lines.name(), offset }),
                 _ if IGNORED_KEYWORDS.contains(&keyword) => {}
-                name => _ = faces.unknown_keyword.get_or_insert(NameReference { name, offset }),
+                name => _ = faces.unknown_keyword.get_or_insert(NameReference { name: name.into(), offset }),
             }
             Ok(())
         });
@@ -140,7 +144,10 @@ impl<'a> FaceReader<'a> {
     pub fn into_mesh(self, runs: Vec<Faces>) -> Mesh {
         let Vertices { positions, normals, uvs, colors, .. } = self.vertices.lists;
         if runs.iter().all(|run| run.mesh.triangles.is_empty()) {
-            return Mesh::from_parts(Vertices { positions, colors, ..Vertices::default() }, Vec::new());
+            let mut cloud =
+                Mesh::from_parts(Vertices { positions, colors, ..Vertices::default() }, Vec::new());
+            self.vertices.missing.remove_from(&mut cloud);
+            return cloud;
         }
         let any = |has: fn(&Faces) -> bool| runs.iter().any(has);
         let (has_uvs, has_normals) = (any(|run| run.has_uvs), any(|run| run.has_normals));
@@ -171,7 +178,9 @@ impl<'a> FaceReader<'a> {
         let count = vertices.positions.len();
         vertices.uvs = pick(uvs, if has_uvs { count } else { 0 }, |vertex| attributes(vertex).0);
         vertices.normals = pick(normals, if has_normals { count } else { 0 }, |vertex| attributes(vertex).1);
-        Mesh::from_parts(vertices, parts)
+        let mut mesh = Mesh::from_parts(vertices, parts);
+        self.vertices.missing.remove_from(&mut mesh);
+        mesh
     }
 }
 

@@ -9,7 +9,7 @@ mod statements;
 mod vertices;
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::runs::line_cuts;
 use crate::description::MeshFile;
@@ -20,6 +20,7 @@ use crate::parallel;
 use crate::source::Source;
 use crate::text::suggest;
 use faces::{FaceReader, NameReference};
+use statements::for_each_statement;
 use vertices::FileVertices;
 
 pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diagnostic> {
@@ -28,29 +29,52 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
     let ends = cuts.iter().copied().chain([source.text.len()]);
     let spans: Vec<_> = [0].iter().chain(&cuts).zip(ends).map(|(&start, end)| start..end).collect();
     let (vertices, runs, vertex_error) = FileVertices::read(source, &spans);
+    let skipped =
+        vertices.missing.warning().map(|(message, offset)| source.point(Diagnostic::new(message), offset));
     // The runs end where a vertex is wrong, so an error in their faces comes earlier in the file.
     let reader = FaceReader::new(source, vertices);
     let runs = parallel::map_until(&runs, |run| reader.read(run), Result::is_err);
-    let runs: Vec<_> = runs.into_iter().collect::<Result<_, _>>()?;
+    let mut runs: Vec<_> = runs.into_iter().collect::<Result<_, _>>()?;
     vertex_error.map_or(Ok(()), Err)?;
 
-    let warning = runs.iter().find_map(|run| run.unknown_keyword).map(|NameReference { name, offset }| {
-        let keyword: String = name.chars().take(40).collect();
-        let message = format!("skipped `{keyword}` statements: only faces and points are drawn");
-        source.point(Diagnostic::new(message), offset)
-    });
+    let warning =
+        runs.iter().find_map(|run| run.unknown_keyword.as_ref()).map(|NameReference { name, offset }| {
+            let keyword: String = name.chars().take(40).collect();
+            let message = format!("skipped `{keyword}` statements: only faces and points are drawn");
+            source.point(Diagnostic::new(message), *offset)
+        });
     let (mut libraries, mut material_uses, mut triangles) = (Vec::new(), Vec::new(), 0);
-    for run in &runs {
-        libraries.extend(&run.libraries);
-        material_uses.extend(run.material_uses.iter().map(|&(name, start)| (name, triangles + start)));
+    for run in &mut runs {
+        libraries.append(&mut run.libraries);
+        material_uses.extend(run.material_uses.drain(..).map(|(name, start)| (name, triangles + start)));
         triangles += run.mesh.triangles.len();
     }
-    let mut file =
-        MeshFile { mesh: reader.into_mesh(runs), materials: Vec::new(), warnings: Vec::from_iter(warning) };
+    let mut file = MeshFile {
+        mesh: reader.into_mesh(runs),
+        materials: Vec::new(),
+        warnings: skipped.into_iter().chain(warning).collect(),
+    };
     if triangles > 0 {
         assign_materials(&mut file, source, &libraries, &material_uses, files)?;
     }
     Ok(file)
+}
+
+/// Lists the MTL files and the images that the file names.
+pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
+    let (source, mut libraries) = (files.source(path).ok()?, HashSet::new());
+    let end = memchr::memmem::rfind(source.text.as_bytes(), b"mtllib").map_or(0, |start| start + 1);
+    for_each_statement(&source, 0..end, |keyword, _, lines| {
+        if keyword == "mtllib" {
+            libraries.extend(mtl::libraries(files, &source.folder, &lines.name()));
+        }
+        Ok(())
+    })
+    .ok()?;
+    let materials =
+        libraries.iter().filter_map(|path| mtl::read(&files.source(path).ok()?.into(), files).ok());
+    let images: Vec<_> = materials.flatten().flat_map(mtl::images).collect();
+    Some(libraries.into_iter().chain(images).collect())
 }
 
 fn assign_materials(
@@ -63,7 +87,8 @@ fn assign_materials(
     const MAX_WARNINGS: usize = 8;
     let (MeshFile { mesh, materials, warnings }, mut seen) = (file, HashSet::new());
     let mut has_all_libraries = !libraries.is_empty();
-    for &NameReference { name, offset } in libraries.iter().filter(|library| seen.insert(library.name)) {
+    for &NameReference { ref name, offset } in libraries.iter().filter(|library| seen.insert(&*library.name))
+    {
         for path in mtl::libraries(files, &source.folder, name) {
             match files.source(&path) {
                 Ok(library) => materials.extend(mtl::read(&library.into(), files)?),
@@ -78,10 +103,12 @@ fn assign_materials(
             }
         }
     }
-    let known: HashMap<&str, usize> = materials.iter().map(|material| &*material.name).zip(0..).collect();
+    // Libraries are searched in order, so the first to define a name counts.
+    let known: HashMap<&str, usize> =
+        materials.iter().enumerate().rev().map(|(index, material)| (&*material.name, index)).collect();
     seen = HashSet::from(["", "(null)", "None", "default", "Default"]);
-    for &(NameReference { name, offset }, start) in material_uses {
-        let material = known.get(name).copied();
+    for &(NameReference { ref name, offset }, start) in material_uses {
+        let material = known.get(&**name).copied();
         if material.is_none() && has_all_libraries && warnings.len() < MAX_WARNINGS && seen.insert(name) {
             let unknown =
                 Diagnostic::new(format!("no MTL file defines \"{name}\", so it gets the default material"));

@@ -1,5 +1,6 @@
 //! Reads the MTL files that give OBJ faces their materials.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,7 +19,7 @@ const DEFAULT_SHININESS: f32 = 50.0;
 /// The statements that follow one `newmtl`.
 #[derive(Default)]
 struct MaterialEntry<'a> {
-    name: &'a str,
+    name: Cow<'a, str>,
     diffuse: Option<Color>,
     specular: Color,
     emission: Color,
@@ -51,7 +52,7 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
             ("map_d", Some(entry)) => entry.opacity_map = texture_map(&mut lines, source, files)?,
             _ => {}
         }
-        lines.skip_line();
+        lines.skip_statement();
     }
     Ok(entries.into_iter().map(MaterialEntry::material).collect())
 }
@@ -59,7 +60,7 @@ pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Di
 impl MaterialEntry<'_> {
     fn material(self) -> MeshMaterial {
         let (color, illum) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.illum.unwrap_or(2));
-        let name = self.name.to_owned();
+        let name = self.name.into_owned();
         // A surface either emits or reflects, so faint emission is dropped.
         if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
             let material = Material::Emissive {
@@ -136,7 +137,7 @@ fn texture_map(
         }
     }
     let (origin, name) = (Some((source.clone(), lines.skip_blank())), lines.name());
-    Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, name), scale, origin }))
+    Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, &name), scale, origin }))
 }
 
 /// Finds the files that an `mtllib` names: one whose name may hold blanks, or several.
@@ -147,4 +148,8 @@ pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
     } else {
         vec![files.find(folder, names)]
     }
+}
+
+pub fn images(material: MeshMaterial) -> impl Iterator<Item = PathBuf> {
+    material.map.into_iter().chain(material.opacity_map).map(|map| map.path)
 }

@@ -17,16 +17,10 @@ pub fn for_each_statement<'a>(
     let mut lines = Lines { source, offset: span.start };
     while let Some((keyword, start)) = lines.statement().filter(|&(_, start)| start < span.end) {
         read(keyword, start, &mut lines).map_err(|error| (start, error))?;
-        let rest = &source.text.as_bytes()[lines.offset..];
-        match memchr::memchr2(b'\n', b'\\', rest) {
-            Some(length) if rest[length] == b'\n' => lines.offset += length,
-            // A name ends with its line, even after a backslash.
-            _ if matches!(keyword, "usemtl" | "mtllib") => lines.skip_line(),
-            _ => {
-                while !lines.at_end() {
-                    lines.word();
-                }
-            }
+        match keyword {
+            // A `#` in a name begins no comment.
+            "usemtl" | "mtllib" => _ = lines.name(),
+            _ => lines.skip_statement(),
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! What a PLY file says that it holds.
 
 use crate::error::Diagnostic;
-use crate::formats::words::Lines;
+use crate::formats::words::{Lines, trim_name};
 use crate::limits;
 use crate::source::Source;
 
@@ -76,7 +76,8 @@ impl Element<'_> {
 pub struct Header<'a> {
     pub format: Format,
     pub elements: Vec<Element<'a>>,
-    pub texture: Option<&'a str>,
+    /// A face's `texnumber` picks one of these files.
+    pub textures: Vec<&'a str>,
     /// This is the offset just after `end_header`.
     pub end: usize,
 }
@@ -87,7 +88,7 @@ impl<'a> Header<'a> {
         if !lines.statement().is_some_and(|(word, _)| word.eq_ignore_ascii_case("ply")) {
             return Err(lines.expected(0, "`ply`"));
         }
-        let (mut format, mut elements, mut texture) = (None, Vec::<Element>::new(), None);
+        let (mut format, mut elements, mut textures) = (None, Vec::<Element>::new(), Vec::new());
         loop {
             let Some((keyword, offset)) = lines.statement() else {
                 return Err(lines.expected(lines.offset, "`end_header`"));
@@ -128,11 +129,15 @@ impl<'a> Header<'a> {
                         name: lines.word(),
                     });
                 }
-                ("comment", _) if lines.word() == "TextureFile" => texture = texture.or(Some(lines.name())),
+                ("comment", _) => {
+                    let comment = lines.rest_of_line().trim_start().split_once([' ', '\t']);
+                    let texture = comment.filter(|(word, _)| word.eq_ignore_ascii_case("TextureFile"));
+                    textures.extend(texture.map(|(_, name)| trim_name(name)));
+                }
                 ("end_header", _) => {
                     let format =
                         format.ok_or_else(|| lines.fail(offset, "the header has no `format` line"))?;
-                    return Ok(Self { format, elements, texture, end: start });
+                    return Ok(Self { format, elements, textures, end: start });
                 }
                 // Other lines are comments, which some exporters write without the keyword.
                 _ => {}

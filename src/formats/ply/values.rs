@@ -28,6 +28,11 @@ pub trait Values: Copy + Sync {
     fn end_record(&mut self) -> Result<(), Diagnostic>;
     fn is_exhausted(&mut self) -> bool;
     fn fail(&self, offset: usize, message: String) -> Diagnostic;
+
+    /// Works as [`Self::fail`] does, for something that does not stop the reading.
+    fn warn(&self, offset: usize, message: String) -> Diagnostic {
+        self.fail(offset, message)
+    }
 }
 
 impl Values for Words<'_> {
@@ -168,10 +173,14 @@ impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
     }
 
     fn is_exhausted(&mut self) -> bool {
-        self.bytes[self.offset..].iter().all(|byte| matches!(byte, 0 | b'\r' | b'\n'))
+        self.bytes[self.offset..].iter().all(|byte| matches!(byte, 0 | b'\r' | b'\n' | 0x1a))
     }
 
     fn fail(&self, offset: usize, message: String) -> Diagnostic {
         Diagnostic::io("read", self.path, format_args!("at byte {offset}: {message}"))
+    }
+
+    fn warn(&self, offset: usize, message: String) -> Diagnostic {
+        Diagnostic::io("use all of", self.path, format_args!("from byte {offset}: {message}"))
     }
 }

@@ -40,6 +40,13 @@ impl FromStr for Assignment<Fragment> {
     }
 }
 
+impl Assignment<Fragment> {
+    /// Returns false if it surely sets no `file` field.
+    pub fn may_name_files(&self) -> bool {
+        self.value.argument.contains("file")
+    }
+}
+
 /// Reads a path such as `a.b[2]["c.d"]=`, and returns it with the text that follows.
 fn parse_path(mut rest: &str) -> Option<(Vec<Step>, &str)> {
     let mut path = Vec::new();

@@ -11,6 +11,7 @@ use std::ops::Range;
 use crate::parallel;
 
 use super::cursor::Cursor;
+use super::{syntax, tokens};
 
 /// A run, which is read as one task, has about this many bytes.
 const RUN_BYTES: usize = 128 << 10;
@@ -48,7 +49,7 @@ impl Outline {
             match key {
                 Some("version") => {
                     let start = cursor.offset;
-                    outline.version = cursor.word().parse().ok().map(|version| (version, start));
+                    outline.version = version(cursor).map(|version| (version, start));
                 }
                 Some("objects") if cursor.peek() == Some(b'[') => outline.objects = cursor.object_list(),
                 _ => {}
@@ -57,6 +58,16 @@ impl Outline {
         }
         outline
     }
+}
+
+/// Reads a version in any of RON's spellings. Of `2.1` or `"2"`, which a newer format might allow, it takes
+/// the 2.
+fn version(mut cursor: Cursor) -> Option<u64> {
+    let value = &cursor.text[cursor.offset..tokens::value_end(cursor.text, cursor.offset)];
+    syntax::parse(value).ok().flatten().or_else(|| {
+        cursor.offset += usize::from(cursor.peek()? == b'"');
+        cursor.word().parse().ok()
+    })
 }
 
 impl Cursor<'_> {

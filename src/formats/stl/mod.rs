@@ -25,11 +25,20 @@ pub fn read(path: &Path, bytes: Vec<u8>, _: &Files) -> Result<MeshFile, Diagnost
         .is_some_and(|count| (bytes.len() - HEADER_BYTES) as u64 == u64::from(count) * FACET_BYTES as u64);
     let start = Source::new("", bytes[..bytes.len().min(1024)].to_vec()).text;
     match claimed {
-        Some(count) if fits || start.contains('\0') => {
+        Some(count) if fits || (start.contains('\0') && !is_padded_text(&start)) => {
             read_binary(path, &bytes[HEADER_BYTES..], count as usize)
         }
         _ => read_text(Source::of_file(path, bytes)),
     }
+}
+
+/// Tells whether the start of a file is text in spite of its NULs, which C programs leave after a name.
+fn is_padded_text(start: &str) -> bool {
+    let start = start.to_ascii_lowercase();
+    let is_text = |letter: char| !letter.is_ascii_control() || "\0\t\n\r\u{1a}".contains(letter);
+    start.trim_start().starts_with("solid")
+        && (start.contains("facet") || start.contains("endsolid"))
+        && start.chars().all(is_text)
 }
 
 fn read_binary(path: &Path, body: &[u8], claimed: usize) -> Result<MeshFile, Diagnostic> {

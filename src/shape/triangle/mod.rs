@@ -7,7 +7,7 @@ pub use table::Triangles;
 use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, mapping};
 use crate::color::Color;
 use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3, rounding};
-use crate::mesh::{FaceLayout, Outline, Vertices};
+use crate::mesh::{FaceLayout, Outline, Vertices, fill_with_face_normal};
 use table::{MeshRecord, TriangleRecord};
 
 #[derive(Clone, Copy)]
@@ -105,6 +105,11 @@ impl Shape for Triangle<'_> {
         let mesh = self.mesh()?;
         let [a, b, c] = self.attributes(mesh, &self.table.vertices.normals, mesh.normals?);
         let (corners, [alpha, beta, gamma]) = (self.corners(), mapping::barycentric(self.corners(), point));
+        // Each normal has a length of 1 or 0, so this holds if only some are zero.
+        let [a, b, c] = match a.dot(a) + b.dot(b) + c.dot(c) {
+            0.5..2.5 => fill_with_face_normal([a, b, c], corners),
+            _ => [a, b, c],
+        };
         let (a, b, c) = (a.map(f64::from) * alpha, b.map(f64::from) * beta, c.map(f64::from) * gamma);
         // The offset is the mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems
         // II, ch. 4.
