@@ -205,10 +205,10 @@ impl Mesh {
 
 /// Replaces each of a triangle's vertex normals that is zero with the face's own, on the side of the others.
 #[inline(never)]
-pub fn fill_with_face_normal(normals: [Vec3<f32>; 3], [a, b, c]: [Vec3; 3]) -> [Vec3<f32>; 3] {
-    let face = normalize_or_zero((b - a).cross(c - a));
+pub fn fill_with_face_normal(normals: [Vec3; 3], [a, b, c]: [Vec3; 3]) -> [Vec3; 3] {
+    let face = (b - a).cross(c - a).try_normalize().unwrap_or(Vec3::ZERO);
     let face = face * face.dot(normals[0] + normals[1] + normals[2]).signum();
-    normals.map(|normal| if normal == Vec3::splat(0.0) { face } else { normal })
+    normals.map(|normal| if normal == Vec3::ZERO { face } else { normal })
 }
 
 /// Returns the mean of the normals within the crease angle of a corner's, or zero if that is the face's

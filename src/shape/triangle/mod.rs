@@ -105,12 +105,13 @@ impl Shape for Triangle<'_> {
         let mesh = self.mesh()?;
         let [a, b, c] = self.attributes(mesh, &self.table.vertices.normals, mesh.normals?);
         let (corners, [alpha, beta, gamma]) = (self.corners(), mapping::barycentric(self.corners(), point));
+        let (a, b, c) = (a.map(f64::from), b.map(f64::from), c.map(f64::from));
         // Each normal has a length of 1 or 0, so this holds if only some are zero.
         let [a, b, c] = match a.dot(a) + b.dot(b) + c.dot(c) {
             0.5..2.5 => fill_with_face_normal([a, b, c], corners),
             _ => [a, b, c],
         };
-        let (a, b, c) = (a.map(f64::from) * alpha, b.map(f64::from) * beta, c.map(f64::from) * gamma);
+        let (a, b, c) = (a * alpha, b * beta, c * gamma);
         // The offset is the mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems
         // II, ch. 4.
         let terminator_offset =
