@@ -5,7 +5,7 @@ use super::{Bump, Input, Material, Object, Scene, Texture};
 impl Scene {
     /// Replaces each file name within it by what `rename` makes of that.
     pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
-        let environment = self.environment.iter_mut().map(|environment| &mut environment.file);
+        let environment = self.environment.iter_mut().filter_map(|environment| environment.file.as_mut());
         self.include.iter_mut().chain(environment).for_each(|name| *name = rename(name));
         self.materials.0.iter_mut().for_each(|(_, material)| material.rename_files(rename));
         let shapes = self.shapes.0.iter_mut().map(|(_, shape)| shape);
@@ -18,13 +18,21 @@ impl Material {
     /// variant.
     fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
         if let Self::Pbr {
-            metallic, roughness, emission, transmission, clearcoat, clearcoat_roughness, ..
+            metallic,
+            roughness,
+            emission,
+            transmission,
+            clearcoat,
+            clearcoat_roughness,
+            specular,
+            specular_color,
+            ..
         } = self
         {
-            let scalars = [metallic, roughness, transmission, clearcoat, clearcoat_roughness];
+            let scalars = [metallic, roughness, transmission, clearcoat, clearcoat_roughness, specular];
             let textures = scalars.into_iter().flatten().filter_map(Input::texture_mut);
-            let emission = emission.as_mut().and_then(Input::texture_mut);
-            textures.chain(emission).for_each(|texture| texture.rename_file(rename));
+            let colors = [emission, specular_color].into_iter().flatten().filter_map(Input::texture_mut);
+            textures.chain(colors).for_each(|texture| texture.rename_file(rename));
         }
         let (Self::Matte { texture, bump, opacity, .. }
         | Self::Plastic { texture, bump, opacity, .. }

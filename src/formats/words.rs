@@ -108,6 +108,13 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
         }
     }
 
+    /// Takes the next word if it is one of `words`, in any letter case.
+    pub fn skip_word(&mut self, words: &[&str]) -> bool {
+        let mut ahead = *self;
+        let found = ahead.word();
+        words.iter().any(|word| word.eq_ignore_ascii_case(found)).then(|| *self = ahead).is_some()
+    }
+
     pub fn fail(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
         self.source.point(Diagnostic::new(message), offset)
     }

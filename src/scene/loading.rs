@@ -9,7 +9,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::{Files, ReadBudget};
-use crate::formats::{self, AssetReader};
+use crate::formats::{self, AssetReader, CameraChoice};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -19,6 +19,8 @@ pub struct LoadOptions {
     /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    /// Without a choice, a model is seen through its first camera.
+    pub camera: Option<CameraChoice>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
     pub budget: Option<Arc<ReadBudget>>,
@@ -30,6 +32,7 @@ impl Default for LoadOptions {
         Self {
             confine: None,
             assignments: Vec::new(),
+            camera: None,
             planned_render: Some(RenderOptions::default()),
             budget: None,
         }
@@ -53,23 +56,19 @@ pub enum Input<'a> {
 
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
-    pub(super) fn describe(
-        self,
-        files: &mut Files,
-        assignments: &[Assignment],
-    ) -> Result<Description, Error> {
+    pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
         let main = match self {
-            Self::File(path) => formats::read_scene(path, files)?,
+            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref())?,
             Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files)?
+                formats::read_scene(&name, files, options.camera.as_ref())?
             }
         };
         let files = &*files;
         let mut description =
             Description::with_includes(main, files, &|path| formats::read_included(path, files))?;
-        description.assign(assignments)?;
+        description.assign(&options.assignments)?;
         Ok(description)
     }
 }
@@ -78,7 +77,7 @@ impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
         let (start, mut files) = (Instant::now(), options.files()?);
         parallel::install(|| {
-            let description = input.describe(&mut files, &options.assignments)?;
+            let description = input.describe(&mut files, options)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
                     options

@@ -77,6 +77,8 @@ fn newer_kinds_of_file_do_not_change_what_a_folder_stands_for() {
     folder.succeed(&words("in --out-dir out --size 8x8"));
     assert_eq!(listing(&folder, "out"), ["a.png"]);
     folder.refuse(&["data"], &["no scenes in data"]);
+    folder.write("data/e.glb", "");
+    folder.refuse(&["data"], &["data/e.glb"]);
 }
 
 #[test]

@@ -5,6 +5,8 @@
 
 mod faces;
 mod mtl;
+mod mtl_maps;
+mod mtl_material;
 mod statements;
 mod vertices;
 
@@ -51,8 +53,9 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
     }
     let mut file = MeshFile {
         mesh: reader.into_mesh(runs),
-        materials: Vec::new(),
+
         warnings: skipped.into_iter().chain(warning).collect(),
+        ..MeshFile::default()
     };
     if triangles > 0 {
         assign_materials(&mut file, source, &libraries, &material_uses, files)?;
@@ -73,7 +76,8 @@ pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
     .ok()?;
     let materials =
         libraries.iter().filter_map(|path| mtl::read(&files.source(path).ok()?.into(), files).ok());
-    let images: Vec<_> = materials.flatten().flat_map(mtl::images).collect();
+    let images: Vec<_> =
+        materials.flatten().flat_map(|material| material.maps).map(|map| map.image.path).collect();
     Some(libraries.into_iter().chain(images).collect())
 }
 
@@ -85,7 +89,7 @@ fn assign_materials(
     files: &Files,
 ) -> Result<(), Diagnostic> {
     const MAX_WARNINGS: usize = 8;
-    let (MeshFile { mesh, materials, warnings }, mut seen) = (file, HashSet::new());
+    let (MeshFile { mesh, materials, warnings, .. }, mut seen) = (file, HashSet::new());
     let mut has_all_libraries = !libraries.is_empty();
     for &NameReference { ref name, offset } in libraries.iter().filter(|library| seen.insert(&*library.name))
     {

@@ -1,155 +1,92 @@
 //! Reads the MTL files that give OBJ faces their materials.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::mtl_maps;
+use super::mtl_material::MaterialEntry;
 use crate::color::Color;
-use crate::description::{Material, MeshMaterial, TextureMap};
+use crate::description::{MapRole, MeshMaterial};
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Lines;
-use crate::math::Vec2;
 use crate::source::Source;
 use crate::{limits, paths};
-
-/// A highlight has this exponent where `Ns` is left out.
-const DEFAULT_SHININESS: f32 = 50.0;
-
-/// The statements that follow one `newmtl`.
-#[derive(Default)]
-struct MaterialEntry<'a> {
-    name: Cow<'a, str>,
-    diffuse: Option<Color>,
-    specular: Color,
-    emission: Color,
-    shininess: Option<f32>,
-    ior: Option<f32>,
-    opacity: Option<f32>,
-    transparency: Option<f32>,
-    illum: Option<u32>,
-    map: Option<TextureMap>,
-    opacity_map: Option<TextureMap>,
-}
 
 pub fn read(source: &Arc<Source>, files: &Files) -> Result<Vec<MeshMaterial>, Diagnostic> {
     let (mut lines, mut entries) = (Lines { source, offset: 0 }, Vec::new());
     while let Some((keyword, _)) = lines.statement() {
-        match (keyword.to_ascii_lowercase().as_str(), entries.last_mut()) {
-            ("newmtl", _) => entries.push(MaterialEntry { name: lines.name(), ..MaterialEntry::default() }),
-            ("kd", Some(entry)) => entry.diffuse = color(&mut lines)?,
-            ("ks", Some(entry)) => entry.specular = color(&mut lines)?.unwrap_or_default(),
-            ("ke", Some(entry)) => entry.emission = color(&mut lines)?.unwrap_or_default(),
-            ("ns", Some(entry)) => entry.shininess = Some(factor(&mut lines)?),
-            ("ni", Some(entry)) => entry.ior = Some(factor(&mut lines)?),
-            ("d", Some(entry)) => {
-                skip_word(&mut lines, &["-halo"]);
-                entry.opacity = Some(factor(&mut lines)?);
+        let keyword = keyword.to_ascii_lowercase();
+        if keyword == "newmtl" {
+            entries.push(MaterialEntry { name: lines.name().into(), ..MaterialEntry::default() });
+        } else if let Some(entry) = entries.last_mut() {
+            match map_role(&keyword) {
+                Some(role) => entry.set_map(mtl_maps::read(role, &mut lines, source, files)?),
+                None => read_value(&keyword, &mut lines, entry)?,
             }
-            ("tr", Some(entry)) => entry.transparency = Some(factor(&mut lines)?),
-            ("illum", Some(entry)) => entry.illum = Some(factor(&mut lines)? as u32),
-            ("map_kd", Some(entry)) => entry.map = texture_map(&mut lines, source, files)?,
-            ("map_d", Some(entry)) => entry.opacity_map = texture_map(&mut lines, source, files)?,
-            _ => {}
         }
         lines.skip_statement();
     }
     Ok(entries.into_iter().map(MaterialEntry::material).collect())
 }
 
-impl MaterialEntry<'_> {
-    fn material(self) -> MeshMaterial {
-        let (color, illum) = (self.diffuse.unwrap_or(Color::DEFAULT_ALBEDO), self.illum.unwrap_or(2));
-        let name = self.name.into_owned();
-        // A surface either emits or reflects, so faint emission is dropped.
-        if self.emission.max_channel() > 0.0 && self.emission.max_channel() >= color.max_channel() {
-            let material = Material::Emissive {
-                intensity: None,
-                color: Some(self.emission.into()),
-                texture: None,
-                bump: None,
-                opacity: None,
-            };
-            return MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map };
+fn map_role(keyword: &str) -> Option<MapRole> {
+    Some(match keyword {
+        "map_kd" => MapRole::Color,
+        "map_d" => MapRole::Opacity,
+        "map_ke" => MapRole::Emission,
+        "map_pr" => MapRole::Roughness,
+        "map_pm" => MapRole::Metallic,
+        "norm" => MapRole::Normal(1.0),
+        _ => return None,
+    })
+}
+
+fn read_value(keyword: &str, lines: &mut Lines, entry: &mut MaterialEntry) -> Result<(), Diagnostic> {
+    match keyword {
+        "kd" => entry.diffuse = color(lines)?,
+        "ks" => entry.specular = color(lines)?.unwrap_or_default(),
+        "ke" => entry.emission = color(lines)?.unwrap_or_default(),
+        "tf" if !lines.at_end() => entry.filter = color(lines)?,
+        "ns" => entry.shininess = Some(factor(lines)?),
+        "ni" => entry.ior = Some(factor(lines)?),
+        "d" => {
+            lines.skip_word(&["-halo"]);
+            entry.opacity = Some(factor(lines)?);
         }
-        // Some exporters write `Tr 1` for opaque, and none means an invisible material by it.
-        let transmit =
-            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency.filter(|&value| value < 1.0));
-        let transmit = transmit.unwrap_or(0.0).clamp(0.0, 1.0);
-        let (specular, shininess) =
-            (self.specular.max_channel().min(1.0), self.shininess.unwrap_or(DEFAULT_SHININESS));
-        let reflect = if (3..=7).contains(&illum) { specular * (1.0 - transmit) } else { 0.0 };
-        let term = |value: f32| Some(f64::from(value));
-        let material = Material::Phong {
-            diffuse: term(1.0 - transmit - reflect),
-            specular: term(if illum >= 2 && shininess >= 1.0 { specular } else { 0.0 }),
-            shininess: term(shininess),
-            reflect: term(reflect),
-            transmit: term(transmit),
-            ior: term(
-                self.ior.filter(|_| matches!(illum, 4 | 6 | 7 | 9)).map_or(1.0, |ior| ior.clamp(1.0, 100.0)),
-            ),
-            color: Some(color.into()),
-            texture: None,
-            bump: None,
-            opacity: None,
-        };
-        MeshMaterial { name, material, map: self.map, opacity_map: self.opacity_map }
+        "tr" => entry.transparency = Some(factor(lines)?),
+        "illum" => entry.illum = Some(factor(lines)? as u32),
+        "pr" => entry.roughness = Some(factor(lines)?),
+        "pm" => entry.metallic = Some(factor(lines)?),
+        "pc" => entry.clearcoat = Some(factor(lines)?),
+        "pcr" => entry.clearcoat_roughness = Some(factor(lines)?),
+        _ => {}
     }
+    Ok(())
 }
 
 fn factor(lines: &mut Lines) -> Result<f32, Diagnostic> {
     Ok(lines.number()?.clamp(0.0, limits::BRIGHTNESS) as f32)
 }
 
-fn skip_word(lines: &mut Lines, words: &[&str]) -> bool {
-    let mut ahead = *lines;
-    words.contains(&ahead.word()).then(|| *lines = ahead).is_some()
-}
-
 /// Reads a colour, of which one number makes a grey. Returns `None` for the forms that are not RGB.
 fn color(lines: &mut Lines) -> Result<Option<Color>, Diagnostic> {
-    if skip_word(lines, &["spectral", "xyz"]) {
+    if lines.skip_word(&["spectral", "xyz"]) {
         return Ok(None);
     }
     let red = factor(lines)?;
     Ok(Some(if lines.at_end() { Color::splat(red) } else { Color::new(red, factor(lines)?, factor(lines)?) }))
 }
 
-/// Reads a texture map's options, and then its file name.
-fn texture_map(
-    lines: &mut Lines,
-    source: &Arc<Source>,
-    files: &Files,
-) -> Result<Option<TextureMap>, Diagnostic> {
-    let mut scale = Vec2::new(1.0, 1.0);
-    loop {
-        if skip_word(lines, &["-blendu", "-blendv", "-cc", "-clamp", "-imfchan", "-type", "-colorspace"]) {
-            lines.word();
-            continue;
-        } else if skip_word(lines, &["-s"]) {
-            scale = Vec2::new(lines.number()?, if lines.has_number() { lines.number()? } else { 1.0 });
-        } else if !skip_word(lines, &["-o", "-t", "-mm", "-bm", "-boost", "-texres"]) {
-            break;
-        }
-        while lines.has_number() {
-            lines.word();
-        }
-    }
-    let (origin, name) = (Some((source.clone(), lines.skip_blank())), lines.name());
-    Ok((!name.is_empty()).then(|| TextureMap { path: files.find(&source.folder, &name), scale, origin }))
-}
-
-/// Finds the files that an `mtllib` names: one whose name may hold blanks, or several.
+/// Finds the files that an `mtllib` names. A name may hold blanks, so only `.mtl` ends one early.
 pub fn libraries(files: &Files, folder: &Path, names: &str) -> Vec<PathBuf> {
-    let is_list = names.split_whitespace().all(|name| paths::extension(Path::new(name)) == "mtl");
-    if is_list {
-        names.split_whitespace().map(|name| files.find(folder, name)).collect()
-    } else {
-        vec![files.find(folder, names)]
+    let (mut found, mut start, mut end) = (Vec::new(), 0, 0);
+    for word in names.split_inclusive(char::is_whitespace) {
+        end += word.len();
+        if paths::extension(Path::new(word.trim_end().trim_matches('"'))) == "mtl" || end == names.len() {
+            found.push(files.find(folder, names[start..end].trim()));
+            start = end;
+        }
     }
-}
-
-pub fn images(material: MeshMaterial) -> impl Iterator<Item = PathBuf> {
-    material.map.into_iter().chain(material.opacity_map).map(|map| map.path)
+    found
 }

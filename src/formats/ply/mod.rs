@@ -10,11 +10,11 @@ mod vertices;
 use std::path::{Path, PathBuf};
 
 use super::missing_points::MissingPoints;
-use crate::description::{Material, MeshFile, MeshMaterial, TextureMap};
+use crate::description::{MapRole, Material, MeshFile, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Words;
-use crate::math::Vec2;
+
 use crate::mesh::{Group, Mesh};
 use crate::source::Source;
 use faces::FaceReader;
@@ -111,22 +111,21 @@ fn read_body(
     }
     missing.remove_from(&mut mesh);
     let warnings = Vec::from_iter(missing.warning().map(|(message, offset)| values.warn(offset, message)));
-    let mut file = MeshFile { mesh, materials: Vec::new(), warnings };
+    let mut file = MeshFile { mesh, warnings, ..MeshFile::default() };
     assign_textures(&mut file, &header.textures, source, files);
     Ok(file)
 }
 
 /// Makes a material of each texture. Where the faces choose none, they all have the first.
 fn assign_textures(file: &mut MeshFile, names: &[&str], source: &Source, files: &Files) {
-    let MeshFile { mesh, materials, warnings } = file;
+    let MeshFile { mesh, materials, warnings, .. } = file;
     if names.is_empty() || mesh.vertices.uvs.is_empty() {
         return mesh.groups.clear();
     }
     materials.extend(names.iter().map(|&name| {
-        let map =
-            TextureMap { path: files.find(&source.folder, name), scale: Vec2::new(1.0, 1.0), origin: None };
+        let map = TextureMap::new(MapRole::Color, files.find(&source.folder, name).into());
         let material = Material::Matte { color: None, texture: None, bump: None, opacity: None };
-        MeshMaterial { name: name.into(), material, map: Some(map), opacity_map: None }
+        MeshMaterial::new(name.into(), material, vec![map])
     }));
     let unknown =
         mesh.groups.iter_mut().filter_map(|group| group.material.take_if(|number| *number >= names.len()));
