@@ -121,6 +121,7 @@ pub enum MapRole {
     SpecularColor,
 }
 
+#[derive(Clone)]
 pub struct TextureMap {
     pub role: MapRole,
     pub image: ImageSource,

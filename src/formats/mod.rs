@@ -5,6 +5,7 @@
 mod gltf;
 mod image;
 mod json;
+mod missing_points;
 mod nff;
 mod obj;
 mod ply;
@@ -12,11 +13,13 @@ pub mod ron;
 mod runs;
 mod splitter;
 mod stl;
+mod vertex_colors;
 mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::image::{CUT_SHORT, is_cut_short};
 use self::image::{EncodedImage, TexelBudget};
 use crate::color::Color;
 use crate::description::{
@@ -30,20 +33,47 @@ use crate::{parallel, paths};
 
 /// This table lists every format that a scene or mesh can be read from.
 const FORMATS: &[SceneFormat] = &[
-    SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
-    SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
-    SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
-    SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
-    SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+    SceneFormat {
+        extension: "ron",
+        reader: Reader::Scene(ron::read),
+        references: References::Anywhere,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "nff",
+        reader: Reader::Scene(nff::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "obj",
+        reader: Reader::Mesh(obj::read),
+        references: References::Listed(obj::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "ply",
+        reader: Reader::Mesh(ply::read),
+        references: References::Listed(ply::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "stl",
+        reader: Reader::Mesh(stl::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
     SceneFormat {
         extension: "glb",
         reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
-        names_files: true,
+        references: References::Anywhere,
+        in_folders: InFolders::AsFallback,
     },
     SceneFormat {
         extension: "gltf",
         reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
-        names_files: true,
+        references: References::Anywhere,
+        in_folders: InFolders::AsFallback,
     },
 ];
 
@@ -53,8 +83,26 @@ const MESH_BACKGROUND: &str = "#3b4048";
 pub struct SceneFormat {
     extension: &'static str,
     reader: Reader,
-    /// This is true if a file of the format can refer to other files.
-    pub names_files: bool,
+    references: References,
+    in_folders: InFolders,
+}
+
+/// How to learn which other files a file of some format names.
+enum References {
+    None,
+    /// The function lists them without reading the geometry. It gives `None` if it cannot.
+    Listed(fn(&Path, &Files) -> Option<Vec<PathBuf>>),
+    /// Only loading the scene tells.
+    Anywhere,
+}
+
+/// When a folder that is given as a scene stands for its files of some format.
+#[derive(Clone, Copy, PartialEq)]
+enum InFolders {
+    Always,
+    /// They count if the folder has none that always do, so a new format changes no script's meaning.
+    AsFallback,
+    Never,
 }
 
 enum Reader {
@@ -111,6 +159,31 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
     format!("{} or {last}", all.join(", "))
 }
 
+/// Picks the scenes among a folder's files. Meshes beside scene files are taken to belong to those.
+pub fn scenes_of_folder(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let rank = |file: &PathBuf| {
+        let format = SceneFormat::of(file).filter(|format| format.in_folders != InFolders::Never)?;
+        Some((format.in_folders == InFolders::AsFallback, format.is_mesh()))
+    };
+    let Some(best) = files.iter().filter_map(rank).min() else { return Vec::new() };
+    files.retain(|file| rank(file) == Some(best));
+    files
+}
+
+/// Lists for a message the extensions of the files that a folder can stand for.
+pub fn folder_extensions() -> String {
+    extensions(FORMATS.iter().filter(|format| format.in_folders != InFolders::Never))
+}
+
+/// Lists the other files that a scene file names, if that can be done without loading it.
+pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
+    match SceneFormat::of(path)?.references {
+        References::None => Some(Vec::new()),
+        References::Listed(list) => list(path, files),
+        References::Anywhere => None,
+    }
+}
+
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
 pub fn read_scene(path: &Path, files: &Files, camera: Option<&CameraChoice>) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
@@ -164,6 +237,11 @@ impl<'a> AssetReader<'a> {
     pub fn new(files: &'a Files) -> Self {
         Self { files, texels: TexelBudget::default() }
     }
+
+    fn admit(&self, image: EncodedImage) -> Result<EncodedImage, ImageError> {
+        self.files.spend(image.texels)?;
+        self.texels.admit(image)
+    }
 }
 
 impl Assets for AssetReader<'_> {
@@ -194,13 +272,13 @@ impl Assets for AssetReader<'_> {
                 None => EncodedImage::new(path, self.files.read(path)?.into()),
             });
             // They are admitted in order, so that the same one passes the limit on every run.
-            let admitted = images.into_iter().map(|image| self.texels.admit(image?));
+            let admitted = images.into_iter().map(|image| self.admit(image?));
             parallel::map(admitted, |image| image?.into_texture())
         });
         groups.collect()
     }
 
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
-        self.texels.admit(EncodedImage::new(path, self.files.read(path)?.into())?)?.into_radiance()
+        self.admit(EncodedImage::new(path, self.files.read(path)?.into())?)?.into_radiance()
     }
 }

@@ -2,10 +2,11 @@
 
 use super::appearance;
 use super::images::Images;
+use crate::color::Color;
 use crate::description::{self, AlphaMode, MapRole, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
 use crate::material::{Material, MaterialModel};
-use crate::mesh::Vertices;
+use crate::mesh::{Channels, Vertices};
 use crate::texture::{Bump, Encoding, ImageTexture, Opacity, Texture};
 
 /// Which of the attributes that decide a material's form a mesh's vertices have.
@@ -55,8 +56,15 @@ pub fn lower(
         let message = format!("the mesh has no texture coordinates for {}", map.image.path.display());
         warnings.push(placed(Diagnostic::new(message), map).help(consequence(map)));
     }
-    for map in described.maps.iter().filter(|_| attributes.uvs) {
-        let Some(mut image) = load(map, encoding(map), images, warnings)? else { continue };
+    for map in &described.maps {
+        let image = if attributes.uvs { load(map, encoding(map), images, warnings)? } else { None };
+        let Some(mut image) = image else {
+            // The map most often lights a small part, so without it a dark surface is the nearer guess.
+            if let (MapRole::Emission, MaterialModel::Pbr(pbr)) = (map.role, &mut material.model) {
+                pbr.emission = Color::BLACK;
+            }
+            continue;
+        };
         match map.role {
             MapRole::Color | MapRole::ColorFactor => {
                 map_opacity = map_opacity.or_else(|| Opacity::of_alpha(&image));
@@ -67,7 +75,8 @@ pub fn lower(
                 colors.push(Texture::Image(image));
             }
             MapRole::Opacity => {
-                map_opacity = match Opacity::of_alpha(&image) {
+                let may_be_alpha = matches!(map.channels, Channels::Rgb | Channels::Alpha);
+                map_opacity = match Opacity::of_alpha(&image).filter(|_| may_be_alpha) {
                     None => {
                         load(map, Encoding::Linear, images, warnings)?.map(Texture::Image).map(Opacity::Grey)
                     }
