@@ -33,7 +33,7 @@ pub struct LoadArgs {
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
 
-    /// The format of a scene on stdin [default: ron]
+    /// The format of a scene on stdin [default: ron or json, by its first character]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = PossibleValuesParser::new(SceneFormat::extensions()))]
     input_format: Option<String>,
 }

@@ -2,6 +2,7 @@
 //!
 //! Readers know no type of the renderer.
 
+mod brackets;
 mod gltf;
 mod image;
 mod json;
@@ -38,6 +39,12 @@ const FORMATS: &[SceneFormat] = &[
         reader: Reader::Scene(ron::read),
         references: References::Anywhere,
         in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "json",
+        reader: Reader::Scene(json::read),
+        references: References::Anywhere,
+        in_folders: InFolders::Never,
     },
     SceneFormat {
         extension: "nff",
@@ -116,6 +123,37 @@ type MeshReader = fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>;
 
 type SettingsReader = fn(&Path, Vec<u8>, Option<&CameraChoice>) -> Result<Scene, Diagnostic>;
 
+/// The two ways to write a description.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    Ron,
+    Json,
+}
+
+impl Notation {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        SceneFormat::of(path)?.notation()
+    }
+
+    pub fn of_text(text: &str) -> Self {
+        if json::is_json(text) { Self::Json } else { Self::Ron }
+    }
+
+    pub fn read(self, source: Source) -> Result<Document, Error> {
+        match self {
+            Self::Ron => ron::read(source),
+            Self::Json => json::read(source),
+        }
+    }
+
+    pub fn write(self, document: &Document, rename: &brackets::Rename) -> Result<String, Error> {
+        match self {
+            Self::Ron => ron::write(document, rename),
+            Self::Json => json::write(document, rename),
+        }
+    }
+}
+
 /// One of a model's cameras.
 #[derive(Clone)]
 pub enum CameraChoice {
@@ -143,8 +181,13 @@ impl SceneFormat {
         FORMATS.iter().map(|format| format.extension)
     }
 
-    pub fn is_ron(&self) -> bool {
-        self.extension == "ron"
+    /// Returns the notation of a format that holds a description as it is, and so can be written too.
+    pub fn notation(&self) -> Option<Notation> {
+        match self.extension {
+            "ron" => Some(Notation::Ron),
+            "json" => Some(Notation::Json),
+            _ => None,
+        }
     }
 
     pub fn is_mesh(&self) -> bool {
@@ -220,11 +263,13 @@ fn read_mesh_bytes(path: &Path, files: &Files) -> Result<Vec<u8>, Diagnostic> {
 
 /// Reads a file that a scene includes. It is RON, unless its name says otherwise.
 pub fn read_included(path: &Path, files: &Files) -> Result<Document, Error> {
-    if SceneFormat::of(path).is_some_and(|format| !format.is_ron()) {
+    let Some(notation) = SceneFormat::of(path).map_or(Some(Notation::Ron), SceneFormat::notation) else {
         let help = "use `Mesh(file:)` for a mesh, or make RON of the file with `raytrace convert`";
-        return Err(Diagnostic::io("include", path, "it is not a RON file").help(help.to_owned()).into());
-    }
-    ron::read(files.source(path)?)
+        return Err(Diagnostic::io("include", path, "it is not a RON file, nor JSON")
+            .help(help.to_owned())
+            .into());
+    };
+    notation.read(files.source(path)?)
 }
 
 /// Reads the meshes and images of one scene.

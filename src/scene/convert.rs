@@ -1,17 +1,24 @@
-//! Writes any scene as RON.
+//! Writes any scene as RON or JSON.
 
 use std::path::{Component, Path, PathBuf};
 
 use super::{Input, LoadOptions};
 use crate::error::Error;
 use crate::files::{self, Files};
-use crate::formats::{self, SceneFormat};
+use crate::formats::{Notation, SceneFormat};
 use crate::{parallel, paths};
 
 /// Returns the scene as the text of a file in `folder`. What it includes stays in its own files.
-pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<String, Error> {
+pub fn convert(
+    input: Input,
+    options: &LoadOptions,
+    notation: Notation,
+    folder: &Path,
+) -> Result<String, Error> {
     if matches!(&input, Input::Piped(name, _) if SceneFormat::of(name).is_some_and(SceneFormat::is_mesh)) {
-        return Err(Error::new("a mesh on stdin cannot be converted, since RON names a mesh by its file"));
+        return Err(Error::new(
+            "a mesh on stdin cannot be converted, since a scene names a mesh by its file",
+        ));
     }
     let mut files = Files::new(options.confine.as_deref())?;
     parallel::install(|| {
@@ -27,7 +34,7 @@ pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<Stri
         }
         let prefix = relative_path(folder, description.main().folder())?;
         prefix.to_str().ok_or_else(|| Error::io("name", &prefix, "it is not valid Unicode"))?;
-        formats::ron::write(description.main(), &|name| {
+        notation.write(description.main(), &|name| {
             files::resolve(&prefix, name).to_string_lossy().replace('\\', "/")
         })
     })

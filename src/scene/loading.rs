@@ -9,7 +9,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::{Files, ReadBudget};
-use crate::formats::{self, AssetReader, CameraChoice};
+use crate::formats::{self, AssetReader, CameraChoice, Notation};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -48,7 +48,7 @@ impl LoadOptions {
 #[derive(Clone)]
 pub enum Input<'a> {
     File(&'a Path),
-    /// This holds a name for messages, and RON text.
+    /// This holds a name for messages, and RON or JSON.
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
     Piped(PathBuf, Vec<u8>),
@@ -59,7 +59,10 @@ impl Input<'_> {
     pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
         let main = match self {
             Self::File(path) => formats::read_scene(path, files, options.camera.as_ref())?,
-            Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
+            Self::Text(name, bytes) => {
+                let source = Source::new(name, bytes);
+                Notation::of_text(&source.text).read(source)?
+            }
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
                 formats::read_scene(&name, files, options.camera.as_ref())?

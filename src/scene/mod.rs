@@ -9,7 +9,7 @@ mod rendering;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use convert::to_ron;
+pub use convert::convert;
 pub use loading::{Input, LoadOptions};
 pub use rendering::{Render, RenderOptions};
 
@@ -38,7 +38,7 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a `.ron` or `.nff` scene, or an `.obj`, `.ply` or `.stl` mesh as a scene of its own.
+    /// Reads a scene, or a mesh or model as a scene of its own. The name's extension tells the format.
     ///
     /// # Errors
     /// Fails if the file, or one that it names, cannot be read or is not a valid scene.
@@ -46,12 +46,23 @@ impl Scene {
         Self::load_with(Input::File(path.as_ref()), &LoadOptions::default())
     }
 
-    /// Reads RON text. Files that it names are relative to the current folder.
+    /// Reads RON or JSON. Files that it names are relative to the current folder.
     ///
     /// # Errors
     /// Fails as [`Self::load`] does.
     pub fn parse(text: &str) -> Result<Self, Error> {
         Self::load_with(Input::Text("<scene>", text.into()), &LoadOptions::default())
+    }
+
+    /// Takes any value that serializes as a JSON scene does, such as one from `serde_json::json!`. A number
+    /// that is not finite counts as left out.
+    ///
+    /// # Errors
+    /// Fails as [`Self::load`] does, or if the value cannot be serialized as JSON.
+    pub fn from_value(value: &impl serde::Serialize) -> Result<Self, Error> {
+        let text = serde_json::to_vec(value)
+            .map_err(|cause| Error::new(format!("cannot read the value: {cause}")))?;
+        Self::load_with(Input::Piped("<value>.json".into(), text), &LoadOptions::default())
     }
 
     /// Returns the warnings that loading gave.

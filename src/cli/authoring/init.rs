@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::write_ron;
+use super::write_scene;
 use crate::cli::files::is_stdio;
 use crate::cli::{ExitStatus, console};
 use crate::error::Error;
+use crate::formats::Notation;
 
 const STARTER_SCENE: &str = include_str!("starter.ron");
 
@@ -22,7 +23,10 @@ pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<ExitStatus, Er
     if is_file && file.symlink_metadata().is_ok() {
         return Err(Error::io("write", file, "it exists already"));
     }
-    write_ron(file, STARTER_SCENE)?;
+    if !is_stdio(file) && Notation::of_path(file) != Some(Notation::Ron) {
+        return Err(Error::io("write", file, "its name must end in .ron"));
+    }
+    write_scene(file, STARTER_SCENE)?;
     if is_file && !quiet {
         console::note(&format!("wrote {0}; render it with `raytrace {0}`", file.display()));
     }

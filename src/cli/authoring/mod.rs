@@ -10,14 +10,14 @@ use std::path::Path;
 use super::files::is_stdio;
 use super::{ExitStatus, console};
 use crate::error::Error;
-use crate::formats::SceneFormat;
+
 use crate::output;
 
 #[derive(clap::Subcommand)]
 pub enum AuthoringCommand {
     /// Load and validate scenes, and render nothing
     Check(check::Arguments),
-    /// Write a scene or mesh as a RON scene that renders the same
+    /// Write a scene or mesh as RON or JSON that renders the same
     Convert(convert::Arguments),
     /// Write a commented scene to start from
     Init(init::Arguments),
@@ -33,16 +33,14 @@ impl AuthoringCommand {
     }
 }
 
-/// Writes RON text to a `.ron` file, or to stdout if the path is `-`.
-fn write_ron(path: &Path, text: &str) -> Result<(), Error> {
+/// Writes a scene to a file, or to stdout if the path is `-`.
+fn write_scene(path: &Path, text: &str) -> Result<(), Error> {
     if is_stdio(path) {
         io::stdout()
             .write_all(text.as_bytes())
             .and_then(|()| io::stdout().flush())
             .map_err(console::stdout_error)
-    } else if SceneFormat::of(path).is_some_and(SceneFormat::is_ron) {
-        output::save(path, |file| file.write_all(text.as_bytes()))
     } else {
-        Err(Error::io("write", path, "its name must end in .ron"))
+        output::save(path, |file| file.write_all(text.as_bytes()))
     }
 }

@@ -11,7 +11,7 @@ use crate::cli::batch::{self, Batch};
 use crate::cli::console;
 use crate::cli::files::InputFiles;
 use crate::error::Error;
-use crate::formats::SceneFormat;
+use crate::formats::Notation;
 use crate::scene::Scene;
 
 /// A callback that gets each task's index and the result of loading its scene.
@@ -38,7 +38,7 @@ impl Runner<'_> {
         let load_args = &plan.request.load_args;
         // Only RON or an option can animate a scene, whose files then have other names.
         let is_still = || {
-            !SceneFormat::of(&task.scene).is_some_and(SceneFormat::is_ron) && load_args.raw.is_empty()
+            Notation::of_path(&task.scene).is_none() && load_args.raw.is_empty()
                 || !load_args.load(&task.scene, true).is_ok_and(|scene| scene.timeline().is_some())
         };
         arguments.skip_existing

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use serde::de::DeserializeSeed;
 
-use super::cursor::Cursor;
-use super::locate::locate;
 use super::syntax;
 use super::tokens::{tokens, value_end};
 use crate::description::{Assignment, Container, Literal, Origin, Step, Value};
 use crate::error::{Diagnostic, Place};
+use crate::formats::brackets::Cursor;
+use crate::formats::brackets::locate;
 
 /// Messages give this as the file name of an assignment.
 const FILE_NAME: &str = "--set";

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
-use super::cursor::Cursor;
+use crate::formats::brackets::Cursor;
 
 /// Deeper values are left to the crate and its limit.
 const MAX_DEPTH: usize = 64;

@@ -1,6 +1,6 @@
 //! Cuts RON text, valid or not, into its smallest pieces.
 
-use super::cursor::Cursor;
+use crate::formats::brackets::Cursor;
 
 /// A string, a name or number, or one other character.
 #[derive(Clone, Copy, Default)]

@@ -8,15 +8,13 @@ use serde::Serialize;
 use super::syntax;
 use crate::description::{Document, Object};
 use crate::error::Error;
-use crate::parallel;
+use crate::formats::brackets::{self, Rename};
 
 const INDENT: &str = "    ";
 
 /// Returns the text, with an object to a line. `rename` gives the new form of each file name.
-pub fn write(document: &Document, rename: &(impl Fn(&str) -> String + Sync)) -> Result<String, Error> {
-    let mut settings = document.scene.clone();
-    settings.objects.clear();
-    settings.rename_files(rename);
+pub fn write(document: &Document, rename: &Rename) -> Result<String, Error> {
+    let mut settings = brackets::settings(document, rename);
     let (shapes, animation) = (take(&mut settings.shapes.0), settings.animation.take());
     let fields = to_text(&settings, 2)?;
     let mut text = format!("Scene{}\n", fields.strip_suffix(')').unwrap_or(&fields).trim_end());
@@ -32,19 +30,7 @@ pub fn write(document: &Document, rename: &(impl Fn(&str) -> String + Sync)) -> 
     }
     text += "    objects: [\n";
 
-    let write_run = |&run: &usize| {
-        let (mut lines, mut outcome) = (String::new(), Ok(()));
-        document.read_run(run, |_, object| {
-            let mut object = object.clone();
-            object.rename_files(rename);
-            if outcome.is_ok() {
-                outcome = write_object(&mut lines, "", object, 2);
-            }
-        })?;
-        outcome.map(|()| lines)
-    };
-    let runs: Vec<usize> = (0..document.run_count()).collect();
-    parallel::try_map_in_order(&runs, write_run, |lines| text += &lines)?;
+    brackets::write_objects(&mut text, document, rename, &|text, object| write_object(text, "", object, 2))?;
     Ok(text + "    ],\n)\n")
 }
 

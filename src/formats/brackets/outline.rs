@@ -11,15 +11,12 @@ use std::ops::Range;
 use crate::parallel;
 
 use super::cursor::Cursor;
-use super::{syntax, tokens};
 
 /// A run, which is read as one task, has about this many bytes.
 const RUN_BYTES: usize = 128 << 10;
 
 #[derive(Default)]
 pub struct Outline {
-    /// The version comes with the offset at which it is written.
-    pub version: Option<(u64, usize)>,
     pub objects: Option<ObjectList>,
     /// These are the top-level fields, with the offsets of their values.
     pub fields: Vec<(String, usize)>,
@@ -46,28 +43,13 @@ impl Outline {
         while more.is_some() {
             let key = cursor.key();
             outline.fields.extend(key.map(|name| (name.to_owned(), cursor.offset)));
-            match key {
-                Some("version") => {
-                    let start = cursor.offset;
-                    outline.version = version(cursor).map(|version| (version, start));
-                }
-                Some("objects") if cursor.peek() == Some(b'[') => outline.objects = cursor.object_list(),
-                _ => {}
+            if key == Some("objects") && cursor.peek() == Some(b'[') {
+                outline.objects = cursor.object_list();
             }
             more = cursor.next_entry();
         }
         outline
     }
-}
-
-/// Reads a version in any of RON's spellings. Of `2.1` or `"2"`, which a newer format might allow, it takes
-/// the 2.
-fn version(mut cursor: Cursor) -> Option<u64> {
-    let value = &cursor.text[cursor.offset..tokens::value_end(cursor.text, cursor.offset)];
-    syntax::parse(value).ok().flatten().or_else(|| {
-        cursor.offset += usize::from(cursor.peek()? == b'"');
-        cursor.word().parse().ok()
-    })
 }
 
 impl Cursor<'_> {

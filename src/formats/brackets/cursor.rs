@@ -1,4 +1,4 @@
-//! Moves through RON text by brackets and commas, without reading the values.
+//! Moves through RON or JSON by brackets and commas, without reading the values.
 
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {

@@ -1,4 +1,4 @@
-//! Finds a value in RON text by its path.
+//! Finds a value in RON or JSON by its path.
 
 use super::cursor::Cursor;
 use crate::description::Step;
@@ -8,7 +8,7 @@ use crate::description::Step;
 pub fn locate(text: &str, start: usize, path: &[Step]) -> usize {
     let mut cursor = Cursor { text, offset: start };
     for step in path {
-        match cursor.child(step) {
+        match cursor.child(step).or_else(|| cursor.within_variant()?.child(step)) {
             Some(child) => cursor = child,
             None => break,
         }
@@ -17,6 +17,13 @@ pub fn locate(text: &str, start: usize, path: &[Step]) -> usize {
 }
 
 impl Cursor<'_> {
+    /// Moves from JSON's `{"Variant": ..}` to the variant's fields.
+    fn within_variant(mut self) -> Option<Self> {
+        self.peek().filter(|&byte| byte == b'{')?;
+        self.enter()?;
+        self.key().filter(|name| name.starts_with(char::is_uppercase)).map(|_| self)
+    }
+
     fn child(mut self, step: &Step) -> Option<Self> {
         self.enter()?;
         for index in 0.. {
