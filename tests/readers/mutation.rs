@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use raytrace::{RenderOptions, Scene};
 
+use crate::gltf::Model;
 use crate::{CORNERS, SAMPLES, SIDES, binary_ply, binary_stl, samples};
 
 const MUTANTS: usize = 250;
@@ -27,7 +28,7 @@ const SPLINTERS: [&str; 18] = [
     "\0",
 ];
 
-fn mutate(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
+pub fn mutate(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..rng.usize(1..4) {
         let start = rng.usize(..=bytes.len());
@@ -51,12 +52,16 @@ fn mutate(rng: &mut Rng, original: &[u8]) -> Vec<u8> {
 
 #[test]
 fn mutants_never_crash() {
-    let binaries =
-        [("binary.ply", binary_ply(&CORNERS, &SIDES, true)), ("binary.stl", binary_stl(&CORNERS, &SIDES))];
+    let generated = [
+        ("binary.ply", binary_ply(&CORNERS, &SIDES, true)),
+        ("binary.stl", binary_stl(&CORNERS, &SIDES)),
+        ("square.gltf", Model::square().embedded().into()),
+        ("scene.json", samples().succeed(&["convert", "scene.ron", "--json", "-o", "-"]).stdout),
+    ];
     let mut options = RenderOptions::default();
     (options.size, options.samples, options.depth) = (Some([8, 8]), Some(16), Some(4));
     for (seed, (name, original)) in
-        (0..).zip(SAMPLES.map(|(name, text)| (name, text.into())).into_iter().chain(binaries))
+        (0..).zip(SAMPLES.map(|(name, text)| (name, text.into())).into_iter().chain(generated))
     {
         let (folder, mut rng) = (samples(), Rng::with_seed(seed));
         let write = |number| {
