@@ -47,11 +47,14 @@ impl<'a, const BY_LINE: bool> Words<'a, BY_LINE> {
         let after = after[1..].trim_start_matches(|letter| letter <= ' ' && letter != '\n');
         // The name of a Windows folder ends in a backslash too, but then a whole statement follows.
         let is_folder = |next: &str| {
+            let line = before.rsplit('\n').next().unwrap_or_default().trim_start();
             let mut words = next.lines().next().unwrap_or_default().split_whitespace();
-            let is_keyword = |word: &str| word.starts_with(char::is_alphabetic) && !word.contains('.');
-            before.ends_with(|letter| letter > ' ')
-                && words.next().is_some_and(is_keyword)
-                && words.next().is_some()
+            line.contains([' ', '\t'])
+                && line.ends_with(|letter| letter > ' ')
+                && words
+                    .next()
+                    .is_some_and(|word| word.starts_with(char::is_alphabetic) && !word.contains('.'))
+                && words.next().is_some_and(|word| word != "\\")
         };
         after.is_empty() || after.strip_prefix('\n').is_some_and(|next| !is_folder(next))
     }

@@ -93,12 +93,15 @@ fn a_table_of_rays_may_have_a_header_and_typeset_signs() {
     );
     let distances: Vec<_> = folder.succeed(&probe).json().iter().map(|hit| hit["t"].clone()).collect();
     assert_eq!(distances, [1.5, 2.0, 1.0]);
+    folder.write("rays.csv", ",DX,DY,DZ,OX,OY,OZ,note\n7,0,0,-2,0,0,4,\n");
+    assert_eq!(folder.succeed(&probe).json()[0]["t"], 1.5);
     for (row, hint) in [
         ("0;0,25;4;0;0;-2", "write `0.25`"),
         ("0\t0,25\t4\t0\t0\t-2", "write `0.25`"),
         ("0 0,25 4 0 0 -2", "with a point"),
         ("0,\"0,25\",4,0,0,-2", "with a point"),
         ("NA,NA,NA,NA,NA,NA", "found `NA`"),
+        ("u,v,w,x,y,z", "found `u`"),
     ] {
         folder.write("rays.csv", row);
         folder.refuse(&probe, &["rays.csv:1:1", hint]);

@@ -60,13 +60,13 @@ impl Outline {
     }
 }
 
-/// Reads a version in any of RON's spellings. Of `2.1` or `"2"`, which a newer format might allow, it takes
+/// Reads a version in any of RON's spellings. Of `2.1`, `2u8` or `"2"`, which a newer format might allow, it takes
 /// the 2.
 fn version(mut cursor: Cursor) -> Option<u64> {
     let value = &cursor.text[cursor.offset..tokens::value_end(cursor.text, cursor.offset)];
     syntax::parse(value).ok().flatten().or_else(|| {
         cursor.offset += usize::from(cursor.peek()? == b'"');
-        cursor.word().parse().ok()
+        cursor.word().split(['u', 'i']).next()?.parse().ok()
     })
 }
 
