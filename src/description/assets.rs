@@ -127,8 +127,9 @@ pub struct TextureMap {
     pub image: ImageSource,
     pub channels: Channels,
     pub mapping: UvMapping,
-    /// If this is set, a colour image is sRGB whatever gamma its file states.
-    pub ignores_gamma: bool,
+    /// If this is set, the image is taken as a GPU takes it: its stated gamma is ignored, and its smaller
+    /// copies are no deeper than itself.
+    pub is_real_time: bool,
     /// This holds the text that names the image, and the offset of the name.
     pub origin: Option<(Arc<Source>, usize)>,
 }
@@ -137,7 +138,7 @@ impl TextureMap {
     /// Lays all of an image's colours on the first texture coordinates.
     pub fn new(role: MapRole, image: ImageSource) -> Self {
         let (channels, mapping) = Default::default();
-        Self { role, image, channels, mapping, ignores_gamma: false, origin: None }
+        Self { role, image, channels, mapping, is_real_time: false, origin: None }
     }
 }
 

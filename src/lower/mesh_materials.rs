@@ -139,8 +139,9 @@ fn encoding(map: &TextureMap) -> Encoding {
     // An opacity map is often the colour map again, which is then shared.
     use MapRole::{Color, ColorFactor, Emission, Opacity, SpecularColor};
     match map.role {
-        Color | ColorFactor | Opacity | Emission | SpecularColor if map.ignores_gamma => Encoding::Srgb,
+        Color | ColorFactor | Opacity | Emission | SpecularColor if map.is_real_time => Encoding::CompactSrgb,
         Color | ColorFactor | Opacity | Emission | SpecularColor => Encoding::Stated,
+        _ if map.is_real_time => Encoding::CompactLinear,
         _ => Encoding::Linear,
     }
 }

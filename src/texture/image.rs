@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::context::{Footprint, TextureContext, UvFootprint};
-use super::texels::{Addressing, Level, TEXEL_MAX, Texels};
+use super::texels::{Addressing, Level, Quantizer, TEXEL_MAX, Texels};
 use crate::color::{Color, decode_srgb};
 use crate::description::{TextureFile, TextureSamples};
 use crate::math::{Vec2, Vec3};
@@ -17,9 +17,10 @@ const MAX_TAPS: f64 = 8.0;
 pub enum Encoding {
     /// They have the gamma that the file states, or else are sRGB.
     Stated,
-    /// They are sRGB, whatever the file states.
-    Srgb,
     Linear,
+    /// In these two, nothing that the file states counts, and an image of bytes has a pyramid of bytes.
+    CompactSrgb,
+    CompactLinear,
 }
 
 /// An image pyramid, each level of which is half the size of the one before.
@@ -37,7 +38,7 @@ impl MipMap {
         let to_linear = |value: u16| {
             let encoded = f64::from(value) / f64::from(u16::MAX);
             let linear = match (encoding, gamma) {
-                (Encoding::Linear, _) => encoded,
+                (Encoding::Linear | Encoding::CompactLinear, _) => encoded,
                 (Encoding::Stated, Some(gamma)) => libm::pow(encoded, gamma),
                 _ => decode_srgb(encoded),
             };
@@ -60,19 +61,24 @@ impl MipMap {
                 let fixed = |texel: &Color| texel.map(|value| (value * TEXEL_MAX).round() as u16).to_array();
                 let (count, clamped) = (texels.len(), texels.iter().map(fixed).collect());
                 if texels.iter().any(|texel| texel.max_channel() > 1.0) {
-                    unclamped = Some(Arc::new(Self::of_base(width, count, Texels::Float(texels))));
+                    unclamped = Some(Arc::new(Self::of_base(width, count, Texels::Float(texels), None)));
                 }
                 (count, Texels::Fixed(clamped))
             }
         };
         let is_opaque = |alpha: &[u16]| alpha.iter().all(|&value| value == u16::MAX);
         let alpha = alpha.map(|alpha| if is_opaque(&alpha) { Vec::new() } else { alpha });
-        Self { alpha, unclamped, ..Self::of_base(width, count, texels) }
+        let is_compact = matches!(encoding, Encoding::CompactSrgb | Encoding::CompactLinear);
+        let quantizer = match &texels {
+            Texels::Encoded(_, linear) if is_compact => Some(Quantizer::new(linear)),
+            _ => None,
+        };
+        Self { alpha, unclamped, ..Self::of_base(width, count, texels, quantizer.as_ref()) }
     }
 
-    fn of_base(width: usize, count: usize, texels: Texels) -> Self {
+    fn of_base(width: usize, count: usize, texels: Texels, quantizer: Option<&Quantizer>) -> Self {
         let base = Level { width, height: count / width, texels };
-        let halve = |level: &Level| (level.width * level.height > 1).then(|| level.downsample());
+        let halve = |level: &Level| (level.width * level.height > 1).then(|| level.downsample(quantizer));
         Self { levels: std::iter::successors(Some(base), halve).collect(), alpha: None, unclamped: None }
     }
 

@@ -22,6 +22,49 @@ pub struct Level {
     pub texels: Texels,
 }
 
+/// Turns linear values back into the nearest of an image's bytes.
+pub struct Quantizer {
+    /// This has each byte's linear value in 16 bits, and the other has each such value's byte.
+    fixed: [u32; 256],
+    bytes: Vec<u8>,
+}
+
+impl Quantizer {
+    pub fn new(linear: &[f32; 256]) -> Self {
+        let (fixed, mut bytes) =
+            (linear.map(|value| (value * TEXEL_MAX + 0.5) as u32), Vec::with_capacity(1 << 16));
+        for (byte, pair) in (0..=u8::MAX).zip(fixed.windows(2)) {
+            bytes.resize((pair[0] + pair[1]) as usize / 2 + 1, byte);
+        }
+        bytes.resize(1 << 16, u8::MAX);
+        Self { fixed, bytes }
+    }
+
+    /// Halves an image of bytes whose sides are even, on all cores.
+    fn halve(&self, bytes: &[u8], width: usize) -> Vec<u8> {
+        const ROWS_PER_TASK: usize = 16;
+        let (mut halved, row_bytes) = (vec![0; bytes.len() / 4], 3 * width / 2);
+        let tasks =
+            halved.chunks_mut(ROWS_PER_TASK * row_bytes).zip(bytes.chunks(4 * ROWS_PER_TASK * row_bytes));
+        parallel::map(tasks, |(new_rows, old_rows)| {
+            for (new_row, pair) in new_rows.chunks_mut(row_bytes).zip(old_rows.chunks(4 * row_bytes)) {
+                let (upper, lower) = pair.as_chunks::<6>().0.split_at(width / 2);
+                for ((texel, upper), lower) in new_row.as_chunks_mut::<3>().0.iter_mut().zip(upper).zip(lower)
+                {
+                    for channel in 0..3 {
+                        let sum = |pair: &[u8; 6]| {
+                            self.fixed[usize::from(pair[channel])]
+                                + self.fixed[usize::from(pair[channel + 3])]
+                        };
+                        texel[channel] = self.bytes[(sum(upper) + sum(lower)) as usize / 4];
+                    }
+                }
+            }
+        });
+        halved
+    }
+}
+
 /// How a lookup treats an image's edges, and the space between its texels.
 #[derive(Clone, Copy)]
 pub struct Addressing {
@@ -68,7 +111,8 @@ impl Level {
     }
 
     /// Halves the resolution. Each new texel is the mean of the area that it covers, for odd sizes too.
-    pub fn downsample(&self) -> Self {
+    /// With a quantizer, bytes stay bytes.
+    pub fn downsample(&self, quantizer: Option<&Quantizer>) -> Self {
         let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
         let overlaps = |index: usize, old: usize, new: usize| {
             let (start, end) = (index * old, (index + 1) * old);
@@ -92,11 +136,18 @@ impl Level {
             }
             sum
         };
-        let texels = match self.texels {
-            Texels::Float(_) => Texels::Float(parallel::tabulate(width * height, mean)),
-            _ => Texels::Fixed(parallel::tabulate(width * height, |index| {
-                mean(index).map(|value| (value * TEXEL_MAX + 0.5) as u16).to_array()
-            })),
+        let fixed = |index: usize| mean(index).map(|value| (value * TEXEL_MAX + 0.5) as u16).to_array();
+        let texels = match (&self.texels, quantizer) {
+            (Texels::Encoded(bytes, linear), Some(quantizer)) => {
+                let quantized = |index| fixed(index).map(|value| quantizer.bytes[usize::from(value)]);
+                let halved = match is_even {
+                    true => quantizer.halve(bytes, self.width),
+                    false => parallel::tabulate(width * height, quantized).into_flattened(),
+                };
+                Texels::Encoded(halved, linear.clone())
+            }
+            (Texels::Float(_), _) => Texels::Float(parallel::tabulate(width * height, mean)),
+            _ => Texels::Fixed(parallel::tabulate(width * height, fixed)),
         };
         Self { width, height, texels }
     }

@@ -16,6 +16,7 @@ struct Strided {
 }
 
 impl Strided {
+    #[inline(always)]
     fn component(&self, index: usize, component: usize) -> f64 {
         let bytes = &self.bytes[index * self.stride + component * self.kind.size()..];
         let word = || [bytes[0], bytes[1], bytes[2], bytes[3]];
@@ -69,6 +70,7 @@ impl Accessor {
     }
 
     /// Returns an element's first components, and zero for those that it lacks.
+    #[inline]
     pub fn get<const N: usize>(&self, index: usize) -> [f64; N] {
         let replaced = self
             .sparse
@@ -77,11 +79,14 @@ impl Accessor {
         let Some((data, index)) = replaced.or(self.data.as_ref().map(|data| (data, index))) else {
             return [0.0; N];
         };
-        std::array::from_fn(|component| {
-            if component < self.components { self.normalize(data.component(index, component)) } else { 0.0 }
-        })
+        let mut element = [0.0; N];
+        for (component, value) in element.iter_mut().enumerate().take(self.components) {
+            *value = self.normalize(data.component(index, component));
+        }
+        element
     }
 
+    #[inline]
     pub fn normalize(&self, stored: f64) -> f64 {
         self.divisor.map_or(stored, |divisor| (stored / divisor).max(-1.0))
     }

@@ -105,7 +105,7 @@ impl<'a> Textures<'a> {
                 });
             mapping.is_nearest = sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest));
         }
-        Ok(Some(TextureMap { mapping, ignores_gamma: true, ..TextureMap::new(role, self.image(image)?) }))
+        Ok(Some(TextureMap { mapping, is_real_time: true, ..TextureMap::new(role, self.image(image)?) }))
     }
 
     fn image(&mut self, index: usize) -> Result<ImageSource, Problem> {
