@@ -36,6 +36,18 @@ pub const FRAMES: u32 = 1_000_000;
 /// The number of animated objects times the number of frames may be this large.
 pub const POSES: u64 = 100_000_000;
 
+/// The loops, macros and includes of a POV-Ray scene may read about this many tokens.
+pub const POV_STEPS: u64 = 400_000_000;
+/// It may make this many bytes of objects, arrays and strings, whether or not it keeps them.
+pub const POV_BYTES: u64 = 3 << 30;
+/// Its macros, loops and includes may be nested this deep.
+pub const POV_CALLS: usize = 500;
+/// Its brackets, and its objects, may be nested this deep.
+pub const POV_NESTING: usize = 2000;
+/// One of its arrays may have this many elements, and one of its strings this many bytes.
+pub const POV_ARRAY: usize = 20_000_000;
+pub const POV_STRING: usize = 1 << 20;
+
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;
     within("the height", height, IMAGE_SIDE)?;

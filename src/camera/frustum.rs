@@ -13,15 +13,16 @@ pub struct Frustum {
 impl Camera {
     /// Returns a frustum around the raster positions from `min` to `max`, with half a pixel to spare.
     pub fn frustum(&self, min: Vec2, max: Vec2) -> Frustum {
+        let [right, up, forward] = self.dual;
         let side = |inward: Vec3, pixels: f64| {
             let offset = (pixels - 0.5) * self.pixel_size;
-            if self.perspective { (inward - self.forward * offset, 0.0) } else { (inward, offset) }
+            if self.perspective { (inward - forward * offset, 0.0) } else { (inward, offset) }
         };
         let sides = [
-            side(self.right, min.x - self.half_width),
-            side(-self.right, self.half_width - max.x),
-            side(self.up, self.half_height - max.y),
-            side(-self.up, min.y - self.half_height),
+            side(right, min.x - self.half_width),
+            side(-right, self.half_width - max.x),
+            side(up, self.half_height - max.y),
+            side(-up, min.y - self.half_height),
         ];
         Frustum { origin: self.origin, sides }
     }

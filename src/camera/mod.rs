@@ -14,9 +14,12 @@ use crate::sampling::warp;
 #[derive(Clone, Copy, Debug)]
 pub struct Camera {
     origin: Vec3,
+    /// These three are unit vectors at right angles, unless a window has stretched or sheared the first two.
     right: Vec3,
     up: Vec3,
     forward: Vec3,
+    /// The products of a vector with these are its coordinates along `right`, `up` and `forward`.
+    dual: [Vec3; 3],
     perspective: bool,
     /// This is a pixel's side at distance 1, or at any distance for an orthographic camera.
     pixel_size: f64,
@@ -75,7 +78,7 @@ impl Camera {
         if self.perspective { self.pixel_size * distance } else { self.pixel_size }
     }
 
-    /// Returns the unit vectors right, up and back.
+    /// Returns the directions right, up and back.
     pub fn axes(&self) -> [Vec3; 3] {
         [self.right, self.up, -self.forward]
     }

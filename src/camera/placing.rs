@@ -20,6 +20,11 @@ impl Camera {
         support: impl Fn(Vec3, [Vec3; 5]) -> [f64; 5],
         planes: impl FnOnce() -> Vec<HalfSpace>,
     ) -> Self {
+        if let (Projection::Window { right, up, is_parallel }, Some(from), Some(at)) =
+            (view.projection, view.from, view.at)
+        {
+            return Self::with_window(view, [width, height], [right, up, at - from], at, is_parallel);
+        }
         let empty = !subject.is_finite() || subject.size() == Vec3::ZERO;
         let subject = if empty { Bounds::around(Vec3::ZERO, Vec3::splat(1.0)) } else { subject };
         let at = view.at.unwrap_or(subject.center());
@@ -34,12 +39,14 @@ impl Camera {
                 (true, 2.0 * sin / cos)
             }
             Projection::Orthographic { height } => (false, height),
+            Projection::Window { up, .. } => (false, up.length()),
         };
         let oriented = Self {
             origin: at,
             right,
             up: right.cross(forward).normalize(),
             forward,
+            dual: Vec3::AXES,
             perspective,
             pixel_size: screen_height / f64::from(height),
             half_width: 0.5 * f64::from(width),
@@ -61,7 +68,29 @@ impl Camera {
         if view.from.is_none() && !perspective {
             origin = origin - forward * placed.retreat(&planes());
         }
-        Self { origin, focal_distance: view.focus.unwrap_or((at - origin).length()), ..placed }
+        let dual = [placed.right, up, forward];
+        Self { origin, dual, focal_distance: view.focus.unwrap_or((at - origin).length()), ..placed }
+    }
+
+    /// Places a camera by its window's two sides and the vector from the camera to `at`.
+    fn with_window(view: &View, size: [u32; 2], axes: [Vec3; 3], at: Vec3, is_parallel: bool) -> Self {
+        let ([width, height], orbit) = (size.map(f64::from), Matrix::rotation(view.up, view.orbit));
+        let [right, up, sight] = axes.map(|axis| orbit * axis);
+        let (pixel_height, distance) = (up.length() / height, sight.length());
+        let axes = [right * (width * pixel_height).recip(), up.normalize(), sight.normalize()];
+        Self {
+            origin: at - sight,
+            right: axes[0],
+            up: axes[1],
+            forward: axes[2],
+            dual: Matrix(axes).transpose().inverse().0,
+            perspective: !is_parallel,
+            pixel_size: if is_parallel { pixel_height } else { pixel_height / distance },
+            half_width: 0.5 * width,
+            half_height: 0.5 * height,
+            lens_radius: 0.5 * view.aperture,
+            focal_distance: view.focus.unwrap_or(distance),
+        }
     }
 
     /// Returns how far back an orthographic camera must move for no floor to cut its film. It stops short

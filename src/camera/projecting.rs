@@ -17,8 +17,8 @@ pub struct RasterPoint {
 impl Camera {
     #[inline]
     pub fn view_vector(&self, vector: Vec3) -> Vec3 {
-        let scale = self.pixel_size.recip();
-        Vec3::new(vector.dot(self.right) * scale, vector.dot(self.up) * -scale, vector.dot(self.forward))
+        let (scale, [right, up, forward]) = (self.pixel_size.recip(), self.dual);
+        Vec3::new(vector.dot(right) * scale, vector.dot(up) * -scale, vector.dot(forward))
     }
 
     #[inline]

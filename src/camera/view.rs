@@ -27,6 +27,13 @@ pub enum Projection {
     Orthographic {
         height: f64,
     },
+    /// The image is a parallelogram about `at`, with these sides. Rays go through it from the camera,
+    /// or parallel to the line of sight.
+    Window {
+        right: Vec3,
+        up: Vec3,
+        is_parallel: bool,
+    },
 }
 
 impl Default for View {

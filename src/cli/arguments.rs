@@ -15,6 +15,7 @@ Examples:
   raytrace model.stl --turntable 60 -o spin.gif
   raytrace test scenes/ --report report.html
   raytrace slurm scene.ron --shards 100 -o poster.exr
+  raytrace povray +W800 +H600 +A figure.pov   (POV-Ray's own switches; see raytrace povray --help)
 
 Exit status: 0 done, 1 images differ or a golden image is missing, 2 trouble.";
 

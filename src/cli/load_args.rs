@@ -75,7 +75,12 @@ impl LoadArgs {
             .chain(turntable.into_iter().flatten())
             .map(|text| text.parse().expect("it is an assignment"));
         let assignments = implied.chain(self.set.iter().cloned()).collect();
-        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None }
+        LoadOptions {
+            confine: self.confine.clone(),
+            assignments,
+            planned_render: None,
+            ..LoadOptions::default()
+        }
     }
 }
 

@@ -14,6 +14,7 @@ mod load_args;
 mod manual;
 mod merge;
 mod options;
+mod povray;
 mod probe;
 mod recorded_args;
 mod render;
@@ -41,18 +42,26 @@ enum ExitStatus {
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
     // Windows shells leave wildcards for the program to expand.
-    let status = run(Arguments::parse_from(wild::args_os())).unwrap_or_else(|error| {
+    let words: Vec<_> = wild::args_os().collect();
+    if let Some(switches) = povray::arguments(&words) {
+        return povray::main(switches, start);
+    }
+    let status = run(Arguments::parse_from(words)).unwrap_or_else(|error| {
         console::error(&error);
         ExitStatus::Error
     });
     ExitCode::from(status as u8)
 }
 
-fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
+/// Prepares the process for a command, and starts its threads.
+fn start(threads: usize) -> Result<rayon::ThreadPool, Error> {
     #[cfg(any(unix, windows))]
     signals::clean_up_on_stop().map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
-    let pool = parallel::pool(arguments.threads.map_or(0, usize::from))
-        .map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))?;
+    parallel::pool(threads).map_err(|cause| Error::new(format!("cannot start the threads: {cause}")))
+}
+
+fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
+    let pool = start(arguments.threads.map_or(0, usize::from))?;
     let command = || match &arguments.command {
         None => render::run(&arguments.render, arguments.quiet),
         Some(Command::AuthoringCommand(command)) => command.run(arguments.quiet),

@@ -29,6 +29,28 @@ variants! {
             clearcoat: Option<Input<f64>>,
                         clearcoat_roughness: Option<Input<f64>>
         },
+        Classic {;
+            ambient: Option<Color>,
+            emission: Option<Color>,
+            diffuse: Option<f64>,
+            brilliance: Option<f64>,
+            specular: f64,
+            shininess: Option<f64>,
+            blinn: f64,
+            blinn_shininess: Option<f64>,
+            metallic: f64,
+            reflect: Option<Color>,
+            grazing_reflect: Option<Color>,
+            reflect_falloff: Option<f64>,
+            fresnel: bool,
+            reflect_metallic: f64,
+            conserve: bool,
+            filter: Option<Input<f64>>,
+            transmit: Option<Input<f64>>,
+            filter_covers: bool,
+            ior: Option<f64>,
+            no_shadow: bool
+        },
         ShadowCatcher {},
     }
 }
@@ -65,7 +87,7 @@ impl Material {
 }
 
 variants! {
-    pub enum Light, sharing LightFields { color: Option<Color>, intensity: Option<f64>, name: Option<String> } {
+    pub enum Light, sharing LightFields { color: Option<Color>, intensity: Option<f64>, name: Option<String>, adjust: Option<Adjust> } {
         Point { position: Vector; radius: f64, falloff: bool },
         Spot {
             position: Vector,
@@ -73,9 +95,30 @@ variants! {
             angle: f64;
             softness: f64,
             radius: f64,
+            sides: Option<(Vector, Vector)>,
             falloff: bool
         },
         Directional { direction: Vector; angle: f64 },
         Area { corner: Vector, u: Vector, v: Vector; falloff: bool },
     }
+}
+
+record! {
+    #[derive(Default)]
+    pub struct Adjust {;
+        /// The light casts no shadows and makes no highlights.
+        fill: bool,
+        /// The light's strength at a distance d is 2 / (1 + (d / distance)^power).
+        fade: Option<Fade>,
+        /// A spotlight is dimmed by this power of the cosine to its axis.
+        tightness: f64,
+        /// Only what lies in front of this point casts shadows of a directional light.
+        start: Option<Vector>,
+        /// A `Classic` surface sends this many shadow rays to a light that has a size.
+        rays: u32,
+    }
+}
+
+record! {
+    pub struct Fade { distance: f64, power: f64; }
 }

@@ -13,6 +13,11 @@ pub struct Faces {
 }
 
 impl Faces {
+    pub fn push(&mut self, face: &[u32]) {
+        self.corners.extend_from_slice(face);
+        self.ends.push(self.corners.len());
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         [&0].into_iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.corners[start..end])
     }
@@ -39,8 +44,7 @@ impl<'de> Visitor<'de> for Faces {
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut faces: A) -> Result<Self, A::Error> {
         while let Some(face) = faces.next_element::<Vec<u32>>()? {
-            self.corners.extend(face);
-            self.ends.push(self.corners.len());
+            self.push(&face);
         }
         Ok(self)
     }

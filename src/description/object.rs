@@ -58,6 +58,7 @@ variants! {
             faces: Option<Box<Faces>>,
             normals: Option<Vec<Vector>>,
             uvs: Option<Vec<Pair>>,
+            colors: Option<Box<[Vector]>>,
             crease: Option<f64>,
             radius: Option<f64>
         },
@@ -65,6 +66,7 @@ variants! {
         Union { objects: Vec<Object> },
         Intersection { objects: Vec<Object> },
         Difference { objects: Vec<Object> },
+        Clipped { objects: Vec<Object>; inside: Vec<Object>, outside: Vec<Object> },
         Instance { of: String },
     }
 }
@@ -79,6 +81,7 @@ impl Object {
             faces: None,
             normals: None,
             uvs: None,
+            colors: None,
             crease: None,
             radius: None,
             material,
@@ -91,6 +94,7 @@ impl Object {
     pub fn children_mut(&mut self) -> Option<&mut Vec<Self>> {
         match self {
             Self::Group { objects, .. }
+            | Self::Clipped { objects, .. }
             | Self::Union { objects, .. }
             | Self::Intersection { objects, .. }
             | Self::Difference { objects, .. } => Some(objects),
@@ -101,6 +105,7 @@ impl Object {
     pub fn children(&self) -> &[Self] {
         match self {
             Self::Group { objects, .. }
+            | Self::Clipped { objects, .. }
             | Self::Union { objects, .. }
             | Self::Intersection { objects, .. }
             | Self::Difference { objects, .. } => objects,

@@ -26,6 +26,10 @@ impl Material {
             let emission = emission.as_mut().and_then(Input::texture_mut);
             textures.chain(emission).for_each(|texture| texture.rename_file(rename));
         }
+        if let Self::Classic { filter, transmit, .. } = self {
+            let textures = [filter, transmit].into_iter().flatten().filter_map(Input::texture_mut);
+            textures.for_each(|texture| texture.rename_file(rename));
+        }
         let (Self::Matte { texture, bump, opacity, .. }
         | Self::Plastic { texture, bump, opacity, .. }
         | Self::Metal { texture, bump, opacity, .. }
@@ -33,6 +37,7 @@ impl Material {
         | Self::Emissive { texture, bump, opacity, .. }
         | Self::Phong { texture, bump, opacity, .. }
         | Self::Pbr { texture, bump, opacity, .. }
+        | Self::Classic { texture, bump, opacity, .. }
         | Self::ShadowCatcher { texture, bump, opacity, .. }) = self;
         let opacity = opacity.as_mut().and_then(Input::texture_mut);
         texture.iter_mut().chain(opacity).for_each(|texture| texture.rename_file(rename));
@@ -46,7 +51,8 @@ impl Material {
 impl Texture {
     fn rename_file(&mut self, rename: &impl Fn(&str) -> String) {
         match self {
-            Self::Image { file, .. } => *file = rename(file),
+            Self::VertexColors | Self::Blocks { .. } | Self::Ramp { .. } => {}
+            Self::Image { file, .. } | Self::Projected { file, .. } => *file = rename(file),
             Self::Uv | Self::Checker { .. } | Self::Stripes { .. } | Self::Grid { .. } => {}
             Self::Gradient { .. } | Self::Noise { .. } | Self::Marble { .. } | Self::Wood { .. } => {}
         }

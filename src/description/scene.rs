@@ -26,6 +26,10 @@ record! {
         background: Option<Color>,
         environment: Option<Environment>,
         fog: Option<Fog>,
+/// Surfaces fade toward a colour with their distance.
+depth_cue: Option<DepthCue>,
+/// Colours are shaded and averaged as display values, which this curve then makes linear.
+gamma: Option<Gamma>,
         ambient: Option<Color>,
         lights: Option<Vec<Light>>,
         materials: Named<Material>,
@@ -58,7 +62,38 @@ record! {
         up: Option<Vector>,
         fov: Option<f64>,
         orthographic: Option<f64>,
-        aperture: f64,
+        /// This rectangle about `at` is the picture, in the place of `fov` and `orthographic`.
+window: Option<Window>,
+aperture: f64,
         focus: Option<f64>,
     }
+}
+
+record! {
+    pub struct Window {
+        /// This leads from the picture's left edge to its right edge.
+        right: Vector,
+        /// This leads from the picture's bottom edge to its top edge.
+        up: Vector;
+        /// Rays are parallel to the line from `from` to `at`.
+        parallel: bool,
+    }
+}
+
+record! {
+    pub struct DepthCue {
+        /// A surface this far away keeps 1/e of its own colour.
+        distance: f64;
+        /// Surfaces fade toward this colour, which is by default the background's.
+        color: Option<Color>,
+        /// Every surface keeps at least this share of its own colour.
+        minimum: f64,
+    }
+}
+
+/// The curve from a scene's numbers to linear light.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
+pub enum Gamma {
+    Srgb,
+    Power(f64),
 }

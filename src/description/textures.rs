@@ -48,6 +48,7 @@ impl<'de> Deserialize<'de> for Color {
 variants! {
     pub enum Texture {
         Uv,
+        VertexColors,
         Checker {; colors: Option<(Color, Color)>, scale: Option<Pair> },
         Stripes {; colors: Option<(Color, Color)>, scale: Option<Pair> },
         Grid {; colors: Option<(Color, Color)>, scale: Option<Pair>, width: Option<f64> },
@@ -56,6 +57,18 @@ variants! {
         Marble {; colors: Option<(Color, Color)>, scale: Option<f64> },
         Wood {; colors: Option<(Color, Color)>, scale: Option<f64> },
         Image { file: String; scale: Option<Pair> },
+        Blocks {; colors: Option<(Color, Color)>, origin: Vector, axes: Option<Box<Axes>> },
+        Ramp { stops: Vec<(f64, Color)>; origin: Vector, along: Option<Vector> },
+        Projected {
+            file: String;
+            wrap: Wrap,
+            origin: Vector,
+            axes: Option<Box<Axes>>,
+            once: bool,
+            blocky: bool,
+            raw: bool,
+            transparency: bool
+        },
     }
 }
 
@@ -64,4 +77,16 @@ variants! {
         Dents {; scale: Option<f64>, strength: Option<f64> },
         NormalMap { file: String; scale: Option<Pair>, strength: Option<f64> },
     }
+}
+
+/// The X, Y and Z axes of a pattern, in the space of its object.
+pub type Axes = (Vector, Vector, Vector);
+
+/// How a projected image is laid over space.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+pub enum Wrap {
+    #[default]
+    Planar,
+    Cylindrical,
+    Spherical,
 }

@@ -6,6 +6,7 @@ mod image;
 mod nff;
 mod obj;
 mod ply;
+pub mod pov;
 pub mod ron;
 mod runs;
 mod splitter;
@@ -28,6 +29,7 @@ use crate::{parallel, paths};
 const FORMATS: &[SceneFormat] = &[
     SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
     SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
+    SceneFormat { extension: "pov", reader: Reader::Program, names_files: true },
     SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
     SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
     SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
@@ -44,6 +46,8 @@ pub struct SceneFormat {
 }
 
 enum Reader {
+    /// The file is a POV-Ray scene, which is run with options.
+    Program,
     Scene(fn(Source) -> Result<Document, Error>),
     Mesh(fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>),
 }
@@ -77,7 +81,7 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
 }
 
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
-pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
+pub fn read_scene(path: &Path, files: &Files, options: &pov::Options) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
     match SceneFormat::of(path).map(|format| &format.reader) {
@@ -86,6 +90,7 @@ pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
+        Some(Reader::Program) => pov::read(files.source(path)?, files, options),
         Some(Reader::Mesh(_)) => {
             let name = path.file_name().and_then(|name| name.to_str());
             let scene = Scene {

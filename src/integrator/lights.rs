@@ -2,9 +2,9 @@
 
 use super::state::ColorLanes;
 use super::{IntegratorKind, RenderScene};
-use crate::light::{IncidentLight, Light, SampledLights};
+use crate::light::{Adjustments, Fade, IncidentLight, Light, LightKind, PositionalLight, SampledLights};
 use crate::math::lanes::{F32x8, F64x8, Simd};
-use crate::math::{Ray, Real, Vec3};
+use crate::math::{Ray, Real, Vec3, pow};
 use crate::rays::BLOCK;
 
 /// The path tracer samples every light if there are at most this many, and otherwise chooses this many.
@@ -82,8 +82,49 @@ impl RenderScene<'_> {
         if let Some(fog) = &self.fog {
             strength = strength * fog.transmittance(&ray, distance);
         }
-        LightSample { ray, distance, color: light.color.to_lanes(simd) * strength }
+        let mut sample = LightSample { ray, distance, color: light.color.to_lanes(simd) * strength };
+        if light.adjustments.affect_samples() {
+            sample = adjusted(simd, light, sample);
+        }
+        sample
     }
+}
+
+/// Applies a light's adjustments to a sample of it.
+#[inline(never)]
+fn adjusted<S: Simd>(simd: S, light: &Light, mut sample: LightSample<S>) -> LightSample<S> {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (Adjustments { is_fill, fade, tightness, start, .. }, point) =
+                (light.adjustments, sample.ray.origin);
+            let one = F32x8::splat(simd, 1.0);
+            if let LightKind::Positional(PositionalLight { position, cone, .. }) = light.kind {
+                let from_center = point - position.broadcast(point.x);
+                let distance = from_center.length();
+                if let Some(Fade { distance: unit, power }) = fade {
+                    // The quick power takes no base above 1.
+                    let ratio = distance.times(unit.recip()).narrow().max(one.constant(1e-30));
+                    let powered = pow(ratio.min(ratio.recip()), F32x8::splat(simd, power));
+                    let share = F32x8::select(one.less(ratio), powered, one) / (one + powered);
+                    sample.color = sample.color * (share + share);
+                }
+                if let Some(cone) = cone.filter(|_| tightness > 0.0) {
+                    let cos_theta = (from_center.dot(cone.axis.broadcast(point.x)) / distance).narrow();
+                    let share = pow(cos_theta, F32x8::splat(simd, tightness)).masked(cos_theta.positive());
+                    sample.color = sample.color * share;
+                }
+            }
+            if let Some(start) = start {
+                sample.distance =
+                    (start.broadcast(point.x) - point).dot(sample.ray.direction).max(point.x.zero());
+            }
+            if is_fill {
+                sample.distance = point.x.zero();
+            }
+            sample
+        },
+    )
 }
 
 /// A shadow ray toward a light, and the light's colour at its origin.

@@ -2,6 +2,8 @@
 
 mod clear;
 mod counts;
+mod depth_cue;
+mod history;
 mod in_scattering;
 mod lights;
 mod path;
@@ -17,7 +19,7 @@ pub use counts::RayCounts;
 pub use scene::{AmbientOcclusion, IntegratorKind, RenderScene};
 
 use crate::color::Color;
-use crate::light::Background;
+use crate::light::{Background, Light};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Real, Vec2, Vec3};
 use crate::rays::BLOCK;
@@ -77,14 +79,14 @@ enum Algorithm {
 impl<'a> Integrator<'a> {
     pub fn new(scene: &'a RenderScene<'a>) -> Self {
         let algorithm = match scene.integrator {
-            IntegratorKind::Whitted => Algorithm::Whitted(Whitted::new()),
+            IntegratorKind::Whitted => Algorithm::Whitted(Whitted::new(scene.world)),
             IntegratorKind::Path => Algorithm::Path(PathTracer::default()),
         };
         Self {
             state: IntegratorState::new(scene),
             eye_rays: Wavefront::default(),
             algorithm,
-            noisy: scene.is_noisy(),
+            noisy: scene.is_noisy() || scene.lights.iter().any(Light::is_soft),
         }
     }
 

@@ -2,7 +2,8 @@
 
 use crate::camera::Camera;
 use crate::color::Color;
-use crate::light::{Background, Environment, Fog, Light, LightTree};
+use crate::film::Gamma;
+use crate::light::{Background, DepthCue, Environment, Fog, Light, LightTree};
 
 use crate::world::{Emitters, World};
 
@@ -46,6 +47,9 @@ pub struct RenderScene<'a> {
     pub emitters: Emitters,
     pub background: Background,
     pub fog: Option<Fog>,
+    pub depth_cue: Option<DepthCue>,
+    /// If this is set, colours are display values until a pixel's samples have been averaged.
+    pub gamma: Option<Gamma>,
     pub ambient: Color,
     pub occlusion: Option<AmbientOcclusion>,
     /// A path has at most this many hits.
@@ -70,7 +74,7 @@ impl RenderScene<'_> {
             || self.world.optics.cutouts
             || self.occlusion.is_some()
             || self.camera.has_lens()
-            || self.lights.iter().any(Light::is_soft)
+            || self.lights.iter().any(|light| light.is_soft() && light.adjustments.rays == 0)
             || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
             || self.lighting_environment().is_some()
     }

@@ -85,6 +85,9 @@ impl<'a> IntegratorState<'a> {
         if self.scene.world.optics.passable {
             self.attenuate_paths(simd, wavefront);
         }
+        if let Some(cue) = &self.scene.depth_cue {
+            self.apply_depth_cue(simd, cue, wavefront);
+        }
     }
 
     /// Gives the next closest-hit query a seed for each of a wavefront's rays, if it needs them.
@@ -276,7 +279,11 @@ impl<'a> IntegratorState<'a> {
                 self.radiance[index] =
                     (self.radiance[index].load(simd) * F32x8::load(simd, &scales)).arrays();
             }
-            if wavefront.depth == 1 && self.scene.fog.is_none() && !self.scene.world.optics.passable {
+            if wavefront.depth == 1
+                && self.scene.fog.is_none()
+                && self.scene.depth_cue.is_none()
+                && !self.scene.world.optics.passable
+            {
                 // Nothing has been added before, and the throughput is 1.
                 self.colors[index].color = self.radiance[index];
                 continue;

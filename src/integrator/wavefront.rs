@@ -1,9 +1,10 @@
 //! A wavefront: the rays of one bounce, with the state of their paths.
 
 use super::clear::{RayEnd, StackId};
+use super::history::PathHistory;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, set_bits};
-use crate::rays::{BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
+use crate::rays::{BATCH, BLOCK, BLOCKS, RayBatch, RayBlock, boxed_array};
 
 /// The state of eight paths.
 #[derive(Clone, Copy, Default)]
@@ -52,17 +53,57 @@ pub struct Wavefront {
     pub(super) depth: u32,
     /// This many lanes of the last block are in use.
     last_block_len: usize,
+    /// If the rays come from classic surfaces, each has an entry here at the index of its sample.
+    histories: Vec<PathHistory>,
+    has_history: bool,
 }
 
 impl Default for Wavefront {
     fn default() -> Self {
-        Self { rays: RayBatch::default(), paths: boxed_array(), depth: 1, last_block_len: BLOCK }
+        Self {
+            rays: RayBatch::default(),
+            paths: boxed_array(),
+            depth: 1,
+            last_block_len: BLOCK,
+            histories: Vec::new(),
+            has_history: false,
+        }
     }
 }
 
 impl Wavefront {
     pub fn clear(&mut self, depth: u32) {
         (self.rays.block_count, self.depth, self.last_block_len) = (0, depth, BLOCK);
+        self.has_history = false;
+    }
+
+    /// Clears the wavefront for rays that are each given a history.
+    pub(super) fn clear_with_history(&mut self, depth: u32) {
+        self.clear(depth);
+        self.histories.resize(BATCH, PathHistory::default());
+        self.has_history = true;
+    }
+
+    #[inline(always)]
+    pub(super) fn has_history(&self) -> bool {
+        self.has_history
+    }
+
+    #[inline(always)]
+    pub(super) fn history(&self, sample: u16) -> PathHistory {
+        if self.has_history { self.histories[usize::from(sample)] } else { PathHistory::default() }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_history(
+        &mut self,
+        lanes: u8,
+        samples: &[u16; BLOCK],
+        histories: &[PathHistory; BLOCK],
+    ) {
+        for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
+            self.histories[usize::from(samples[lane])] = histories[lane];
+        }
     }
 
     /// Returns the paths of the blocks in use.

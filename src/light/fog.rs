@@ -97,6 +97,7 @@ mod tests {
         };
         for falloff in [false, true] {
             let light = Light {
+                adjustments: Default::default(),
                 kind: LightKind::Positional(PositionalLight {
                     position: Vec3::new(2.0, 0.5, 0.0),
                     shape: LightShape::Point,

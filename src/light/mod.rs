@@ -1,11 +1,13 @@
 //! Lights, the sky and fog.
 
+mod adjustments;
 mod distribution;
 mod environment;
 mod fog;
 mod rig;
 mod tree;
 
+pub use adjustments::{Adjustments, DepthCue, Fade};
 pub use environment::{Background, BackgroundEval, Environment};
 pub use fog::Fog;
 pub use tree::{LightBounds, LightTree, SampledLights};
@@ -20,6 +22,7 @@ pub struct Light {
     pub kind: LightKind,
     /// This is the colour times the intensity.
     pub color: Color,
+    pub adjustments: Adjustments,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -132,6 +135,15 @@ impl Light {
         IncidentLight { direction: offset * inv_distance, distance, attenuation: strength }
     }
 
+    /// Returns the unit vector from `point` to the middle of the light.
+    #[inline(always)]
+    pub fn direction_to_center<R: Real>(&self, point: Vec3<R>) -> Vec3<R> {
+        match &self.kind {
+            LightKind::Positional(light) => (light.position.broadcast(point.x) - point).normalize(),
+            LightKind::Directional { to_light, .. } => to_light.broadcast(point.x),
+        }
+    }
+
     /// Returns the interval of a ray outside which the light is dark.
     #[inline(always)]
     pub fn lit_interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
@@ -201,6 +213,7 @@ mod tests {
                 falloff: false,
             }),
             color: Color::WHITE,
+            adjustments: Adjustments::default(),
         };
         let mut vector = || Vec3::new(rng.f64(), rng.f64(), rng.f64()) * 4.0 - Vec3::splat(2.0);
         // Rays start inside, outside and in the mirror nappe, and run along the axis, against it and

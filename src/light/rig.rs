@@ -1,6 +1,6 @@
 //! The lights of a scene that lists none.
 
-use super::{Light, LightKind, LightShape, PositionalLight};
+use super::{Adjustments, Light, LightKind, LightShape, PositionalLight};
 use crate::camera::Camera;
 use crate::color::Color;
 
@@ -21,10 +21,12 @@ impl Light {
                 falloff: false,
             })
         };
+        let adjustments = Adjustments::default();
         vec![
-            Self { kind: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
-            Self { kind: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
+            Self { adjustments, kind: from(-0.55, 0.7, 0.5), color: Color::new(0.78, 0.75, 0.70) },
+            Self { adjustments, kind: from(0.85, 0.25, 0.35), color: Color::new(0.16, 0.18, 0.22) },
             Self {
+                adjustments,
                 kind: camera.position().map_or(from(0.0, 0.0, 1.0), headlight),
                 color: Color::splat(0.16),
             },

@@ -1,8 +1,8 @@
 //! Lowers materials, textures and bumps.
 
-use super::Checker;
 use super::check::optional;
 use super::images::Images;
+use super::{Checker, classic, spatial_textures};
 use crate::color::Color;
 use crate::description::{self, Input, Step};
 use crate::material::{Material, MaterialModel, Passage, Pbr, PbrTextures, Phong};
@@ -30,7 +30,7 @@ pub fn material(
     let (model, pbr_textures) = model?;
     let untextured = Material::untextured(name, model);
     let passage = passage(check, material, untextured.passage);
-    Some(Material {
+    let lowered = Material {
         color: color?.unwrap_or(untextured.color),
         texture: texture?.map(Box::new),
         bump: bump?.map(Box::new),
@@ -38,7 +38,13 @@ pub fn material(
         opacity: opacity?.flatten().map(Box::new),
         passage: passage?,
         ..untextured
-    })
+    };
+    classic::complete(
+        check,
+        &mut |check, described| self::texture(check, images, described, Encoding::Linear),
+        material,
+        lowered,
+    )
 }
 
 /// Applies the fields that change a model's `default` passage, and refuses those that could have no effect.
@@ -108,7 +114,9 @@ fn model(
         Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
     };
     let model = match *material {
-        description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
+        description::Material::Matte { .. } | description::Material::Classic { .. } => {
+            MaterialModel::Phong(Phong::MATTE)
+        }
         description::Material::ShadowCatcher { .. } => MaterialModel::ShadowCatcher,
         description::Material::Plastic { roughness, .. } => MaterialModel::Plastic {
             roughness: check_roughness(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)?,
@@ -257,6 +265,10 @@ fn texture(
         color_pair(check, colors, DEFAULT_COLORS).zip(check.pair("scale", scale.unwrap_or(default)))
     };
     match texture {
+        Described::Blocks { .. } | Described::Ramp { .. } | Described::Projected { .. } => {
+            spatial_textures::lower(check, images, texture, encoding)
+        }
+        Described::VertexColors => Some(Texture::VertexColors),
         Described::Uv => Some(Texture::Uv),
         Described::Checker { colors, scale } => uv_pattern(check, colors, scale, (1.0, 1.0))
             .map(|(colors, scale)| Texture::Checker { colors, scale }),

@@ -10,7 +10,9 @@ use crate::mesh;
 
 impl Lowering<'_> {
     fn is_clear(&self, material: Option<MaterialId>) -> bool {
-        self.library.materials[material.unwrap_or_default().0 as usize].is_transmissive()
+        let material = &self.library.materials[material.unwrap_or_default().0 as usize];
+        // A classic surface that does not bend light is the same from both sides.
+        material.is_transmissive() && material.classic.as_ref().is_none_or(|classic| classic.terms.ior != 1.0)
     }
 
     /// Returns the override that an instance with this context imposes on its shape.

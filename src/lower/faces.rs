@@ -1,6 +1,7 @@
 //! Lowers lists of vertices, and polygons.
 
 use super::Checker;
+use crate::color::Color;
 use crate::description::{Pair, Vector};
 use crate::math::Affine;
 use crate::mesh::{FaceLayout, Triangulation, Vertices, normalize_or_zero};
@@ -36,6 +37,21 @@ pub fn vertices(
     *checked = Vertices { positions: positions?, normals: normals?, uvs: uvs?, ..Vertices::default() };
     transform.iter().for_each(|map| checked.transform(map));
     Some(())
+}
+
+/// Checks the linear colours of `count` vertices, if there are any.
+pub fn colors(check: &mut Checker, colors: &[Vector], count: usize) -> Option<Vec<Color>> {
+    if !colors.is_empty() && colors.len() != count {
+        return check
+            .fail("colors", format_args!("there are {} `colors` for {count} vertices", colors.len()));
+    }
+    check.each("colors", colors, |check, &(red, green, blue)| {
+        Some(Color::new(
+            check.factor("colors", red)?,
+            check.factor("colors", green)?,
+            check.factor("colors", blue)?,
+        ))
+    })
 }
 
 pub fn add_polygon(

@@ -8,7 +8,11 @@ use super::images::Images;
 use super::render_settings::{FogSettings, Lighting, OcclusionSettings};
 use crate::color::Color;
 use crate::description::{self, Description, Raster, Step, Vector};
-use crate::light::{Background, Environment, Fog, Light, LightKind, LightShape, PositionalLight, SpotCone};
+use crate::film::Gamma;
+use crate::light::{
+    Adjustments, Background, DepthCue, Environment, Fade, Fog, Light, LightKind, LightShape, PositionalLight,
+    SpotCone,
+};
 use crate::math::{Vec3, sin_cos_degrees};
 
 /// One sample may take this many occlusion rays, environment rays or fog steps.
@@ -41,12 +45,23 @@ pub fn lighting(check: &mut Checker, images: &mut Images, description: &Descript
             }),
         )
     });
+    let depth_cue = optional(scene.depth_cue.as_ref(), |described| {
+        check.within([Step::Field("depth_cue")], |check| depth_cue(check, described, background))
+    });
+    let gamma = optional(scene.gamma, |gamma| match gamma {
+        description::Gamma::Srgb => Some(Gamma::Srgb),
+        description::Gamma::Power(power) => {
+            Some(Gamma::Power(check.between("gamma", power, 0.1, 10.0)? as f32))
+        }
+    });
     let fog = fog?.filter(|settings| settings.fog.sigma_t > 0.0);
     Some(Lighting {
         background: environment?.unwrap_or(Background::Plain(background?)),
         ambient: ambient?,
         lights: lights?,
         fog,
+        depth_cue: depth_cue?,
+        gamma: gamma?,
         occlusion: occlusion?,
         clamp: clamp?.map(|clamp| clamp as f32),
     })
@@ -79,7 +94,7 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
         description::Light::Point { position, radius, falloff, .. } => {
             point_light(check, position, radius, falloff).map(LightKind::Positional)
         }
-        description::Light::Spot { position, at, angle, softness, radius, falloff, .. } => {
+        description::Light::Spot { position, at, angle, softness, radius, sides, falloff, .. } => {
             let (positional, at) = (point_light(check, position, radius, falloff), check.vector("at", at));
             let (angle, softness) = check
                 .between("angle", angle, 0.0, 180.0)
@@ -92,7 +107,16 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
                 cos_falloff_end: sin_cos_degrees(angle).1,
                 cos_falloff_start: sin_cos_degrees(angle * (1.0 - softness)).1,
             };
-            Some(LightKind::Positional(PositionalLight { cone: Some(cone), ..positional? }))
+            let shape = match sides {
+                Some(_) if radius > 0.0 => {
+                    return check.fail("sides", "a spot takes `radius` or `sides`, not both");
+                }
+                Some((u, v)) => {
+                    LightShape::Parallelogram([check.vector("sides", u)?, check.vector("sides", v)?])
+                }
+                None => positional?.shape,
+            };
+            Some(LightKind::Positional(PositionalLight { cone: Some(cone), shape, ..positional? }))
         }
         description::Light::Directional { direction, angle, .. } => {
             let both = check.direction("direction", direction).zip(check.between("angle", angle, 0.0, 90.0));
@@ -115,7 +139,52 @@ fn light(check: &mut Checker, light: &description::Light) -> Option<Light> {
     };
     let color = check.color_or("color", light.shared().color, Color::WHITE);
     let intensity = check.factor("intensity", light.shared().intensity.unwrap_or(1.0));
-    Some(Light { kind: kind?, color: color? * intensity? })
+    let adjustments = optional(light.shared().adjust.as_ref(), |described| {
+        check.within([Step::Field("adjust")], |check| adjustments(check, light, described))
+    });
+    Some(Light { kind: kind?, color: color? * intensity?, adjustments: adjustments?.unwrap_or_default() })
+}
+
+fn adjustments(
+    check: &mut Checker,
+    light: &description::Light,
+    adjust: &description::Adjust,
+) -> Option<Adjustments> {
+    let is_directional = matches!(light, description::Light::Directional { .. });
+    let misplaced = [
+        ("fade", adjust.fade.is_some() && is_directional),
+        ("start", adjust.start.is_some() && !is_directional),
+        ("tightness", adjust.tightness != 0.0 && !matches!(light, description::Light::Spot { .. })),
+    ];
+    if let Some((field, _)) = misplaced.into_iter().find(|&(_, is_misplaced)| is_misplaced) {
+        return check.fail(field, format_args!("a `{light}` light takes no `{field}`"));
+    }
+    let fade = optional(adjust.fade.as_ref(), |fade| {
+        check.within([Step::Field("fade")], |check| {
+            let (distance, power) =
+                check.positive("distance", fade.distance).zip(check.factor("power", fade.power))?;
+            Some(Fade { distance, power })
+        })
+    });
+    let (tightness, start) = (
+        check.factor("tightness", adjust.tightness),
+        optional(adjust.start, |start| check.vector("start", start)),
+    );
+    let rays = check.between("rays", adjust.rays.into(), 0.0, MAX_SAMPLE_COUNT)? as u32;
+    Some(Adjustments { is_fill: adjust.fill, fade: fade?, tightness: tightness?, start: start?, rays })
+}
+
+fn depth_cue(
+    check: &mut Checker,
+    described: &description::DepthCue,
+    background: Option<Color>,
+) -> Option<DepthCue> {
+    let (distance, minimum) = (
+        check.positive("distance", described.distance),
+        check.between("minimum", described.minimum, 0.0, 1.0),
+    );
+    let color = check.color_or("color", &described.color, background.unwrap_or(Color::BLACK));
+    Some(DepthCue { distance: distance?, color: color?, minimum: minimum? as f32 })
 }
 
 fn point_light(check: &mut Checker, position: Vector, radius: f64, falloff: bool) -> Option<PositionalLight> {

@@ -1,5 +1,7 @@
 //! The state of lowering some objects, and the steps that all kinds of object share.
 
+use std::sync::Arc;
+
 use super::check::optional;
 use super::context::{Context, StyleOverride};
 use super::library::Library;
@@ -11,7 +13,7 @@ use crate::limits;
 use crate::material::MaterialId;
 use crate::math::{Affine, Frame, Matrix, Vec3};
 use crate::mesh::Vertices;
-use crate::world::{Appearance, Geometry, ObjectId, Style, StyleDepth};
+use crate::world::{Appearance, Geometry, ObjectId, Region, Style, StyleDepth};
 
 /// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
 pub struct AnimationScope {
@@ -37,6 +39,8 @@ pub struct Lowering<'a> {
     pub style_override: StyleOverride,
     /// This is the weakest override that would have changed anything so far.
     pub min_effective_override: Option<StyleOverride>,
+    /// The `Clipped` objects around the current one leave this region.
+    pub clip: Option<Arc<Region>>,
     pub animation_scope: Option<AnimationScope>,
     pub animated_instances: Vec<AnimatedInstance>,
 }
@@ -56,6 +60,7 @@ impl<'a> Lowering<'a> {
             document,
             style_override: StyleOverride::Nothing,
             min_effective_override: None,
+            clip: None,
             animation_scope: None,
             animated_instances: Vec::new(),
         }
@@ -127,7 +132,7 @@ impl<'a> Lowering<'a> {
                 (false, is_rotated) => is_rotated.then(|| Frame::new(&Affine::linear(map.linear))),
             }
         });
-        Appearance { style: context.style, object_frame: object_frame.map(Box::new) }
+        Appearance { style: context.style, object_frame: object_frame.map(Box::new), clip: self.clip.clone() }
     }
 
     /// Gives an appearance the material from a mesh file, unless the scene gives one.

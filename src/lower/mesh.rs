@@ -22,13 +22,13 @@ pub fn lower(
     object: &Object,
     document: usize,
 ) -> Option<Arc<LoadedMesh>> {
-    let Object::Mesh { file, vertices, faces, normals, uvs, crease, radius, .. } = object else {
+    let Object::Mesh { file, vertices, faces, normals, uvs, colors, crease, radius, .. } = object else {
         unreachable!("a {object} is not a mesh")
     };
     let angle = optional(*crease, |crease| check.between("crease", crease, 0.0, 180.0));
     let radius = optional(*radius, |radius| check.positive("radius", radius));
     let file = match (file, vertices, faces) {
-        (Some(name), None, None) if normals.is_none() && uvs.is_none() => {
+        (Some(name), None, None) if normals.is_none() && uvs.is_none() && colors.is_none() => {
             // A file is left unread only if the meshes together passed their limit.
             match library.meshes.get(&MeshKey::new(document, name, *crease)) {
                 Some(Ok(file)) => file.clone(),
@@ -39,6 +39,8 @@ pub fn lower(
         (None, Some(vertices), Some(faces)) => {
             let mut mesh = Mesh::default();
             faces::vertices(check, vertices, normals, uvs, &None, &mut mesh.vertices)?;
+            mesh.vertices.colors =
+                faces::colors(check, colors.as_deref().unwrap_or_default(), vertices.len())?;
             add_faces(check, &mut mesh, faces)?;
             angle?.into_iter().for_each(|crease| mesh.smooth(crease));
             Arc::new(LoadedMesh { mesh, materials: vec![None], warnings: Vec::new() })

@@ -7,7 +7,9 @@ mod animated_instances;
 mod animation;
 mod appearance;
 mod check;
+mod classic;
 mod clear_meshes;
+mod clipping;
 mod colors;
 mod context;
 mod faces;
@@ -28,6 +30,7 @@ mod scene;
 mod settings;
 mod shapes;
 mod solids;
+mod spatial_textures;
 mod transform;
 
 pub use render_settings::Settings;

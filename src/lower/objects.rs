@@ -38,6 +38,12 @@ impl Lowering<'_> {
             return self.animated_instance(object, parent, id, binding);
         }
         let context = self.context(&object.shared(), parent)?;
+        if self.clip.is_some() && self.is_unclipped(object, &context) {
+            let clip = self.clip.take();
+            let outcome = self.contents(object, &context, id);
+            self.clip = clip;
+            return outcome;
+        }
         self.contents(object, &context, id)
     }
 
@@ -50,13 +56,27 @@ impl Lowering<'_> {
             Object::Union { .. } | Object::Intersection { .. } | Object::Difference { .. } => {
                 self.solid(object, context, id)
             }
+            Object::Clipped { objects, inside, outside, .. } => {
+                let (clip, context) = (
+                    self.narrowed_clip(inside, outside, context),
+                    Context { may_animate: false, ..*context },
+                );
+                let outer = self.clip.replace(clip);
+                self.children(objects, |this, index, child| this.object(child, &context, Some((id, index))));
+                self.clip = outer;
+            }
+            Object::Instance { .. } if self.clip.is_some() => {
+                return self
+                    .check
+                    .fail("of", "an `Instance` cannot be clipped; put the `Clipped` inside its shape");
+            }
             Object::Instance { of, .. } => {
                 let prototype = self.library.shape(&mut self.check, of)?;
                 let model = prototypes::model(self.library, prototype, self.instance_override(context));
                 self.min_effective_override =
                     self.min_effective_override.into_iter().chain(prototype.min_effective_override).min();
                 self.instances = self.instances.saturating_add(prototype.instances + 1);
-                let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
+                let tag = self.geometry.tag(id, Appearance { style: context.style, ..Appearance::default() });
                 self.geometry
                     .add_instance(Instance::new(model, &context.transform.unwrap_or(Affine::IDENTITY)), tag);
             }

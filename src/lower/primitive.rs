@@ -110,20 +110,8 @@ fn lower_with_frame(check: &mut Checker, object: &Object, transform: &Option<Aff
             require_nondegenerate(check, [a?, b?, size?])?;
             Quadric::saddle(&to_world(Affine::translation(center?)), a?, b?, size?).into()
         }
-        Object::Quadric { xx, yy, zz, xy, xz, yz, x, y, z, constant, ref matrix, ref clip, .. } => {
-            let terms = [
-                ("xx", xx),
-                ("yy", yy),
-                ("zz", zz),
-                ("xy", xy),
-                ("xz", xz),
-                ("yz", yz),
-                ("x", x),
-                ("y", y),
-                ("z", z),
-                ("constant", constant),
-            ];
-            let coefficients = coefficients(check, terms, matrix.as_deref());
+        Object::Quadric { ref clip, .. } => {
+            let coefficients = quadric_coefficients(check, object);
             let clip = optional(clip.as_deref(), |&Clip { min, max }| {
                 check.within([Step::Field("clip")], |check| extent(check, min, max))
             });
@@ -146,6 +134,7 @@ fn lower_with_frame(check: &mut Checker, object: &Object, transform: &Option<Aff
         | Object::Polygon { .. }
         | Object::Mesh { .. }
         | Object::Group { .. }
+        | Object::Clipped { .. }
         | Object::Union { .. }
         | Object::Intersection { .. }
         | Object::Difference { .. }
@@ -213,12 +202,23 @@ fn half_space(check: &mut Checker, &(a, b, c, d): &Row) -> Option<HalfSpace> {
     Some(HalfSpace { normal, offset: check.number("planes", d / given.dot(normal))? })
 }
 
-fn coefficients(
-    check: &mut Checker,
-    terms: [(&'static str, f64); 10],
-    matrix: Option<&(Row, Row, Row, Row)>,
-) -> Option<Coefficients> {
-    let values = match matrix {
+pub fn quadric_coefficients(check: &mut Checker, quadric: &Object) -> Option<Coefficients> {
+    let Object::Quadric { xx, yy, zz, xy, xz, yz, x, y, z, constant, ref matrix, .. } = *quadric else {
+        unreachable!("a {quadric} is not a quadric")
+    };
+    let terms = [
+        ("xx", xx),
+        ("yy", yy),
+        ("zz", zz),
+        ("xy", xy),
+        ("xz", xz),
+        ("yz", yz),
+        ("x", x),
+        ("y", y),
+        ("z", z),
+        ("constant", constant),
+    ];
+    let values = match matrix.as_deref() {
         Some(_) if terms.iter().any(|term| term.1 != 0.0) => {
             return check.fail("matrix", "a quadric takes coefficients or `matrix`, not both");
         }

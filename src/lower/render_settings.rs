@@ -3,9 +3,9 @@
 use crate::animation::BoundingCylinder;
 use crate::camera::{Camera, View};
 use crate::color::Color;
-use crate::film::Tonemap;
+use crate::film::{Gamma, Tonemap};
 use crate::integrator::{AmbientOcclusion, IntegratorKind, RenderScene};
-use crate::light::{Background, Fog, Light, LightTree};
+use crate::light::{Background, DepthCue, Fog, Light, LightTree};
 use crate::math::{Bounds, Vec3};
 use crate::world::{Emitters, World};
 
@@ -34,6 +34,8 @@ pub struct Lighting {
     /// This is `None` if the default rig lights the scene.
     pub lights: Option<Vec<Light>>,
     pub fog: Option<FogSettings>,
+    pub depth_cue: Option<DepthCue>,
+    pub gamma: Option<Gamma>,
     pub occlusion: Option<OcclusionSettings>,
     pub clamp: Option<f32>,
 }
@@ -80,7 +82,8 @@ impl Settings {
     }
 
     pub fn render_scene<'a>(&self, world: &'a World) -> RenderScene<'a> {
-        let Lighting { ref background, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
+        let Lighting { ref background, ambient, ref lights, fog, depth_cue, gamma, occlusion, clamp } =
+            self.lighting;
         let camera = self.camera(world);
         let lights = lights.clone().unwrap_or_else(|| Light::default_rig(&camera));
         let scene_bounds = lights.iter().fold(
@@ -117,6 +120,8 @@ impl Settings {
             emitters,
             background: background.clone(),
             fog,
+            depth_cue,
+            gamma,
             ambient,
             occlusion: occlusion.map(|OcclusionSettings { distance, rays }| AmbientOcclusion {
                 distance: distance.unwrap_or(default_occlusion_distance),

@@ -9,6 +9,7 @@ use crate::description::{self, Description, Step};
 use crate::film::Tonemap;
 use crate::integrator::IntegratorKind;
 use crate::limits;
+use crate::math::Matrix;
 
 pub fn settings(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Settings> {
     let scene = &description.main().scene;
@@ -61,6 +62,7 @@ fn view(check: &mut Checker, camera: &description::Camera) -> Option<View> {
     let at = optional(camera.at, |at| check.vector("at", at));
     let up = camera.up.map_or(Some(View::default().up), |up| check.direction("up", up));
     let projection = match (camera.orthographic, camera.fov) {
+        _ if let Some(described) = &camera.window => window(check, camera, described),
         (Some(height), _) => {
             check.positive("orthographic", height).map(|height| Projection::Orthographic { height })
         }
@@ -86,4 +88,24 @@ fn view(check: &mut Checker, camera: &description::Camera) -> Option<View> {
         focus: focus?,
         orbit: 0.0,
     })
+}
+
+fn window(
+    check: &mut Checker,
+    camera: &description::Camera,
+    window: &description::Window,
+) -> Option<Projection> {
+    let (Some(from), Some(at), None, None) = (camera.from, camera.at, camera.fov, camera.orthographic) else {
+        return check.fail(
+            "window",
+            "a camera with a `window` needs `from` and `at`, and takes neither `fov` nor `orthographic`",
+        );
+    };
+    let (right, up) = check.within([Step::Field("window")], |check| {
+        check.vector("right", window.right).zip(check.vector("up", window.up))
+    })?;
+    if Matrix([right, up, check.vector("at", at)? - check.vector("from", from)?]).is_singular() {
+        return check.fail("window", "the camera's right, up and line of sight lie in one plane");
+    }
+    Some(Projection::Window { right, up, is_parallel: window.parallel })
 }

@@ -28,7 +28,9 @@ impl Lowering<'_> {
         let mut solid =
             PartialSolid { builder: SolidBuilder::default(), root: id, instance_path_length: None };
         self.node(&mut solid, object, context, id);
-        let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
+        let tag = self
+            .geometry
+            .tag(id, Appearance { style: context.style, object_frame: None, clip: self.clip.clone() });
         self.geometry.add_solid(solid.builder.finish(), tag);
     }
 
@@ -104,7 +106,7 @@ impl Lowering<'_> {
         let check = if solid.instance_path_length.is_some() { &mut discarded } else { &mut self.check };
         let mut file_material = None;
         let shape = match object {
-            Object::Polygon { .. } => None,
+            Object::Polygon { .. } | Object::Clipped { .. } => None,
             Object::Mesh { .. } => {
                 let file = mesh::lower(check, self.library, object, context.document)?;
                 let LoadedMesh { mesh, materials, .. } = &*file;

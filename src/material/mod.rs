@@ -4,6 +4,7 @@ mod albedo;
 mod bsdf;
 #[cfg(test)]
 mod checklist;
+mod classic;
 mod layers;
 pub mod microfacet;
 mod params;
@@ -12,6 +13,7 @@ mod pbr;
 mod scattering;
 
 pub use bsdf::Bsdf;
+pub use classic::{Classic, ClassicTerms, classic_transmittance};
 pub use params::{MaterialParams, phong_highlight};
 pub use passage::{Passage, head_on_transmittance, sheet_reflectance};
 pub use pbr::{Pbr, PbrTextures};
@@ -98,6 +100,8 @@ pub struct Material {
     /// Without an opacity, all of the surface is there.
     pub opacity: Option<Box<Opacity>>,
     pub passage: Passage,
+    /// Whitted's model and all shadows take this in the place of `model`.
+    pub classic: Option<Box<Classic>>,
 }
 
 impl Material {
@@ -111,6 +115,7 @@ impl Material {
             pbr_textures: None,
             opacity: None,
             passage: model.into(),
+            classic: None,
         }
     }
 
@@ -118,6 +123,7 @@ impl Material {
     #[inline(always)]
     pub fn is_transmissive(&self) -> bool {
         match self.model {
+            _ if let Some(classic) = &self.classic => classic.is_clear() || !classic.casts_shadow,
             MaterialModel::Phong(phong) => phong.transmit > 0.0,
             MaterialModel::Pbr(pbr) => {
                 let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());

@@ -39,6 +39,7 @@ impl Encoder {
                 writer.write_all(image.bytes())
             }
             Format::Gif => super::gif::write(image, writer),
+            Format::Tga => super::tga::write(image, writer),
             Format::Exr => writer.write_all(&exr_bytes(image).map_err(io::Error::other)?),
         }
     }

@@ -13,10 +13,11 @@ pub enum Format {
     Ppm,
     Exr,
     Gif,
+    Tga,
 }
 
 impl Format {
-    pub const ALL: [Self; 5] = [Self::Png, Self::Jpeg, Self::Ppm, Self::Exr, Self::Gif];
+    pub const ALL: [Self; 6] = [Self::Png, Self::Jpeg, Self::Ppm, Self::Exr, Self::Gif, Self::Tga];
 
     pub fn extension(self) -> &'static str {
         match self {
@@ -25,6 +26,7 @@ impl Format {
             Self::Ppm => "ppm",
             Self::Exr => "exr",
             Self::Gif => "gif",
+            Self::Tga => "tga",
         }
     }
 
@@ -35,21 +37,24 @@ impl Format {
             .into_iter()
             .find(|format| extension == format.extension())
             .or((extension == "jpeg").then_some(Self::Jpeg))
-            .ok_or_else(|| Error::io("write", path, "the name must end in .png, .jpg, .ppm, .exr or .gif"))
+            .ok_or_else(|| {
+                Error::io("write", path, "the name must end in .png, .jpg, .ppm, .tga, .exr or .gif")
+            })
     }
 
     /// Checks that the format can store pixels of this layout.
     pub fn check(self, layout: Layout) -> Result<(), &'static str> {
         match (self, layout.precision) {
             (Self::Jpeg | Self::Ppm, _) if layout.alpha => {
-                Err("the image is transparent, and only .png, .exr and .gif have alpha")
+                Err("the image is transparent, and only .png, .tga, .exr and .gif have alpha")
             }
             (Self::Exr, Precision::Float)
             | (Self::Png | Self::Ppm, Precision::Eight | Precision::Sixteen)
-            | (Self::Jpeg | Self::Gif, Precision::Eight) => Ok(()),
+            | (Self::Jpeg | Self::Gif | Self::Tga, Precision::Eight) => Ok(()),
             (Self::Exr, _) => Err("EXR holds 32-bit floats only"),
             (Self::Jpeg, _) => Err("JPEG holds 8 bits for each channel only"),
             (Self::Gif, _) => Err("GIF holds 8 bits for each channel only"),
+            (Self::Tga, _) => Err("TGA holds 8 bits for each channel only"),
             (_, Precision::Float) => Err("only EXR holds floats"),
         }
     }

@@ -9,6 +9,7 @@ mod palette;
 pub mod part;
 mod playback;
 mod png;
+mod tga;
 
 use std::fs::File;
 use std::io::{self, BufWriter};
@@ -23,10 +24,10 @@ use crate::film::Image;
 use crate::parallel;
 
 impl Image {
-    /// Writes a PNG, JPEG, PPM or GIF file. On failure any older file stays as it was.
+    /// Writes a PNG, JPEG, PPM, TGA or GIF file. On failure any older file stays as it was.
     ///
     /// # Errors
-    /// If the name does not end in `.png`, `.jpg`, `.ppm` or `.gif`, the format has no place for the
+    /// If the name does not end in `.png`, `.jpg`, `.ppm`, `.tga` or `.gif`, the format has no place for the
     /// image's alpha, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         Encoder::from(Format::of(path.as_ref())?).save(self, path.as_ref())

@@ -4,6 +4,7 @@ use super::RenderJob;
 use super::antialias::{Antialiaser, SharedSamplers};
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
+use crate::film::Gamma;
 use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
@@ -43,6 +44,7 @@ pub struct TileRenderer<'a> {
     samples: Box<[SampleBlock; BLOCKS]>,
     antialiaser: Option<Antialiaser<'a>>,
     alpha: bool,
+    gamma: Option<Gamma>,
     simd: SimdLevel,
     pixels: Box<TilePixels>,
 }
@@ -55,6 +57,7 @@ impl<'a> TileRenderer<'a> {
             samples: boxed_array(),
             antialiaser,
             alpha: job.layout.alpha,
+            gamma: job.scene.gamma,
             simd: job.simd,
             pixels: Box::new(TilePixels { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH] }),
         }
@@ -69,6 +72,10 @@ impl<'a> TileRenderer<'a> {
             Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, samplers, &mut self.pixels),
             None => self.sample_centers(simd, tile),
         });
+        if let Some(gamma) = self.gamma {
+            let TilePixels { colors, alphas } = &mut *self.pixels;
+            with_simd!(self.simd, simd => gamma.decode(simd, colors, self.alpha.then_some(&alphas[..])));
+        }
         &self.pixels
     }
 

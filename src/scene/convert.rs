@@ -15,7 +15,7 @@ pub fn to_ron(input: Input, options: &LoadOptions, folder: &Path) -> Result<Stri
     }
     let mut files = Files::new(options.confine.as_deref())?;
     parallel::install(|| {
-        let description = input.describe(&mut files, &options.assignments)?;
+        let description = input.describe(&mut files, options)?;
         let mut included = description.documents.iter().rev().skip(1);
         if let Some(path) =
             included.rfind(|document| document.is_edited()).and_then(|edited| edited.path.as_ref())

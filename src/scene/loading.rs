@@ -8,7 +8,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::Files;
-use crate::formats::{self, AssetReader};
+use crate::formats::{self, AssetReader, pov};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -20,18 +20,26 @@ pub struct LoadOptions {
     pub assignments: Vec<Assignment>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
+    pub pov: pov::Options,
 }
 
 impl Default for LoadOptions {
     /// A program that loads a scene most likely renders it as it is written.
     fn default() -> Self {
-        Self { confine: None, assignments: Vec::new(), planned_render: Some(RenderOptions::default()) }
+        Self {
+            confine: None,
+            assignments: Vec::new(),
+            planned_render: Some(RenderOptions::default()),
+            pov: pov::Options::default(),
+        }
     }
 }
 
 #[derive(Clone)]
 pub enum Input<'a> {
     File(&'a Path),
+    /// This file is a POV-Ray scene, whatever its name.
+    Program(&'a Path),
     /// This holds a name for messages, and RON text.
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
@@ -40,23 +48,22 @@ pub enum Input<'a> {
 
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
-    pub(super) fn describe(
-        self,
-        files: &mut Files,
-        assignments: &[Assignment],
-    ) -> Result<Description, Error> {
+    pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
+        let size = options.planned_render.as_ref().and_then(|render| render.size);
+        let pov = pov::Options { size: size.unwrap_or(options.pov.size), ..options.pov.clone() };
         let main = match self {
-            Self::File(path) => formats::read_scene(path, files)?,
+            Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
+            Self::File(path) => formats::read_scene(path, files, &pov)?,
             Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files)?
+                formats::read_scene(&name, files, &pov)?
             }
         };
         let files = &*files;
         let mut description =
             Description::with_includes(main, files, &|path| formats::read_included(path, files))?;
-        description.assign(assignments)?;
+        description.assign(&options.assignments)?;
         Ok(description)
     }
 }
@@ -65,7 +72,7 @@ impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
         let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
         parallel::install(|| {
-            let description = input.describe(&mut files, &options.assignments)?;
+            let description = input.describe(&mut files, options)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
                     options

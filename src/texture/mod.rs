@@ -5,6 +5,7 @@ mod image;
 mod noise;
 mod opacity;
 mod pattern;
+mod spatial;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ pub use self::image::{Encoding, MipMap};
 pub use bump::Bump;
 pub use noise::NoisePattern;
 pub use opacity::Opacity;
+pub use spatial::{ProjectedImage, SpatialTexture, Wrapping};
 
 use crate::color::Color;
 use crate::math::{Matrix, Vec2, Vec3};
@@ -93,6 +95,7 @@ pub enum Texture {
     Uv,
     /// Shows the vertex colours of a mesh file.
     VertexColors,
+    Spatial(Box<SpatialTexture>),
     Checker {
         colors: [Color; 2],
         scale: Vec2,
@@ -140,6 +143,7 @@ impl Texture {
                 Color::new(uv.x as f32, uv.y as f32, 0.0).map(|channel| channel.max(0.0))
             }
             Self::VertexColors => context.vertex_color().unwrap_or(Color::DEFAULT_ALBEDO),
+            Self::Spatial(ref spatial) => spatial.color(context.object_point(Vec3::ZERO)),
             Self::Checker { colors, scale } => {
                 let uv_footprint = uv_footprint(scale);
                 let [u, v] = [U, V].map(|axis| pattern::square_wave(uv_footprint.project(axis)));

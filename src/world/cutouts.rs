@@ -51,6 +51,8 @@ pub(super) struct Cutout {
     pub opacity: f32,
     /// The boundary of a medium is there or not for all of a path, or a ray could enter and never leave.
     pub body: Option<ObjectId>,
+    /// What is clipped away is no part of the shape, and no query sees it.
+    pub is_clipped: bool,
 }
 
 pub(super) enum Visibility {
@@ -70,8 +72,9 @@ pub(super) struct Layer {
 }
 
 impl Cutouts {
-    pub(super) fn visibility(&self, ray: usize, Cutout { opacity, body }: Cutout) -> Visibility {
+    pub(super) fn visibility(&self, ray: usize, Cutout { opacity, body, is_clipped }: Cutout) -> Visibility {
         let is_seen = match (self, body) {
+            _ if is_clipped => false,
             (Self::Ignored, _) => true,
             (Self::Rounded, _) => opacity >= 0.5,
             (Self::Sampled(_), _) if opacity <= 0.0 || opacity >= 1.0 => opacity >= 1.0,

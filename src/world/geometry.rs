@@ -208,6 +208,8 @@ pub struct Model {
     /// These materials are used anywhere in the model. `None` stands for one inherited from an
     /// instance.
     pub(super) materials: BTreeSet<Option<MaterialId>>,
+    /// This is true if anything in the model is clipped.
+    pub(super) has_clips: bool,
     /// Every [`HitId`](crate::world::HitId) within the model has a path less than this.
     pub(super) path_count: u64,
     /// These are the bounds of each object's flat faces, which only overlapping media need.
@@ -226,6 +228,8 @@ impl Model {
         Self {
             bvh: Bvh::new(&geometry, expected_rays),
             materials,
+            has_clips: geometry.appearances.iter().any(|appearance| appearance.clip.is_some())
+                || geometry.instances.iter().any(|instance| instance.model.has_clips),
             path_count: geometry.path_count(),
             face_bounds: OnceLock::new(),
             summary: Summary::default(),

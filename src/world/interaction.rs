@@ -4,7 +4,7 @@ use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
-use crate::material::Passage;
+use crate::material::{Passage, classic_transmittance};
 use crate::math::{Matrix, Ray, Vec2, Vec3};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::{Footprint, TextureContext};
@@ -175,6 +175,21 @@ impl World {
         }
         let interaction = interaction();
         material.model_at(&interaction, Footprint::POINT).tint(|| self.color(&interaction, Footprint::POINT))
+    }
+
+    /// Returns what a classic surface lets through to a shadow ray that hits it at `t`.
+    #[inline(never)]
+    pub fn classic_tint(&self, style: Style, hit_id: HitId, ray: &Ray, t: f64) -> Color {
+        let material = self.material(style.material);
+        let Some(classic) = material.classic.as_ref().filter(|classic| classic.casts_shadow) else {
+            return Color::WHITE;
+        };
+        let plain = [classic.terms.filter, classic.terms.transmit];
+        if !classic.is_textured() && (material.texture.is_none() || plain[0] == 0.0) {
+            return classic_transmittance(style.color.unwrap_or(material.color), plain);
+        }
+        let interaction = self.interaction(hit_id, ray, t);
+        classic_transmittance(self.color(&interaction, Footprint::POINT), classic.clearness_at(&interaction))
     }
 
     /// Returns the object's index in each list of objects from the top down, and its name.

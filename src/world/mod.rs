@@ -13,6 +13,7 @@ mod interaction;
 mod object_table;
 mod primitives;
 mod query;
+mod region;
 mod shadow;
 mod shell_samples;
 mod solid;
@@ -28,6 +29,7 @@ pub use features::{Feature, FeatureGroup, Form};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
+pub use region::Region;
 pub use shadow::Crossing;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use summary::Cached;
@@ -50,6 +52,8 @@ pub struct Optics {
     pub transmission: bool,
     /// Some object has an opacity.
     pub cutouts: bool,
+    /// Some object has an opacity or is clipped.
+    pub holes: bool,
     /// Some object has a [`Passage`] other than a plain surface.
     pub passages: bool,
     /// Two media may touch, nest or overlap.
@@ -70,9 +74,11 @@ impl World {
         let uses = |test: fn(Passage) -> bool| world.used_materials().any(|material| test(material.passage));
         let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }));
         let contacts = world.bodies_may_meet();
+        let cutouts = world.used_materials().any(|material| material.opacity.is_some());
         let optics = Optics {
             transmission: world.used_materials().any(Material::is_transmissive),
-            cutouts: world.used_materials().any(|material| material.opacity.is_some()),
+            cutouts,
+            holes: cutouts || world.root.has_clips,
             passages: uses(|passage| passage != Passage::Surface),
             contacts,
             absorption,

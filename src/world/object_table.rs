@@ -1,6 +1,9 @@
 //! What is known of objects besides their shapes: their appearances, names and positions in the scene's
 //! tree.
 
+use std::sync::Arc;
+
+use super::region::Region;
 use crate::color::Color;
 use crate::material::MaterialId;
 use crate::math::Frame;
@@ -25,6 +28,8 @@ pub struct Appearance {
     pub style: Style,
     /// This frame leads to object space, and is kept only where a texture or a mapping needs it.
     pub object_frame: Option<Box<Frame>>,
+    /// Only the surface within this region of its model is there.
+    pub clip: Option<Arc<Region>>,
 }
 
 /// Objects are numbered in the order written, each before its children.

@@ -41,24 +41,32 @@ impl TraceContext<'_> {
     /// Tells whether a primitive may be partly absent for some ray of a packet.
     #[inline(always)]
     pub fn may_be_cut_out(&self, leaf: Leaf) -> bool {
-        self.world.optics.cutouts
-            && (!self.inherited.is_empty() || self.material(0, leaf.into(), 0.0).opacity.is_some())
+        self.world.optics.holes
+            && (!self.inherited.is_empty()
+                || self.models.of(0).geometry.appearance(leaf).clip.is_some()
+                || self.material(0, leaf.into(), 0.0).opacity.is_some())
     }
 
-    /// Returns the opacity at a hit outside any further instance, if its material has one.
+    /// Returns the opacity at a hit outside any further instance, if its material has one or it is
+    /// clipped away.
     #[inline(always)]
     pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<Cutout> {
-        if self.world.optics.cutouts { self.evaluate_opacity(ray, hit_id, t) } else { None }
+        if self.world.optics.holes { self.evaluate_opacity(ray, hit_id, t) } else { None }
     }
 
     #[inline(never)]
     fn evaluate_opacity(&self, index: usize, hit_id: HitId, t: f64) -> Option<Cutout> {
+        let clip = self.models.of(index).geometry.appearance(hit_id.leaf).clip.as_ref();
+        if clip.is_some_and(|clip| !clip.contains(self.rays.get(index).at(t))) {
+            return Some(Cutout { opacity: 0.0, body: None, is_clipped: true });
+        }
         let material = self.material(index, hit_id, t);
         let (opacity, model, ray) = (material.opacity.as_ref()?, self.models.of(index), self.rays.get(index));
         let interaction = model.interaction(hit_id, &ray, t, self.inherited(index));
         let is_body = matches!(material.passage, Passage::Medium { .. });
         Some(Cutout {
             opacity: opacity.at(&interaction),
+            is_clipped: false,
             body: is_body.then(|| model.geometry.tag_of(hit_id.leaf).object),
         })
     }

@@ -361,7 +361,7 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
             let (ray, scale) = instance.ray_to_model(&self.context.rays.get(pair.ray));
             nested.rays.put(index, &ray, self.context.rays.t_max(pair.ray) * scale);
             nested.sources.push((pair, scale));
-            if world.optics.transmission || world.optics.cutouts {
+            if world.optics.transmission || world.optics.holes {
                 nested
                     .inherited
                     .push(geometry.appearance(pair.leaf).style.or(self.context.inherited(pair.ray)));

@@ -35,6 +35,7 @@ pub fn describe(settings: &[(Setting, usize)]) -> (Scene, StatementOffsets) {
                     radius: 0.0,
                     falloff: false,
                     name: None,
+                    adjust: None,
                     color: color.map(Color::Linear),
                     intensity: color.is_none().then(|| 1.0 / (light_count as f64).sqrt()),
                 });

@@ -49,6 +49,9 @@ fn through_surface(world: &World, ray: &Ray, crossing: &Crossing, style: Style, 
     if mode == ShadowMode::Opaque {
         return Color::BLACK;
     }
+    if world.material(style.material).classic.is_some() {
+        return world.classic_tint(style, crossing.hit_id, ray, crossing.t);
+    }
     let fresnel = head_on_transmittance(1.0, world.material(style.material).model.glass_ior());
     world.tint(style, || world.interaction(crossing.hit_id, ray, crossing.t)) * fresnel
 }

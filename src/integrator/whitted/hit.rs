@@ -17,7 +17,7 @@ const MIN_THROUGHPUT: f64 = 1.0 / 2048.0;
 const PHONG_CUTOFF_DEPTH: u32 = 8;
 /// A path that has split this often follows only its stronger branch, which bounds the work for
 /// a sample whatever the depth and the materials.
-const MAX_SPLITS: u8 = 12;
+pub const MAX_SPLITS: u8 = 12;
 
 /// The inputs of Phong shading at eight hits.
 #[derive(Clone, Copy, Default)]

@@ -3,6 +3,7 @@
 //! Wavefronts are finished depth first, so the order in which a sample's terms are added does not
 //! depend on which other rays share its batch.
 
+mod classic;
 mod environment;
 mod glossy;
 mod hit;
@@ -18,18 +19,26 @@ use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3};
 use crate::rays::{BLOCK, BLOCKS, boxed_array};
 use crate::sampling::warp::power_heuristic;
+use crate::world::World;
+use classic::ClassicShader;
 use glossy::GlossyBlock;
 use hit::{PhongBlock, WhittedHits};
 
 pub struct Whitted {
     phong: Box<[PhongBlock; BLOCKS]>,
+    classic: Option<Box<ClassicShader>>,
     pending: Vec<Wavefront>,
     pool: Vec<Wavefront>,
 }
 
 impl Whitted {
-    pub fn new() -> Self {
-        Self { phong: boxed_array(), pending: Vec::new(), pool: Vec::new() }
+    pub fn new(world: &World) -> Self {
+        Self {
+            phong: boxed_array(),
+            classic: ClassicShader::new(world),
+            pending: Vec::new(),
+            pool: Vec::new(),
+        }
     }
 
     /// Leaves the colour of each eye ray in `state`.
@@ -58,7 +67,7 @@ impl Whitted {
                     state.shadow_rays.block_count = wavefront.rays.block_count;
                     for (light_index, light) in scene.lights.iter().enumerate() {
                         self.add_light(simd, state, wavefront, light_index, light);
-                        if !glossy.is_empty() {
+                        if !glossy.is_empty() && !light.adjustments.is_fill {
                             glossy::add_highlights(simd, state, &glossy);
                         }
                     }
@@ -67,12 +76,34 @@ impl Whitted {
                         environment::add_light(simd, state, wavefront, environment, phong, &glossy);
                     }
                     if let Some(occlusion) = scene.occlusion {
-                        self.add_ambient_occlusion(simd, state, wavefront, occlusion);
+                        add_ambient_occlusion(simd, state, wavefront, &self.phong[..], occlusion);
                     }
+                }
+                if self.classic.is_some() {
+                    self.finish_classic(simd, state, wavefront);
                 }
                 state.accumulate(simd, wavefront);
             },
         );
+    }
+
+    /// Lights a wavefront's hits on classic materials, and queues the rays that they have spawned.
+    #[inline(never)]
+    fn finish_classic<S: Simd>(&mut self, simd: S, state: &mut IntegratorState, wavefront: &Wavefront) {
+        let Some(classic) = self.classic.as_mut().filter(|classic| classic.has_hits()) else { return };
+        classic.add_lights(simd, state, wavefront);
+        if let Some(environment) = state.scene.lighting_environment() {
+            classic.prepare_phong(simd, false);
+            let phong = &classic.phong[..wavefront.rays.block_count];
+            environment::add_light(simd, state, wavefront, environment, phong, &[]);
+        }
+        if let Some(occlusion) = state.scene.occlusion {
+            classic.prepare_phong(simd, true);
+            add_ambient_occlusion(simd, state, wavefront, &classic.phong[..], occlusion);
+        }
+        for next in classic.next.iter_mut().filter(|next| next.rays.block_count > 0) {
+            self.pending.push(std::mem::replace(next, self.pool.pop().unwrap_or_default()));
+        }
     }
 
     /// Sets the radiance to all terms but the lights', and spawns the next rays. Returns whether
@@ -90,6 +121,9 @@ impl Whitted {
         let ambient = scene.ambient * f32::from(scene.occlusion.is_none());
         let mut next_wavefronts = [(); 2].map(|()| self.pool.pop().unwrap_or_default());
         next_wavefronts.iter_mut().for_each(|next| next.clear(wavefront.depth + 1));
+        if let Some(classic) = &mut self.classic {
+            classic.start(wavefront);
+        }
         let (mut surface, mut any_hit) = (SurfaceBlock::default(), false);
         for (index, (rays, phong)) in wavefront.rays.active().iter().zip(self.phong.iter_mut()).enumerate() {
             let paths = &wavefront.paths[index];
@@ -103,8 +137,16 @@ impl Whitted {
             }
             (phong.hit, state.radiance[index]) = (surface.hit, background.arrays());
             if scene.transparent && scene.world.optics.transmission {
-                state.reveal_background(paths, index, rays.live & !surface.hit);
+                if wavefront.has_history() {
+                    classic::reveal_background(state, wavefront, index, rays.live & !surface.hit);
+                } else {
+                    state.reveal_background(paths, index, rays.live & !surface.hit);
+                }
                 background = state.radiance[index].load(simd);
+            }
+            if let Some(classic) = self.classic.as_mut().filter(|_| surface.hit != 0) {
+                surface.hit &= !classic.shade_block(simd, state, (wavefront, index), &surface);
+                (phong.hit, background) = (surface.hit, state.radiance[index].load(simd));
             }
             if surface.hit == 0 {
                 continue;
@@ -214,7 +256,7 @@ impl Whitted {
             }
             let wi = shadow.direction.load(simd).narrow();
             let mut color = phong.diffuse.load(simd) * phong.normal.load(simd).dot(wi);
-            if phong.has_specular & shadow.live != 0 {
+            if phong.has_specular & shadow.live != 0 && !light.adjustments.is_fill {
                 let cos_alpha = phong.reflected_wo.load(simd).dot(wi);
                 if cos_alpha.positive().bits() & shadow.live != 0 {
                     color = color
@@ -225,41 +267,46 @@ impl Whitted {
             add_masked(simd, radiance, shadow.live, color.component_mul(contribution.load(simd)));
         }
     }
+}
 
-    /// Adds the ambient term, scaled by the fraction of directions that are unoccluded.
-    #[inline(always)]
-    fn add_ambient_occlusion<S: Simd>(
-        &self,
-        simd: S,
-        state: &mut IntegratorState,
-        wavefront: &Wavefront,
-        AmbientOcclusion { distance, rays }: AmbientOcclusion,
-    ) {
-        let ambient_per_ray = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
-        for ray_index in 0..rays {
-            for (index, phong) in self.phong[..wavefront.rays.block_count].iter().enumerate() {
-                let shadow = &mut state.shadow_rays.blocks[index];
-                shadow.live = phong.hit & phong.has_diffuse;
-                if shadow.live != 0 {
-                    let u = state
-                        .seeds
-                        .sampler(simd, &wavefront.paths[index].sample)
-                        .split(ray_index, rays)
-                        .get_2d(Dimension::Occlusion.index(wavefront.depth, 0));
-                    let direction = phong.sample_cosine(simd, u).widen().normalize();
-                    shadow.store(
-                        &Ray { origin: phong.origin.load(simd), direction },
-                        F64x8::splat(simd, distance),
-                        shadow.live,
-                    );
-                    state.contributions[index] =
-                        phong.diffuse.load(simd).component_mul(ambient_per_ray).arrays();
-                    state.counts.shadow += u64::from(shadow.live.count_ones());
+/// Adds the ambient term, scaled by the fraction of directions that are unoccluded.
+#[inline(never)]
+fn add_ambient_occlusion<S: Simd>(
+    simd: S,
+    state: &mut IntegratorState,
+    wavefront: &Wavefront,
+    blocks: &[PhongBlock],
+    AmbientOcclusion { distance, rays }: AmbientOcclusion,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let ambient_per_ray = (state.scene.ambient * (1.0 / rays as f32)).to_lanes(simd);
+            for ray_index in 0..rays {
+                for (index, phong) in blocks[..wavefront.rays.block_count].iter().enumerate() {
+                    let shadow = &mut state.shadow_rays.blocks[index];
+                    shadow.live = phong.hit & phong.has_diffuse;
+                    if shadow.live != 0 {
+                        let u = state
+                            .seeds
+                            .sampler(simd, &wavefront.paths[index].sample)
+                            .split(ray_index, rays)
+                            .get_2d(Dimension::Occlusion.index(wavefront.depth, 0));
+                        let direction = phong.sample_cosine(simd, u).widen().normalize();
+                        shadow.store(
+                            &Ray { origin: phong.origin.load(simd), direction },
+                            F64x8::splat(simd, distance),
+                            shadow.live,
+                        );
+                        state.contributions[index] =
+                            phong.diffuse.load(simd).component_mul(ambient_per_ray).arrays();
+                        state.counts.shadow += u64::from(shadow.live.count_ones());
+                    }
                 }
+                state.add_unoccluded(simd, ShadowMode::Transmit);
             }
-            state.add_unoccluded(simd, ShadowMode::Transmit);
-        }
-    }
+        },
+    );
 }
 
 /// Attenuates the throughput by the fog's transmittance, and adds the ambient light that the fog

@@ -1,0 +1,58 @@
+//! Turns pixels that were shaded and averaged in display values into linear light.
+
+use crate::color::Color;
+use crate::math::lanes::{F32x8, Simd};
+use crate::math::{Real, Vec3, pow};
+
+/// The curve from a scene's numbers to linear light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gamma {
+    Power(f32),
+    Srgb,
+}
+
+impl Gamma {
+    /// Decodes pixels in place. They are premultiplied by `alphas`, if there are any, and stay so.
+    #[inline(never)]
+    pub fn decode<S: Simd>(self, simd: S, colors: &mut [Color], alphas: Option<&[f32]>) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                // Plain backgrounds are common, and need only be decoded once.
+                let mut last = None;
+                for (index, pixels) in colors.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                    let alpha = alphas.map_or([1.0; 8], |alphas| alphas.as_chunks().0[index]);
+                    if let Some((_, decoded)) = last.as_ref().filter(|(input, _)| *input == (*pixels, alpha))
+                    {
+                        *pixels = *decoded;
+                        continue;
+                    }
+                    let (input, mut lanes) = ((*pixels, alpha), Vec3::<[f32; 8]>::default());
+                    (0..8).for_each(|lane| lanes.set(lane, pixels[lane]));
+                    let alpha = F32x8::load(simd, &alpha);
+                    let Vec3 { x, y, z } = lanes.load(simd) * alpha.recip().masked(alpha.positive());
+                    let linear = (Vec3::new(self.curve(x), self.curve(y), self.curve(z)) * alpha).arrays();
+                    *pixels = std::array::from_fn(|lane| linear.get(lane));
+                    last = Some((input, *pixels));
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn curve<S: Simd>(self, value: F32x8<S>) -> F32x8<S> {
+        let (base, exponent) = match self {
+            Self::Power(exponent) => (value, exponent.into()),
+            Self::Srgb => ((value + value.constant(0.055)).times(1.0 / 1.055), 2.4),
+        };
+        // The quick power takes no base above 1.
+        let power = pow(base.min(base.recip()), base.constant(exponent));
+        let linear = F32x8::select(base.constant(1.0).less(base), power.recip(), power);
+        match self {
+            Self::Power(_) => linear.masked(value.positive()),
+            Self::Srgb => {
+                F32x8::select(value.less(value.constant(0.04045)), value.times(1.0 / 12.92), linear)
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The description that is being built.
+
+use std::rc::Rc;
+
+use super::batches::Batches;
+use super::materials::Materials;
+use crate::description::{Light, Object};
+use crate::formats::pov::budget::Budget;
+use crate::formats::pov::lexer::{Position, QuickMap};
+use crate::formats::pov::model::Mesh;
+use crate::formats::pov::options::Options;
+
+/// An object takes about this much memory, with what it owns and what is built from it.
+pub const OBJECT_BYTES: usize = size_of::<Object>() + 128;
+/// A material takes about this much.
+pub const MATERIAL_BYTES: usize = 2048;
+
+pub struct Output<'a> {
+    pub(super) options: &'a Options,
+    pub(super) budget: Budget,
+    pub(super) list: ObjectList,
+    pub(super) materials: Materials,
+    pub(super) lights: Vec<(Light, Position)>,
+    pub(super) shapes: Vec<(String, Object)>,
+    /// Each large mesh that has been drawn is kept here by its address, with the shapes made of it.
+    pub(super) drawn_meshes: QuickMap<usize, DrawnMesh>,
+    /// Fog does not reach inside these shapes.
+    pub(super) enclosures: Vec<Enclosure>,
+}
+
+pub struct DrawnMesh {
+    /// Holding the mesh keeps any other from getting its address.
+    pub _mesh: Rc<Mesh>,
+    /// These are indices into the shapes, each for one inherited style and colour.
+    pub shapes: QuickMap<(usize, [u64; 3]), usize>,
+}
+
+/// An entry of the scene's list of objects, and whether its inside is what lies around it.
+pub struct Enclosure {
+    pub index: usize,
+    pub is_inverted: bool,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        Self {
+            options,
+            budget: Budget::default(),
+            list: ObjectList::default(),
+            materials: Materials::new(options.quality),
+            lights: Vec::new(),
+            shapes: Vec::new(),
+            drawn_meshes: QuickMap::default(),
+            enclosures: Vec::new(),
+        }
+    }
+}
+
+/// Objects with where each was written, and the triangles that are still being gathered for more.
+#[derive(Default)]
+pub struct ObjectList {
+    pub objects: Vec<Object>,
+    pub positions: Vec<Position>,
+    pub batches: Batches,
+}
+
+impl ObjectList {
+    pub fn push(&mut self, object: Object, at: Position) {
+        self.objects.push(object);
+        self.positions.push(at);
+    }
+}

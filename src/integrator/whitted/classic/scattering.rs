@@ -1,0 +1,134 @@
+//! The reflected and transmitted rays of classic surfaces.
+
+use super::super::hit::MAX_SPLITS;
+use super::terms::metallic_tint;
+use crate::integrator::history::PathHistory;
+use crate::integrator::state::{ColorLanes, IntegratorState};
+use crate::integrator::surface::ShadingGeometry;
+use crate::integrator::wavefront::{PathBlock, Wavefront};
+use crate::material::ClassicTerms;
+use crate::material::microfacet::{Refraction, reflect};
+use crate::math::lanes::{F32x8, F64x8, Simd};
+use crate::math::{Mask, Ray, Real, Vec3, pow, set_bits};
+use crate::rays::BLOCK;
+
+/// A ray with less throughput than one level of 255 is dropped.
+const MIN_THROUGHPUT: f64 = 1.0 / 255.0;
+/// A path passes unbent through at most this many surfaces that cost it no depth.
+const MAX_FREE_PASSES: u16 = 512;
+
+/// Eight hits, of which those in `lanes` are on classic materials.
+pub struct ClassicHits<S: Simd> {
+    pub lanes: u8,
+    pub terms: ClassicTerms<F32x8<S>>,
+    pub color: ColorLanes<S>,
+    pub geometry: ShadingGeometry<S>,
+    /// This shading normal faces `wo`, which points back along the ray.
+    pub normal: Vec3<F64x8<S>>,
+    pub wo: Vec3<F64x8<S>>,
+    pub t: F64x8<S>,
+}
+
+impl<S: Simd> ClassicHits<S> {
+    /// Adds the reflected and the transmitted rays to their wavefronts.
+    #[inline(always)]
+    pub fn scatter(
+        &self,
+        simd: S,
+        state: &mut IntegratorState,
+        (wavefront, index): (&Wavefront, usize),
+        [reflected, transmitted]: &mut [Wavefront; 2],
+    ) {
+        let Self { terms, normal, wo, .. } = self;
+        let clear = self.lanes & (terms.filter + terms.transmit).positive().bits();
+        let mirrors = Vec3::from(terms.reflect).max(terms.grazing_reflect.into()).max_component();
+        let active = clear | self.lanes & mirrors.positive().bits();
+        if active == 0 {
+            return;
+        }
+        let (paths, iors) = (&wavefront.paths[index], terms.ior.array());
+        let (mut before, mut after) = ([PathHistory::default(); BLOCK], [PathHistory::default(); BLOCK]);
+        let (mut etas, mut may_bounce, mut may_pass) = ([1.0; BLOCK], 0, 0);
+        for lane in set_bits(active).map(|lane| lane % BLOCK) {
+            before[lane] = wavefront.history(paths.sample[lane]);
+            (after[lane], etas[lane]) = before[lane].cross(iors[lane], self.geometry.front >> lane & 1 == 1);
+            let level = wavefront.depth - u32::from(before[lane].free_passes);
+            let is_free = etas[lane] == 1.0 && before[lane].free_passes < MAX_FREE_PASSES;
+            after[lane].free_passes += u16::from(is_free);
+            may_bounce |= u8::from(level < state.scene.max_depth) << lane;
+            may_pass |= u8::from(is_free) << lane;
+        }
+        let (eta, cos_theta) = (F32x8::load(simd, &etas).widen(), wo.dot(*normal));
+        let (refraction, is_unbent) = (Refraction::new(eta, cos_theta), eta.equals(eta.constant(1.0)));
+        let mut reflectance = Vec3::from(terms.reflect);
+        let mut transmittance = self.color * terms.filter + Vec3::splat(terms.transmit);
+        if mirrors.positive().bits() & self.lanes != 0 {
+            reflectance = self.reflectance(cos_theta.narrow(), refraction.fresnel().narrow());
+            let kept = Vec3::splat(mirrors.constant(1.0)) - reflectance * terms.conserve;
+            transmittance = transmittance.component_mul(kept);
+        }
+        let is_total = clear & !(is_unbent | refraction.transmits()).bits();
+        reflectance = Vec3::select(F32x8::mask(simd, is_total), transmittance, reflectance);
+
+        let throughput = paths.throughput.load(simd);
+        let throughputs = [throughput.component_mul(reflectance), throughput.component_mul(transmittance)];
+        let [max_reflected, max_transmitted] =
+            [throughputs[0].max_component(), throughputs[1].max_component()];
+        let threshold = mirrors.constant(MIN_THROUGHPUT);
+        let mut reflects = may_bounce & threshold.less(max_reflected).bits();
+        let mut transmits =
+            clear & !is_total & (may_bounce | may_pass) & threshold.less(max_transmitted).bits();
+        let (both, mut split_count) = (reflects & transmits, paths.split_count);
+        for lane in set_bits(both).map(|lane| lane % BLOCK) {
+            if split_count[lane] >= MAX_SPLITS {
+                let is_reflection_stronger = max_transmitted.lane(lane) < max_reflected.lane(lane);
+                *(if is_reflection_stronger { &mut transmits } else { &mut reflects }) &= !(1 << lane);
+            }
+            split_count[lane] = split_count[lane].saturating_add(1);
+        }
+
+        let ShadingGeometry { point, offset, .. } = self.geometry;
+        let path_length = (F64x8::load(simd, &paths.path_length) + self.t).array();
+        let next = PathBlock { path_length, split_count, pdf: [0.0; BLOCK], ..*paths };
+        if reflects != 0 {
+            // A ray that a shading normal sends into the true surface is mirrored in that.
+            let direction = reflect(*wo, *normal);
+            let sunk = (direction.dot(offset) / offset.dot(offset)).min(eta.zero());
+            let ray =
+                Ray { origin: point + offset, direction: (direction - offset * (sunk + sunk)).normalize() };
+            let next = PathBlock { throughput: throughputs[0].arrays(), see_through: 0, ..next };
+            reflected.push(&ray, reflects, &next);
+            reflected.set_history(reflects, &paths.sample, &before);
+        }
+        if transmits != 0 {
+            let mut direction = -*wo;
+            if transmits & !is_unbent.bits() != 0 {
+                direction = Vec3::select(is_unbent, direction, refraction.refract(*wo, *normal).normalize());
+            }
+            let mut next = PathBlock { throughput: throughputs[1].arrays(), ..next };
+            next.transmit(transmits, state.ends(index));
+            transmitted.push(&Ray { origin: point - offset, direction }, transmits, &next);
+            transmitted.set_history(transmits, &paths.sample, &after);
+        }
+        state.counts.reflect += u64::from(reflects.count_ones());
+        state.counts.refract += u64::from(transmits.count_ones());
+    }
+
+    #[inline(always)]
+    fn reflectance(&self, cos_theta: F32x8<S>, fresnel: F32x8<S>) -> ColorLanes<S> {
+        let terms = &self.terms;
+        let mut reflectance = Vec3::from(terms.reflect);
+        let gain = Vec3::from(terms.grazing_reflect) - reflectance;
+        if gain.max_abs().positive().bits() & self.lanes != 0 {
+            let slant = (cos_theta.constant(1.0) - cos_theta).max(cos_theta.constant(1e-12));
+            let share =
+                F32x8::select(terms.reflect_falloff.negative(), fresnel, pow(slant, terms.reflect_falloff));
+            reflectance = reflectance + gain * share.masked(gain.max_abs().positive());
+        }
+        if terms.reflect_metallic.positive().bits() & self.lanes != 0 {
+            reflectance =
+                reflectance.component_mul(metallic_tint(self.color, terms.reflect_metallic, cos_theta));
+        }
+        reflectance
+    }
+}

@@ -1,0 +1,94 @@
+//! The empirical material of the early ray tracers, in which every term is set by hand.
+
+use super::{MaterialModel, Phong};
+use crate::color::Color;
+use crate::texture::{Footprint, Texture, TextureContext};
+
+#[derive(Clone)]
+pub struct Classic {
+    pub terms: ClassicTerms,
+    /// These textures take the place of `terms.filter` and `terms.transmit`.
+    pub filter_texture: Option<Texture>,
+    pub transmit_texture: Option<Texture>,
+    pub casts_shadow: bool,
+}
+
+/// The numbers of a [`Classic`] material, or of one in each lane.
+#[derive(Clone, Copy, Default)]
+pub struct ClassicTerms<T = f32> {
+    pub ambient: [T; 3],
+    pub emission: [T; 3],
+    pub diffuse: T,
+    /// The diffuse term's cosine is raised to this power.
+    pub brilliance: T,
+    pub phong: T,
+    pub phong_exponent: T,
+    pub blinn: T,
+    pub blinn_exponent: T,
+    /// This share of the highlights takes the surface's colour.
+    pub metallic: T,
+    /// The reflectance goes from the first of these, head on, to the second at grazing angles.
+    pub reflect: [T; 3],
+    pub grazing_reflect: [T; 3],
+    /// It does so by this power of 1 − cos θ, or by Fresnel's equations if this is negative.
+    pub reflect_falloff: T,
+    pub reflect_metallic: T,
+    /// This is 1 if what is reflected is not also transmitted, and else 0.
+    pub conserve: T,
+    pub filter: T,
+    pub transmit: T,
+    /// This is 1 if a filter uncovers only as much as its brightest channel passes, and else 0.
+    pub filter_covers: T,
+    pub ior: T,
+}
+
+impl Classic {
+    pub fn is_textured(&self) -> bool {
+        self.filter_texture.is_some() || self.transmit_texture.is_some()
+    }
+
+    /// Tells whether any light passes through the surface.
+    pub fn is_clear(&self) -> bool {
+        self.is_textured() || self.terms.filter + self.terms.transmit > 0.0
+    }
+
+    /// Returns the filter and the transmit at a point.
+    pub fn clearness_at(&self, context: &impl TextureContext) -> [f32; 2] {
+        [(&self.filter_texture, self.terms.filter), (&self.transmit_texture, self.terms.transmit)].map(
+            |(texture, value)| {
+                texture.as_ref().map_or(value, |texture| texture.fraction(context, Footprint::POINT))
+            },
+        )
+    }
+
+    /// Returns the nearest model that has a BSDF, which the path tracer uses in its place.
+    pub fn nearest_model(&self) -> MaterialModel {
+        let terms = &self.terms;
+        let mean = |[red, green, blue]: [f32; 3]| (red + green + blue) / 3.0;
+        let clearness = if self.is_textured() { 0.5 } else { (terms.filter + terms.transmit).min(1.0) };
+        if terms.filter > 0.5 {
+            return MaterialModel::Glass { ior: terms.ior, roughness: 0.0 };
+        }
+        if mean(terms.emission) > terms.diffuse && clearness == 0.0 && self.casts_shadow {
+            return MaterialModel::Emissive { intensity: mean(terms.emission) };
+        }
+        // A Blinn highlight is about as wide as a Phong one with a quarter of the exponent.
+        let (specular, shininess) = match terms.blinn > terms.phong {
+            true => (terms.blinn, 0.25 * terms.blinn_exponent),
+            false => (terms.phong, terms.phong_exponent),
+        };
+        MaterialModel::Phong(Phong {
+            diffuse: terms.diffuse * (1.0 - clearness),
+            specular,
+            shininess,
+            reflect: mean(terms.reflect),
+            transmit: clearness,
+            ior: terms.ior,
+        })
+    }
+}
+
+/// Returns what a surface of this colour lets through.
+pub fn classic_transmittance(color: Color, [filter, transmit]: [f32; 2]) -> Color {
+    color * filter + Color::splat(transmit)
+}
