@@ -47,6 +47,15 @@ pub const POV_NESTING: usize = 2000;
 /// One of its arrays may have this many elements, and one of its strings this many bytes.
 pub const POV_ARRAY: usize = 20_000_000;
 pub const POV_STRING: usize = 1 << 20;
+/// No entry of a glTF node's transform may be larger, so that its points stay within [`MAGNITUDE`].
+pub const GLTF_TRANSFORM: f64 = 1e20;
+/// Compressed glTF data may expand to this many bytes for each of [`gltf_elements`].
+pub const GLTF_ELEMENT_BYTES: u64 = 64;
+
+/// Returns how many vertices and faces together a glTF model of some size may expand to.
+pub fn gltf_elements(file_bytes: u64) -> u64 {
+    ((1 << 22) + 32 * file_bytes).min(2 * PRIMITIVES as u64)
+}
 
 pub fn check_size([width, height]: [u32; 2]) -> Result<(), String> {
     within("the width", width, IMAGE_SIDE)?;

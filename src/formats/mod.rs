@@ -2,7 +2,9 @@
 //!
 //! Readers know no type of the renderer.
 
+mod gltf;
 mod image;
+mod json;
 mod nff;
 mod obj;
 mod ply;
@@ -18,7 +20,9 @@ use std::sync::Arc;
 
 use self::image::{EncodedImage, TexelBudget};
 use crate::color::Color;
-use crate::description::{self, Assets, Document, ImageError, MeshFile, Object, Raster, Scene, TextureFile};
+use crate::description::{
+    self, Assets, Document, ImageError, ImageSource, MeshFile, Object, Raster, Scene, TextureFile,
+};
 use crate::error::{Diagnostic, Error, Place};
 use crate::files::Files;
 use crate::source::Source;
@@ -33,6 +37,16 @@ const FORMATS: &[SceneFormat] = &[
     SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
     SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
     SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+    SceneFormat {
+        extension: "glb",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        names_files: true,
+    },
+    SceneFormat {
+        extension: "gltf",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        names_files: true,
+    },
 ];
 
 /// A mesh that is rendered on its own gets this background. It is dark, but a black part still shows.
@@ -49,7 +63,28 @@ enum Reader {
     /// The file is a POV-Ray scene, which is run with options.
     Program,
     Scene(fn(Source) -> Result<Document, Error>),
-    Mesh(fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>),
+    Mesh(MeshReader),
+    /// A model is a mesh that brings the rest of a scene, which the second function reads.
+    Model(MeshReader, SettingsReader),
+}
+
+type MeshReader = fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>;
+
+type SettingsReader = fn(&Path, Vec<u8>, Option<&CameraChoice>) -> Result<Scene, Diagnostic>;
+
+/// One of a model's cameras.
+#[derive(Clone)]
+pub enum CameraChoice {
+    /// None is used, and the model is framed.
+    Auto,
+    Number(usize),
+    Name(String),
+}
+
+impl From<String> for CameraChoice {
+    fn from(text: String) -> Self {
+        if text == "auto" { Self::Auto } else { text.parse().map_or(Self::Name(text), Self::Number) }
+    }
 }
 
 impl SceneFormat {
@@ -69,7 +104,7 @@ impl SceneFormat {
     }
 
     pub fn is_mesh(&self) -> bool {
-        matches!(self.reader, Reader::Mesh(_))
+        matches!(self.reader, Reader::Mesh(_) | Reader::Model(..))
     }
 }
 
@@ -81,30 +116,43 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
 }
 
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
-pub fn read_scene(path: &Path, files: &Files, options: &pov::Options) -> Result<Document, Error> {
+pub fn read_scene(
+    path: &Path,
+    files: &Files,
+    camera: Option<&CameraChoice>,
+    pov: &pov::Options,
+) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
+    let naming_itself = |scene: Scene| {
+        let name = path.file_name().and_then(|name| name.to_str());
+        let objects =
+            vec![Object::mesh_file(name.ok_or_else(|| unreadable("its name is not valid Unicode"))?)];
+        let origin = Arc::new(Place::file(&path.display().to_string()));
+        Ok(Document::new(Scene { objects, ..scene }, Some(path.to_owned()), origin))
+    };
     match SceneFormat::of(path).map(|format| &format.reader) {
+        Some(Reader::Model(_, read)) => naming_itself(read(path, read_mesh_bytes(path, files)?, camera)?),
+        Some(_) if matches!(camera, Some(CameraChoice::Number(_) | CameraChoice::Name(_))) => {
+            Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
+        }
         Some(Reader::Scene(read)) => match files.source(path)? {
             // A failed export leaves an empty file, which would pass for NFF with nothing in it.
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
-        Some(Reader::Program) => pov::read(files.source(path)?, files, options),
-        Some(Reader::Mesh(_)) => {
-            let name = path.file_name().and_then(|name| name.to_str());
-            let scene = Scene {
-                background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
-                objects: vec![Object::mesh_file(
-                    name.ok_or_else(|| unreadable("its name is not valid Unicode"))?,
-                )],
-                ..Scene::default()
-            };
-            let origin = Arc::new(Place::file(&path.display().to_string()));
-            Ok(Document::new(scene, Some(path.to_owned()), origin))
-        }
+        Some(Reader::Program) => pov::read(files.source(path)?, files, pov),
+        Some(Reader::Mesh(_)) => naming_itself(Scene {
+            background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
+            ..Scene::default()
+        }),
         None => Err(unreadable(&format!("a scene's name must end in {}", extensions(FORMATS.iter())))),
     }
+}
+
+fn read_mesh_bytes(path: &Path, files: &Files) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = files.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?;
+    lfs_pointer(&bytes).map_or(Ok(bytes), |cause| Err(Diagnostic::io("read", path, cause)))
 }
 
 /// Reads a file that a scene includes. It is RON, unless its name says otherwise.
@@ -135,22 +183,26 @@ impl Assets for AssetReader<'_> {
 
     fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic> {
         let unreadable = |cause: &str| Diagnostic::io("read", path, cause);
-        let Some(Reader::Mesh(read)) = SceneFormat::of(path).map(|format| &format.reader) else {
+        let Some(Reader::Mesh(read) | Reader::Model(read, _)) =
+            SceneFormat::of(path).map(|format| &format.reader)
+        else {
             let known = extensions(FORMATS.iter().filter(|format| format.is_mesh()));
             return Err(unreadable(&format!("a mesh's name must end in {known}")));
         };
-        let bytes = self.files.read(path).map_err(|cause| unreadable(&cause.to_string()))?;
-        if let Some(cause) = lfs_pointer(&bytes) {
-            return Err(unreadable(cause));
+        let file = read(path, read_mesh_bytes(path, self.files)?, self.files)?;
+        if file.mesh.vertices.positions.is_empty() && file.assembly.placements.is_empty() {
+            return Err(unreadable("it has no vertices"));
         }
-        let file = read(path, bytes, self.files)?;
-        if file.mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(file) }
+        Ok(file)
     }
 
-    fn textures(&self, paths: &[&Path]) -> Vec<Result<TextureFile, ImageError>> {
+    fn textures(&self, sources: &[&ImageSource]) -> Vec<Result<TextureFile, ImageError>> {
         // Only a few files for each thread are in memory at once.
-        let groups = paths.chunks(8 * parallel::thread_count()).flat_map(|paths| {
-            let images = parallel::map(paths, |path| EncodedImage::new(path, self.files.read(path)?));
+        let groups = sources.chunks(8 * parallel::thread_count()).flat_map(|sources| {
+            let images = parallel::map(sources, |ImageSource { path, embedded }| match embedded {
+                Some(bytes) => EncodedImage::new(path, bytes.clone()),
+                None => EncodedImage::new(path, self.files.read(path)?.into()),
+            });
             // They are admitted in order, so that the same one passes the limit on every run.
             let admitted = images.into_iter().map(|image| self.texels.admit(image?));
             parallel::map(admitted, |image| image?.into_texture())
@@ -159,6 +211,6 @@ impl Assets for AssetReader<'_> {
     }
 
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
-        self.texels.admit(EncodedImage::new(path, self.files.read(path)?)?)?.into_radiance()
+        self.texels.admit(EncodedImage::new(path, self.files.read(path)?.into())?)?.into_radiance()
     }
 }

@@ -75,7 +75,10 @@ impl RenderScene<'_> {
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(|light| light.is_soft() && light.adjustments.rays == 0)
-            || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
+            || self
+                .world
+                .used_materials()
+                .any(|material| material.model.has_glossy_bounce() || material.is_partial_sheet())
             || self.lighting_environment().is_some()
     }
 

@@ -5,6 +5,7 @@ mod distribution;
 mod environment;
 mod fog;
 mod rig;
+pub mod studio;
 mod tree;
 
 pub use adjustments::{Adjustments, DepthCue, Fade};

@@ -11,7 +11,7 @@ use crate::description::{self, Description, Raster, Step, Vector};
 use crate::film::Gamma;
 use crate::light::{
     Adjustments, Background, DepthCue, Environment, Fade, Fog, Light, LightKind, LightShape, PositionalLight,
-    SpotCone,
+    SpotCone, studio,
 };
 use crate::math::{Vec3, sin_cos_degrees};
 
@@ -78,8 +78,11 @@ fn environment(
             check.number("rotate", described.rotate.unwrap_or(0.0)),
         );
         let rays = check.between("rays", described.rays.into(), 0.0, MAX_SAMPLE_COUNT);
-        let (Raster { width, mut texels }, intensity) =
-            images.radiance(check, &described.file).zip(intensity)?;
+        let raster = match &described.file {
+            Some(file) => images.radiance(check, file),
+            None => Some(Raster { width: studio::WIDTH, texels: studio::texels() }),
+        };
+        let (Raster { width, mut texels }, intensity) = raster.zip(intensity)?;
         texels.iter_mut().for_each(|texel| {
             *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
         });

@@ -6,6 +6,7 @@
 mod animated_instances;
 mod animation;
 mod appearance;
+mod assembly;
 mod check;
 mod classic;
 mod clear_meshes;
@@ -21,6 +22,7 @@ mod lowered;
 mod lowering;
 mod mesh;
 mod mesh_files;
+mod mesh_materials;
 mod objects;
 mod points;
 mod primitive;

@@ -8,7 +8,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::Files;
-use crate::formats::{self, AssetReader, pov};
+use crate::formats::{self, AssetReader, CameraChoice, pov};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -18,6 +18,8 @@ pub struct LoadOptions {
     /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    /// Without a choice, a model is seen through its first camera.
+    pub camera: Option<CameraChoice>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
     pub pov: pov::Options,
@@ -29,6 +31,7 @@ impl Default for LoadOptions {
         Self {
             confine: None,
             assignments: Vec::new(),
+            camera: None,
             planned_render: Some(RenderOptions::default()),
             pov: pov::Options::default(),
         }
@@ -53,11 +56,11 @@ impl Input<'_> {
         let pov = pov::Options { size: size.unwrap_or(options.pov.size), ..options.pov.clone() };
         let main = match self {
             Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
-            Self::File(path) => formats::read_scene(path, files, &pov)?,
+            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,
             Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files, &pov)?
+                formats::read_scene(&name, files, options.camera.as_ref(), &pov)?
             }
         };
         let files = &*files;

@@ -11,6 +11,8 @@ use crate::math::{Matrix, Vec3};
 /// Floats that differ by less than this are equal.
 const EPSILON: f64 = 1e-10;
 
+type Relation = fn(f64, f64) -> bool;
+
 pub fn is_true(value: f64) -> bool {
     value.abs() > EPSILON
 }
@@ -133,8 +135,8 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    fn relation(&mut self) -> Parsed<Option<fn(f64, f64) -> bool>> {
-        let holds: fn(f64, f64) -> bool = match self.peek()? {
+    fn relation(&mut self) -> Parsed<Option<Relation>> {
+        let holds: Relation = match self.peek()? {
             Kind::Mark(b'<') => |a, b| a < b,
             Kind::Mark(b'>') => |a, b| a > b,
             Kind::Mark(b'=') => |a, b| !is_true(a - b),

@@ -59,9 +59,9 @@ impl Variables {
 
     /// Returns the variable that a name means at `level`.
     pub fn resolve(&self, symbol: Symbol, level: u32) -> Option<Variable> {
-        Some(match self.stacks.get(symbol.0 as usize)?.iter().rfind(|slot| slot.0 <= level)? {
-            &(level, Slot::Own(_)) => Variable { symbol, level },
-            &(_, Slot::Alias(variable)) => variable,
+        Some(match *self.stacks.get(symbol.0 as usize)?.iter().rfind(|slot| slot.0 <= level)? {
+            (level, Slot::Own(_)) => Variable { symbol, level },
+            (_, Slot::Alias(variable)) => variable,
         })
     }
 

@@ -15,7 +15,7 @@ impl Parser<'_> {
         let mut light = match self
             .named(|value| if let Value::Object(node) = value { Some(node.clone()) } else { None })?
         {
-            Some(node) if let Shape::Light(light) = &node.shape => {
+            Some(ref node) if let Shape::Light(light) = &node.shape => {
                 let mut light = Light::clone(light);
                 node.transform.iter().for_each(|map| light.apply(map));
                 light
