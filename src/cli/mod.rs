@@ -16,6 +16,7 @@ mod merge;
 mod options;
 mod povray;
 mod probe;
+mod ray_table;
 mod recorded_args;
 mod render;
 #[cfg(any(unix, windows))]

@@ -1,14 +1,15 @@
 //! Takes a path or text through reading, lowering and building.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
 use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
-use crate::files::Files;
-use crate::formats::{self, AssetReader, CameraChoice, pov};
+use crate::files::{Files, ReadBudget};
+use crate::formats::{self, AssetReader, CameraChoice, Notation, pov};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -23,6 +24,7 @@ pub struct LoadOptions {
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
     pub pov: pov::Options,
+    pub budget: Option<Arc<ReadBudget>>,
 }
 
 impl Default for LoadOptions {
@@ -34,7 +36,14 @@ impl Default for LoadOptions {
             camera: None,
             planned_render: Some(RenderOptions::default()),
             pov: pov::Options::default(),
+            budget: None,
         }
+    }
+}
+
+impl LoadOptions {
+    pub fn files(&self) -> Result<Files, Error> {
+        Ok(Files::new(self.confine.as_deref())?.with_budget(self.budget.clone()))
     }
 }
 
@@ -43,7 +52,7 @@ pub enum Input<'a> {
     File(&'a Path),
     /// This file is a POV-Ray scene, whatever its name.
     Program(&'a Path),
-    /// This holds a name for messages, and RON text.
+    /// This holds a name for messages, and RON or JSON.
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
     Piped(PathBuf, Vec<u8>),
@@ -57,7 +66,10 @@ impl Input<'_> {
         let main = match self {
             Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
             Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,
-            Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
+            Self::Text(name, bytes) => {
+                let source = Source::new(name, bytes);
+                Notation::of_text(&source.text).read(source)?
+            }
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
                 formats::read_scene(&name, files, options.camera.as_ref(), &pov)?
@@ -73,7 +85,7 @@ impl Input<'_> {
 
 impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
-        let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
+        let (start, mut files) = (Instant::now(), options.files()?);
         parallel::install(|| {
             let description = input.describe(&mut files, options)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =

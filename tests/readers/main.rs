@@ -5,12 +5,16 @@ pub mod common;
 
 mod assignments;
 mod authoring;
+mod exported_text;
+mod images;
 mod large_meshes;
 mod limits;
 mod meshes;
 mod messages;
+mod mtl;
 mod mutation;
 mod nff;
+mod points_and_colors;
 mod scenes;
 
 use common::Folder;

@@ -17,8 +17,6 @@ const RUN_BYTES: usize = 128 << 10;
 
 #[derive(Default)]
 pub struct Outline {
-    /// The version comes with the offset at which it is written.
-    pub version: Option<(u64, usize)>,
     pub objects: Option<ObjectList>,
     /// These are the top-level fields, with the offsets of their values.
     pub fields: Vec<(String, usize)>,
@@ -45,13 +43,8 @@ impl Outline {
         while more.is_some() {
             let key = cursor.key();
             outline.fields.extend(key.map(|name| (name.to_owned(), cursor.offset)));
-            match key {
-                Some("version") => {
-                    let start = cursor.offset;
-                    outline.version = cursor.word().parse().ok().map(|version| (version, start));
-                }
-                Some("objects") if cursor.peek() == Some(b'[') => outline.objects = cursor.object_list(),
-                _ => {}
+            if key == Some("objects") && cursor.peek() == Some(b'[') {
+                outline.objects = cursor.object_list();
             }
             more = cursor.next_entry();
         }
