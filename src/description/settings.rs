@@ -9,6 +9,9 @@ pub struct Image {
     pub height: u32,
     pub samples: u32,
     pub adaptive: bool,
+    /// A pixel takes one sample unless its centre differs from a neighbour's by more than this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contrast: Option<f64>,
     pub exposure: f64,
     pub tonemap: Tonemap,
     pub transparent: bool,
@@ -21,6 +24,7 @@ impl Default for Image {
             height: 600,
             samples: 16,
             adaptive: true,
+            contrast: None,
             exposure: 0.0,
             tonemap: Tonemap::Clamp,
             transparent: false,

@@ -4,6 +4,10 @@ use crate::color::Color;
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Real, Vec3, pow};
 
+/// Values such as 0.1 and 0.5 lie halfway between two levels. This much more, which is past the error of
+/// the quick power, rounds them all up.
+const TIE_BIAS: f64 = 2e-5;
+
 /// The curve from a scene's numbers to linear light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gamma {
@@ -43,7 +47,7 @@ impl Gamma {
     fn curve<S: Simd>(self, value: F32x8<S>) -> F32x8<S> {
         let (base, exponent) = match self {
             Self::Power(exponent) => (value, exponent.into()),
-            Self::Srgb => ((value + value.constant(0.055)).times(1.0 / 1.055), 2.4),
+            Self::Srgb => ((value + value.constant(0.055 + TIE_BIAS)).times(1.0 / 1.055), 2.4),
         };
         // The quick power takes no base above 1.
         let power = pow(base.min(base.recip()), base.constant(exponent));

@@ -137,7 +137,9 @@ impl SurfaceBlock {
         let (mut shading, mut color) =
             (interaction.shading_normal(), interaction.style.color.unwrap_or(material.color));
         let (lane, mut model) = (ray_index % BLOCK, material.model);
-        if material.is_textured() {
+        if material.is_point_sampled() {
+            color = scene.world.color(&interaction, Footprint::POINT);
+        } else if material.is_textured() {
             let normal = interaction.geometry.unit_normal(ray);
             let footprint = Footprint::new(
                 ray.direction,

@@ -74,8 +74,8 @@ pub fn complete(
     let ior = check.between("ior", ior.unwrap_or(1.0), 0.01, 100.0);
     let ((filter, filter_texture), (transmit, transmit_texture)) = (filter?, transmit?);
     let terms = ClassicTerms {
-        ambient: ambient?.to_array(),
-        emission: emission?.to_array(),
+        ambient: ambient?,
+        emission: emission?,
         diffuse: diffuse?,
         brilliance: brilliance?,
         phong: phong?,
@@ -83,10 +83,11 @@ pub fn complete(
         blinn: blinn?,
         blinn_exponent: blinn_exponent?,
         metallic: metallic?,
-        reflect: reflect?.to_array(),
-        grazing_reflect: grazing_reflect?.to_array(),
+        reflect: reflect?,
+        grazing_reflect: grazing_reflect?,
         reflect_falloff: if *fresnel { -1.0 } else { falloff? },
         reflect_metallic: reflect_metallic?,
+        max_reflect: reflect?.max_channel().max(grazing_reflect?.max_channel()),
         conserve: f32::from(*conserve),
         filter,
         transmit,

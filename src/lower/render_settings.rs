@@ -15,6 +15,7 @@ pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
     pub adaptive: bool,
+    pub contrast: Option<f32>,
     pub transparent: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,
@@ -61,7 +62,12 @@ impl Settings {
             IntegratorKind::Whitted => 0.125,
             IntegratorKind::Path => 5.0,
         };
-        f64::from(self.size[0]) * f64::from(self.size[1]) * f64::from(self.samples) * per_sample
+        let samples = if self.contrast.is_some() && self.integrator == IntegratorKind::Whitted {
+            self.samples.min(2)
+        } else {
+            self.samples
+        };
+        f64::from(self.size[0]) * f64::from(self.size[1]) * f64::from(samples) * per_sample
     }
 
     pub fn camera(&self, world: &World) -> Camera {

@@ -16,7 +16,8 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     if let Some(Err(refusal)) = scene.version.map(description::check_version) {
         check.report::<()>("version", refusal);
     }
-    let description::Image { width, height, samples, adaptive, exposure, transparent, tonemap } = scene.image;
+    let description::Image { width, height, samples, adaptive, contrast, exposure, transparent, tonemap } =
+        scene.image;
     let description::Render { integrator, depth, seed, .. } = scene.render;
     let mut limit = |section, field, outcome: Result<(), String>| {
         outcome.map_or_else(
@@ -32,6 +33,9 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     ];
     let exposure =
         check.within([Step::Field("image")], |check| check.between("exposure", exposure, -64.0, 64.0));
+    let contrast = check.within([Step::Field("image")], |check| {
+        optional(contrast, |contrast| check.factor("contrast", contrast))
+    });
     let view = check.within([Step::Field("camera")], |check| view(check, &scene.camera));
     let lighting = lighting(check, images, description);
     limited.into_iter().collect::<Option<()>>()?;
@@ -40,6 +44,7 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
         samples,
         adaptive,
         transparent,
+        contrast: contrast?,
         exposure: exposure?,
         tonemap: match tonemap {
             description::Tonemap::Clamp => Tonemap::Clamp,

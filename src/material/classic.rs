@@ -13,33 +13,35 @@ pub struct Classic {
     pub casts_shadow: bool,
 }
 
-/// The numbers of a [`Classic`] material, or of one in each lane.
-#[derive(Clone, Copy, Default)]
-pub struct ClassicTerms<T = f32> {
-    pub ambient: [T; 3],
-    pub emission: [T; 3],
-    pub diffuse: T,
+/// The numbers of a [`Classic`] material.
+#[derive(Clone, Copy)]
+pub struct ClassicTerms {
+    pub ambient: Color,
+    pub emission: Color,
+    pub diffuse: f32,
     /// The diffuse term's cosine is raised to this power.
-    pub brilliance: T,
-    pub phong: T,
-    pub phong_exponent: T,
-    pub blinn: T,
-    pub blinn_exponent: T,
+    pub brilliance: f32,
+    pub phong: f32,
+    pub phong_exponent: f32,
+    pub blinn: f32,
+    pub blinn_exponent: f32,
     /// This share of the highlights takes the surface's colour.
-    pub metallic: T,
+    pub metallic: f32,
     /// The reflectance goes from the first of these, head on, to the second at grazing angles.
-    pub reflect: [T; 3],
-    pub grazing_reflect: [T; 3],
+    pub reflect: Color,
+    pub grazing_reflect: Color,
     /// It does so by this power of 1 − cos θ, or by Fresnel's equations if this is negative.
-    pub reflect_falloff: T,
-    pub reflect_metallic: T,
+    pub reflect_falloff: f32,
+    pub reflect_metallic: f32,
+    /// This is the greatest reflectance at any angle, in any channel.
+    pub max_reflect: f32,
     /// This is 1 if what is reflected is not also transmitted, and else 0.
-    pub conserve: T,
-    pub filter: T,
-    pub transmit: T,
+    pub conserve: f32,
+    pub filter: f32,
+    pub transmit: f32,
     /// This is 1 if a filter uncovers only as much as its brightest channel passes, and else 0.
-    pub filter_covers: T,
-    pub ior: T,
+    pub filter_covers: f32,
+    pub ior: f32,
 }
 
 impl Classic {
@@ -64,7 +66,7 @@ impl Classic {
     /// Returns the nearest model that has a BSDF, which the path tracer uses in its place.
     pub fn nearest_model(&self) -> MaterialModel {
         let terms = &self.terms;
-        let mean = |[red, green, blue]: [f32; 3]| (red + green + blue) / 3.0;
+        let mean = |color: Color| (color.x + color.y + color.z) / 3.0;
         let clearness = if self.is_textured() { 0.5 } else { (terms.filter + terms.transmit).min(1.0) };
         if terms.filter > 0.5 {
             return MaterialModel::Glass { ior: terms.ior, roughness: 0.0 };

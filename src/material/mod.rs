@@ -167,6 +167,29 @@ impl Material {
         self.texture.is_some() || self.bump.is_some() || self.pbr_textures.is_some()
     }
 
+    /// Tells whether only the colour varies, and is the same however much of the surface a sample covers.
+    #[inline(always)]
+    pub fn is_point_sampled(&self) -> bool {
+        let is_unfiltered =
+            matches!(self.texture.as_deref(), Some(Texture::Spatial(_) | Texture::VertexColors));
+        is_unfiltered && self.bump.is_none() && self.pbr_textures.is_none()
+    }
+
+    #[inline(always)]
+    pub fn casts_shadow(&self) -> bool {
+        self.classic.as_ref().is_none_or(|classic| classic.casts_shadow)
+    }
+
+    /// Of surfaces in one place, that with the lowest rank is seen: an opaque one before a clear one, except
+    /// that classic glass on a table mirrors in its base.
+    pub fn tie_rank(&self) -> u8 {
+        match &self.classic {
+            Some(classic) if classic.is_clear() => 2 * u8::from(classic.terms.ior == 1.0),
+            Some(_) => 1,
+            None => 1 + u8::from(self.is_transmissive()),
+        }
+    }
+
     /// Tells whether the material's colour and [`MaterialParams`] are all there is to know of it, and
     /// are the same everywhere.
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod antialias;
 mod aov;
 mod cast;
+mod edge_sampler;
 mod probes;
 mod shard;
 mod streaks;
@@ -37,6 +38,8 @@ pub struct RenderJob<'a> {
     pub sample_pattern: Vec<Vec2>,
     /// If this is true, pixels with low contrast may take fewer samples.
     pub adaptive: bool,
+    /// If this is set, only pixels whose centres differ by more than it take more than one sample.
+    pub contrast: Option<f32>,
     pub exposure_scale: f32,
     pub tonemap: Tonemap,
     pub simd: SimdLevel,
@@ -47,7 +50,8 @@ impl RenderJob<'_> {
     /// Returns the probes if sampling is adaptive. The first call finds them, on all cores.
     fn probes(&self) -> Option<&ProbeMap> {
         let find = || ProbeMap::new(self.scene.world, &self.scene.camera, self.size);
-        (self.adaptive && self.sample_pattern.len() > 8).then(|| self.probes.get(find))
+        (self.adaptive && self.contrast.is_none() && self.sample_pattern.len() > 8)
+            .then(|| self.probes.get(find))
     }
 
     /// Renders the image, and calls `progress` with the number of pixels in each finished tile.

@@ -2,6 +2,7 @@
 
 use super::RenderJob;
 use super::antialias::{Antialiaser, SharedSamplers};
+use super::edge_sampler::EdgeSampler;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::film::Gamma;
@@ -43,6 +44,7 @@ pub struct TileRenderer<'a> {
     integrator: Integrator<'a>,
     samples: Box<[SampleBlock; BLOCKS]>,
     antialiaser: Option<Antialiaser<'a>>,
+    edge_sampler: Option<EdgeSampler<'a>>,
     alpha: bool,
     gamma: Option<Gamma>,
     simd: SimdLevel,
@@ -51,11 +53,17 @@ pub struct TileRenderer<'a> {
 
 impl<'a> TileRenderer<'a> {
     pub fn new(job: &'a RenderJob<'a>) -> Self {
-        let antialiaser = (job.sample_pattern.len() > 1).then(|| Antialiaser::new(job));
+        let is_antialiased = job.sample_pattern.len() > 1;
+        let edge_sampler = job
+            .contrast
+            .filter(|_| is_antialiased && job.adaptive)
+            .map(|contrast| EdgeSampler::new(job, contrast));
+        let antialiaser = (is_antialiased && edge_sampler.is_none()).then(|| Antialiaser::new(job));
         Self {
             integrator: Integrator::new(&job.scene),
             samples: boxed_array(),
             antialiaser,
+            edge_sampler,
             alpha: job.layout.alpha,
             gamma: job.scene.gamma,
             simd: job.simd,
@@ -70,6 +78,7 @@ impl<'a> TileRenderer<'a> {
     fn render(&mut self, tile: Tile, samplers: Option<&SharedSamplers<'a>>) -> &TilePixels {
         with_simd!(self.simd, simd => match &mut self.antialiaser {
             Some(antialiaser) => antialiaser.render(simd, tile, &mut self.integrator, samplers, &mut self.pixels),
+            None if let Some(edges) = &mut self.edge_sampler => edges.render(simd, tile, &mut self.integrator, &mut self.pixels),
             None => self.sample_centers(simd, tile),
         });
         if let Some(gamma) = self.gamma {

@@ -94,6 +94,7 @@ impl Scene {
             sample_pattern: sampling::pixel_pattern(settings.samples, settings.seed),
             adaptive: settings.adaptive && !scene.is_noisy(),
             scene,
+            contrast: settings.contrast,
             tonemap: settings.tonemap,
             exposure_scale: libm::exp2(settings.exposure) as f32,
             simd: options.simd,

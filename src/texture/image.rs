@@ -95,9 +95,13 @@ impl MipMap {
         base.interpolate(uv, addressing, texel, |a, b, t| a + (b - a) * t)
     }
 
-    /// Returns the colour and the alpha at a point of the repeating image, with no filtering but between texels.
-    pub(super) fn point_sample(&self, uv: Vec2, is_smooth: bool) -> (Color, f32) {
-        let addressing = Addressing { wrap: Default::default(), limits: [None; 2], is_nearest: !is_smooth };
+    /// Returns the colour and the alpha at a point of the image, with no filtering but between texels.
+    pub(super) fn point_sample(&self, uv: Vec2, is_smooth: bool, repeats: bool) -> (Color, f32) {
+        let addressing = Addressing {
+            wrap: Default::default(),
+            limits: [(!repeats).then_some(1.0); 2],
+            is_nearest: !is_smooth,
+        };
         (self.levels[0].bilinear(uv, addressing), self.alpha(uv, addressing))
     }
 

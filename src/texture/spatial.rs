@@ -50,8 +50,8 @@ impl SpatialTexture {
     pub fn color(&self, point: Vec3) -> Color {
         match self {
             Self::Blocks { colors, frame } => {
-                let cell = frame.point(point).map(|coordinate| (coordinate + BIAS).floor());
-                colors[((cell.x + cell.y + cell.z) as i64 & 1) as usize]
+                let cell = frame.point(point).map(|coordinate| floor(coordinate + BIAS));
+                colors[((cell.x ^ cell.y ^ cell.z) & 1) as usize]
             }
             Self::Ramp { stops, origin, along } => {
                 let position = fraction((point - *origin).dot(*along) + BIAS);
@@ -84,9 +84,16 @@ impl ProjectedImage {
         if !(u + v).is_finite() || (self.once && !is_within) {
             return Color::WHITE;
         }
-        let (color, alpha) = self.image.point_sample(Vec2::new(fraction(u), fraction(v)), self.is_smooth);
+        let (color, alpha) =
+            self.image.point_sample(Vec2::new(fraction(u), fraction(v)), self.is_smooth, !self.once);
         if self.shows_transparency { Color::splat(1.0 - alpha) } else { color }
     }
+}
+
+/// This is quicker than `f64::floor`, which is a call on the baseline instruction set.
+fn floor(value: f64) -> i64 {
+    let whole = value as i64;
+    whole.wrapping_sub((value < whole as f64).into())
 }
 
 fn fraction(value: f64) -> f64 {

@@ -105,7 +105,7 @@ impl ClosestHits {
         let priority = |hit_id: HitId, t: f64| {
             let resolved =
                 context.models.of(ray).resolve(hit_id, &context.rays.get(ray), t, context.inherited(ray));
-            (context.is_transmissive(ray, hit_id, t), resolved.object, hit_id)
+            (context.world.material(resolved.style.material).tie_rank(), resolved.object, hit_id)
         };
         hit_id != self.hit_id(ray) && priority(hit_id, t) < priority(self.hit_id(ray), self.distances[ray])
     }

@@ -182,9 +182,7 @@ impl World {
     #[inline(never)]
     pub fn classic_tint(&self, style: Style, hit_id: HitId, ray: &Ray, t: f64) -> Color {
         let material = self.material(style.material);
-        let Some(classic) = material.classic.as_ref().filter(|classic| classic.casts_shadow) else {
-            return Color::WHITE;
-        };
+        let Some(classic) = &material.classic else { return Color::BLACK };
         let plain = [classic.terms.filter, classic.terms.transmit];
         if !classic.is_textured() && (material.texture.is_none() || plain[0] == 0.0) {
             return classic_transmittance(style.color.unwrap_or(material.color), plain);

@@ -54,6 +54,8 @@ pub struct Optics {
     pub cutouts: bool,
     /// Some object has an opacity or is clipped.
     pub holes: bool,
+    /// Some object casts no shadow.
+    pub shadowless: bool,
     /// Some object has a [`Passage`] other than a plain surface.
     pub passages: bool,
     /// Two media may touch, nest or overlap.
@@ -80,6 +82,7 @@ impl World {
             transmission: world.used_materials().any(Material::is_transmissive),
             cutouts,
             holes: cutouts || world.root.has_clips,
+            shadowless: !world.used_materials().all(Material::casts_shadow),
             passages: uses(|passage| passage != Passage::Surface),
             contacts,
             absorption,

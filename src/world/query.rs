@@ -38,6 +38,11 @@ impl TraceContext<'_> {
         self.world.optics.transmission && self.material(ray, hit_id, t).is_transmissive()
     }
 
+    #[inline(always)]
+    pub fn is_shadowless(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
+        self.world.optics.shadowless && !self.material(ray, hit_id, t).casts_shadow()
+    }
+
     /// Tells whether a primitive may be partly absent for some ray of a packet.
     #[inline(always)]
     pub fn may_be_cut_out(&self, leaf: Leaf) -> bool {

@@ -1,8 +1,10 @@
 //! The shadow query, which finds whether each ray is occluded, and else what it crosses.
 
 use super::HitId;
+use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
 use crate::bvh::{Leaf, RayLimits};
+use crate::shape::Kind;
 
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Real, set_bits};
@@ -85,6 +87,10 @@ impl HitQuery for ShadowHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
+        if context.is_shadowless(ray, hit_id, t) {
+            // Only a solid may have further faces that cast shadows.
+            return leaf_kind(hit_id.leaf) == Kind::Solid;
+        }
         let opacity = context.cutout(ray, hit_id, t).map_or(1.0, |cutout| cutout.opacity);
         let passes = opacity < 1.0 || context.is_transmissive(ray, hit_id, t);
         if passes && opacity > 0.0 {
@@ -104,6 +110,9 @@ impl HitQuery for ShadowHits {
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool {
+        if context.inherited.is_empty() && context.is_shadowless(0, leaf.into(), 0.0) {
+            return true;
+        }
         // Inside instances, each ray may inherit another material.
         if !context.inherited.is_empty()
             || context.is_transmissive(0, leaf.into(), 0.0)

@@ -84,7 +84,7 @@ fn run(arguments: &[OsString], start: Start) -> Result<(), Error> {
 
 fn render(request: &Request, path: &Path, clock: Clock) -> Result<(), Error> {
     let picture = RenderOptions { precision: request.precision(), ..RenderOptions::default() };
-    let pov = Options { clock, print: print_ascii, alpha: request.has_alpha(), ..request.options.clone() };
+    let pov = Options { print: print_ascii, ..request.options(clock) };
     let options = LoadOptions { confine: request.confine.clone(), pov, ..LoadOptions::default() };
     let input = match is_stdio(path) {
         true => Input::Piped("<stdin>.pov".into(), read_stdin()?),

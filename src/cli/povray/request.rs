@@ -15,6 +15,10 @@ pub struct Request {
     pub input: Option<PathBuf>,
     pub output: Option<PathBuf>,
     pub writes_file: bool,
+    pub antialiases: bool,
+    /// Antialiasing is for pixels that differ by more than this, and takes about `depth` squared samples.
+    pub threshold: f64,
+    pub depth: f64,
     pub format: Format,
     pub bits: u32,
     pub threads: usize,
@@ -36,10 +40,13 @@ pub struct Animation {
 impl Default for Request {
     fn default() -> Self {
         Self {
-            options: Options { samples: 1, searches_scene_folder: false, ..Options::default() },
+            options: Options { searches_scene_folder: false, ..Options::default() },
             input: None,
             output: None,
             writes_file: true,
+            antialiases: false,
+            threshold: 0.3,
+            depth: 3.0,
             format: Format::Png,
             bits: 8,
             threads: 0,
@@ -76,8 +83,15 @@ impl Request {
         }
     }
 
-    pub fn has_alpha(&self) -> bool {
-        self.options.alpha && !matches!(self.format, Format::Ppm | Format::Jpeg)
+    /// Returns what the scene is told for one frame.
+    pub fn options(&self, clock: Clock) -> Options {
+        let samples = if self.antialiases {
+            1 << ((self.depth * self.depth).clamp(4.0, 256.0) as u32).ilog2()
+        } else {
+            1
+        };
+        let alpha = self.options.alpha && !matches!(self.format, Format::Ppm | Format::Jpeg);
+        Options { clock, samples, contrast: Some(self.threshold.max(0.0)), alpha, ..self.options.clone() }
     }
 
     pub fn precision(&self) -> Precision {

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::request::Request;
 use crate::error::{Diagnostic, Error};
 use crate::files::Files;
-use crate::formats::pov::Options;
+
 use crate::output::Format;
 use crate::{limits, paths};
 
@@ -36,9 +36,9 @@ const VALUE_SWITCHES: &[(&str, &str)] = &[
 ];
 
 /// These switches and keys are about a window, messages, or how POV-Ray goes about its work.
-const IDLE_SWITCHES: &str = "AM AG AC BM BS CC WL MB MI RP SP EP SU TH UD UL UV UR B C D G J P R V X";
+const IDLE_SWITCHES: &str = "AM AG AC BM BS CC WL MB MI RP SP EP SU TH UD UL UV UR B C D G J P V X";
 const IDLE_KEYS: &str = "display display_gamma pause_when_done verbose warning_level draw_vistas video_mode palette \
-    antialias_threshold antialias_depth antialias_gamma sampling_method jitter jitter_amount bounding bounding_method \
+    antialias_gamma sampling_method jitter jitter_amount bounding bounding_method \
     bounding_threshold light_buffer vista_buffer remove_bounds split_unions test_abort test_abort_count \
     continue_trace create_continue_trace_log preview_start_size preview_end_size render_block_size \
     render_block_step render_pattern max_image_buffer_memory buffer_output buffer_size compression dither \
@@ -136,7 +136,11 @@ impl Reader {
         match upper.as_bytes() {
             b"UA" => self.set("output_alpha", flag),
             b"KC" => self.set("cyclic_animation", flag),
-            [b'A', ..] if is_number(&upper[1..]) => self.set("antialias", flag),
+            [b'A'] => self.set("antialias", flag),
+            [b'A', ..] if is_number(&upper[1..]) => {
+                self.set("antialias", flag).and(self.set("antialias_threshold", &upper[1..]))
+            }
+            [b'R', ..] if is_number(&upper[1..]) => self.set("antialias_depth", &upper[1..]),
             [b'F', rest @ ..] if rest.iter().skip(1).all(u8::is_ascii_digit) => {
                 self.set("output_to_file", flag)?;
                 if rest.is_empty() { Ok(()) } else { self.set("output_file_type", &upper[1..]) }
@@ -192,7 +196,9 @@ impl Reader {
             "output_alpha" => options.alpha = flag()?,
             "width" => options.size[0] = number()? as u32,
             "height" => options.size[1] = number()? as u32,
-            "antialias" => options.samples = if flag()? { Options::default().samples } else { 1 },
+            "antialias" => self.request.antialiases = flag()?,
+            "antialias_threshold" => self.request.threshold = number()?,
+            "antialias_depth" => self.request.depth = number()?,
             "quality" => options.quality = number()? as u32,
             "library_path" => options.library.push(value.into()),
             "version" => options.version = Some(number()?),

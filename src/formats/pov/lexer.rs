@@ -126,7 +126,7 @@ impl Words {
     }
 
     /// Reads the token at or after `offset`. Returns its kind, its start and its end.
-    #[inline]
+    #[inline(always)]
     pub fn scan(&mut self, text: &[u8], mut offset: usize) -> (Kind, usize, usize) {
         loop {
             let Some(&byte) = text.get(offset) else { return (Kind::End, text.len(), text.len()) };
@@ -172,6 +172,19 @@ impl Words {
             _ => (Kind::Invalid(Flaw::Directive), start + word.len()),
         }
     }
+}
+
+/// Reads three plain numbers with commas between them, and the `>` after them. Most of an export is such
+/// vectors. Returns the numbers and the length read, or `None` if anything else comes first.
+pub fn plain_vector(text: &[u8]) -> Option<([f64; 3], usize)> {
+    let (mut terms, mut rest) = ([0.0; 3], text);
+    for (term, after) in terms.iter_mut().zip(*b",,>") {
+        rest = rest.trim_ascii_start();
+        rest.strip_prefix(b"-").unwrap_or(rest).first().filter(|first| first.is_ascii_digit())?;
+        let (value, length) = fast_float2::parse_partial(rest).ok()?;
+        (*term, rest) = (value, rest[length..].trim_ascii_start().strip_prefix(&[after])?);
+    }
+    Some((terms, text.len() - rest.len()))
 }
 
 #[inline]

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 pub struct Options {
     pub size: [u32; 2],
     pub samples: u32,
+    /// If this is set, only pixels that differ by more than it are antialiased.
+    pub contrast: Option<f64>,
     /// If this is true, a background that the scene lets be clear is left out.
     pub alpha: bool,
     /// Below 9, some of the shading is left out.
@@ -27,6 +29,7 @@ impl Default for Options {
         Self {
             size: [800, 600],
             samples: 16,
+            contrast: None,
             alpha: false,
             quality: 9,
             searches_scene_folder: true,

@@ -97,7 +97,7 @@ impl Parser<'_> {
     #[inline]
     pub(super) fn expression(&mut self) -> Parsed<Numeric> {
         let first = self.unary()?;
-        if let Kind::Mark(b',' | b')' | b'}') = self.input.token.kind {
+        if let Kind::Mark(b',' | b')' | b'}') | Kind::Keyword(_) = self.input.token.kind {
             Ok(first)
         } else {
             self.sum_from(first)
@@ -178,6 +178,7 @@ impl Parser<'_> {
                 self.advance();
                 return Ok(Numeric::float(value));
             }
+            Kind::Mark(b'<') if let Some(terms) = self.input.plain_vector() => Numeric::vector(terms.into()),
             Kind::Mark(b'<') => self.nested(Self::vector_literal)?,
             Kind::Mark(b'(') => {
                 self.advance();

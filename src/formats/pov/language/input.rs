@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::variables::Variable;
-use crate::formats::pov::lexer::{Kind, Position, Symbol, Token, Words};
+use crate::formats::pov::lexer::{Kind, Position, Symbol, Token, Words, plain_vector};
 use crate::source::Source;
 
 pub enum Cursor {
@@ -89,7 +89,17 @@ impl Input {
         }
     }
 
-    /// Returns the first byte of the token after the next, if that is a mark.
+    /// Takes the vector whose `<` is next, if it is in a file and of three plain numbers.
+    #[inline]
+    pub fn plain_vector(&mut self) -> Option<[f64; 3]> {
+        let Cursor::Text { source, offset, .. } = &mut self.cursor else { return None };
+        let (terms, length) = plain_vector(&source.text.as_bytes()[*offset..])?;
+        *offset += length;
+        self.advance();
+        Some(terms)
+    }
+
+    /// Returns the token after the next, if that is a mark.
     pub fn following_mark(&mut self) -> Option<u8> {
         let kind = match &self.cursor {
             Cursor::Text { source, offset, .. } => self.words.scan(source.text.as_bytes(), *offset).0,

@@ -1,7 +1,7 @@
 //! What a node inherits from those around it.
 
 use crate::description::{Transform, Vector};
-use crate::formats::pov::model::{Node, Texture};
+use crate::formats::pov::model::{Node, Operation, Shape, Texture};
 use crate::math::{Affine, Vec3};
 
 #[derive(Clone, Copy)]
@@ -12,6 +12,8 @@ pub struct Context<'a> {
     pub texture_transform: Option<&'a Affine>,
     pub ior: Option<f64>,
     pub no_shadow: bool,
+    /// The parts of an intersection or a difference cast shadows unless the whole does not.
+    pub is_in_intersection: bool,
     pub is_hollow: bool,
     pub is_clipped: bool,
 }
@@ -27,7 +29,9 @@ impl Context<'_> {
             texture: node.texture.as_ref().unwrap_or(self.texture),
             texture_transform: if node.texture.is_some() { transform } else { self.texture_transform },
             ior: node.ior.or(self.ior),
-            no_shadow: self.no_shadow || node.no_shadow,
+            no_shadow: self.no_shadow || (node.no_shadow && !self.is_in_intersection),
+            is_in_intersection: self.is_in_intersection
+                || matches!(node.shape, Shape::Compound(Operation::Intersection | Operation::Difference, _)),
             is_hollow: self.is_hollow || node.is_hollow,
             is_clipped: self.is_clipped || !node.clips.is_empty(),
         })

@@ -11,7 +11,7 @@ use crate::math::Vec3;
 /// Without antialiasing, a soft shadow takes a ray for each point of its light's grid, within this range.
 const RAYS_WITHOUT_ANTIALIASING: [f64; 2] = [8.0, 64.0];
 /// With it, the pixels of a penumbra take more samples, and each of those this many rays.
-const RAYS_WITH_ANTIALIASING: u32 = 2;
+const RAYS_WITH_ANTIALIASING: u32 = 4;
 
 impl Output<'_> {
     pub(super) fn light(&mut self, light: &Light, context: &Context, at: Position) -> Parsed<()> {

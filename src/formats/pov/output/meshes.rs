@@ -12,6 +12,7 @@ use crate::formats::pov::lexer::Position;
 use crate::formats::pov::model::{Mesh, NONE, Pigment, Texture};
 use crate::formats::pov::problem::{Parsed, Problem};
 use crate::math::{Affine, Vec3};
+use crate::mesh::Triangulation;
 
 /// A mesh of this many triangles is shared if it is drawn again.
 const MIN_INSTANCED: usize = 64;
@@ -128,6 +129,11 @@ impl Output<'_> {
         let (mut copies, mut last) =
             (vec![Copied { key: [NONE; 3], index: 0 }; mesh.positions.len()], (usize::MAX, 0));
         for triangle in &mesh.triangles {
+            let positions = triangle.corners.map(|corner| mesh.positions[corner as usize]);
+            // Exports are full of triangles with no area. A closed mesh needs them, and others lose nothing.
+            if !mesh.has_inside && matches!(Triangulation::of(&positions), Triangulation::Degenerate) {
+                continue;
+            }
             let [a, b, c] = triangle.textures.map(|texture| looks[(texture as usize).min(looks.len() - 1)]);
             let is_blended = a.0 != b.0 || a.0 != c.0;
             let material = if is_blended { self.blended([a, b, c], at)? } else { a.0 };
@@ -149,8 +155,7 @@ impl Output<'_> {
                 let copy = &mut copies[triangle.corners[corner] as usize];
                 if copy.key != key {
                     *copy = Copied { key, index: batch.vertices.len() as u32 };
-                    let (position, normal) =
-                        (mesh.positions[triangle.corners[corner] as usize], normals[corner]);
+                    let (position, normal) = (positions[corner], normals[corner]);
                     batch.vertices.push(tuple(applied.map_or(position, |map| map.point(position))));
                     batch.normals.push(tuple(if is_flat {
                         Vec3::ZERO

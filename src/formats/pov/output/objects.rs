@@ -25,6 +25,7 @@ impl Output<'_> {
             texture_transform: None,
             ior: None,
             no_shadow: false,
+            is_in_intersection: false,
             is_hollow: false,
             is_clipped: false,
         };
@@ -52,14 +53,18 @@ impl Output<'_> {
             Shape::Mesh(mesh) => self.mesh(mesh, context, node.at),
             Shape::Compound(operation, children) => self.compound(node, *operation, children, context),
             shape => {
+                let Some(object) = self.simple(node, context)?.filter(|object| !self.list.repeats(object))
+                else {
+                    return Ok(());
+                };
                 let may_enclose =
                     matches!(shape, Shape::Plane { .. } | Shape::Sphere { .. } | Shape::Box { .. });
                 if may_enclose && !context.is_hollow && !context.is_clipped {
                     self.enclosures
                         .push(Enclosure { index: self.list.objects.len(), is_inverted: node.is_inverted });
                 }
-                self.simple(node, context)
-                    .map(|object| object.into_iter().for_each(|object| self.list.push(object, node.at)))
+                self.list.push(object, node.at);
+                Ok(())
             }
         }
     }

@@ -31,6 +31,7 @@ impl Output<'_> {
         self.flush_batches();
         [scene.image.width, scene.image.height] = self.options.size;
         (scene.image.samples, scene.image.transparent) = (self.options.samples, transparent);
+        scene.image.contrast = self.options.contrast;
         scene.camera = camera(&globals.camera);
         if scene.camera.aperture > 0.0 {
             scene.image.samples = scene.image.samples.max(globals.camera.blur_samples.min(64.0) as u32);

@@ -23,7 +23,7 @@ impl ClassicShader {
                 state.shadow_rays.block_count = wavefront.rays.block_count;
                 for (light_index, light) in state.scene.lights.iter().enumerate() {
                     self.gather_light(simd, state, wavefront, light_index, light);
-                    for block in &self.blocks {
+                    for block in &self.blocks[..self.block_count] {
                         let incident = block.incident.load(simd);
                         let lanes = block.facing & incident.max_component().positive().bits();
                         if lanes != 0 {
@@ -53,7 +53,7 @@ impl ClassicShader {
             state.shadow_rays.blocks[..wavefront.rays.block_count]
                 .iter_mut()
                 .for_each(|shadow| shadow.live = 0);
-            for block in self.blocks.iter_mut().filter(|block| block.lit != 0) {
+            for block in self.blocks[..self.block_count].iter_mut().filter(|block| block.lit != 0) {
                 let (point, offset) = (block.point.load(simd), block.offset.load(simd));
                 let mut u = [F32x8::splat(simd, 0.5); 2];
                 if is_soft && is_shadowed {
@@ -83,7 +83,7 @@ impl ClassicShader {
             }
             if is_shadowed {
                 state.trace_shadows(simd, ShadowMode::Transmit);
-                for block in &mut self.blocks {
+                for block in &mut self.blocks[..self.block_count] {
                     let unoccluded = state.shadow_rays.blocks[block.index].live;
                     add_masked(
                         simd,

@@ -12,12 +12,13 @@ use super::hit::PhongBlock;
 use crate::integrator::Wavefront;
 use crate::integrator::state::{IntegratorState, RgbBlock};
 use crate::integrator::surface::SurfaceBlock;
-use crate::material::ClassicTerms;
+use crate::material::{ClassicTerms, Material};
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
 use crate::rays::{BLOCK, BLOCKS, boxed_array};
 use crate::world::World;
 use scattering::ClassicHits;
+use terms::LaneTerms;
 
 pub struct ClassicShader {
     /// Each of the world's materials has its terms here, if it is classic.
@@ -25,7 +26,9 @@ pub struct ClassicShader {
     any_textured: bool,
     /// This is false if no object casts a shadow, which saves tracing shadow rays.
     any_shadows: bool,
-    blocks: Vec<ClassicBlock>,
+    /// The first `block_count` of these hold the current wavefront's hits.
+    blocks: Box<[ClassicBlock; BLOCKS]>,
+    block_count: usize,
     /// These hold the same hits for the light that comes from all sides, if the scene has any.
     pub phong: Box<[PhongBlock; BLOCKS]>,
     /// These take the reflected and the transmitted rays.
@@ -71,8 +74,9 @@ impl ClassicShader {
             Box::new(Self {
                 terms: all.map(|classic| classic.map(|classic| classic.terms)).collect(),
                 any_textured: used().flatten().any(|classic| classic.is_textured()),
-                any_shadows: used().any(|classic| classic.is_none_or(|classic| classic.casts_shadow)),
-                blocks: Vec::with_capacity(BLOCKS),
+                any_shadows: world.used_materials().any(Material::casts_shadow),
+                blocks: boxed_array(),
+                block_count: 0,
                 phong: boxed_array(),
                 next: Default::default(),
             })
@@ -81,13 +85,12 @@ impl ClassicShader {
 
     /// Prepares for the blocks of `wavefront`.
     pub fn start(&mut self, wavefront: &Wavefront) {
-        self.blocks.clear();
+        self.block_count = 0;
         self.next.iter_mut().for_each(|next| next.clear_with_history(wavefront.depth + 1));
-        self.phong[..wavefront.rays.block_count].iter_mut().for_each(|phong| phong.hit = 0);
     }
 
     pub fn has_hits(&self) -> bool {
-        !self.blocks.is_empty()
+        self.block_count > 0
     }
 
     /// Sets the radiance of a block's classic hits to all terms but the lights', and spawns their next
@@ -103,11 +106,12 @@ impl ClassicShader {
         simd.vectorize(
             #[inline(always)]
             || {
-                let Some((lanes, mut terms)) = terms::gather(simd, &self.terms, surface) else { return 0 };
+                let Some((lanes, terms)) = LaneTerms::new(simd, &self.terms, surface) else { return 0 };
+                let (mut filter, mut transmit) =
+                    (terms.get(|terms| terms.filter), terms.get(|terms| terms.transmit));
                 if self.any_textured {
-                    let [filter, transmit] = terms::clearness(state, (wavefront, index), surface, lanes);
-                    (terms.filter, terms.transmit) =
-                        (F32x8::load(simd, &filter), F32x8::load(simd, &transmit));
+                    let values = terms::clearness(state, (wavefront, index), surface, lanes);
+                    (filter, transmit) = (F32x8::load(simd, &values[0]), F32x8::load(simd, &values[1]));
                 }
                 let (scene, ray) = (state.scene, wavefront.rays.blocks[index].load(simd));
                 let t = state.distances(simd, index);
@@ -119,37 +123,58 @@ impl ClassicShader {
                     geometry.normal,
                 );
                 let (color, one) = (surface.color.load(simd), F32x8::splat(simd, 1.0));
-                let uncovered = F32x8::select(terms.filter_covers.positive(), color.max_component(), one);
-                let body = color * (one - terms.filter * uncovered - terms.transmit);
-                let (diffuse, ambient) = (body * terms.diffuse, body.component_mul(terms.ambient.into()));
+                let uncovered = F32x8::select(
+                    terms.get(|terms| terms.filter_covers).positive(),
+                    color.max_component(),
+                    one,
+                );
+                let body = color * (one - filter * uncovered - transmit);
+                let (diffuse, ambient) = (
+                    body * terms.get(|terms| terms.diffuse),
+                    body.component_mul(terms.color(|terms| terms.ambient)),
+                );
 
                 let unoccluded = scene.ambient * f32::from(scene.occlusion.is_none());
                 let radiance = ambient.component_mul(unoccluded.to_lanes(simd))
-                    + body.component_mul(terms.emission.into());
+                    + body.component_mul(terms.color(|terms| terms.emission));
                 state.radiance[index] =
                     Vec3::select(F32x8::mask(simd, lanes), radiance, state.radiance[index].load(simd))
                         .arrays();
-                self.blocks.push(ClassicBlock {
-                    point: geometry.point.arrays(),
-                    offset: geometry.offset.arrays(),
-                    normal: normal.narrow().arrays(),
-                    wo: (-ray.direction.narrow()).arrays(),
-                    color: color.arrays(),
-                    diffuse: diffuse.arrays(),
-                    ambient: ambient.arrays(),
-                    brilliance: terms.brilliance.array(),
-                    phong: terms.phong.array(),
-                    phong_exponent: terms.phong_exponent.array(),
-                    blinn: terms.blinn.array(),
-                    blinn_exponent: terms.blinn_exponent.array(),
-                    metallic: terms.metallic.array(),
-                    index,
-                    lanes,
-                    lit: lanes & (diffuse.max_abs() + terms.phong + terms.blinn).positive().bits(),
-                    ..ClassicBlock::default()
-                });
-                let hits = ClassicHits { lanes, terms, color, geometry, normal, wo: -ray.direction, t };
-                hits.scatter(simd, state, (wavefront, index), &mut self.next);
+
+                let (phong, blinn) = (terms.get(|terms| terms.phong), terms.get(|terms| terms.blinn));
+                let block = &mut self.blocks[self.block_count];
+                (block.index, block.lanes, self.block_count) = (index, lanes, self.block_count + 1);
+                (block.lit, block.facing) =
+                    (lanes & (diffuse.max_abs() + phong + blinn).positive().bits(), 0);
+                (block.point, block.offset) = (geometry.point.arrays(), geometry.offset.arrays());
+                (block.normal, block.diffuse, block.ambient) =
+                    (normal.narrow().arrays(), diffuse.arrays(), ambient.arrays());
+                (block.phong, block.blinn) = (phong.array(), blinn.array());
+                block.brilliance = terms.get(|terms| terms.brilliance).array();
+                if lanes & (phong + blinn).positive().bits() != 0 {
+                    (block.wo, block.color) = ((-ray.direction.narrow()).arrays(), color.arrays());
+                    block.phong_exponent = terms.get(|terms| terms.phong_exponent).array();
+                    block.blinn_exponent = terms.get(|terms| terms.blinn_exponent).array();
+                    block.metallic = terms.get(|terms| terms.metallic).array();
+                }
+
+                let clear = lanes & (filter + transmit).positive().bits();
+                let mirrors = lanes & terms.get(|terms| terms.max_reflect).positive().bits();
+                if clear | mirrors != 0 {
+                    let transmittance = color * filter + Vec3::splat(transmit);
+                    let hits = ClassicHits {
+                        clear,
+                        mirrors,
+                        terms,
+                        color,
+                        transmittance,
+                        geometry,
+                        normal,
+                        wo: -ray.direction,
+                        t,
+                    };
+                    hits.scatter(simd, state, (wavefront, index), &mut self.next);
+                }
                 lanes
             },
         )
@@ -158,7 +183,8 @@ impl ClassicShader {
     /// Fills `self.phong`, with the ambient term in the place of the diffuse one if `is_ambient`.
     #[inline(never)]
     pub fn prepare_phong<S: Simd>(&mut self, simd: S, is_ambient: bool) {
-        for block in &self.blocks {
+        self.phong.iter_mut().for_each(|phong| phong.hit = 0);
+        for block in &self.blocks[..self.block_count] {
             let phong = &mut self.phong[block.index];
             phong.origin = (block.point.load(simd) + block.offset.load(simd)).arrays();
             (phong.normal, phong.diffuse) =

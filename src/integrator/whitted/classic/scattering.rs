@@ -1,12 +1,12 @@
 //! The reflected and transmitted rays of classic surfaces.
 
 use super::super::hit::MAX_SPLITS;
-use super::terms::metallic_tint;
+use super::terms::{LaneTerms, metallic_tint};
 use crate::integrator::history::PathHistory;
 use crate::integrator::state::{ColorLanes, IntegratorState};
 use crate::integrator::surface::ShadingGeometry;
 use crate::integrator::wavefront::{PathBlock, Wavefront};
-use crate::material::ClassicTerms;
+
 use crate::material::microfacet::{Refraction, reflect};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, pow, set_bits};
@@ -17,11 +17,13 @@ const MIN_THROUGHPUT: f64 = 1.0 / 255.0;
 /// A path passes unbent through at most this many surfaces that cost it no depth.
 const MAX_FREE_PASSES: u16 = 512;
 
-/// Eight hits, of which those in `lanes` are on classic materials.
-pub struct ClassicHits<S: Simd> {
-    pub lanes: u8,
-    pub terms: ClassicTerms<F32x8<S>>,
+/// Eight hits, of which those in `clear` transmit and those in `mirrors` reflect.
+pub struct ClassicHits<'a, S: Simd> {
+    pub clear: u8,
+    pub mirrors: u8,
+    pub terms: LaneTerms<'a, S>,
     pub color: ColorLanes<S>,
+    pub transmittance: ColorLanes<S>,
     pub geometry: ShadingGeometry<S>,
     /// This shading normal faces `wo`, which points back along the ray.
     pub normal: Vec3<F64x8<S>>,
@@ -29,7 +31,7 @@ pub struct ClassicHits<S: Simd> {
     pub t: F64x8<S>,
 }
 
-impl<S: Simd> ClassicHits<S> {
+impl<S: Simd> ClassicHits<'_, S> {
     /// Adds the reflected and the transmitted rays to their wavefronts.
     #[inline(always)]
     pub fn scatter(
@@ -39,42 +41,48 @@ impl<S: Simd> ClassicHits<S> {
         (wavefront, index): (&Wavefront, usize),
         [reflected, transmitted]: &mut [Wavefront; 2],
     ) {
-        let Self { terms, normal, wo, .. } = self;
-        let clear = self.lanes & (terms.filter + terms.transmit).positive().bits();
-        let mirrors = Vec3::from(terms.reflect).max(terms.grazing_reflect.into()).max_component();
-        let active = clear | self.lanes & mirrors.positive().bits();
-        if active == 0 {
-            return;
-        }
-        let (paths, iors) = (&wavefront.paths[index], terms.ior.array());
+        let Self { clear, mirrors, ref terms, normal, wo, mut transmittance, .. } = *self;
+        let (paths, one) = (&wavefront.paths[index], F32x8::splat(simd, 1.0));
         let (mut before, mut after) = ([PathHistory::default(); BLOCK], [PathHistory::default(); BLOCK]);
         let (mut etas, mut may_bounce, mut may_pass) = ([1.0; BLOCK], 0, 0);
-        for lane in set_bits(active).map(|lane| lane % BLOCK) {
+        for lane in set_bits(clear | mirrors).map(|lane| lane % BLOCK) {
             before[lane] = wavefront.history(paths.sample[lane]);
-            (after[lane], etas[lane]) = before[lane].cross(iors[lane], self.geometry.front >> lane & 1 == 1);
             let level = wavefront.depth - u32::from(before[lane].free_passes);
-            let is_free = etas[lane] == 1.0 && before[lane].free_passes < MAX_FREE_PASSES;
-            after[lane].free_passes += u16::from(is_free);
             may_bounce |= u8::from(level < state.scene.max_depth) << lane;
-            may_pass |= u8::from(is_free) << lane;
+            let lane_terms = terms.of_lane(lane);
+            if clear >> lane & 1 == 1 || lane_terms.reflect_falloff < 0.0 {
+                (after[lane], etas[lane]) =
+                    before[lane].cross(lane_terms.ior, self.geometry.front >> lane & 1 == 1);
+                let is_free = etas[lane] == 1.0 && before[lane].free_passes < MAX_FREE_PASSES;
+                after[lane].free_passes += u16::from(is_free);
+                may_pass |= u8::from(is_free) << lane;
+            }
         }
-        let (eta, cos_theta) = (F32x8::load(simd, &etas).widen(), wo.dot(*normal));
-        let (refraction, is_unbent) = (Refraction::new(eta, cos_theta), eta.equals(eta.constant(1.0)));
-        let mut reflectance = Vec3::from(terms.reflect);
-        let mut transmittance = self.color * terms.filter + Vec3::splat(terms.transmit);
-        if mirrors.positive().bits() & self.lanes != 0 {
-            reflectance = self.reflectance(cos_theta.narrow(), refraction.fresnel().narrow());
-            let kept = Vec3::splat(mirrors.constant(1.0)) - reflectance * terms.conserve;
-            transmittance = transmittance.component_mul(kept);
+        let (eta, cos_theta) = (F32x8::load(simd, &etas), wo.dot(normal));
+        let (bent, mut refracted, mut is_total) = (clear & !eta.equals(one).bits(), -wo, 0);
+        if bent != 0 {
+            let refraction = Refraction::new(eta.widen(), cos_theta);
+            refracted =
+                Vec3::select(F64x8::mask(simd, bent), refraction.refract(wo, normal).normalize(), refracted);
+            is_total = bent & !refraction.transmits().bits();
         }
-        let is_total = clear & !(is_unbent | refraction.transmits()).bits();
-        reflectance = Vec3::select(F32x8::mask(simd, is_total), transmittance, reflectance);
+        let mut reflectance = Vec3::splat(one.zero());
+        if mirrors != 0 {
+            reflectance = self.reflectance(eta, cos_theta.narrow());
+            if clear != 0 {
+                transmittance = transmittance
+                    .component_mul(Vec3::splat(one) - reflectance * terms.get(|terms| terms.conserve));
+            }
+        }
+        if is_total != 0 {
+            reflectance = Vec3::select(F32x8::mask(simd, is_total), transmittance, reflectance);
+        }
 
         let throughput = paths.throughput.load(simd);
         let throughputs = [throughput.component_mul(reflectance), throughput.component_mul(transmittance)];
         let [max_reflected, max_transmitted] =
             [throughputs[0].max_component(), throughputs[1].max_component()];
-        let threshold = mirrors.constant(MIN_THROUGHPUT);
+        let threshold = one.constant(MIN_THROUGHPUT);
         let mut reflects = may_bounce & threshold.less(max_reflected).bits();
         let mut transmits =
             clear & !is_total & (may_bounce | may_pass) & threshold.less(max_transmitted).bits();
@@ -92,22 +100,21 @@ impl<S: Simd> ClassicHits<S> {
         let next = PathBlock { path_length, split_count, pdf: [0.0; BLOCK], ..*paths };
         if reflects != 0 {
             // A ray that a shading normal sends into the true surface is mirrored in that.
-            let direction = reflect(*wo, *normal);
-            let sunk = (direction.dot(offset) / offset.dot(offset)).min(eta.zero());
-            let ray =
-                Ray { origin: point + offset, direction: (direction - offset * (sunk + sunk)).normalize() };
+            let mut direction = reflect(wo, normal);
+            let is_sunk = direction.dot(offset).negative();
+            if is_sunk.bits() & reflects != 0 {
+                let depth = direction.dot(offset) / offset.dot(offset);
+                direction = Vec3::select(is_sunk, direction - offset * (depth + depth), direction);
+            }
+            let ray = Ray { origin: point + offset, direction: direction.normalize() };
             let next = PathBlock { throughput: throughputs[0].arrays(), see_through: 0, ..next };
             reflected.push(&ray, reflects, &next);
             reflected.set_history(reflects, &paths.sample, &before);
         }
         if transmits != 0 {
-            let mut direction = -*wo;
-            if transmits & !is_unbent.bits() != 0 {
-                direction = Vec3::select(is_unbent, direction, refraction.refract(*wo, *normal).normalize());
-            }
             let mut next = PathBlock { throughput: throughputs[1].arrays(), ..next };
             next.transmit(transmits, state.ends(index));
-            transmitted.push(&Ray { origin: point - offset, direction }, transmits, &next);
+            transmitted.push(&Ray { origin: point - offset, direction: refracted }, transmits, &next);
             transmitted.set_history(transmits, &paths.sample, &after);
         }
         state.counts.reflect += u64::from(reflects.count_ones());
@@ -115,19 +122,20 @@ impl<S: Simd> ClassicHits<S> {
     }
 
     #[inline(always)]
-    fn reflectance(&self, cos_theta: F32x8<S>, fresnel: F32x8<S>) -> ColorLanes<S> {
+    fn reflectance(&self, eta: F32x8<S>, cos_theta: F32x8<S>) -> ColorLanes<S> {
         let terms = &self.terms;
-        let mut reflectance = Vec3::from(terms.reflect);
-        let gain = Vec3::from(terms.grazing_reflect) - reflectance;
-        if gain.max_abs().positive().bits() & self.lanes != 0 {
+        let mut reflectance = terms.color(|terms| terms.reflect);
+        let gain = terms.color(|terms| terms.grazing_reflect) - reflectance;
+        if gain.max_abs().positive().bits() & self.mirrors != 0 {
             let slant = (cos_theta.constant(1.0) - cos_theta).max(cos_theta.constant(1e-12));
-            let share =
-                F32x8::select(terms.reflect_falloff.negative(), fresnel, pow(slant, terms.reflect_falloff));
+            let (falloff, fresnel) =
+                (terms.get(|terms| terms.reflect_falloff), Refraction::new(eta, cos_theta).fresnel());
+            let share = F32x8::select(falloff.negative(), fresnel, pow(slant, falloff));
             reflectance = reflectance + gain * share.masked(gain.max_abs().positive());
         }
-        if terms.reflect_metallic.positive().bits() & self.lanes != 0 {
-            reflectance =
-                reflectance.component_mul(metallic_tint(self.color, terms.reflect_metallic, cos_theta));
+        let metallic = terms.get(|terms| terms.reflect_metallic);
+        if metallic.positive().bits() & self.mirrors != 0 {
+            reflectance = reflectance.component_mul(metallic_tint(self.color, metallic, cos_theta));
         }
         reflectance
     }

@@ -1,5 +1,6 @@
 //! Looks up the terms of classic materials, and the formula that their highlights and mirrors share.
 
+use crate::color::Color;
 use crate::integrator::Wavefront;
 use crate::integrator::state::{ColorLanes, IntegratorState};
 use crate::integrator::surface::SurfaceBlock;
@@ -8,47 +9,53 @@ use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Real, Vec3, atan2_turns, set_bits};
 use crate::rays::BLOCK;
 
-/// Builds terms in which each number is `$value`, where `$get` reads that number from other terms.
-macro_rules! each_term {
-    (|$get:ident| $value:expr) => {
-        each_term!(@ $get, $value, [ambient emission reflect grazing_reflect]
-            diffuse brilliance phong phong_exponent blinn blinn_exponent metallic reflect_falloff
-            reflect_metallic conserve filter transmit filter_covers ior)
-    };
-    (@ $get:ident, $value:expr, [$($color:ident)*] $($number:ident)*) => {
-        ClassicTerms {
-            $($color: [
-                { let $get = |terms: &ClassicTerms| terms.$color[0]; $value },
-                { let $get = |terms: &ClassicTerms| terms.$color[1]; $value },
-                { let $get = |terms: &ClassicTerms| terms.$color[2]; $value },
-            ],)*
-            $($number: { let $get = |terms: &ClassicTerms| terms.$number; $value },)*
-        }
-    };
+/// The terms of each lane's material, which are only gathered as they are needed.
+#[derive(Clone, Copy)]
+pub struct LaneTerms<'a, S> {
+    simd: S,
+    lanes: [&'a ClassicTerms; BLOCK],
+    is_uniform: bool,
 }
 
-/// Returns the lanes that hit a classic material and their terms, if there are any.
-#[inline(always)]
-pub fn gather<S: Simd>(
-    simd: S,
-    table: &[Option<ClassicTerms>],
-    surface: &SurfaceBlock,
-) -> Option<(u8, ClassicTerms<F32x8<S>>)> {
-    if surface.material == [surface.material[0]; BLOCK] {
-        let all = table[surface.material[0] as usize].as_ref()?;
-        return Some((surface.hit, each_term!(|get| F32x8::splat(simd, get(all)))));
+impl<'a, S: Simd> LaneTerms<'a, S> {
+    /// Returns the lanes that hit a classic material and their terms, if there are any.
+    #[inline(always)]
+    pub fn new(simd: S, table: &'a [Option<ClassicTerms>], surface: &SurfaceBlock) -> Option<(u8, Self)> {
+        if surface.material == [surface.material[0]; BLOCK] {
+            let all = table[surface.material[0] as usize].as_ref()?;
+            return Some((surface.hit, Self { simd, lanes: [all; BLOCK], is_uniform: true }));
+        }
+        let of_lane = |lane: usize| table[surface.material[lane] as usize].as_ref();
+        let (mut lanes, mut classic) = ([(0..BLOCK).find_map(of_lane)?; BLOCK], 0);
+        for (lane, terms) in lanes.iter_mut().enumerate() {
+            (*terms, classic) =
+                (of_lane(lane).unwrap_or(terms), classic | u8::from(of_lane(lane).is_some()) << lane);
+        }
+        Some((classic & surface.hit, Self { simd, lanes, is_uniform: false }))
     }
-    let of_lane = |lane: usize| table[surface.material[lane] as usize].as_ref();
-    let (any, mut lanes) = ((0..BLOCK).find_map(of_lane)?, 0);
-    let [a, b, c, d, e, f, g, h] = std::array::from_fn(|lane| {
-        lanes |= u8::from(of_lane(lane).is_some()) << lane;
-        of_lane(lane).unwrap_or(any)
-    });
-    let terms = each_term!(|get| F32x8::load(
-        simd,
-        &[get(a), get(b), get(c), get(d), get(e), get(f), get(g), get(h)]
-    ));
-    Some((lanes & surface.hit, terms))
+
+    #[inline(always)]
+    pub fn get(&self, term: impl Fn(&ClassicTerms) -> f32) -> F32x8<S> {
+        let [a, b, c, d, e, f, g, h] = self.lanes;
+        if self.is_uniform {
+            return F32x8::splat(self.simd, term(a));
+        }
+        F32x8::load(self.simd, &[term(a), term(b), term(c), term(d), term(e), term(f), term(g), term(h)])
+    }
+
+    #[inline(always)]
+    pub fn color(&self, term: impl Fn(&ClassicTerms) -> Color) -> ColorLanes<S> {
+        Vec3::new(
+            self.get(|terms| term(terms).x),
+            self.get(|terms| term(terms).y),
+            self.get(|terms| term(terms).z),
+        )
+    }
+
+    #[inline(always)]
+    pub fn of_lane(&self, lane: usize) -> &ClassicTerms {
+        self.lanes[lane]
+    }
 }
 
 /// Returns the filter and the transmit of a block's classic `lanes`, with their textures evaluated.
