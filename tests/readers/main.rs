@@ -15,15 +15,17 @@ mod mtl;
 mod mutation;
 mod nff;
 mod points_and_colors;
+mod pov;
 mod scenes;
 
 use common::Folder;
 use serde_json::Value;
 
-const SAMPLES: [(&str, &str); 7] = [
+const SAMPLES: [(&str, &str); 8] = [
     ("scene.ron", include_str!("samples/scene.ron")),
     ("parts.ron", include_str!("samples/parts.ron")),
     ("scene.nff", include_str!("samples/scene.nff")),
+    ("scene.pov", include_str!("samples/scene.pov")),
     ("box.obj", include_str!("samples/box.obj")),
     ("box.mtl", include_str!("samples/box.mtl")),
     ("pyramid.ply", include_str!("samples/pyramid.ply")),

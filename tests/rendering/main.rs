@@ -11,6 +11,7 @@ mod cutouts;
 mod environment_light;
 mod fog;
 mod framing;
+mod illustration;
 mod instances;
 mod lights;
 mod media;

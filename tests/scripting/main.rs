@@ -12,6 +12,7 @@ mod golden;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod manual;
+mod povray;
 mod same_bytes;
 mod scene_inputs;
 mod shards;
