@@ -71,7 +71,7 @@ impl Classic {
         if terms.filter > 0.5 {
             return MaterialModel::Glass { ior: terms.ior, roughness: 0.0 };
         }
-        if mean(terms.emission) > terms.diffuse && clearness == 0.0 && self.casts_shadow {
+        if mean(terms.emission) > terms.diffuse && clearness == 0.0 {
             return MaterialModel::Emissive { intensity: mean(terms.emission) };
         }
         // A Blinn highlight is about as wide as a Phong one with a quarter of the exponent.

@@ -130,7 +130,7 @@ impl Material {
     #[inline(always)]
     pub fn is_transmissive(&self) -> bool {
         match self.model {
-            _ if let Some(classic) = &self.classic => classic.is_clear() || !classic.casts_shadow,
+            _ if let Some(classic) = &self.classic => classic.is_clear(),
             MaterialModel::Phong(phong) => phong.transmit > 0.0,
             MaterialModel::Pbr(pbr) => {
                 let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());
@@ -178,16 +178,6 @@ impl Material {
     #[inline(always)]
     pub fn casts_shadow(&self) -> bool {
         self.classic.as_ref().is_none_or(|classic| classic.casts_shadow)
-    }
-
-    /// Of surfaces in one place, that with the lowest rank is seen: an opaque one before a clear one, except
-    /// that classic glass on a table mirrors in its base.
-    pub fn tie_rank(&self) -> u8 {
-        match &self.classic {
-            Some(classic) if classic.is_clear() => 2 * u8::from(classic.terms.ior == 1.0),
-            Some(_) => 1,
-            None => 1 + u8::from(self.is_transmissive()),
-        }
     }
 
     /// Tells whether the material's colour and [`MaterialParams`] are all there is to know of it, and

@@ -2,21 +2,28 @@
 //!
 //! Every pixel of a tile, and of a one-pixel border around it, takes one sample through its centre. A pixel
 //! whose centre differs from a neighbour's then takes four samples in its place, and doubles their count
-//! for as long as they differ among themselves. What no centre meets is missed, which is the price of about
-//! a third as many rays as [`super::antialias`] takes.
+//! for as long as any differs from the centre. If they find something at the side of a pixel that its centre
+//! missed, the neighbour on that side does the same, so a thin line is followed from wherever it is seen.
+//! What no sample meets is missed, which is the price of half as many rays as `antialias` takes.
+
+use std::mem::take;
 
 use super::RenderJob;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, SampleBlock};
-use crate::math::Vec2;
+use crate::math::{Vec2, set_bits};
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 use crate::sampling::hash;
 
 const PADDED_SIZE: usize = TILE_SIZE + 2;
 const PADDED_PIXELS: usize = PADDED_SIZE * PADDED_SIZE;
-const FIRST_ROUND: usize = 4;
+const FIRST_ROUND: u32 = 4;
+/// A sample is at a side of its pixel if it is at most this far from that.
+const SIDE_WIDTH: f64 = 0.4;
+/// These steps lead to the neighbours at the left, the right, the top and the bottom.
+const NEIGHBORS: [isize; 4] = [-1, 1, -(PADDED_SIZE as isize), PADDED_SIZE as isize];
 
 /// A premultiplied colour, and alpha if the image has that.
 type Sample = [f32; 4];
@@ -25,9 +32,11 @@ type Sample = [f32; 4];
 #[derive(Clone, Copy)]
 struct EdgePixel {
     index: u16,
+    /// A bit is set for each side at which a sample has differed from the centre.
+    sides: u8,
+    is_uniform: bool,
+    count: u32,
     sum: Sample,
-    min: Sample,
-    max: Sample,
 }
 
 pub struct EdgeSampler<'a> {
@@ -38,7 +47,13 @@ pub struct EdgeSampler<'a> {
     values: Box<[Sample; PADDED_PIXELS]>,
     /// These are the centres' values, roughly as displayed.
     displayed: Box<[Sample; PADDED_PIXELS]>,
+    /// This is true for the tile's pixels that have only their centres so far.
+    is_plain: Box<[bool; PADDED_PIXELS]>,
     edges: Vec<EdgePixel>,
+    /// Each position of the sample pattern has a bit here for each side that it is at.
+    pattern_sides: Vec<u8>,
+    /// Each of the queued `samples` has the index of its edge pixel here.
+    owners: Box<[u16; BATCH]>,
     samples: Box<[SampleBlock; BLOCKS]>,
 }
 
@@ -54,7 +69,7 @@ impl<'a> EdgeSampler<'a> {
             order,
             values: boxed_array(),
             displayed: boxed_array(),
-            edges: Vec::new(),
+            is_plain: boxed_array(), edges: Vec::new(), pattern_sides: job.sample_pattern.iter().map(sides_of).collect(), owners: boxed_array(),
             samples: boxed_array(),
         }
     }
@@ -72,20 +87,11 @@ impl<'a> EdgeSampler<'a> {
             || {
                 self.sample_centers(simd, tile, integrator);
                 self.find_edges(tile);
-                let (total, mut taken) = (self.job.sample_pattern.len(), 0);
                 while !self.edges.is_empty() {
-                    let count = taken.max(FIRST_ROUND).min(total - taken);
-                    self.sample_edges(simd, tile, integrator, taken, count);
-                    taken += count;
-                    let (gain, threshold, values) =
-                        (self.job.exposure_scale, self.threshold, &mut self.values);
-                    self.edges.retain(|pixel| {
-                        values[usize::from(pixel.index)] = pixel.sum.map(|sum| sum / taken as f32);
-                        taken < total
-                            && differ(displayed(pixel.min, gain), displayed(pixel.max, gain), threshold)
-                    });
+                    self.sample_edges(simd, tile, integrator);
+                    self.end_round();
                 }
-                for index in 0..BATCH {
+for index in 0..BATCH {
                     let [red, green, blue, alpha] =
                         self.values[(index / TILE_SIZE + 1) * PADDED_SIZE + index % TILE_SIZE + 1];
                     (result.colors[index], result.alphas[index]) = (Color::new(red, green, blue), alpha);
@@ -110,12 +116,7 @@ impl<'a> EdgeSampler<'a> {
             let colors = trace(simd, integrator, &self.samples[..pixels.len() / BLOCK]);
             for (block, pixels) in colors.iter().zip(pixels.as_chunks::<BLOCK>().0) {
                 for (lane, &pixel) in pixels.iter().enumerate() {
-                    let value = if self.job.layout.alpha {
-                        block.premultiplied(lane)
-                    } else {
-                        block.color.get(lane).extend(0.0)
-                    };
-                    self.values[usize::from(pixel)] = value;
+                    self.values[usize::from(pixel)] = value_of(self.job, block, lane);
                 }
             }
         }
@@ -126,67 +127,85 @@ impl<'a> EdgeSampler<'a> {
         for (shown, &value) in self.displayed.iter_mut().zip(self.values.iter()) {
             *shown = displayed(value, self.job.exposure_scale);
         }
+        self.is_plain.fill(false);
+        self.is_plain.chunks_mut(PADDED_SIZE).skip(1).take(tile.height).for_each(|row| row[1..=tile.width].fill(true));
         for &index in &self.order[..BATCH] {
             let (pixel, shown) = (usize::from(index), &self.displayed);
-            let stands_out = |other: usize| differ(shown[pixel], shown[other], self.threshold);
-            let is_edge = stands_out(pixel - 1)
-                | stands_out(pixel + 1)
-                | stands_out(pixel - PADDED_SIZE)
-                | stands_out(pixel + PADDED_SIZE);
-            if is_edge && pixel % PADDED_SIZE <= tile.width && pixel / PADDED_SIZE <= tile.height {
-                self.edges.push(EdgePixel {
-                    index,
-                    sum: [0.0; 4],
-                    min: self.values[pixel],
-                    max: self.values[pixel],
-                });
+            let stands_out = |side: usize| differ(shown[pixel], shown[pixel.wrapping_add_signed(NEIGHBORS[side])], self.threshold);
+            if (stands_out(0) | stands_out(1) | stands_out(2) | stands_out(3)) && take(&mut self.is_plain[pixel]) {
+                self.edges.push(EdgePixel::new(pixel));
             }
         }
     }
 
-    /// Adds to each edge pixel `count` samples of the pattern, from `first` on.
+    /// Doubles the samples of each edge pixel, or gives it its first ones.
     #[inline(always)]
-    fn sample_edges<S: Simd>(
-        &mut self,
-        simd: S,
-        tile: Tile,
-        integrator: &mut Integrator,
-        first: usize,
-        count: usize,
-    ) {
-        let (pattern, total) = (&self.job.sample_pattern, self.edges.len() * count);
-        let (mut queued, mut added) = ((0, 0), (0, 0));
-        let next = |(pixel, sample): (usize, usize)| {
-            if sample + 1 == count { (pixel + 1, 0) } else { (pixel, sample + 1) }
-        };
-        for start in (0..total).step_by(BATCH) {
-            let length = BATCH.min(total - start);
-            for slot in 0..length {
-                let corner = corner(tile, self.edges[queued.0].index);
-                // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
-                let scramble = hash((corner.y as u32) << 16 ^ corner.x as u32) as usize
-                    & ((1 << pattern.len().trailing_zeros()) - 1);
-                let (index, block, lane) =
-                    ((first + queued.1) ^ scramble, &mut self.samples[slot / BLOCK], slot % BLOCK);
-                (block.x[lane], block.y[lane]) = (corner.x + pattern[index].x, corner.y + pattern[index].y);
-                (block.sample_index[lane], block.live) = (index as u32, u8::MAX >> (BLOCK - 1 - lane));
-                queued = next(queued);
+    fn sample_edges<S: Simd>(&mut self, simd: S, tile: Tile, integrator: &mut Integrator) {
+        let (pattern, mut queued) = (&self.job.sample_pattern, 0);
+        for owner in 0..self.edges.len() {
+            let EdgePixel { index, count: first, .. } = self.edges[owner];
+            let (corner, end) = (corner(tile, index), (2 * first).max(FIRST_ROUND).min(pattern.len() as u32));
+            // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
+            let scramble = hash((corner.y as u32) << 16 ^ corner.x as u32) & ((1 << pattern.len().trailing_zeros()) - 1);
+            self.edges[owner].count = end;
+            for sample in (first..end).map(|sample| sample ^ scramble) {
+                let (position, block, lane) = (corner + pattern[sample as usize], &mut self.samples[queued / BLOCK], queued % BLOCK);
+                (block.x[lane], block.y[lane], block.sample_index[lane]) = (position.x, position.y, sample);
+                (block.live, self.owners[queued]) = (u8::MAX >> (BLOCK - 1 - lane), owner as u16);
+                queued += 1;
+                if queued == BATCH {
+                    self.add_samples(simd, integrator, take(&mut queued));
+                }
             }
-            let colors = trace(simd, integrator, &self.samples[..length.div_ceil(BLOCK)]);
-            for slot in 0..length {
-                let (block, lane, pixel) = (&colors[slot / BLOCK], slot % BLOCK, &mut self.edges[added.0]);
-                let value = if self.job.layout.alpha {
-                    block.premultiplied(lane)
-                } else {
-                    block.color.get(lane).extend(0.0)
-                };
+        }
+        if queued > 0 {
+            self.add_samples(simd, integrator, queued);
+        }
+    }
+
+    #[inline(always)]
+    fn add_samples<S: Simd>(&mut self, simd: S, integrator: &mut Integrator, count: usize) {
+        let colors = trace(simd, integrator, &self.samples[..count.div_ceil(BLOCK)]);
+        for ((block, samples), owners) in colors.iter().zip(self.samples.iter()).zip(self.owners[..count].chunks(BLOCK)) {
+            for (lane, &owner) in owners.iter().enumerate() {
+                let (pixel, value) = (&mut self.edges[usize::from(owner)], value_of(self.job, block, lane % BLOCK));
+                let differs = differ(displayed(value, self.job.exposure_scale), self.displayed[usize::from(pixel.index)], self.threshold);
                 pixel.sum = zip(pixel.sum, value, |sum, value| sum + value);
-                pixel.min = zip(pixel.min, value, |min, value| if value < min { value } else { min });
-                pixel.max = zip(pixel.max, value, |max, value| if value > max { value } else { max });
-                added = next(added);
+                pixel.sides |= self.pattern_sides[samples.sample_index[lane % BLOCK] as usize] * u8::from(differs);
+                pixel.is_uniform &= !differs;
             }
         }
     }
+
+    /// Stores the means so far, and keeps the pixels that need more samples with the neighbours that they lead to.
+    fn end_round(&mut self) {
+        for owner in 0..self.edges.len() {
+            let EdgePixel { index, sides, count, sum, .. } = self.edges[owner];
+            self.values[usize::from(index)] = zip(sum, [count as f32; 4], |sum, count| sum / count);
+            for neighbor in set_bits(sides).map(|side| usize::from(index).wrapping_add_signed(NEIGHBORS[side % 4])) {
+                if take(&mut self.is_plain[neighbor]) {
+                    self.edges.push(EdgePixel::new(neighbor));
+                }
+            }
+        }
+        let total = self.job.sample_pattern.len() as u32;
+        self.edges.retain(|pixel| pixel.count == 0 || (pixel.count < total && !pixel.is_uniform));
+    }
+}
+
+impl EdgePixel {
+    fn new(index: usize) -> Self {
+        Self { index: index as u16, sides: 0, is_uniform: true, count: 0, sum: [0.0; 4] }
+    }
+}
+
+fn sides_of(&Vec2 { x, y }: &Vec2) -> u8 {
+    (0..).zip([x, 1.0 - x, y, 1.0 - y]).map(|(side, distance)| u8::from(distance <= SIDE_WIDTH) << side).sum()
+}
+
+#[inline(always)]
+fn value_of(job: &RenderJob, block: &ColorBlock, lane: usize) -> Sample {
+    if job.layout.alpha { block.premultiplied(lane) } else { block.color.get(lane).extend(0.0) }
 }
 
 /// This is out of line so that there is only one more copy of the integrator's entry.

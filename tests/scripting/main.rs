@@ -13,6 +13,7 @@ mod golden;
 mod interruption;
 mod manual;
 mod povray;
+mod python;
 mod same_bytes;
 mod scene_inputs;
 mod shards;

@@ -53,7 +53,8 @@ impl Output<'_> {
             Shape::Mesh(mesh) => self.mesh(mesh, context, node.at),
             Shape::Compound(operation, children) => self.compound(node, *operation, children, context),
             shape => {
-                let Some(object) = self.simple(node, context)?.filter(|object| !self.list.repeats(object))
+                let inset = with_glass_ends_inset(node, context);
+let Some(object) = self.simple(inset.as_ref().unwrap_or(node), context)?.filter(|object| !self.list.repeats(object))
                 else {
                     return Ok(());
                 };
@@ -182,6 +183,14 @@ impl Output<'_> {
         self.flush_batches();
         Ok(std::mem::replace(&mut self.list, outer))
     }
+}
+
+/// Shortens a glass cylinder or cone by far less than can be seen. One that stands on a floor then mirrors
+/// in its base, as POV-Ray's rounding often has it do. A box there always shows the floor.
+fn with_glass_ends_inset(node: &Node, context: &Context) -> Option<Node> {
+    let Shape::Cone { ends: [base, cap], radii, is_open: false } = node.shape else { return None };
+    let (is_glass, inset) = (context.ior.is_some_and(|ior| ior != 1.0) && !context.texture.pigment.is_opaque(), (cap - base) * 1e-8);
+    is_glass.then(|| Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
 }
 
 fn hides_inside(node: &Node, context: &Context) -> bool {

@@ -75,7 +75,7 @@ impl<S: Simd> ClassicHits<'_, S> {
             }
         }
         if is_total != 0 {
-            reflectance = Vec3::select(F32x8::mask(simd, is_total), transmittance, reflectance);
+            reflectance = Vec3::select(F32x8::mask(simd, is_total), Vec3::splat(one), reflectance);
         }
 
         let throughput = paths.throughput.load(simd);
