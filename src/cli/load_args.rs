@@ -80,7 +80,7 @@ impl LoadArgs {
             assignments,
             camera: self.camera.clone().map(Into::into),
             planned_render: None,
-            budget: None,
+            ..LoadOptions::default()
         }
     }
 }

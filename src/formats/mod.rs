@@ -10,6 +10,7 @@ mod missing_points;
 mod nff;
 mod obj;
 mod ply;
+pub mod pov;
 pub mod ron;
 mod runs;
 mod splitter;
@@ -51,6 +52,12 @@ const FORMATS: &[SceneFormat] = &[
         reader: Reader::Scene(nff::read),
         references: References::None,
         in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "pov",
+        reader: Reader::Program,
+        references: References::Anywhere,
+        in_folders: InFolders::AsFallback,
     },
     SceneFormat {
         extension: "obj",
@@ -113,6 +120,8 @@ enum InFolders {
 }
 
 enum Reader {
+    /// The file is a POV-Ray scene, which is run with options.
+    Program,
     Scene(fn(Source) -> Result<Document, Error>),
     Mesh(MeshReader),
     /// A model is a mesh that brings the rest of a scene, which the second function reads.
@@ -228,7 +237,12 @@ pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
 }
 
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
-pub fn read_scene(path: &Path, files: &Files, camera: Option<&CameraChoice>) -> Result<Document, Error> {
+pub fn read_scene(
+    path: &Path,
+    files: &Files,
+    camera: Option<&CameraChoice>,
+    pov: &pov::Options,
+) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
     let naming_itself = |scene: Scene| {
@@ -248,6 +262,7 @@ pub fn read_scene(path: &Path, files: &Files, camera: Option<&CameraChoice>) -> 
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
+        Some(Reader::Program) => pov::read(files.source(path)?, files, pov),
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

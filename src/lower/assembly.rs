@@ -33,7 +33,7 @@ impl Lowering<'_> {
             let id = self.geometry.object_table.add(Some((id, *node)), name.as_deref());
             let transform = context.transform.map_or(*transform, |outer| outer * *transform);
             let pieces = &assembly.parts[*part];
-            if uses[*part] == 1 || !is_invertible(&transform) {
+            if uses[*part] == 1 || !is_invertible(&transform) || self.clip.is_some() {
                 let transform = (transform != Affine::IDENTITY).then_some(transform);
                 self.part(pieces, radius, &Context { transform, ..*context }, id)?;
                 continue;
@@ -46,7 +46,7 @@ impl Lowering<'_> {
                 models[*part] = Some(outcome.map(|()| Arc::new(Model::new(geometry, rays)))?);
             }
             self.instances = self.instances.saturating_add(1);
-            let tag = self.geometry.tag(id, Appearance { style: context.style, object_frame: None });
+            let tag = self.geometry.tag(id, Appearance { style: context.style, ..Appearance::default() });
             self.geometry.add_instance(Instance::new(models[*part].clone()?, &transform), tag);
         }
         Some(())

@@ -8,7 +8,9 @@ mod animation;
 mod appearance;
 mod assembly;
 mod check;
+mod classic;
 mod clear_meshes;
+mod clipping;
 mod colors;
 mod context;
 mod faces;
@@ -30,6 +32,7 @@ mod scene;
 mod settings;
 mod shapes;
 mod solids;
+mod spatial_textures;
 mod transform;
 
 pub use render_settings::Settings;

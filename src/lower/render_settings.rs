@@ -3,9 +3,9 @@
 use crate::animation::BoundingCylinder;
 use crate::camera::{Camera, View};
 use crate::color::Color;
-use crate::film::Tonemap;
+use crate::film::{Gamma, Tonemap};
 use crate::integrator::{AmbientOcclusion, IntegratorKind, RenderScene};
-use crate::light::{Background, Fog, Light, LightTree};
+use crate::light::{Background, DepthCue, Fog, Light, LightTree};
 use crate::math::{Bounds, Vec3};
 use crate::world::{Emitters, World};
 
@@ -15,6 +15,7 @@ pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
     pub adaptive: bool,
+    pub contrast: Option<f32>,
     pub transparent: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,
@@ -34,6 +35,8 @@ pub struct Lighting {
     /// This is `None` if the default rig lights the scene.
     pub lights: Option<Vec<Light>>,
     pub fog: Option<FogSettings>,
+    pub depth_cue: Option<DepthCue>,
+    pub gamma: Option<Gamma>,
     pub occlusion: Option<OcclusionSettings>,
     pub clamp: Option<f32>,
 }
@@ -59,7 +62,12 @@ impl Settings {
             IntegratorKind::Whitted => 0.125,
             IntegratorKind::Path => 5.0,
         };
-        f64::from(self.size[0]) * f64::from(self.size[1]) * f64::from(self.samples) * per_sample
+        let samples = if self.contrast.is_some() && self.integrator == IntegratorKind::Whitted {
+            self.samples.min(2)
+        } else {
+            self.samples
+        };
+        f64::from(self.size[0]) * f64::from(self.size[1]) * f64::from(samples) * per_sample
     }
 
     pub fn camera(&self, world: &World) -> Camera {
@@ -80,7 +88,8 @@ impl Settings {
     }
 
     pub fn render_scene<'a>(&self, world: &'a World) -> RenderScene<'a> {
-        let Lighting { ref background, ambient, ref lights, fog, occlusion, clamp } = self.lighting;
+        let Lighting { ref background, ambient, ref lights, fog, depth_cue, gamma, occlusion, clamp } =
+            self.lighting;
         let camera = self.camera(world);
         let lights = lights.clone().unwrap_or_else(|| Light::default_rig(&camera));
         let scene_bounds = lights.iter().fold(
@@ -117,6 +126,8 @@ impl Settings {
             emitters,
             background: background.clone(),
             fog,
+            depth_cue,
+            gamma,
             ambient,
             occlusion: occlusion.map(|OcclusionSettings { distance, rays }| AmbientOcclusion {
                 distance: distance.unwrap_or(default_occlusion_distance),

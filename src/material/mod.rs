@@ -4,6 +4,7 @@ mod albedo;
 mod bsdf;
 #[cfg(test)]
 mod checklist;
+mod classic;
 mod layers;
 pub mod microfacet;
 mod params;
@@ -12,6 +13,7 @@ mod pbr;
 mod scattering;
 
 pub use bsdf::Bsdf;
+pub use classic::{Classic, ClassicTerms, classic_transmittance};
 pub use params::{MaterialParams, phong_highlight};
 pub use passage::{Passage, Sheet, absorption, head_on_transmittance};
 pub use pbr::{Pbr, PbrTextures};
@@ -100,6 +102,8 @@ pub struct Material {
     /// Without an opacity, all of the surface is there.
     pub opacity: Option<Box<Opacity>>,
     pub passage: Passage,
+    /// Whitted's model and all shadows take this in the place of `model`.
+    pub classic: Option<Box<Classic>>,
     /// The medium absorbs by these coefficients for each unit of length, apart from what its surface tints.
     pub sigma_a: Option<Box<Vec3>>,
     pub emission_mode: EmissionMode,
@@ -116,6 +120,7 @@ impl Material {
             pbr_textures: None,
             opacity: None,
             passage: model.into(),
+            classic: None,
             sigma_a: None,
             emission_mode: EmissionMode::Front,
         }
@@ -125,6 +130,7 @@ impl Material {
     #[inline(always)]
     pub fn is_transmissive(&self) -> bool {
         match self.model {
+            _ if let Some(classic) = &self.classic => classic.is_clear(),
             MaterialModel::Phong(phong) => phong.transmit > 0.0,
             MaterialModel::Pbr(pbr) => {
                 let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());
@@ -159,6 +165,19 @@ impl Material {
     #[inline(always)]
     pub fn is_textured(&self) -> bool {
         self.texture.is_some() || self.bump.is_some() || self.pbr_textures.is_some()
+    }
+
+    /// Tells whether only the colour varies, and is the same however much of the surface a sample covers.
+    #[inline(always)]
+    pub fn is_point_sampled(&self) -> bool {
+        let is_unfiltered =
+            matches!(self.texture.as_deref(), Some(Texture::Spatial(_) | Texture::VertexColors));
+        is_unfiltered && self.bump.is_none() && self.pbr_textures.is_none()
+    }
+
+    #[inline(always)]
+    pub fn casts_shadow(&self) -> bool {
+        self.classic.as_ref().is_none_or(|classic| classic.casts_shadow)
     }
 
     /// Tells whether the material's colour and [`MaterialParams`] are all there is to know of it, and

@@ -9,7 +9,7 @@ use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
 use crate::files::{Files, ReadBudget};
-use crate::formats::{self, AssetReader, CameraChoice, Notation};
+use crate::formats::{self, AssetReader, CameraChoice, Notation, pov};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -23,6 +23,7 @@ pub struct LoadOptions {
     pub camera: Option<CameraChoice>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
+    pub pov: pov::Options,
     pub budget: Option<Arc<ReadBudget>>,
 }
 
@@ -34,6 +35,7 @@ impl Default for LoadOptions {
             assignments: Vec::new(),
             camera: None,
             planned_render: Some(RenderOptions::default()),
+            pov: pov::Options::default(),
             budget: None,
         }
     }
@@ -48,6 +50,8 @@ impl LoadOptions {
 #[derive(Clone)]
 pub enum Input<'a> {
     File(&'a Path),
+    /// This file is a POV-Ray scene, whatever its name.
+    Program(&'a Path),
     /// This holds a name for messages, and RON or JSON.
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
@@ -57,15 +61,18 @@ pub enum Input<'a> {
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
     pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
+        let size = options.planned_render.as_ref().and_then(|render| render.size);
+        let pov = pov::Options { size: size.unwrap_or(options.pov.size), ..options.pov.clone() };
         let main = match self {
-            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref())?,
+            Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
+            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,
             Self::Text(name, bytes) => {
                 let source = Source::new(name, bytes);
                 Notation::of_text(&source.text).read(source)?
             }
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files, options.camera.as_ref())?
+                formats::read_scene(&name, files, options.camera.as_ref(), &pov)?
             }
         };
         let files = &*files;

@@ -13,6 +13,7 @@ mod interaction;
 mod object_table;
 mod primitives;
 mod query;
+mod region;
 mod shadow;
 mod shell_samples;
 mod solid;
@@ -28,6 +29,7 @@ pub use features::{Feature, FeatureGroup, Form};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
+pub use region::Region;
 pub use shadow::Crossing;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use summary::Cached;
@@ -50,6 +52,10 @@ pub struct Optics {
     pub transmission: bool,
     /// Some object has an opacity.
     pub cutouts: bool,
+    /// Some object has an opacity or is clipped.
+    pub holes: bool,
+    /// Some object casts no shadow.
+    pub shadowless: bool,
     /// Some object has a [`Passage`] other than a plain surface.
     pub passages: bool,
     /// Two media may touch, nest or overlap.
@@ -71,9 +77,12 @@ impl World {
         let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }))
             || world.used_materials().any(|material| material.sigma_a.is_some());
         let contacts = world.bodies_may_meet();
+        let cutouts = world.used_materials().any(|material| material.opacity.is_some());
         let optics = Optics {
             transmission: world.used_materials().any(Material::is_transmissive),
-            cutouts: world.used_materials().any(|material| material.opacity.is_some()),
+            cutouts,
+            holes: cutouts || world.root.has_clips,
+            shadowless: !world.used_materials().all(Material::casts_shadow),
             passages: uses(|passage| passage != Passage::Surface),
             contacts,
             absorption,

@@ -30,7 +30,7 @@ pub struct RenderRequest {
     #[arg(value_name = "SCENE", required = true)]
     pub scenes: Vec<PathBuf>,
 
-    /// The image: .png, .jpg, .ppm, .exr or .gif, or - for stdout. #### takes the frame number
+    /// The image: .png, .jpg, .ppm, .tga, .exr or .gif, or - for stdout. #### takes the frame number
     /// [default: STEM.png, or STEM_####.png for an animation]
     #[arg(short, long, value_name = "FILE", help_heading = OUTPUT_HEADING)]
     pub output: Option<PathBuf>,

@@ -80,10 +80,16 @@ pub fn read(root: &Root, tree: &NodeTree, subject: Bounds) -> Result<Lighting, P
             (Some(Color::Linear(channels.into())), Some(strength), node.name.clone());
         let outer = written.spot.outer_cone_angle.unwrap_or(FRAC_PI_4);
         lighting.lights.push(match written.kind {
-            Kind::Directional => {
-                Light::Directional { direction: vector(direction), angle: 0.0, color, intensity, name }
-            }
+            Kind::Directional => Light::Directional {
+                direction: vector(direction),
+                angle: 0.0,
+                color,
+                intensity,
+                name,
+                adjust: None,
+            },
             Kind::Point => Light::Point {
+                adjust: None,
                 position: vector(position),
                 radius: 0.0,
                 falloff: true,
@@ -92,6 +98,8 @@ pub fn read(root: &Root, tree: &NodeTree, subject: Bounds) -> Result<Lighting, P
                 name,
             },
             Kind::Spot => Light::Spot {
+                sides: None,
+                adjust: None,
                 position: vector(position),
                 at: vector(position + direction * position.max_abs().max(1.0)),
                 angle: outer.to_degrees(),
