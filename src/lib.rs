@@ -61,8 +61,8 @@ mod world;
 pub use compare::{Allowance, Criteria};
 pub use error::{Error, Warning};
 pub use film::Image;
-pub use integrator::RayCounts;
-pub use render::Hit;
+pub use integrator::{IntegratorKind, RayCounts};
+pub use render::{Aov, Hit};
 pub use scene::{Render, RenderOptions, Scene};
 
 /// The `raytrace` program. Not part of the library's API.

@@ -53,6 +53,10 @@ pub fn check_depth(depth: u32) -> Result<(), String> {
     within("depth", depth, DEPTH)
 }
 
+pub fn check_noise(noise: f64) -> Result<(), String> {
+    if (0.0..=1.0).contains(&noise) { Ok(()) } else { Err(format!("noise must be from 0 to 1, not {noise}")) }
+}
+
 fn within(what: &str, value: u32, limit: u32) -> Result<(), String> {
     if (1..=limit).contains(&value) {
         Ok(())

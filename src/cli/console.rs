@@ -1,10 +1,13 @@
 //! Data goes to stdout and all else to stderr, with colour and a bar only on a terminal.
 
+use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::time::Instant;
 
 use annotate_snippets::Renderer;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::style::ProgressTracker;
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 
 use crate::error::{Error, Warning};
 use crate::text::printable;
@@ -58,12 +61,47 @@ pub fn progress_bar(length: u64, quiet: bool) -> ProgressBar {
         return ProgressBar::hidden();
     }
     let template = if use_color() {
-        "{wide_bar:.cyan/blue} {percent:>3}%  {eta} left"
+        "{wide_bar:.cyan/blue} {percent:>3}%  {left}"
     } else {
-        "{wide_bar} {percent:>3}%  {eta} left"
+        "{wide_bar} {percent:>3}%  {left}"
     };
-    ProgressBar::new(length)
-        .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
+    ProgressBar::new(length).with_style(
+        ProgressStyle::with_template(template)
+            .expect("the template is valid")
+            .with_key("left", TimeLeft { start: Instant::now() }),
+    )
+}
+
+/// Estimates the time left from the pace of all the work so far. Tiles come in a scattered order, so that is
+/// a fair sample, where the recent pace would swing with each slow tile.
+#[derive(Clone)]
+struct TimeLeft {
+    /// This is the last time that nothing was done yet, so loading does not count.
+    start: Instant,
+}
+
+impl ProgressTracker for TimeLeft {
+    fn clone_box(&self) -> Box<dyn ProgressTracker> {
+        Box::new(self.clone())
+    }
+
+    fn tick(&mut self, state: &ProgressState, now: Instant) {
+        if state.pos() == 0 {
+            self.start = now;
+        }
+    }
+
+    fn reset(&mut self, _: &ProgressState, now: Instant) {
+        self.start = now;
+    }
+
+    fn write(&self, state: &ProgressState, text: &mut dyn fmt::Write) {
+        let (done, total) = (state.pos(), state.len().unwrap_or(0));
+        if done > 0 {
+            let left = self.start.elapsed().mul_f64(total.saturating_sub(done) as f64 / done as f64);
+            let _ = write!(text, "{:#} left", HumanDuration(left));
+        }
+    }
 }
 
 /// Returns the heading with the lines of `details` indented below it.

@@ -1,16 +1,21 @@
-//! `raytrace merge` joins the parts that shards wrote into one image.
+//! `raytrace merge` joins the parts that shards wrote into one image, a frame at a time.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use zerocopy::IntoBytes;
 
 use super::destination::{self, EncodingArgs};
 use super::files::{self, InputFiles};
+use super::render::plan::{aov_format, aov_path};
 use super::{ExitStatus, console};
 use crate::error::{Diagnostic, Error};
+use crate::film::{FilmPixel, Image, Layout};
+use crate::math::lanes::SimdLevel;
 use crate::output::Format;
-use crate::output::part::{Header, Part, Provenance};
+use crate::output::part::{Denoising, Header, Layer, Part, Provenance};
 use crate::parallel;
-use crate::render::TileStrip;
+use crate::render::{Aov, DenoiseJob, TileStrip};
 use crate::text::ranges;
 
 #[derive(clap::Args)]
@@ -30,43 +35,118 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let (output, encoder) = (&*arguments.output, arguments.encoding.encoder(Some(&arguments.output))?);
+    let inputs = InputFiles::from_iter(&arguments.parts);
     if !files::is_stdio(output) {
-        InputFiles::from_iter(&arguments.parts).check_output(output)?;
+        inputs.check_output(output)?;
     }
-    let linear = encoder.format == Format::Exr;
-    let parts = read_all(&arguments.parts, linear)?;
-    let provenance = &parts[0].header.provenance;
-    let Provenance { size, region, playback, .. } = *provenance;
+    let parts = open_all(&arguments.parts)?;
+    let (provenance, linear) = (parts[0].header.provenance.clone(), encoder.format == Format::Exr);
     let layout = if linear { provenance.linear_layout() } else { provenance.layout };
+    let Provenance { region, playback, ref aovs, .. } = provenance;
+    let format = encoder.format;
+    format.check_frames(playback.frames).map_err(|cause| Error::io("write", output, cause))?;
+    format.check(layout).map_err(|cause| Error::io("write", output, cause))?;
+    if files::is_stdio(output) && !aovs.is_empty() {
+        return Err(Error::new(
+            "the parts hold AOVs, which are written beside the output, so it cannot be `-`",
+        ));
+    }
+    aovs.iter().try_for_each(|&aov| inputs.check_output(&aov_path(output, aov, format)))?;
 
-    let mut strips: Vec<_> = parts
-        .iter()
-        .map(|Part { strip, .. }| if linear { &strip.linear } else { &strip.encoded })
-        .map(|bytes| bytes.chunks(TileStrip::tile_bytes(layout)))
-        .collect();
-    destination::write(output, encoder, playback, |frame| {
-        let numbers = parts.iter().map(|part| part.header.tiles[frame as usize].iter().copied());
-        let mut tiles: Vec<_> =
-            numbers.zip(&mut strips).flat_map(|(numbers, strip)| numbers.zip(strip)).collect();
-        tiles.sort_unstable_by_key(|&(number, _)| number);
-        if !tiles.iter().map(|&(number, _)| number as usize).eq(0..TileStrip::tile_count(region, size)) {
-            return Err(Error::new(
-                "the parts do not hold each tile once: different builds of raytrace made them",
-            ));
-        }
-        Ok(TileStrip::assemble(region, size, layout, tiles.into_iter()))
+    let mut merger = Merger { parts, provenance: &provenance, layout, linear };
+    // The colour image comes last, as in a render.
+    for &aov in aovs {
+        let (path, encoder) = (aov_path(output, aov, format), aov_format(format).into());
+        destination::write(&path, encoder, playback, |frame| merger.aov(aov, frame))?;
+    }
+    destination::write(output, encoder, playback, |frame| match provenance.denoising {
+        Some(denoising) => merger.denoised(denoising, frame),
+        None => merger.color(frame),
     })?;
     if !quiet {
         let (output, [width, height]) = (output.display(), region.size());
-        console::note(&format!("{output}: {width}x{height} from {} parts", parts.len()));
+        console::note(&format!("{output}: {width}x{height} from {} parts", merger.parts.len()));
     }
     Ok(ExitStatus::Success)
 }
 
-/// Reads a complete set of parts, or reports everything that is wrong with it.
-fn read_all(paths: &[PathBuf], with_linear: bool) -> Result<Vec<Part>, Error> {
+/// A complete set of parts, and the pixels that are wanted of them.
+struct Merger<'a> {
+    parts: Vec<Part>,
+    provenance: &'a Provenance,
+    layout: Layout,
+    linear: bool,
+}
+
+impl Merger<'_> {
+    /// Returns the part that holds each of a frame's tiles, by its number.
+    fn owners(&self, frame: u32) -> Result<Vec<&Part>, Error> {
+        let mut tiles = Vec::new();
+        for part in &self.parts {
+            tiles.extend(part.header.tiles[frame as usize].iter().map(|&number| (number as usize, part)));
+        }
+        tiles.sort_unstable_by_key(|&(number, _)| number);
+        let count = TileStrip::tile_count(self.provenance.sampled_region(), self.provenance.size);
+        if !tiles.iter().map(|&(number, _)| number).eq(0..count) {
+            return Err(Error::new(
+                "the parts do not hold each tile once: different builds of raytrace made them",
+            ));
+        }
+        Ok(tiles.into_iter().map(|(_, part)| part).collect())
+    }
+
+    fn assemble<'t>(&self, layout: Layout, tiles: impl Iterator<Item = (u32, &'t [u8])>) -> Image {
+        let Provenance { region, size, .. } = *self.provenance;
+        TileStrip::assemble([region, self.provenance.sampled_region()], size, layout, tiles)
+    }
+
+    /// Joins a frame's strips. The frames must come in order.
+    fn color(&mut self, frame: u32) -> Result<Image, Error> {
+        self.owners(frame)?;
+        let (frame, linear) = (frame as usize, self.linear);
+        let read = |part: &mut Part| if linear { part.read_linear() } else { part.read_strip(frame) };
+        let strips = parallel::map(&mut self.parts, read).into_iter().collect::<Result<Vec<_>, _>>()?;
+        let tiles = self.parts.iter().zip(&strips).flat_map(|(part, strip)| {
+            part.header.tiles[frame].iter().copied().zip(strip.chunks(TileStrip::tile_bytes(self.layout)))
+        });
+        Ok(self.assemble(self.layout, tiles))
+    }
+
+    fn aov(&self, aov: Aov, frame: u32) -> Result<Image, Error> {
+        let layout = Layout::opaque(self.layout.precision);
+        let layer = if self.linear { Layer::RawAov(aov) } else { Layer::Aov(aov) };
+        let tiles = parallel::map(self.owners(frame)?.into_iter().zip(0..), |(part, number)| {
+            part.read_layer(layer, frame, number, TileStrip::tile_bytes(layout))
+        });
+        let tiles = tiles.into_iter().collect::<Result<Vec<_>, _>>()?;
+        Ok(self.assemble(layout, (0..).zip(tiles.iter().map(Vec::as_slice))))
+    }
+
+    fn denoised(&self, Denoising { exposure_scale, tonemap }: Denoising, frame: u32) -> Result<Image, Error> {
+        let (&Provenance { size, region, .. }, owners) = (self.provenance, self.owners(frame)?);
+        let read = |&number: &u32| {
+            let mut tile = vec![FilmPixel::default(); TileStrip::TILE_PIXELS];
+            let bytes =
+                owners[number as usize].read_layer(Layer::Film, frame, number, tile.as_bytes().len())?;
+            tile.as_mut_bytes().copy_from_slice(&bytes);
+            Ok(tile)
+        };
+        let (job, mut failure) = (
+            DenoiseJob { size, region, layout: self.layout, exposure_scale, tonemap, simd: SimdLevel::Auto },
+            None,
+        );
+        let mut fetch = |numbers: &[u32]| {
+            let tiles: Result<Vec<_>, Error> = parallel::map(numbers, read).into_iter().collect();
+            tiles.map_err(|error| failure = Some(error)).ok()
+        };
+        job.run(&mut fetch, &|_| true).ok_or_else(|| failure.expect("only a failed read stops it"))
+    }
+}
+
+/// Opens a complete set of parts, or reports everything that is wrong with it.
+fn open_all(paths: &[PathBuf]) -> Result<Vec<Part>, Error> {
     let (mut parts, mut diagnostics) = (Vec::new(), Vec::new());
-    let read = parallel::map(paths.iter(), |path| Part::read(path, with_linear));
+    let read = parallel::map(paths.iter(), |path| Part::open(path));
     for (path, part) in paths.iter().zip(read) {
         match part {
             Ok(part) => parts.push((&**path, part)),
@@ -118,23 +198,7 @@ fn check_set(parts: &[(&Path, Part)]) -> Vec<Diagnostic> {
 
 /// Says how a part was made, if that differs from how `reference` was.
 fn describe_mismatch(part: &Header, reference: &Header) -> Option<String> {
-    let (actual, expected) = (&part.provenance, &reference.provenance);
-    let flags: BTreeSet<_> = actual.options.keys().chain(expected.options.keys()).collect();
-    let options = flags.into_iter().filter_map(|flag| {
-        let [actual, expected] =
-            [actual, expected].map(|each| each.options.get(flag).map_or("unset", String::as_str));
-        (actual != expected).then(|| format!("{flag} is {actual}, not {expected}"))
-    });
-    let options: Vec<_> = options.collect();
-    Some(if actual.program != expected.program {
-        format!("by another version: raytrace {}, not {}", actual.program, expected.program)
-    } else if actual.scene != expected.scene {
-        "from another scene, or a file of the scene has changed".to_owned()
-    } else if actual != expected {
-        format!("with other options: {}", options.join("; "))
-    } else if part.shard.count() != reference.shard.count() {
-        format!("as one of {} shards, not of {}", part.shard.count(), reference.shard.count())
-    } else {
-        return None;
-    })
+    let [count, expected] = [part, reference].map(|header| header.shard.count());
+    let other_count = (count != expected).then(|| format!("as one of {count} shards, not of {expected}"));
+    part.provenance.describe_mismatch(&reference.provenance).or(other_count)
 }

@@ -75,6 +75,14 @@ pub struct ImageArgs {
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 
+    /// Filter out the noise of random sampling
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    denoise: Option<bool>,
+
+    /// Stop sampling a pixel once its error is below X, such as 0.01; --samples is the most
+    #[arg(long, value_name = "X", value_parser = parse_noise)]
+    noise: Option<f64>,
+
     /// Leave the background out, and add an alpha channel
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     transparent: Option<bool>,
@@ -102,7 +110,9 @@ impl ImageArgs {
             integrator: self.integrator,
             seed: self.seed,
             transparent: self.transparent,
-            crop: self.crop,
+            denoise: self.denoise,
+            noise: self.noise,
+            crop: self.crop.map(|Region { x, y, width, height }| [x, y, width, height]),
             precision: self.bits.unwrap_or_default(),
             ..self.overrides.options()
         }
@@ -128,6 +138,11 @@ fn parse_crop(text: &str) -> Result<Region, &'static str> {
         [_, _, 0, _] | [_, _, _, 0] => Err("the width and the height must be at least 1"),
         [x, y, width, height] => Ok(Region { x, y, width, height }),
     }
+}
+
+fn parse_noise(text: &str) -> Result<f64, String> {
+    let noise = text.parse().map_err(|_| "expected a number, such as 0.01")?;
+    limits::check_noise(noise).map(|()| noise)
 }
 
 fn parse_bits(text: &str) -> Result<Precision, &'static str> {

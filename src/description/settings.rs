@@ -9,6 +9,12 @@ pub struct Image {
     pub height: u32,
     pub samples: u32,
     pub adaptive: bool,
+    /// With random sampling, a pixel stops taking samples once its error on a scale of 0 to 1 is below this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<f64>,
+    /// If this is true, sampling noise is filtered out.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub denoise: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,
     pub transparent: bool,
@@ -21,6 +27,8 @@ impl Default for Image {
             height: 600,
             samples: 16,
             adaptive: true,
+            noise: None,
+            denoise: false,
             exposure: 0.0,
             tonemap: Tonemap::Clamp,
             transparent: false,

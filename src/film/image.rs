@@ -1,9 +1,9 @@
 //! The finished picture.
 
-use super::{Layout, Precision};
-use crate::color::encode_srgb;
+use super::{Layout, Precision, Region};
+use crate::color::{decode_srgb, encode_srgb};
 
-/// A picture in sRGB, with straight alpha if its scene is transparent.
+/// A picture in sRGB or in linear floats, with alpha if its scene is transparent.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
     width: u32,
@@ -32,7 +32,7 @@ impl Image {
         self.height
     }
 
-    /// Returns a pixel's red, green, blue and alpha. Row 0 is the top.
+    /// Returns a pixel's red, green and blue in sRGB, and its straight alpha. Row 0 is the top.
     ///
     /// # Panics
     ///
@@ -40,6 +40,22 @@ impl Image {
     pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
         assert!(x < self.width && y < self.height, "pixel ({x}, {y}) is outside the image");
         self.levels(x, y).map(|level| (level + 0.5) as u8)
+    }
+
+    /// Returns a pixel's red, green and blue in linear light, premultiplied by its alpha, and that alpha. Only
+    /// an image that was rendered as linear has values above 1, or the raw values of an AOV.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the pixel is outside the image.
+    pub fn linear_pixel(&self, x: u32, y: u32) -> [f32; 4] {
+        assert!(x < self.width && y < self.height, "pixel ({x}, {y}) is outside the image");
+        if self.layout.precision == Precision::Float {
+            return self.raw_pixel(x, y);
+        }
+        let [red, green, blue, alpha] = self.levels(x, y).map(|level| level / 255.0);
+        let [red, green, blue] = [red, green, blue].map(|encoded| decode_srgb(encoded) * alpha);
+        [red, green, blue, alpha].map(|value| value as f32)
     }
 
     /// Returns a pixel in 8-bit sRGB levels with straight alpha, neither rounded nor clamped.
@@ -75,8 +91,7 @@ impl Image {
 
     /// Iterates over the coordinates of all pixels, in scanline order.
     pub(crate) fn coordinates(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
-        let width = self.width;
-        (0..self.height).flat_map(move |y| (0..width).map(move |x| (x, y)))
+        Region::whole(self.size()).coordinates()
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

@@ -1,11 +1,15 @@
 //! Pictures in memory.
 
+mod denoise;
 mod image;
 mod layout;
+mod pixel;
 mod region;
 mod tonemap;
 
 pub use self::image::Image;
+pub use denoise::Denoiser;
 pub use layout::{Layout, Precision};
+pub use pixel::{FilmPixel, NoiseEstimate};
 pub use region::Region;
 pub use tonemap::Tonemap;

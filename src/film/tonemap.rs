@@ -1,7 +1,7 @@
 //! Fits bright light into what a screen can show.
 
 /// A tone-mapping curve. It applies to sRGB images; floating-point ones stay linear.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub enum Tonemap {
     /// Cuts each channel off at 1.
     Clamp,

@@ -2,6 +2,7 @@
 
 mod clear;
 mod counts;
+mod guides;
 mod in_scattering;
 mod lights;
 mod path;
@@ -14,13 +15,14 @@ mod wavefront;
 mod whitted;
 
 pub use counts::RayCounts;
+pub use guides::Guides;
 pub use scene::{AmbientOcclusion, IntegratorKind, RenderScene};
 
 use crate::color::Color;
 use crate::light::Background;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Real, Vec2, Vec3};
-use crate::rays::BLOCK;
+use crate::rays::{BATCH, BLOCK};
 use path::PathTracer;
 use seeds::Dimension;
 use state::IntegratorState;
@@ -88,6 +90,19 @@ impl<'a> Integrator<'a> {
         }
     }
 
+    /// Has guides recorded, and the errors of nearby pixels, of up to `samples` each, cancel when filtered.
+    pub fn prepare_for_denoising(&mut self, samples: u32) {
+        self.state.guides = vec![Guides::default(); BATCH];
+        if crate::render::knob(12, 1.0) > 0.0 {
+            self.state.seeds.stratify_across_pixels(samples);
+        }
+    }
+
+    /// Returns the colours and any guides of the samples that were traced last.
+    pub fn results(&self) -> (&[ColorBlock], &[Guides]) {
+        (&self.state.colors[..], &self.state.guides)
+    }
+
     /// Returns the counts of all rays traced so far.
     pub fn counts(&self) -> RayCounts {
         self.state.counts
@@ -101,6 +116,7 @@ impl<'a> Integrator<'a> {
     #[inline(always)]
     pub fn trace<S: Simd>(&mut self, simd: S, samples: &[SampleBlock]) -> &[ColorBlock] {
         if let Some(background) = self.uniform_color(simd, samples) {
+            self.state.guides.fill(Guides::of_miss(self.state.scene, background));
             let colors = &mut self.state.colors[..samples.len()];
             colors.fill(ColorBlock {
                 color: clamp_radiance(simd, background.to_lanes(simd)).arrays(),
@@ -112,6 +128,7 @@ impl<'a> Integrator<'a> {
         }
         let scene = self.state.scene;
         self.eye_rays.clear(1);
+        self.state.guides.fill(Guides::default());
         for (index, block) in samples.iter().enumerate() {
             let mut ray = scene.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
             if self.noisy {

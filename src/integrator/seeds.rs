@@ -3,7 +3,7 @@
 use super::SampleBlock;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, BLOCK, boxed_array};
-use crate::sampling::{Sampler, pixel_key};
+use crate::sampling::{Sampler, SharedSequence, pixel_key};
 use crate::world::CutoutSeed;
 
 /// The purpose of a random sample. With the depth and an index, it names a dimension of a path.
@@ -38,17 +38,35 @@ impl Dimension {
 pub struct SamplerSeeds {
     pixel_keys: Box<[u32; BATCH]>,
     sample_indices: Box<[u32; BATCH]>,
+    /// If this is `None`, each pixel has a sequence of its own.
+    shared: Option<SharedSequence>,
 }
 
 impl Default for SamplerSeeds {
     fn default() -> Self {
-        Self { pixel_keys: boxed_array(), sample_indices: boxed_array() }
+        Self { pixel_keys: boxed_array(), sample_indices: boxed_array(), shared: None }
     }
 }
 
 impl SamplerSeeds {
+    pub fn stratify_across_pixels(&mut self, samples: u32) {
+        self.shared = Some(SharedSequence::new(samples));
+    }
+
+    #[inline(never)]
+    fn set_shared(&mut self, shared: SharedSequence, index: usize, block: &SampleBlock, seed: u64) {
+        for lane in 0..BLOCK {
+            let (key, first) = shared.locate(block.x[lane] as u32, block.y[lane] as u32, seed);
+            self.pixel_keys[index * BLOCK + lane] = key;
+            self.sample_indices[index * BLOCK + lane] = first | block.sample_index[lane];
+        }
+    }
+
     #[inline(always)]
     pub fn set(&mut self, index: usize, block: &SampleBlock, seed: u64) {
+        if let Some(shared) = self.shared {
+            return self.set_shared(shared, index, block, seed);
+        }
         self.pixel_keys.as_chunks_mut::<BLOCK>().0[index] =
             std::array::from_fn(|lane| pixel_key(block.x[lane] as u32, block.y[lane] as u32, seed));
         self.sample_indices.as_chunks_mut().0[index] = block.sample_index;

@@ -1,6 +1,7 @@
 //! What both integrators do with a wavefront: trace it, trace its shadow rays, and accumulate radiance.
 
 use super::clear::{ClearTracer, Purpose, RayEnd, ShadowMode, StackId, surface_transmittance};
+use super::guides::{self, Guides};
 use super::seeds::{Dimension, SamplerSeeds};
 use super::surface::SurfaceBlock;
 use super::wavefront::PathBlock;
@@ -34,6 +35,8 @@ pub struct IntegratorState<'a> {
     /// throughput.
     pub radiance: Box<[RgbBlock; BLOCKS]>,
     pub colors: Box<[ColorBlock; BLOCKS]>,
+    /// This is empty unless the image is to be denoised.
+    pub guides: Vec<Guides>,
 }
 
 impl<'a> IntegratorState<'a> {
@@ -50,6 +53,7 @@ impl<'a> IntegratorState<'a> {
             contributions: boxed_array(),
             radiance: boxed_array(),
             colors: boxed_array(),
+            guides: Vec::new(),
         }
     }
 
@@ -135,9 +139,15 @@ impl<'a> IntegratorState<'a> {
         }
     }
 
-    /// Looks up the hits of block `index` of a wavefront.
+    /// Looks up the hits of block `index` of a wavefront, and records any guides. Call it once for a block.
     #[inline(always)]
-    pub fn fill<S: Simd>(&self, simd: S, wavefront: &Wavefront, index: usize, surface: &mut SurfaceBlock) {
+    pub fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        wavefront: &Wavefront,
+        index: usize,
+        surface: &mut SurfaceBlock,
+    ) {
         let (rays, paths) = (&wavefront.rays.blocks[index], &wavefront.paths[index]);
         surface.fill(simd, self.scene, rays, &paths.path_length, self.tracer.hits(), index);
         if let Some(ends) = self.ends(index) {
@@ -146,6 +156,10 @@ impl<'a> IntegratorState<'a> {
                     surface.apply(lane, interface, &self.material_params);
                 }
             }
+        }
+        if !self.guides.is_empty() {
+            let sources = (self.scene, &self.material_params[..], self.tracer.hits());
+            guides::record(simd, &mut self.guides, sources, wavefront, index, surface);
         }
     }
 

@@ -15,6 +15,8 @@ pub struct Settings {
     pub size: [u32; 2],
     pub samples: u32,
     pub adaptive: bool,
+    pub noise: Option<f64>,
+    pub denoise: bool,
     pub transparent: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,

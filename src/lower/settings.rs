@@ -15,7 +15,17 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     if let Some(Err(refusal)) = scene.version.map(description::check_version) {
         check.report::<()>("version", refusal);
     }
-    let description::Image { width, height, samples, adaptive, exposure, transparent, tonemap } = scene.image;
+    let description::Image {
+        width,
+        height,
+        samples,
+        adaptive,
+        noise,
+        denoise,
+        exposure,
+        transparent,
+        tonemap,
+    } = scene.image;
     let description::Render { integrator, depth, seed, .. } = scene.render;
     let mut limit = |section, field, outcome: Result<(), String>| {
         outcome.map_or_else(
@@ -27,6 +37,7 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     let limited = [
         limit("image", side, limits::check_size([width, height])),
         limit("image", "samples", limits::check_samples(samples)),
+        limit("image", "noise", noise.map_or(Ok(()), limits::check_noise)),
         limit("render", "depth", limits::check_depth(depth)),
     ];
     let exposure =
@@ -38,6 +49,8 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
         size: [width, height],
         samples,
         adaptive,
+        noise,
+        denoise,
         transparent,
         exposure: exposure?,
         tonemap: match tonemap {

@@ -1,6 +1,8 @@
 //! Writes images to files, whole or not at all.
 
 pub mod atomic;
+#[cfg(feature = "cli")]
+pub mod checkpoint;
 mod encoder;
 mod format;
 mod gif;

@@ -2,9 +2,11 @@
 //!
 //! They are not antialiased, since an average of two depths or ids is true of neither surface.
 
+use std::sync::Mutex;
+
 use super::RenderJob;
 use super::cast::{RayCaster, RayHit};
-use super::tile::TILE_SIZE;
+use super::tile::{TILE_SIZE, Tile};
 use super::tiled_image::TiledImage;
 use crate::color::encode_srgb;
 use crate::film::{Image, Layout, Precision};
@@ -13,12 +15,15 @@ use crate::parallel;
 use crate::rays::BATCH;
 use crate::texture::{Footprint, TextureContext};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// An image of what the ray through each pixel's centre hits, in place of its light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
+#[non_exhaustive]
 pub enum Aov {
     /// This is the distance along the ray.
     Depth,
     /// This is the unit normal in world coordinates, out of the solid or to the surface's front.
     Normal,
+    /// These are the surface's (u, v) coordinates.
     Uv,
     /// This is the surface's colour, unlit.
     Albedo,
@@ -27,9 +32,9 @@ pub enum Aov {
 }
 
 impl Aov {
-    pub const ALL: [Self; 5] = [Self::Depth, Self::Normal, Self::Uv, Self::Albedo, Self::Id];
+    pub(crate) const ALL: [Self; 5] = [Self::Depth, Self::Normal, Self::Uv, Self::Albedo, Self::Id];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Depth => "depth",
             Self::Normal => "normal",
@@ -87,33 +92,56 @@ impl RenderJob<'_> {
     /// Renders an AOV: the raw values if the job's precision is float, and otherwise a visualization.
     pub fn aov(&self, aov: Aov) -> Image {
         let layout = Layout::opaque(self.layout.precision);
+        let mut image = Image::new(self.region.size(), layout);
+        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
+        let (grid, size) = (&tiled_image.grid, layout.pixel_bytes());
+        self.render_aov(aov, layout, grid.tile_count(), &|index| grid.tile(index), &|_, tile, pixels| {
+            tiled_image.write_tile(tile, |run, bytes| {
+                bytes.copy_from_slice(&pixels[run.start * size..run.end * size])
+            });
+        });
+        image
+    }
+
+    /// Renders some of the tiles that [`Self::assign_tiles`] gives, and returns the bytes of each.
+    pub fn aov_tiles(&self, aov: Aov, precision: Precision, numbers: &[u32]) -> Vec<Vec<u8>> {
+        let (grid, tiles) = (self.grid(), Mutex::new(vec![Vec::new(); numbers.len()]));
+        let tile = |slot: usize| grid.tile(numbers[slot] as usize);
+        self.render_aov(aov, Layout::opaque(precision), numbers.len(), &tile, &|slot, _, pixels| {
+            tiles.lock().expect("no tile panicked")[slot] = pixels.to_vec();
+        });
+        tiles.into_inner().expect("no tile panicked")
+    }
+
+    /// Renders `tile(0)` to `tile(count - 1)`, and hands each to `finish` with its index and its bytes.
+    fn render_aov(
+        &self,
+        aov: Aov,
+        layout: Layout,
+        count: usize,
+        tile: &(dyn Fn(usize) -> Tile + Sync),
+        finish: &(dyn Fn(usize, Tile, &[u8]) + Sync),
+    ) {
         let raw = layout.precision == Precision::Float;
         let depths = if aov == Aov::Depth && !raw { self.depth_range() } else { DepthRange::UNKNOWN };
         let miss = Vec3::splat(if aov == Aov::Depth && raw { f64::INFINITY } else { 0.0 });
-
-        let mut image = Image::new(self.region.size(), layout);
-        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
-        parallel::distribute(tiled_image.grid.tile_count(), |tiles| {
-            let (mut caster, mut values) =
-                (RayCaster::new(self.scene.world, self.simd).with_cutouts(), vec![miss; BATCH]);
-            for tile in tiles.map(|index| tiled_image.grid.tile(index)) {
+        parallel::distribute(count, |indices| {
+            let (mut caster, size) =
+                (RayCaster::new(self.scene.world, self.simd).with_cutouts(), layout.pixel_bytes());
+            let mut bytes = vec![0; BATCH * size];
+            for (index, tile) in indices.map(|index| (index, tile(index))) {
                 let rays = self
                     .grid_of_rays(TILE_SIZE, |x, y| [(tile.x + x) as f64 + 0.5, (tile.y + y) as f64 + 0.5]);
-                caster.cast(&rays, |index, ray_hit| {
-                    let value = ray_hit.map(|ray_hit| self.evaluate(aov, &ray_hit));
-                    values[index] = value.map_or(miss, |value| {
+                caster.cast(&rays, |pixel, ray_hit| {
+                    let value = ray_hit.map(|ray_hit| self.evaluate(aov, &ray_hit)).map_or(miss, |value| {
                         if raw { clamp_to_f32(value) } else { aov.visualize(value, depths) }
                     });
+                    // Adding 0 turns -0 into 0.
+                    layout.store((value + Vec3::ZERO).extend(1.0), &mut bytes[pixel * size..][..size]);
                 });
-                tiled_image.write_tile(tile, |run, bytes| {
-                    for (value, pixel) in values[run].iter().zip(bytes.chunks_mut(layout.pixel_bytes())) {
-                        // Adding 0 turns -0 into 0.
-                        layout.store((*value + Vec3::ZERO).extend(1.0), pixel);
-                    }
-                });
+                finish(index, tile, &bytes);
             }
         });
-        image
     }
 
     fn evaluate(&self, aov: Aov, &RayHit { ray, t, hit_id }: &RayHit) -> Vec3 {

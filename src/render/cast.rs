@@ -4,9 +4,13 @@ use std::fmt::Write;
 
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::math::{Ray, Vec3};
+use crate::parallel;
 use crate::rays::{BATCH, RayBatch};
 use crate::texture::TextureContext;
 use crate::world::{Cutouts, HitId, Tracer, World};
+
+/// One parallel task casts this many rays.
+const TASK_RAYS: usize = 8 * BATCH;
 
 /// Where a ray first meets a surface.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -34,10 +38,19 @@ pub struct Hit {
 /// Finds each ray's closest hit. Directions may have any length. A ray without a direction, or not
 /// finite, hits nothing.
 pub fn cast(world: &World, rays: &[Ray], level: SimdLevel) -> Vec<Option<Hit>> {
+    let cast_run = |rays: &[Ray]| {
+        let mut hits = Vec::with_capacity(rays.len());
+        RayCaster::new(world, level).cast(rays, |index, ray_hit| {
+            hits.push(ray_hit.map(|ray_hit| describe(world, &ray_hit, rays[index].direction)));
+        });
+        hits
+    };
+    if rays.len() <= TASK_RAYS {
+        return cast_run(rays);
+    }
     let mut hits = Vec::with_capacity(rays.len());
-    RayCaster::new(world, level).cast(rays, |index, ray_hit| {
-        hits.push(ray_hit.map(|ray_hit| describe(world, &ray_hit, rays[index].direction)));
-    });
+    let runs: Vec<&[Ray]> = rays.chunks(TASK_RAYS).collect();
+    parallel::install(|| parallel::map_in_order(&runs, |rays| cast_run(rays), |run| hits.extend(run)));
     hits
 }
 

@@ -2,39 +2,70 @@
 
 use super::RenderJob;
 use super::antialias::{Antialiaser, SharedSamplers};
+use super::monitor::Monitor;
+use super::noise_sampler::NoiseSampler;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
-use crate::color::Color;
+
 use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
 use crate::math::{Mask, Real};
-use crate::parallel;
-use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
+use crate::parallel::{self, PerThread};
+use crate::rays::{BLOCK, BLOCKS, boxed_array};
 
 /// This many tiles for each thread, the last, may have their samples shared among threads. Before them no
 /// thread is idle, and a thread that keeps to its own tile finds more in its caches.
 const SHARED_TILES_PER_THREAD: usize = 32;
 
-/// Renders `tile(0)` to `tile(count - 1)` on all cores, and hands each to `finish` with its index.
+/// Renders `tile(0)` to `tile(count - 1)` on all cores, and hands each to `finish` with its index. That
+/// returns how many pixels the monitor is to count as done.
 pub fn render_tiles(
     job: &RenderJob,
     count: usize,
     tile: &(dyn Fn(usize) -> Tile + Sync),
-    finish: &(dyn Fn(usize, Tile, &TilePixels) + Sync),
+    monitor: &dyn Monitor,
+    finish: &(dyn Fn(usize, Tile, &TilePixels) -> u64 + Sync),
 ) -> RayCounts {
     // The probes are found once, before every thread would ask for them.
     job.probes();
-    let (threads, samplers) = (parallel::thread_count(), SharedSamplers::new());
-    let counts = parallel::distribute(count, |indices| {
+    let (threads, samplers, helpers) = (parallel::thread_count(), SharedSamplers::new(), PerThread::new());
+    let stride = if monitor.is_watched() && job.sample_pattern.len() > 1 { golden_stride(count) } else { 1 };
+    let counts = parallel::distribute(count, |turns| {
         // In a batch the other threads are busy, and a worker often finds no tile left.
-        let mut renderer = None;
-        for index in indices {
-            let (tile, renderer) = (tile(index), renderer.get_or_insert_with(|| TileRenderer::new(job)));
-            let is_shared = threads > 1 && count - index <= SHARED_TILES_PER_THREAD * threads;
-            finish(index, tile, renderer.render(tile, is_shared.then_some(&samplers)));
+        let (mut renderer, mut noise_sampler) = (None, None);
+        for turn in turns.take_while(|_| !monitor.is_cancelled()) {
+            let index = (turn as u64 * stride % count as u64) as usize;
+            let (tile, is_shared) =
+                (tile(index), threads > 1 && count - turn <= SHARED_TILES_PER_THREAD * threads);
+            let restored = monitor.restore(tile);
+            let pixels = if let Some(pixels) = &restored {
+                pixels
+            } else if job.measures_noise() {
+                let (sampler, pixels) =
+                    noise_sampler.get_or_insert_with(|| (NoiseSampler::new(job), TilePixels::new()));
+                sampler.render(tile, is_shared.then_some(&helpers), pixels);
+                &**pixels
+            } else {
+                renderer
+                    .get_or_insert_with(|| TileRenderer::new(job))
+                    .render(tile, is_shared.then_some(&samplers))
+            };
+            monitor.finish(tile, pixels, finish(index, tile, pixels), restored.is_some());
         }
-        renderer.map(|renderer| renderer.counts())
+        renderer.map(|renderer| renderer.counts()).or(noise_sampler.map(|(sampler, _)| sampler.counts()))
     });
     counts.into_iter().flatten().sum()
+}
+
+/// Returns a step that visits all of `count` indices, and spreads any run of them evenly.
+fn golden_stride(count: usize) -> u64 {
+    let is_coprime = |&stride: &u64| {
+        let (mut a, mut b) = (stride, count as u64);
+        while b > 0 {
+            (a, b) = (b, a % b);
+        }
+        a == 1
+    };
+    ((0.618_034 * count as f64) as u64..=count as u64).find(is_coprime).unwrap_or(1)
 }
 
 /// One thread's working memory for rendering tiles.
@@ -56,7 +87,7 @@ impl<'a> TileRenderer<'a> {
             antialiaser,
             alpha: job.layout.alpha,
             simd: job.simd,
-            pixels: Box::new(TilePixels { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH] }),
+            pixels: TilePixels::new(),
         }
     }
 

@@ -30,6 +30,12 @@ impl TileGrid {
         (self.columns.end.div_ceil(TILE_SIZE) - self.columns.start / TILE_SIZE) * self.bands
     }
 
+    /// Returns the index of the tile that holds a pixel.
+    pub fn number_at(&self, x: usize, y: usize) -> usize {
+        (x / TILE_SIZE - self.columns.start / TILE_SIZE) * self.bands + y / TILE_SIZE
+            - self.rows.start / TILE_SIZE
+    }
+
     /// Returns a tile by its index. Indices run down the columns, so that threads seldom lock the same
     /// band.
     pub fn tile(&self, index: usize) -> Tile {
@@ -70,7 +76,10 @@ impl<'a> TiledImage<'a> {
     pub fn write_tile(&self, tile: Tile, mut fill: impl FnMut(Range<usize>, &mut [u8])) -> u64 {
         let TileGrid { columns, rows, .. } = &self.grid;
         let (left, top) = (tile.x.max(columns.start), tile.y.max(rows.start));
-        let width = (tile.x + tile.width).min(columns.end) - left;
+        let width = (tile.x + tile.width).min(columns.end).saturating_sub(left);
+        if width == 0 || top >= (tile.y + tile.height).min(rows.end) {
+            return 0;
+        }
         let mut band =
             self.bands[tile.y / TILE_SIZE - rows.start / TILE_SIZE].lock().expect("no tile panicked");
         let mut written = 0;

@@ -8,7 +8,7 @@ pub mod warp;
 
 use std::ops::{BitAnd, BitXor, Shr};
 
-pub use sampler::{Sampler, pixel_key};
+pub use sampler::{Sampler, SharedSequence, pixel_key};
 
 use crate::math::Vec2;
 

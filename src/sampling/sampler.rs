@@ -51,6 +51,38 @@ pub fn pixel_key(x: u32, y: u32, seed: u64) -> u32 {
     hash(hash(y << 16 ^ x).wrapping_add(hash(seed as u32 ^ hash((seed >> 32) as u32))))
 }
 
+/// Gives the pixels of a square consecutive runs of one sequence, in Z order, after Ahmed and Wonka.
+///
+/// A pixel's own samples are stratified as ever, and so are those of every aligned 2×2, 4×4 and larger square
+/// together. The error becomes blue noise, which a filter removes far better than white noise.
+#[derive(Clone, Copy)]
+pub struct SharedSequence {
+    /// A pixel's run, and a square's side, are 2 to these powers.
+    run_bits: u32,
+    side_bits: u32,
+}
+
+impl SharedSequence {
+    pub fn new(samples: u32) -> Self {
+        // Indices stay within the 17 bits that `stratified` reads.
+        let run_bits = samples.next_power_of_two().trailing_zeros();
+        Self { run_bits, side_bits: ((17 - run_bits) / 2).min(5) }
+    }
+
+    /// Returns a pixel's key, and the index of its first sample.
+    #[inline(always)]
+    pub fn locate(self, x: u32, y: u32, seed: u64) -> (u32, u32) {
+        let spread = |coordinate: u32| {
+            let bits = coordinate & ((1 << self.side_bits) - 1);
+            let bits = (bits | bits << 4) & 0x0f0f;
+            let bits = (bits | bits << 2) & 0x3333;
+            (bits | bits << 1) & 0x5555
+        };
+        let key = pixel_key(x >> self.side_bits, y >> self.side_bits, seed);
+        (key, (spread(x) | spread(y) << 1) << self.run_bits)
+    }
+}
+
 #[inline(always)]
 fn mix<S: Simd>(key: u32x8<S>) -> u32x8<S> {
     let key = (key ^ key >> 16) * 0x7feb_352d;

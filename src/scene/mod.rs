@@ -64,8 +64,14 @@ impl Scene {
         self.animation.as_ref().map(|animation| animation.timeline)
     }
 
-    /// Goes to a frame of the timeline. A still stays as it is.
-    pub(crate) fn seek(&mut self, frame: u32) {
+    /// Returns how many frames the scene has, which is 1 for a still.
+    pub fn frames(&self) -> u32 {
+        self.timeline().map_or(1, |timeline| timeline.frames)
+    }
+
+    /// Moves the scene to a frame, from 1 to [`Self::frames`], or to the nearest that there is. Rendering and
+    /// casting then see that frame.
+    pub fn seek(&mut self, frame: u32) {
         if let Some(animation) = &self.animation {
             let Settings { view, lighting, .. } = &mut self.settings;
             animation.seek(
@@ -78,7 +84,7 @@ impl Scene {
     }
 
     /// Finds what each ray, given as origin and direction, hits first. Casting many in one call is far
-    /// quicker than casting one at a time.
+    /// quicker than casting one at a time, and uses all cores.
     pub fn cast(&self, rays: &[([f64; 3], [f64; 3])]) -> Vec<Option<Hit>> {
         let rays: Vec<Ray> = rays
             .iter()

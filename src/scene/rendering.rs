@@ -1,12 +1,16 @@
 //! Renders a scene, with options in place of its own settings.
 
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::Scene;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::{IntegratorKind, RayCounts};
 use crate::lower::Settings;
 use crate::math::lanes::SimdLevel;
-use crate::render::RenderJob;
+use crate::render::{Aov, Monitor, RenderJob};
 use crate::{limits, parallel, sampling};
 
 /// Overrides for a scene's own settings.
@@ -19,10 +23,22 @@ pub struct RenderOptions {
     pub samples: Option<u32>,
     /// This replaces the limit on surface hits along one path.
     pub depth: Option<u32>,
-    pub(crate) integrator: Option<IntegratorKind>,
-    pub(crate) seed: Option<u64>,
-    pub(crate) transparent: Option<bool>,
-    pub(crate) crop: Option<Region>,
+    /// This replaces the algorithm that computes the light.
+    pub integrator: Option<IntegratorKind>,
+    /// This replaces the seed, which chooses the sample positions and the noise.
+    pub seed: Option<u64>,
+    /// This replaces whether the background is left out, and alpha added.
+    pub transparent: Option<bool>,
+    /// This replaces whether the noise of random sampling is filtered out.
+    pub denoise: Option<bool>,
+    /// This replaces the error, on a displayed scale of 0 to 1, below which a pixel takes no more samples.
+    /// At 0 it takes them all.
+    pub noise: Option<f64>,
+    /// Only these pixels of the full image are rendered, given as left, top, width and height.
+    pub crop: Option<[u32; 4]>,
+    /// If this is true, the image holds linear floats that are neither clipped nor tone mapped, for
+    /// [`Image::linear_pixel`] or an `.exr` file.
+    pub linear: bool,
     pub(crate) precision: Precision,
     pub(crate) simd: SimdLevel,
 }
@@ -37,7 +53,13 @@ impl RenderOptions {
         settings.integrator = self.integrator.unwrap_or(settings.integrator);
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.transparent = self.transparent.unwrap_or(settings.transparent);
+        settings.denoise = self.denoise.unwrap_or(settings.denoise);
+        settings.noise = self.noise.or(settings.noise);
         settings
+    }
+
+    fn layout(&self, alpha: bool) -> Layout {
+        Layout { precision: if self.linear { Precision::Float } else { self.precision }, alpha }
     }
 }
 
@@ -51,6 +73,35 @@ pub struct Render {
     pub rays: RayCounts,
 }
 
+type OnProgress<'a> = dyn FnMut(f64) -> ControlFlow<()> + Send + 'a;
+
+/// Passes the share that is done to a caller's function, one call at a time.
+struct Reporter<'a> {
+    total: u64,
+    state: Mutex<(u64, &'a mut OnProgress<'a>)>,
+    is_cancelled: AtomicBool,
+}
+
+impl Monitor for Reporter<'_> {
+    fn advance(&self, pixels: u64) {
+        // After a panic in the caller's function, the other threads only have to finish.
+        let Ok(mut state) = self.state.lock() else { return self.is_cancelled.store(true, Relaxed) };
+        let (done, progress) = &mut *state;
+        *done += pixels;
+        if !self.is_cancelled() && progress(*done as f64 / self.total as f64).is_break() {
+            self.is_cancelled.store(true, Relaxed);
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
+    }
+
+    fn is_watched(&self) -> bool {
+        true
+    }
+}
+
 impl Scene {
     /// Renders on the current rayon pool, or on all cores if there is none.
     ///
@@ -61,14 +112,41 @@ impl Scene {
         Ok(Render { image, rays })
     }
 
+    /// Renders as [`Self::render`] does, and after each tile calls `progress` with the share that is done,
+    /// up to 1. If that returns `Break`, the tiles under way are finished and the result is `None`.
+    ///
+    /// The calls come from any thread, one at a time, and must not use rayon themselves.
+    ///
+    /// # Errors
+    /// Fails if an option is out of range.
+    pub fn render_with_progress(
+        &self,
+        options: &RenderOptions,
+        mut progress: impl FnMut(f64) -> ControlFlow<()> + Send,
+    ) -> Result<Option<Render>, Error> {
+        let (total, is_cancelled) = (self.region(options).pixels(), AtomicBool::new(false));
+        let reporter = Reporter { total, state: Mutex::new((0, &mut progress)), is_cancelled };
+        let outcome = parallel::install(|| self.job(options).map(|job| job.run_with(&reporter)))?;
+        Ok(outcome.map(|(image, rays)| Render { image, rays }))
+    }
+
+    /// Renders an AOV: its raw values if [`RenderOptions::linear`] is set, and otherwise a picture of them.
+    ///
+    /// # Errors
+    /// Fails if an option is out of range.
+    pub fn render_aov(&self, aov: Aov, options: &RenderOptions) -> Result<Image, Error> {
+        parallel::install(|| self.job(options).map(|job| job.aov(aov)))
+    }
+
     /// Returns the region of the image that [`Self::job`] would make.
     pub(crate) fn region(&self, options: &RenderOptions) -> Region {
-        options.crop.unwrap_or(Region::whole(options.size.unwrap_or(self.settings.size)))
+        let whole = Region::whole(options.size.unwrap_or(self.settings.size));
+        options.crop.map_or(whole, |[x, y, width, height]| Region { x, y, width, height })
     }
 
     /// Returns the layout of the image that [`Self::job`] would make, and fails where that would.
     pub(crate) fn layout(&self, options: &RenderOptions) -> Result<Layout, Error> {
-        Ok(Layout { precision: options.precision, alpha: self.settings_with(options)?.transparent })
+        Ok(options.layout(self.settings_with(options)?.transparent))
     }
 
     fn settings_with(&self, options: &RenderOptions) -> Result<Settings, Error> {
@@ -76,8 +154,12 @@ impl Scene {
         limits::check_size(settings.size)
             .and(limits::check_samples(settings.samples))
             .and(limits::check_depth(settings.depth))
+            .and(settings.noise.map_or(Ok(()), limits::check_noise))
             .map_err(Error::new)?;
         let (region, [width, height]) = (self.region(options), settings.size);
+        if region.pixels() == 0 {
+            return Err(Error::new(format!("the crop {region} is empty")));
+        }
         if !region.fits(settings.size) {
             return Err(Error::new(format!("--crop {region} reaches outside the {width}x{height} image")));
         }
@@ -87,12 +169,15 @@ impl Scene {
     pub(crate) fn job(&self, options: &RenderOptions) -> Result<RenderJob<'_>, Error> {
         let (settings, region) = (self.settings_with(options)?, self.region(options));
         let scene = settings.render_scene(&self.world);
+        let is_noisy = scene.is_noisy();
         Ok(RenderJob {
             size: settings.size,
             region,
-            layout: Layout { precision: options.precision, alpha: settings.transparent },
+            layout: options.layout(settings.transparent),
             sample_pattern: sampling::pixel_pattern(settings.samples, settings.seed),
-            adaptive: settings.adaptive && !scene.is_noisy(),
+            adaptive: settings.adaptive && !is_noisy,
+            noise: settings.noise.filter(|&noise| is_noisy && noise > 0.0).map(|noise| noise as f32),
+            denoise: settings.denoise && is_noisy,
             scene,
             tonemap: settings.tonemap,
             exposure_scale: libm::exp2(settings.exposure) as f32,

@@ -12,6 +12,8 @@ mod golden;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod manual;
+mod noise;
+mod resuming;
 mod same_bytes;
 mod scene_inputs;
 mod shards;

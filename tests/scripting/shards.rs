@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 use crate::*;
 
 /// Writes `PREFIX1.png` and so on, and returns their names.
-fn make_parts(folder: &Folder, line: &str, prefix: &str, count: u32) -> String {
+pub fn make_parts(folder: &Folder, line: &str, prefix: &str, count: u32) -> String {
     let names = (1..=count).rev().map(|number| {
         folder.succeed(&words(&format!("{line} --shard {number}/{count} -o {prefix}{number}.png")));
         format!("{prefix}{number}.png")
@@ -33,6 +33,66 @@ fn merged_parts_are_the_unsharded_bytes_in_every_format() {
             assert!(whole == merged, "{options}, {format}");
         }
     }
+}
+
+#[test]
+fn parts_carry_aovs_which_merge_to_the_unsharded_bytes() {
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
+    for (options, formats) in [
+        ("--samples 1", "png exr jpg"),
+        ("--samples 1 --bits 16", "png"),
+        ("--samples 2 --denoise --crop 40,35,20,20", "png exr"),
+        ("--samples 1 --turntable 3", "png"),
+    ] {
+        let options = format!("a.ron {options} --aov depth,id");
+        let parts = make_parts(&folder, &options, "p", 3);
+        assert!(!folder.path("p1.depth.png").exists());
+        for format in words(formats) {
+            folder.succeed(&words(&format!("{options} -o whole.{format}")));
+            folder.succeed(&words(&format!("merge {parts} -o merged.{format}")));
+            let aov_format = if format == "exr" { "exr" } else { "png" };
+            for suffix in [format.to_owned(), format!("depth.{aov_format}"), format!("id.{aov_format}")] {
+                let [whole, merged] =
+                    ["whole", "merged"].map(|name| folder.read(&format!("{name}.{suffix}")));
+                assert!(whole == merged, "{options}, {suffix}");
+            }
+        }
+    }
+    folder.refuse(&words("merge p1.png p2.png p3.png -o -"), &["the parts hold AOVs"]);
+    folder.succeed(&words("a.ron --samples 1 --turntable 3 --shard 1/3 -o p1.png"));
+    folder.refuse(&words("merge p1.png p2.png p3.png -o out.png"), &["--aov is unset, not depth,id"]);
+}
+
+#[test]
+fn a_part_is_in_format_1_unless_it_needs_more() {
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
+    for (option, format) in [("--quiet", 1), ("--noise=0.1", 1), ("--denoise", 2), ("--aov=uv", 2)] {
+        folder.succeed(&words(&format!("a.ron --samples 2 --shard 1/9 -o p.png {option}")));
+        let key = format!(r#""format":{format}"#);
+        assert!(memchr::memmem::find(&folder.read("p.png"), key.as_bytes()).is_some(), "{option}");
+    }
+}
+
+#[test]
+fn frozen_parts_of_format_2_still_merge() {
+    let (folder, frozen) = (Folder::default(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/version2/parts"));
+    let path = |name: &str| format!("{frozen}/{name}.png");
+    folder.succeed(&["merge", &path("1"), &path("2"), "-o", "merged.png"]);
+    folder.succeed(&["compare", "merged.depth.png", &path("whole.depth")]);
+    // A later denoiser may differ a little.
+    folder.succeed(&["compare", "merged.png", &path("whole"), "--tolerance", "12"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn merge_takes_more_parts_than_it_may_have_files_open() {
+    let folder = folder_with(&[("a.ron", &disc(RED))]);
+    let parts = make_parts(&folder, "a.ron --turntable 2 --samples 1", "p", 24);
+    let script = format!(r#"ulimit -n 16; exec "$0" merge {parts} -o merged.png --threads 2"#);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_raytrace")]).current_dir(folder.path(""));
+    assert!(shell.status().unwrap().success());
+    assert_eq!(center_color(&folder, "merged.png"), [255, 0, 0]);
 }
 
 #[test]
@@ -119,7 +179,7 @@ fn merge_refuses_damage_and_other_versions() {
     }
     let version = env!("CARGO_PKG_VERSION");
     refuse(&forged(&part, version, &"9".repeat(version.len())), "another version");
-    refuse(&forged(&part, r#""format":1"#, r#""format":2"#), "part format 2");
+    refuse(&forged(&part, r#""format":1"#, r#""format":3"#), "part format 3");
     refuse(&forged(&part, r#""width":40"#, r#""width":99"#), "does not fit");
     assert!(!folder.path("out.png").exists());
 }
@@ -156,7 +216,6 @@ fn what_cannot_be_sharded_is_refused() {
         ("1/0", "N must be"),
         ("3", "expected K/N"),
         ("1/2 -o p.exr", "a part is a PNG"),
-        ("1/2 --aov depth", "--aov"),
     ] {
         folder.refuse(&words(&format!("a.ron --shard {line}")), &[cause]);
     }

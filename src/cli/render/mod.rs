@@ -1,6 +1,8 @@
 //! `raytrace SCENE...`, the default command, renders scenes to image files.
 
+mod frame_monitor;
 pub mod plan;
+mod preview;
 pub mod provenance;
 mod record;
 mod runner;
@@ -63,6 +65,14 @@ pub struct Arguments {
     #[arg(long, help_heading = RUNNING_HEADING)]
     skip_existing: bool,
 
+    /// Keep finished tiles in OUTPUT.resume, and continue from there if an earlier run was stopped
+    #[arg(long, conflicts_with = "watch", help_heading = RUNNING_HEADING)]
+    resume: bool,
+
+    /// Write the picture so far to FILE every few seconds
+    #[arg(long, value_name = "FILE", help_heading = RUNNING_HEADING)]
+    preview: Option<PathBuf>,
+
     /// Render again whenever a scene, or a file that it uses, changes
     #[arg(long, conflicts_with_all = ["skip_existing", "shard"], help_heading = RUNNING_HEADING)]
     watch: bool,
@@ -75,6 +85,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     check_streams(arguments)?;
     let plan = Plan::new(&arguments.request)?;
+    if arguments.preview.is_some() && plan.tasks.len() > 1 {
+        return Err(Error::new(format!("--preview shows one scene, but there are {}", plan.tasks.len())));
+    }
     let runner = Runner { arguments, plan: &plan, quiet, counts: Mutex::default() };
     if arguments.watch {
         return watch::watch(&runner);
@@ -103,6 +116,8 @@ fn check_streams(arguments: &Arguments) -> Result<(), Error> {
     let from_stdin = arguments.request.scenes.iter().any(|scene| is_stdio(scene));
     let problem = if arguments.watch && (to_stdout || from_stdin) {
         "--watch needs files, not `-`"
+    } else if arguments.resume && (to_stdout || from_stdin) {
+        "--resume needs files, not `-`"
     } else if to_stdout && arguments.json {
         "--json and `-o -` both need stdout"
     } else if to_stdout && !arguments.request.image.aovs().is_empty() {

@@ -13,6 +13,20 @@ use crate::output::{Encoder, Format, Playback};
 use crate::render::{Aov, Shard};
 use crate::scene::{RenderOptions, Scene};
 
+/// Returns the format of the AOVs that go with an image. It is never JPEG or GIF, which would spoil masks.
+pub fn aov_format(image_format: Format) -> Format {
+    if image_format == Format::Exr { Format::Exr } else { Format::Png }
+}
+
+/// Names the file for an AOV that goes with an image.
+pub fn aov_path(image: &Path, aov: Aov, image_format: Format) -> PathBuf {
+    image.with_file_name(files::image_name(
+        files::stem(image),
+        Some(aov),
+        aov_format(image_format).extension(),
+    ))
+}
+
 /// A scene to render, and the output that it has unless loading shows it to be animated.
 pub struct SceneTask {
     pub scene: PathBuf,
@@ -34,8 +48,13 @@ pub struct PlannedOutput {
 impl PlannedOutput {
     /// Returns every file that this output writes. Stdout is not among them.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let aovs = self.aovs.iter().map(|(_, path)| &**path);
+        let aovs = self.aov_files().iter().map(|(_, path)| &**path);
         [&*self.path].into_iter().chain(aovs).filter(|path| !is_stdio(path))
+    }
+
+    /// Returns the AOVs that get files of their own. A part holds its AOVs within it.
+    pub fn aov_files(&self) -> &[(Aov, PathBuf)] {
+        if self.part.is_some() { &[] } else { &self.aovs }
     }
 
     pub fn exists(&self) -> bool {
@@ -80,11 +99,6 @@ impl<'a> Plan<'a> {
         files::check_distinct(plan.still_files())?;
         request.out_dir.as_deref().map_or(Ok(()), files::create_folder)?;
         Ok(plan)
-    }
-
-    /// AOVs are never written as JPEG or GIF, which would spoil masks.
-    pub fn aov_format(&self) -> Format {
-        if self.encoder.format == Format::Exr { Format::Exr } else { Format::Png }
     }
 
     /// Returns whether a scene's files are named as a still's are, even if it is animated.
@@ -152,11 +166,6 @@ impl<'a> Plan<'a> {
         match outputs {
             _ if self.is_batch || self.pattern.is_some() => Ok(None),
             [_] if is_stdio(&task.scene) => Err(Error::new("parts need a scene file to vouch for, not `-`")),
-            [output] if !output.aovs.is_empty() => {
-                Err(Diagnostic::new("parts cannot hold the images of --aov")
-                    .help("make those in a run of their own with --samples 1: they are the same".to_owned())
-                    .into())
-            }
             [output] => Ok(Some(output)),
             _ => Ok(None),
         }
@@ -203,9 +212,8 @@ impl<'a> Plan<'a> {
     }
 
     fn output_at(&self, path: PathBuf) -> PlannedOutput {
-        let extension = self.aov_format().extension();
-        let aov_path = |aov| path.with_file_name(files::image_name(files::stem(&path), Some(aov), extension));
-        let aovs = self.request.image.aovs().into_iter().map(|aov| (aov, aov_path(aov))).collect();
+        let aov_file = |aov| (aov, aov_path(&path, aov, self.encoder.format));
+        let aovs = self.request.image.aovs().into_iter().map(aov_file).collect();
         PlannedOutput { path, aovs, first_frame: None, playback: Playback::STILL, part: None }
     }
 }

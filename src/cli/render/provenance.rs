@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::plan::{Plan, PlannedOutput};
 use crate::error::Error;
 use crate::film::{Layout, Precision};
-use crate::output::part::Provenance;
+use crate::output::part::{Denoising, Provenance};
 use crate::paths::folder_of;
 use crate::scene::Scene;
 
@@ -19,7 +19,7 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
     let layout = Layout { precision: plan.request.image.bits.unwrap_or_default(), ..job.layout };
     let settings = [
         ("--size", format!("{}x{}", job.size[0], job.size[1])),
-        ("--crop", plan.options.crop.map_or("unset".to_owned(), |crop| crop.to_string())),
+        ("--crop", plan.options.crop.map_or("unset".to_owned(), |_| job.region.to_string())),
         ("--samples", job.sample_pattern.len().to_string()),
         ("--depth", job.scene.max_depth.to_string()),
         ("--integrator", job.scene.integrator.name().to_owned()),
@@ -28,8 +28,21 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
         ("--bits", if layout.precision == Precision::Sixteen { "16" } else { "8" }.to_owned()),
         ("--frames", format!("{first}..{}", first + output.playback.frames - 1)),
     ];
-    let mut options: BTreeMap<_, _> =
-        settings.into_iter().map(|(flag, value)| (flag.to_owned(), value)).collect();
+    let aovs: Vec<_> = output.aovs.iter().map(|&(aov, _)| aov).collect();
+    // Each of these is left out unless it is in effect, as it is from older parts.
+    let optional = [
+        job.noise.map(|noise| ("--noise", noise.to_string())),
+        job.denoise.then(|| ("--denoise", "true".to_owned())),
+        aovs.iter()
+            .map(|aov| aov.name().to_owned())
+            .reduce(|list, name| list + "," + &name)
+            .map(|list| ("--aov", list)),
+    ];
+    let mut options: BTreeMap<_, _> = settings
+        .into_iter()
+        .chain(optional.into_iter().flatten())
+        .map(|(flag, value)| (flag.to_owned(), value))
+        .collect();
     for (flag, value) in plan.request.load_args.raw.iter().filter(|(flag, _)| flag != "--confine") {
         let value = value.as_ref().map_or("set".to_owned(), |value| format!("`{}`", value.display()));
         options.entry(flag.clone()).and_modify(|values| *values += &format!(" {value}")).or_insert(value);
@@ -42,6 +55,10 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
         region: job.region,
         layout,
         playback: output.playback,
+        aovs,
+        denoising: job
+            .denoise
+            .then_some(Denoising { exposure_scale: job.exposure_scale, tonemap: job.tonemap }),
     })
 }
 

@@ -34,7 +34,7 @@ impl<'a> JsonRecord<'a> {
         Self {
             scene: scene.to_string_lossy(),
             output: output.path.to_string_lossy(),
-            aovs: output.aovs.iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
+            aovs: output.aov_files().iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
             frame: output.first_frame,
             frames: Some(output.playback.frames).filter(|&frames| frames > 1),
             part: output.part,

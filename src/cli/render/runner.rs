@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
 
 use super::Arguments;
 use super::plan::{Plan, PlannedOutput, SceneTask};
@@ -9,7 +10,7 @@ use super::record::{JsonRecord, RenderOutcome};
 use super::scene_renderer::SceneRenderer;
 use crate::cli::batch::{self, Batch};
 use crate::cli::console;
-use crate::cli::files::InputFiles;
+use crate::cli::files::{self, InputFiles};
 use crate::error::Error;
 use crate::formats::SceneFormat;
 use crate::scene::Scene;
@@ -99,17 +100,35 @@ impl Runner<'_> {
         };
         let (scene_inputs, pixels) =
             (InputFiles::from_iter(&scene.files), scene.region(&self.plan.options).pixels());
-        let mut renderer = SceneRenderer { plan: self.plan, batch, path: &task.scene, scene };
+        let (resume, preview) = (self.arguments.resume, self.arguments.preview.as_deref());
+        let mut renderer = SceneRenderer {
+            plan: self.plan,
+            batch,
+            path: &task.scene,
+            scene,
+            resume,
+            preview,
+            total_pixels: AtomicU64::new(0),
+        };
         let (done, pending): (Vec<&PlannedOutput>, Vec<&PlannedOutput>) =
             outputs.iter().partition(|output| self.arguments.skip_existing && renderer.is_done(output));
         done.into_iter().try_for_each(|output| report(output, RenderOutcome::SKIPPED))?;
         for output in &pending {
             let check = |file| scene_inputs.check_not_input(file).and_then(|()| inputs.check_output(file));
-            if let Err(error) = output.files().try_for_each(check) {
+            let files = || {
+                output
+                    .files()
+                    .map(|file| (&*task.scene, file))
+                    .chain(preview.map(|file| ("--preview".as_ref(), file)))
+            };
+            let is_distinct = preview.map_or(Ok(()), |_| files::check_distinct(files()));
+            if let Err(error) = is_distinct.and_then(|()| files().try_for_each(|(_, file)| check(file))) {
                 return report(output, RenderOutcome::Failed { error });
             }
         }
-        batch.set_total_pixels(pending.iter().map(|output| u64::from(output.playback.frames) * pixels).sum());
+        let total_pixels = pending.iter().map(|output| u64::from(output.playback.frames) * pixels).sum();
+        renderer.total_pixels = AtomicU64::new(total_pixels);
+        batch.set_total_pixels(total_pixels);
         for output in pending {
             match renderer.write(output) {
                 Ok(rendered) => report(output, RenderOutcome::Rendered(rendered))?,

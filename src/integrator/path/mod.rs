@@ -159,10 +159,10 @@ impl PathTracer {
         );
         let throughput = paths.throughput.load(simd).component_mul(sample.weight);
         let (max_throughput, one) = (throughput.max_component(), u_roulette.constant(1.0));
-        let survival_probability = if depth < ROULETTE_MIN_DEPTH {
+        let survival_probability = if depth < crate::render::knob(11, ROULETTE_MIN_DEPTH as f32) as u32 {
             one
         } else {
-            max_throughput.times(1.0 / ROULETTE_THRESHOLD).min(one)
+            max_throughput.times(1.0 / crate::render::knob(10, ROULETTE_THRESHOLD as f32) as f64).min(one)
         };
         let live = (vertex.surface | vertex.in_fog)
             & (max_throughput.positive() & u_roulette.less(survival_probability)).bits();
