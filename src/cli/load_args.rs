@@ -9,13 +9,17 @@ use super::files::{is_stdio, read_stdin};
 use crate::error::Error;
 use crate::formats::SceneFormat;
 use crate::limits;
-use crate::scene::{Assignment, Input, LoadOptions, RenderOptions, Scene};
+use crate::scene::{Assignment, Input, LoadOptions, Scene};
 
 #[derive(clap::Args)]
 pub struct LoadArgs {
     /// Replace a value of the scene, such as 'camera.from=(1,2,3)' or 'materials.glass.ior=1.33'
     #[arg(long, value_name = "PATH=RON")]
     set: Vec<Assignment>,
+
+    /// Look through this camera of a glTF file: a name, a number from 0, or auto to frame the model [default: 0]
+    #[arg(long, value_name = "CAMERA")]
+    camera: Option<String>,
 
     /// Take +Z as up, as CAD and 3D printing files do
     #[arg(long)]
@@ -29,7 +33,7 @@ pub struct LoadArgs {
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
 
-    /// The format of a scene on stdin [default: ron]
+    /// The format of a scene on stdin [default: ron or json, by its first character]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = PossibleValuesParser::new(SceneFormat::extensions()))]
     input_format: Option<String>,
 }
@@ -40,13 +44,9 @@ impl LoadArgs {
         self.load_input(self.input(path)?, quiet)
     }
 
-    /// Works as [`Self::load`] does, for a scene that is then rendered with `options`.
-    pub fn load_to_render(&self, path: &Path, options: &RenderOptions, quiet: bool) -> Result<Scene, Error> {
-        load(
-            self.input(path)?,
-            &LoadOptions { planned_render: Some(options.clone()), ..self.options() },
-            quiet,
-        )
+    /// Tells whether an assignment may make a scene read a file that it does not name itself.
+    pub fn may_name_files(&self) -> bool {
+        self.set.iter().any(Assignment::may_name_files)
     }
 
     /// Turns a path on the command line into a scene input, reading stdin for `-`.
@@ -75,7 +75,13 @@ impl LoadArgs {
             .chain(turntable.into_iter().flatten())
             .map(|text| text.parse().expect("it is an assignment"));
         let assignments = implied.chain(self.set.iter().cloned()).collect();
-        LoadOptions { confine: self.confine.clone(), assignments, planned_render: None }
+        LoadOptions {
+            confine: self.confine.clone(),
+            assignments,
+            camera: self.camera.clone().map(Into::into),
+            planned_render: None,
+            budget: None,
+        }
     }
 }
 

@@ -5,10 +5,10 @@ use std::io::Cursor;
 use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
-use memchr::memmem::rfind;
 
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision};
+use crate::formats::{CUT_SHORT, is_cut_short};
 use crate::limits;
 use crate::text::lfs_pointer;
 
@@ -45,16 +45,12 @@ fn decode_pixels(file: &[u8]) -> Result<Image, Box<dyn std::error::Error>> {
 
 /// Detects the format, and refuses files that a decoder would silently read only in part.
 fn detect_format(file: &[u8]) -> Result<ImageFormat, &'static str> {
-    const START_OF_SCAN: &[u8] = b"\xff\xda";
-    const END_OF_IMAGE: &[u8] = b"\xff\xd9";
     let animated =
         || png::Decoder::new(Cursor::new(file)).read_info().is_ok_and(|png| png.info().is_animated());
     match image::guess_format(file) {
-        Ok(ImageFormat::Jpeg) if rfind(file, END_OF_IMAGE) < rfind(file, START_OF_SCAN) => {
-            Err("it is cut short")
-        }
+        Ok(format) if is_cut_short(file, format) => Err(CUT_SHORT),
         Ok(ImageFormat::Png) if animated() => Err("it is animated, and only still images can be compared"),
-        Ok(format) if format.reading_enabled() => Ok(format),
+        Ok(format) if format.reading_enabled() && format != ImageFormat::WebP => Ok(format),
         _ => Err(lfs_pointer(file).unwrap_or("it is not a PNG, JPEG, PPM or EXR image")),
     }
 }

@@ -2,7 +2,11 @@
 //!
 //! Readers know no type of the renderer.
 
+mod brackets;
+mod gltf;
 mod image;
+mod json;
+mod missing_points;
 mod nff;
 mod obj;
 mod ply;
@@ -10,14 +14,18 @@ pub mod ron;
 mod runs;
 mod splitter;
 mod stl;
+mod vertex_colors;
 mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::image::{CUT_SHORT, is_cut_short};
 use self::image::{EncodedImage, TexelBudget};
 use crate::color::Color;
-use crate::description::{self, Assets, Document, ImageError, MeshFile, Object, Raster, Scene, TextureFile};
+use crate::description::{
+    self, Assets, Document, ImageError, ImageSource, MeshFile, Object, Raster, Scene, TextureFile,
+};
 use crate::error::{Diagnostic, Error, Place};
 use crate::files::Files;
 use crate::source::Source;
@@ -26,11 +34,54 @@ use crate::{parallel, paths};
 
 /// This table lists every format that a scene or mesh can be read from.
 const FORMATS: &[SceneFormat] = &[
-    SceneFormat { extension: "ron", reader: Reader::Scene(ron::read), names_files: true },
-    SceneFormat { extension: "nff", reader: Reader::Scene(nff::read), names_files: false },
-    SceneFormat { extension: "obj", reader: Reader::Mesh(obj::read), names_files: true },
-    SceneFormat { extension: "ply", reader: Reader::Mesh(ply::read), names_files: true },
-    SceneFormat { extension: "stl", reader: Reader::Mesh(stl::read), names_files: false },
+    SceneFormat {
+        extension: "ron",
+        reader: Reader::Scene(ron::read),
+        references: References::Anywhere,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "json",
+        reader: Reader::Scene(json::read),
+        references: References::Anywhere,
+        in_folders: InFolders::Never,
+    },
+    SceneFormat {
+        extension: "nff",
+        reader: Reader::Scene(nff::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "obj",
+        reader: Reader::Mesh(obj::read),
+        references: References::Listed(obj::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "ply",
+        reader: Reader::Mesh(ply::read),
+        references: References::Listed(ply::references),
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "stl",
+        reader: Reader::Mesh(stl::read),
+        references: References::None,
+        in_folders: InFolders::Always,
+    },
+    SceneFormat {
+        extension: "glb",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        references: References::Anywhere,
+        in_folders: InFolders::AsFallback,
+    },
+    SceneFormat {
+        extension: "gltf",
+        reader: Reader::Model(gltf::read_mesh, gltf::read_scene),
+        references: References::Anywhere,
+        in_folders: InFolders::AsFallback,
+    },
 ];
 
 /// A mesh that is rendered on its own gets this background. It is dark, but a black part still shows.
@@ -39,13 +90,83 @@ const MESH_BACKGROUND: &str = "#3b4048";
 pub struct SceneFormat {
     extension: &'static str,
     reader: Reader,
-    /// This is true if a file of the format can refer to other files.
-    pub names_files: bool,
+    references: References,
+    in_folders: InFolders,
+}
+
+/// How to learn which other files a file of some format names.
+enum References {
+    None,
+    /// The function lists them without reading the geometry. It gives `None` if it cannot.
+    Listed(fn(&Path, &Files) -> Option<Vec<PathBuf>>),
+    /// Only loading the scene tells.
+    Anywhere,
+}
+
+/// When a folder that is given as a scene stands for its files of some format.
+#[derive(Clone, Copy, PartialEq)]
+enum InFolders {
+    Always,
+    /// They count if the folder has none that always do, so a new format changes no script's meaning.
+    AsFallback,
+    Never,
 }
 
 enum Reader {
     Scene(fn(Source) -> Result<Document, Error>),
-    Mesh(fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>),
+    Mesh(MeshReader),
+    /// A model is a mesh that brings the rest of a scene, which the second function reads.
+    Model(MeshReader, SettingsReader),
+}
+
+type MeshReader = fn(&Path, Vec<u8>, &Files) -> Result<MeshFile, Diagnostic>;
+
+type SettingsReader = fn(&Path, Vec<u8>, Option<&CameraChoice>) -> Result<Scene, Diagnostic>;
+
+/// The two ways to write a description.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    Ron,
+    Json,
+}
+
+impl Notation {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        SceneFormat::of(path)?.notation()
+    }
+
+    pub fn of_text(text: &str) -> Self {
+        if json::is_json(text) { Self::Json } else { Self::Ron }
+    }
+
+    pub fn read(self, source: Source) -> Result<Document, Error> {
+        match self {
+            Self::Ron => ron::read(source),
+            Self::Json => json::read(source),
+        }
+    }
+
+    pub fn write(self, document: &Document, rename: &brackets::Rename) -> Result<String, Error> {
+        match self {
+            Self::Ron => ron::write(document, rename),
+            Self::Json => json::write(document, rename),
+        }
+    }
+}
+
+/// One of a model's cameras.
+#[derive(Clone)]
+pub enum CameraChoice {
+    /// None is used, and the model is framed.
+    Auto,
+    Number(usize),
+    Name(String),
+}
+
+impl From<String> for CameraChoice {
+    fn from(text: String) -> Self {
+        if text == "auto" { Self::Auto } else { text.parse().map_or(Self::Name(text), Self::Number) }
+    }
 }
 
 impl SceneFormat {
@@ -60,12 +181,17 @@ impl SceneFormat {
         FORMATS.iter().map(|format| format.extension)
     }
 
-    pub fn is_ron(&self) -> bool {
-        self.extension == "ron"
+    /// Returns the notation of a format that holds a description as it is, and so can be written too.
+    pub fn notation(&self) -> Option<Notation> {
+        match self.extension {
+            "ron" => Some(Notation::Ron),
+            "json" => Some(Notation::Json),
+            _ => None,
+        }
     }
 
     pub fn is_mesh(&self) -> bool {
-        matches!(self.reader, Reader::Mesh(_))
+        matches!(self.reader, Reader::Mesh(_) | Reader::Model(..))
     }
 }
 
@@ -76,39 +202,74 @@ fn extensions(formats: impl Iterator<Item = &'static SceneFormat>) -> String {
     format!("{} or {last}", all.join(", "))
 }
 
+/// Picks the scenes among a folder's files. Meshes beside scene files are taken to belong to those.
+pub fn scenes_of_folder(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let rank = |file: &PathBuf| {
+        let format = SceneFormat::of(file).filter(|format| format.in_folders != InFolders::Never)?;
+        Some((format.in_folders == InFolders::AsFallback, format.is_mesh()))
+    };
+    let Some(best) = files.iter().filter_map(rank).min() else { return Vec::new() };
+    files.retain(|file| rank(file) == Some(best));
+    files
+}
+
+/// Lists for a message the extensions of the files that a folder can stand for.
+pub fn folder_extensions() -> String {
+    extensions(FORMATS.iter().filter(|format| format.in_folders != InFolders::Never))
+}
+
+/// Lists the other files that a scene file names, if that can be done without loading it.
+pub fn references(path: &Path, files: &Files) -> Option<Vec<PathBuf>> {
+    match SceneFormat::of(path)?.references {
+        References::None => Some(Vec::new()),
+        References::Listed(list) => list(path, files),
+        References::Anywhere => None,
+    }
+}
+
 /// Reads a file of any format as a scene. A mesh file becomes a scene that names it.
-pub fn read_scene(path: &Path, files: &Files) -> Result<Document, Error> {
+pub fn read_scene(path: &Path, files: &Files, camera: Option<&CameraChoice>) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
+    let naming_itself = |scene: Scene| {
+        let name = path.file_name().and_then(|name| name.to_str());
+        let objects =
+            vec![Object::mesh_file(name.ok_or_else(|| unreadable("its name is not valid Unicode"))?)];
+        let origin = Arc::new(Place::file(&path.display().to_string()));
+        Ok(Document::new(Scene { objects, ..scene }, Some(path.to_owned()), origin))
+    };
     match SceneFormat::of(path).map(|format| &format.reader) {
+        Some(Reader::Model(_, read)) => naming_itself(read(path, read_mesh_bytes(path, files)?, camera)?),
+        Some(_) if matches!(camera, Some(CameraChoice::Number(_) | CameraChoice::Name(_))) => {
+            Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
+        }
         Some(Reader::Scene(read)) => match files.source(path)? {
             // A failed export leaves an empty file, which would pass for NFF with nothing in it.
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
-        Some(Reader::Mesh(_)) => {
-            let name = path.file_name().and_then(|name| name.to_str());
-            let scene = Scene {
-                background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
-                objects: vec![Object::mesh_file(
-                    name.ok_or_else(|| unreadable("its name is not valid Unicode"))?,
-                )],
-                ..Scene::default()
-            };
-            let origin = Arc::new(Place::file(&path.display().to_string()));
-            Ok(Document::new(scene, Some(path.to_owned()), origin))
-        }
+        Some(Reader::Mesh(_)) => naming_itself(Scene {
+            background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
+            ..Scene::default()
+        }),
         None => Err(unreadable(&format!("a scene's name must end in {}", extensions(FORMATS.iter())))),
     }
 }
 
+fn read_mesh_bytes(path: &Path, files: &Files) -> Result<Vec<u8>, Diagnostic> {
+    let bytes = files.read(path).map_err(|cause| Diagnostic::io("read", path, cause))?;
+    lfs_pointer(&bytes).map_or(Ok(bytes), |cause| Err(Diagnostic::io("read", path, cause)))
+}
+
 /// Reads a file that a scene includes. It is RON, unless its name says otherwise.
 pub fn read_included(path: &Path, files: &Files) -> Result<Document, Error> {
-    if SceneFormat::of(path).is_some_and(|format| !format.is_ron()) {
+    let Some(notation) = SceneFormat::of(path).map_or(Some(Notation::Ron), SceneFormat::notation) else {
         let help = "use `Mesh(file:)` for a mesh, or make RON of the file with `raytrace convert`";
-        return Err(Diagnostic::io("include", path, "it is not a RON file").help(help.to_owned()).into());
-    }
-    ron::read(files.source(path)?)
+        return Err(Diagnostic::io("include", path, "it is not a RON file, nor JSON")
+            .help(help.to_owned())
+            .into());
+    };
+    notation.read(files.source(path)?)
 }
 
 /// Reads the meshes and images of one scene.
@@ -121,6 +282,11 @@ impl<'a> AssetReader<'a> {
     pub fn new(files: &'a Files) -> Self {
         Self { files, texels: TexelBudget::default() }
     }
+
+    fn admit(&self, image: EncodedImage) -> Result<EncodedImage, ImageError> {
+        self.files.spend(image.texels)?;
+        self.texels.admit(image)
+    }
 }
 
 impl Assets for AssetReader<'_> {
@@ -130,30 +296,34 @@ impl Assets for AssetReader<'_> {
 
     fn mesh(&self, path: &Path) -> Result<MeshFile, Diagnostic> {
         let unreadable = |cause: &str| Diagnostic::io("read", path, cause);
-        let Some(Reader::Mesh(read)) = SceneFormat::of(path).map(|format| &format.reader) else {
+        let Some(Reader::Mesh(read) | Reader::Model(read, _)) =
+            SceneFormat::of(path).map(|format| &format.reader)
+        else {
             let known = extensions(FORMATS.iter().filter(|format| format.is_mesh()));
             return Err(unreadable(&format!("a mesh's name must end in {known}")));
         };
-        let bytes = self.files.read(path).map_err(|cause| unreadable(&cause.to_string()))?;
-        if let Some(cause) = lfs_pointer(&bytes) {
-            return Err(unreadable(cause));
+        let file = read(path, read_mesh_bytes(path, self.files)?, self.files)?;
+        if file.mesh.vertices.positions.is_empty() && file.assembly.placements.is_empty() {
+            return Err(unreadable("it has no vertices"));
         }
-        let file = read(path, bytes, self.files)?;
-        if file.mesh.vertices.positions.is_empty() { Err(unreadable("it has no vertices")) } else { Ok(file) }
+        Ok(file)
     }
 
-    fn textures(&self, paths: &[&Path]) -> Vec<Result<TextureFile, ImageError>> {
+    fn textures(&self, sources: &[&ImageSource]) -> Vec<Result<TextureFile, ImageError>> {
         // Only a few files for each thread are in memory at once.
-        let groups = paths.chunks(8 * parallel::thread_count()).flat_map(|paths| {
-            let images = parallel::map(paths, |path| EncodedImage::new(path, self.files.read(path)?));
+        let groups = sources.chunks(8 * parallel::thread_count()).flat_map(|sources| {
+            let images = parallel::map(sources, |ImageSource { path, embedded }| match embedded {
+                Some(bytes) => EncodedImage::new(path, bytes.clone()),
+                None => EncodedImage::new(path, self.files.read(path)?.into()),
+            });
             // They are admitted in order, so that the same one passes the limit on every run.
-            let admitted = images.into_iter().map(|image| self.texels.admit(image?));
+            let admitted = images.into_iter().map(|image| self.admit(image?));
             parallel::map(admitted, |image| image?.into_texture())
         });
         groups.collect()
     }
 
     fn radiance(&self, path: &Path) -> Result<Raster<Color>, ImageError> {
-        self.texels.admit(EncodedImage::new(path, self.files.read(path)?)?)?.into_radiance()
+        self.admit(EncodedImage::new(path, self.files.read(path)?.into())?)?.into_radiance()
     }
 }

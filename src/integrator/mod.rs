@@ -93,9 +93,7 @@ impl<'a> Integrator<'a> {
     /// Has guides recorded, and the errors of nearby pixels, of up to `samples` each, cancel when filtered.
     pub fn prepare_for_denoising(&mut self, samples: u32) {
         self.state.guides = vec![Guides::default(); BATCH];
-        if crate::render::knob(12, 1.0) > 0.0 {
-            self.state.seeds.stratify_across_pixels(samples);
-        }
+        self.state.seeds.stratify_across_pixels(samples);
     }
 
     /// Returns the colours and any guides of the samples that were traced last.

@@ -21,7 +21,7 @@ pub use cast::{Hit, cast};
 pub use denoising::{DenoiseJob, FilmTile};
 pub use monitor::Monitor;
 pub use shard::Shard;
-pub use stopping::knob;
+
 pub use strip::TileStrip;
 pub use tile::{Tile, TilePixels};
 

@@ -1,14 +1,15 @@
 //! Takes a path or text through reading, lowering and building.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
 use super::{Assignment, RenderOptions, Scene};
 use crate::description::Description;
 use crate::error::Error;
-use crate::files::Files;
-use crate::formats::{self, AssetReader};
+use crate::files::{Files, ReadBudget};
+use crate::formats::{self, AssetReader, CameraChoice, Notation};
 use crate::lower::{self, LoweredScene};
 use crate::parallel;
 use crate::source::Source;
@@ -18,21 +19,36 @@ pub struct LoadOptions {
     /// All files must be in this folder.
     pub confine: Option<PathBuf>,
     pub assignments: Vec<Assignment>,
+    /// Without a choice, a model is seen through its first camera.
+    pub camera: Option<CameraChoice>,
     /// If the scene is to be rendered, its trees are built as well as that render earns back.
     pub planned_render: Option<RenderOptions>,
+    pub budget: Option<Arc<ReadBudget>>,
 }
 
 impl Default for LoadOptions {
     /// A program that loads a scene most likely renders it as it is written.
     fn default() -> Self {
-        Self { confine: None, assignments: Vec::new(), planned_render: Some(RenderOptions::default()) }
+        Self {
+            confine: None,
+            assignments: Vec::new(),
+            camera: None,
+            planned_render: Some(RenderOptions::default()),
+            budget: None,
+        }
+    }
+}
+
+impl LoadOptions {
+    pub fn files(&self) -> Result<Files, Error> {
+        Ok(Files::new(self.confine.as_deref())?.with_budget(self.budget.clone()))
     }
 }
 
 #[derive(Clone)]
 pub enum Input<'a> {
     File(&'a Path),
-    /// This holds a name for messages, and RON text.
+    /// This holds a name for messages, and RON or JSON.
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
     Piped(PathBuf, Vec<u8>),
@@ -40,32 +56,31 @@ pub enum Input<'a> {
 
 impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
-    pub(super) fn describe(
-        self,
-        files: &mut Files,
-        assignments: &[Assignment],
-    ) -> Result<Description, Error> {
+    pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
         let main = match self {
-            Self::File(path) => formats::read_scene(path, files)?,
-            Self::Text(name, bytes) => formats::ron::read(Source::new(name, bytes))?,
+            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref())?,
+            Self::Text(name, bytes) => {
+                let source = Source::new(name, bytes);
+                Notation::of_text(&source.text).read(source)?
+            }
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files)?
+                formats::read_scene(&name, files, options.camera.as_ref())?
             }
         };
         let files = &*files;
         let mut description =
             Description::with_includes(main, files, &|path| formats::read_included(path, files))?;
-        description.assign(assignments)?;
+        description.assign(&options.assignments)?;
         Ok(description)
     }
 }
 
 impl Scene {
     pub(crate) fn load_with(input: Input, options: &LoadOptions) -> Result<Self, Error> {
-        let (start, mut files) = (Instant::now(), Files::new(options.confine.as_deref())?);
+        let (start, mut files) = (Instant::now(), options.files()?);
         parallel::install(|| {
-            let description = input.describe(&mut files, &options.assignments)?;
+            let description = input.describe(&mut files, options)?;
             let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
                     options

@@ -6,9 +6,10 @@ use super::geometry::leaf_kind;
 use super::{HitId, Model, ObjectId, Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
-use crate::material::{MaterialId, Passage};
+use crate::material::{MaterialId, Passage, Sheet};
 use crate::math::{Bounds, Ray, Vec3, rounding};
 use crate::shape::Kind;
+use crate::texture::Footprint;
 
 /// With more bodies than this, some are taken to touch.
 const MAX_SEPARATE_BODIES: usize = 64;
@@ -55,6 +56,8 @@ pub struct ClearSurface {
     pub error: f64,
     /// The surface lets this through, apart from Fresnel reflection.
     pub tint: Color,
+    /// This is meaningful only if the surface is a sheet.
+    pub sheet: Sheet,
 }
 
 impl World {
@@ -62,12 +65,13 @@ impl World {
         let interaction = self.interaction(hit_id, ray, t);
         let (style, outward) = (interaction.style, interaction.geometry.unit_normal(ray));
         let (material, entering) = (self.material(style.material), outward.dot(ray.direction) < 0.0);
-        let mut normal = outward;
+        let (mut normal, mut model) = (outward, material.model);
         if material.passage == Passage::Sheet {
             normal = interaction
                 .shading_normal()
                 .and_then(|shading| shading.normal.try_normalize())
                 .unwrap_or(normal);
+            model = material.model_at(&interaction, Footprint::POINT);
         }
         ClearSurface {
             body: Body {
@@ -82,6 +86,7 @@ impl World {
             cos_theta: normal.dot(ray.direction).abs(),
             error: rounding::hit_error(t, ray.origin.max_abs(), interaction.geometry.magnitude),
             tint: self.tint(style, || self.interaction(hit_id, ray, t)),
+            sheet: model.into(),
         }
     }
 

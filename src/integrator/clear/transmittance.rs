@@ -2,7 +2,7 @@
 
 use super::ClearTracer;
 use crate::color::Color;
-use crate::material::{Passage, head_on_transmittance, sheet_reflectance};
+use crate::material::{Passage, head_on_transmittance};
 use crate::math::{Ray, rounding};
 use crate::world::{Crossing, Style, World};
 
@@ -85,9 +85,8 @@ impl ClearTracer {
                     Passage::Surface => through_surface(world, ray, crossing, style, mode),
                     Passage::ShadowCatcher => Color::WHITE,
                     Passage::Sheet => {
-                        let sheet = surface();
-                        sheet.tint
-                            * (1.0 - sheet_reflectance(around / material.model.glass_ior(), sheet.cos_theta))
+                        let surface = surface();
+                        surface.tint * (1.0 - surface.sheet.reflectance(around, surface.cos_theta))
                     }
                     Passage::Medium { .. } => {
                         self.group.push(surface());

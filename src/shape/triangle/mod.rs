@@ -7,7 +7,7 @@ pub use table::Triangles;
 use super::{Face, Gather, ShadingNormal, Shape, SurfaceGeometry, mapping};
 use crate::color::Color;
 use crate::math::{Bounds, Interval, Ray, Real, Vec2, Vec3, rounding};
-use crate::mesh::{FaceLayout, Outline, Vertices};
+use crate::mesh::{FaceLayout, Outline, VertexExtras, Vertices, fill_with_face_normal};
 use table::{MeshRecord, TriangleRecord};
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,14 @@ impl<'a> Triangle<'a> {
         let [a, b, c] = self.attributes(mesh, &self.table.vertices.colors, mesh.colors?);
         let [_, beta, gamma] = mapping::barycentric(self.corners(), point).map(|weight| weight as f32);
         Some((a + (b - a) * beta + (c - a) * gamma).map(|channel| channel.max(0.0)))
+    }
+
+    /// Returns the corners' rarer attributes, if there are any, each with its weight at a point.
+    pub fn weighted_extras(self, point: Vec3) -> Option<[(VertexExtras, f64); 3]> {
+        let mesh = self.mesh()?;
+        let extras = self.attributes(mesh, &self.table.vertices.extras, mesh.extras?);
+        let weights = mapping::barycentric(self.corners(), point);
+        Some([0, 1, 2].map(|corner| (extras[corner], weights[corner])))
     }
 
     /// Returns the corners' entries in an attribute list, in which the mesh's begin at `start`.
@@ -105,7 +113,13 @@ impl Shape for Triangle<'_> {
         let mesh = self.mesh()?;
         let [a, b, c] = self.attributes(mesh, &self.table.vertices.normals, mesh.normals?);
         let (corners, [alpha, beta, gamma]) = (self.corners(), mapping::barycentric(self.corners(), point));
-        let (a, b, c) = (a.map(f64::from) * alpha, b.map(f64::from) * beta, c.map(f64::from) * gamma);
+        let (a, b, c) = (a.map(f64::from), b.map(f64::from), c.map(f64::from));
+        // Each normal has a length of 1 or 0, so this holds if only some are zero.
+        let [a, b, c] = match a.dot(a) + b.dot(b) + c.dot(c) {
+            0.5..2.5 => fill_with_face_normal([a, b, c], corners),
+            _ => [a, b, c],
+        };
+        let (a, b, c) = (a * alpha, b * beta, c * gamma);
         // The offset is the mean height of the corners' tangent planes, as in Hanika, Ray Tracing Gems
         // II, ch. 4.
         let terminator_offset =
