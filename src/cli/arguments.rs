@@ -44,6 +44,10 @@ pub struct Arguments {
     #[arg(short, long, global = true, help_heading = RUNNING_HEADING)]
     pub quiet: bool,
 
+    /// Print the JSON Schema of a scene, with which editors complete and check one
+    #[arg(long, exclusive = true)]
+    pub print_schema: bool,
+
     /// Write each task's CPU time, and what it waits for, for the benchmark of many cores
     #[arg(long, global = true, hide = true, value_name = "FILE")]
     pub record_tasks: Option<PathBuf>,

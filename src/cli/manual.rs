@@ -1,13 +1,15 @@
-//! `raytrace completions` and `raytrace man` generate their text from the definition of the arguments.
+//! The texts that are generated from definitions: completions, the man page and the JSON Schema.
 
 use std::io::{self, Write};
 
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
+use schemars::generate::SchemaSettings;
 
 use super::arguments::Arguments;
 use super::{ExitStatus, console};
+use crate::description::Scene;
 use crate::error::Error;
 
 pub fn completions(shell: Shell) -> Result<ExitStatus, Error> {
@@ -15,6 +17,15 @@ pub fn completions(shell: Shell) -> Result<ExitStatus, Error> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "raytrace", &mut script);
     io::stdout().write_all(&script).map_err(console::stdout_error)?;
+    Ok(ExitStatus::Success)
+}
+
+pub fn schema() -> Result<ExitStatus, Error> {
+    // This is the draft that editors support best.
+    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Scene>().to_value();
+    schema["properties"]["$schema"] =
+        serde_json::json!({"description": "Where an editor finds this schema.", "type": "string"});
+    writeln!(io::stdout(), "{schema:#}").map_err(console::stdout_error)?;
     Ok(ExitStatus::Success)
 }
 

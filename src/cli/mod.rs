@@ -64,6 +64,7 @@ fn start(threads: usize) -> Result<rayon::ThreadPool, Error> {
 fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
     let pool = start(arguments.threads.map_or(0, usize::from))?;
     let command = || match &arguments.command {
+        None if arguments.print_schema => manual::schema(),
         None => render::run(&arguments.render, arguments.quiet),
         Some(Command::AuthoringCommand(command)) => command.run(arguments.quiet),
         Some(Command::Probe(probe)) => probe::run(probe, arguments.quiet),

@@ -5,57 +5,135 @@ use super::input::Input;
 use super::textures::{Bump, Color, Texture};
 
 variants! {
-    pub enum Material, sharing MaterialFields { color: Option<Color>, texture: Option<Texture>, bump: Option<Bump>, opacity: Option<Input<f64>> } {
+    /// What a surface is made of.
+    pub enum Material, sharing MaterialFields {
+        /// The surface's colour.
+        color: Option<Color>,
+        /// A colour that varies, in place of `color`.
+        texture: Option<Texture>,
+        /// A tilt of the shading normal.
+        bump: Option<Bump>,
+        /// This share of the surface is there at all, by default 1.
+        opacity: Option<Input<f64>>,
+    } {
+        /// A surface with no shine.
         Matte {},
-        Plastic {; roughness: Option<f64> },
-        Metal {; roughness: Option<f64> },
-        Glass {; ior: Option<f64>, roughness: Option<f64>, distance: Option<f64>, thin: bool, priority: i32 },
-        Emissive {; intensity: Option<f64> },
-        Phong {;
-            diffuse: Option<f64>,
-            specular: Option<f64>,
-            shininess: Option<f64>,
-            reflect: Option<f64>,
-            transmit: Option<f64>,
-            ior: Option<f64>
+        /// A colour under a clear coat.
+        Plastic {;
+            /// From 0 for a mirror to 1.
+            roughness: Option<f64>,
         },
-        Pbr {;
-            metallic: Option<Input<f64>>,
-            roughness: Option<Input<f64>>,
-            emission: Option<Input<Color>>,
-            intensity: Option<f64>,
+        /// A tinted mirror.
+        Metal {;
+            /// From 0 for a mirror to 1.
+            roughness: Option<f64>,
+        },
+        /// A clear solid or sheet that reflects by Fresnel's equations.
+        Glass {;
+            /// The index of refraction.
             ior: Option<f64>,
-            transmission: Option<Input<f64>>,
-            clearcoat: Option<Input<f64>>,
-            clearcoat_roughness: Option<Input<f64>>,
-            specular: Option<Input<f64>>,
-            specular_color: Option<Input<Color>>,
+            /// From 0 for a mirror to 1.
+            roughness: Option<f64>,
+            /// White light takes `color` over this length, and the surface does not tint.
+            distance: Option<f64>,
+            /// The glass has no thickness, and light passes it unbent.
             thin: bool,
-            attenuation: Option<Color>,
-            distance: Option<f64>
+            /// Where clear solids overlap, the space belongs to the higher priority.
+            priority: i32,
         },
-        Classic {;
-            ambient: Option<Color>,
-            emission: Option<Color>,
+        /// A surface that shines from its front, and reflects nothing.
+        Emissive {;
+            /// A factor for the emitted light, by default 1.
+            intensity: Option<f64>,
+        },
+        /// The classic model of highlights, mirroring and transparency.
+        Phong {;
+            /// The strength of the diffuse term, by default 1.
             diffuse: Option<f64>,
-            brilliance: Option<f64>,
-            specular: f64,
+            /// The strength of Phong's highlight.
+            specular: Option<f64>,
+            /// The exponent of Phong's highlight, by default 50.
             shininess: Option<f64>,
-            blinn: f64,
-            blinn_shininess: Option<f64>,
-            metallic: f64,
-            reflect: Option<Color>,
-            grazing_reflect: Option<Color>,
-            reflect_falloff: Option<f64>,
-            fresnel: bool,
-            reflect_metallic: f64,
-            conserve: bool,
-            filter: Option<Input<f64>>,
-            transmit: Option<Input<f64>>,
-            filter_covers: bool,
+            /// The share that is mirrored.
+            reflect: Option<f64>,
+            /// The share that passes through untinted.
+            transmit: Option<f64>,
+            /// The index of refraction.
             ior: Option<f64>,
-            no_shadow: bool
         },
+        /// The metallic-roughness model of glTF.
+        Pbr {;
+            /// The share that is metal.
+            metallic: Option<Input<f64>>,
+            /// From 0 for a mirror to 1.
+            roughness: Option<Input<f64>>,
+            /// The surface shines with this colour.
+            emission: Option<Input<Color>>,
+            /// A factor for the emitted light, by default 1.
+            intensity: Option<f64>,
+            /// The index of refraction.
+            ior: Option<f64>,
+            /// This share of what is not metal is glass.
+            transmission: Option<Input<f64>>,
+            /// The share that lies under a clear varnish.
+            clearcoat: Option<Input<f64>>,
+            /// The varnish's roughness.
+            clearcoat_roughness: Option<Input<f64>>,
+            /// A factor for all that the plastic's surface reflects, by default 1.
+            specular: Option<Input<f64>>,
+            /// A factor for what the plastic's surface reflects head on.
+            specular_color: Option<Input<Color>>,
+            /// The glass has no thickness, and light passes it unbent.
+            thin: bool,
+            /// Within the glass, white light takes this colour over `distance`.
+            attenuation: Option<Color>,
+            /// The length over which light takes `attenuation`.
+            distance: Option<f64>,
+        },
+        /// A model for illustration, each of whose terms is set on its own.
+        Classic {;
+            /// The share of the scene's ambient light that it takes, by default all.
+            ambient: Option<Color>,
+            /// The surface shines with this colour.
+            emission: Option<Color>,
+            /// The strength of the diffuse term, by default 1.
+            diffuse: Option<f64>,
+            /// Above 1, the surface darkens sooner as it turns from a light.
+            brilliance: Option<f64>,
+            /// The strength of Phong's highlight.
+            specular: f64,
+            /// The exponent of Phong's highlight, by default 50.
+            shininess: Option<f64>,
+            /// The strength of Blinn's highlight.
+            blinn: f64,
+            /// The exponent of Blinn's highlight, by default 200.
+            blinn_shininess: Option<f64>,
+            /// The share of the highlights that takes the colour.
+            metallic: f64,
+            /// The share that is mirrored.
+            reflect: Option<Color>,
+            /// The share that is mirrored at grazing angles, by default `reflect`.
+            grazing_reflect: Option<Color>,
+            /// The exponent with which `grazing_reflect` is reached, by default 1.
+            reflect_falloff: Option<f64>,
+            /// Fresnel's equations lead from `reflect` to `grazing_reflect`.
+            fresnel: bool,
+            /// The share of the mirroring that takes the colour.
+            reflect_metallic: f64,
+            /// What is reflected is taken out of what is transmitted.
+            conserve: bool,
+            /// The share that passes through with the colour.
+            filter: Option<Input<f64>>,
+            /// The share that passes through untinted.
+            transmit: Option<Input<f64>>,
+            /// A dark filter is denser than a bright one.
+            filter_covers: bool,
+            /// The index of refraction.
+            ior: Option<f64>,
+            /// All shadow rays pass through.
+            no_shadow: bool,
+        },
+        /// Shows what is behind it, darkened by the shadows that fall on it.
         ShadowCatcher {},
     }
 }
@@ -92,23 +170,66 @@ impl Material {
 }
 
 variants! {
-    pub enum Light, sharing LightFields { color: Option<Color>, intensity: Option<f64>, name: Option<String>, adjust: Option<Adjust> } {
-        Point { position: Vector; radius: f64, falloff: bool },
-        Spot {
-            position: Vector,
-            at: Vector,
-            angle: f64;
-            softness: f64,
+    /// A light that rays cannot hit.
+    pub enum Light, sharing LightFields {
+        /// The light's colour, by default white.
+        color: Option<Color>,
+        /// A factor for the colour. At 1, a matte surface that faces the light shows its own colour.
+        intensity: Option<f64>,
+        /// An animation finds the light by this name.
+        name: Option<String>,
+        /// Departures from physics, for illustration.
+        adjust: Option<Adjust>,
+    } {
+        /// Shines in all directions.
+        Point {
+            /// The light's centre.
+            position: Vector;
+            /// A radius above 0 softens shadows.
             radius: f64,
-            sides: Option<(Vector, Vector)>,
-            falloff: bool
+            /// The light falls with the square of the distance.
+            falloff: bool,
         },
-        Directional { direction: Vector; angle: f64 },
-        Area { corner: Vector, u: Vector, v: Vector; falloff: bool },
+        /// Shines within a cone.
+        Spot {
+            /// The light's centre.
+            position: Vector,
+            /// The cone's axis leads to this point.
+            at: Vector,
+            /// The degrees from the axis to the edge.
+            angle: f64;
+            /// This outer share of the angle fades.
+            softness: f64,
+            /// A radius above 0 softens shadows.
+            radius: f64,
+            /// The light is a parallelogram with these sides, in place of `radius`.
+            sides: Option<(Vector, Vector)>,
+            /// The light falls with the square of the distance.
+            falloff: bool,
+        },
+        /// Shines from infinitely far away.
+        Directional {
+            /// The light travels this way.
+            direction: Vector;
+            /// The source's apparent radius in degrees, which softens shadows.
+            angle: f64,
+        },
+        /// A parallelogram that shines both ways.
+        Area {
+            /// One corner.
+            corner: Vector,
+            /// One side from that corner.
+            u: Vector,
+            /// The other side from that corner.
+            v: Vector;
+            /// The light falls with the square of the distance.
+            falloff: bool,
+        },
     }
 }
 
 record! {
+    /// A light's departures from physics.
     #[derive(Default)]
     pub struct Adjust {;
         /// The light casts no shadows and makes no highlights.
@@ -125,5 +246,11 @@ record! {
 }
 
 record! {
-    pub struct Fade { distance: f64, power: f64; }
+    /// A fading of a light with distance.
+    pub struct Fade {
+        /// The light has its full strength at this distance.
+        distance: f64,
+        /// It fades by this power beyond.
+        power: f64;
+    }
 }

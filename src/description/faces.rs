@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 
 /// Lists of vertex indices, stored end to end.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(schemars::JsonSchema), schemars(with = "Vec<Vec<u32>>", inline))]
 pub struct Faces {
     corners: Vec<u32>,
     ends: Vec<usize>,

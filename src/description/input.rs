@@ -18,6 +18,7 @@ use super::textures::{Color, Texture};
 
 /// A property of a material, which is constant or varies over the surface.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "cli", derive(schemars::JsonSchema), schemars(inline))]
 #[serde(untagged)]
 pub enum Input<T> {
     Value(T),

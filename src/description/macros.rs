@@ -1,7 +1,8 @@
 //! Macros that declare the description's types with the serde attributes that they all need.
 //!
 //! In a list of fields, those before the semicolon are required. Those after it may be left out,
-//! and are not written while they hold their type's default.
+//! and are not written while they hold their type's default. Doc comments become the descriptions
+//! in the JSON Schema, so they speak to someone who writes a scene.
 
 /// Declares a struct.
 macro_rules! record {
@@ -10,6 +11,7 @@ macro_rules! record {
         $($(#[$optional_meta:meta])* $optional:ident: $optional_type:ty),* $(,)?
     }) => {
         #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
+        #[cfg_attr(feature = "cli", derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields)]
         $(#[$meta])*
         pub struct $name {
@@ -26,19 +28,14 @@ macro_rules! record {
 /// Declares an enum. With `sharing`, all variants also have the optional fields that follow it, and a
 /// method `shared` borrows those. Serde's `flatten` would do the same, but RON cannot read it.
 macro_rules! variants {
-    ($(#[$meta:meta])* pub enum $name:ident {
-        $($variant:ident $({ $($required:ident: $required_type:ty),*; $($optional:ident: $optional_type:ty),* })?,)*
-    }) => {
-        variants!(@enum [$(#[$meta])*] $name [$($variant $({
-            $($required: $required_type,)*
-            $(
-                #[serde(default, skip_serializing_if = "crate::description::is_default")]
-                $optional: $optional_type,
-            )*
-        })?,)*] {});
+    ($(#[$meta:meta])* pub enum $name:ident { $($(#[$doc:meta])* $variant:ident $({ $($fields:tt)* })?,)* }) => {
+        variants!(@enum [$(#[$meta])*] $name [] {} $([$(#[$doc])* $variant] [$({ $($fields)* })?])*);
     };
-    ($(#[$meta:meta])* pub enum $name:ident, sharing $view:ident $shared:tt { $($variant:ident $fields:tt,)* }) => {
-        variants!(@enum [$(#[$meta])*] $name [] $shared $($variant $fields)*);
+    (
+        $(#[$meta:meta])* pub enum $name:ident, sharing $view:ident $shared:tt
+        { $($(#[$doc:meta])* $variant:ident $fields:tt,)* }
+    ) => {
+        variants!(@enum [$(#[$meta])*] $name [] $shared $([$(#[$doc])* $variant] [$fields])*);
         variants!(@view $view $shared);
 
         impl $name {
@@ -59,33 +56,43 @@ macro_rules! variants {
             }
         }
     };
+    (@enum $meta:tt $name:ident [$($done:tt)*] $shared:tt [$($variant:tt)*] [] $($rest:tt)*) => {
+        variants!(@enum $meta $name [$($done)* $($variant)*,] $shared $($rest)*);
+    };
     (
-        @enum $meta:tt $name:ident [$($done:tt)*] { $($shared:ident: $shared_type:ty),* }
-        $variant:ident { $($required:ident: $required_type:ty),* $(; $($optional:ident: $optional_type:ty),*)? }
+        @enum $meta:tt $name:ident [$($done:tt)*] { $($(#[$shared_doc:meta])* $shared:ident: $shared_type:ty,)* }
+        [$($variant:tt)*]
+        [{
+            $($(#[$required_doc:meta])* $required:ident: $required_type:ty),* $(,)?
+            $(; $($(#[$optional_doc:meta])* $optional:ident: $optional_type:ty,)*)?
+        }]
         $($rest:tt)*
     ) => {
-        variants!(@enum $meta $name [$($done)* $variant {
-            $($required: $required_type,)*
+        variants!(@enum $meta $name [$($done)* $($variant)* {
+            $($(#[$required_doc])* $required: $required_type,)*
             $($(
+                $(#[$optional_doc])*
                 #[serde(default, skip_serializing_if = "crate::description::is_default")]
                 $optional: $optional_type,
             )*)?
             $(
+                $(#[$shared_doc])*
                 #[serde(default, skip_serializing_if = "crate::description::is_default")]
                 $shared: $shared_type,
             )*
-        },] { $($shared: $shared_type),* } $($rest)*);
+        },] { $($(#[$shared_doc])* $shared: $shared_type,)* } $($rest)*);
     };
     (@enum [$($meta:tt)*] $name:ident [$($done:tt)*] $shared:tt) => {
         #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
+        #[cfg_attr(feature = "cli", derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields)]
         $($meta)*
         pub enum $name { $($done)* }
     };
-    (@view $view:ident { $($field:ident: $type:ty),* }) => {
+    (@view $view:ident { $($(#[$doc:meta])* $field:ident: $type:ty,)* }) => {
         pub struct $view<'a> { $(pub $field: &'a $type,)* }
     };
-    (@fields [$($path:tt)*] { $($field:ident: $type:ty),* } $($rest:tt)*) => {
+    (@fields [$($path:tt)*] { $($(#[$doc:meta])* $field:ident: $type:ty,)* } $($rest:tt)*) => {
         $($path)* { $($field,)* $($rest)* }
     };
 }

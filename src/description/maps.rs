@@ -8,10 +8,20 @@ use serde::{Deserialize, Serialize, Serializer};
 
 /// Values by name. A name given twice is an error.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "cli",
+    derive(schemars::JsonSchema),
+    schemars(with = "std::collections::BTreeMap<String, T>", inline)
+)]
 pub struct Named<T>(pub Vec<(String, T)>);
 
 /// Values by frame, in ascending order.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "cli",
+    derive(schemars::JsonSchema),
+    schemars(with = "std::collections::BTreeMap<u32, T>", inline)
+)]
 pub struct Keys<T>(pub Vec<(u32, T)>);
 
 impl<T> Default for Named<T> {

@@ -96,3 +96,23 @@ fn the_library_takes_any_value() {
     let error = Scene::from_value(&json!({"objcts": []})).err().unwrap().to_string();
     assert!(error.contains("unknown field `objcts`") && error.contains("`objects`"), "{error}");
 }
+
+#[test]
+fn the_schema_describes_every_field_that_a_scene_takes() {
+    let folder = Folder::default();
+    let schema: serde_json::Value =
+        serde_json::from_slice(&folder.succeed(&["--print-schema"]).stdout).unwrap();
+    assert_eq!(schema["additionalProperties"], false);
+    assert_eq!(schema["properties"]["$schema"]["type"], "string");
+    let objects = schema["definitions"]["Object"]["oneOf"].as_array().unwrap();
+    assert_eq!(objects[0]["properties"]["Sphere"]["required"], json!(["center", "radius"]));
+    // The reader's own hint lists the fields that it knows.
+    for (kind, object) in objects.iter().flat_map(|object| object["properties"].as_object().unwrap()) {
+        folder.write("a.json", json!({"objects": [{kind: {"unheard of": 1}}]}).to_string());
+        let said = folder.run(&["check", "a.json"]).stderr;
+        let known: Vec<&str> = said.split("help:").nth(1).unwrap().split('`').skip(1).step_by(2).collect();
+        let described = object["properties"].as_object().unwrap();
+        assert_eq!(described.keys().collect::<Vec<_>>(), known, "{kind}");
+        assert!(described.values().all(|field| field["description"].is_string()), "{kind}");
+    }
+}
