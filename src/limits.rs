@@ -37,9 +37,14 @@ pub const FRAMES: u32 = 1_000_000;
 pub const POSES: u64 = 100_000_000;
 
 /// The loops, macros and includes of a POV-Ray scene may read about this many tokens.
-pub const POV_STEPS: u64 = 400_000_000;
+pub const POV_STEPS: u64 = if IS_FUZZING { 1 << 18 } else { 200_000_000 };
 /// It may make this many bytes of objects, arrays and strings, whether or not it keeps them.
-pub const POV_BYTES: u64 = 3 << 30;
+pub const POV_BYTES: u64 = if IS_FUZZING { 1 << 24 } else { 2 << 30 };
+/// Both grow by this much for each byte of its files, so that no export is too large.
+pub const POV_ALLOWANCE_PER_BYTE: u64 = 32;
+/// A fuzzer should spend little time on endless loops.
+#[allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
+const IS_FUZZING: bool = cfg!(fuzzing);
 /// Its macros, loops and includes may be nested this deep.
 pub const POV_CALLS: usize = 500;
 /// Its brackets, and its objects, may be nested this deep.

@@ -262,7 +262,10 @@ pub fn read_scene(
             source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
             source => read(source),
         },
-        Some(Reader::Program) => pov::read(files.source(path)?, files, pov),
+        Some(Reader::Program) => match files.source(path)? {
+            source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
+            source => pov::read(source, files, pov),
+        },
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

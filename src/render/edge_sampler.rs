@@ -12,8 +12,8 @@ use super::RenderJob;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
 use crate::color::Color;
 use crate::integrator::{ColorBlock, Integrator, SampleBlock};
-use crate::math::{Vec2, set_bits};
 use crate::math::lanes::Simd;
+use crate::math::{Vec2, set_bits};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
 use crate::sampling::hash;
 
@@ -69,7 +69,10 @@ impl<'a> EdgeSampler<'a> {
             order,
             values: boxed_array(),
             displayed: boxed_array(),
-            is_plain: boxed_array(), edges: Vec::new(), pattern_sides: job.sample_pattern.iter().map(sides_of).collect(), owners: boxed_array(),
+            is_plain: boxed_array(),
+            edges: Vec::new(),
+            pattern_sides: job.sample_pattern.iter().map(sides_of).collect(),
+            owners: boxed_array(),
             samples: boxed_array(),
         }
     }
@@ -91,7 +94,7 @@ impl<'a> EdgeSampler<'a> {
                     self.sample_edges(simd, tile, integrator);
                     self.end_round();
                 }
-for index in 0..BATCH {
+                for index in 0..BATCH {
                     let [red, green, blue, alpha] =
                         self.values[(index / TILE_SIZE + 1) * PADDED_SIZE + index % TILE_SIZE + 1];
                     (result.colors[index], result.alphas[index]) = (Color::new(red, green, blue), alpha);
@@ -128,11 +131,19 @@ for index in 0..BATCH {
             *shown = displayed(value, self.job.exposure_scale);
         }
         self.is_plain.fill(false);
-        self.is_plain.chunks_mut(PADDED_SIZE).skip(1).take(tile.height).for_each(|row| row[1..=tile.width].fill(true));
+        self.is_plain
+            .chunks_mut(PADDED_SIZE)
+            .skip(1)
+            .take(tile.height)
+            .for_each(|row| row[1..=tile.width].fill(true));
         for &index in &self.order[..BATCH] {
             let (pixel, shown) = (usize::from(index), &self.displayed);
-            let stands_out = |side: usize| differ(shown[pixel], shown[pixel.wrapping_add_signed(NEIGHBORS[side])], self.threshold);
-            if (stands_out(0) | stands_out(1) | stands_out(2) | stands_out(3)) && take(&mut self.is_plain[pixel]) {
+            let stands_out = |side: usize| {
+                differ(shown[pixel], shown[pixel.wrapping_add_signed(NEIGHBORS[side])], self.threshold)
+            };
+            if (stands_out(0) | stands_out(1) | stands_out(2) | stands_out(3))
+                && take(&mut self.is_plain[pixel])
+            {
                 self.edges.push(EdgePixel::new(pixel));
             }
         }
@@ -146,10 +157,12 @@ for index in 0..BATCH {
             let EdgePixel { index, count: first, .. } = self.edges[owner];
             let (corner, end) = (corner(tile, index), (2 * first).max(FIRST_ROUND).min(pattern.len() as u32));
             // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
-            let scramble = hash((corner.y as u32) << 16 ^ corner.x as u32) & ((1 << pattern.len().trailing_zeros()) - 1);
+            let scramble =
+                hash((corner.y as u32) << 16 ^ corner.x as u32) & ((1 << pattern.len().trailing_zeros()) - 1);
             self.edges[owner].count = end;
             for sample in (first..end).map(|sample| sample ^ scramble) {
-                let (position, block, lane) = (corner + pattern[sample as usize], &mut self.samples[queued / BLOCK], queued % BLOCK);
+                let (position, block, lane) =
+                    (corner + pattern[sample as usize], &mut self.samples[queued / BLOCK], queued % BLOCK);
                 (block.x[lane], block.y[lane], block.sample_index[lane]) = (position.x, position.y, sample);
                 (block.live, self.owners[queued]) = (u8::MAX >> (BLOCK - 1 - lane), owner as u16);
                 queued += 1;
@@ -166,12 +179,20 @@ for index in 0..BATCH {
     #[inline(always)]
     fn add_samples<S: Simd>(&mut self, simd: S, integrator: &mut Integrator, count: usize) {
         let colors = trace(simd, integrator, &self.samples[..count.div_ceil(BLOCK)]);
-        for ((block, samples), owners) in colors.iter().zip(self.samples.iter()).zip(self.owners[..count].chunks(BLOCK)) {
+        for ((block, samples), owners) in
+            colors.iter().zip(self.samples.iter()).zip(self.owners[..count].chunks(BLOCK))
+        {
             for (lane, &owner) in owners.iter().enumerate() {
-                let (pixel, value) = (&mut self.edges[usize::from(owner)], value_of(self.job, block, lane % BLOCK));
-                let differs = differ(displayed(value, self.job.exposure_scale), self.displayed[usize::from(pixel.index)], self.threshold);
+                let (pixel, value) =
+                    (&mut self.edges[usize::from(owner)], value_of(self.job, block, lane % BLOCK));
+                let differs = differ(
+                    displayed(value, self.job.exposure_scale),
+                    self.displayed[usize::from(pixel.index)],
+                    self.threshold,
+                );
                 pixel.sum = zip(pixel.sum, value, |sum, value| sum + value);
-                pixel.sides |= self.pattern_sides[samples.sample_index[lane % BLOCK] as usize] * u8::from(differs);
+                pixel.sides |=
+                    self.pattern_sides[samples.sample_index[lane % BLOCK] as usize] * u8::from(differs);
                 pixel.is_uniform &= !differs;
             }
         }
@@ -182,7 +203,9 @@ for index in 0..BATCH {
         for owner in 0..self.edges.len() {
             let EdgePixel { index, sides, count, sum, .. } = self.edges[owner];
             self.values[usize::from(index)] = zip(sum, [count as f32; 4], |sum, count| sum / count);
-            for neighbor in set_bits(sides).map(|side| usize::from(index).wrapping_add_signed(NEIGHBORS[side % 4])) {
+            for neighbor in
+                set_bits(sides).map(|side| usize::from(index).wrapping_add_signed(NEIGHBORS[side % 4]))
+            {
                 if take(&mut self.is_plain[neighbor]) {
                     self.edges.push(EdgePixel::new(neighbor));
                 }

@@ -8,7 +8,8 @@ use crate::{picture, samples};
 fn row(scene: &str, width: u32, switches: &[&str]) -> Vec<[u8; 4]> {
     let folder = Folder::default();
     folder.write("a.pov", scene);
-    let outcome = folder.succeed(&[&["povray", "a.pov", &format!("+W{width}"), "+H1", "+O-"], switches].concat());
+    let outcome =
+        folder.succeed(&[&["povray", "a.pov", &format!("+W{width}"), "+H1", "+O-"], switches].concat());
     image::load_from_memory(&outcome.stdout).unwrap().to_rgba8().pixels().map(|pixel| pixel.0).collect()
 }
 
@@ -32,7 +33,8 @@ fn pixels_match_pov_rays() {
     let wall = |texture: &str| format!("light_source {{ 0 rgb 1 }} plane {{ z, 5 {texture} }}");
     let glow = "plane { z, 5 pigment { rgb <.5, .2, .02> } finish { ambient 1 } }";
     let veil = "plane { z, 5 pigment { rgbt <.8, .4, .2, .5> } finish { ambient 1 diffuse 0 } }";
-    let lit_veil = wall("pigment { rgbt <.8, .4, .2, .5> } finish { phong .1 reflection .3 }") + "background { rgb z }";
+    let lit_veil =
+        wall("pigment { rgbt <.8, .4, .2, .5> } finish { phong .1 reflection .3 }") + "background { rgb z }";
     let cases = [
         (glow.to_owned(), "-A", [128, 51, 5, 255]),
         (format!("#version 3.7; {glow}"), "-A", [188, 124, 39, 255]),
@@ -40,19 +42,34 @@ fn pixels_match_pov_rays() {
         (format!("global_settings {{ assumed_gamma 2.2 }} {glow}"), "-A", [128, 48, 1, 255]),
         (veil.to_owned(), "+UA", [204, 102, 51, 128]),
         (format!("#version 3.6; global_settings {{ assumed_gamma 2.2 }} {veil}"), "+UA", [205, 102, 48, 128]),
-        ("plane { z, 5 pigment { color .3 } finish { ambient 1 } } background { rgb z }".into(), "-A", [47, 47, 146, 255]),
-        (wall("pigment { rgb 1 } finish { ambient 0 diffuse albedo .2 brilliance 3 }"), "-A", [102, 102, 102, 255]),
+        (
+            "plane { z, 5 pigment { color .3 } finish { ambient 1 } } background { rgb z }".into(),
+            "-A",
+            [47, 47, 146, 255],
+        ),
+        (
+            wall("pigment { rgb 1 } finish { ambient 0 diffuse albedo .2 brilliance 3 }"),
+            "-A",
+            [102, 102, 102, 255],
+        ),
         (wall("finish { phong albedo .02 phong_size 20 }"), "-A", [54, 54, 54, 255]),
         (wall("finish { specular albedo .1 roughness .1 }"), "-A", [39, 39, 39, 255]),
         (lit_veil.clone(), "+Q0", [204, 102, 51, 255]),
         (lit_veil.clone(), "+Q3", [97, 61, 43, 255]),
         (lit_veil, "+Q7", [97, 61, 171, 255]),
         // The camera is inside the plane, where there is no fog.
-        ("plane { z, 5 pigment { rgb x } finish { ambient 1 } } fog { distance 5 rgb y }".into(), "-A", [255, 0, 0, 255]),
+        (
+            "plane { z, 5 pigment { rgb x } finish { ambient 1 } } fog { distance 5 rgb y }".into(),
+            "-A",
+            [255, 0, 0, 255],
+        ),
     ];
     for (scene, switch, expected) in cases {
         let found = row(&scene, 1, &[switch])[0];
-        assert!(found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 1), "{scene}: {found:?} is not {expected:?}");
+        assert!(
+            found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 1),
+            "{scene}: {found:?} is not {expected:?}"
+        );
     }
 }
 
@@ -60,7 +77,8 @@ fn pixels_match_pov_rays() {
 fn cameras_and_patterns_lie_as_in_pov_ray() {
     let reds = |scene: &str, width| row(scene, width, &[]).iter().map(|pixel| pixel[0]).collect::<Vec<_>>();
     let bar = "box { <0, -9, 10>, <3, 9, 11> pigment { rgb 1 } finish { ambient 1 } }";
-    let camera = |settings: &str| format!("camera {{ orthographic location -10 * z look_at 0 {settings} }} {bar}");
+    let camera =
+        |settings: &str| format!("camera {{ orthographic location -10 * z look_at 0 {settings} }} {bar}");
     assert_eq!(reds(&camera(""), 12), [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0, 0]);
     assert_eq!(reds(&camera("right -8 * x"), 8), [0, 255, 255, 255, 0, 0, 0, 0]);
     let ramp = "camera { orthographic right 4 * x } plane { z, 5.5 finish { ambient 1 }
@@ -74,22 +92,41 @@ fn programs_compute_what_pov_ray_does() {
     assert_eq!(number("#declare S = seed(12345);", "rand(S) * 4294967295"), "2003875766.00");
     assert_eq!(number("#for (I, 0, 1, .25) #end", "I"), "1.25");
     assert_eq!(number("#declare V = <1 -.5, .2 .1>;", "V.x + V.z * 10"), "1.50");
-    assert_eq!(number("#macro Up(A) #declare A = A + 1; #end #declare N = 1; Up(N) Up(N) Up(+N)", "N"), "3.00");
-    assert_eq!(number("#macro F(N) #local R = 1; #if (N > 1) #local R = N * F(N - 1); #end R #end", "F(5)"), "120.00");
+    assert_eq!(
+        number("#macro Up(A) #declare A = A + 1; #end #declare N = 1; Up(N) Up(N) Up(+N)", "N"),
+        "3.00"
+    );
+    assert_eq!(
+        number("#macro F(N) #local R = 1; #if (N > 1) #local R = N * F(N - 1); #end R #end", "F(5)"),
+        "120.00"
+    );
     assert_eq!(number("#declare A = 2 #declare B = A * 3 #declare C = B + 1", "C"), "7.00");
-    assert_eq!(number("#declare A = array[2][2] {{1, 2}, {3, 4}} #declare B = A #declare B[1][0] = 9;", "A[1][0] + B[1][0]"), "12.00");
-    assert_eq!(number("#declare I = 0; #while (1) #if (I = 4) #break #end #declare I = I + 1; #end", "I"), "4.00");
+    assert_eq!(
+        number(
+            "#declare A = array[2][2] {{1, 2}, {3, 4}} #declare B = A #declare B[1][0] = 9;",
+            "A[1][0] + B[1][0]"
+        ),
+        "12.00"
+    );
+    assert_eq!(
+        number("#declare I = 0; #while (1) #if (I = 4) #break #end #declare I = I + 1; #end", "I"),
+        "4.00"
+    );
     assert_eq!(number("", "(1 < 2 & !(3 = 4) ? vrotate(x, 90 * y).z : 7)"), "-1.00");
     let cases = "#switch (2) #case (1) #debug \"a\" #case (2) #debug \"b\" #case (3) #debug \"c\" #break #else #debug \"d\" #end";
     assert_eq!(printed(cases), "bc");
-    assert_eq!(printed("#debug concat(str(-1.5, -7, 2), strupr(substr(\"abcd\", 2, 2)), vstr(2, u, \",\", 0, 0))"), "-001.50BC1,0");
+    assert_eq!(
+        printed("#debug concat(str(-1.5, -7, 2), strupr(substr(\"abcd\", 2, 2)), vstr(2, u, \",\", 0, 0))"),
+        "-001.50BC1,0"
+    );
 }
 
 #[test]
 fn every_built_in_include_loads() {
     let names = "colors finish metals glass textures consts math rand transforms shapes stdinc stones woods";
     let includes: String = names.split(' ').map(|name| format!("#include \"{name}.inc\"\n")).collect();
-    let uses = "object { Round_Box(0, <1, 1, 1>, .1, 0) texture { T_Gold_3C } Point_At_Trans(x) translate 9 * z }
+    let uses =
+        "object { Round_Box(0, <1, 1, 1>, .1, 0) texture { T_Gold_3C } Point_At_Trans(x) translate 9 * z }
         #debug vstr(3, CHSV2RGB(<120, 1, .5>) + Orange, \" \", 0, 1)";
     assert_eq!(printed(&(includes + uses)), "1.0 1.0 0.0");
 }
@@ -99,12 +136,16 @@ fn what_cannot_be_drawn_is_named_with_its_calls() {
     let folder = Folder::default();
     folder.write("parts.inc", "#macro Drop()\n  blob { sphere { 0, 1, 1 } }\n#end\nDrop()");
     folder.write("a.pov", "\n\n#include \"parts.inc\"");
-    let expected = ["`blob` is not supported", "parts.inc:2:3", "`Drop`, called at parts.inc:4", "included at a.pov:3"];
+    let expected =
+        ["`blob` is not supported", "parts.inc:2:3", "`Drop`, called at parts.inc:4", "included at a.pov:3"];
     folder.refuse(&["check", "a.pov"], &expected);
 
     let unused = "#declare Stone = texture { pigment { granite scale 2 } normal { bumps 1 } }\n#declare F = function(x) { x }";
     assert_eq!(printed(unused), "");
-    refuse(&format!("{unused}\nsphere {{ 0, 1 texture {{ Stone }} }}"), &["`granite`", "a.pov:1:", "needed at a.pov:3"]);
+    refuse(
+        &format!("{unused}\nsphere {{ 0, 1 texture {{ Stone }} }}"),
+        &["`granite`", "a.pov:1:", "needed at a.pov:3"],
+    );
     refuse("sphere { 0, 1 pigment { gradient x turbulence 1 } }", &["`turbulence`"]);
     refuse("#fopen F \"out.txt\" write", &["`#fopen`"]);
     refuse("#declare Radius = 1; sphere { 0, Radios }", &["`Radios` is not defined", "`Radius`"]);
@@ -134,7 +175,9 @@ fn includes_obey_confine() {
 #[test]
 fn converted_scenes_render_to_the_same_bytes() {
     let folder = samples();
-    image::RgbaImage::from_fn(2, 2, |x, y| [200, 90 * x as u8, 0, 100 + 99 * y as u8].into()).save(folder.path("a.png")).unwrap();
+    image::RgbaImage::from_fn(2, 2, |x, y| [200, 90 * x as u8, 0, 100 + 99 * y as u8].into())
+        .save(folder.path("a.png"))
+        .unwrap();
     folder.write("map.pov", "#include \"scene.pov\" sphere { 0, 1 pigment { image_map { png \"a\" map_type 1 } } translate 2 * y }");
     folder.write("out/keep", "");
     for (scene, converted) in [("map.pov", "out/a.ron"), ("map.pov", "out/a.json")] {

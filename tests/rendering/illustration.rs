@@ -43,7 +43,10 @@ fn lights_fade_tighten_and_start() {
     let white = "Classic(color: \"white\", ambient: \"black\")";
     let lit = |light: &str, objects: &str| look(white, objects, &format!("lights: [{light}],"));
     assert_color(lit("Point(position: (0, 0, 6), adjust: (fade: (distance: 2, power: 2)))", ""), [0.2; 3]);
-    assert_color(lit("Spot(position: (0, 0, 1), at: (1, 0, 0), angle: 80, adjust: (tightness: 4))", ""), [0.25; 3]);
+    assert_color(
+        lit("Spot(position: (0, 0, 1), at: (1, 0, 0), angle: 80, adjust: (tightness: 4))", ""),
+        [0.25; 3],
+    );
     let sun = |start| format!("Directional(direction: (-3, 0, -4), adjust: (start: (0, 0, {start})))");
     let ball = |material| format!("Sphere(center: (3, 0, 4), radius: 1, material: \"{material}\")");
     assert_color(lit(&sun(9), &ball("matte")), [0.0; 3]);
@@ -55,7 +58,10 @@ fn lights_fade_tighten_and_start() {
 fn a_depth_cue_and_gamma_act_on_any_material() {
     let (glow, kept) = ("Emissive(color: (1, 0, 0))", libm::exp(-2.0));
     assert_color(look(glow, "", "depth_cue: (distance: 5, color: (0, 0, 1)),"), [kept, 0.0, 1.0 - kept]);
-    assert_color(look(glow, "", "depth_cue: (distance: 5, minimum: 0.5), gamma: Power(2),"), [0.25, 0.0, 0.0]);
+    assert_color(
+        look(glow, "", "depth_cue: (distance: 5, minimum: 0.5), gamma: Power(2),"),
+        [0.25, 0.0, 0.0],
+    );
     assert_eq!(look("Emissive(color: (0.1, 0.5, 0.8))", "", "gamma: Srgb,"), [26, 128, 204, 255]);
 }
 

@@ -18,8 +18,20 @@ fn corner(folder: &Folder, name: &str) -> ((u32, u32), [u8; 3]) {
 #[test]
 fn outputs_have_pov_rays_names() {
     let folder = folder();
-    for (switches, name) in [("", "sub/a.b.png"), ("+Oo", "o.png"), ("-oo.jpg", "o.jpg.png"), ("+Oo.tga +ft", "o.tga"), ("+FP", "sub/a.b.ppm")] {
-        folder.succeed(&[&["povray", "+Isub/a.b.pov", "+w8", "+H6", "-D"], &*switches.split_whitespace().collect::<Vec<_>>()].concat());
+    for (switches, name) in [
+        ("", "sub/a.b.png"),
+        ("+Oo", "o.png"),
+        ("-oo.jpg", "o.jpg.png"),
+        ("+Oo.tga +ft", "o.tga"),
+        ("+FP", "sub/a.b.ppm"),
+    ] {
+        folder.succeed(
+            &[
+                &["povray", "+Isub/a.b.pov", "+w8", "+H6", "-D"],
+                &*switches.split_whitespace().collect::<Vec<_>>(),
+            ]
+            .concat(),
+        );
         assert_eq!(corner(&folder, name), ((8, 6), [255, 51, 0]), "{name}");
     }
     let piped = folder.succeed(&["povray", "sub/a.b.pov", "+W8", "+H6", "Output_File_Type=P", "+O-"]);
@@ -48,8 +60,16 @@ fn frames_are_numbered_and_run_the_clock() {
 fn trouble_is_status_1_in_ascii_with_no_picture() {
     let folder = folder();
     folder.write("bad.pov", "sphere { 0, é }");
-    for arguments in ["bad.pov", "gone.pov", "sub/a.b.pov +Z", "sub/a.b.pov Colour=red", "sub/a.b.pov Pre_Scene_Command=true", ""] {
-        let outcome = folder.run(&[&["povray", "+Oo"], &*arguments.split_whitespace().collect::<Vec<_>>()].concat());
+    for arguments in [
+        "bad.pov",
+        "gone.pov",
+        "sub/a.b.pov +Z",
+        "sub/a.b.pov Colour=red",
+        "sub/a.b.pov Pre_Scene_Command=true",
+        "",
+    ] {
+        let outcome =
+            folder.run(&[&["povray", "+Oo"], &*arguments.split_whitespace().collect::<Vec<_>>()].concat());
         assert_eq!(outcome.status, Some(1), "{arguments}");
         assert!(outcome.stderr.starts_with("error: ") && outcome.stderr.is_ascii(), "{}", outcome.stderr);
         assert!(!folder.path("o.png").exists());
@@ -71,6 +91,8 @@ fn a_link_named_povray_takes_the_switches() {
     let folder = folder();
     std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_raytrace"), folder.path("povray")).unwrap();
     let mut command = std::process::Command::new(folder.path("povray"));
-    assert!(command.current_dir(folder.path("sub")).args(["a.b.pov", "+W8", "+H6"]).status().unwrap().success());
+    assert!(
+        command.current_dir(folder.path("sub")).args(["a.b.pov", "+W8", "+H6"]).status().unwrap().success()
+    );
     assert_eq!(corner(&folder, "sub/a.b.png").0, (8, 6));
 }

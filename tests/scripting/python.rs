@@ -13,7 +13,10 @@ fn the_python_example_draws_a_helix() {
     let known = std::env::var_os("PATH").unwrap_or_default();
     let folders = program.parent().map(Path::to_owned).into_iter().chain(std::env::split_paths(&known));
     let mut python = Command::new("python3");
-    python.args(["-c", example]).current_dir(folder.path("")).env("PATH", std::env::join_paths(folders).unwrap());
+    python
+        .args(["-c", example])
+        .current_dir(folder.path(""))
+        .env("PATH", std::env::join_paths(folders).unwrap());
     // The tests need only Rust, so a machine without Python passes over this one.
     let Ok(output) = python.output() else { return eprintln!("python3 is not installed") };
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

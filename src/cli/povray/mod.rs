@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use super::files::{InputFiles, is_stdio, read_stdin};
 use super::{console, destination};
 use crate::error::Error;
+use crate::film::{Image, Layout};
 use crate::formats::pov::{Clock, Options};
 use crate::output::Playback;
 use crate::scene::{Input, LoadOptions, RenderOptions, Scene};
@@ -96,5 +97,17 @@ fn render(request: &Request, path: &Path, clock: Clock) -> Result<(), Error> {
     if !is_stdio(&output) {
         InputFiles::from_iter(&scene.files).check_output(&output)?;
     }
-    destination::write(&output, request.format.into(), Playback::STILL, |_| Ok(scene.render(&picture)?.image))
+    destination::write(&output, request.format.into(), Playback::STILL, |_| {
+        let image = scene.render(&picture)?.image;
+        Ok(if options.pov.alpha && !image.layout().alpha { with_opaque_alpha(&image) } else { image })
+    })
+}
+
+/// Adds the channel that a caller expects, to a picture whose background is not left out.
+fn with_opaque_alpha(image: &Image) -> Image {
+    let (layout, size) = (Layout { alpha: true, ..image.layout() }, image.layout().pixel_bytes());
+    let mut opaque = vec![0; layout.pixel_bytes()];
+    layout.store([1.0; 4], &mut opaque);
+    let bytes = image.bytes().chunks(size).flat_map(|pixel| pixel.iter().chain(&opaque[size..])).copied();
+    Image::from_bytes(image.size(), layout, bytes.collect())
 }

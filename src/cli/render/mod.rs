@@ -26,7 +26,7 @@ use runner::{OutcomeCounts, Runner};
 /// The scenes and options of a render, which the default command and `slurm` share.
 #[derive(clap::Args)]
 pub struct RenderRequest {
-    /// A .ron, .nff or mesh file, a folder of scenes, or - for stdin
+    /// A .ron, .pov, .nff or mesh file, a folder of scenes, or - for stdin
     #[arg(value_name = "SCENE", required = true)]
     pub scenes: Vec<PathBuf>,
 

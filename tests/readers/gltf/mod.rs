@@ -132,7 +132,11 @@ impl Model {
     #[track_caller]
     fn color(&self, [x, y]: [f64; 2]) -> [u8; 3] {
         // The one pixel is wide, so the model is enlarged until its texels are not filtered.
-        crate::color(&self.saved(), [1e3 * x, 1e3 * y], "Mesh(file: \"a.glb\", transform: [Scale(1e3, 1e3, 1)])")
+        crate::color(
+            &self.saved(),
+            [1e3 * x, 1e3 * y],
+            "Mesh(file: \"a.glb\", transform: [Scale(1e3, 1e3, 1)])",
+        )
     }
 
     /// Returns the radiance that a tiny patch at the origin sends along +Z, in a scene with these fields.

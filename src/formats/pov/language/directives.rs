@@ -75,6 +75,11 @@ impl Parser<'_> {
                 if u32::try_from(source.text.len()).is_err() {
                     return self.fail_at(at, "this file is larger than the limit of 4 GiB");
                 }
+                let canonical = source.path.as_deref().and_then(|path| self.files.canonicalize(path).ok());
+                if canonical.is_some_and(|path| self.distinct_files.insert(path)) {
+                    self.budget.allow_for(source.text.len());
+                }
+                self.spend(source.text.len() / 2)?;
                 self.charge(source.text.len())?;
                 let known = (self.input.sources.len() as u32, is_built_in);
                 self.input.sources.push(Arc::new(source));

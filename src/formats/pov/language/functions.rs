@@ -163,6 +163,7 @@ impl Parser<'_> {
         let mut values = Vec::new();
         while !self.eat(b')')? {
             values.push(self.float_argument()?);
+            self.charge(size_of::<f64>())?;
         }
         Ok(values)
     }

@@ -1,5 +1,6 @@
 //! The parser's state, its view of the next token, and its errors.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::input::{Input, Role};
@@ -43,6 +44,8 @@ pub struct Parser<'a> {
     pub(super) element: Value,
     /// Each included file has its index among the sources here, and whether it is built in.
     pub(super) included: QuickMap<PathBuf, (u32, bool)>,
+    /// These are the canonical paths of the included files, one of which may have many names.
+    pub(super) distinct_files: HashSet<PathBuf>,
     /// These are the states of the streams that `seed` has made.
     pub(super) streams: Vec<u32>,
     /// This many braces are open.
@@ -63,10 +66,12 @@ impl<'a> Parser<'a> {
             declaration: None,
             element: Value::Undefined,
             included: QuickMap::default(),
+            distinct_files: HashSet::new(),
             streams: Vec::new(),
             braces: 0,
             nesting: 0,
         };
+        parser.budget.allow_for(parser.input.sources[0].text.len());
         options.declarations.iter().for_each(|(name, value)| parser.declare_float(name, *value));
         parser
     }
@@ -156,10 +161,10 @@ impl<'a> Parser<'a> {
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Parsed<()> {
         self.input.steps += steps as u64;
-        if self.input.steps <= limits::POV_STEPS {
+        if self.input.steps <= self.budget.max_steps() {
             return Ok(());
         }
-        self.past_limit("loops, macros and includes take more steps", limits::POV_STEPS as usize)
+        self.past_limit("loops, macros and includes take more steps", self.budget.max_steps() as usize)
     }
 
     #[inline]
@@ -217,10 +222,13 @@ impl<'a> Parser<'a> {
         self.expect(b'{').map(|()| self.braces += 1)
     }
 
-    /// Takes the brace that ends a block, if that is next. A declaration may have left its semicolon.
+    /// Takes the brace that ends a block, if that is next. A declaration may have left its semicolon,
+    /// and a list its comma.
     #[inline]
     pub fn closes(&mut self) -> Parsed<bool> {
-        while self.eat(b';')? {}
+        while let Kind::Mark(b';' | b',') = self.peek()? {
+            self.advance();
+        }
         let found = self.eat(b'}')?;
         self.braces = self.braces.saturating_sub(found.into());
         Ok(found)

@@ -131,7 +131,9 @@ impl Output<'_> {
         for triangle in &mesh.triangles {
             let positions = triangle.corners.map(|corner| mesh.positions[corner as usize]);
             // Exports are full of triangles with no area. A closed mesh needs them, and others lose nothing.
-            if !mesh.has_inside && matches!(Triangulation::of(&positions), Triangulation::Degenerate) {
+            if !(mesh.has_inside && keeps_transform)
+                && matches!(Triangulation::of(&positions), Triangulation::Degenerate)
+            {
                 continue;
             }
             let [a, b, c] = triangle.textures.map(|texture| looks[(texture as usize).min(looks.len() - 1)]);

@@ -54,7 +54,9 @@ impl Output<'_> {
             Shape::Compound(operation, children) => self.compound(node, *operation, children, context),
             shape => {
                 let inset = with_glass_ends_inset(node, context);
-let Some(object) = self.simple(inset.as_ref().unwrap_or(node), context)?.filter(|object| !self.list.repeats(object))
+                let Some(object) = self
+                    .simple(inset.as_ref().unwrap_or(node), context)?
+                    .filter(|object| !self.list.repeats(object))
                 else {
                     return Ok(());
                 };
@@ -189,8 +191,12 @@ let Some(object) = self.simple(inset.as_ref().unwrap_or(node), context)?.filter(
 /// in its base, as POV-Ray's rounding often has it do. A box there always shows the floor.
 fn with_glass_ends_inset(node: &Node, context: &Context) -> Option<Node> {
     let Shape::Cone { ends: [base, cap], radii, is_open: false } = node.shape else { return None };
-    let (is_glass, inset) = (context.ior.is_some_and(|ior| ior != 1.0) && !context.texture.pigment.is_opaque(), (cap - base) * 1e-8);
-    is_glass.then(|| Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
+    let (is_glass, inset) = (
+        context.ior.is_some_and(|ior| ior != 1.0) && !context.texture.pigment.is_opaque(),
+        (cap - base) * 1e-8,
+    );
+    is_glass
+        .then(|| Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
 }
 
 fn hides_inside(node: &Node, context: &Context) -> bool {
