@@ -12,6 +12,12 @@ pub struct Image {
     /// A pixel takes one sample unless its centre differs from a neighbour's by more than this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contrast: Option<f64>,
+    /// With random sampling, a pixel stops taking samples once its error on a scale of 0 to 1 is below this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub noise: Option<f64>,
+    /// If this is true, sampling noise is filtered out.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub denoise: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,
     pub transparent: bool,
@@ -25,6 +31,8 @@ impl Default for Image {
             samples: 16,
             adaptive: true,
             contrast: None,
+            noise: None,
+            denoise: false,
             exposure: 0.0,
             tonemap: Tonemap::Clamp,
             transparent: false,

@@ -16,6 +16,11 @@ pub enum Gamma {
 }
 
 impl Gamma {
+    /// Returns the exponent of the power that is nearest to the curve.
+    pub fn exponent(self) -> f32 {
+        if let Self::Power(exponent) = self { exponent } else { 2.2 }
+    }
+
     /// Decodes pixels in place. They are premultiplied by `alphas`, if there are any, and stay so.
     #[inline(never)]
     pub fn decode<S: Simd>(self, simd: S, colors: &mut [Color], alphas: Option<&[f32]>) {

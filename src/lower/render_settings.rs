@@ -16,6 +16,8 @@ pub struct Settings {
     pub samples: u32,
     pub adaptive: bool,
     pub contrast: Option<f32>,
+    pub noise: Option<f64>,
+    pub denoise: bool,
     pub transparent: bool,
     pub exposure: f64,
     pub tonemap: Tonemap,

@@ -16,8 +16,18 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     if let Some(Err(refusal)) = scene.version.map(description::check_version) {
         check.report::<()>("version", refusal);
     }
-    let description::Image { width, height, samples, adaptive, contrast, exposure, transparent, tonemap } =
-        scene.image;
+    let description::Image {
+        width,
+        height,
+        samples,
+        adaptive,
+        contrast,
+        noise,
+        denoise,
+        exposure,
+        transparent,
+        tonemap,
+    } = scene.image;
     let description::Render { integrator, depth, seed, .. } = scene.render;
     let mut limit = |section, field, outcome: Result<(), String>| {
         outcome.map_or_else(
@@ -29,6 +39,7 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
     let limited = [
         limit("image", side, limits::check_size([width, height])),
         limit("image", "samples", limits::check_samples(samples)),
+        limit("image", "noise", noise.map_or(Ok(()), limits::check_noise)),
         limit("render", "depth", limits::check_depth(depth)),
     ];
     let exposure =
@@ -43,6 +54,8 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
         size: [width, height],
         samples,
         adaptive,
+        noise,
+        denoise,
         transparent,
         contrast: contrast?,
         exposure: exposure?,

@@ -12,8 +12,10 @@ mod golden;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod manual;
+mod noise;
 mod povray;
 mod python;
+mod resuming;
 mod same_bytes;
 mod scene_inputs;
 mod shards;

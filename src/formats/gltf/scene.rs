@@ -31,7 +31,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, camera: Option<&CameraChoice>) -> Resul
 fn settings(root: &Root, camera: Option<&CameraChoice>) -> Result<Scene, Problem> {
     let tree = NodeTree::new(root)?;
     let (subject, mut scene) = (declared_bounds(root, &tree), Scene::default());
-    (scene.image.samples, scene.image.tonemap) = (SAMPLES, Tonemap::Filmic);
+    (scene.image.samples, scene.image.denoise, scene.image.tonemap) = (SAMPLES, true, Tonemap::Filmic);
     (scene.render.integrator, scene.render.depth) = (Integrator::Path, DEPTH);
     if let Some(cameras::View { camera, aspect }) = cameras::choose(root, &tree, camera, subject)? {
         scene.camera = camera;
