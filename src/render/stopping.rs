@@ -10,12 +10,17 @@ use super::pixel_sums::{Estimate, PixelSums};
 use super::tile::TILE_SIZE;
 use crate::film::Tonemap;
 
-pub fn knob(index: usize, default: f32) -> f32 {
-    static KNOBS: std::sync::LazyLock<Vec<Option<f32>>> = std::sync::LazyLock::new(|| {
-        std::env::var("KNOBS").unwrap_or_default().split(',').map(|text| text.parse().ok()).collect()
-    });
-    KNOBS.get(index).copied().flatten().unwrap_or(default)
-}
+/// Every pixel takes this over the allowed error in samples, within these bounds.
+const MIN_SAMPLES_FACTOR: f32 = 0.03;
+const MIN_SAMPLES_RANGE: [f32; 2] = [8.0, 1024.0];
+/// A neighbourhood reaches this many pixels from its centre, and has this share in the centre's variance.
+const RADIUS: usize = 2;
+const NEIGHBORHOOD_SHARE: f32 = 0.3;
+/// Two halves can agree by chance, so stratification is credited with at most this gain.
+const MAX_STRATIFICATION_GAIN: f32 = 8.0;
+/// With fewer samples than this, an estimate must clear the limit by as many times more. It is less certain,
+/// and samples in proportion to the standard deviation give the least error for their cost.
+const TRUSTED_SAMPLES: f32 = 128.0;
 
 /// What decides whether a pixel has enough samples.
 #[derive(Clone, Copy)]
@@ -38,7 +43,8 @@ struct Spread {
 impl StoppingRule {
     /// Returns how many samples every pixel takes. A stricter limit must find rarer light.
     pub fn min_samples(self) -> u32 {
-        ((knob(0, 0.03) / self.max_error).clamp(knob(1, 8.0), 1024.0) as u32)
+        let [low, high] = MIN_SAMPLES_RANGE;
+        ((MIN_SAMPLES_FACTOR / self.max_error).clamp(low, high) as u32)
             .next_power_of_two()
             .min(self.max_samples)
     }
@@ -47,18 +53,17 @@ impl StoppingRule {
     /// outside the image have no samples.
     pub fn request_more(self, pixels: &mut [PixelSums]) {
         let own: Vec<Spread> = pixels.iter().map(|pixel| self.spread(pixel)).collect();
-        let radius = knob(2, 2.0) as usize;
-        let near = sum_along(&sum_along(&own, 1, radius), TILE_SIZE, radius);
-        let (share, floor, trusted, own_share) = (knob(3, 0.5), knob(4, 0.1), knob(5, 64.0), knob(6, 0.5));
+        let near = sum_along(&sum_along(&own, 1), TILE_SIZE);
         for ((pixel, own), near) in pixels.iter_mut().zip(own).zip(near) {
             if !(1..self.max_samples).contains(&pixel.count) || near.by_variance == 0.0 {
                 continue;
             }
             let count = pixel.count as f32;
-            let stratified = (near.by_halves / near.by_variance).clamp(floor, 1.0);
-            let variance = own_share * own.by_variance + share * near.by_variance / near.pixels;
-            // An estimate from few samples must clear the limit by more, and more are then cheap.
-            let margin = (trusted / count).max(1.0);
+            let stratified = (near.by_halves / near.by_variance).clamp(1.0 / MAX_STRATIFICATION_GAIN, 1.0);
+            let variance = (1.0 - NEIGHBORHOOD_SHARE) * own.by_variance
+                + NEIGHBORHOOD_SHARE * near.by_variance / near.pixels;
+
+            let margin = (TRUSTED_SAMPLES / count).max(1.0);
             if margin * stratified * variance / count > self.max_error * self.max_error {
                 pixel.request((2 * pixel.count).min(self.max_samples));
             }
@@ -88,10 +93,10 @@ impl StoppingRule {
 }
 
 /// Sums over the neighbours along a row, if `step` is 1, or along a column.
-fn sum_along(spreads: &[Spread], step: usize, radius: usize) -> Vec<Spread> {
+fn sum_along(spreads: &[Spread], step: usize) -> Vec<Spread> {
     let sum_around = |index: usize| {
         let place = index / step % TILE_SIZE;
-        let places = place.saturating_sub(radius)..(place + radius + 1).min(TILE_SIZE);
+        let places = place.saturating_sub(RADIUS)..(place + RADIUS + 1).min(TILE_SIZE);
         places.map(|other| spreads[index - place * step + other * step]).fold(
             Spread::default(),
             |sum, next| Spread {
