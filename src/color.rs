@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 
 use crate::math::Vec3;
-use crate::math::lanes::{F32x8, Simd};
 
 /// A linear colour, with red, green and blue in `x`, `y` and `z`.
 pub type Color = Vec3<f32>;
@@ -33,11 +32,6 @@ impl Color {
     pub fn lerp(self, other: Self, t: f32) -> Self {
         self * (1.0 - t) + other * t
     }
-
-    #[inline(always)]
-    pub fn to_lanes<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
-        Vec3::new(F32x8::splat(simd, self.x), F32x8::splat(simd, self.y), F32x8::splat(simd, self.z))
-    }
 }
 
 pub fn decode_srgb(encoded: f64) -> f64 {
@@ -51,8 +45,8 @@ pub fn encode_srgb(linear: f64) -> f64 {
 
 /// Rounds linear light to the nearest 8-bit sRGB level, exactly and without a power.
 pub struct SrgbEncoder {
-    /// This table holds the level at the start of each cell. The cells are centred on even steps from 0 to 1, and
-    /// are narrow enough to hold one threshold at most.
+    /// This table holds the level at the start of each cell. The cells are centred on even steps from 0
+    /// to 1, and are narrow enough to hold one threshold at most.
     levels: [u8; Self::CELLS + 1],
     /// Each level gives way to the next at its threshold. The last is NaN, which nothing reaches.
     thresholds: [f32; 256],

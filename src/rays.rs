@@ -181,5 +181,6 @@ pub fn occupied_groups<const N: usize>(rays: u64) -> u64 {
 
 /// Allocates an array on the heap. Its fixed length lets the compiler drop bounds checks.
 pub fn boxed_array<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].try_into().ok().expect("the length is right")
+    // A known length would have the filling unrolled, into tens of kilobytes of code.
+    vec![T::default(); std::hint::black_box(N)].try_into().ok().expect("the length is right")
 }

@@ -43,7 +43,8 @@ impl ListedLeaf {
     /// Returns a mask of the packet's rays that hit the leaf's box. The bits of dead rays are arbitrary.
     #[inline(always)]
     pub fn hit_rays<S: Simd>(&self, simd: S, packet: &CullPacket, t_max: &[f32; PACKET]) -> u64 {
-        let (min, max) = (splat(simd, self.aabb.min), splat(simd, self.aabb.max));
+        let ([min @ .., _], [max @ .., _]) = (self.aabb.min, self.aabb.max);
+        let (min, max) = (Vec3::from(min).to_lanes(simd), Vec3::from(max).to_lanes(simd));
         let mut missed = 0;
         for (index, (block, t_max)) in packet.blocks.iter().zip(t_max.as_chunks().0).enumerate() {
             let (enter, exit) = block.load(simd).box_distances(min, max);
@@ -51,9 +52,4 @@ impl ListedLeaf {
         }
         !missed
     }
-}
-
-#[inline(always)]
-fn splat<S: Simd>(simd: S, [x, y, z, _]: [f32; 4]) -> Vec3<F32x8<S>> {
-    Vec3::new(F32x8::splat(simd, x), F32x8::splat(simd, y), F32x8::splat(simd, z))
 }

@@ -50,16 +50,11 @@ impl StreamRay {
     #[inline(always)]
     pub fn splat<S: Simd>(&self, simd: S) -> SlabRay<S> {
         SlabRay {
-            entry_offset: splat(simd, self.entry_offset),
-            exit_offset: splat(simd, self.exit_offset),
-            inv_direction: splat(simd, self.inv_direction),
+            entry_offset: self.entry_offset.to_lanes(simd),
+            exit_offset: self.exit_offset.to_lanes(simd),
+            inv_direction: self.inv_direction.to_lanes(simd),
         }
     }
-}
-
-#[inline(always)]
-fn splat<S: Simd>(simd: S, v: Vec3<f32>) -> Vec3<F32x8<S>> {
-    Vec3::new(F32x8::splat(simd, v.x), F32x8::splat(simd, v.y), F32x8::splat(simd, v.z))
 }
 
 /// Returns each ray's main axis, and its negated slopes over that axis.

@@ -1,6 +1,6 @@
 //! What must hold for every kind of emitter proxy.
 
-use crate::math::lanes::{F64x4, SimdLevel, with_simd};
+use crate::math::lanes::{F64x8, SimdLevel, with_simd};
 use crate::math::{Interval, Ray, Vec3};
 use crate::sampling::testing::assert_pdf;
 use crate::scene::{RenderOptions, Scene};
@@ -19,7 +19,7 @@ fn sampled_directions_have_the_stated_pdf() {
         let (emitters, origin) = (Emitters::new(world), Vec3::ZERO);
         let sample = |[u, v]: [f64; 2]| {
             with_simd!(SimdLevel::Auto, simd => {
-            let u = [F64x4::splat(simd, u), F64x4::splat(simd, v)];
+            let u = [F64x8::splat(simd, u), F64x8::splat(simd, v)];
             let ([emitter, ..], sample) = emitters.sample(simd, origin.broadcast(u[0]), u);
             (emitter.hit_id, sample.direction.lane(0))
             })

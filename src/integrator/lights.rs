@@ -1,11 +1,11 @@
 //! Which lights to sample at a point, and what they give it.
 
-use super::state::ColorLanes;
+use super::state::{ColorLanes, RgbBlock};
 use super::{IntegratorKind, RenderScene};
 use crate::light::{Adjustments, Fade, IncidentLight, Light, LightKind, PositionalLight, SampledLights};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Ray, Real, Vec3, pow};
-use crate::rays::BLOCK;
+use crate::rays::{BLOCK, RayBlock};
 
 /// The path tracer samples every light if there are at most this many, and otherwise chooses this many.
 const MAX_LIGHT_SAMPLES: usize = 4;
@@ -56,15 +56,33 @@ impl RenderScene<'_> {
         if self.chooses_lights() {
             let u =
                 (u().widen() + point.x.constant(sample_index as f64)).times(1.0 / MAX_LIGHT_SAMPLES as f64);
-            for half in 0..2 {
-                let SampledLights { lights, probability, .. } =
-                    self.light_tree.sample(simd, point.half(half), u.half(half));
-                choice.indices.as_chunks_mut().0[half] = lights;
-                choice.weights.as_chunks_mut().0[half] =
-                    probability.times(MAX_LIGHT_SAMPLES as f64).recip().narrow();
-            }
+            (choice.indices, choice.weights) = self.sample_light_tree(simd, &point.arrays(), &u.array());
         }
         choice
+    }
+
+    /// Returns the index and the weight of a light for each point.
+    #[inline(never)]
+    fn sample_light_tree<S: Simd>(
+        &self,
+        simd: S,
+        point: &Vec3<[f64; BLOCK]>,
+        u: &[f64; BLOCK],
+    ) -> ([usize; BLOCK], [f32; BLOCK]) {
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let (mut indices, mut weights) = ([0; BLOCK], [0.0; BLOCK]);
+                for half in 0..2 {
+                    let (point, u) = (point.load(simd).half(half), F64x8::load(simd, u).half(half));
+                    let SampledLights { lights, probability, .. } = self.light_tree.sample(simd, point, u);
+                    indices.as_chunks_mut().0[half] = lights;
+                    weights.as_chunks_mut().0[half] =
+                        probability.times(MAX_LIGHT_SAMPLES as f64).recip().narrow();
+                }
+                (indices, weights)
+            },
+        )
     }
 
     /// Samples `light` from `point`, and attenuates its colour by any fog between them.
@@ -76,29 +94,32 @@ impl RenderScene<'_> {
         point: Vec3<F64x8<S>>,
         [u, v]: [F32x8<S>; 2],
     ) -> LightSample<S> {
-        let IncidentLight { direction, distance, attenuation: strength } =
+        let IncidentLight { direction, mut distance, attenuation: strength } =
             light.sample(point, [u.widen(), v.widen()]);
         let (ray, mut strength) = (Ray { origin: point, direction }, strength.narrow());
         if let Some(fog) = &self.fog {
             strength = strength * fog.transmittance(&ray, distance);
         }
-        let mut sample = LightSample { ray, distance, color: light.color.to_lanes(simd) * strength };
+        let mut color = light.color.to_lanes(simd) * strength;
         if light.adjustments.affect_samples() {
-            sample = adjusted(simd, light, sample);
+            // The call takes a copy, so that the sample of a plain light can stay in registers.
+            let (mut shadow, mut adjusted) = (RayBlock::default(), color.arrays());
+            shadow.store(&ray, distance, 0);
+            adjust(simd, light, &mut shadow, &mut adjusted);
+            (distance, color) = (F64x8::load(simd, &shadow.t_max), adjusted.load(simd));
         }
-        sample
+        LightSample { ray, distance, color }
     }
 }
 
-/// Applies a light's adjustments to a sample of it.
+/// Applies a light's adjustments to the length of the shadow rays toward it, and to its colour along them.
 #[inline(never)]
-fn adjusted<S: Simd>(simd: S, light: &Light, mut sample: LightSample<S>) -> LightSample<S> {
+fn adjust<S: Simd>(simd: S, light: &Light, shadow: &mut RayBlock, color: &mut RgbBlock) {
     simd.vectorize(
         #[inline(always)]
-        || {
-            let (Adjustments { is_fill, fade, tightness, start, .. }, point) =
-                (light.adjustments, sample.ray.origin);
-            let one = F32x8::splat(simd, 1.0);
+        move || {
+            let Adjustments { is_fill, fade, tightness, start, .. } = light.adjustments;
+            let (Ray { origin: point, direction }, one) = (shadow.load(simd), F32x8::splat(simd, 1.0));
             if let LightKind::Positional(PositionalLight { position, cone, .. }) = light.kind {
                 let from_center = point - position.broadcast(point.x);
                 let distance = from_center.length();
@@ -107,24 +128,22 @@ fn adjusted<S: Simd>(simd: S, light: &Light, mut sample: LightSample<S>) -> Ligh
                     let ratio = distance.times(unit.recip()).narrow().max(one.constant(1e-30));
                     let powered = pow(ratio.min(ratio.recip()), F32x8::splat(simd, power));
                     let share = F32x8::select(one.less(ratio), powered, one) / (one + powered);
-                    sample.color = sample.color * (share + share);
+                    *color = (color.load(simd) * (share + share)).arrays();
                 }
                 if let Some(cone) = cone.filter(|_| tightness > 0.0) {
                     let cos_theta = (from_center.dot(cone.axis.broadcast(point.x)) / distance).narrow();
                     let share = pow(cos_theta, F32x8::splat(simd, tightness)).masked(cos_theta.positive());
-                    sample.color = sample.color * share;
+                    *color = (color.load(simd) * share).arrays();
                 }
             }
             if let Some(start) = start {
-                sample.distance =
-                    (start.broadcast(point.x) - point).dot(sample.ray.direction).max(point.x.zero());
+                shadow.t_max = (start.broadcast(point.x) - point).dot(direction).max(point.x.zero()).array();
             }
             if is_fill {
-                sample.distance = point.x.zero();
+                shadow.t_max = [0.0; BLOCK];
             }
-            sample
         },
-    )
+    );
 }
 
 /// A shadow ray toward a light, and the light's colour at its origin.

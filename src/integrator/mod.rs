@@ -70,7 +70,8 @@ pub struct Integrator<'a> {
     state: IntegratorState<'a>,
     eye_rays: Wavefront,
     algorithm: Algorithm,
-    noisy: bool,
+    /// This is true if any random numbers are drawn.
+    needs_seeds: bool,
 }
 
 enum Algorithm {
@@ -88,11 +89,12 @@ impl<'a> Integrator<'a> {
             state: IntegratorState::new(scene),
             eye_rays: Wavefront::default(),
             algorithm,
-            noisy: scene.is_noisy() || scene.lights.iter().any(Light::is_soft),
+            needs_seeds: scene.is_noisy() || scene.lights.iter().any(Light::is_soft),
         }
     }
 
-    /// Has guides recorded, and the errors of nearby pixels, of up to `samples` each, cancel when filtered.
+    /// Turns on the guides, and stratifies nearby pixels together so that their errors cancel when filtered.
+    /// A pixel has at most `samples` samples.
     pub fn prepare_for_denoising(&mut self, samples: u32) {
         self.state.guides = vec![Guides::default(); BATCH];
         self.state.seeds.stratify_across_pixels(samples);
@@ -131,7 +133,7 @@ impl<'a> Integrator<'a> {
         self.state.guides.fill(Guides::default());
         for (index, block) in samples.iter().enumerate() {
             let mut ray = scene.camera.ray(F64x8::load(simd, &block.x), F64x8::load(simd, &block.y));
-            if self.noisy {
+            if self.needs_seeds {
                 self.state.seeds.set(index, block, scene.seed);
                 if scene.camera.has_lens() {
                     let [u, v] = self

@@ -4,7 +4,6 @@ use crate::camera::Camera;
 use crate::color::Color;
 use crate::film::Gamma;
 use crate::light::{Background, DepthCue, Environment, Fog, Light, LightTree};
-
 use crate::world::{Emitters, World};
 
 /// The algorithm that computes light transport.
@@ -75,10 +74,8 @@ impl RenderScene<'_> {
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(|light| light.is_soft() && light.adjustments.rays == 0)
-            || self
-                .world
-                .used_materials()
-                .any(|material| material.model.has_glossy_bounce() || material.is_partial_sheet())
+            || self.world.optics.partial_sheets
+            || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
             || self.lighting_environment().is_some()
     }
 

@@ -182,18 +182,15 @@ impl IntegratorState<'_> {
                 )
             }
             _ => {
-                let [u, v] = [u[0].widen(), u[1].widen()];
-                let (first_four, low) = scene.emitters.sample(simd, origin.half(0), [u.half(0), v.half(0)]);
-                let (last_four, high) = scene.emitters.sample(simd, origin.half(1), [u.half(1), v.half(1)]);
+                let (emitters, sample) = scene.emitters.sample(simd, origin, [u[0].widen(), u[1].widen()]);
                 let mut radiance = RgbBlock::default();
-                for (lane, emitter) in first_four.into_iter().chain(last_four).enumerate() {
+                for (lane, emitter) in emitters.into_iter().enumerate() {
                     let (color, intensity) =
                         emitter.uniform_emission.unwrap_or((Color::WHITE, emitter.max_radiance));
                     radiance.set(lane, color * intensity);
                 }
-                let (direction, pdf) =
-                    (Vec3::join(low.direction, high.direction), F64x8::join(low.pdf, high.pdf).narrow());
-                t_max = F64x8::join(low.min_distance, high.min_distance).times(0.999);
+                let (direction, pdf) = (sample.direction, sample.pdf.narrow());
+                t_max = sample.min_distance.times(0.999);
                 let weight: F32x8<S> = normal.dot(direction.narrow()).times(FRAC_1_PI) / pdf;
                 (direction, radiance.load(simd) * weight.masked(pdf.positive()))
             }

@@ -6,7 +6,6 @@ use super::seeds::{Dimension, SamplerSeeds};
 use super::surface::SurfaceBlock;
 use super::wavefront::PathBlock;
 use super::{ColorBlock, IntegratorKind, RayCounts, RenderScene, Wavefront};
-
 use crate::light::{Background, BackgroundEval};
 use crate::material::MaterialParams;
 use crate::math::lanes::{F32x8, F64x8, Simd};
@@ -83,7 +82,10 @@ impl<'a> IntegratorState<'a> {
         if self.clear.is_some() {
             self.follow_paths(simd, wavefront);
         }
-        if let Some(fog) = self.scene.fog.as_ref().filter(|_| wavefront.depth <= self.scene.max_depth) {
+        // Paths with a history are past the depth only by passes that do not count.
+        if let Some(fog) = &self.scene.fog
+            && (wavefront.depth <= self.scene.max_depth || wavefront.has_history())
+        {
             self.add_in_scattering(simd, fog, wavefront);
         }
         if self.scene.world.optics.passable {
@@ -111,7 +113,7 @@ impl<'a> IntegratorState<'a> {
     #[inline(never)]
     fn follow_paths<S: Simd>(&mut self, simd: S, wavefront: &mut Wavefront) {
         let (scene, is_path) = (self.scene, self.scene.integrator == IntegratorKind::Path);
-        let chooses = scene.world.optics.sheets;
+        let chooses = if is_path { scene.world.optics.sheets } else { scene.world.optics.partial_sheets };
         let seeds = if chooses { self.cutout_seeds(wavefront, Dimension::Sheet) } else { Vec::new() };
         let Some(clear) = &mut self.clear else { return };
         if wavefront.depth == 1 {

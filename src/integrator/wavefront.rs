@@ -53,7 +53,7 @@ pub struct Wavefront {
     pub(super) depth: u32,
     /// This many lanes of the last block are in use.
     last_block_len: usize,
-    /// If the rays come from classic surfaces, each has an entry here at the index of its sample.
+    /// If the paths have met classic surfaces, each has an entry here at the index of its sample.
     histories: Vec<PathHistory>,
     has_history: bool,
 }
@@ -82,6 +82,34 @@ impl Wavefront {
         self.clear(depth);
         self.histories.resize(BATCH, PathHistory::default());
         self.has_history = true;
+    }
+
+    /// Lets the paths keep the histories that they had in `parent`.
+    #[inline(always)]
+    pub(super) fn inherit_history(&mut self, parent: &Self) {
+        if parent.has_history {
+            self.histories.clone_from(&parent.histories);
+            self.has_history = true;
+        }
+    }
+
+    /// Returns the lanes of block `index` whose paths may have another hit after this one. The bits of dead
+    /// rays are arbitrary.
+    #[inline(always)]
+    pub(super) fn may_bounce(&self, index: usize, max_depth: u32) -> u8 {
+        match (self.depth < max_depth, self.has_history) {
+            (true, _) => u8::MAX,
+            (false, true) => self.may_bounce_by_free_passes(index, max_depth),
+            (false, false) => 0,
+        }
+    }
+
+    #[inline(never)]
+    fn may_bounce_by_free_passes(&self, index: usize, max_depth: u32) -> u8 {
+        set_bits(self.rays.blocks[index].live).fold(0, |lanes, lane| {
+            let free_passes = self.history(self.paths[index].sample[lane]).free_passes;
+            lanes | u8::from(self.depth < max_depth + u32::from(free_passes)) << lane
+        })
     }
 
     #[inline(always)]
@@ -129,14 +157,15 @@ impl Wavefront {
     /// Adds the live rays of a block, compacting them if the block is sparse.
     #[inline(always)]
     pub(super) fn push<S: Simd>(&mut self, ray: &Ray<F64x8<S>>, live: u8, paths: &PathBlock) {
-        let mut rays = RayBlock::default();
-        rays.store(ray, ray.origin.x.infinity(), live);
-        if rays.live.count_ones() >= 6 {
-            (self.rays.blocks[self.rays.block_count], self.paths[self.rays.block_count]) = (rays, *paths);
+        if live.count_ones() >= 6 {
+            self.rays.blocks[self.rays.block_count].store(ray, ray.origin.x.infinity(), live);
+            self.paths[self.rays.block_count] = *paths;
             (self.rays.block_count, self.last_block_len) = (self.rays.block_count + 1, BLOCK);
             return;
         }
-        for from in set_bits(rays.live) {
+        let mut rays = RayBlock::default();
+        rays.store(ray, ray.origin.x.infinity(), live);
+        for from in set_bits(live) {
             if self.last_block_len == BLOCK {
                 self.rays.blocks[self.rays.block_count].live = 0;
                 (self.rays.block_count, self.last_block_len) = (self.rays.block_count + 1, 0);

@@ -103,6 +103,13 @@ impl LightTree {
         Subtree { node: 0, start: 0, count: self.order.len() }
     }
 
+    /// Returns the first or the second child of each lane. `array::map` would be left as a call here.
+    #[inline(always)]
+    fn child_nodes(&self, [a, b, c, d]: &[[Subtree; 2]; 4], side: usize) -> [&Node; 4] {
+        let nodes = &self.nodes;
+        [&nodes[a[side].node], &nodes[b[side].node], &nodes[c[side].node], &nodes[d[side].node]]
+    }
+
     /// Picks a light for each point with its uniform sample `u`. The tree must not be empty.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, simd: S, point: Vec3<F64x4<S>>, mut u: F64x4<S>) -> SampledLights<S> {
@@ -110,10 +117,11 @@ impl LightTree {
         let mut probability = one;
         for _ in 0..self.order.len().next_power_of_two().ilog2() {
             let children = subtrees.map(Subtree::children);
-            let side = |side: usize| PerLane(simd, children.map(|pair| &self.nodes[pair[side].node]));
+            let [firsts, seconds] = [self.child_nodes(&children, 0), self.child_nodes(&children, 1)];
             // The tree is only nearly balanced, so some lanes reach a leaf one level early.
             let is_leaf = F64x4::load(simd, &subtrees.map(|subtree| subtree.count as i32 as f64)).equals(one);
-            let p_first = F64x4::select(is_leaf, one, first_probability([side(0), side(1)], point));
+            let siblings = [PerLane(simd, firsts), PerLane(simd, seconds)];
+            let p_first = F64x4::select(is_leaf, one, first_probability(siblings, point));
             let second = p_first.at_most(u) & !is_leaf;
             let p_taken = F64x4::select(second, one - p_first, p_first);
             (u, probability) = ((u - p_first.masked(second)) / p_taken, probability * p_taken);

@@ -153,7 +153,7 @@ impl<R: Lanes> Bsdf<R> {
 
 /// A layered material's BSDF in three parts. The lanes of Phong materials hold anything.
 pub struct BsdfTerms<R: Real> {
-    /// This is the albedo of the lobes that are nearly Lambertian.
+    /// This is the albedo of the broad lobe, which is nearly Lambertian.
     pub diffuse: Vec3<R>,
     /// This share of the light meets glass, which transmits what it does not reflect.
     pub glass: R,

@@ -91,9 +91,8 @@ fn rough_glass_returns_all_light_at_any_relative_index() {
     }
 }
 
-/// A clear coat and the scale of rough metal depend on the view angle alone, so they are left out.
-/// Glass is checked without its scale for
-/// multiple scattering, and refraction with the squared ratio of the indices.
+/// A clear coat and the scale of rough metal depend on the view angle alone, so they are left out. Glass is
+/// checked without its scale for multiple scattering, and refraction with the squared ratio of the indices.
 #[test]
 fn bsdfs_are_reciprocal() {
     for model in [0.0, 0.3, 0.9].into_iter().flat_map(models) {

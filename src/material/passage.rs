@@ -33,7 +33,7 @@ impl From<MaterialModel> for Passage {
 }
 
 /// What a sheet is made of at one point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Sheet {
     /// This share of it is glass, and the rest is opaque.
     pub glass: f32,

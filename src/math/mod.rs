@@ -9,7 +9,6 @@ mod interval;
 pub mod lanes;
 mod pow;
 mod quadratic;
-
 mod real;
 pub mod rounding;
 mod vector;

@@ -23,7 +23,6 @@ impl Mesh {
     pub fn compute_tangents(&mut self, set: UvSet) {
         let count = self.vertices.positions.len();
         self.vertices.extras.resize(count, VertexExtras::default());
-
         // Zero marks a vertex that no face has used yet.
         self.vertices.extras.iter_mut().for_each(|extras| extras.handedness = 0.0);
         let (mut sums, mut twins, mut originals) =

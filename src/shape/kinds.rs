@@ -63,7 +63,7 @@ macro_rules! forward_shape_methods {
 
 macro_rules! primitives {
     (dedicated { $($name:ident in $table:ident,)* } other { $($other:ident,)+ }) => {
-        /// The table that a BVH leaf indexes: one of primitives, or of the solids or instances that hold them.
+        /// The table that a BVH leaf indexes: one of primitives, of solids or of instances.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             Triangle,

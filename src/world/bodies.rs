@@ -9,7 +9,6 @@ use crate::color::Color;
 use crate::material::{MaterialId, Passage, Sheet};
 use crate::math::{Bounds, Ray, Vec3, rounding};
 use crate::shape::Kind;
-use crate::texture::Footprint;
 
 /// With more bodies than this, some are taken to touch.
 const MAX_SEPARATE_BODIES: usize = 64;
@@ -65,14 +64,13 @@ impl World {
         let interaction = self.interaction(hit_id, ray, t);
         let (style, outward) = (interaction.style, interaction.geometry.unit_normal(ray));
         let (material, entering) = (self.material(style.material), outward.dot(ray.direction) < 0.0);
-        let (mut normal, mut model) = (outward, material.model);
-        if material.passage == Passage::Sheet {
-            normal = interaction
-                .shading_normal()
-                .and_then(|shading| shading.normal.try_normalize())
-                .unwrap_or(normal);
-            model = material.model_at(&interaction, Footprint::POINT);
-        }
+        let (normal, sheet, tint) = if material.passage == Passage::Sheet {
+            let shading = interaction.shading_normal().and_then(|shading| shading.normal.try_normalize());
+            let (model, tint) = self.model_and_tint(style, hit_id, ray, t);
+            (shading.unwrap_or(outward), model.into(), tint)
+        } else {
+            (outward, Sheet::default(), self.tint(style, hit_id, ray, t))
+        };
         ClearSurface {
             body: Body {
                 path: hit_id.path,
@@ -85,8 +83,8 @@ impl World {
             normal: if entering { outward } else { -outward },
             cos_theta: normal.dot(ray.direction).abs(),
             error: rounding::hit_error(t, ray.origin.max_abs(), interaction.geometry.magnitude),
-            tint: self.tint(style, || self.interaction(hit_id, ray, t)),
-            sheet: model.into(),
+            tint,
+            sheet,
         }
     }
 

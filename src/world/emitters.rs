@@ -11,8 +11,9 @@ use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::light::{LightBounds, LightTree, SampledLights};
 use crate::material::Material;
-use crate::math::lanes::{F64x4, Simd};
+use crate::math::lanes::{F64x4, F64x8, Simd};
 use crate::math::{Ray, Vec3};
+use crate::rays::BLOCK;
 
 pub struct Emitter {
     /// The emitter is a leaf at any depth, or a whole instance at the top level.
@@ -60,10 +61,12 @@ impl Emitters {
                 falloff_power: f64::from(max_radiance) * proxy.mean_projected_area(),
                 constant_power: 0.0,
             });
-            // These proxies are the emitters themselves, and are sampled only from the front.
+            // These proxies are the emitters themselves, and are sampled only from the front. A hole would
+            // let a ray reach the back.
             let is_uniform = matches!(proxy, EmitterProxy::Sphere(_) | EmitterProxy::Triangle(_))
                 && !material.has_textured_emission()
-                && material.opacity.is_none();
+                && material.opacity.is_none()
+                && geometry.appearance(hit_id.leaf).clip.is_none();
             let uniform_emission = material.emission(style.color).filter(|_| is_uniform);
             list.push(Emitter { hit_id, uniform_emission, max_radiance, proxy });
         }
@@ -74,19 +77,34 @@ impl Emitters {
         self.list.is_empty()
     }
 
-    /// Samples an emitter and a direction toward it for each of four points. There must be an emitter.
+    /// Samples an emitter and a direction toward it for each of eight points. There must be an emitter.
     #[inline(always)]
     pub fn sample<S: Simd>(
         &self,
         simd: S,
-        origin: Vec3<F64x4<S>>,
-        [u, v]: [F64x4<S>; 2],
-    ) -> ([&Emitter; 4], ProxySample<F64x4<S>>) {
-        let SampledLights { lights, probability, u_remapped } = self.tree.sample(simd, origin, u);
-        let emitters = lights.map(|light| &self.list[light]);
-        let sample =
-            EmitterProxy::sample(simd, emitters.map(|emitter| &emitter.proxy), origin, [u_remapped, v]);
-        (emitters, ProxySample { pdf: probability * sample.pdf, ..sample })
+        origin: Vec3<F64x8<S>>,
+        [u, v]: [F64x8<S>; 2],
+    ) -> ([&Emitter; BLOCK], ProxySample<F64x8<S>>) {
+        let (mut emitters, zero) = ([&self.list[0]; BLOCK], F64x4::splat(simd, 0.0));
+        let mut halves = [ProxySample { direction: Vec3::splat(zero), pdf: zero, min_distance: zero }; 2];
+        // A loop keeps to one copy of this large body.
+        for (half, result) in halves.iter_mut().enumerate() {
+            let origin = origin.half(half);
+            let SampledLights { lights, probability, u_remapped } =
+                self.tree.sample(simd, origin, u.half(half));
+            let chosen = lights.map(|light| &self.list[light]);
+            let proxies = chosen.map(|emitter| &emitter.proxy);
+            let sample = EmitterProxy::sample(simd, proxies, origin, [u_remapped, v.half(half)]);
+            emitters.as_chunks_mut().0[half] = chosen;
+            *result = ProxySample { pdf: probability * sample.pdf, ..sample };
+        }
+        let [low, high] = halves;
+        let sample = ProxySample {
+            direction: Vec3::join(low.direction, high.direction),
+            pdf: F64x8::join(low.pdf, high.pdf),
+            min_distance: F64x8::join(low.min_distance, high.min_distance),
+        };
+        (emitters, sample)
     }
 
     /// Returns the solid-angle pdf with which [`Self::sample`] gives a ray that ends at `hit_id`.

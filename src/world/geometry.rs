@@ -258,7 +258,7 @@ impl Instance {
             .unwrap_or_else(|| self.model.bvh.bounds().transformed(&self.frame.world_from_local()))
     }
 
-    /// Returns bounds that follow the model's tree `levels` deep, if they can be tighter than [`Self::bounds`].
+    /// Follows the model's tree `levels` deep, if that can give tighter bounds than [`Self::bounds`].
     fn tight_bounds(&self, levels: usize) -> Option<Bounds> {
         let entries = self.frame.local_from_world.0.map(Vec3::to_array);
         let is_rotated = entries.as_flattened().iter().filter(|&&entry| entry != 0.0).count() > 3;

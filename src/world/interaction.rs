@@ -4,7 +4,7 @@ use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
-use crate::material::{Passage, classic_transmittance};
+use crate::material::{MaterialModel, Passage, classic_transmittance};
 use crate::math::{Matrix, Ray, Vec2, Vec3};
 use crate::mesh::{UvSet, VertexExtras};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
@@ -144,6 +144,13 @@ impl World {
         self.root.interaction(hit_id, ray, t, Style::default())
     }
 
+    /// Works as [`Self::interaction`] does, but is compiled only once. This suits callers that go on to
+    /// look up textures.
+    #[inline(never)]
+    pub fn interaction_out_of_line(&self, hit_id: HitId, ray: &Ray, t: f64) -> SurfaceInteraction<'_> {
+        self.interaction(hit_id, ray, t)
+    }
+
     /// Returns the style alone, more cheaply than [`Self::interaction`].
     #[inline(always)]
     pub fn style(&self, hit_id: HitId, ray: impl FnOnce() -> Ray, t: f64) -> Style {
@@ -166,16 +173,29 @@ impl World {
 
     /// Returns what a surface lets through at just the point of a hit, apart from Fresnel reflection.
     #[inline(always)]
-    pub fn tint<'a>(&self, style: Style, interaction: impl FnOnce() -> SurfaceInteraction<'a>) -> Color {
+    pub fn tint(&self, style: Style, hit_id: HitId, ray: &Ray, t: f64) -> Color {
+        match self.material(style.material).passage {
+            Passage::Medium { distance: Some(_), .. } => Color::WHITE,
+            _ => self.model_and_tint(style, hit_id, ray, t).1,
+        }
+    }
+
+    /// Returns the material's model at just the point of a hit, and what that lets through.
+    #[inline(always)]
+    pub(super) fn model_and_tint(
+        &self,
+        style: Style,
+        hit_id: HitId,
+        ray: &Ray,
+        t: f64,
+    ) -> (MaterialModel, Color) {
         let material = self.material(style.material);
-        if let Passage::Medium { distance: Some(_), .. } = material.passage {
-            return Color::WHITE;
-        }
         if material.texture.is_none() && material.pbr_textures.is_none() {
-            return material.model.tint(|| style.color.unwrap_or(material.color));
+            return (material.model, material.model.tint(|| style.color.unwrap_or(material.color)));
         }
-        let interaction = interaction();
-        material.model_at(&interaction, Footprint::POINT).tint(|| self.color(&interaction, Footprint::POINT))
+        let interaction = self.interaction_out_of_line(hit_id, ray, t);
+        let model = material.model_at(&interaction, Footprint::POINT);
+        (model, model.tint(|| self.color(&interaction, Footprint::POINT)))
     }
 
     /// Returns what a classic surface lets through to a shadow ray that hits it at `t`.
@@ -187,7 +207,7 @@ impl World {
         if !classic.is_textured() && (material.texture.is_none() || plain[0] == 0.0) {
             return classic_transmittance(style.color.unwrap_or(material.color), plain);
         }
-        let interaction = self.interaction(hit_id, ray, t);
+        let interaction = self.interaction_out_of_line(hit_id, ray, t);
         classic_transmittance(self.color(&interaction, Footprint::POINT), classic.clearness_at(&interaction))
     }
 

@@ -64,6 +64,8 @@ pub struct Optics {
     pub absorption: bool,
     /// Some object is a thin sheet.
     pub sheets: bool,
+    /// Only a share of some sheet may be glass.
+    pub partial_sheets: bool,
     /// A ray may go straight through some surface, or be dimmed on its way.
     pub passable: bool,
 }
@@ -87,12 +89,12 @@ impl World {
             contacts,
             absorption,
             sheets: uses(|passage| passage == Passage::Sheet),
+            partial_sheets: world.used_materials().any(Material::is_partial_sheet),
             passable: contacts
                 || absorption
                 || uses(|passage| matches!(passage, Passage::Sheet | Passage::ShadowCatcher)),
         };
         world.optics = optics;
-
         world
     }
 

@@ -4,11 +4,10 @@ use super::HitId;
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
 use crate::bvh::{Leaf, RayLimits};
-use crate::shape::Kind;
-
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Real, set_bits};
 use crate::rays::{BATCH, BLOCK, RayBatch};
+use crate::shape::Kind;
 
 /// A ray that hits an opaque surface gets this `t_max`, which ends its traversal.
 const OCCLUDED: f64 = f64::NEG_INFINITY;

@@ -68,7 +68,6 @@ struct SolidWorkspace {
 struct InstanceWorkspace {
     tracer: Tracer,
     rays: RayBatch,
-
     /// Each of `rays` has here the pair that it came from, and the factor by which its distances grew.
     sources: Vec<(RayLeafPair, f64)>,
     inherited: Vec<Style>,

@@ -53,6 +53,15 @@ fn emitters_of_any_shape_light_by_their_form_factor() {
             "Intersection(objects: [Sphere(center: (0, 2, 0), radius: 1), Plane(point: (0, 2, 0), normal: (0, -1, 0))]",
             0.2,
         ),
+        // The floor sees only the inside of this dome, which does not emit.
+        (
+            "Clipped(objects: [Sphere(center: (0, 2, 0), radius: 1)], inside: [Plane(point: (0, 2, 0), normal: (0, -1, 0))]",
+            0.0,
+        ),
+        (
+            "Clipped(objects: [Sphere(center: (0, 2, 0), radius: 1)], inside: [Plane(point: (0, 2, 0), normal: (0, 1, 0))]",
+            0.25,
+        ),
         ("Polygon(vertices: [(-1, 2, -1), (1, 2, -1), (1, 2, 1), (-1, 2, 1)]", square),
         ("Box(min: (-1, 2, -1), max: (1, 3, 1), transform: [RotateY(30)]", square),
         (

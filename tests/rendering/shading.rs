@@ -197,3 +197,24 @@ fn a_coarse_smooth_mesh_does_not_shade_itself_in_steps() {
         );
     }
 }
+
+/// The eye looks through veils at a mirror, and back through them at a glowing mirror behind the camera.
+/// A depth of 3 or less sees that once at most, and 4 sees it twice.
+#[test]
+fn passing_classic_surfaces_leaves_the_depth_to_other_materials() {
+    let plane = |z, name| format!("Plane(point: (0, 0, {z}), normal: (0, 0, 1), material: \"{name}\"),");
+    let veils = [1, 2, 3, 4].map(|z| plane(z, "veil")).concat();
+    for mirror in
+        ["Phong(diffuse: 0, reflect: 0.5)", "Pbr(color: (0.5, 0.5, 0.5), metallic: 1, roughness: 0)"]
+    {
+        for (depth, expected) in [(1, 0.0), (2, 0.5), (3, 0.5), (4, 0.75)] {
+            let rest = format!(
+                "render: (depth: {depth}), lights: [], ambient: \"black\", objects: [{veils} {} {WALL}],
+                 materials: {{\"it\": {mirror}, \"veil\": Classic(transmit: 1),
+                              \"glow\": Pbr(color: \"white\", metallic: 1, roughness: 0, emission: \"white\")}}",
+                plane(6, "glow").replace("(0, 0, 1)", "(0, 0, -1)")
+            );
+            assert_color(centre(&rest), [expected; 3]);
+        }
+    }
+}

@@ -8,7 +8,6 @@ use crate::material::Passage;
 use crate::math::lanes::Simd;
 use crate::math::{Ray, Vec3, set_bits};
 use crate::rays::{BLOCK, RayBatch};
-
 use crate::world::{Body, ClearSurface, ClosestHits, Crossing, Cutouts, Tracer, World};
 
 /// Surfaces within this many of a hit's error bounds touch it. The other may be a far larger shape.

@@ -53,7 +53,7 @@ fn through_surface(world: &World, ray: &Ray, crossing: &Crossing, style: Style, 
         return world.classic_tint(style, crossing.hit_id, ray, crossing.t);
     }
     let fresnel = head_on_transmittance(1.0, world.material(style.material).model.glass_ior());
-    world.tint(style, || world.interaction(crossing.hit_id, ray, crossing.t)) * fresnel
+    world.tint(style, crossing.hit_id, ray, crossing.t) * fresnel
 }
 
 /// Returns a ray's transmittance in a world where every surface can be taken alone.

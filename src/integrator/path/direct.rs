@@ -112,17 +112,13 @@ impl IntegratorState<'_> {
                 continue;
             };
             let [u, v] = sampler.get_2d(Dimension::Emitter.index(wavefront.depth, 0));
-            let (origin, u, v) = (vertex.origin(), u.widen(), v.widen());
-            let (first_four, low) = scene.emitters.sample(simd, origin.half(0), [u.half(0), v.half(0)]);
-            let (last_four, high) = scene.emitters.sample(simd, origin.half(1), [u.half(1), v.half(1)]);
-            *sampled = Some([first_four, last_four]);
-            let pdf = F64x8::join(low.pdf, high.pdf)
-                .narrow()
-                .masked(F32x8::mask(simd, vertex.non_specular_lanes()));
-            self.contributions[index] =
-                self.set_shadow_rays(index, vertex, Vec3::join(low.direction, high.direction), pdf).arrays();
+            let origin = vertex.origin();
+            let (emitters, sample) = scene.emitters.sample(simd, origin, [u.widen(), v.widen()]);
+            *sampled = Some(emitters);
+            let pdf = sample.pdf.narrow().masked(F32x8::mask(simd, vertex.non_specular_lanes()));
+            self.contributions[index] = self.set_shadow_rays(index, vertex, sample.direction, pdf).arrays();
             // A surface that coincides with the emitter is left to the closest-hit query's tie rule.
-            let distance = F64x8::join(low.min_distance, high.min_distance);
+            let distance = sample.min_distance;
             let margin = rounding::tie_tolerance(distance, origin.max_abs()).times(1024.0);
             self.stop_distances.as_chunks_mut().0[index] = (distance - margin).array();
         }
@@ -142,7 +138,7 @@ impl IntegratorState<'_> {
         let mut surface = SurfaceBlock::default();
         for (index, sampled) in sampled.iter().enumerate().take(vertices.len()) {
             if let Some(emitters) = sampled {
-                self.add_emission(simd, wavefront, index, emitters.as_flattened(), &mut surface);
+                self.add_emission(simd, wavefront, index, emitters, &mut surface);
             }
         }
     }
@@ -154,14 +150,14 @@ impl IntegratorState<'_> {
         simd: S,
         wavefront: &Wavefront,
         index: usize,
-        emitters: &[&Emitter],
+        emitters: &[&Emitter; BLOCK],
         surface: &mut SurfaceBlock,
     ) {
         let (scene, hits, rays) = (self.scene, self.tracer.hits(), &self.shadow_rays.blocks[index]);
         let t = self.distances(simd, index);
         let (mut colors, mut intensities) = (Vec3::<[f32; BLOCK]>::default(), [0.0; BLOCK]);
         let (mut reached, mut uniform) = (0, 0);
-        for (lane, emitter) in emitters.iter().enumerate().take(BLOCK) {
+        for (lane, emitter) in emitters.iter().enumerate() {
             reached |= u8::from(emitter.holds(scene.world, hits.hit_id(index * BLOCK + lane))) << lane;
             uniform |= u8::from(emitter.uniform_emission.is_some()) << lane;
             let (color, intensity) = emitter.uniform_emission.unwrap_or_default();

@@ -101,15 +101,20 @@ impl<S: Simd> PathVertex<S> {
     /// true surface is in its way, it hits that and scatters again, so its light is not lost.
     #[inline(always)]
     pub fn ray(&self, direction: Vec3<F64x8<S>>) -> Ray<F64x8<S>> {
-        let below =
-            F64x8::mask(self.simd, self.local_from_world.0[2].dot(direction.narrow()).negative().bits());
+        let below = F64x8::mask(self.simd, self.lanes_below(direction));
         Ray { origin: self.point + Vec3::select(below, -self.offset, self.offset), direction }
     }
 
     /// Returns the lanes in which `direction` leads through the surface.
     #[inline(always)]
     pub fn transmitted_lanes(&self, direction: Vec3<F64x8<S>>) -> u8 {
-        self.local_from_world.0[2].dot(direction.narrow()).negative().bits() & self.surface
+        self.lanes_below(direction) & self.surface
+    }
+
+    /// Returns the lanes in which `direction` points against the local Z axis.
+    #[inline(always)]
+    fn lanes_below(&self, direction: Vec3<F64x8<S>>) -> u8 {
+        self.local_from_world.0[2].dot(direction.narrow()).negative().bits()
     }
 
     /// Evaluates the BSDF, or in fog the phase function, for a direction in world coordinates.

@@ -96,7 +96,8 @@ fn sample_glossy<S: Simd>(
     let (direction, light) = environment.sample(simd, u, block.lanes);
     let reflection = block.eval(direction);
     // The last hit has no reflected ray to share the light with.
-    let other_pdf = if wavefront.depth < state.scene.max_depth { reflection.pdf } else { light.pdf.zero() };
+    let may_bounce = wavefront.may_bounce(block.index, state.scene.max_depth);
+    let other_pdf = reflection.pdf.masked(F32x8::mask(simd, may_bounce));
     let weight = (power_heuristic(light.pdf, other_pdf) / light.pdf).masked(light.pdf.positive());
     let contribution = reflection.value.component_mul(light.color) * weight;
     set_shadow_rays(simd, state, (block.index, block.lanes), phong, direction, contribution);

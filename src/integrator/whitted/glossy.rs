@@ -1,7 +1,7 @@
 //! Shades materials by their true BSDF: `Pbr` always, and plastic and metal where the environment gives
 //! light.
 //!
-//! The BSDF's broad lobes become the diffuse term, and its glass the refracted ray. Its specular
+//! The BSDF's broad lobe becomes the diffuse term, and its glass the refracted ray. Its specular
 //! reflection is evaluated for each light, and sampled for the reflected ray.
 
 use std::f64::consts::PI;
@@ -96,7 +96,9 @@ pub fn shade_block<S: Simd>(
                     reflection: terms.reflection,
                 });
             }
-            if wavefront.depth < scene.max_depth {
+            let may_bounce = wavefront.may_bounce(index, scene.max_depth);
+            if may_bounce != 0 {
+                hit.retain(may_bounce);
                 hit.sample_microfacet_normal(simd, u);
                 let [reflected, refracted] =
                     hit.scatter(simd, (paths, state.ends(index)), wavefront.depth, sampled, next_wavefronts);

@@ -122,6 +122,12 @@ impl<S: Simd> WhittedHits<S> {
         }
     }
 
+    /// Leaves out the hits that are not in `lanes`.
+    #[inline(always)]
+    pub fn retain(&mut self, lanes: u8) {
+        self.live &= lanes;
+    }
+
     /// Returns the surface's colour where `tinted` is 1, and white where it is 0.
     #[inline(always)]
     fn tint(&self, tinted: F32x8<S>) -> ColorLanes<S> {

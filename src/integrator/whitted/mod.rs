@@ -168,7 +168,9 @@ impl Whitted {
             state.radiance[index] =
                 Vec3::select(F32x8::mask(simd, surface.hit), radiance, background).arrays();
             let scattering = (hit.params.reflect + hit.params.transmit).positive().bits() & surface.hit;
-            if wavefront.depth < scene.max_depth && scattering != 0 {
+            let scattering = scattering & wavefront.may_bounce(index, scene.max_depth);
+            if scattering != 0 {
+                hit.retain(scattering);
                 hit.bend_normal(simd);
                 if hit.params.alpha.positive().bits() & scattering != 0 {
                     hit.sample_microfacet_normal(
@@ -190,8 +192,13 @@ impl Whitted {
                 state.counts.refract += u64::from(refracted);
             }
         }
-        for next in next_wavefronts {
-            if next.rays.block_count > 0 { &mut self.pending } else { &mut self.pool }.push(next);
+        for mut next in next_wavefronts {
+            if next.rays.block_count > 0 {
+                next.inherit_history(wavefront);
+                self.pending.push(next);
+            } else {
+                self.pool.push(next);
+            }
         }
         any_hit
     }

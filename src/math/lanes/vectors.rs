@@ -3,6 +3,14 @@
 use super::{F32x8, F64x4, F64x8, Simd};
 use crate::math::Vec3;
 
+impl Vec3<f32> {
+    /// Copies the vector into every lane.
+    #[inline(always)]
+    pub fn to_lanes<S: Simd>(self, simd: S) -> Vec3<F32x8<S>> {
+        Vec3::new(F32x8::splat(simd, self.x), F32x8::splat(simd, self.y), F32x8::splat(simd, self.z))
+    }
+}
+
 impl Vec3<[f64; 8]> {
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Vec3<F64x8<S>> {
@@ -79,11 +87,7 @@ impl Vec3<&[f32; 8]> {
     #[inline(always)]
     pub fn broadcast_lane<S: Simd>(self, simd: S, index: usize) -> Vec3<F32x8<S>> {
         let index = index % 8;
-        Vec3::new(
-            F32x8::splat(simd, self.x[index]),
-            F32x8::splat(simd, self.y[index]),
-            F32x8::splat(simd, self.z[index]),
-        )
+        Vec3::new(self.x[index], self.y[index], self.z[index]).to_lanes(simd)
     }
 }
 

@@ -309,7 +309,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         rays & near
     }
 
-    /// Appends the leaves of `bvh` that `rays` may meet within their ranges to the candidates, and counts them.
+    /// Adds to the candidates the leaves of `bvh` that `rays` may meet in their ranges, and counts them.
     #[inline(always)]
     fn find_candidates(&mut self, bvh: &Bvh, rays: u64, ranges: &Intervals<S>) -> usize {
         let candidates = &mut self.scratch.candidates;

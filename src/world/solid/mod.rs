@@ -12,9 +12,7 @@ pub use evaluator::{Scratch, trace};
 
 use super::object_table::{Appearance, Style};
 use crate::bvh::Bvh;
-
 use crate::math::{Bounds, Ray};
-
 use crate::shape::{Primitive, ShapeRef};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
