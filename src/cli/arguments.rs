@@ -10,7 +10,9 @@ use super::{compare, golden, merge, probe, render, slurm};
 
 const EXAMPLES: &str = "\
 Examples:
-  raytrace scene.ron -o out.png
+  raytrace init scene.ron && raytrace scene.ron -o out.png
+  raytrace model.glb
+  raytrace scene.ron --integrator path --samples 32 --denoise
   raytrace scenes/ --out-dir images --size 320x240
   raytrace model.stl --turntable 60 -o spin.gif
   raytrace test scenes/ --report report.html

@@ -111,12 +111,12 @@ impl<'a> Batch<'a> {
                 None
             });
             let mut large: Vec<_> = large.into_iter().flatten().collect();
-            large.sort_by_key(|&(index, _)| index);
-            keep_going = queue.lock().expect("no report panicked").outcome.is_ok()
-                && large.into_iter().all(|(index, scene)| {
-                    let scene = scene.or_else(|| self.load(index, false));
-                    finish(index, scene.expect("it had no budget"))
-                });
+            keep_going = queue.lock().expect("no report panicked").outcome.is_ok();
+            while keep_going && let Some(first) = (0..large.len()).min_by_key(|&slot| large[slot].0) {
+                let (index, scene) = large.swap_remove(first);
+                let scene = scene.or_else(|| self.load(index, false));
+                keep_going = finish(index, scene.expect("it had no budget"));
+            }
         }
         self.bar.finish_and_clear();
         queue.into_inner().expect("no report panicked").outcome

@@ -17,7 +17,7 @@ use crate::parallel;
 #[derive(clap::Args)]
 #[group(id = "compare")]
 pub struct Arguments {
-    /// The reference image: PNG, JPEG, PPM or EXR, or - for stdin
+    /// The reference image: PNG, JPEG, PPM, TGA or EXR, or - for stdin
     a: PathBuf,
 
     /// The image to judge, or - for stdin
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     if is_stdio(a) && is_stdio(b) {
         return Err(Error::new("only one of the images can come from stdin"));
     }
-    let (reference, actual) = parallel::join(|| read(a), || read(b));
+    let [reference, actual] = parallel::map([&**a, b], read).try_into().expect("there are two");
     let (reference, actual, criteria) = (reference?, actual?, arguments.thresholds.criteria());
     if let Some(path) = &arguments.diff {
         InputFiles::from_iter([a, b]).check_not_input(path)?;

@@ -29,6 +29,11 @@ pub fn read_stdin() -> Result<Vec<u8>, Error> {
     }
 }
 
+/// Reads a text file, or stdin if the path is `-`.
+pub fn read_source(path: &Path) -> Result<Source, Error> {
+    Ok(if is_stdio(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? })
+}
+
 pub fn is_scene(path: &Path) -> bool {
     SceneFormat::of(path).is_some()
 }
@@ -46,7 +51,7 @@ pub fn list_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// Replaces each folder by the scenes in it.  
+/// Replaces each folder by the scenes in it.
 pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     if paths.len() > 1 && paths.iter().any(|path| is_stdio(path)) {
         return Err(Error::new("`-` (stdin) must be the only scene"));
@@ -61,7 +66,7 @@ pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
         let files = formats::scenes_of_folder(files);
         if files.is_empty() {
             let help = format!(
-                "a scene is a {} file; folders within are not searched",
+                "a folder stands for its {} files; name any .json scenes, or folders within, yourself",
                 formats::folder_extensions()
             );
             let message = format!("there are no scenes in {}", path.display());
@@ -75,7 +80,7 @@ pub fn find_scenes(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
 /// Returns `paths`, followed by those on the lines of the file `list`, which are relative to its folder.
 pub fn with_listed(paths: &[PathBuf], list: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
     let Some(list) = list else { return Ok(paths.to_vec()) };
-    let source = if is_stdio(list) { Source::new("<stdin>", read_stdin()?) } else { Source::read(list)? };
+    let source = read_source(list)?;
     let names = source.text.lines().map(str::trim).filter(|name| !name.is_empty());
     let all: Vec<_> = paths.iter().cloned().chain(names.map(|name| source.folder.join(name))).collect();
     if all.is_empty() { Err(Error::io("read", list, "it names no files")) } else { Ok(all) }

@@ -6,10 +6,10 @@ use clap::builder::PossibleValuesParser;
 
 use super::console;
 use super::files::{is_stdio, read_stdin};
-use crate::error::Error;
+use crate::error::{Diagnostic, Error};
 use crate::formats::SceneFormat;
-use crate::limits;
 use crate::scene::{Assignment, Input, LoadOptions, Scene};
+use crate::{limits, paths};
 
 #[derive(clap::Args)]
 pub struct LoadArgs {
@@ -33,15 +33,16 @@ pub struct LoadArgs {
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
 
-    /// The format of a scene on stdin [default: ron or json, by its first character]
+    /// The format of a scene on stdin [default: ron, json, glb or ply, by how it begins]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = PossibleValuesParser::new(SceneFormat::extensions()))]
     input_format: Option<String>,
 }
 
 impl LoadArgs {
-    /// Loads a scene, from stdin if the path is `-`, and prints its warnings.
-    pub fn load(&self, path: &Path, quiet: bool) -> Result<Scene, Error> {
-        self.load_input(self.input(path)?, quiet)
+    /// Loads a scene, from stdin if the path is `-`, and prints its warnings. A POV-Ray scene may depend on
+    /// the `size` that it is to be seen at.
+    pub fn load(&self, path: &Path, size: Option<[u32; 2]>, quiet: bool) -> Result<Scene, Error> {
+        self.load_input(self.input(path)?, size, quiet)
     }
 
     /// Tells whether an assignment may make a scene read a file that it does not name itself.
@@ -52,8 +53,16 @@ impl LoadArgs {
     /// Turns a path on the command line into a scene input, reading stdin for `-`.
     pub fn input<'a>(&self, path: &'a Path) -> Result<Input<'a>, Error> {
         match (is_stdio(path), self.input_format.as_deref().map(str::to_ascii_lowercase).as_deref()) {
-            (true, None | Some("ron")) => Ok(Input::Text("<stdin>", read_stdin()?)),
-            (true, Some(extension)) => Ok(Input::Piped(format!("<stdin>.{extension}").into(), read_stdin()?)),
+            (true, None) => read_stdin().map(|bytes| match format_by_signature(&bytes) {
+                Some(extension) => piped(extension, bytes),
+                None => Input::Text("<stdin>", bytes),
+            }),
+            (true, Some("ron")) => Ok(Input::Text("<stdin>", read_stdin()?)),
+            (true, Some(extension)) => Ok(piped(extension, read_stdin()?)),
+            (false, None) if paths::extension(path) == "ini" => {
+                let help = format!("for POV-Ray's options, run `raytrace povray {}`", path.display());
+                Err(Diagnostic::io("read", path, "an INI file is not a scene").help(help).into())
+            }
             (false, None) => Ok(Input::File(path)),
             (false, Some(_)) => {
                 Err(Error::io("read", path, "--input-format is only for `-`, which is stdin"))
@@ -61,8 +70,12 @@ impl LoadArgs {
         }
     }
 
-    pub fn load_input(&self, input: Input, quiet: bool) -> Result<Scene, Error> {
-        load(input, &self.options(), quiet)
+    pub fn load_input(&self, input: Input, size: Option<[u32; 2]>, quiet: bool) -> Result<Scene, Error> {
+        let mut options = self.options();
+        options.pov.size = size.unwrap_or(options.pov.size);
+        let scene = Scene::load_with(input, &options)?;
+        scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
+        Ok(scene)
     }
 
     pub fn options(&self) -> LoadOptions {
@@ -85,8 +98,13 @@ impl LoadArgs {
     }
 }
 
-fn load(input: Input, options: &LoadOptions, quiet: bool) -> Result<Scene, Error> {
-    let scene = Scene::load_with(input, options)?;
-    scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
-    Ok(scene)
+fn piped(extension: &str, bytes: Vec<u8>) -> Input<'static> {
+    Input::Piped(format!("<stdin>.{extension}").into(), bytes)
+}
+
+/// Returns the extension of a format whose files begin as no RON or JSON does.
+fn format_by_signature(bytes: &[u8]) -> Option<&'static str> {
+    let signatures = [("glTF", "glb"), ("ply\n", "ply"), ("ply\r", "ply")];
+    let found = signatures.into_iter().find(|(signature, _)| bytes.starts_with(signature.as_bytes()));
+    found.map(|(_, extension)| extension)
 }

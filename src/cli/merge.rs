@@ -1,6 +1,5 @@
 //! `raytrace merge` joins the parts that shards wrote into one image, a frame at a time.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use zerocopy::IntoBytes;
@@ -32,7 +31,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
 
-    /// The image: .png, .jpg, .ppm, .exr or .gif, or - for stdout
+    /// The image: .png, .jpg, .ppm, .tga, .exr or .gif, or - for stdout
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -89,18 +88,19 @@ struct Merger<'a> {
 impl Merger<'_> {
     /// Returns the part that holds each of a frame's tiles, by its number.
     fn owners(&self, frame: u32) -> Result<Vec<&Part>, Error> {
-        let mut tiles = Vec::new();
-        for part in &self.parts {
-            tiles.extend(part.header.tiles[frame as usize].iter().map(|&number| (number as usize, part)));
-        }
-        tiles.sort_unstable_by_key(|&(number, _)| number);
         let count = TileStrip::tile_count(self.provenance.sampled_region(), self.provenance.size);
-        if !tiles.iter().map(|&(number, _)| number).eq(0..count) {
-            return Err(Error::new(
-                "the parts do not hold each tile once: different builds of raytrace made them",
-            ));
+        let (mut owners, mut total) = (vec![None; count], 0);
+        for part in &self.parts {
+            for &number in &part.header.tiles[frame as usize] {
+                total += 1;
+                if let Some(owner) = owners.get_mut(number as usize) {
+                    *owner = Some(part);
+                }
+            }
         }
-        Ok(tiles.into_iter().map(|(_, part)| part).collect())
+        owners.into_iter().collect::<Option<_>>().filter(|_| total == count).ok_or_else(|| {
+            Error::new("the parts do not hold each tile once: different builds of raytrace made them")
+        })
     }
 
     fn assemble<'t>(&self, layout: Layout, tiles: impl Iterator<Item = (u32, &'t [u8])>) -> Image {
@@ -186,18 +186,19 @@ fn check_set(parts: &[(&Path, Part)]) -> Vec<Diagnostic> {
     else {
         return Vec::new();
     };
-    let (count, mut paths_by_shard, mut problems) = (reference.shard.count(), BTreeMap::new(), Vec::new());
+    let (count, mut problems) = (reference.shard.count(), Vec::new());
+    let mut paths_by_shard = vec![None; count as usize + 1];
     for (path, Part { header, .. }) in parts {
         let shard = header.shard;
         if let Some(mismatch) = describe_mismatch(header, reference) {
             let cause = format!("unlike {}, it was made {mismatch}", reference_path.display());
             problems.push(Diagnostic::io("merge", path, cause));
-        } else if let Some(duplicate) = paths_by_shard.insert(shard.number(), path) {
+        } else if let Some(duplicate) = paths_by_shard[shard.number() as usize].replace(path) {
             let [duplicate, path] = [duplicate, path].map(|path| path.display());
             problems.push(Diagnostic::new(format!("part {shard} is given twice: {duplicate} and {path}")));
         }
     }
-    let missing: Vec<u32> = (1..=count).filter(|number| !paths_by_shard.contains_key(number)).collect();
+    let missing: Vec<u32> = (1..=count).filter(|&number| paths_by_shard[number as usize].is_none()).collect();
     if let Some(first) = missing.first() {
         let message = match missing.len() {
             1 => format!("part {first}/{count} is missing"),

@@ -75,9 +75,11 @@ fn run(arguments: Arguments) -> Result<ExitStatus, Error> {
         Some(Command::Man) => manual::man(),
         Some(Command::Test(test)) => golden::run(test, arguments.quiet),
     };
-    let Some(path) = &arguments.record_tasks else { return pool.install(command) };
-    let (status, log) = (pool.install(|| TaskLog::record(command)))
-        .ok_or_else(|| Error::new("--record-tasks works only on Linux"))?;
-    std::fs::write(path, log.to_string()).map_err(|cause| Error::io("write", path, cause))?;
-    status
+    pool.install(|| {
+        let Some(path) = &arguments.record_tasks else { return command() };
+        let (status, log) =
+            TaskLog::record(command).ok_or_else(|| Error::new("--record-tasks works only on Linux"))?;
+        std::fs::write(path, log.to_string()).map_err(|cause| Error::io("write", path, cause))?;
+        status
+    })
 }

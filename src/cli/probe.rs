@@ -1,8 +1,8 @@
 //! `raytrace probe` prints what rays hit.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::files::{is_stdio, read_stdin};
+use super::files::{is_stdio, read_source};
 use super::load_args::LoadArgs;
 use super::options::{OverrideArgs, parse_list};
 use super::ray_table::{self, parse_ray};
@@ -10,13 +10,12 @@ use super::{ExitStatus, console};
 use crate::error::Error;
 use crate::math::Ray;
 use crate::render::{Hit, cast};
-use crate::source::Source;
 
 #[derive(clap::Args)]
 #[group(id = "probe")]
 #[command(group = clap::ArgGroup::new("input").required(true))]
 pub struct Arguments {
-    /// The scene: .ron, .nff, a mesh file, or - for stdin
+    /// A scene or model in any format that can be rendered, or - for stdin
     scene: PathBuf,
 
     /// A ray's origin and direction; may be repeated
@@ -49,9 +48,13 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     if is_stdio(&arguments.scene) && arguments.rays.as_deref().is_some_and(is_stdio) {
         return Err(Error::new("the scene and --rays cannot both come from stdin"));
     }
-    let scene = arguments.load_args.load(&arguments.scene, quiet)?;
-    let job = scene.job(&arguments.overrides.options())?;
-    let mut rays = arguments.rays.as_deref().map_or_else(|| Ok(arguments.ray.clone()), read_rays)?;
+    let options = arguments.overrides.options();
+    let scene = arguments.load_args.load(&arguments.scene, options.size, quiet)?;
+    let job = scene.job(&options)?;
+    let mut rays = match &arguments.rays {
+        Some(path) => ray_table::read(&read_source(path)?)?,
+        None => arguments.ray.clone(),
+    };
     for &[x, y] in &arguments.pixel {
         let [width, height] = job.size;
         if x >= width || y >= height {
@@ -65,11 +68,6 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let hits = rays.chunks(1 << 16).flat_map(|rays| cast(job.scene.world, rays, job.simd));
     console::print_json(hits.map(|details| JsonRecord { hit: details.is_some(), details }))?;
     Ok(ExitStatus::Success)
-}
-
-fn read_rays(path: &Path) -> Result<Vec<Ray>, Error> {
-    let source = if is_stdio(path) { Source::new("<stdin>", read_stdin()?) } else { Source::read(path)? };
-    ray_table::read(&source)
 }
 
 fn parse_pixel(text: &str) -> Result<[u32; 2], &'static str> {

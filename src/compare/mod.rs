@@ -99,10 +99,10 @@ pub struct Comparison {
 }
 
 impl Image {
-    /// Reads a PNG, JPEG, PPM or EXR file.
+    /// Reads a PNG, JPEG, PPM, TGA or EXR file.
     ///
     /// # Errors
-    /// If it cannot be read whole.
+    /// Fails if it cannot be read whole.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         read(path.as_ref())
     }
@@ -126,7 +126,7 @@ impl Image {
     /// ```
     ///
     /// # Errors
-    /// If they differ by more than `criteria` allow. It says by how much, and where.
+    /// Fails if they differ by more than `criteria` allow. It says by how much, and where.
     pub fn compare(&self, reference: &Self, criteria: &Criteria) -> Result<(), Error> {
         match compare(reference, self, criteria) {
             Comparison { passed: true, .. } => Ok(()),

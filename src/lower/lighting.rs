@@ -13,6 +13,7 @@ use crate::light::{
     Adjustments, Background, DepthCue, Environment, Fade, Fog, Light, LightKind, LightShape, PositionalLight,
     SpotCone, studio,
 };
+use crate::limits;
 use crate::math::{Vec3, sin_cos_degrees};
 
 /// One sample may take this many occlusion rays, environment rays or fog steps.
@@ -84,7 +85,7 @@ fn environment(
         };
         let (Raster { width, mut texels }, intensity) = raster.zip(intensity)?;
         texels.iter_mut().for_each(|texel| {
-            *texel = texel.map(|channel| (channel * intensity).min(crate::limits::BRIGHTNESS as f32))
+            *texel = texel.map(|channel| (channel * intensity).min(limits::BRIGHTNESS as f32))
         });
         let mut environment = Environment::new(width, texels, rotate?);
         environment.whitted_rays = rays? as u32;

@@ -11,7 +11,6 @@ use crate::description::{Assembly, Assets, Description, MeshFile, Object, Piece}
 use crate::error::Diagnostic;
 use crate::material::{Material, MaterialId};
 use crate::mesh::Mesh;
-
 use crate::{files, limits, parallel};
 
 /// A file without normals is smoothed with this crease angle, in degrees.

@@ -33,6 +33,7 @@ mod settings;
 mod shapes;
 mod solids;
 mod spatial_textures;
+mod textures;
 mod transform;
 
 pub use render_settings::Settings;

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
+use super::sink::Sink;
 use crate::paths::{folder_of, or_current};
 
 /// [`remove_unfinished_then`] removes these temporary files, which are still being written.
@@ -120,7 +121,7 @@ mod unnamed {
 }
 
 /// Writes beside `path`, and gives the file that name only once all is written.
-pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
+pub fn write(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<()> {
     let (pending, target) = create_pending(path)?;
     let mut writer = BufWriter::new(pending.file());
     fill(&mut writer)?;
@@ -128,6 +129,7 @@ pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result
     pending.replace(&target)
 }
 
+/// Tells whether [`write`] could begin.
 pub fn check(path: &Path) -> io::Result<()> {
     create_pending(path).map(drop)
 }

@@ -16,8 +16,9 @@ use crate::error::{Diagnostic, Error};
 use crate::render::{Tile, TilePixels};
 
 const MAGIC: &[u8] = b"raytrace checkpoint 1 ";
-/// No tile has more bytes than this, and no provenance more than that.
+/// No tile has more bytes than this.
 const MAX_TILE_BYTES: usize = 1 << 17;
+/// No provenance has more bytes than this.
 const MAX_LINE_BYTES: u64 = 1 << 24;
 
 /// A frame's index, and the position of a tile's corner.
@@ -65,7 +66,7 @@ impl Checkpoint {
         output.with_added_extension("resume")
     }
 
-    /// Opens a checkpoint of this very render, or starts one if there is no file.
+    /// Opens a checkpoint of this very render, or starts one if there is no file, or one with no tiles.
     pub fn open(path: PathBuf, provenance: &Provenance) -> Result<Self, Error> {
         let open = || {
             if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
@@ -89,7 +90,9 @@ impl Checkpoint {
         let (mut reader, mut line, mut offsets) = (BufReader::new(file), Vec::new(), HashMap::new());
         let mut end = (&mut reader).take(MAX_LINE_BYTES).read_until(b'\n', &mut line)? as u64;
         let own_line = [MAGIC, &serde_json::to_vec(provenance)?, b"\n"].concat();
-        if line.len() < own_line.len() && own_line.starts_with(&line) {
+        let has_no_tiles = line.starts_with(MAGIC) && reader.fill_buf()?.is_empty();
+        if has_no_tiles || MAGIC.starts_with(&line) {
+            file.set_len(0)?;
             file.rewind()?;
             return file.write_all(&own_line).map(|()| offsets);
         }

@@ -1,6 +1,6 @@
 //! Encodes stills and animations. No file holds a time or a name, so its bytes depend on the pixels alone.
 
-use std::io::{self, Cursor, Write};
+use std::io::{self, Cursor};
 
 use exr::prelude::{Encoding, SpecificChannels, Vec2, WritableImage};
 use image::ExtendedColorType;
@@ -8,6 +8,7 @@ use image::codecs::jpeg::JpegEncoder;
 
 use super::format::Format;
 use super::playback::{FrameSource, Playback};
+use super::sink::Sink;
 use crate::film::{Image, Precision};
 
 /// A format and its settings.
@@ -25,7 +26,7 @@ impl From<Format> for Encoder {
 }
 
 impl Encoder {
-    pub fn write(self, image: &Image, mut writer: impl Write + Send) -> io::Result<()> {
+    pub fn write(self, image: &Image, writer: &mut Sink) -> io::Result<()> {
         self.format.check(image.layout()).map_err(io::Error::other)?;
         let [width, height] = image.size();
         match self.format {
@@ -50,7 +51,7 @@ impl Encoder {
         self,
         playback: Playback,
         frames: &mut FrameSource,
-        writer: impl Write + Send,
+        writer: &mut Sink,
     ) -> io::Result<()> {
         self.format.check_frames(playback.frames).map_err(io::Error::other)?;
         let first = frames(0)?;

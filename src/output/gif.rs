@@ -11,6 +11,7 @@ use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
 use super::palette::{self, Ditherer, Rgb};
 use super::playback::{FrameSource, Playback};
+use super::sink::Sink;
 use crate::film::Image;
 use crate::parallel;
 
@@ -23,7 +24,7 @@ const MIN_IMPROVEMENT: f32 = 1.5;
 /// One parallel task dithers this many rows.
 const BAND_ROWS: usize = 64;
 
-pub fn write(image: &Image, writer: impl Write) -> io::Result<()> {
+pub fn write(image: &Image, writer: &mut Sink) -> io::Result<()> {
     let mut encoder = write_header(image, writer)?;
     encoder
         .write_frame(&Quantizer::default().frame(image, false))
@@ -36,7 +37,7 @@ pub fn write_animated(
     mut image: Image,
     playback: Playback,
     frames: &mut FrameSource,
-    writer: impl Write,
+    writer: &mut Sink,
 ) -> io::Result<()> {
     let (mut encoder, mut quantizer) = (write_header(&image, writer)?, Quantizer::default());
     if playback.looped {

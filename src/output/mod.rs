@@ -11,26 +11,28 @@ mod palette;
 pub mod part;
 mod playback;
 mod png;
+mod sink;
 mod tga;
 
-use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::path::Path;
 
 pub use encoder::Encoder;
 pub use format::Format;
 pub use playback::Playback;
+pub use sink::Sink;
 
 use crate::error::Error;
 use crate::film::Image;
 use crate::parallel;
 
 impl Image {
-    /// Writes a PNG, JPEG, PPM, TGA or GIF file. On failure any older file stays as it was.
+    /// Writes a PNG, JPEG, PPM, TGA or GIF file, or an EXR file of an image that was rendered with
+    /// [`linear`](crate::RenderOptions::linear). On failure any older file stays as it was.
     ///
     /// # Errors
-    /// If the name does not end in `.png`, `.jpg`, `.ppm`, `.tga` or `.gif`, the format has no place for the
-    /// image's alpha, or the file cannot be written.
+    /// Fails if the name's extension is none of those, the format cannot hold the image's alpha or
+    /// precision, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         Encoder::from(Format::of(path.as_ref())?).save(self, path.as_ref())
     }
@@ -43,7 +45,7 @@ impl Encoder {
 }
 
 /// Calls [`atomic::write`], and names the file in any error.
-pub fn save(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
+pub fn save(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Error> {
     atomic::write(path, fill).map_err(|cause| Error::io("write", path, cause))
 }
 

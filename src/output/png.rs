@@ -8,6 +8,7 @@ use miniz_oxide::deflate::core::{
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
 use super::playback::{FrameSource, Playback};
+use super::sink::Sink;
 use crate::film::{Image, Precision};
 use crate::parallel;
 
@@ -25,9 +26,9 @@ struct CompressedStrip {
     last: bool,
 }
 
-pub fn write(image: &Image, writer: impl Write + Send) -> io::Result<()> {
+pub fn write(image: &Image, writer: &mut Sink) -> io::Result<()> {
     let mut png_writer = write_header(image, writer)?;
-    deflate(image, |data| png_writer.write_chunk(IDAT, data))?;
+    deflate(image, &mut |data| png_writer.write_chunk(IDAT, data))?;
     Ok(png_writer.finish()?)
 }
 
@@ -36,7 +37,7 @@ pub fn write_animated(
     mut image: Image,
     playback: Playback,
     frames: &mut FrameSource,
-    writer: impl Write + Send,
+    writer: &mut Sink,
 ) -> io::Result<()> {
     let mut png_writer = write_header(&image, writer)?;
     let plays = u32::from(!playback.looped);
@@ -53,11 +54,11 @@ pub fn write_animated(
         [size_and_offset.as_flattened(), playback.delay.map(u16::to_be_bytes).as_flattened(), &[0, 0]]
             .concat();
     png_writer.write_chunk(fcTL, &numbered(&control))?;
-    deflate(&image, |data| png_writer.write_chunk(IDAT, data))?;
+    deflate(&image, &mut |data| png_writer.write_chunk(IDAT, data))?;
     for index in 1..playback.frames {
         image = frames(index)?;
         png_writer.write_chunk(fcTL, &numbered(&control))?;
-        deflate(&image, |data| png_writer.write_chunk(fdAT, &numbered(data)))?;
+        deflate(&image, &mut |data| png_writer.write_chunk(fdAT, &numbered(data)))?;
     }
     Ok(png_writer.finish()?)
 }
@@ -75,7 +76,7 @@ fn write_header<W: Write>(image: &Image, writer: W) -> io::Result<png::Writer<W>
 /// Gives `write` the pieces of the image's zlib stream, in order.
 fn deflate(
     image: &Image,
-    mut write: impl FnMut(&[u8]) -> Result<(), png::EncodingError> + Send,
+    write: &mut (dyn FnMut(&[u8]) -> Result<(), png::EncodingError> + Send),
 ) -> io::Result<()> {
     let (height, rows) = (image.height() as usize, STRIP_BYTES.div_ceil(image.row_bytes()));
     let strips: Vec<_> = (0..height).step_by(rows).map(|first| first..height.min(first + rows)).collect();

@@ -1,11 +1,12 @@
 //! Writes uncompressed Truevision TGA files.
 
-use std::io::{self, Write};
+use std::io;
 
+use super::sink::Sink;
 use crate::film::Image;
 
 /// Writes an image of 8 bits for each channel.
-pub fn write(image: &Image, mut writer: impl Write) -> io::Result<()> {
+pub fn write(image: &Image, writer: &mut Sink) -> io::Result<()> {
     const TRUE_COLOR: u8 = 2;
     const TOP_ROW_FIRST: u8 = 0x20;
     let (pixel_bytes, alpha_bits) = if image.layout().alpha { (4, 8) } else { (3, 0) };

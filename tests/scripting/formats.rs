@@ -60,3 +60,16 @@ fn a_transparent_scene_can_be_made_opaque() {
     folder.succeed(&words("--transparent=false a.ron -o a.ppm"));
     assert_eq!(open(&folder, "a.ppm").into_rgb8()[(0, 0)].0, [0, 255, 0]);
 }
+
+#[test]
+fn a_tga_file_can_be_compared() {
+    let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
+    for options in ["--transparent", "--transparent=false"] {
+        for name in ["a.png", "a.tga"] {
+            folder.succeed(&["a.ron", options, "--samples=1", "-o", name]);
+        }
+        expect(&folder, "compare a.png a.tga", 0, &["identical"]);
+    }
+    folder.write("a.tga", &folder.read("a.tga")[..1000]);
+    folder.refuse(&words("compare a.png a.tga"), &["cannot read a.tga"]);
+}

@@ -69,3 +69,13 @@ fn a_preview_ends_as_the_image_and_replaces_no_other_file() {
     folder.refuse(&words("a.ron --preview a.ron"), &["it is an input"]);
     folder.refuse(&words("a.ron b.ron --preview now.png"), &["--preview shows one scene"]);
 }
+
+#[test]
+fn a_render_that_never_began_blocks_no_other() {
+    let folder = folder_with(&[("a.ron", &disc(RED))]);
+    folder.refuse(&words("a.ron --resume --preview now.txt"), &["cannot write now.txt"]);
+    assert_eq!(listing(&folder, ""), ["a.ron"]);
+    folder.refuse(&words("a.ron --resume --transparent --preview now.jpg"), &["cannot write now.jpg"]);
+    folder.succeed(&words("a.ron --resume"));
+    assert_eq!(listing(&folder, ""), ["a.png", "a.ron"]);
+}

@@ -72,3 +72,29 @@ fn watch_follows_a_texture_even_one_that_was_missing() {
         watch::wait_for_color(&folder, color);
     }
 }
+
+#[test]
+fn a_ply_file_on_stdin_is_known_by_its_signature() {
+    let properties = ["x", "y", "z"].map(|name| format!("property float {name}\n")).concat();
+    let cloud = format!("ply\nformat ascii 1.0\nelement vertex 2\n{properties}end_header\n0 0 0\n1 0 0\n");
+    let folder = folder_with(&[("a.ply", &cloud)]);
+    let piped = folder
+        .command(&words("- --size 16x16 -o -"))
+        .stdin(File::open(folder.path("a.ply")).unwrap())
+        .output();
+    assert!(piped.unwrap().stdout == folder.succeed(&words("a.ply --size 16x16 -o -")).stdout);
+}
+
+#[test]
+fn an_ini_file_is_referred_to_the_povray_command() {
+    folder_with(&[("a.ini", "Width=4")]).refuse(&["a.ini"], &["`raytrace povray a.ini`"]);
+}
+
+#[test]
+fn probe_tells_a_povray_scene_its_size() {
+    let scene = "camera { orthographic location -5 * z right x * image_width up y * image_height }
+        plane { z, 0 pigment { rgb 1 } }";
+    let hit = folder_with(&[("a.pov", scene)]).succeed(&words("probe a.pov --size 40x10 --pixel 0,0")).json();
+    let distance = |axis: usize| hit[0]["point"][axis].as_f64().unwrap().abs();
+    assert!((distance(0) - 19.5).abs() < 1e-9 && (distance(1) - 4.5).abs() < 1e-9, "{hit:?}");
+}

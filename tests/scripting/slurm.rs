@@ -132,3 +132,14 @@ fn a_scattered_array_fits_in_one_argument() {
     let line = "slurm --dry-run --shards 30000 a.ron --turntable 30000 -o out/a_#####.png";
     expect(&folder, line, 0, &["--array=2-30000 "]);
 }
+
+#[test]
+fn resume_reaches_the_tasks() {
+    let folder = folder_with(&[("a.ron", &disc(RED)), ("a.png.slurm/part-1-of-4.png.resume", "mine")]);
+    dry_run(&folder, &words("a.ron --resume"));
+    let mut shell = Command::new("sh");
+    let task =
+        shell.arg(folder.path("a.png.slurm/render.sh")).env("SLURM_ARRAY_TASK_ID", "1").output().unwrap();
+    assert!(String::from_utf8_lossy(&task.stderr).contains("cannot continue from"), "{task:?}");
+    run_task(&folder, "a.png.slurm/render.sh", 2);
+}

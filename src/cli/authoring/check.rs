@@ -8,7 +8,7 @@ use crate::error::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .ron, .nff or mesh file, a folder of scenes, or - for stdin
+    /// A scene or model in any format that can be rendered, a folder of them, or - for stdin
     #[arg(value_name = "SCENE", required = true)]
     scenes: Vec<PathBuf>,
 
@@ -19,7 +19,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let mut status = ExitStatus::Success;
     for path in &files::find_scenes(&arguments.scenes)? {
-        match arguments.load_args.load(path, quiet) {
+        match arguments.load_args.load(path, None, quiet) {
             Ok(_) if quiet => {}
             Ok(_) => console::note(&format!("{}: ok", path.display())),
             Err(error) => {

@@ -45,7 +45,7 @@ pub fn run(
         }
     };
     let input = load_args.input(input)?;
-    InputFiles::from_iter(load_args.load_input(input.clone(), quiet)?.files).check_not_input(output)?;
+    InputFiles::from_iter(load_args.load_input(input.clone(), None, quiet)?.files).check_not_input(output)?;
     write_scene(output, &scene::convert(input, &load_args.options(), notation, folder_of(output))?)?;
     Ok(ExitStatus::Success)
 }

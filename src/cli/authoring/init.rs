@@ -23,7 +23,7 @@ pub fn run(Arguments { file }: &Arguments, quiet: bool) -> Result<ExitStatus, Er
     if is_file && file.symlink_metadata().is_ok() {
         return Err(Error::io("write", file, "it exists already"));
     }
-    if !is_stdio(file) && Notation::of_path(file) != Some(Notation::Ron) {
+    if is_file && Notation::of_path(file) != Some(Notation::Ron) {
         return Err(Error::io("write", file, "its name must end in .ron"));
     }
     write_scene(file, STARTER_SCENE)?;

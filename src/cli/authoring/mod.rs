@@ -10,14 +10,13 @@ use std::path::Path;
 use super::files::is_stdio;
 use super::{ExitStatus, console};
 use crate::error::Error;
-
 use crate::output;
 
 #[derive(clap::Subcommand)]
 pub enum AuthoringCommand {
     /// Load and validate scenes, and render nothing
     Check(check::Arguments),
-    /// Write a scene or mesh as RON or JSON that renders the same
+    /// Write a scene or model as RON or JSON that renders the same
     Convert(convert::Arguments),
     /// Write a commented scene to start from
     Init(init::Arguments),

@@ -1,20 +1,20 @@
 //! Writes the results as one self-contained HTML file. Without scripts it still shows every image.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::report_images::ReportImages;
 use super::results::{CaseOutcome, CaseResult, SuiteResults};
+use crate::output::Sink;
 use crate::text::printable;
 
 fn escape(text: &str) -> String {
     quick_xml::escape::escape(printable(text)).into_owned()
 }
 
-pub fn write(results: &SuiteResults, page: &mut BufWriter<&File>) -> io::Result<()> {
+pub fn write(results: &SuiteResults, page: &mut Sink) -> io::Result<()> {
     let (summary, version, style) =
         (results.summary(), env!("CARGO_PKG_VERSION"), include_str!("report.css"));
     writeln!(
@@ -28,10 +28,11 @@ pub fn write(results: &SuiteResults, page: &mut BufWriter<&File>) -> io::Result<
 <style>{style}</style>
 <header><h1>{summary}</h1><p>Golden-image tests, raytrace {version}</p></header>"#
     )?;
-    let (passed, mut others): (Vec<_>, Vec<_>) =
-        results.cases.iter().partition(|result| result.outcome == CaseOutcome::Passed);
-    others.sort_by_key(|result| result.outcome);
-    others.into_iter().try_for_each(|result| write_section(page, result))?;
+    let with_outcome = |outcome| results.cases.iter().filter(move |result| result.outcome == outcome);
+    for outcome in [CaseOutcome::Failed, CaseOutcome::Missing, CaseOutcome::Broken, CaseOutcome::Updated] {
+        with_outcome(outcome).try_for_each(|result| write_section(page, result))?;
+    }
+    let passed: Vec<_> = with_outcome(CaseOutcome::Passed).collect();
     if !results.orphans.is_empty() {
         writeln!(page, r#"<section class="orphans"><h2>Golden images with no scene</h2><ul>"#)?;
         for orphan in &results.orphans {
@@ -59,7 +60,7 @@ pub fn write(results: &SuiteResults, page: &mut BufWriter<&File>) -> io::Result<
     )
 }
 
-fn write_section(page: &mut impl Write, result: &CaseResult) -> io::Result<()> {
+fn write_section(page: &mut Sink, result: &CaseResult) -> io::Result<()> {
     let (outcome, name, details) =
         (result.outcome.name(), escape(&result.case.name()), escape(&result.details()));
     writeln!(
@@ -90,7 +91,7 @@ fn write_section(page: &mut impl Write, result: &CaseResult) -> io::Result<()> {
     writeln!(page, "</section>")
 }
 
-fn write_figure(page: &mut impl Write, caption: &str, png: &[u8]) -> io::Result<()> {
+fn write_figure(page: &mut Sink, caption: &str, png: &[u8]) -> io::Result<()> {
     let (caption, data) = (escape(caption), STANDARD.encode(png));
     writeln!(
         page,

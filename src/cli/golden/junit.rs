@@ -1,15 +1,15 @@
 //! Writes the results as JUnit XML, which CI dashboards read.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
 use super::results::{CaseOutcome, CaseResult, SuiteResults};
+use crate::output::Sink;
 use crate::text::printable;
 
-pub fn write(results: &SuiteResults, file: &mut BufWriter<&File>) -> io::Result<()> {
+pub fn write(results: &SuiteResults, file: &mut Sink) -> io::Result<()> {
     let totals = [
         ("name", "raytrace".to_owned()),
         ("tests", results.cases.len().to_string()),

@@ -8,8 +8,7 @@ mod runner;
 mod suite;
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
@@ -21,7 +20,7 @@ use super::options::{ImageArgs, PICTURE_HEADING, SCENES_HEADING};
 use super::thresholds::ThresholdArgs;
 use super::{ExitStatus, console};
 use crate::error::Error;
-use crate::output;
+use crate::output::{self, Sink};
 use crate::paths::folder_of;
 use crate::scene::Scene;
 use crate::text::printable;
@@ -70,7 +69,7 @@ pub struct Arguments {
     load_args: LoadArgs,
 }
 
-type ReportWriter = fn(&SuiteResults, &mut BufWriter<&File>) -> io::Result<()>;
+type ReportWriter = fn(&SuiteResults, &mut Sink) -> io::Result<()>;
 
 pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     let (start, suite, options) = (Instant::now(), Suite::new(arguments)?, arguments.image.options());

@@ -11,8 +11,8 @@ use crate::cli::ExitStatus;
 use crate::cli::comparison_summary::ComparisonSummary;
 use crate::error::Error;
 
-/// How a test case ended. The HTML report sorts cases in the order of these variants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// How a test case ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CaseOutcome {
     Failed,
     /// There is no golden image.

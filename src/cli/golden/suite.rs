@@ -1,6 +1,6 @@
 //! Decides which images `raytrace test` checks, and where their files are.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::Arguments;
@@ -96,13 +96,13 @@ impl Suite {
     /// its images, though it was left out of this run. `frame_counts` has an entry for each scene that was
     /// loaded, which is `None` for a still.
     pub fn orphans(&self, frame_counts: &HashMap<&Path, Option<u32>>) -> Vec<PathBuf> {
-        let mut folders = BTreeMap::<PathBuf, (&Path, BTreeSet<&Path>)>::new();
+        let mut folders = HashMap::<PathBuf, (&Path, HashSet<&Path>)>::new();
         let (cases, mut orphans) = (self.still_cases.iter().flatten(), Vec::new());
         for case in cases.clone() {
             let golden = folder_of(&case.golden);
             folders
                 .entry(canonical_path(golden))
-                .or_insert((golden, BTreeSet::new()))
+                .or_insert((golden, HashSet::new()))
                 .1
                 .insert(folder_of(&case.scene));
         }
@@ -112,7 +112,7 @@ impl Suite {
                 scene_folders.into_iter().flat_map(list).filter(|file| files::is_scene(file)).collect();
             let mut images = list(golden);
             images.retain(|file| extension(file) == "png");
-            let numbers: BTreeSet<_> =
+            let numbers: HashSet<_> =
                 images.iter().map(|file| frames::frame_number_of(file)).chain([None]).collect();
             let mut owned = HashSet::new();
             for scene in &scenes {
@@ -129,6 +129,7 @@ impl Suite {
             owned.extend(cases.clone().flat_map(|case| case.written_files(false)).map(Path::to_owned));
             orphans.extend(images.into_iter().filter(|file| !owned.contains(file)));
         }
+        orphans.sort();
         orphans
     }
 }

@@ -10,6 +10,13 @@ use crate::error::Error;
 use crate::output::checkpoint::Checkpoint;
 use crate::render::{Monitor, RenderJob, Tile, TilePixels};
 
+/// Each of these is set once its file could not be written.
+#[derive(Default)]
+pub struct WriteFailures {
+    checkpoint: OnceLock<()>,
+    preview: OnceLock<()>,
+}
+
 pub struct FrameMonitor<'a> {
     pub job: &'a RenderJob<'a>,
     /// This is the frame's index in its file.
@@ -21,8 +28,7 @@ pub struct FrameMonitor<'a> {
     pub pixel_weight: u64,
     pub checkpoint: Option<&'a Checkpoint>,
     pub preview: Option<Preview<'a>>,
-    /// These are set once the checkpoint or the preview could not be written.
-    pub failures: &'a [OnceLock<()>; 2],
+    pub failures: &'a WriteFailures,
 }
 
 impl FrameMonitor<'_> {
@@ -42,7 +48,7 @@ impl FrameMonitor<'_> {
     /// Writes the preview with all its tiles.
     pub fn close(self) {
         if let Some(preview) = &self.preview {
-            self.attempt(&self.failures[1], || preview.save());
+            self.attempt(&self.failures.preview, || preview.save());
         }
     }
 }
@@ -70,11 +76,11 @@ impl Monitor for FrameMonitor<'_> {
         } else {
             self.advance(work);
             if let Some(checkpoint) = self.checkpoint {
-                self.attempt(&self.failures[0], || checkpoint.append(self.frame, tile, pixels));
+                self.attempt(&self.failures.checkpoint, || checkpoint.append(self.frame, tile, pixels));
             }
         }
         if let Some(preview) = &self.preview {
-            self.attempt(&self.failures[1], || preview.draw(self.job, tile, pixels));
+            self.attempt(&self.failures.preview, || preview.draw(self.job, tile, pixels));
         }
     }
 }

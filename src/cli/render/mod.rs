@@ -20,6 +20,7 @@ use super::options::{ImageArgs, OUTPUT_HEADING, PICTURE_HEADING, RUNNING_HEADING
 use super::recorded_args::RecordedArgs;
 use super::{ExitStatus, console};
 use crate::error::Error;
+use crate::output::Format;
 use crate::render::Shard;
 use plan::{Plan, SceneTask};
 use record::RenderOutcome;
@@ -28,7 +29,8 @@ use runner::{OutcomeCounts, Runner};
 /// The scenes and options of a render, which the default command and `slurm` share.
 #[derive(clap::Args)]
 pub struct RenderRequest {
-    /// A .ron, .pov, .nff or mesh file, a folder of scenes, or - for stdin
+    /// A scene (.ron, .json, .pov, .nff), a model (.glb, .gltf, .obj, .ply, .stl), a folder of them, or -
+    /// for stdin
     #[arg(value_name = "SCENE", required = true)]
     pub scenes: Vec<PathBuf>,
 
@@ -88,6 +90,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
     if arguments.preview.is_some() && plan.tasks.len() > 1 {
         return Err(Error::new(format!("--preview shows one scene, but there are {}", plan.tasks.len())));
     }
+    arguments.preview.as_deref().map(Format::of).transpose()?;
     let runner = Runner { arguments, plan: &plan, quiet, counts: Mutex::default() };
     if arguments.watch {
         return watch::watch(&runner);

@@ -1,4 +1,4 @@
-//! Builds a part's provenance: all that decides its pixels, and no path, thread count or SIMD level.
+//! Builds the provenance of a part or a checkpoint: all that decides its pixels, and no path, thread count or SIMD level.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -38,11 +38,10 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
             .reduce(|list, name| list + "," + &name)
             .map(|list| ("--aov", list)),
     ];
-    let mut options: BTreeMap<_, _> = settings
-        .into_iter()
-        .chain(optional.into_iter().flatten())
-        .map(|(flag, value)| (flag.to_owned(), value))
-        .collect();
+    let mut options = BTreeMap::new();
+    for (flag, value) in settings.into_iter().chain(optional.into_iter().flatten()) {
+        options.insert(flag.to_owned(), value);
+    }
     for (flag, value) in plan.request.load_args.raw.iter().filter(|(flag, _)| flag != "--confine") {
         let value = value.as_ref().map_or("set".to_owned(), |value| format!("`{}`", value.display()));
         options.entry(flag.clone()).and_modify(|values| *values += &format!(" {value}")).or_insert(value);

@@ -17,7 +17,7 @@ pub struct JsonRecord<'a> {
     scene: Cow<'a, str>,
     output: Cow<'a, str>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    aovs: BTreeMap<&'static str, Cow<'a, str>>,
+    aovs: BTreeMap<String, String>,
     /// An animated scene gives the number of the first frame in the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     frame: Option<u32>,
@@ -31,10 +31,14 @@ pub struct JsonRecord<'a> {
 
 impl<'a> JsonRecord<'a> {
     pub fn new(scene: &'a Path, output: &'a PlannedOutput, outcome: RenderOutcome) -> Self {
+        let mut aovs = BTreeMap::new();
+        for (aov, path) in output.aov_files() {
+            aovs.insert(aov.name().to_owned(), path.to_string_lossy().into_owned());
+        }
         Self {
             scene: scene.to_string_lossy(),
             output: output.path.to_string_lossy(),
-            aovs: output.aov_files().iter().map(|(aov, path)| (aov.name(), path.to_string_lossy())).collect(),
+            aovs,
             frame: output.first_frame,
             frames: Some(output.playback.frames).filter(|&frames| frames > 1),
             part: output.part,

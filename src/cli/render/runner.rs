@@ -37,10 +37,12 @@ impl Runner<'_> {
     pub fn can_skip(&self, task: &SceneTask) -> bool {
         let Self { arguments, plan, .. } = *self;
         let load_args = &plan.request.load_args;
-        // Only RON or an option can animate a scene, whose files then have other names.
+        // Only RON, JSON or an option can animate a scene, whose files then have other names.
         let is_still = || {
             Notation::of_path(&task.scene).is_none() && load_args.raw.is_empty()
-                || !load_args.load(&task.scene, true).is_ok_and(|scene| scene.timeline().is_some())
+                || !load_args
+                    .load(&task.scene, plan.options.size, true)
+                    .is_ok_and(|scene| scene.timeline().is_some())
         };
         arguments.skip_existing
             && task.still_output.exists()

@@ -2,11 +2,10 @@
 
 use std::mem::take;
 use std::path::Path;
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
-use super::frame_monitor::FrameMonitor;
+use super::frame_monitor::{FrameMonitor, WriteFailures};
 use super::plan::{Plan, PlannedOutput, aov_format};
 use super::preview::Preview;
 use super::provenance;
@@ -42,7 +41,7 @@ struct OutputState {
     rays: RayCounts,
     seconds: f64,
     checkpoint: Option<Checkpoint>,
-    failures: [OnceLock<()>; 2],
+    failures: WriteFailures,
 }
 
 impl SceneRenderer<'_> {

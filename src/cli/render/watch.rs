@@ -1,13 +1,13 @@
 //! `--watch` polls for changes, which works alike for editors that save by renaming and on network drives.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::Runner;
-use crate::cli::load_args::LoadArgs;
+use super::plan::Plan;
+use super::runner::Runner;
 use crate::cli::{ExitStatus, console};
 use crate::error::Error;
 use crate::scene::Scene;
@@ -24,7 +24,7 @@ fn file_version(path: &Path) -> FileVersion {
 /// The state of a scene's files when it was last loaded.
 struct WatchedScene<'a> {
     scene: &'a Path,
-    files: BTreeMap<PathBuf, FileVersion>,
+    files: HashMap<PathBuf, FileVersion>,
     scanned_at: SystemTime,
     /// A scene that failed to load has its message here, and the time to try again. Such a scene does not
     /// say which files it needs, so only loading it can show that one was fixed.
@@ -60,7 +60,7 @@ impl<'a> WatchedScene<'a> {
         }
     }
 
-    fn has_changed(&mut self, load_args: &LoadArgs) -> bool {
+    fn has_changed(&mut self, plan: &Plan) -> bool {
         if self.files.iter().any(|(path, old)| file_version(path) != *old) {
             return true;
         }
@@ -68,7 +68,8 @@ impl<'a> WatchedScene<'a> {
         let Some((error, retry)) = self.load_failure.as_mut().filter(|(_, retry)| *retry <= start) else {
             return false;
         };
-        let same = load_args.load(self.scene, true).is_err_and(|current| current.to_string() == *error);
+        let loaded = plan.request.load_args.load(self.scene, plan.options.size, true);
+        let same = loaded.is_err_and(|current| current.to_string() == *error);
         // Retrying takes a tenth of the time at most, however large the scene.
         *retry = start + 10 * start.elapsed();
         !same
@@ -91,9 +92,7 @@ pub fn watch(runner: &Runner) -> Result<ExitStatus, Error> {
         pending.clear();
         while pending.is_empty() {
             sleep(POLL_INTERVAL);
-            pending.extend(
-                (0..tasks.len()).filter(|&index| state(index).has_changed(&runner.plan.request.load_args)),
-            );
+            pending.extend((0..tasks.len()).filter(|&index| state(index).has_changed(runner.plan)));
         }
         // This pause lets an editor finish writing.
         sleep(POLL_INTERVAL / 2);

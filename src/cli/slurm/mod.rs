@@ -6,7 +6,6 @@ mod user_options;
 
 use std::env;
 use std::ffi::OsString;
-use std::io::Write;
 use std::path::{self, Path, PathBuf};
 
 use super::files::{InputFiles, is_stdio};
@@ -17,7 +16,6 @@ use crate::error::{Diagnostic, Error, Warning};
 use crate::output::part::{Part, Provenance};
 use crate::render::Shard;
 use crate::{output, parallel};
-
 use sbatch::Sbatch;
 use script::Script;
 
@@ -35,6 +33,10 @@ pub struct Arguments {
     /// For scripts, logs and parts [default: the output's name + .slurm]
     #[arg(long, value_name = "DIR")]
     work_dir: Option<PathBuf>,
+
+    /// Have each task keep its finished tiles, and continue from there if it is run again
+    #[arg(long)]
+    resume: bool,
 
     /// Write the scripts, and print the sbatch commands instead of running them
     #[arg(long)]
@@ -119,7 +121,8 @@ fn render_script(script: Script, arguments: &Arguments, partition: &Partition, f
     let (request, count) = (&arguments.request, arguments.shards);
     let mut script = script
         .unquoted(&format!(r#" --shard="$SLURM_ARRAY_TASK_ID/{count}" --skip-existing --json"#))
-        .unquoted(THREADS_OPTION);
+        .unquoted(THREADS_OPTION)
+        .args(arguments.resume.then_some("--resume"));
     if let Partition::Tiles { .. } = partition {
         script = script
             .unquoted(" --output=")
@@ -143,7 +146,7 @@ fn render_script(script: Script, arguments: &Arguments, partition: &Partition, f
 fn find_partition(plan: &Plan, quiet: bool) -> Result<Partition, Error> {
     let mut done = Vec::new();
     for task in &plan.tasks {
-        let scene = plan.request.load_args.load(&task.scene, quiet)?;
+        let scene = plan.request.load_args.load(&task.scene, plan.options.size, quiet)?;
         let (outputs, inputs) = (plan.outputs(task, &scene)?, InputFiles::from_iter(&scene.files));
         let tiled = plan.tiled_output(task, &outputs)?;
         for file in

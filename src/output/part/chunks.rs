@@ -4,6 +4,7 @@ use std::io;
 
 use png::chunk::ChunkType;
 
+use crate::output::Sink;
 use crate::render::Aov;
 
 pub const HEADER_CHUNK: ChunkType = ChunkType(*b"rtHD");
@@ -49,7 +50,7 @@ impl Layer {
 /// Returns a whole chunk. The encoder supplies its length and CRC, by writing it to a scratch file.
 pub fn framed(kind: ChunkType, data: &[u8]) -> io::Result<Vec<u8>> {
     let mut scratch = Vec::new();
-    png::Encoder::new(&mut scratch, 1, 1).write_header()?.write_chunk(kind, data)?;
+    png::Encoder::<&mut Sink>::new(&mut scratch, 1, 1).write_header()?.write_chunk(kind, data)?;
     scratch.truncate(scratch.len() - END_CHUNK.len());
     scratch.drain(..scratch.len() - data.len() - FRAMING_BYTES);
     Ok(scratch)

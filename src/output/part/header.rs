@@ -1,6 +1,6 @@
 //! What a part says of itself.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -61,8 +61,8 @@ impl Provenance {
 
     /// Says how something was made, if that differs from what was `expected`.
     pub fn describe_mismatch(&self, expected: &Self) -> Option<String> {
-        let flags: BTreeSet<_> = self.options.keys().chain(expected.options.keys()).collect();
-        let options = flags.into_iter().filter_map(|flag| {
+        let only_expected = expected.options.keys().filter(|&flag| !self.options.contains_key(flag));
+        let options = self.options.keys().chain(only_expected).filter_map(|flag| {
             let [actual, expected] =
                 [self, expected].map(|each| each.options.get(flag).map_or("unset", String::as_str));
             (actual != expected).then(|| format!("{flag} is {actual}, not {expected}"))

@@ -1,5 +1,6 @@
 //! Checks a part, and then reads its tiles as they are needed, so that it is never all in memory.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -57,9 +58,11 @@ impl Part {
             io::ErrorKind::UnexpectedEof => damaged("it is cut short, or its chunks do not add up"),
             _ => cause.to_string(),
         })?;
-        let header: serde_json::Value = serde_json::from_slice(&contents.header.take().ok_or(NOT_A_PART)?)
-            .map_err(|_| damaged("its header is not JSON"))?;
-        if let Some(format) = header["format"].as_u64().filter(|format| !(1..=NEWEST_FORMAT).contains(format))
+        let json = contents.header.take().ok_or(NOT_A_PART)?;
+        // A later format's header may have other fields, so its number is read first.
+        let fields: serde_json::Value =
+            serde_json::from_slice(&json).map_err(|_| damaged("its header is not JSON"))?;
+        if let Some(format) = fields["format"].as_u64().filter(|format| !(1..=NEWEST_FORMAT).contains(format))
         {
             return Err(format!(
                 "it is in part format {format}, and this version of raytrace reads formats 1 to {NEWEST_FORMAT}"
@@ -68,7 +71,7 @@ impl Part {
         if !contents.is_intact.ok_or_else(|| damaged("it has no checksum"))? {
             return Err(damaged("its checksum is wrong"));
         }
-        let header: Header = serde_json::from_value(header).map_err(damaged)?;
+        let header: Header = serde_json::from_slice(&json).map_err(damaged)?;
         let (provenance, tiles) = (&header.provenance, header.tiles.iter().map(Vec::len).sum::<usize>());
         let linear_bytes =
             usize::from(provenance.has_linear()) * tiles * TileStrip::tile_bytes(provenance.linear_layout());
@@ -109,9 +112,9 @@ impl Part {
 
     /// Returns one tile of a layer, which must have `length` bytes.
     pub fn read_layer(&self, layer: Layer, frame: u32, tile: u32, length: usize) -> Result<Vec<u8>, Error> {
-        let (layers, key, mut compressed) = (&self.contents.layers, layer.key(frame, tile), Vec::new());
-        if let Ok(index) = layers.binary_search_by_key(&key, |(key, _)| *key) {
-            self.read_range(&layers[index].1, &mut compressed)?;
+        let mut compressed = Vec::new();
+        if let Some(range) = self.contents.layers.get(&layer.key(frame, tile)) {
+            self.read_range(range, &mut compressed)?;
         }
         let mut bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&compressed, length)
             .ok()
@@ -141,8 +144,7 @@ fn open_strip(path: &Path) -> Option<Box<png::Reader<BufReader<Reopening>>>> {
 struct Contents {
     header: Option<Vec<u8>>,
     linear: Vec<Range<u64>>,
-    /// The layers' tiles are sorted by their keys.
-    layers: Vec<(TileKey, Range<u64>)>,
+    layers: HashMap<TileKey, Range<u64>>,
     /// This is `None` if there is no checksum.
     is_intact: Option<bool>,
 }
@@ -166,7 +168,6 @@ impl Contents {
                 }
                 contents.is_intact =
                     (kind == CHECKSUM_CHUNK).then(|| rest == [&expected, END_CHUNK].concat());
-                contents.layers.sort_unstable_by_key(|(key, _)| *key);
                 return Ok(contents);
             }
             checksum.update(start);
@@ -181,7 +182,7 @@ impl Contents {
                 if let Some(&key) = piece.first_chunk().filter(|_| kind == LAYER_CHUNK && offset == 0) {
                     contents
                         .layers
-                        .push((key, (data.start + size_of::<TileKey>() as u64).min(data.end)..data.end));
+                        .insert(key, (data.start + size_of::<TileKey>() as u64).min(data.end)..data.end);
                 }
             }
             if let Some(mut header) = header {

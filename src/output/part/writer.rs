@@ -13,9 +13,10 @@ use super::chunks::{
 use super::header::{Header, Provenance};
 use crate::error::Error;
 use crate::film::Image;
+use crate::output::{self, Sink};
+use crate::parallel;
 use crate::paths::{folder_of, or_current};
 use crate::render::{Shard, TileStrip};
-use crate::{output, parallel};
 
 const MAX_CHUNK_BYTES: usize = 1 << 30;
 
@@ -83,7 +84,7 @@ impl<'a> PartWriter<'a> {
         output::save(self.path, |file| self.write(file))
     }
 
-    fn write(self, mut writer: impl Write) -> io::Result<()> {
+    fn write(self, writer: &mut Sink) -> io::Result<()> {
         let Self { header, mut encoded, mut linear, layers, .. } = self;
         let layout = header.provenance.layout;
         // A PNG cannot be empty, and a shard may be.
