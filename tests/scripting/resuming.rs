@@ -66,7 +66,8 @@ fn a_preview_ends_as_the_image_and_replaces_no_other_file() {
         folder.read("now.png") == folder.read("a.png") && folder.read("a.png") == folder.read("plain.png")
     );
     folder.refuse(&words("a.ron --preview a.png"), &["would both write a.png"]);
-    folder.refuse(&words("a.ron --preview a.ron"), &["it is an input"]);
+    folder.write("sky.ron", r#"(environment: (file: "now.png"))"#);
+    folder.refuse(&words("sky.ron --preview now.png"), &["it is an input"]);
     folder.refuse(&words("a.ron b.ron --preview now.png"), &["--preview shows one scene"]);
 }
 
