@@ -110,6 +110,27 @@ fn version_1_parts_still_merge() {
     folder.succeed(&["compare", "merged.png", "whole.png"]);
 }
 
+#[test]
+fn version_2_scenes_still_load() {
+    let scenes = files("tests/version2", &["ron", "json", "glb", "pov"]);
+    assert_eq!(scenes.len(), 5);
+    scenes.iter().for_each(|scene| assert_sound(scene, scene));
+}
+
+/// The parts hold a film, which a later denoiser may filter a little differently.
+#[test]
+fn version_2_parts_still_merge() {
+    let folder = Folder::default();
+    for path in files("tests/version2/parts", &["png"]) {
+        std::fs::copy(&path, folder.path("").join(path.file_name().unwrap())).unwrap();
+    }
+    folder.succeed(&["merge", "1.png", "2.png", "-o", "merged.png"]);
+    folder.succeed(&["compare", "merged.png", "whole.png", "--tolerance", "24"]);
+    for aov in ["depth", "normal", "uv", "albedo", "id"] {
+        folder.succeed(&["compare", &format!("merged.{aov}.png"), &format!("whole.{aov}.png")]);
+    }
+}
+
 /// Lists the files of the library's modules, by path within `src`, with their code but for tests and comments.
 fn sources() -> Vec<(PathBuf, String)> {
     let (source, mut found) = (root().join("src"), Vec::new());

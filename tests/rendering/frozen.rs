@@ -1,6 +1,8 @@
-//! The frozen scenes of format version 1 still show what they showed.
+//! The frozen scenes of each release still show what they showed.
 //!
-//! The pictures in `tests/version1/pictures` were rendered by commit 1ebbb73, with the options below.
+//! The pictures in `tests/version1` were rendered by release 0.1, and those in `tests/version2` by 0.2, with
+//! the options below.
+
 
 use std::path::PathBuf;
 
@@ -14,7 +16,7 @@ use crate::support::*;
 const BLOCK: u32 = 4;
 
 fn frozen(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests", "version1", name].iter().collect()
+    [env!("CARGO_MANIFEST_DIR"), "tests", name].iter().collect()
 }
 
 /// Returns the mean of each premultiplied channel in each block.
@@ -35,7 +37,7 @@ fn assert_shows(scene: PathBuf, options: &str, picture: &str, levels: f64) {
     let mut arguments = vec![scene.to_str().unwrap(), "--samples", "64", "-o", "-"];
     arguments.extend(options.split(' '));
     let found = image::load_from_memory(&Folder::default().succeed(&arguments).stdout).unwrap().into_rgba8();
-    let expected = image::open(frozen(&format!("pictures/{picture}.png"))).unwrap().into_rgba8();
+    let expected = image::open(frozen(&format!("{picture}.png"))).unwrap().into_rgba8();
     assert_eq!(found.dimensions(), expected.dimensions());
     let errors: Vec<f64> =
         block_means(&found).iter().zip(block_means(&expected)).map(|(a, b)| (a - b).abs()).collect();
@@ -47,13 +49,21 @@ fn assert_shows(scene: PathBuf, options: &str, picture: &str, levels: f64) {
 /// Scenes with rough materials or glass have room for corrections to those.
 #[test]
 fn each_scene_shows_its_picture() {
-    assert_shows(frozen("objects.ron"), "--size 64x48 --set image.exposure=-2", "objects", 10.0);
-    assert_shows(frozen("appearance.ron"), "--size 32x24", "appearance", 3.0);
-    assert_shows(frozen("atmosphere.ron"), "--size 32x24", "atmosphere", 8.0);
-    assert_shows(frozen("statements.nff"), "--size 48x32", "statements", 8.0);
+    assert_shows(frozen("version1/objects.ron"), "--size 64x48 --set image.exposure=-2", "version1/pictures/objects", 10.0);
+    assert_shows(frozen("version1/appearance.ron"), "--size 32x24", "version1/pictures/appearance", 3.0);
+    assert_shows(frozen("version1/atmosphere.ron"), "--size 32x24", "version1/pictures/atmosphere", 8.0);
+    assert_shows(frozen("version1/statements.nff"), "--size 48x32", "version1/pictures/statements", 8.0);
     for frame in [1, 2, 3, 4] {
         let options = format!("--size 32x24 --frames {frame}");
-        assert_shows(frozen("animation.ron"), &options, &format!("animation-{frame}"), 3.0);
+        assert_shows(frozen("version1/animation.ron"), &options, &format!("version1/pictures/animation-{frame}"), 3.0);
+    }
+}
+
+#[test]
+fn each_scene_of_release_2_shows_its_picture() {
+    for (scene, levels) in [("media.ron", 10.0), ("illustration.ron", 8.0), ("scene.json", 3.0), ("model.glb", 6.0), ("figure.pov", 8.0)] {
+        let picture = format!("version2/pictures/{}", scene.replace('.', "-"));
+        assert_shows(frozen("version2").join(scene), "--size 64x48", &picture, levels);
     }
 }
 
@@ -61,7 +71,7 @@ fn each_scene_shows_its_picture() {
 fn each_material_shows_its_picture() {
     let folder = Folder::default();
     for name in ["appearance.ron", "tile.png"] {
-        std::fs::copy(frozen(name), folder.path(name)).unwrap();
+        std::fs::copy(frozen("version1").join(name), folder.path(name)).unwrap();
     }
     for (names, levels) in [("aeghij", 3.0), ("bcdf", 20.0)] {
         let ball = |(x, name)| format!("Sphere(center: ({x}, 0, 0), radius: 1, material: \"{name}\"),");
@@ -71,13 +81,13 @@ fn each_material_shows_its_picture() {
             "a.ron",
             format!("(include: [\"appearance.ron\"], background: \"gray\", {view}, objects: [{balls}])"),
         );
-        assert_shows(folder.path("a.ron"), "--size 96x16", &format!("materials-{names}"), levels);
+        assert_shows(folder.path("a.ron"), "--size 96x16", &format!("version1/pictures/materials-{names}"), levels);
     }
 }
 
 #[test]
 fn each_object_is_where_its_numbers_put_it() {
-    let scene = Scene::load(frozen("objects.ron")).unwrap();
+    let scene = Scene::load(frozen("version1/objects.ron")).unwrap();
     let (down, back) = ([0.0, -1.0, 0.0], [0.0, 0.0, -1.0]);
     for (object, origin, direction, t) in [
         ("[1]", [2.0, 0.9, 0.0], back, 0.5),
