@@ -125,7 +125,7 @@ fn version_2_parts_still_merge() {
         std::fs::copy(&path, folder.path("").join(path.file_name().unwrap())).unwrap();
     }
     folder.succeed(&["merge", "1.png", "2.png", "-o", "merged.png"]);
-    folder.succeed(&["compare", "merged.png", "whole.png", "--tolerance", "24"]);
+    folder.succeed(&["compare", "merged.png", "whole.png", "--tolerance", "12"]);
     for aov in ["depth", "normal", "uv", "albedo", "id"] {
         folder.succeed(&["compare", &format!("merged.{aov}.png"), &format!("whole.{aov}.png")]);
     }

@@ -10,4 +10,4 @@ mod tests;
 pub use arrays::{concat, extend, map_chunks_mut, map_ranges, tabulate, update};
 pub use in_order::{InOrder, map_in_order, try_map_in_order};
 pub use record::TaskLog;
-pub use tasks::{PerThread, distribute, install, join, map, map_until, pool, thread_count};
+pub use tasks::{PerThread, distribute, install, map, map_until, pool, thread_count};

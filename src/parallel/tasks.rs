@@ -18,7 +18,15 @@ pub fn pool(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
 
 /// Runs `work` in the caller's rayon pool, or else in one shared by the library.
 pub fn install<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let (mut work, mut result) = (Some(work), None);
+    run_in_pool(&mut || result = work.take().map(|work| work()));
+    result.expect("it has run")
+}
+
+/// This is not generic, so that rayon's jobs are compiled only once.
+fn run_in_pool(work: &mut (dyn FnMut() + Send)) {
     static SHARED: LazyLock<Option<ThreadPool>> = LazyLock::new(|| pool(0).ok());
+
     match rayon::current_thread_index().is_none().then(|| SHARED.as_ref()).flatten() {
         Some(pool) => pool.install(work),
         None => work(),
@@ -51,11 +59,6 @@ pub fn map<I: Send, T: Send>(inputs: impl IntoIterator<Item = I>, task: impl Fn(
         0 | 1 => inputs.pop().map(task).into_iter().collect(),
         _ => map_branches(inputs, |input, _| task(input)),
     }
-}
-
-pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    let fork = Fork::new();
-    rayon::join(|| (fork.branch(), a()).1, || (fork.branch(), b()).1)
 }
 
 /// Hands out the numbers below `count`, in order, to a `worker` on each thread.

@@ -3,7 +3,6 @@
 //! The pictures in `tests/version1` were rendered by release 0.1, and those in `tests/version2` by 0.2, with
 //! the options below.
 
-
 use std::path::PathBuf;
 
 use image::RgbaImage;
@@ -49,19 +48,35 @@ fn assert_shows(scene: PathBuf, options: &str, picture: &str, levels: f64) {
 /// Scenes with rough materials or glass have room for corrections to those.
 #[test]
 fn each_scene_shows_its_picture() {
-    assert_shows(frozen("version1/objects.ron"), "--size 64x48 --set image.exposure=-2", "version1/pictures/objects", 10.0);
+    assert_shows(
+        frozen("version1/objects.ron"),
+        "--size 64x48 --set image.exposure=-2",
+        "version1/pictures/objects",
+        10.0,
+    );
     assert_shows(frozen("version1/appearance.ron"), "--size 32x24", "version1/pictures/appearance", 3.0);
     assert_shows(frozen("version1/atmosphere.ron"), "--size 32x24", "version1/pictures/atmosphere", 8.0);
     assert_shows(frozen("version1/statements.nff"), "--size 48x32", "version1/pictures/statements", 8.0);
     for frame in [1, 2, 3, 4] {
         let options = format!("--size 32x24 --frames {frame}");
-        assert_shows(frozen("version1/animation.ron"), &options, &format!("version1/pictures/animation-{frame}"), 3.0);
+        assert_shows(
+            frozen("version1/animation.ron"),
+            &options,
+            &format!("version1/pictures/animation-{frame}"),
+            3.0,
+        );
     }
 }
 
 #[test]
 fn each_scene_of_release_2_shows_its_picture() {
-    for (scene, levels) in [("media.ron", 10.0), ("illustration.ron", 8.0), ("scene.json", 3.0), ("model.glb", 6.0), ("figure.pov", 8.0)] {
+    for (scene, levels) in [
+        ("media.ron", 10.0),
+        ("illustration.ron", 8.0),
+        ("scene.json", 3.0),
+        ("model.glb", 6.0),
+        ("figure.pov", 8.0),
+    ] {
         let picture = format!("version2/pictures/{}", scene.replace('.', "-"));
         assert_shows(frozen("version2").join(scene), "--size 64x48", &picture, levels);
     }
@@ -81,7 +96,12 @@ fn each_material_shows_its_picture() {
             "a.ron",
             format!("(include: [\"appearance.ron\"], background: \"gray\", {view}, objects: [{balls}])"),
         );
-        assert_shows(folder.path("a.ron"), "--size 96x16", &format!("version1/pictures/materials-{names}"), levels);
+        assert_shows(
+            folder.path("a.ron"),
+            "--size 96x16",
+            &format!("version1/pictures/materials-{names}"),
+            levels,
+        );
     }
 }
 

@@ -73,16 +73,6 @@ fn a_part_is_in_format_1_unless_it_needs_more() {
     }
 }
 
-#[test]
-fn frozen_parts_of_format_2_still_merge() {
-    let (folder, frozen) = (Folder::default(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/version2/parts"));
-    let path = |name: &str| format!("{frozen}/{name}.png");
-    folder.succeed(&["merge", &path("1"), &path("2"), "-o", "merged.png"]);
-    folder.succeed(&["compare", "merged.depth.png", &path("whole.depth")]);
-    // A later denoiser may differ a little.
-    folder.succeed(&["compare", "merged.png", &path("whole"), "--tolerance", "12"]);
-}
-
 #[cfg(unix)]
 #[test]
 fn merge_takes_more_parts_than_it_may_have_files_open() {
