@@ -15,9 +15,7 @@ use std::f64::consts::FRAC_1_PI;
 
 use super::MaterialParams;
 use super::albedo::{Lanes, ReflectionAlbedo, glass_albedo};
-use super::microfacet::{
-    Refraction, reflect, sample_visible_normal, schlick_weight, smith_g1, visible_normal_pdf,
-};
+use super::microfacet::{CapBound, Refraction, reflect, schlick_weight, smith_g1, visible_normal_pdf};
 use super::scattering::{BsdfEval, SpecularSample};
 use crate::math::{Mask, Real, Vec3};
 
@@ -32,7 +30,10 @@ pub struct Layers<R: Real> {
     /// The other lanes hold Phong materials.
     pub lanes: R::Mask,
     alpha: R,
+    /// Rough metal needs this: its lobe is scaled up, so each wasted sample makes the others brighter.
+    cap: CapBound<R>,
     eta: R,
+
     /// Metal and plastic together reflect this much at normal and at grazing incidence.
     f0: Vec3<R>,
     f90: Vec3<R>,
@@ -80,6 +81,7 @@ impl<R: Lanes> Layers<R> {
         let coat_probability = clearcoat * coat_albedo.max(one.constant(0.2)).min(one.constant(0.8));
 
         let (mut diffuse, mut scaled_metal, mut broad_share) = (Vec3::splat(zero), Vec3::splat(metal), zero);
+        let mut cap = CapBound::none(one);
         let needs_albedo = plastic.positive() | (metal.positive() & rough);
         if needs_albedo.any() {
             let albedo = ReflectionAlbedo::at(alpha, cos_theta, needs_albedo);
@@ -89,6 +91,7 @@ impl<R: Lanes> Layers<R> {
             diffuse = color * (under_coat * plastic * entering / mean_entering);
             broad_share = plastic * entering.min(one.constant(0.8));
             if metal.positive().any() {
+                cap = CapBound::new(alpha, cos_theta, metal.positive() & !glass.positive());
                 let mean_fresnel = color + (Vec3::splat(one) - color) * one.constant(1.0 / 21.0);
                 let tint = Vec3::new(
                     multiple_scattering_tint(mean_fresnel.x, mean.loss),
@@ -99,11 +102,13 @@ impl<R: Lanes> Layers<R> {
                     scaled_metal + tint * (metal * albedo.loss / (one - albedo.loss)).masked(rough);
             }
         }
-        let glass_weight = under_coat * glass / glass_albedo(alpha, eta, cos_theta, glass.positive() & rough);
+        let glass_weight =
+            under_coat * glass / glass_albedo(alpha, cap, eta, cos_theta, glass.positive() & rough);
         let base_probability = one - coat_probability;
         Self {
             lanes,
             alpha,
+            cap,
             eta,
             f0: (color.component_mul(scaled_metal) + tinted_f0 * (plastic * specular)) * under_coat,
             f90: (scaled_metal + Vec3::splat(plastic * specular)) * under_coat,
@@ -228,7 +233,7 @@ impl<R: Lanes> Layers<R> {
         let probability =
             R::select(is_reflection, reflect_probability, self.probability.glass * (one - fresnel));
         value = Vec3::select(valid, value + color * (microfacet_pdf * smith_g1(self.alpha, wi)), value);
-        pdf = pdf + (microfacet_pdf * probability).masked(valid);
+        pdf = pdf + (microfacet_pdf * self.cap.pdf_scale * probability).masked(valid);
 
         if self.coat_alpha.positive().any() {
             let microfacet_pdf = visible_normal_pdf(self.coat_alpha, wo, wm) * jacobian;
@@ -246,7 +251,7 @@ impl<R: Lanes> Layers<R> {
         let one = uc.constant(1.0);
         let on_coat = (one - self.probability.coat).at_most(uc);
         let alpha = R::select(on_coat, self.coat_alpha, self.alpha);
-        let wm = sample_visible_normal(alpha, wo, u);
+        let wm = self.cap.except(on_coat).sample(alpha, wo, u);
         let wo_dot_wm = wo.dot(wm);
         let fresnel = self.fresnel(wo_dot_wm);
         let transmitted =

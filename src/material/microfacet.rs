@@ -32,9 +32,50 @@ pub fn visible_normal_pdf<R: Real>(alpha: R, wo: Vec3<R>, wm: Vec3<R>) -> R {
 /// caps (Computer Graphics Forum 42(8), 2023). An alpha of 0 gives the Z axis.
 #[inline(always)]
 pub fn sample_visible_normal<R: Real>(alpha: R, wo: Vec3<R>, u: [R; 2]) -> Vec3<R> {
-    let stretched = Vec3::new(wo.x * alpha, wo.y * alpha, wo.z).normalize();
-    let wm = warp::uniform_cone(u, stretched.z + alpha.constant(1.0)) + stretched;
-    Vec3::new(wm.x * alpha, wm.y * alpha, wm.z.max(alpha.constant(1e-9))).normalize()
+    CapBound::none(alpha).sample(alpha, wo, u)
+}
+
+/// Leaves out of the spherical cap most normals that would reflect into the surface, after Eto and Tokuyoshi,
+/// "Bounded VNDF Sampling for Smith-GGX Reflections" (2023). At alpha 1 those are half of all.
+#[derive(Clone, Copy)]
+pub struct CapBound<R> {
+    /// The cap reaches this share of its usual depth below the equator.
+    depth: R,
+    /// The remaining normals are this much more likely than [`visible_normal_pdf`] says.
+    pub pdf_scale: R,
+}
+
+impl<R: Real> CapBound<R> {
+    #[inline(always)]
+    pub fn none(like: R) -> Self {
+        Self { depth: like.constant(1.0), pdf_scale: like.constant(1.0) }
+    }
+
+    /// Bounds the cap in `lanes`, which must not transmit.
+    #[inline(always)]
+    pub fn new(alpha: R, cos_theta: R, lanes: R::Mask) -> Self {
+        let (one, alpha_squared, cos_squared) = (alpha.constant(1.0), alpha * alpha, cos_theta * cos_theta);
+        let sin_squared = (one - cos_squared).max(one.zero());
+        let s = one + sin_squared.sqrt();
+        let depth = (one - alpha_squared).max(one.zero()) * s * s / (s * s + alpha_squared * cos_squared);
+        let (depth, length) =
+            (R::select(lanes, depth, one), (alpha_squared * sin_squared + cos_squared).sqrt());
+        Self { depth, pdf_scale: (cos_theta + length) / (depth * cos_theta + length) }
+    }
+
+    /// Lifts the bound in `lanes`.
+    #[inline(always)]
+    pub fn except(self, lanes: R::Mask) -> Self {
+        let one = self.depth.constant(1.0);
+        Self { depth: R::select(lanes, one, self.depth), pdf_scale: R::select(lanes, one, self.pdf_scale) }
+    }
+
+    #[inline(always)]
+    pub fn sample(self, alpha: R, wo: Vec3<R>, u: [R; 2]) -> Vec3<R> {
+        let stretched = Vec3::new(wo.x * alpha, wo.y * alpha, wo.z).normalize();
+        let wm = warp::uniform_cone(u, self.depth * stretched.z + alpha.constant(1.0)) + stretched;
+        Vec3::new(wm.x * alpha, wm.y * alpha, wm.z.max(alpha.constant(1e-9))).normalize()
+    }
 }
 
 #[inline(always)]

@@ -25,6 +25,7 @@ fn white_materials_keep_all_light_in_a_furnace_at_any_roughness() {
         "Plastic(color: \"white\")",
         "Plastic(color: \"white\", roughness: 1)",
         "Metal(color: (2, 2, 2), roughness: 0.4)",
+        "Metal(color: \"white\", roughness: 1)",
         "Glass(roughness: 0.3)",
         "Glass(roughness: 1)",
         "Glass(roughness: 0.6, ior: 0.75)",
@@ -35,13 +36,6 @@ fn white_materials_keep_all_light_in_a_furnace_at_any_roughness() {
         let mean = mean(&furnace(material))[0];
         assert!((mean / 0.5 - 1.0).abs() < 0.02, "{material}: {mean}");
     }
-}
-
-/// Most of its paths end early and the rest grow at each bounce, so in a bowl the mean converges slowly, from
-/// below. The checklist of BSDFs holds each bounce to 2%.
-#[test]
-fn the_roughest_white_metal_keeps_nearly_all_light_in_a_furnace() {
-    assert_within(mean(&furnace("Metal(color: \"white\", roughness: 1)"))[0], 0.5, 0.07);
 }
 
 /// A white floor shows the lamp's radiance times the form factor.
