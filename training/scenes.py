@@ -15,8 +15,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 SIDE = 72
-REFERENCE_SAMPLES = 256
 IMAGES = 12
+GENERAL_SCENES, STUDIES = 200, 48
+
 
 
 def fractal(rng, shape, slope):
@@ -50,6 +51,9 @@ def write_images(folder):
 
 
 class RandomScene(random.Random):
+    reference_samples = 256
+
+
     def chance(self, probability):
         return self.random() < probability
 
@@ -170,20 +174,56 @@ class RandomScene(random.Random):
         return options + [["--samples", "128", "--noise", str(self.log(0.01, 0.04))]] * self.chance(0.4)
 
 
+
+
+class Study(RandomScene):
+    """A simple scene with fine, strong textures and lamps in view, where there is more to lose than to gain."""
+    reference_samples = 1024
+
+    def paint(self):
+        colors, scale = f"colors: ({self.color(1, 0.5, 0.95)}, {self.color(1, 0.02, 0.5)})", self.log(1, 9)
+        flat = f"{self.choice(['Checker', 'Checker', 'Stripes', 'Grid'])}({colors}, scale: ({scale}, {scale}))"
+        return "texture: " + self.choice([flat, flat, f"Noise({colors}, scale: {2 * scale})", self.image()])
+
+    def text(self):
+        is_path, intensity = self.chance(0.7), self.log(3, 1e4)
+        materials = [f'"m{index}": {self.material(True)}' for index in range(6)]
+        objects = [self.shape(self.log(0.3, 1)) for _ in range(self.randint(2, 6))]
+        objects.append('Plane(point: (0, 0, 0), normal: (0, 1, 0), material: "m0")')
+        # These lamps face up and toward the camera, so they light little.
+        objects += [f'Disk(center: {self.point(1.5, 1.9, 2.4)}, normal: (0, 1, 0.3), radius: {self.log(0.05, 0.4)}, material: "lamp")'
+                    for _ in range(self.choice([0, 1, 4]))]
+        render = "integrator: Path, depth: 4, clamp: 10" if is_path else "occlusion: (distance: 3, rays: 1)"
+        return f"""Scene(
+    image: (width: {SIDE}, height: {SIDE}), render: ({render}), background: {self.color(0.3, 0.2, 0.9)}, ambient: (0.4, 0.4, 0.4),
+    camera: (from: {self.point(3, 5, 9)}, at: (0, 0.5, 0), up: (0, 0, -1), fov: {self.log(18, 50)}),
+    lights: [{self.light(0.6, False) * self.chance(0.5)}],
+    materials: {{"lamp": Emissive(intensity: {intensity}), {", ".join(materials)}}},
+    objects: [{", ".join(objects)}],
+)
+"""
+
+    def sampling(self):
+        return [["--samples", str(count)] for count in (4, 16, 64, 256)]
+
+
+def scene_at(index):
+    return (RandomScene if index < GENERAL_SCENES else Study)(index)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--scenes", type=int, default=200)
-    parser.add_argument("--only-references", action="store_true")
+    
     args = parser.parse_args()
     args.folder.mkdir(exist_ok=True)
     write_images(args.folder)
-    for index in range(args.scenes):
-        scene, path = RandomScene(index), args.folder / f"{index}.ron"
+    for index in range(GENERAL_SCENES + STUDIES):
+        scene, path = scene_at(index), args.folder / f"{index}.ron"
         path.write_text(scene.text())
-        renders = {f"{index}.exr": ["--samples", str(REFERENCE_SAMPLES), "--seed", "1000"]}
-        for film, options in enumerate([] if args.only_references else scene.sampling()):
+        renders = {f"{index}.exr": ["--samples", str(scene.reference_samples), "--seed", "1000"]}
+        for film, options in enumerate(scene.sampling()):
             renders[f"{index}.{film}.png"] = [*options, "--seed", str(index * 8 + film + 2000), "--denoise", "--shard", "1/1"]
         for name, options in renders.items():
             if not (args.folder / name).exists():

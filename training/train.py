@@ -16,10 +16,13 @@ import jax.numpy as jnp
 import mitsuba as mi
 import numpy as np
 
+from scenes import Study, scene_at
+
+
 STRIDES = 1, 2, 4, 9, 3, 1
-LAYERS = (96, 32), (32, 32), (32, 16)
+LAYERS = (100, 32), (32, 32), (32, 17)
 WEIGHT_UNIT = 1 / 4096
-ALBEDO_FLOOR, VARIANCE_FLOOR = 0.03, 1e-11
+ALBEDO_FLOOR, MODULATION_FLOOR, VARIANCE_FLOOR = 0.03, 0.005, 1e-11
 PATCH, BATCH = 56, 3
 # The fields of a `FilmPixel`.
 COLOR, ERROR, HALVES, ALBEDO, ALBEDO_NOISE, NORMAL, DEPTH, SAMPLES = slice(0, 3), 4, 5, slice(6, 9), slice(9, 11), slice(11, 14), 14, 15
@@ -105,16 +108,21 @@ def denoise(networks, film):
             squash(abs(others[4] - state[4]), error),
             neighbors(hidden[0]),
         ]
-        similarity = 16 * variance / (16 * variance + jnp.minimum(abs(difference), abs(difference_in_light)) ** 2)
+                limit = 16 * (own_variance + jnp.minimum(other_variance, 1000 * (own_variance + (luma + 0.02) ** 2)))
+        similarity = limit / (limit + jnp.minimum(abs(difference), abs(difference_in_light)) ** 2)
+
         error, lifted = jnp.sqrt(own_variance), luma + 0.002
         own = [squash(raw_luma - luma, raw_error), squash(raw_luma - luma, 4 * error), squash(error, 0.3 * raw_error),
                squash(error, 0.2 * lifted), squash(error, 0.01 * lifted), squash(abs(state[4]), error), squash(lifted, 0.3)]
+                residual_noise, residual_in_light = abs(raw[4] - state[4]), raw_luma * albedo / (mean(raw[5:]) + ALBEDO_FLOOR) - luma
+        residuals = [squash(mean([abs(raw[channel] - state[channel]) for channel in range(5, 8)]), 0.02), squash(residual_noise, raw_error),
+                     squash(abs(raw_luma - luma), residual_noise + 0.01 * raw_error), squash(residual_in_light, raw_error)]
         pairs = (jnp.stack(pairs, 1) * inside[:, None]).reshape(80, -1)
-        own = jnp.concatenate([jnp.stack(own + constants), hidden]).reshape(16, -1)
+        own = jnp.concatenate([jnp.stack(own + constants), hidden, jnp.stack(residuals)]).reshape(20, -1)
         values = layers[0][:80].T @ pairs + layers[0][80:-1].T @ own + layers[0][-1:].T
         for layer in layers[1:]:
             values = layer[:-1].T @ jax.nn.relu(values) + layer[-1:].T
-        outputs = values.reshape(16, *depth.shape)
+        outputs = values.reshape(-1, *depth.shape)
 
         weights = jnp.exp(jnp.minimum(outputs[:9], 6))
         weights, raw_weight = weights[:8] * similarity * inside, weights[8]
@@ -123,13 +131,15 @@ def denoise(networks, film):
         blend = lambda channel, power: (own_weight**power * state[channel] + (weights**power * others[channel]).sum(0)
                                         + raw_weight**power * raw[channel])
         blended = [blend(channel, 2 if channel == 3 else 1) for channel in range(8)]
-        keep = (0.5 + 0.6 * squash(outputs[9], 1)).clip(0, 1)
+                keep, restore = ((0.5 + 0.6 * squash(outputs[index], 1)).clip(0, 1) for index in (9, 16))
+
         for channel in range(3):
             change = keep * (state[5 + channel] - blended[5 + channel])
-            blended[channel] *= 1 + change / (blended[5 + channel] + ALBEDO_FLOOR)
+                        change += restore * (raw[5 + channel] - blended[5 + channel] - change)
+            blended[channel] *= 1 + change / (blended[5 + channel] + MODULATION_FLOOR)
             blended[5 + channel] += change
         blended[3] *= (1 + 0.9 * squash(outputs[10], 1)) ** 2
-        state, hidden = jax.lax.optimization_barrier((blended, squash(outputs[11:], 1)))
+        state, hidden = jax.lax.optimization_barrier((blended, squash(outputs[11:16], 1)))
     is_plain_background = (film[ERROR] == 0) & (film[NORMAL] == 0).all(0)
     return jnp.where(is_plain_background, film[COLOR], jnp.stack(state[:3])).reshape(3, *shape)
 
@@ -152,12 +162,13 @@ def read_set(folder):
     pairs = []
     for path in sorted(folder.glob("*.exr")):
         films = [film for film in map(read_film, sorted(folder.glob(f"{path.stem}.*.png"))) if film is not None]
-        reference = read_exr(path)
+        reference, scene = read_exr(path), scene_at(int(path.stem))
         for film in films:
             # Few samples filter textures differently, and a noise limit is not quite unbiased.
             others = [other for other in films if other is not film and 16 <= other[SAMPLES].min() == other[SAMPLES].max()]
-            total = 256 * reference + sum(other[SAMPLES] * other[COLOR] for other in others)
-            pairs.append((film, total / (256 + sum(other[SAMPLES] for other in others))))
+            total = scene.reference_samples * reference + sum(other[SAMPLES] * other[COLOR] for other in others)
+            pair = film, total / (scene.reference_samples + sum(other[SAMPLES] for other in others))
+            pairs += [pair] * (2 if isinstance(scene, Study) else 1)
     return pairs
 
 

@@ -33,9 +33,9 @@ fn render(scene: &Scene, samples: u32, change: impl FnOnce(&mut RenderOptions)) 
 }
 
 /// Returns the root mean square and the mean of the floor's errors, roughly on the displayed scale.
-fn errors(image: &Image) -> (f64, f64) {
-    // Without occlusion, ambient light shows the checker's own colours.
-    let albedo = render(&shaded_floor(""), 16, |_| ());
+fn errors(image: &Image, samples: u32) -> (f64, f64) {
+    // Without occlusion, ambient light shows the checker's own colours. The count decides its filter.
+    let albedo = render(&shaded_floor(""), samples, |_| ());
     let (mut squares, mut sum) = (0.0, 0.0);
     for (x, y) in (0..SIDE).flat_map(|y| (0..SIDE).map(move |x| (x, y))) {
         let offset = |pixel: u32| ((f64::from(pixel) + 0.5) / f64::from(SIDE) - 0.5) * VIEW;
@@ -57,7 +57,7 @@ fn denoising_keeps_the_texture_and_the_light_and_removes_most_error() {
                 let image =
                     render(&shaded_floor(integrator), samples, |options| options.denoise = Some(denoise))
                         .image;
-                errors(&image)
+                errors(&image, samples)
             });
             assert!(denoised * gain < raw, "{integrator}, {samples}: {denoised} against {raw}");
             assert!(bias.abs() < 0.1 * raw, "{integrator}, {samples}: a bias of {bias}");
@@ -70,7 +70,7 @@ fn a_noise_limit_is_met_without_bias_and_a_looser_one_takes_fewer_samples() {
     for integrator in INTEGRATORS {
         let [loose, strict] = [0.02, 0.005].map(|limit| {
             let result = render(&shaded_floor(integrator), 4096, |options| options.noise = Some(limit));
-            let (error, bias) = errors(&result.image);
+            let (error, bias) = errors(&result.image, 4096);
             assert!(error < limit && bias.abs() < 0.1 * limit, "{integrator}, {limit}: {error}, {bias}");
             result.rays.eye
         });

@@ -13,15 +13,18 @@
 mod network;
 mod pass;
 mod planes;
+mod shrinkage;
 
 use super::{FilmPixel, Region};
 use crate::color::Color;
 use crate::math::lanes::{SimdLevel, with_simd};
 use network::{NETWORKS, STRIDES};
 use planes::{Planes, fixed, state};
+use shrinkage::Shrinkage;
 
-/// The sum of the strides, which is how far the filter reaches.
-const APRON: usize = 20;
+/// The filter reaches as far as the sum of the strides, and the shrinkage a little further.
+const REACH: usize = 20;
+const APRON: usize = REACH + shrinkage::RADIUS;
 /// The filter sees nothing brighter than this, so that squares stay finite. Any excess is added back.
 const MAX_RADIANCE: f32 = 1e6;
 /// A transparent image's alpha and colour stay within the range of the pixels this near.
@@ -50,17 +53,22 @@ impl Denoiser {
 
     /// Returns the colours and the alphas of a block, by rows. `film` is asked for the block and its apron.
     pub fn run(&mut self, block: Region, film: &dyn Fn(u32, u32) -> FilmPixel) -> (Vec<Color>, Vec<f32>) {
-        if !block.coordinates().all(|(x, y)| film(x, y).is_plain_background()) {
+        let shrinkage = (!block.coordinates().all(|(x, y)| film(x, y).is_plain_background())).then(|| {
             self.load(block, film);
             self.filter(block);
-        }
+            let size = block.size().map(|side| side as usize + 2 * shrinkage::RADIUS);
+            Shrinkage::new(&self.fixed, &self.states[0], REACH, size)
+        });
+
         let finish = |(x, y): (u32, u32)| {
             let raw = film(x, y);
-            if raw.is_plain_background() {
+            let Some(shrinkage) = shrinkage.as_ref().filter(|_| !raw.is_plain_background()) else {
                 return (Color::from(raw.color), raw.alpha);
-            }
-            let (color, alpha) =
-                self.filtered(&raw, (x - block.x) as usize + APRON, (y - block.y) as usize + APRON);
+            };
+            let (column, row) = ((x - block.x) as usize, (y - block.y) as usize);
+            let share = 1.0 - shrinkage.raw_share(column, row);
+            let (color, alpha) = self.filtered(&raw, column + APRON, row + APRON, share);
+
             if self.has_alpha { self.within_range(x, y, (color, alpha), film) } else { (color, alpha) }
         };
         block.coordinates().map(finish).unzip()
@@ -123,11 +131,13 @@ impl Denoiser {
         }
     }
 
-    /// Takes a filtered pixel back to the film's own scale.
-    fn filtered(&self, raw: &FilmPixel, x: usize, y: usize) -> (Color, f32) {
-        let (seen, alpha) = (self.exposed(raw), self.states[0].get(x, y, state::ALPHA));
+    /// Returns a pixel on the film's own scale, with a `share` of the change that the filter has made.
+    fn filtered(&self, raw: &FilmPixel, x: usize, y: usize, share: f32) -> (Color, f32) {
+        let seen = self.exposed(raw);
+        let alpha = raw.alpha + share * (self.states[0].get(x, y, state::ALPHA) - raw.alpha);
+
         let color = std::array::from_fn(|channel| {
-            let change = self.states[0].get(x, y, state::COLOR + channel) - seen[channel];
+            let change = share * (self.states[0].get(x, y, state::COLOR + channel) - seen[channel]);
             (raw.color[channel] + (change + (alpha - raw.alpha) * FilmPixel::BACKDROP) / self.exposure_scale)
                 .max(0.0)
         });

@@ -7,11 +7,12 @@ use crate::math::lanes::{F32x8, Simd};
 
 /// In each pass, the neighbours are this many pixels away.
 pub const STRIDES: [usize; 6] = [1, 2, 4, 9, 3, 1];
-pub const INPUTS: usize = 96;
+pub const INPUTS: usize = 100;
 const WIDTH: usize = 32;
-pub const OUTPUTS: usize = 16;
+const OUTPUTS: usize = 17;
 /// This many of a layer's outputs are summed at once, which fills the registers.
 const GROUP: usize = 8;
+const PADDED_OUTPUTS: usize = OUTPUTS.next_multiple_of(GROUP);
 
 /// The file holds each layer's weights by input and then its biases, as little-endian 16-bit multiples of
 /// this.
@@ -22,8 +23,11 @@ pub static NETWORKS: LazyLock<Vec<Network>> = LazyLock::new(|| {
     let mut values = pairs.iter().map(|&pair| f32::from(i16::from_le_bytes(pair)) * WEIGHT_UNIT);
     let mut layer = |inputs: usize, outputs: usize| {
         let weights: Vec<f32> = values.by_ref().take((inputs + 1) * outputs).collect();
-        let group =
-            |first: usize| weights.chunks(outputs).map(move |row| std::array::from_fn(|at| row[first + at]));
+        let group = |first: usize| {
+            weights
+                .chunks(outputs)
+                .map(move |row| std::array::from_fn(|at| row.get(first + at).copied().unwrap_or(0.0)))
+        };
         Layer((0..outputs).step_by(GROUP).flat_map(group).collect())
     };
     STRIDES.map(|_| Network([layer(INPUTS, WIDTH), layer(WIDTH, WIDTH), layer(WIDTH, OUTPUTS)])).into()
@@ -37,9 +41,9 @@ struct Layer(Vec<[f32; GROUP]>);
 impl Network {
     /// Evaluates the network for eight pixels.
     #[inline(always)]
-    pub fn evaluate<S: Simd>(&self, simd: S, inputs: &[F32x8<S>; INPUTS]) -> [F32x8<S>; OUTPUTS] {
+    pub fn evaluate<S: Simd>(&self, simd: S, inputs: &[F32x8<S>; INPUTS]) -> [F32x8<S>; PADDED_OUTPUTS] {
         let zero = F32x8::splat(simd, 0.0);
-        let (mut first, mut second, mut outputs) = ([zero; WIDTH], [zero; WIDTH], [zero; OUTPUTS]);
+        let (mut first, mut second, mut outputs) = ([zero; WIDTH], [zero; WIDTH], [zero; PADDED_OUTPUTS]);
         self.0[0].apply(simd, inputs, &mut first, 0.0);
         self.0[1].apply(simd, &first, &mut second, 0.0);
         self.0[2].apply(simd, &second, &mut outputs, f32::MIN);

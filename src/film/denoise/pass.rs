@@ -16,8 +16,12 @@ const RAW: usize = 8;
 const KEEP_ALBEDO: usize = 9;
 const VARIANCE_SCALE: usize = 10;
 const HIDDEN: usize = 11;
+const RESTORE_ALBEDO: usize = 16;
+
 /// These keep ratios of dark albedos, and of no variances, finite.
 const ALBEDO_FLOOR: f64 = 0.03;
+const MODULATION_FLOOR: f64 = 0.005;
+
 const VARIANCE_FLOOR: f64 = 1e-11;
 /// A smaller weight is dropped, so that nothing leaks from a bright lamp.
 const MIN_WEIGHT: f64 = 1e-5;
@@ -74,7 +78,12 @@ impl<S: Simd> Pixels<S> {
             squash(difference_in_light, error.times(2.0)),
             squash((other.half_difference - self.half_difference).abs(), error),
         ];
-        let (least, limit) = (difference.abs().min(difference_in_light.abs()), variance.times(16.0));
+        // The noise at the edge of a bright lamp is no reason to spread its light.
+        let lifted = self.luma + error.constant(0.02);
+        let credible = other.variance.min((self.variance + lifted * lifted).times(1000.0));
+        let (least, limit) =
+            (difference.abs().min(difference_in_light.abs()), (self.variance + credible).times(16.0));
+
         (inputs, limit / (limit + least * least))
     }
 }
@@ -128,15 +137,17 @@ pub fn run<S: Simd>(
                     *blended = *blended + (other - base) * if is_variance { weight * weight } else { weight };
                 }
             }
-            let keep = (squash(outputs[KEEP_ALBEDO], zero.constant(1.0)).times(0.6) + zero.constant(0.5))
-                .max(zero)
-                .min(zero.constant(1.0));
+            let (keep, restore) = (fraction(outputs[KEEP_ALBEDO]), fraction(outputs[RESTORE_ALBEDO]));
+
             for (channel, own_albedo) in own.albedo.to_array().into_iter().enumerate() {
                 let (color, albedo) =
                     (blended[state::COLOR + channel].max(zero), blended[state::ALBEDO + channel]);
-                let change = keep * (own_albedo - albedo);
+                let kept = keep * (own_albedo - albedo);
+                let change =
+                    kept + restore * (fixed.load(simd, x, y, state::ALBEDO + channel) - albedo - kept);
+
                 blended[state::COLOR + channel] =
-                    color + color * change / (albedo + zero.constant(ALBEDO_FLOOR));
+                    color + color * change / (albedo + zero.constant(MODULATION_FLOOR));
                 blended[state::ALBEDO + channel] = albedo + change;
             }
             let scale = zero.constant(1.0) + squash(outputs[VARIANCE_SCALE], zero.constant(1.0)).times(0.9);
@@ -146,7 +157,7 @@ pub fn run<S: Simd>(
             for (channel, value) in blended.into_iter().enumerate() {
                 target.store(x, y, channel, value);
             }
-            for (channel, &output) in (state::HIDDEN..).zip(&outputs[HIDDEN..]) {
+            for (channel, &output) in (state::HIDDEN..state::COUNT).zip(&outputs[HIDDEN..]) {
                 target.store(x, y, channel, squash(output, zero.constant(1.0)));
             }
         }
@@ -180,8 +191,20 @@ fn describe<S: Simd>(
         fixed.load(simd, x, y, fixed::ALBEDO_NOISE),
         fixed.load(simd, x, y, fixed::ALBEDO_NOISE + 1),
     ];
-    let (first, hidden) = inputs.split_at_mut(described.len());
+    let raw_albedo = load3(simd, fixed, x, y, state::ALBEDO);
+    let residual_noise = (fixed.load(simd, x, y, state::HALF_DIFFERENCE) - own.half_difference).abs();
+    let raw_in_light = raw_luma * own.mean_albedo / (mean(raw_albedo) + error.constant(ALBEDO_FLOOR));
+    let residuals = [
+        squash(mean((raw_albedo - own.albedo).abs()), error.constant(0.02)),
+        squash(residual_noise, raw_error),
+        squash((raw_luma - own.luma).abs(), residual_noise + raw_error.times(0.01)),
+        squash(raw_in_light - own.luma, raw_error),
+    ];
+    let (first, rest) = inputs.split_at_mut(described.len());
+    let (hidden, last) = rest.split_at_mut(state::COUNT - state::HIDDEN);
     first.copy_from_slice(&described);
+    last.copy_from_slice(&residuals);
+
     for (channel, input) in (state::HIDDEN..).zip(hidden) {
         *input = source.load(simd, x, y, channel);
     }
@@ -226,6 +249,13 @@ fn mean<R: Real>(color: Vec3<R>) -> R {
 #[inline(always)]
 fn floored<R: Real>(variance: R, luma: R) -> R {
     variance + (luma * luma).times(1e-8) + luma.constant(VARIANCE_FLOOR)
+}
+
+/// Maps an output to a share, which can reach both 0 and 1.
+#[inline(always)]
+fn fraction<R: Real>(output: R) -> R {
+    let one = output.constant(1.0);
+    (squash(output, one).times(0.6) + one.constant(0.5)).max(one.zero()).min(one)
 }
 
 /// Maps all values into (−1, 1), and `scale` to a half.
