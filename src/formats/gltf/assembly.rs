@@ -103,7 +103,7 @@ fn place<'a>(
 ) -> Result<(Vec<Part<'a>>, Vec<Placement>), Problem> {
     let (root, mut parts, mut placements, mut known) =
         (accessors.root, Vec::new(), Vec::new(), HashMap::new());
-    for &index in &tree.in_scene {
+    for &index in &tree.visible {
         let node = &root.nodes[index];
         let Some(mesh_index) = node.mesh else { continue };
         let mesh = entry(&root.meshes, "meshes", mesh_index).map_err(within("nodes", index))?;

@@ -21,17 +21,14 @@ pub fn choose(
     choice: Option<&CameraChoice>,
     subject: Bounds,
 ) -> Result<Option<View>, Problem> {
-    let mut cameras = Vec::new();
+    let mut by_index = vec![Vec::new(); root.cameras.len()];
     for &node in &tree.in_scene {
         if let Some(index) = root.nodes[node].camera {
-            cameras.push((
-                index,
-                node,
-                entry(&root.cameras, "cameras", index).map_err(within("nodes", node))?,
-            ));
+            let camera = entry(&root.cameras, "cameras", index).map_err(within("nodes", node))?;
+            by_index[index].push((index, node, camera));
         }
     }
-    cameras.sort_by_key(|&(index, ..)| index);
+    let cameras = by_index.concat();
     let names = |&(_, node, camera): &(usize, usize, &'_ gltf_json::Camera)| {
         [root.nodes[node].name.clone(), camera.name.clone()]
     };

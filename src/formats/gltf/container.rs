@@ -5,12 +5,13 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::schema::{Problem, Root};
+use super::spelling;
 use crate::description::SharedBytes;
 use crate::error::Diagnostic;
 use crate::formats::json::syntax_error;
 use crate::source::Source;
 
-const EXTENSIONS: [&str; 16] = [
+const EXTENSIONS: [&str; 17] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -25,6 +26,7 @@ const EXTENSIONS: [&str; 16] = [
     "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_transform",
     // This holds only metadata.
     "KHR_xmp_json_ld",
@@ -60,8 +62,7 @@ impl Container {
             _ => (bytes, None),
         };
         let source = Source::of_file(path, json);
-        // Some programs pad the JSON chunk with zeros.
-        let text = source.text.trim_end_matches('\0');
+        let text = &spelling::normalize(&source.text);
         let invalid = |cause| syntax_error(&source, &cause);
         let Header { asset } = serde_json::from_str(text).map_err(invalid)?;
         let needed = asset.min_version.as_ref().unwrap_or(&asset.version);

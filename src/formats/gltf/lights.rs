@@ -61,7 +61,7 @@ pub fn read(root: &Root, tree: &NodeTree, subject: Bounds) -> Result<Lighting, P
     let list =
         extension::<List>(Some(&root.extensions), EXTENSION)?.map(|list| list.lights).unwrap_or_default();
     let mut lighting = Lighting::default();
-    for &index in &tree.in_scene {
+    for &index in &tree.visible {
         let node = &root.nodes[index];
         let used = extension::<Use>(Some(&node.extensions), EXTENSION).map_err(within("nodes", index))?;
         let Some(Use { light }) = used else { continue };

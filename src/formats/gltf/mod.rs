@@ -17,6 +17,7 @@ mod pose;
 mod primitive;
 mod scene;
 mod schema;
+mod spelling;
 mod textures;
 
 pub use assembly::read as read_mesh;

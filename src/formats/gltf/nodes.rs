@@ -1,6 +1,8 @@
 //! The tree of nodes, and where each lies in the world.
 
-use super::schema::{Node, Problem, Root, entry, within};
+use serde::Deserialize;
+
+use super::schema::{Node, Problem, Root, entry, extension, within};
 use crate::limits;
 use crate::math::{Affine, Matrix, Vec3};
 
@@ -9,6 +11,8 @@ pub struct NodeTree {
     pub world_from_node: Vec<Affine>,
     /// These are the nodes of the default scene, each before its children.
     pub in_scene: Vec<usize>,
+    /// These are those of them whose meshes and lights are not hidden.
+    pub visible: Vec<usize>,
 }
 
 impl NodeTree {
@@ -45,8 +49,25 @@ impl NodeTree {
                 descendants(root, listed)
             }
         };
-        Ok(Self { world_from_node: world_from_node.into_iter().flatten().collect(), in_scene })
+        let mut is_hidden = vec![false; parents.len()];
+        for &index in &in_scene {
+            is_hidden[index] = parents[index].is_some_and(|parent| is_hidden[parent])
+                || hides(&root.nodes[index]).map_err(within("nodes", index))?;
+        }
+        let visible = in_scene.iter().copied().filter(|&index| !is_hidden[index]).collect();
+        Ok(Self { world_from_node: world_from_node.into_iter().flatten().collect(), in_scene, visible })
     }
+}
+
+/// Tells whether a node hides itself and all below it.
+fn hides(node: &Node) -> Result<bool, Problem> {
+    #[derive(Deserialize)]
+    struct Visibility {
+        visible: Option<bool>,
+    }
+
+    let visibility = extension::<Visibility>(Some(&node.extensions), "KHR_node_visibility")?;
+    Ok(visibility.is_some_and(|visibility| visibility.visible == Some(false)))
 }
 
 /// Lists some nodes and all below them, each once.

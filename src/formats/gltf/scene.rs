@@ -71,5 +71,5 @@ fn declared_bounds(root: &Root, tree: &NodeTree) -> Bounds {
     let of_node = |&node: &usize| {
         Some((*meshes.get(root.nodes[node].mesh?)?)?.transformed(&tree.world_from_node[node]))
     };
-    tree.in_scene.iter().filter_map(of_node).fold(Bounds::EMPTY, Bounds::union)
+    tree.visible.iter().filter_map(of_node).fold(Bounds::EMPTY, Bounds::union)
 }

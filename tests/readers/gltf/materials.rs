@@ -142,3 +142,17 @@ fn a_thin_wall_tints_once_and_a_volume_absorbs_by_distance() {
     });
     assert_near(model.radiance(PATH), [0.25, 0.25, 1.0].map(|kept| kept * 0.96 * 0.96), 0.01);
 }
+
+#[test]
+fn a_webp_image_counts_with_or_without_a_fallback() {
+    let (mut model, mut webp) = (quartered(), std::io::Cursor::new(Vec::new()));
+    let image = image::RgbaImage::from_raw(2, 2, [WHITE, BLUE, GREEN, RED].concat()).unwrap();
+    image.write_to(&mut webp, image::ImageFormat::WebP).unwrap();
+    let view = model.view(webp.get_ref());
+    let source = model.push("images", json!({"bufferView": view, "mimeType": "image/webp"}));
+    model.json["textures"][0]["extensions"] = json!({"EXT_texture_webp": {"source": source}});
+    assert_quarters(&model, [WHITE, BLUE, GREEN, RED]);
+    model.json["textures"][0].as_object_mut().unwrap().remove("source");
+    model.json["extensionsRequired"] = json!(["EXT_texture_webp"]);
+    assert_quarters(&model, [WHITE, BLUE, GREEN, RED]);
+}

@@ -76,3 +76,38 @@ fn a_model_converts_turns_and_merges() {
     folder.succeed(&[&small[..], &["--turntable=2", "-o", "turn_#.png"]].concat());
     assert!(folder.read("turn_1.png") == expected && folder.read("turn_2.png") != expected);
 }
+
+#[test]
+fn a_model_takes_assignments_and_gives_aovs() {
+    let folder = with_cameras().saved();
+    let moved = ["probe", "a.glb", "--ray=0,0,9,0,0,-1", "--set=objects[0].transform=[Translate(0, 0, 2)]"];
+    let hit = folder.succeed(&moved).json().remove(0);
+    assert_eq!((&hit["t"], &hit["name"]), (&json!(7.0), &json!("square")));
+    folder.succeed(&["a.glb", "--camera=1", "--size=1x1", "--samples=1", "--aov=depth", "-o", "a.exr"]);
+    let depth = image::load_from_memory(&folder.read("a.depth.exr")).unwrap().into_rgb32f();
+    assert_eq!(depth[(0, 0)][0], 3.0);
+}
+
+#[test]
+fn extras_may_be_anything_and_whole_numbers_may_have_a_point() {
+    let mut model = Model::square();
+    (model.material()["extras"], model.primitive()["extras"]) = (json!("note"), json!([1, null]));
+    model.json["nodes"][0] = json!({"mesh": 0.0, "name": "extras", "translation": [0.0, 0.0, -1.0]});
+    model.json["accessors"][0]["count"] = json!(4.0);
+    let hit = model.probe([0.0, 0.5]);
+    assert_eq!((&hit["t"], &hit["name"]), (&json!(10.0), &json!("extras")));
+}
+
+#[test]
+fn a_hidden_node_hides_all_below_it() {
+    let mut model = Model::square();
+    let visibility = |visible: bool| json!({"KHR_node_visibility": {"visible": visible}});
+    let child =
+        model.push("nodes", json!({"mesh": 0, "translation": [0, 0, 1], "extensions": visibility(true)}));
+    let parent = model.push("nodes", json!({"children": [child]}));
+    model.json["scenes"][0]["nodes"] = json!([0, parent]);
+    for (visible, distance) in [(true, 8.0), (false, 9.0)] {
+        model.json["nodes"][parent]["extensions"] = visibility(visible);
+        assert_eq!(model.probe([0.0, 0.5])["t"], distance);
+    }
+}
