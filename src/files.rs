@@ -1,6 +1,6 @@
 //! The one way in which a scene's files are opened.
 
-use std::collections::HashSet;
+use std::collections::{BinaryHeap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -154,7 +154,8 @@ impl Files {
     pub fn into_opened(self) -> Vec<PathBuf> {
         let (mut list, mut seen) = (self.opened.into_inner().expect("no push panicked"), HashSet::new());
         list.retain(|path| seen.insert(path.clone()));
-        list.get_mut(1..).unwrap_or_default().sort();
+        let others = BinaryHeap::from(list.split_off(list.len().min(1)));
+        list.extend(others.into_sorted_vec());
         list
     }
 }

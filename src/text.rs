@@ -1,5 +1,7 @@
 //! Helps to word messages.
 
+use std::collections::BinaryHeap;
+
 /// Escapes control characters, which would steer a terminal and which XML cannot hold.
 pub fn printable(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
@@ -18,8 +20,8 @@ pub fn printable(text: &str) -> String {
 /// Returns a hint that names the closest of `known` to `found`, or else lists them all if they are few.
 pub fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     const MAX_LISTED: usize = 24;
-    let mut known: Vec<&str> = known.into_iter().collect();
-    known.sort_unstable();
+    // A heap sorts with far less code to compile than `sort` does.
+    let known = BinaryHeap::from(Vec::from_iter(known)).into_sorted_vec();
     let distance = |name: &&str| strsim::damerau_levenshtein(&found.to_lowercase(), &name.to_lowercase());
     let closest = known
         .iter()

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::mem::take;
+use std::rc::Rc;
 
 use super::{Description, Document, Literal, Material, Scene, Step, Value};
 use crate::error::{Diagnostic, Error};
@@ -48,7 +49,7 @@ impl<L: Literal> Assignment<L> {
 impl Description {
     /// Carries out the assignments in order. A material or shape is changed in the document whose
     /// definition counts, and all else in the main one.
-    pub fn assign<L: Literal>(&mut self, assignments: &[Assignment<L>]) -> Result<(), Error> {
+    pub fn assign<L: Literal + Clone>(&mut self, assignments: &[Assignment<L>]) -> Result<(), Error> {
         if assignments.is_empty() {
             return Ok(());
         }
@@ -74,11 +75,11 @@ impl Description {
 }
 
 /// A document that is being edited.
-struct Editor<'a, L> {
+struct Editor<'a> {
     document: &'a mut Document,
-    scene: Value<L>,
+    scene: Value,
     /// These are the edited objects of the document's runs, by index.
-    objects: BTreeMap<usize, Value<L>>,
+    objects: BTreeMap<usize, Value>,
     /// Holds the large fields that no assignment concerns, which then need no tree.
     untouched: Scene,
     /// An assignment into a literal that cannot be split leaves its error here. If that literal is
@@ -86,8 +87,8 @@ struct Editor<'a, L> {
     deferred_error: Option<Error>,
 }
 
-impl<'a, L: Literal> Editor<'a, L> {
-    fn new(document: &'a mut Document, assignments: &[Assignment<L>]) -> Self {
+impl<'a> Editor<'a> {
+    fn new(document: &'a mut Document, assignments: &[Assignment<impl Literal>]) -> Self {
         let (mut scene, mut untouched) = (take(&mut document.scene), Scene::default());
         let is_untouched = |field| !assignments.iter().any(|assignment| assignment.is_under(field));
         if is_untouched("shapes") {
@@ -100,14 +101,18 @@ impl<'a, L: Literal> Editor<'a, L> {
     }
 
     /// Tells whether the assignment is about a material or shape that this document defines.
-    fn defines(&mut self, assignment: &Assignment<L>) -> bool {
+    fn defines(&mut self, assignment: &Assignment<impl Literal>) -> bool {
         let [section, name, ..] = &assignment.path[..] else { return false };
         (assignment.is_under("materials") || assignment.is_under("shapes"))
             && self.scene.child(section).and_then(|definitions| definitions.child(name)).is_some()
     }
 
     /// Defines a built-in material, if the assignment is about a field of one.
-    fn define_built_in(&mut self, assignment: &Assignment<L>, defined: &[String]) -> Result<(), Error> {
+    fn define_built_in(
+        &mut self,
+        assignment: &Assignment<impl Literal>,
+        defined: &[String],
+    ) -> Result<(), Error> {
         let ([_, Step::Key(name), _, ..], true) = (&assignment.path[..], assignment.is_under("materials"))
         else {
             return Ok(());
@@ -121,14 +126,19 @@ impl<'a, L: Literal> Editor<'a, L> {
         self.write(assignment, 2, Value::of(material))
     }
 
-    fn apply(&mut self, assignment: &Assignment<L>) -> Result<(), Error> {
-        self.write(assignment, assignment.path.len(), Value::Literal(assignment.value.clone()))?;
+    fn apply(&mut self, assignment: &Assignment<impl Literal + Clone>) -> Result<(), Error> {
+        self.write(assignment, assignment.path.len(), Value::Literal(Rc::new(assignment.value.clone())))?;
         self.document.assigned.push((assignment.path.clone(), Box::new(assignment.value.clone())));
         Ok(())
     }
 
     /// Puts `value` at the first `length` steps of the assignment's path, and adds any absent fields on the way.
-    fn write(&mut self, assignment: &Assignment<L>, length: usize, value: Value<L>) -> Result<(), Error> {
+    fn write(
+        &mut self,
+        assignment: &Assignment<impl Literal>,
+        length: usize,
+        value: Value,
+    ) -> Result<(), Error> {
         let (mut node, path, mut start) = (&mut self.scene, &assignment.path[..length], 0);
         if assignment.is_under("objects") && self.document.runs.is_some() {
             match path {

@@ -1,19 +1,19 @@
 //! Reads a field that holds either a plain value or a texture.
 //!
-//! RON tells a variant's name to no visitor that would also take a number, except the one with which
-//! serde buffers an untagged enum. So the field is buffered, and a texture then looks as it would in JSON:
-//! a map with one entry, or a bare name.
+//! The field asks to be buffered, so that in any format a texture looks as it does in JSON: a map with one
+//! entry, or a bare name.
 
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::value::{EnumAccessDeserializer, MapDeserializer, SeqAccessDeserializer};
+use serde::de::value::{EnumAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{
     self, DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, MapAccess,
     SeqAccess, Unexpected, VariantAccess, Visitor,
 };
 use serde::{Deserialize, Serialize};
 
+use super::erased::BUFFERED;
 use super::textures::{Color, Texture};
 
 /// A property of a material, which is constant or varies over the surface.
@@ -49,23 +49,7 @@ impl InputValue for Color {
 
 impl<'de, T: InputValue> Deserialize<'de> for Input<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged, bound = "T: InputValue")]
-        enum Buffered<T> {
-            Read(Outcome<T>),
-        }
-
-        let Buffered::Read(Outcome(outcome)) = Buffered::deserialize(deserializer)?;
-        outcome.map_err(de::Error::custom)
-    }
-}
-
-/// Keeps an error's message, which an untagged enum would replace with a vague one.
-struct Outcome<T>(Result<Input<T>, String>);
-
-impl<'de, T: InputValue> Deserialize<'de> for Outcome<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(deserializer.deserialize_any(InputVisitor(PhantomData)).map_err(|error| error.to_string())))
+        deserializer.deserialize_newtype_struct(BUFFERED, InputVisitor(PhantomData))
     }
 }
 
@@ -82,6 +66,10 @@ impl<'de, T: InputValue> Visitor<'de> for InputVisitor<T> {
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(T::EXPECTING)
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, deserializer: D) -> Result<Input<T>, D::Error> {
+        deserializer.deserialize_any(self)
     }
 
     fn visit_f64<E: de::Error>(self, number: f64) -> Result<Input<T>, E> {
@@ -150,14 +138,14 @@ impl<'de, A: MapAccess<'de>> VariantAccess<'de> for Variant<A> {
     }
 }
 
-/// Gives a struct's visitor its fields. Empty brackets were buffered as a unit, and are no fields.
+/// Gives a struct's visitor its fields, which must have their names.
 struct Fields<V>(V);
 
 impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Fields<V> {
     type Value = V::Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<V::Value, D::Error> {
-        deserializer.deserialize_any(self)
+        deserializer.deserialize_map(self)
     }
 }
 
@@ -166,10 +154,6 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Fields<V> {
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("fields with their names, such as (file: \"map.png\")")
-    }
-
-    fn visit_unit<E: de::Error>(self) -> Result<V::Value, E> {
-        self.0.visit_map(MapDeserializer::new(std::iter::empty::<((), ())>()))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<V::Value, A::Error> {

@@ -12,6 +12,7 @@ mod appearance;
 mod assets;
 mod assignment;
 mod document;
+pub mod erased;
 mod faces;
 mod include;
 mod input;
@@ -22,6 +23,7 @@ mod relocate;
 mod scene;
 mod settings;
 mod textures;
+pub mod tokens;
 mod value;
 
 pub use animation::*;

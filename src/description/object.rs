@@ -20,7 +20,12 @@ pub enum Transform {
     /// Turns about Z.
     RotateZ(f64),
     /// Turns about any axis through the origin.
-    Rotate { axis: Vector, degrees: f64 },
+    Rotate {
+        /// The direction of the axis.
+        axis: Vector,
+        /// The angle.
+        degrees: f64,
+    },
     /// Three rows, of which the first gives x' = ax + by + cz + t.
     Matrix((Row, Row, Row)),
 }

@@ -4,7 +4,7 @@ use super::{Bump, Input, Material, Object, Scene, Texture};
 
 impl Scene {
     /// Replaces each file name within it by what `rename` makes of that.
-    pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+    pub fn rename_files(&mut self, rename: &dyn Fn(&str) -> String) {
         let environment = self.environment.iter_mut().filter_map(|environment| environment.file.as_mut());
         self.include.iter_mut().chain(environment).for_each(|name| *name = rename(name));
         self.materials.0.iter_mut().for_each(|(_, material)| material.rename_files(rename));
@@ -16,7 +16,7 @@ impl Scene {
 impl Material {
     /// Renames the texture files. The patterns have no wildcards, so the compiler asks about a new
     /// variant.
-    fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+    fn rename_files(&mut self, rename: &dyn Fn(&str) -> String) {
         if let Self::Pbr {
             metallic,
             roughness,
@@ -57,7 +57,7 @@ impl Material {
 }
 
 impl Texture {
-    fn rename_file(&mut self, rename: &impl Fn(&str) -> String) {
+    fn rename_file(&mut self, rename: &dyn Fn(&str) -> String) {
         match self {
             Self::VertexColors | Self::Blocks { .. } | Self::Ramp { .. } => {}
             Self::Image { file, .. } | Self::Projected { file, .. } => *file = rename(file),
@@ -69,7 +69,7 @@ impl Texture {
 
 impl Object {
     /// Replaces each file name within it by what `rename` makes of that.
-    pub fn rename_files(&mut self, rename: &impl Fn(&str) -> String) {
+    pub fn rename_files(&mut self, rename: &dyn Fn(&str) -> String) {
         if let Self::Mesh { file: Some(file), .. } = self {
             *file = rename(file).into();
         }

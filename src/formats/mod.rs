@@ -252,20 +252,18 @@ pub fn read_scene(
         let origin = Arc::new(Place::file(&path.display().to_string()));
         Ok(Document::new(Scene { objects, ..scene }, Some(path.to_owned()), origin))
     };
+    let source = || match files.source(path)? {
+        // A failed export leaves an empty file, which would pass for a scene with nothing in it.
+        source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
+        source => Ok(source),
+    };
     match SceneFormat::of(path).map(|format| &format.reader) {
         Some(Reader::Model(_, read)) => naming_itself(read(path, read_mesh_bytes(path, files)?, camera)?),
         Some(_) if matches!(camera, Some(CameraChoice::Number(_) | CameraChoice::Name(_))) => {
             Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
         }
-        Some(Reader::Scene(read)) => match files.source(path)? {
-            // A failed export leaves an empty file, which would pass for NFF with nothing in it.
-            source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
-            source => read(source),
-        },
-        Some(Reader::Program) => match files.source(path)? {
-            source if source.text.trim_start().is_empty() => Err(unreadable("it is empty")),
-            source => pov::read(source, files, pov),
-        },
+        Some(Reader::Scene(read)) => read(source()?),
+        Some(Reader::Program) => pov::read(source()?, files, pov),
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

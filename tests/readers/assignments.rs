@@ -18,7 +18,9 @@ fn converted(folder: &Folder, scene: &str, sets: &[&str]) -> String {
 #[test]
 fn assignments_give_the_scene_that_editing_gives() {
     let folder = Folder::default();
-    let original = r#"(version: 1, camera: (from: (0, 3, 8)), materials: {"m": Matte(texture: Checker(scale: (2, 2)))},
+    const GLASS: &str = r#"Glass(priority: -1, opacity: Projected(file: "a.png", wrap: Cylindrical))"#;
+    let original = r#"(version: 1, camera: (from: (0, 3, 8)), materials: {"m": Matte(texture: Checker(scale: (2, 2))),
+        "g": Glass(priority: -1, opacity: Projected(file: "a.png", wrap: Cylindrical))},
         animation: (frames: 9, objects: {"b": (pivot: (0, 0, 0), translate: {1: (0, 0, 0), 9: (1, 0, 0)})}),
         objects: [Sphere(center: (0, 0, 0), radius: 1, name: "b", transform: [RotateY(30), Scale(1, 2, 3)])])"#;
     folder.write("a.ron", original);
@@ -40,7 +42,13 @@ fn assignments_give_the_scene_that_editing_gives() {
         ),
         (&["fog=(steps: 2)", "fog.density=0.1"], "version: 1,", "version: 1, fog: (density: 0.1, steps: 2),"),
         (&["materials.m.texture.scale[1]=3"], "(2, 2)", "(2, 3)"),
-        (&[r#"materials={"\u{6d}": Matte()}"#, "materials.m.texture=Uv"], "Checker(scale: (2, 2))", "Uv"),
+        (
+            &[r#"materials={"\u{6d}": Matte()}"#, "materials.m.texture=Uv", &format!("materials.g={GLASS}")],
+            "Checker(scale: (2, 2))",
+            "Uv",
+        ),
+        (&["materials.g.opacity.wrap=Spherical"], "Cylindrical", "Spherical"),
+        (&["materials.g.opacity=Noise()"], r#"Projected(file: "a.png", wrap: Cylindrical)"#, "Noise()"),
         (&["animation.objects.b.translate.9=(2, 0, 0)"], "9: (1,", "9: (2,"),
         (&["animation.objects.b.translate[1][0]=2"], "9: (1,", "9: (2,"),
         (&["animation.objects.b.pivot[0]=1"], "pivot: (0,", "pivot: (1,"),

@@ -57,6 +57,13 @@ fn errors_point_at_their_tokens() {
         (r#"{"Sphere": {"center": [0, 0, 0], "radius": 1}},"#, "3:47", "no last comma"),
         (r#"{"Sphere": {"center": [0, 0, 0], "radius": -1}}"#, "3:44", "radius"),
         (r#"{"Group": {"objects": [{"Instance": {"of": "pin"}}]}}"#, "3:44", "unknown shape"),
+        (r#"{"Sphere": {"center": [0, 0, 0], "radius": [1]}}"#, "3:44", "found a list"),
+        (r#"{"Sphere": {"center": [0, 0, 0], "radius": 1}, "color": "red"}"#, "3:46", "one kind"),
+        (r#"{"type": "Sphere"}"#, "3:2", "write it as"),
+        ("{}", "3:1", "expected a kind"),
+        ("null", "3:1", "expected a kind"),
+        (r#"{"Mesh": {"faces": [[0, 1, 2.0]]}}"#, "3:28", "write `2`"),
+        (r#"{"Mesh": {"file": "C:\meshes"}}"#, "3:23", "`/` in a path"),
     ];
     let folder = Folder::default();
     for (object, place, words) in cases {
@@ -73,6 +80,13 @@ fn long_and_deep_lists_are_read_whole() {
     let ball = |x: u32| json!({"Sphere": {"center": [3 * x, 0, 0], "radius": 1}});
     folder.write("long.json", json!({"objects": (0..20_000).map(ball).collect::<Vec<_>>()}).to_string());
     assert_eq!(probe(&folder, "long.json", "59997,0,9,0,0,-1")["object"], "objects[19999]");
+    // Pairs of braces within an object must not be taken for its end.
+    let turned = |x: u32| {
+        let turn = json!({"Rotate": {"axis": [1, 0, 0], "degrees": 9}});
+        json!({"Group": {"objects": [ball(x), ball(x)], "transform": [turn, turn], "name": "}}, {\"A"}})
+    };
+    folder.write("long.json", format!("{:#}", json!({"objects": (0..3000).map(turned).collect::<Vec<_>>()})));
+    assert_eq!(probe(&folder, "long.json", "8997,0,9,0,0,-1")["object"], "objects[2999].objects[0]");
     let nested = |depth| {
         format!(
             "{{\"objects\": [{}{BALL}{}]}}",

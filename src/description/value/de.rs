@@ -5,7 +5,8 @@ use std::slice::Iter;
 
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
-use super::{Container, Literal, Value};
+use super::{Container, Value};
+use crate::description::erased;
 use crate::error::Diagnostic;
 
 #[derive(Debug)]
@@ -33,7 +34,7 @@ impl Error {
     }
 
     /// Points at the assignment that made `value`, unless the error has a place already.
-    fn placed_at_assignment<L: Literal>(self, value: &Value<L>) -> Self {
+    fn placed_at_assignment(self, value: &Value) -> Self {
         match value.last_literal() {
             Some(literal) => Self { diagnostic: self.diagnostic.placed(literal.assignment_place()), ..self },
             None => self,
@@ -72,9 +73,9 @@ impl de::Error for Error {
 }
 
 /// Leaves a literal to its own parser, and reads all else from the tree.
-pub fn read<'de, L: Literal, S: DeserializeSeed<'de>>(value: &'de Value<L>, seed: S) -> Result<S::Value> {
+pub fn read<'de, S: DeserializeSeed<'de>>(value: &'de Value, seed: S) -> Result<S::Value> {
     match value {
-        Value::Literal(literal) => Ok(literal.read(seed)?),
+        Value::Literal(literal) => Ok(erased::read(seed, |seed| literal.read(seed))?),
         _ => seed.deserialize(value).map_err(|error| error.placed_at_assignment(value)),
     }
 }
@@ -95,28 +96,29 @@ impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Bracketed<V> {
 }
 
 /// Reads a value's entries. A split literal in the wrong brackets goes to its parser, for the error.
-fn read_entries<'de, L: Literal, V: Visitor<'de>>(
-    value: &'de Value<L>,
+fn read_entries<'de, V: Visitor<'de>>(
+    value: &'de Value,
     expected: Container,
     visitor: V,
 ) -> Result<V::Value> {
     match value {
         Value::Split { literal, container, .. } if *container != expected => {
-            Ok(literal.read(Bracketed(expected, visitor))?)
+            Ok(erased::read(Bracketed(expected, visitor), |seed| literal.read(seed))?)
         }
         Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
         _ => value.deserialize_any(visitor),
     }
 }
 
-impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
+impl<'de> Deserializer<'de> for &'de Value {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Value::None => visitor.visit_none(),
             Value::Bool(value) => visitor.visit_bool(*value),
-            Value::Integer(value) => visitor.visit_u64(*value),
+            Value::Signed(value) => visitor.visit_i64(*value),
+            Value::Unsigned(value) => visitor.visit_u64(*value),
             Value::Number(value) => visitor.visit_f64(*value),
             Value::String(text) => visitor.visit_borrowed_str(text),
             Value::List(entries) => {
@@ -179,11 +181,16 @@ impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit unit_struct
         newtype_struct tuple_struct identifier ignored_any
     }
+
+    /// A tree needs no buffering.
+    fn is_human_readable(&self) -> bool {
+        false
+    }
 }
 
-struct List<'de, L>(Iter<'de, Value<L>>);
+struct List<'de>(Iter<'de, Value>);
 
-impl<'de, L: Literal> de::SeqAccess<'de> for List<'de, L> {
+impl<'de> de::SeqAccess<'de> for List<'de> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
@@ -191,13 +198,13 @@ impl<'de, L: Literal> de::SeqAccess<'de> for List<'de, L> {
     }
 }
 
-struct Map<'de, L> {
-    entries: Iter<'de, (String, Value<L>)>,
+struct Map<'de> {
+    entries: Iter<'de, (String, Value)>,
     /// This value belongs to the key that was read last.
-    value: &'de Value<L>,
+    value: &'de Value,
 }
 
-impl<'de, L: Literal> de::MapAccess<'de> for Map<'de, L> {
+impl<'de> de::MapAccess<'de> for Map<'de> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
@@ -232,12 +239,12 @@ impl<'de> Deserializer<'de> for Key<'de> {
     }
 }
 
-struct VariantAsMap<'de, L> {
+struct VariantAsMap<'de> {
     name: Option<&'de str>,
-    fields: &'de Value<L>,
+    fields: &'de Value,
 }
 
-impl<'de, L: Literal> de::MapAccess<'de> for VariantAsMap<'de, L> {
+impl<'de> de::MapAccess<'de> for VariantAsMap<'de> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
@@ -249,12 +256,12 @@ impl<'de, L: Literal> de::MapAccess<'de> for VariantAsMap<'de, L> {
     }
 }
 
-struct Variant<'de, L> {
+struct Variant<'de> {
     name: &'de str,
-    fields: &'de Value<L>,
+    fields: &'de Value,
 }
 
-impl<'de, L: Literal> de::EnumAccess<'de> for Variant<'de, L> {
+impl<'de> de::EnumAccess<'de> for Variant<'de> {
     type Error = Error;
     type Variant = Self;
 
@@ -263,7 +270,7 @@ impl<'de, L: Literal> de::EnumAccess<'de> for Variant<'de, L> {
     }
 }
 
-impl<'de, L: Literal> de::VariantAccess<'de> for Variant<'de, L> {
+impl<'de> de::VariantAccess<'de> for Variant<'de> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {

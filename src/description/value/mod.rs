@@ -1,22 +1,26 @@
 //! An untyped tree that any part of a description can be turned into, edited as, and read from.
 
+mod builder;
 mod de;
-mod ser;
+
+use std::marker::PhantomData;
+use std::rc::Rc;
 
 use serde::Serialize;
-use serde::de::{DeserializeOwned, DeserializeSeed};
+use serde::de::DeserializeOwned;
 
-use super::{Origin, Step};
+use super::erased::{self, Seed};
+use super::{Origin, Step, tokens};
 use crate::error::{Diagnostic, Place};
 
 /// A value as the user typed it. What the text means depends on the type that it is read as.
-pub trait Literal: Origin + Clone + 'static {
+pub trait Literal: Origin + 'static {
     /// Reads it as the seed's type. An error points into the text.
-    fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic>;
+    fn read(&self, seed: Seed) -> Result<(), Diagnostic>;
 
     /// Splits it into its entries, which stay literals. Returns `None` if it has no brackets, or
     /// if any of its text would be lost.
-    fn split(&self) -> Option<Value<Self>>;
+    fn split(&self) -> Option<Value>;
 
     /// Returns the place of the whole assignment that it is part of.
     fn assignment_place(&self) -> Place;
@@ -31,10 +35,11 @@ pub enum Container {
     Map,
 }
 
-pub enum Value<L> {
+pub enum Value {
     None,
     Bool(bool),
-    Integer(u64),
+    Signed(i64),
+    Unsigned(u64),
     Number(f64),
     String(String),
     /// This is a list or a tuple.
@@ -43,23 +48,25 @@ pub enum Value<L> {
     Map(Vec<(String, Self)>),
     /// This is an enum's variant, with its fields as a list or a map.
     Variant(String, Box<Self>),
-    Literal(L),
+    Literal(Rc<dyn Literal>),
     /// This literal was split into a list or map. Its brackets are checked once its type is known.
     Split {
-        literal: L,
+        literal: Rc<dyn Literal>,
         container: Container,
         entries: Box<Self>,
     },
 }
 
-impl<L: Literal> Value<L> {
+impl Value {
     pub(super) fn of(typed: &impl Serialize) -> Self {
-        typed.serialize(ser::Builder::default()).expect("a description holds only what a tree can")
+        let mut builder = builder::Builder::default();
+        tokens::emit(typed, &mut |token| builder.push(token));
+        builder.finished.expect("the tokens make one value")
     }
 
     /// Reads the tree as a typed value. Only its literals, and the keys made for them, can be wrong.
     pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T, Diagnostic> {
-        de::read(self, std::marker::PhantomData).map_err(|error| error.diagnostic)
+        erased::read(PhantomData, |seed| de::read(self, seed)).map_err(|error| error.diagnostic)
     }
 
     /// Returns the entry that `step` selects, if there is one.
@@ -100,7 +107,7 @@ impl<L: Literal> Value<L> {
     }
 
     /// Returns the last literal in the tree, which is blamed for an error that has no place.
-    fn last_literal(&self) -> Option<&L> {
+    fn last_literal(&self) -> Option<&Rc<dyn Literal>> {
         match self {
             Self::Literal(literal) => Some(literal),
             Self::List(entries) => entries.iter().rev().find_map(Self::last_literal),

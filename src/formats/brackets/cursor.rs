@@ -64,13 +64,16 @@ impl<'a> Cursor<'a> {
 
     /// Moves from an opening quote to just past the string. A string after `r` and any `#` is raw.
     pub fn skip_string(&mut self) -> Option<()> {
-        let before = &self.text[..self.offset];
-        let hashes = &before[before.trim_end_matches('#').len()..];
-        self.offset += 1;
-        if before[..before.len() - hashes.len()].ends_with('r') {
-            self.offset += self.text[self.offset..].find(&format!("\"{hashes}"))? + 1 + hashes.len();
-            return Some(());
+        if matches!(self.text.as_bytes()[..self.offset], [.., b'r' | b'#']) {
+            let before = &self.text[..self.offset];
+            let hashes = &before[before.trim_end_matches('#').len()..];
+            if before[..before.len() - hashes.len()].ends_with('r') {
+                self.offset += 1;
+                self.offset += self.text[self.offset..].find(&format!("\"{hashes}"))? + 1 + hashes.len();
+                return Some(());
+            }
         }
+        self.offset += 1;
         let (rest, mut length) = (self.rest(), 0);
         while *rest.get(length)? != b'"' {
             length += 1 + usize::from(rest[length] == b'\\');

@@ -1,16 +1,15 @@
 //! Finds a scene's top-level fields, and cuts its list of objects into runs.
 //!
 //! Only a scan from the start of the list can tell where an entry begins, so the parallel scan is
-//! speculative. At regular distances it takes a line that begins with a capital letter for the start of
-//! an object, and counts the entries from there to the next such line. A serial pass then accepts each
+//! speculative. At regular distances it looks for what seems to be the start of an object, and counts
+//! the entries from there to the next such place. A serial pass then accepts each
 //! guessed run that begins exactly where the last run ended, and scans the gaps itself. A wrong guess
 //! therefore costs only time.
 
 use std::ops::Range;
 
-use crate::parallel;
-
 use super::cursor::Cursor;
+use crate::parallel;
 
 /// A run, which is read as one task, has about this many bytes.
 const RUN_BYTES: usize = 128 << 10;
@@ -52,21 +51,34 @@ impl Outline {
     }
 }
 
+/// Finds a line that begins with a capital letter.
+fn ron_object(text: &[u8]) -> Option<usize> {
+    let mut starts = memchr::memchr_iter(b'\n', text).take(64).map(|end| after_blanks(text, end + 1));
+    starts.find(|&start| text.get(start).is_some_and(u8::is_ascii_uppercase))
+}
+
+/// Finds braces whose first key begins with a capital letter, and which follow `}},`. Scripts often write
+/// JSON on one line.
+fn json_object(text: &[u8]) -> Option<usize> {
+    let after =
+        |offset: usize, byte: u8| (text.get(offset) == Some(&byte)).then(|| after_blanks(text, offset + 1));
+    memchr::memchr_iter(b'}', text).take(256).find_map(|close| {
+        let start = after(after(after(close, b'}')?, b'}')?, b',')?;
+        text.get(after(after(start, b'{')?, b'"')?)?.is_ascii_uppercase().then_some(start)
+    })
+}
+
+fn after_blanks(text: &[u8], offset: usize) -> usize {
+    offset + text[offset..].iter().take(256).take_while(|byte| byte.is_ascii_whitespace()).count()
+}
+
 impl Cursor<'_> {
     /// Finds ranges from here on that would be whole entries if they began at one, and counts those
     /// entries.
     fn guess_runs(&self) -> Vec<(Range<usize>, usize)> {
         let bytes = self.text.as_bytes();
-        let object_after = |from: usize| {
-            let lines = memchr::memchr_iter(b'\n', &bytes[from..bytes.len().min(from + RUN_BYTES)]).take(64);
-            let indented = |offset: usize| {
-                offset
-                    + bytes[offset..].iter().take(256).take_while(|byte| matches!(byte, b' ' | b'\t')).count()
-            };
-            lines
-                .map(|offset| indented(from + offset + 1))
-                .find(|&offset| bytes.get(offset).is_some_and(u8::is_ascii_uppercase))
-        };
+        let guess = if self.text.trim_start().starts_with('{') { json_object } else { ron_object };
+        let object_after = |from: usize| Some(from + guess(&bytes[from..bytes.len().min(from + RUN_BYTES)])?);
         let starts: Vec<usize> =
             (self.offset..bytes.len()).step_by(RUN_BYTES).filter_map(object_after).collect();
         let count_entries = |ends: &[usize]| {

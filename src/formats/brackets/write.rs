@@ -7,13 +7,13 @@ use crate::parallel;
 /// Gives the new form of a file name.
 pub type Rename<'a> = dyn Fn(&str) -> String + Sync + 'a;
 
-type ObjectWriter = dyn Fn(&mut String, Object) -> Result<(), Error> + Sync;
+type ObjectWriter = dyn Fn(&mut String, Object) + Sync;
 
 /// Returns a document's scene without its objects.
 pub fn settings(document: &Document, rename: &Rename) -> Scene {
     let mut settings = document.scene.clone();
     settings.objects.clear();
-    settings.rename_files(&rename);
+    settings.rename_files(rename);
     settings
 }
 
@@ -25,15 +25,13 @@ pub fn write_objects(
     write: &ObjectWriter,
 ) -> Result<(), Error> {
     let write_run = |&run: &usize| {
-        let (mut lines, mut outcome) = (String::new(), Ok(()));
+        let mut lines = String::new();
         document.read_run(run, |_, object| {
             let mut object = object.clone();
-            object.rename_files(&rename);
-            if outcome.is_ok() {
-                outcome = write(&mut lines, object);
-            }
+            object.rename_files(rename);
+            write(&mut lines, object);
         })?;
-        outcome.map(|()| lines)
+        Ok(lines)
     };
     let runs: Vec<usize> = (0..document.run_count()).collect();
     parallel::try_map_in_order(&runs, write_run, |lines| *text += &lines)

@@ -5,6 +5,8 @@ use serde_json::error::Category;
 use crate::error::Diagnostic;
 use crate::source::Source;
 
+const KIND_HELP: &str = "write it as `{\"Kind\": {..}}`";
+
 /// Explains an error in the whole of a source's text.
 pub fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
     let text = &source.text;
@@ -15,7 +17,15 @@ pub fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
     let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
     let (diagnostic, offset) = match error.classify() {
         Category::Eof => (Diagnostic::new("the file ends before its JSON does"), text.trim_end().len()),
-        Category::Data => wrong_value(message, &Surroundings::of(&text[..end])),
+        Category::Data => {
+            let surroundings = Surroundings::of(&text[..end]);
+            // The parser refuses brackets before it takes them.
+            let is_before = ["invalid type: map", "invalid type: sequence"]
+                .iter()
+                .any(|start| message.starts_with(start))
+                && text[end..].starts_with(['[', '{']);
+            (wrong_value(message, &surroundings), if is_before { end } else { surroundings.last_token })
+        }
         Category::Syntax | Category::Io => {
             wrong_syntax(message, text, text.floor_char_boundary(end.saturating_sub(1)))
         }
@@ -30,6 +40,8 @@ struct Surroundings<'a> {
     last_token: usize,
     /// The brackets that are open, and those that the last token closed, are the values of these keys.
     keys: Vec<&'a str>,
+    /// The last token ends the value of this key.
+    last_key: &'a str,
 }
 
 impl<'a> Surroundings<'a> {
@@ -62,7 +74,13 @@ impl<'a> Surroundings<'a> {
                 }
             }
         }
+        found.last_key = if is_closed { found.keys.last().copied().unwrap_or_default() } else { key };
         found
+    }
+
+    /// Tells whether the last token ends the value of a key that begins with a capital letter.
+    fn is_in_kind(&self) -> bool {
+        self.last_key.starts_with(char::is_uppercase)
     }
 
     /// Returns the nearest key around the place.
@@ -71,13 +89,17 @@ impl<'a> Surroundings<'a> {
     }
 }
 
-fn wrong_value(message: &str, surroundings: &Surroundings) -> (Diagnostic, usize) {
+fn wrong_value(message: &str, surroundings: &Surroundings) -> Diagnostic {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let in_owner = surroundings.owner().map_or(String::new(), |owner| format!(" in `{owner}`"));
     let (found, expected) = message.rsplit_once(", expected ").unwrap_or((message, ""));
-    let diagnostic = match (message.split(' ').take(2).collect::<Vec<_>>().as_slice(), &quoted[..]) {
+
+    match (message.split(' ').take(2).collect::<Vec<_>>().as_slice(), &quoted[..]) {
         (["unknown", "field"], [name, known @ ..]) => {
             Diagnostic::unknown("field", name, known).suffixed(&in_owner)
+        }
+        (["unknown", "variant"], [name @ ("type" | "kind"), ..]) => {
+            Diagnostic::new(format!("a kind is not given by a field `{name}`")).help(KIND_HELP.to_owned())
         }
         (["unknown", "variant"], [name, known @ ..]) => {
             Diagnostic::unknown("kind", name, known).suffixed(&in_owner)
@@ -93,8 +115,15 @@ fn wrong_value(message: &str, surroundings: &Surroundings) -> (Diagnostic, usize
             )
         }
         (["invalid", "type:"], _) if found.ends_with("unit variant") => {
-            Diagnostic::new("this kind needs its fields").help("write it as `{\"Kind\": {..}}`".to_owned())
+            Diagnostic::new("this kind needs its fields").help(KIND_HELP.to_owned())
         }
+        (["invalid", "type:"], [number, ..])
+            if found.contains(": floating") && expected.starts_with(['u', 'i']) =>
+        {
+            let whole = number.parse::<f64>().ok().map(|number| format!("write `{}`", number.round()));
+            Diagnostic::new("expected a whole number").help(whole)
+        }
+
         (["invalid", "type:" | "value:"], _) => {
             let found = found.split_once(": ").map_or(found, |(_, found)| found);
             let found = found
@@ -104,8 +133,7 @@ fn wrong_value(message: &str, surroundings: &Surroundings) -> (Diagnostic, usize
             Diagnostic::new(format!("expected {}, found {found}", plain_type(expected)))
         }
         _ => Diagnostic::new(message),
-    };
-    (diagnostic, surroundings.last_token)
+    }
 }
 
 /// Says in JSON's terms what serde calls a type.
@@ -118,7 +146,10 @@ fn plain_type(expected: &str) -> String {
         _ if expected.starts_with("struct ") => "fields in braces".into(),
         _ => match expected.strip_prefix("a tuple of size ") {
             Some(size) => format!("a list of {size} values"),
-            None => expected.replace("(1, 0.5, 0)", "[1, 0.5, 0]"),
+            None => expected
+                .replace("(1, 0.5, 0)", "[1, 0.5, 0]")
+                .replace("Image(file: \"map.png\")", "{\"Image\": {\"file\": \"map.png\"}}")
+                .replace("(file: \"map.png\")", "{\"file\": \"map.png\"}"),
         },
     }
 }
@@ -129,7 +160,23 @@ fn wrong_syntax(message: &str, text: &str, offset: usize) -> (Diagnostic, usize)
         text[word_start..].split(|character: char| !character.is_alphabetic()).next().unwrap_or_default();
     let before = text[..offset].trim_end();
     let hint = |message: &str, help: &str, offset| (Diagnostic::new(message).help(help.to_owned()), offset);
+    let one_kind = |comma| {
+        hint(
+            "these braces name one kind, and hold nothing else",
+            "put the other fields inside the kind's own braces",
+            comma,
+        )
+    };
+    // The parser stops on the last character of a kind's value if a comma follows that.
+    let is_after_value = text.get(offset + 1..).is_some_and(|rest| rest.starts_with(','))
+        && Surroundings::of(&text[..=offset]).is_in_kind();
     match (text[offset..].chars().next().unwrap_or(' '), word) {
+        _ if message == "invalid escape" => {
+            hint("a backslash begins an escape", "write `\\\\`, or `/` in a path", offset)
+        }
+        _ if message.ends_with("number in quotes") => {
+            hint("expected a frame's number", "write it as `\"1\"`", offset)
+        }
         (_, "NaN" | "nan" | "Infinity" | "inf" | "Inf" | "NA") => {
             hint("this is not a finite number", "JSON has no others", word_start)
         }
@@ -153,13 +200,14 @@ fn wrong_syntax(message: &str, text: &str, offset: usize) -> (Diagnostic, usize)
         ('"' | '{' | '[' | '0'..='9' | '-', _) if message.starts_with("expected `,`") => {
             hint("a comma is missing", "add `,` here", before.len())
         }
-        (',', _) if message == "expected value" && before.ends_with(['}', ']']) => hint(
-            "these braces name one kind, and hold nothing else",
-            "put the other fields inside the kind's own braces",
-            offset,
-        ),
-        ('[' | '0'..='9' | '-', _) if message == "expected value" => {
-            hint("expected a kind with its fields", "write it as `{\"Kind\": {..}}`", offset)
+        ('}', _) if message == "expected value" && before.ends_with('{') => {
+            hint("expected a kind with its fields", KIND_HELP, before.len() - 1)
+        }
+        ('}' | ']' | '0'..='9', _) if message == "expected value" && is_after_value => one_kind(offset + 1),
+        (',', _) if message == "trailing comma" => one_kind(offset),
+
+        (_, "null" | "true" | "false") | ('[' | '0'..='9' | '-', _) if message == "expected value" => {
+            hint("expected a kind with its fields", KIND_HELP, offset)
         }
         _ => (Diagnostic::new(message), offset),
     }

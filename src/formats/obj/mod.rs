@@ -53,7 +53,6 @@ pub fn read(path: &Path, bytes: Vec<u8>, files: &Files) -> Result<MeshFile, Diag
     }
     let mut file = MeshFile {
         mesh: reader.into_mesh(runs),
-
         warnings: skipped.into_iter().chain(warning).collect(),
         ..MeshFile::default()
     };

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::statements::for_each_statement;
-
 use crate::error::Diagnostic;
 use crate::formats::missing_points::{MissingPoint, MissingPoints};
 use crate::formats::vertex_colors::{self, ChannelType, UNCOLORED};

@@ -14,7 +14,6 @@ use crate::description::{MapRole, Material, MeshFile, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
 use crate::files::Files;
 use crate::formats::words::Words;
-
 use crate::mesh::{Group, Mesh};
 use crate::source::Source;
 use faces::FaceReader;

@@ -1,17 +1,16 @@
 //! Parses `PATH=RON`, as `--set` takes it.
 
 use std::ops::Range;
+use std::rc::Rc;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use serde::de::DeserializeSeed;
-
 use super::syntax;
 use super::tokens::{tokens, value_end};
+use crate::description::erased::Seed;
 use crate::description::{Assignment, Container, Literal, Origin, Step, Value};
 use crate::error::{Diagnostic, Place};
-use crate::formats::brackets::Cursor;
-use crate::formats::brackets::locate;
+use crate::formats::brackets::{Cursor, locate};
 
 /// Messages give this as the file name of an assignment.
 const FILE_NAME: &str = "--set";
@@ -75,8 +74,8 @@ impl Fragment {
         &self.argument[self.range.clone()]
     }
 
-    fn slice(&self, range: Range<usize>) -> Self {
-        Self { argument: self.argument.clone(), range }
+    fn slice(&self, range: Range<usize>) -> Rc<dyn Literal> {
+        Rc::new(Self { argument: self.argument.clone(), range })
     }
 
     fn place_at(&self, offset: usize) -> Place {
@@ -101,7 +100,7 @@ impl Origin for Fragment {
 }
 
 impl Literal for Fragment {
-    fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic> {
+    fn read(&self, seed: Seed) -> Result<(), Diagnostic> {
         syntax::options().from_str_seed(self.text(), seed).map_err(|error| {
             let before = self.argument[..self.range.start].trim_end_matches([' ', '=', ':']);
             let field = before.rsplit(|letter: char| !letter.is_alphanumeric()).next();
@@ -110,7 +109,7 @@ impl Literal for Fragment {
         })
     }
 
-    fn split(&self) -> Option<Value<Self>> {
+    fn split(&self) -> Option<Value> {
         let mut cursor = Cursor { text: &self.argument[..self.range.end], offset: self.range.start };
         cursor.skip_blank();
         let name = cursor.word();

@@ -3,10 +3,8 @@
 //! The `ron` crate decides what the text means and what is wrong with it.
 
 mod assignment;
-
 mod fast_path;
 mod hints;
-
 mod syntax;
 mod tokens;
 mod write;

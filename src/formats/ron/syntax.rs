@@ -1,14 +1,18 @@
 //! Parses with the `ron` crate, and words its errors for someone who writes scenes.
 
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
 use ron::error::{Error as Code, Position, SpannedError};
 use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
 
 use super::hints;
+use crate::description::{Scene, erased};
 use crate::error::{Diagnostic, Error};
+use crate::limits;
 use crate::source::Source;
 use crate::text::suggest;
-use crate::{description, limits};
 
 pub fn options() -> ron::Options {
     // The crate counts calls, of which a level of objects takes several.
@@ -19,11 +23,11 @@ pub fn options() -> ron::Options {
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Box<SpannedError>> {
     // The crate wants a last comment to end in a newline.
-    if text.ends_with('\n') { options().from_str(text) } else { options().from_str(&format!("{text}\n")) }
-        .map_err(Box::new)
+    let text: Cow<str> = if text.ends_with('\n') { text.into() } else { format!("{text}\n").into() };
+    erased::read(PhantomData, |seed| options().from_str_seed(&text, seed)).map_err(Box::new)
 }
 
-pub fn parse_scene(source: &Source) -> Result<description::Scene, Error> {
+pub fn parse_scene(source: &Source) -> Result<Scene, Error> {
     parse(&source.text).map_err(|error| {
         let (diagnostic, offset) = explain(&source.text, None, &error);
         source.point(diagnostic, offset).into()

@@ -1,0 +1,232 @@
+//! The side that the description's types meet. It is compiled for each of them, so it is kept small.
+
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, Expected, Unexpected, Visitor};
+
+use super::error::{Error, Result};
+use super::{DynAccess, DynDeserializer, DynSeed, DynVariant, DynVisitor, Found, Hint, Part};
+
+pub struct SeedSlot<S, T> {
+    seed: Option<S>,
+    pub value: Option<T>,
+}
+
+impl<S, T> SeedSlot<S, T> {
+    pub fn new(seed: S) -> Self {
+        Self { seed: Some(seed), value: None }
+    }
+}
+
+impl<'de, S: DeserializeSeed<'de, Value = T>, T> DynSeed for SeedSlot<S, T> {
+    fn deserialize(&mut self, deserializer: &mut dyn DynDeserializer) -> Result<()> {
+        let Some(seed) = self.seed.take() else { used_twice() };
+        self.value = Some(seed.deserialize(Reader(deserializer))?);
+        Ok(())
+    }
+}
+
+struct VisitorSlot<V, T> {
+    visitor: Option<V>,
+    /// This calls only those of the visitor's methods that fit the hint, so the others are not compiled.
+    accept: fn(V, Found) -> Result<T>,
+    value: Option<T>,
+}
+
+impl<'de, V: Visitor<'de, Value = T>, T> DynVisitor for VisitorSlot<V, T> {
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Some(visitor) = &self.visitor else { used_twice() };
+        visitor.expecting(formatter)
+    }
+
+    fn visit(&mut self, found: Found) -> Result<()> {
+        let Some(visitor) = self.visitor.take() else { used_twice() };
+        self.value = Some((self.accept)(visitor, found)?);
+        Ok(())
+    }
+}
+
+fn used_twice() -> ! {
+    unreachable!("serde uses each seed and visitor once")
+}
+
+fn any<'de, V: Visitor<'de>>(visitor: V, found: Found) -> Result<V::Value> {
+    match found {
+        Found::Bool(value) => visitor.visit_bool(value),
+        Found::Signed(value) => visitor.visit_i64(value),
+        Found::Unsigned(value) => visitor.visit_u64(value),
+        Found::Float(value) => visitor.visit_f64(value),
+        Found::Str(text) => visitor.visit_str(text),
+        Found::Unit => visitor.visit_unit(),
+        Found::None => visitor.visit_none(),
+        Found::Some(inner) => visitor.visit_some(Reader(inner)),
+        Found::Seq(entries) => visitor.visit_seq(Entries(entries)),
+        Found::Map(entries) => visitor.visit_map(Entries(entries)),
+        Found::Enum(variant) => visitor.visit_enum(Variant(variant)),
+    }
+}
+
+macro_rules! acceptors {
+    ($($name:ident { $($pattern:pat => $method:ident($($argument:expr)?)),* })*) => {$(
+        fn $name<'de, V: Visitor<'de>>(visitor: V, found: Found) -> Result<V::Value> {
+            match found {
+                $($pattern => visitor.$method($($argument)?),)*
+                other => Err(unexpected(other, &visitor)),
+            }
+        }
+    )*};
+}
+
+acceptors! {
+    text { Found::Str(text) => visit_str(text) }
+    option { Found::None => visit_none(), Found::Some(inner) => visit_some(Reader(inner)) }
+    list { Found::Seq(entries) => visit_seq(Entries(entries)) }
+    map { Found::Map(entries) => visit_map(Entries(entries)) }
+    variant { Found::Enum(variant) => visit_enum(Variant(variant)) }
+}
+
+fn unexpected(found: Found, expected: &dyn Expected) -> Error {
+    let found = match found {
+        Found::Bool(value) => Unexpected::Bool(value),
+        Found::Signed(value) => Unexpected::Signed(value),
+        Found::Unsigned(value) => Unexpected::Unsigned(value),
+        Found::Float(value) => Unexpected::Float(value),
+        Found::Str(text) => Unexpected::Str(text),
+        Found::Unit => Unexpected::Unit,
+        Found::None | Found::Some(_) => Unexpected::Option,
+        Found::Seq(_) => Unexpected::Seq,
+        Found::Map(_) => Unexpected::Map,
+        Found::Enum(_) => Unexpected::Enum,
+    };
+    de::Error::invalid_type(found, expected)
+}
+
+struct Reader<'a>(&'a mut dyn DynDeserializer);
+
+impl Reader<'_> {
+    fn read<'de, V: Visitor<'de>>(
+        self,
+        hint: Hint,
+        visitor: V,
+        accept: fn(V, Found) -> Result<V::Value>,
+    ) -> Result<V::Value> {
+        let mut slot = VisitorSlot { visitor: Some(visitor), accept, value: None };
+        match (self.0.deserialize(hint, &mut slot), slot.value) {
+            (Ok(()), Some(value)) => Ok(value),
+            (outcome, _) => Err(failure(outcome)),
+        }
+    }
+}
+
+fn failure(outcome: Result<()>) -> Error {
+    outcome.expect_err("a deserializer that succeeds has given a value")
+}
+
+macro_rules! requests {
+    ($($method:ident($($argument:tt: $type:ty),*) => $hint:expr, $accept:ident;)*) => {$(
+        fn $method<V: Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> Result<V::Value> {
+            self.read($hint, visitor, $accept)
+        }
+    )*};
+}
+
+impl<'de> de::Deserializer<'de> for Reader<'_> {
+    type Error = Error;
+
+    requests! {
+        deserialize_any() => Hint::Any, any;
+        deserialize_bool() => Hint::Bool, any;
+        deserialize_i32() => Hint::I32, any;
+        deserialize_u32() => Hint::U32, any;
+        deserialize_u64() => Hint::U64, any;
+        deserialize_f64() => Hint::F64, any;
+        deserialize_string() => Hint::String, text;
+        deserialize_identifier() => Hint::Identifier, text;
+        deserialize_option() => Hint::Option, option;
+        deserialize_seq() => Hint::Seq, list;
+        deserialize_map() => Hint::Map, map;
+        deserialize_tuple(length: usize) => Hint::Tuple(length), list;
+        deserialize_struct(name: &'static str, all: &'static [&'static str]) => Hint::Struct(name, all), map;
+        deserialize_enum(name: &'static str, all: &'static [&'static str]) => Hint::Enum(name, all), variant;
+        // The description has no newtype struct but the one named `BUFFERED`.
+        deserialize_newtype_struct(_name: &'static str) => Hint::Buffered, any;
+    }
+
+    serde::forward_to_deserialize_any! {
+        i8 i16 i64 u8 u16 f32 char str bytes byte_buf unit unit_struct tuple_struct ignored_any
+    }
+
+    /// Buffering is left to the deserializer behind this one.
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+struct Entries<'a>(&'a mut dyn DynAccess);
+
+impl Entries<'_> {
+    fn next<'de, S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let mut slot = SeedSlot::new(seed);
+        self.0.read(Part::Next, &mut slot)?;
+        Ok(slot.value)
+    }
+
+    fn required<'de, S: DeserializeSeed<'de>>(&mut self, part: Part, seed: S) -> Result<S::Value> {
+        let mut slot = SeedSlot::new(seed);
+        match (self.0.read(part, &mut slot), slot.value) {
+            (Ok(()), Some(value)) => Ok(value),
+            (outcome, _) => Err(failure(outcome)),
+        }
+    }
+}
+
+impl<'de> de::SeqAccess<'de> for Entries<'_> {
+    type Error = Error;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        self.next(seed)
+    }
+}
+
+impl<'de> de::MapAccess<'de> for Entries<'_> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        self.next(seed)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        self.required(Part::Value, seed)
+    }
+}
+
+struct Variant<'a>(&'a mut dyn DynVariant);
+
+impl<'de> de::EnumAccess<'de> for Variant<'_> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        Ok((Entries(&mut *self.0).required(Part::Next, seed)?, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for Variant<'_> {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        self.0.unit()
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        Entries(self.0).required(Part::Value, seed)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
+        Reader(self.0).read(Hint::Tuple(length), visitor, list)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, all: &'static [&'static str], visitor: V) -> Result<V::Value> {
+        Reader(self.0).read(Hint::Struct("", all), visitor, map)
+    }
+}
