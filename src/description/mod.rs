@@ -21,6 +21,8 @@ mod object;
 mod path;
 mod relocate;
 mod scene;
+#[cfg(feature = "cli")]
+mod schema;
 mod settings;
 mod textures;
 pub mod tokens;
