@@ -24,6 +24,7 @@ fn assignments_give_the_scene_that_editing_gives() {
         animation: (frames: 9, objects: {"b": (pivot: (0, 0, 0), translate: {1: (0, 0, 0), 9: (1, 0, 0)})}),
         objects: [Sphere(center: (0, 0, 0), radius: 1, name: "b", transform: [RotateY(30), Scale(1, 2, 3)])])"#;
     folder.write("a.ron", original);
+    folder.write("a.png", b"P5 1 1 255\n\x80");
     let cases: &[(&[&str], &str, &str)] = &[
         (&["objects[0].radius=2"], "radius: 1", "radius: 2"),
         (&["camera.from[0]=5"], "(0, 3, 8)", "(5, 3, 8)"),

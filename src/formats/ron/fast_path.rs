@@ -3,8 +3,10 @@
 //! It fills the same types and has no errors of its own. It gives up at anything outside its subset of
 //! RON, wrong or not, and the crate reads that text instead.
 
+use std::collections::HashSet;
 use std::fmt;
 
+use serde::Deserialize;
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
@@ -42,6 +44,19 @@ pub fn for_each<T: DeserializeOwned>(text: &str, mut visit: impl FnMut(T)) -> Re
         require(reader.eat(b',') || reader.cursor.peek().is_none())?;
     }
     Ok(())
+}
+
+/// Reads a map from distinct names to values, and returns its entries with the offset after it.
+pub fn named<T: DeserializeOwned>(cursor: Cursor) -> Result<(Vec<(String, T)>, usize)> {
+    let (mut reader, mut entries, mut seen) = (Reader { cursor, depth: 0 }, Vec::new(), HashSet::new());
+    require(reader.eat(b'{'))?;
+    while !reader.eat(b'}') {
+        let name = String::deserialize(&mut reader)?;
+        require(seen.insert(name.clone()) && reader.eat(b':'))?;
+        entries.push((name, T::deserialize(&mut reader)?));
+        require(reader.eat(b',') || reader.cursor.peek() == Some(b'}'))?;
+    }
+    Ok((entries, reader.cursor.offset))
 }
 
 #[inline(always)]

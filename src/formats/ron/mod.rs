@@ -13,15 +13,30 @@ pub use assignment::Fragment;
 pub use write::write;
 
 use super::brackets::{self, Cursor, Syntax};
-use crate::description::{Document, Object};
+use crate::description::{Document, Named, Object, Scene};
 use crate::error::Error;
 use crate::source::Source;
 
-const SYNTAX: Syntax =
-    Syntax { version, scene: syntax::parse_scene, settings: |text| syntax::parse(text).ok(), run };
+const SYNTAX: Syntax = Syntax { version, scene: syntax::parse_scene, settings, run };
 
 pub fn read(source: Source) -> Result<Document, Error> {
     brackets::read(source, &SYNTAX)
+}
+
+/// The shapes can be as large as the objects, so they too take the fast path if they can.
+fn settings(text: &str) -> Option<Scene> {
+    let with_plain_shapes = || {
+        let mut cursor = Cursor::new(text);
+        cursor.skip_blank();
+        cursor.enter()?;
+        while cursor.key()? != "shapes" {
+            cursor.next_entry()?;
+        }
+        let (shapes, end) = fast_path::named(cursor).ok()?;
+        let rest = syntax::parse(&[&text[..cursor.offset], "{}", &text[end..]].concat()).ok()?;
+        Some(Scene { shapes: Named(shapes), ..rest })
+    };
+    with_plain_shapes().or_else(|| syntax::parse(text).ok())
 }
 
 fn run(text: &str, _: bool, visit: &mut dyn FnMut(&Object)) -> Option<()> {

@@ -73,8 +73,8 @@ fn a_model_converts_turns_and_merges() {
     }
     folder.succeed(&["merge", "1.png", "2.png", "-o", "merged.png"]);
     assert!(folder.read("merged.png") == expected);
-    folder.succeed(&[&small[..], &["--turntable=2", "-o", "turn_#.png"]].concat());
-    assert!(folder.read("turn_1.png") == expected && folder.read("turn_2.png") != expected);
+    folder.succeed(&[&small[..], &["--turntable=2", "-o", "turn_##.png"]].concat());
+    assert!(folder.read("turn_01.png") == expected && folder.read("turn_02.png") != expected);
 }
 
 #[test]
