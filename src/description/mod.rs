@@ -12,6 +12,7 @@ mod appearance;
 mod assets;
 mod assignment;
 mod document;
+pub mod erased;
 mod faces;
 mod include;
 mod input;
@@ -20,8 +21,11 @@ mod object;
 mod path;
 mod relocate;
 mod scene;
+#[cfg(feature = "cli")]
+mod schema;
 mod settings;
 mod textures;
+pub mod tokens;
 mod value;
 
 pub use animation::*;
