@@ -1,7 +1,6 @@
 //! Lowers `Classic` materials.
 
 use super::Checker;
-
 use crate::color::Color;
 use crate::description::{self, Input, Step};
 use crate::material::{Classic, ClassicTerms, Material, Passage};

@@ -61,11 +61,29 @@ fn pixels_match_pov_rays() {
         (
             "plane { z, 5 pigment { rgb x } finish { ambient 1 } } fog { distance 5 rgb y }".into(),
             "-A",
+                        [255, 0, 0, 255],
+        ),
+        (
+            "difference { cylinder { -9 * y, 9 * y, 5 } sphere { 7 * y, 1 } pigment { rgb x } finish { ambient 1 } }
+            fog { distance 5 rgb y }".into(),
+            "-A",
             [255, 0, 0, 255],
         ),
+                // A bright pixel is more opaque than its surface.
+        ("plane { z, 5 pigment { rgbt <0, 1, .5, .7> } finish { ambient 1 / .3 } }".into(), "+UA +A", [0, 255, 197, 165]),
+        // The last level sees nothing through a clear surface.
+        (format!("global_settings {{ max_trace_level 1 }} background {{ rgb z }} {veil}"), "-A", [102, 51, 26, 255]),
+        // A ray that leaves glass also passes the wall that the glass touches.
+        (
+            "cylinder { z, 4 * z, 1 pigment { rgbt 1 } interior { ior 1.5 } } background { rgb z }
+            plane { -z, -4.000000000001 pigment { rgb x } finish { ambient 1 } }".into(),
+            "-A",
+            [0, 0, 255, 255],
+        ),
+
     ];
-    for (scene, switch, expected) in cases {
-        let found = row(&scene, 1, &[switch])[0];
+    for (scene, switches, expected) in cases {
+        let found = row(&scene, 1, &switches.split(' ').collect::<Vec<_>>())[0];
         assert!(
             found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 1),
             "{scene}: {found:?} is not {expected:?}"
@@ -113,6 +131,10 @@ fn programs_compute_what_pov_ray_does() {
         "4.00"
     );
     assert_eq!(number("", "(1 < 2 & !(3 = 4) ? vrotate(x, 90 * y).z : 7)"), "-1.00");
+    for (keyword, sum) in [("rgb", "45.00"), ("rgbf", "45.00"), ("rgbt", "4.00")] {
+        let setup = format!("#declare C = {keyword} <1, 2, 3, 4, 5>;");
+        assert_eq!(number(&setup, "10 * C.filter + C.transmit"), sum);
+    }
     let cases = "#switch (2) #case (1) #debug \"a\" #case (2) #debug \"b\" #case (3) #debug \"c\" #break #else #debug \"d\" #end";
     assert_eq!(printed(cases), "bc");
     assert_eq!(
@@ -147,6 +169,12 @@ fn what_cannot_be_drawn_is_named_with_its_calls() {
         &["`granite`", "a.pov:1:", "needed at a.pov:3"],
     );
     refuse("sphere { 0, 1 pigment { gradient x turbulence 1 } }", &["`turbulence`"]);
+    refuse("cone { 0, -1, y, 1 }", &["negative radius"]);
+    refuse("sphere { 0, 1 pigment { rgbt <1, 1, 1, -1> } }", &["negative `filter` or `transmit`"]);
+    refuse("sphere { 0, 1 finish { ambient -1 } }", &["negative `ambient`"]);
+    refuse("torus { 1, 2 pigment { rgbt .5 } }", &["`torus` that has no hole"]);
+    refuse("light_source { 0, 1 spotlight falloff 120 }", &["`falloff` above 90"]);
+    refuse("sphere { 0, 9 pigment { rgbt .5 } } fog { distance 1 }", &["inside a clear solid"]);
     refuse("#fopen F \"out.txt\" write", &["`#fopen`"]);
     refuse("#declare Radius = 1; sphere { 0, Radios }", &["`Radios` is not defined", "`Radius`"]);
     refuse("mesh2 { vertex_vectors { 1, 0 } face_indices { 1, <0, 0, 1> } }", &["index 1"]);

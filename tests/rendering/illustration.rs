@@ -32,10 +32,28 @@ fn classic_terms_follow_their_formula() {
 #[test]
 fn unbent_passes_cost_no_depth_and_tint_shadows() {
     let veil = |z| format!("Plane(point: (0, 0, {z}), normal: (0, 0, 1), material: \"veil\"),");
-    let rest = "ambient: \"black\", render: (depth: 1), lights: [Point(position: (0, 0, 1.5))],";
+    let rest = "ambient: \"black\", render: (depth: 2), lights: [Point(position: (0, 0, 1.5))],";
     // The eye looks through two veils, and the light shines through one.
     let expected = [0.9, 0.6, 0.3].map(|kept: f64| kept * kept * kept);
     assert_color(look("Classic(color: \"white\")", &(veil(1) + &veil(2)), rest), expected);
+    assert_color(
+        look("Classic(color: \"white\")", &veil(1), &rest.replace("depth: 2", "depth: 1")),
+        [0.0; 3],
+    );
+}
+
+#[test]
+fn a_glass_sheet_bends_alike_from_either_side() {
+    // A ray at 45° goes on at 30° in an index of √2, and so meets the floor tan 30° = 0.577 further on.
+    for normal in [1, -1] {
+        let text = format!(
+            "(camera: (from: (-1, 0, 2), at: (0, 0, 1), orthographic: 0.001), background: \"black\", lights: [],
+            materials: {{\"glow\": Emissive(color: \"white\"), \"glass\": Classic(transmit: 1, ior: 1.41421356)}},
+            objects: [Disk(center: (0, 0, 1), normal: (0, 0, {normal}), radius: 1, material: \"glass\"),
+            Disk(center: (0.577, 0, 0), normal: (0, 0, 1), radius: 0.01, material: \"glow\")])"
+        );
+        assert_color(render(&text, 1, 1).pixel(0, 0), [1.0; 3]);
+    }
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn outputs_have_pov_rays_names() {
 #[test]
 fn later_settings_win_and_ini_files_have_sections() {
     let folder = folder();
-    folder.write("a.ini", "Input_File_Name = sub/a.b.pov ; the scene\r\nWidth=9.83\nHeight=5\nAntialias=True\n+K1 +Oo\n[Tall]\nHeight=7");
+    folder.write("a.ini", "Input_File_Name = sub/a.b.pov ; the scene\r\nWidth=9.83\nHeight=5 # rows\n# Edges\nAntialias=True\n+K1 +Oo\n[Tall]\nHeight=7");
     folder.succeed(&["povray", "+W99", "a.ini"]);
     assert_eq!(corner(&folder, "o.png"), ((9, 5), [255, 51, 255]));
     folder.succeed(&["povray", "a", "a.ini[tall]", "Width=4"]);

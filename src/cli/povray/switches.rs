@@ -6,7 +6,6 @@ use std::path::Path;
 use super::request::Request;
 use crate::error::{Diagnostic, Error};
 use crate::files::Files;
-
 use crate::output::Format;
 use crate::{limits, paths};
 
@@ -238,11 +237,13 @@ impl Reader {
     }
 }
 
+/// A comment starts at a `;`, or at a `#` that begins a word.
 fn without_comment(line: &str) -> &str {
-    let mut is_quoted = false;
+    let (mut is_quoted, mut last) = (false, ' ');
     let starts_comment = |character| {
         is_quoted ^= character == '"';
-        character == ';' && !is_quoted
+        let begins_word = std::mem::replace(&mut last, character).is_whitespace();
+        !is_quoted && (character == ';' || (character == '#' && begins_word))
     };
     line.split(starts_comment).next().unwrap_or(line)
 }

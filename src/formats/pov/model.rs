@@ -350,6 +350,11 @@ impl Globals {
     }
 }
 
+/// Tells whether a value is below zero by more than a scene's rounding.
+pub fn is_negative(value: f64) -> bool {
+    value < -1e-6
+}
+
 pub fn rgb(color: Rgbft) -> Vec3 {
     Vec3::new(color[0], color[1], color[2])
 }

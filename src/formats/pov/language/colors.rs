@@ -40,13 +40,16 @@ impl Parser<'_> {
     fn channels(&mut self, keyword: K) -> Parsed<Rgbft> {
         let at = self.at();
         self.advance();
-        let [red, green, blue, fourth, fifth] = self.expression()?.widened(5);
-        let mut color = match keyword {
-            K::Rgb | K::Srgb => [red, green, blue, 0.0, 0.0],
-            K::Rgbf | K::Srgbf => [red, green, blue, fourth, 0.0],
-            K::Rgbt | K::Srgbt => [red, green, blue, 0.0, fourth],
-            _ => [red, green, blue, fourth, fifth],
-        };
+        // The keyword says how far a float widens. A longer vector keeps all of its terms.
+        let mut color = self.expression()?.widened(match keyword {
+            K::Rgb | K::Srgb => 3,
+            K::Rgbft | K::Srgbft => 5,
+            _ => 4,
+        });
+        if matches!(keyword, K::Rgbt | K::Srgbt) {
+            (color[3], color[4]) = (0.0, color[3]);
+        }
+
         if matches!(keyword, K::Srgb | K::Srgbf | K::Srgbt | K::Srgbft) {
             let Some(gamma) = self.globals.gamma else {
                 return self.fail_at(at, "an `srgb` colour needs `assumed_gamma` to have been set");

@@ -43,6 +43,11 @@ impl Parser<'_> {
                 self.advance();
                 self.expect(b'(')?;
                 let text = self.nested(|parser| parser.string_function(keyword))?;
+                if matches!(keyword, K::Str | K::Vstr) {
+                    // Digits take far longer to work out than to copy.
+                    self.spend(2 * text.len())?;
+                }
+
                 self.expect(b')').map(|()| text)?
             }
             _ => return self.unexpected("a string"),

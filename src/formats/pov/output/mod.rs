@@ -5,6 +5,7 @@
 
 mod batches;
 mod context;
+mod enclosures;
 mod lights;
 mod materials;
 mod meshes;

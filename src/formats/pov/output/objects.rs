@@ -3,18 +3,22 @@
 use std::mem::take;
 
 use super::context::Context;
+use super::enclosures::Enclosure;
 use super::materials;
 use super::shapes::{self, holder};
 use super::solids::Solid;
-use super::state::{Enclosure, MATERIAL_BYTES, OBJECT_BYTES, ObjectList, Output};
+use super::state::{MATERIAL_BYTES, OBJECT_BYTES, ObjectList, Output};
 use crate::description::Object;
 use crate::formats::pov::budget::Budget;
 use crate::formats::pov::lexer::Position;
 use crate::formats::pov::model::{Node, Operation, Shape, Texture};
-use crate::formats::pov::problem::Parsed;
+use crate::formats::pov::problem::{Parsed, Problem};
 
 /// Objects in a row with the same clip share one `Clipped`, up to this many.
 const MAX_SHARING: usize = 512;
+/// This share of a shape's coordinates is too much for a tie between hits, and less than a ray skips
+/// behind a classic surface.
+const GLASS_INSET: f64 = 1.0 / (1u64 << 36) as f64;
 
 impl Output<'_> {
     /// Adds an object of the scene, and charges `budget` for it. It has `texture` unless it has its own.
@@ -52,7 +56,7 @@ impl Output<'_> {
             Shape::Light(light) => self.light(light, context, node.at),
             Shape::Mesh(mesh) => self.mesh(mesh, context, node.at),
             Shape::Compound(operation, children) => self.compound(node, *operation, children, context),
-            shape => {
+            _ => {
                 let inset = with_glass_ends_inset(node, context);
                 let Some(object) = self
                     .simple(inset.as_ref().unwrap_or(node), context)?
@@ -60,12 +64,8 @@ impl Output<'_> {
                 else {
                     return Ok(());
                 };
-                let may_enclose =
-                    matches!(shape, Shape::Plane { .. } | Shape::Sphere { .. } | Shape::Box { .. });
-                if may_enclose && !context.is_hollow && !context.is_clipped {
-                    self.enclosures
-                        .push(Enclosure { index: self.list.objects.len(), is_inverted: node.is_inverted });
-                }
+                self.enclosures.extend(Enclosure::new(self.list.objects.len(), node.is_inverted, context));
+
                 self.list.push(object, node.at);
                 Ok(())
             }
@@ -74,6 +74,15 @@ impl Output<'_> {
 
     /// Describes a simple shape with its material.
     pub(super) fn simple(&mut self, node: &Node, context: &Context) -> Parsed<Option<Object>> {
+        // POV-Ray gives such a torus a second surface within it.
+        if matches!(node.shape, Shape::Torus { major, minor } if minor > major)
+            && (context.is_clipped || !context.texture.pigment.is_opaque())
+        {
+            return Err(Problem::new(
+                "a clear or clipped `torus` that has no hole is not supported",
+                node.at,
+            ));
+        }
         let known = self.materials.len();
         let (material, color) =
             self.materials.of(context.texture, context.texture_transform, context, node.at);
@@ -104,7 +113,7 @@ impl Output<'_> {
             return children.iter().try_for_each(|child| self.node(child, context));
         }
         if self.all(children, context, &is_solid)? {
-            let Solid { mut object, .. } = self.combined(operation, children, context, true)?;
+            let Solid { mut object, is_inverted, .. } = self.combined(operation, children, context, true)?;
             if let Object::Union { material, .. }
             | Object::Intersection { material, .. }
             | Object::Difference { material, .. } = &mut object
@@ -114,6 +123,8 @@ impl Output<'_> {
                     self.materials.of(context.texture, context.texture_transform, context, node.at);
                 *material = Some(self.materials.name(index));
             }
+            let is_inverted = is_inverted != node.is_inverted;
+            self.enclosures.extend(Enclosure::new(self.list.objects.len(), is_inverted, context));
             self.list.push(object, node.at);
             return Ok(());
         }
@@ -187,16 +198,16 @@ impl Output<'_> {
     }
 }
 
-/// Shortens a glass cylinder or cone by far less than can be seen. One that stands on a floor then mirrors
-/// in its base, as POV-Ray's rounding often has it do. A box there always shows the floor.
+/// Shortens a glass cylinder or cone, so that a ray within it meets its base before a floor in the same
+/// place, and passes both together. In POV-Ray, rounding chooses between the two, and often so.
 fn with_glass_ends_inset(node: &Node, context: &Context) -> Option<Node> {
     let Shape::Cone { ends: [base, cap], radii, is_open: false } = node.shape else { return None };
-    let (is_glass, inset) = (
-        context.ior.is_some_and(|ior| ior != 1.0) && !context.texture.pigment.is_opaque(),
-        (cap - base) * 1e-8,
-    );
-    is_glass
-        .then(|| Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
+    if context.ior.is_none_or(|ior| ior == 1.0) || context.texture.pigment.is_opaque() {
+        return None;
+    }
+    let magnitude = (cap - base).length() + base.max_abs().max(cap.max_abs());
+    let inset = (cap - base).try_normalize()? * (GLASS_INSET * magnitude);
+    Some(Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
 }
 
 fn hides_inside(node: &Node, context: &Context) -> bool {

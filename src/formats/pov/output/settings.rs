@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::context::tuple;
 use super::materials::color;
 use super::runs::{Places, Runs};
-use super::state::{Enclosure, Output};
-use crate::description::{self, DepthCue, Document, Gamma, Named, Object, Scene, Transform, Window};
+use super::state::Output;
+use crate::description::{self, DepthCue, Document, Gamma, Named, Scene, Window};
 use crate::formats::pov::budget::Budget;
 use crate::formats::pov::lexer::Position;
-use crate::formats::pov::model::{Camera, Finish, Fog, Globals, Node, Pigment, Shape, Texture, inverse, rgb};
+use crate::formats::pov::model::{Camera, Finish, Fog, Globals, Node, Pigment, Shape, Texture, rgb};
 use crate::formats::pov::problem::{Parsed, Problem};
 use crate::math::{Affine, Matrix, Vec3};
 use crate::source::Source;
@@ -21,7 +21,7 @@ const SKY_RADIUS: f64 = 1e10;
 impl Output<'_> {
     pub fn finish(mut self, globals: &Globals, sources: &[Arc<Source>]) -> Parsed<Document> {
         let (mut background, mut transparent) = self.background(globals)?;
-        let fog = globals.fog.filter(|fog| fog.distance > 0.0 && !self.encloses(globals.camera.location));
+        let fog = self.fog(globals)?;
         let mut scene = Scene::default();
         if let Some(Fog { distance, color: fog_color }) = fog {
             let minimum = fog_color[4].clamp(0.0, 1.0);
@@ -103,27 +103,19 @@ impl Output<'_> {
         self.add(&sphere, &Texture::default(), &mut Budget::default())
     }
 
-    /// Tells whether a point is inside a plane, sphere or box that is not hollow.
-    fn encloses(&self, point: Vec3) -> bool {
-        let vector = |(x, y, z)| Vec3::new(x, y, z);
-        self.enclosures.iter().any(|&Enclosure { index, is_inverted }| {
-            let object = &self.list.objects[index];
-            let local = match object.shared().transform.as_deref() {
-                Some(&[Transform::Translate(x, y, z)]) => point - Vec3::new(x, y, z),
-                Some(&[Transform::Matrix((x, y, z))]) => {
-                    let linear = Matrix([x, y, z].map(|(a, b, c, _)| Vec3::new(a, b, c)));
-                    inverse(&Affine { linear, translation: Vec3::new(x.3, y.3, z.3) }).point(point)
-                }
-                _ => point,
-            };
-            let is_inside = match *object {
-                Object::Plane { point, normal, .. } => (local - vector(point)).dot(vector(normal)) < 0.0,
-                Object::Sphere { center, radius, .. } => (local - vector(center)).length() < radius,
-                Object::Box { min, max, .. } => local.max(vector(min)).min(vector(max)) == local,
-                _ => false,
-            };
-            is_inside != is_inverted
-        })
+    /// Returns the fog, unless the camera is where that does not reach.
+    fn fog(&self, globals: &Globals) -> Parsed<Option<Fog>> {
+        let Some(fog) = globals.fog.filter(|fog| fog.distance > 0.0) else { return Ok(None) };
+        let around =
+            self.enclosures.iter().filter(|solid| solid.holds(globals.camera.location, &self.list.objects));
+        match around.max_by_key(|solid| solid.is_opaque) {
+            None => Ok(Some(fog)),
+            Some(solid) if solid.is_opaque => Ok(None),
+            Some(solid) => Err(Problem::new(
+                "`fog` with the camera inside a clear solid that is not `hollow` is not supported",
+                self.list.positions[solid.index],
+            )),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault};
 use std::rc::Rc;
 
 use super::batches::Batches;
+use super::enclosures::Enclosure;
 use super::materials::Materials;
 use crate::description::{Light, Object};
 use crate::formats::pov::budget::Budget;
@@ -25,7 +26,7 @@ pub struct Output<'a> {
     pub(super) shapes: Vec<(String, Object)>,
     /// Each large mesh that has been drawn is kept here by its address, with the shapes made of it.
     pub(super) drawn_meshes: QuickMap<usize, DrawnMesh>,
-    /// Fog does not reach inside these shapes.
+
     pub(super) enclosures: Vec<Enclosure>,
 }
 
@@ -34,12 +35,6 @@ pub struct DrawnMesh {
     pub _mesh: Rc<Mesh>,
     /// These are indices into the shapes, each for one inherited style and colour.
     pub shapes: QuickMap<(usize, [u64; 3]), usize>,
-}
-
-/// An entry of the scene's list of objects, and whether its inside is what lies around it.
-pub struct Enclosure {
-    pub index: usize,
-    pub is_inverted: bool,
 }
 
 impl<'a> Output<'a> {

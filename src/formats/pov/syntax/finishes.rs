@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::formats::pov::keywords::Keyword as K;
 use crate::formats::pov::language::{Parser, Value};
 use crate::formats::pov::lexer::Kind;
-use crate::formats::pov::model::{Finish, rgb};
+use crate::formats::pov::model::{Finish, is_negative, rgb};
 use crate::formats::pov::problem::Parsed;
 use crate::math::Vec3;
 
@@ -24,8 +24,8 @@ impl Parser<'_> {
         let (mut finish, mut albedos) = (*base, [false; 3]);
         while !self.closes()? {
             match self.keyword()? {
-                Some(K::Ambient) => finish.ambient = self.keyword_rgb()?,
-                Some(K::Emission) => finish.emission = self.keyword_rgb()?,
+                Some(K::Ambient) => finish.ambient = self.glow(K::Ambient)?,
+                Some(K::Emission) => finish.emission = self.glow(K::Emission)?,
                 Some(K::Diffuse) => {
                     (albedos[0], finish.diffuse) = self.strength()?;
                     let at = self.at();
@@ -59,9 +59,15 @@ impl Parser<'_> {
         self.charge(size_of::<Finish>()).map(|()| Rc::new(finish))
     }
 
-    fn keyword_rgb(&mut self) -> Parsed<Vec3> {
+    /// Takes `ambient` or `emission`, and its colour.
+    fn glow(&mut self, keyword: K) -> Parsed<Vec3> {
+        let at = self.at();
         self.advance();
-        self.color().map(rgb)
+        let color = rgb(self.color()?);
+        if color.to_array().into_iter().any(is_negative) {
+            return self.refuse(at, &format!("a negative `{}`", keyword.text()));
+        }
+        Ok(color)
     }
 
     /// Takes a keyword and its float, and tells whether that is an albedo.

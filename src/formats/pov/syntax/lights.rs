@@ -51,6 +51,9 @@ impl Parser<'_> {
         if light.is_parallel && (light.spot.is_some() || light.fade_distance * light.fade_power > 0.0) {
             return self.refuse(at, "a `parallel` light that is a spotlight or fades");
         }
+        if light.spot.is_some_and(|spot| spot.radius < 90.0 && spot.falloff > 90.0) {
+            return self.refuse(at, "a spotlight's `falloff` above 90");
+        }
         if light.color.x.min(light.color.y).min(light.color.z) < 0.0 {
             return self.refuse(at, "a light with a negative colour");
         }
@@ -67,8 +70,8 @@ impl Parser<'_> {
                 self.advance();
                 *spot = Some(Spot { radius: 30.0, falloff: 45.0, tightness: 0.0 });
             }
-            (Some(K::Radius), Some(spot), _) => spot.radius = self.keyword_float()?,
-            (Some(K::Falloff), Some(spot), _) => spot.falloff = self.keyword_float()?,
+            (Some(K::Radius), Some(spot), _) => spot.radius = self.keyword_float()?.abs(),
+            (Some(K::Falloff), Some(spot), _) => spot.falloff = self.keyword_float()?.abs(),
             (Some(K::Tightness), Some(spot), _) => spot.tightness = self.keyword_float()?,
             (Some(K::AreaLight), _, area) => {
                 self.advance();

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use crate::description::Wrap;
 use crate::formats::pov::keywords::Keyword as K;
 use crate::formats::pov::language::{Parser, Value};
-use crate::formats::pov::model::{ColorMap, Gradient, ImageMap, Pattern, Patterned, Pigment, Rgbft};
+use crate::formats::pov::model::{
+    ColorMap, Gradient, ImageMap, Pattern, Patterned, Pigment, Rgbft, is_negative,
+};
 use crate::formats::pov::problem::Parsed;
 use crate::math::Affine;
 
@@ -20,7 +22,15 @@ impl Parser<'_> {
     }
 
     pub(super) fn plain_pigment(&mut self) -> Parsed<Pigment> {
-        self.color().map(Pigment::Plain)
+        self.surface_color().map(Pigment::Plain)
+    }
+
+    fn surface_color(&mut self) -> Parsed<Rgbft> {
+        let (at, color) = (self.at(), self.color()?);
+        if is_negative(color[3].min(color[4])) {
+            return self.refuse(at, "a negative `filter` or `transmit`");
+        }
+        Ok(color)
     }
 
     /// Reads a pigment that changes `base`, unless it names another to start from.
@@ -108,7 +118,7 @@ impl Parser<'_> {
                 };
                 *color = plain;
             } else if self.starts_color()? {
-                *color = self.color()?;
+                *color = self.surface_color()?;
             }
             self.comma()?;
         }
@@ -127,12 +137,12 @@ impl Parser<'_> {
         while self.eat(b'[')? && stops.len() <= 2 * MAX_STOPS {
             let start = self.float_and_comma()?;
             // The old form of an entry gives two positions, and then two colours.
-            let (is_float, first) = (self.starts_float()?, self.color()?);
+            let (is_float, first) = (self.starts_float()?, self.surface_color()?);
             self.comma()?;
             if is_float && self.starts_color()? {
-                stops.push((start, self.color()?));
+                stops.push((start, self.surface_color()?));
                 self.comma()?;
-                stops.push((first[0], self.color()?));
+                stops.push((first[0], self.surface_color()?));
             } else {
                 stops.push((start, first));
             }

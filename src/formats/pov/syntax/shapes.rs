@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::formats::pov::keywords::Keyword as K;
 use crate::formats::pov::language::Parser;
-use crate::formats::pov::model::Shape;
+use crate::formats::pov::model::{Shape, is_negative};
 use crate::formats::pov::problem::Parsed;
 use crate::limits;
 use crate::math::Vec3;
@@ -12,26 +12,22 @@ use crate::math::Vec3;
 impl Parser<'_> {
     pub(super) fn simple_shape(&mut self, keyword: K) -> Parsed<Shape> {
         Ok(match keyword {
-            K::Sphere => Shape::Sphere { center: self.vector_and_comma()?, radius: self.float()?.abs() },
+            K::Sphere => Shape::Sphere { center: self.vector_and_comma()?, radius: self.radius()? },
             K::Cylinder => {
                 let ends = [self.vector_and_comma()?, self.vector_and_comma()?];
                 Shape::Cone { ends, radii: [self.float_and_comma()?.abs(); 2], is_open: false }
             }
             K::Cone => {
-                let (base, base_radius) = (self.vector_and_comma()?, self.float_and_comma()?);
-                let (cap, cap_radius) = (self.vector_and_comma()?, self.float_and_comma()?);
-                Shape::Cone {
-                    ends: [base, cap],
-                    radii: [base_radius.abs(), cap_radius.abs()],
-                    is_open: false,
-                }
+                let (base, base_radius) = (self.vector_and_comma()?, self.radius()?);
+                let (cap, cap_radius) = (self.vector_and_comma()?, self.radius()?);
+                Shape::Cone { ends: [base, cap], radii: [base_radius, cap_radius], is_open: false }
             }
             K::Box => {
                 let (first, second) = (self.vector_and_comma()?, self.vector()?);
                 Shape::Box { min: first.min(second), max: first.max(second) }
             }
             K::Plane => Shape::Plane { normal: self.direction()?, distance: self.float()? },
-            K::Torus => Shape::Torus { major: self.float_and_comma()?.abs(), minor: self.float()?.abs() },
+            K::Torus => Shape::Torus { major: self.radius()?, minor: self.radius()? },
             K::Disc => Shape::Disc {
                 center: self.vector_and_comma()?,
                 normal: self.direction()?,
@@ -48,6 +44,12 @@ impl Parser<'_> {
             }
             _ => self.polygon()?,
         })
+    }
+
+    /// Reads a radius and any comma. POV-Ray turns a shape with a negative one inside out, or loses it.
+    fn radius(&mut self) -> Parsed<f64> {
+        let (at, radius) = (self.at(), self.float_and_comma()?);
+        if is_negative(radius) { self.refuse(at, "a negative radius") } else { Ok(radius.abs()) }
     }
 
     /// Reads a vector and any comma, and normalizes it.

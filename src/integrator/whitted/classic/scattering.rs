@@ -6,7 +6,6 @@ use crate::integrator::history::PathHistory;
 use crate::integrator::state::{ColorLanes, IntegratorState};
 use crate::integrator::surface::ShadingGeometry;
 use crate::integrator::wavefront::{PathBlock, Wavefront};
-
 use crate::material::microfacet::{Refraction, reflect};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, pow, set_bits};
@@ -16,6 +15,8 @@ use crate::rays::BLOCK;
 const MIN_THROUGHPUT: f64 = 1.0 / 255.0;
 /// A path passes unbent through at most this many surfaces that cost it no depth.
 const MAX_FREE_PASSES: u16 = 512;
+/// A transmitted ray starts this many rounding errors behind its surface, and so passes any that touch it.
+const CONTACT_ERRORS: f64 = 2048.0;
 
 /// Eight hits, of which those in `clear` transmit and those in `mirrors` reflect.
 pub struct ClassicHits<'a, S: Simd> {
@@ -44,18 +45,22 @@ impl<S: Simd> ClassicHits<'_, S> {
         let Self { clear, mirrors, ref terms, normal, wo, mut transmittance, .. } = *self;
         let (paths, one) = (&wavefront.paths[index], F32x8::splat(simd, 1.0));
         let (mut before, mut after) = ([PathHistory::default(); BLOCK], [PathHistory::default(); BLOCK]);
-        let (mut etas, mut may_bounce, mut may_pass) = ([1.0; BLOCK], 0, 0);
+        let (mut etas, mut has_depth) = ([1.0; BLOCK], 0);
         for lane in set_bits(clear | mirrors).map(|lane| lane % BLOCK) {
             before[lane] = wavefront.history(paths.sample[lane]);
             let level = wavefront.depth - u32::from(before[lane].free_passes);
-            may_bounce |= u8::from(level < state.scene.max_depth) << lane;
+            has_depth |= u8::from(level < state.scene.max_depth) << lane;
             let lane_terms = terms.of_lane(lane);
             if clear >> lane & 1 == 1 || lane_terms.reflect_falloff < 0.0 {
-                (after[lane], etas[lane]) =
-                    before[lane].cross(lane_terms.ior, self.geometry.front >> lane & 1 == 1);
+                // A path cannot have begun inside a surface that has no inside, so it enters from either side.
+                let is_entering = self.geometry.front >> lane & 1 == 1
+                    || (lane_terms.ior != 1.0
+                        && !before[lane].is_inside()
+                        && is_open(state, index * BLOCK + lane));
+                (after[lane], etas[lane]) = before[lane].cross(lane_terms.ior, is_entering);
+
                 let is_free = etas[lane] == 1.0 && before[lane].free_passes < MAX_FREE_PASSES;
                 after[lane].free_passes += u16::from(is_free);
-                may_pass |= u8::from(is_free) << lane;
             }
         }
         let (eta, cos_theta) = (F32x8::load(simd, &etas), wo.dot(normal));
@@ -83,9 +88,8 @@ impl<S: Simd> ClassicHits<'_, S> {
         let [max_reflected, max_transmitted] =
             [throughputs[0].max_component(), throughputs[1].max_component()];
         let threshold = one.constant(MIN_THROUGHPUT);
-        let mut reflects = may_bounce & threshold.less(max_reflected).bits();
-        let mut transmits =
-            clear & !is_total & (may_bounce | may_pass) & threshold.less(max_transmitted).bits();
+        let mut reflects = has_depth & threshold.less(max_reflected).bits();
+        let mut transmits = clear & !is_total & has_depth & threshold.less(max_transmitted).bits();
         let (both, mut split_count) = (reflects & transmits, paths.split_count);
         for lane in set_bits(both).map(|lane| lane % BLOCK) {
             if split_count[lane] >= MAX_SPLITS {
@@ -114,7 +118,8 @@ impl<S: Simd> ClassicHits<'_, S> {
         if transmits != 0 {
             let mut next = PathBlock { throughput: throughputs[1].arrays(), ..next };
             next.transmit(transmits, state.ends(index));
-            transmitted.push(&Ray { origin: point - offset, direction: refracted }, transmits, &next);
+            let origin = point - offset * self.t.constant(CONTACT_ERRORS);
+            transmitted.push(&Ray { origin, direction: refracted }, transmits, &next);
             transmitted.set_history(transmits, &paths.sample, &after);
         }
         state.counts.reflect += u64::from(reflects.count_ones());
@@ -139,4 +144,11 @@ impl<S: Simd> ClassicHits<'_, S> {
         }
         reflectance
     }
+}
+
+/// Tells whether a ray has hit a primitive that encloses no solid.
+#[cold]
+fn is_open(state: &IntegratorState, ray: usize) -> bool {
+    let primitive = state.scene.world.primitive(state.tracer.hits().leaf(ray));
+    primitive.is_some_and(|(shape, _)| shape.solid_bounds().is_none())
 }
