@@ -16,8 +16,8 @@ use crate::formats::pov::problem::{Parsed, Problem};
 
 /// Objects in a row with the same clip share one `Clipped`, up to this many.
 const MAX_SHARING: usize = 512;
-/// This share of a shape's coordinates is too much for a tie between hits, and less than a ray skips
-/// behind a classic surface.
+/// This share of a shape's coordinates is too much for a tie between hits, but leaves classic surfaces
+/// touching.
 const GLASS_INSET: f64 = 1.0 / (1u64 << 36) as f64;
 
 impl Output<'_> {
@@ -199,7 +199,7 @@ impl Output<'_> {
 }
 
 /// Shortens a glass cylinder or cone, so that a ray within it meets its base before a floor in the same
-/// place, and passes both together. In POV-Ray, rounding chooses between the two, and often so.
+/// place. Half of those rays then pass the floor too, much as POV-Ray's rounding has them do.
 fn with_glass_ends_inset(node: &Node, context: &Context) -> Option<Node> {
     let Shape::Cone { ends: [base, cap], radii, is_open: false } = node.shape else { return None };
     if context.ior.is_none_or(|ior| ior == 1.0) || context.texture.pigment.is_opaque() {
