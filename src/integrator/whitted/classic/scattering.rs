@@ -17,7 +17,6 @@ const MIN_THROUGHPUT: f64 = 1.0 / 255.0;
 /// A path passes unbent through at most this many surfaces that cost it no depth.
 const MAX_FREE_PASSES: u16 = 512;
 /// A surface within this many rounding errors of another touches it.
-
 const CONTACT_ERRORS: f64 = 2048.0;
 
 /// Eight hits, of which those in `clear` transmit and those in `mirrors` reflect.
