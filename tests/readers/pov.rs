@@ -73,7 +73,6 @@ fn pixels_match_pov_rays() {
         ("plane { z, 5 pigment { rgbt <0, 1, .5, .7> } finish { ambient 1 / .3 } }".into(), "+UA +A", [0, 255, 197, 165]),
         // The last level sees nothing through a clear surface.
         (format!("global_settings {{ max_trace_level 1 }} background {{ rgb z }} {veil}"), "-A", [102, 51, 26, 255]),
-
     ];
     for (scene, switches, expected) in cases {
         let found = row(&scene, 1, &switches.split(' ').collect::<Vec<_>>())[0];

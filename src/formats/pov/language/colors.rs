@@ -49,7 +49,6 @@ impl Parser<'_> {
         if matches!(keyword, K::Rgbt | K::Srgbt) {
             (color[3], color[4]) = (0.0, color[3]);
         }
-
         if matches!(keyword, K::Srgb | K::Srgbf | K::Srgbt | K::Srgbft) {
             let Some(gamma) = self.globals.gamma else {
                 return self.fail_at(at, "an `srgb` colour needs `assumed_gamma` to have been set");

@@ -47,7 +47,6 @@ impl Parser<'_> {
                     // Digits take far longer to work out than to copy.
                     self.spend(2 * text.len())?;
                 }
-
                 self.expect(b')').map(|()| text)?
             }
             _ => return self.unexpected("a string"),

@@ -65,7 +65,6 @@ impl Output<'_> {
                     return Ok(());
                 };
                 self.enclosures.extend(Enclosure::new(self.list.objects.len(), node.is_inverted, context));
-
                 self.list.push(object, node.at);
                 Ok(())
             }

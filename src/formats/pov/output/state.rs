@@ -26,7 +26,6 @@ pub struct Output<'a> {
     pub(super) shapes: Vec<(String, Object)>,
     /// Each large mesh that has been drawn is kept here by its address, with the shapes made of it.
     pub(super) drawn_meshes: QuickMap<usize, DrawnMesh>,
-
     pub(super) enclosures: Vec<Enclosure>,
 }
 

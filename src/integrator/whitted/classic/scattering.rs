@@ -59,7 +59,6 @@ impl<S: Simd> ClassicHits<'_, S> {
                         && !before[lane].is_inside()
                         && is_open(state, index * BLOCK + lane));
                 (after[lane], etas[lane]) = before[lane].cross(lane_terms.ior, is_entering);
-
                 let is_free = etas[lane] == 1.0 && before[lane].free_passes < MAX_FREE_PASSES;
                 after[lane].free_passes += u16::from(is_free);
             }
