@@ -72,7 +72,7 @@ impl LoadArgs {
 
     pub fn load_input(&self, input: Input, size: Option<[u32; 2]>, quiet: bool) -> Result<Scene, Error> {
         let mut options = self.options();
-        options.pov.size = size.unwrap_or(options.pov.size);
+        options.pov = options.pov.with_size(size);
         let scene = Scene::load_with(input, &options)?;
         scene.warnings().iter().filter(|_| !quiet).for_each(console::warning);
         Ok(scene)

@@ -102,8 +102,7 @@ impl<R: Lanes> Layers<R> {
                     scaled_metal + tint * (metal * albedo.loss / (one - albedo.loss)).masked(rough);
             }
         }
-        let glass_weight =
-            under_coat * glass / glass_albedo(alpha, cap, eta, cos_theta, glass.positive() & rough);
+        let glass_weight = under_coat * glass / glass_albedo(alpha, eta, cos_theta, glass.positive() & rough);
         let base_probability = one - coat_probability;
         Self {
             lanes,

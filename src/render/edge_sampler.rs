@@ -42,8 +42,6 @@ struct EdgePixel {
 pub struct EdgeSampler<'a> {
     job: &'a RenderJob<'a>,
     threshold: f32,
-    /// This is true if the image has alpha, and classic surfaces whose highlights that would dim.
-    keeps_highlights: bool,
     /// This lists the tile's pixels in Z order, then the border's.
     order: Vec<u16>,
     values: Box<[Sample; PADDED_PIXELS]>,
@@ -68,8 +66,6 @@ impl<'a> EdgeSampler<'a> {
         Self {
             job,
             threshold,
-            keeps_highlights: job.layout.alpha
-                && job.scene.world.used_materials().any(|material| material.classic.is_some()),
             order,
             values: boxed_array(),
             displayed: boxed_array(),
@@ -105,9 +101,6 @@ impl<'a> EdgeSampler<'a> {
                 }
             },
         );
-        if self.keeps_highlights {
-            keep_highlights(result);
-        }
     }
 
     /// Samples every pixel's centre. One outside the image takes that of the nearest within it.
@@ -226,14 +219,6 @@ impl<'a> EdgeSampler<'a> {
 impl EdgePixel {
     fn new(index: usize) -> Self {
         Self { index: index as u16, sides: 0, is_uniform: true, count: 0, sum: [0.0; 4] }
-    }
-}
-
-/// Makes each pixel at least as opaque as it is bright. Straight alpha would otherwise clip a highlight on
-/// a clear surface to that surface's opacity.
-fn keep_highlights(TilePixels { colors, alphas, .. }: &mut TilePixels) {
-    for (color, alpha) in colors.iter().zip(alphas.iter_mut()) {
-        *alpha = alpha.max((0.297 * color.x + 0.589 * color.y + 0.114 * color.z).min(1.0));
     }
 }
 

@@ -62,7 +62,7 @@ impl Input<'_> {
     /// Reads the scene with all that it includes, and carries out the assignments.
     pub(super) fn describe(self, files: &mut Files, options: &LoadOptions) -> Result<Description, Error> {
         let size = options.planned_render.as_ref().and_then(|render| render.size);
-        let pov = pov::Options { size: size.unwrap_or(options.pov.size), ..options.pov.clone() };
+        let pov = options.pov.with_size(size);
         let main = match self {
             Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
             Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,

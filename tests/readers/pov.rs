@@ -219,3 +219,17 @@ fn converted_scenes_render_to_the_same_bytes() {
         assert!(picture(&folder, &[scene]) == picture(&folder, &[converted]), "{converted}");
     }
 }
+
+#[test]
+fn without_a_size_the_picture_has_the_cameras_shape() {
+    let folder = Folder::default();
+    for (camera, size, expected) in [
+        ("right 8 * x", &[][..], (800, 100)),
+        ("right -x up 6 * y", &[], (100, 600)),
+        ("right 8 * x", &["--size", "20x30"], (20, 30)),
+    ] {
+        folder.write("a.pov", format!("camera {{ {camera} }} sphere {{ 5 * z, 1 }}"));
+        let outcome = folder.succeed(&[&["a.pov", "--samples", "1", "-o", "-"], size].concat());
+        assert_eq!(image::load_from_memory(&outcome.stdout).unwrap().to_rgb8().dimensions(), expected);
+    }
+}

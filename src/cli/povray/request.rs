@@ -40,7 +40,7 @@ pub struct Animation {
 impl Default for Request {
     fn default() -> Self {
         Self {
-            options: Options { searches_scene_folder: false, ..Options::default() },
+            options: Options { searches_scene_folder: false, fits_camera: false, ..Options::default() },
             input: None,
             output: None,
             writes_file: true,

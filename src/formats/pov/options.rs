@@ -5,6 +5,9 @@ use std::path::PathBuf;
 #[derive(Clone)]
 pub struct Options {
     pub size: [u32; 2],
+    /// If this is true, the picture has the camera's shape, and fits within `size`.
+    pub fits_camera: bool,
+
     pub samples: u32,
     /// If this is set, only pixels that differ by more than it are antialiased.
     pub contrast: Option<f64>,
@@ -24,10 +27,23 @@ pub struct Options {
     pub print: fn(&str),
 }
 
+impl Options {
+    /// Returns these options with the size that the user has chosen, if any.
+    pub fn with_size(&self, size: Option<[u32; 2]>) -> Self {
+        Self {
+            size: size.unwrap_or(self.size),
+            fits_camera: self.fits_camera && size.is_none(),
+            ..self.clone()
+        }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
             size: [800, 600],
+            fits_camera: true,
+
             samples: 16,
             contrast: None,
             alpha: false,

@@ -62,6 +62,11 @@ pub fn explain(text: &str, field: Option<&str>, error: &SpannedError) -> (Diagno
         Code::ExpectedDifferentLength { expected, found } => {
             (Diagnostic::too_few_values(expected, *found), end)
         }
+        Code::SuggestRawIdentifier(found) => (
+            Diagnostic::new(format!("expected a name, found `{found}`"))
+                .help(Some("each value here needs its field's name, as in `radius: 1`".to_owned())),
+            end,
+        ),
         Code::Eof => (Diagnostic::new("the file ends before the scene does"), text.trim_end().len()),
         Code::ExpectedNamedStructLike("Scene") => {
             (Diagnostic::new("expected a scene, such as `Scene(objects: [..])`"), end)

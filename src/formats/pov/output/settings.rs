@@ -29,7 +29,10 @@ impl Output<'_> {
             scene.depth_cue = Some(DepthCue { distance, color: Some(color(rgb(fog_color))), minimum });
         }
         self.flush_batches();
-        [scene.image.width, scene.image.height] = self.options.size;
+        [scene.image.width, scene.image.height] = match self.options.fits_camera {
+            true => fitted(self.options.size, &globals.camera),
+            false => self.options.size,
+        };
         (scene.image.samples, scene.image.transparent) = (self.options.samples, transparent);
         scene.image.contrast = self.options.contrast;
         scene.camera = camera(&globals.camera);
@@ -117,6 +120,18 @@ impl Output<'_> {
             )),
         }
     }
+}
+
+/// Returns the largest size within `size` that does not stretch the camera's view.
+fn fitted(size: [u32; 2], camera: &Camera) -> [u32; 2] {
+    let [width, height] = size.map(f64::from);
+    match camera.right.length() / camera.up.length() * height / width {
+        // The default camera's 1.33 stands for 4 / 3.
+        stretch if stretch > 1.01 => [width, height / stretch],
+        stretch if stretch < 0.99 => [width * stretch, height],
+        _ => [width, height],
+    }
+    .map(|side| side.round().max(1.0) as u32)
 }
 
 /// The window is put where the camera looks, so that a turntable circles that point.

@@ -71,7 +71,7 @@ pub fn clearness(
         let Some(classic) = &world.materials()[surface.material[lane] as usize].classic else { continue };
         let ray = index * BLOCK + lane;
         [values[0][lane], values[1][lane]] = if classic.is_textured() {
-            classic.clearness_at(&world.interaction(
+            classic.clearness_at(&world.interaction_out_of_line(
                 hits.hit_id(ray),
                 &wavefront.rays.get(ray),
                 hits.distances[ray],
