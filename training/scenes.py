@@ -19,7 +19,6 @@ IMAGES = 12
 GENERAL_SCENES, STUDIES = 200, 48
 
 
-
 def fractal(rng, shape, slope):
     """Returns noise from 0 to 1 whose spectrum falls with the given power."""
     frequency = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])[None]) + 1 / shape[0]
@@ -52,7 +51,6 @@ def write_images(folder):
 
 class RandomScene(random.Random):
     reference_samples = 256
-
 
     def chance(self, probability):
         return self.random() < probability
@@ -174,8 +172,6 @@ class RandomScene(random.Random):
         return options + [["--samples", "128", "--noise", str(self.log(0.01, 0.04))]] * self.chance(0.4)
 
 
-
-
 class Study(RandomScene):
     """A simple scene with fine, strong textures and lamps in view, where there is more to lose than to gain."""
     reference_samples = 1024
@@ -215,7 +211,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
     parser.add_argument("folder", type=Path)
-    
     args = parser.parse_args()
     args.folder.mkdir(exist_ok=True)
     write_images(args.folder)

@@ -18,7 +18,6 @@ import numpy as np
 
 from scenes import Study, scene_at
 
-
 STRIDES = 1, 2, 4, 9, 3, 1
 LAYERS = (100, 32), (32, 32), (32, 17)
 WEIGHT_UNIT = 1 / 4096
@@ -108,13 +107,12 @@ def denoise(networks, film):
             squash(abs(others[4] - state[4]), error),
             neighbors(hidden[0]),
         ]
-                limit = 16 * (own_variance + jnp.minimum(other_variance, 1000 * (own_variance + (luma + 0.02) ** 2)))
+        limit = 16 * (own_variance + jnp.minimum(other_variance, 1000 * (own_variance + (luma + 0.02) ** 2)))
         similarity = limit / (limit + jnp.minimum(abs(difference), abs(difference_in_light)) ** 2)
-
         error, lifted = jnp.sqrt(own_variance), luma + 0.002
         own = [squash(raw_luma - luma, raw_error), squash(raw_luma - luma, 4 * error), squash(error, 0.3 * raw_error),
                squash(error, 0.2 * lifted), squash(error, 0.01 * lifted), squash(abs(state[4]), error), squash(lifted, 0.3)]
-                residual_noise, residual_in_light = abs(raw[4] - state[4]), raw_luma * albedo / (mean(raw[5:]) + ALBEDO_FLOOR) - luma
+        residual_noise, residual_in_light = abs(raw[4] - state[4]), raw_luma * albedo / (mean(raw[5:]) + ALBEDO_FLOOR) - luma
         residuals = [squash(mean([abs(raw[channel] - state[channel]) for channel in range(5, 8)]), 0.02), squash(residual_noise, raw_error),
                      squash(abs(raw_luma - luma), residual_noise + 0.01 * raw_error), squash(residual_in_light, raw_error)]
         pairs = (jnp.stack(pairs, 1) * inside[:, None]).reshape(80, -1)
@@ -131,11 +129,10 @@ def denoise(networks, film):
         blend = lambda channel, power: (own_weight**power * state[channel] + (weights**power * others[channel]).sum(0)
                                         + raw_weight**power * raw[channel])
         blended = [blend(channel, 2 if channel == 3 else 1) for channel in range(8)]
-                keep, restore = ((0.5 + 0.6 * squash(outputs[index], 1)).clip(0, 1) for index in (9, 16))
-
+        keep, restore = ((0.5 + 0.6 * squash(outputs[index], 1)).clip(0, 1) for index in (9, 16))
         for channel in range(3):
             change = keep * (state[5 + channel] - blended[5 + channel])
-                        change += restore * (raw[5 + channel] - blended[5 + channel] - change)
+            change += restore * (raw[5 + channel] - blended[5 + channel] - change)
             blended[channel] *= 1 + change / (blended[5 + channel] + MODULATION_FLOOR)
             blended[5 + channel] += change
         blended[3] *= (1 + 0.9 * squash(outputs[10], 1)) ** 2

@@ -33,7 +33,6 @@ pub struct Layers<R: Real> {
     /// Rough metal needs this: its lobe is scaled up, so each wasted sample makes the others brighter.
     cap: CapBound<R>,
     eta: R,
-
     /// Metal and plastic together reflect this much at normal and at grazing incidence.
     f0: Vec3<R>,
     f90: Vec3<R>,

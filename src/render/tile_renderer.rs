@@ -3,11 +3,9 @@
 use super::RenderJob;
 use super::antialias::{Antialiaser, SharedSamplers};
 use super::edge_sampler::EdgeSampler;
-
 use super::monitor::Monitor;
 use super::noise_sampler::NoiseSampler;
 use super::tile::{TILE_SIZE, Tile, TilePixels, z_order};
-
 use crate::film::Gamma;
 use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::{F64x8, Simd, SimdLevel, with_simd};
@@ -80,7 +78,6 @@ pub struct TileRenderer<'a> {
     alpha: bool,
     /// This is true if the image has alpha, and classic surfaces whose highlights that would dim.
     keeps_highlights: bool,
-
     gamma: Option<Gamma>,
     simd: SimdLevel,
     pixels: Box<TilePixels>,
@@ -102,7 +99,6 @@ impl<'a> TileRenderer<'a> {
             alpha: job.layout.alpha,
             keeps_highlights: job.layout.alpha
                 && job.scene.world.used_materials().any(|material| material.classic.is_some()),
-
             gamma: job.scene.gamma,
             simd: job.simd,
             pixels: TilePixels::new(),

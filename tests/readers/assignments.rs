@@ -114,7 +114,7 @@ fn a_wrong_value_is_refused_even_if_a_later_assignment_enters_it() {
         (&["camera=(fov: 30) junk", "camera.aperture=0"], "trailing"),
         (&["camera=None junk", "camera.fov=30"], "expected"),
         (&["camera=(fov: 30]", "camera.aperture=0"], "expected `)`"),
-        (&["camera=(fov: 30, 40)", "camera.aperture=0"], "identifier"),
+        (&["camera=(fov: 30, 40)", "camera.aperture=0"], "expected a name, found `40`"),
         (&["camera=(fov: 30, fov: 40)", "camera.aperture=0"], "`fov` is given twice in `Camera`"),
         (&["camera=(\"fov\": 30)", "camera.aperture=0"], "leave out the quotes"),
         (&["camera.from=[1, 2, 3]", "camera.from[0]=0"], "write `(1, 2, 3)`"),

@@ -199,7 +199,7 @@ fn a_coarse_smooth_mesh_does_not_shade_itself_in_steps() {
 }
 
 /// The eye looks through veils at a mirror, and back through them at a glowing mirror behind the camera.
-/// A depth of 3 or less sees that once at most, and 4 sees it twice.
+/// The last ray passes no veil, so a depth of 3 or 4 sees that once, and 5 sees it twice.
 #[test]
 fn passing_classic_surfaces_leaves_the_depth_to_other_materials() {
     let plane = |z, name| format!("Plane(point: (0, 0, {z}), normal: (0, 0, 1), material: \"{name}\"),");
@@ -207,7 +207,7 @@ fn passing_classic_surfaces_leaves_the_depth_to_other_materials() {
     for mirror in
         ["Phong(diffuse: 0, reflect: 0.5)", "Pbr(color: (0.5, 0.5, 0.5), metallic: 1, roughness: 0)"]
     {
-        for (depth, expected) in [(1, 0.0), (2, 0.5), (3, 0.5), (4, 0.75)] {
+        for (depth, expected) in [(2, 0.0), (3, 0.5), (4, 0.5), (5, 0.75)] {
             let rest = format!(
                 "render: (depth: {depth}), lights: [], ambient: \"black\", objects: [{veils} {} {WALL}],
                  materials: {{\"it\": {mirror}, \"veil\": Classic(transmit: 1),

@@ -17,11 +17,9 @@ const KEEP_ALBEDO: usize = 9;
 const VARIANCE_SCALE: usize = 10;
 const HIDDEN: usize = 11;
 const RESTORE_ALBEDO: usize = 16;
-
 /// These keep ratios of dark albedos, and of no variances, finite.
 const ALBEDO_FLOOR: f64 = 0.03;
 const MODULATION_FLOOR: f64 = 0.005;
-
 const VARIANCE_FLOOR: f64 = 1e-11;
 /// A smaller weight is dropped, so that nothing leaks from a bright lamp.
 const MIN_WEIGHT: f64 = 1e-5;

@@ -7,7 +7,6 @@ pub struct Options {
     pub size: [u32; 2],
     /// If this is true, the picture has the camera's shape, and fits within `size`.
     pub fits_camera: bool,
-
     pub samples: u32,
     /// If this is set, only pixels that differ by more than it are antialiased.
     pub contrast: Option<f64>,
@@ -43,7 +42,6 @@ impl Default for Options {
         Self {
             size: [800, 600],
             fits_camera: true,
-
             samples: 16,
             contrast: None,
             alpha: false,
