@@ -42,7 +42,9 @@ fn record(name: &str, input: &Input) -> Result<TaskGraph, Box<dyn Error>> {
     match input {
         Input::Gallery => {
             command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("scenes").join(name));
-            command.args(["--size", "256x256", "--samples", "1024", "-o"]).arg(folder.path().join("out.png"));
+            command
+                .args(["--size", "256x256", "--samples", "1024", "--denoise=false", "-o"])
+                .arg(folder.path().join("out.png"));
         }
         Input::Mesh(write) => {
             let path = folder.path().join(name);

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Renders every picture in the README and the docs. Takes about eight minutes on two cores.
+# Renders every picture in the README and the docs. Takes about three minutes on two cores.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 cargo build --quiet --release
@@ -7,8 +7,8 @@ raytrace=${CARGO_TARGET_DIR:-target}/release/raytrace
 
 gallery() { "$raytrace" "scenes/$1.ron" -o "docs/images/$1.jpg" --quality 86 "${@:2}"; }
 gallery stage --samples 64
-gallery room --size 640x480 --samples 1024
-gallery drink --size 400x480 --samples 256
+gallery room --size 640x480 --samples 64
+gallery drink --size 400x480 --samples 64
 gallery molecule --size 560x420 --samples 64
 gallery part --size 560x420 --samples 64
 gallery hello --size 480x360

@@ -16,7 +16,8 @@ use crate::formats::CameraChoice;
 use crate::math::{Bounds, Vec3};
 
 const SAMPLES: u32 = 32;
-const DEPTH: u32 = 16;
+/// Light crosses the thin wall of a glass by dozens of total reflections. Roulette ends other paths far sooner.
+const DEPTH: u32 = 64;
 /// Lights that would make white brighter than this, as daylight's lux do, are met with less exposure.
 const MAX_WHITE: f64 = 8.0;
 /// Among a file's own lights, the background shows this bright, so that unlit parts keep an outline.
