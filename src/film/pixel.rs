@@ -35,6 +35,11 @@ impl FilmPixel {
     /// noise in alpha alone, as in a caught shadow, counts too.
     pub const BACKDROP: f32 = 0.5;
 
+    /// Tells whether the samples differ though none of them met a visible surface.
+    pub(super) fn is_noisy_background(&self) -> bool {
+        self.color_noise.standard_error > 0.0 && self.normal == [0.0; 3]
+    }
+
     /// Tells whether all samples found the same background, which leaves nothing to denoise.
     pub(super) fn is_plain_background(&self) -> bool {
         self.color_noise.standard_error == 0.0 && self.normal == [0.0; 3]

@@ -53,7 +53,8 @@ impl Denoiser {
 
     /// Returns the colours and the alphas of a block, by rows. `film` is asked for the block and its apron.
     pub fn run(&mut self, block: Region, film: &dyn Fn(u32, u32) -> FilmPixel) -> (Vec<Color>, Vec<f32>) {
-        let shrinkage = (!block.coordinates().all(|(x, y)| film(x, y).is_plain_background())).then(|| {
+        let mut surroundings = block.grown(RANGE_RADIUS, self.size).coordinates();
+        let shrinkage = (!surroundings.all(|(x, y)| film(x, y).is_plain_background())).then(|| {
             self.load(block, film);
             self.filter(block);
             let size = block.size().map(|side| side as usize + 2 * shrinkage::RADIUS);
@@ -62,7 +63,7 @@ impl Denoiser {
 
         let finish = |(x, y): (u32, u32)| {
             let raw = film(x, y);
-            let Some(shrinkage) = shrinkage.as_ref().filter(|_| !raw.is_plain_background()) else {
+            let Some(shrinkage) = shrinkage.as_ref().filter(|_| !self.is_settled(x, y, film)) else {
                 return (Color::from(raw.color), raw.alpha);
             };
             let (column, row) = ((x - block.x) as usize, (y - block.y) as usize);
@@ -72,6 +73,13 @@ impl Denoiser {
             if self.has_alpha { self.within_range(x, y, (color, alpha), film) } else { (color, alpha) }
         };
         block.coordinates().map(finish).unzip()
+    }
+
+    /// Tells whether a pixel is background that needs no filter. Beside fog or a caught shadow, its samples
+    /// may have agreed by chance.
+    fn is_settled(&self, x: u32, y: u32, film: &dyn Fn(u32, u32) -> FilmPixel) -> bool {
+        let mut near = (Region { x, y, width: 1, height: 1 }).grown(RANGE_RADIUS, self.size).coordinates();
+        film(x, y).is_plain_background() && !near.any(|(x, y)| film(x, y).is_noisy_background())
     }
 
     /// Returns a pixel's colour as the filter sees it: exposed, and over the backdrop.
