@@ -32,6 +32,11 @@ impl Color {
     pub fn lerp(self, other: Self, t: f32) -> Self {
         self * (1.0 - t) + other * t
     }
+
+    /// Returns the brightness by which classic surfaces set alpha. The weights are close to those of Rec. 601.
+    pub fn luma(self) -> f32 {
+        0.297 * self.x + 0.589 * self.y + 0.114 * self.z
+    }
 }
 
 pub fn decode_srgb(encoded: f64) -> f64 {

@@ -25,7 +25,7 @@ use crate::integrator::{ColorBlock, Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::with_simd;
 use crate::parallel::{self, PerThread};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
-use crate::sampling::hash;
+use crate::sampling::index_scramble;
 
 /// A tile is padded with a border of one pixel, so that edges are seen from both sides.
 const PADDED_SIZE: usize = TILE_SIZE + 2;
@@ -328,8 +328,7 @@ impl<'a> Antialiaser<'a> {
                 tile.x as u32 + u32::from(pixel % PADDED_SIZE as u16),
                 tile.y as u32 + u32::from(pixel / PADDED_SIZE as u16),
             );
-            // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
-            let scramble = hash(y << 16 ^ x) as usize & ((1 << pattern.len().trailing_zeros()) - 1);
+            let scramble = index_scramble(x, y, pattern.len()) as usize;
             let first = self.pixels[usize::from(pixel)].sample_count;
             self.pixels[usize::from(pixel)].sample_count += count;
             for sample in first..first + count {

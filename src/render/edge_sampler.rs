@@ -15,7 +15,7 @@ use crate::integrator::{ColorBlock, Integrator, SampleBlock};
 use crate::math::lanes::Simd;
 use crate::math::{Vec2, set_bits};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
-use crate::sampling::hash;
+use crate::sampling::index_scramble;
 
 const PADDED_SIZE: usize = TILE_SIZE + 2;
 const PADDED_PIXELS: usize = PADDED_SIZE * PADDED_SIZE;
@@ -156,9 +156,7 @@ impl<'a> EdgeSampler<'a> {
         for owner in 0..self.edges.len() {
             let EdgePixel { index, count: first, .. } = self.edges[owner];
             let (corner, end) = (corner(tile, index), (2 * first).max(FIRST_ROUND).min(pattern.len() as u32));
-            // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
-            let scramble =
-                hash((corner.y as u32) << 16 ^ corner.x as u32) & ((1 << pattern.len().trailing_zeros()) - 1);
+            let scramble = index_scramble(corner.x as u32, corner.y as u32, pattern.len());
             self.edges[owner].count = end;
             for sample in (first..end).map(|sample| sample ^ scramble) {
                 let (position, block, lane) =

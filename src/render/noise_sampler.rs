@@ -13,7 +13,7 @@ use crate::integrator::{Integrator, RayCounts, SampleBlock};
 use crate::math::lanes::with_simd;
 use crate::parallel::{self, PerThread};
 use crate::rays::{BATCH, BLOCK, BLOCKS, boxed_array};
-use crate::sampling::hash;
+use crate::sampling::index_scramble;
 
 /// A shared round is cut into tasks of about this many samples.
 const TASK_SAMPLES: usize = 4 * BATCH;
@@ -130,8 +130,7 @@ impl<'a> NoiseSampler<'a> {
         let pattern = &self.job.sample_pattern[..];
         for owner in 0..pixels.len() {
             let [x, y] = pixels[owner].position;
-            // XOR-scrambling the indices keeps aligned runs together, and so keeps them stratified.
-            let scramble = hash(y << 16 ^ x) & ((1 << pattern.len().trailing_zeros()) - 1);
+            let scramble = index_scramble(x, y, pattern.len());
             for sample_index in pixels[owner].pending().map(|sample| sample ^ scramble) {
                 let (queued, offset) = (self.owners.len(), pattern[sample_index as usize]);
                 let (block, lane) = (&mut self.samples[queued / BLOCK], queued % BLOCK);

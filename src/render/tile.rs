@@ -83,7 +83,7 @@ impl TilePixels {
     /// a clear surface to that surface's opacity.
     pub fn keep_highlights(&mut self) {
         for (color, alpha) in self.colors.iter().zip(&mut self.alphas) {
-            *alpha = alpha.max((0.297 * color.x + 0.589 * color.y + 0.114 * color.z).min(1.0));
+            *alpha = alpha.max(color.luma().min(1.0));
         }
     }
 

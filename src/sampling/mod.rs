@@ -20,6 +20,13 @@ pub fn hash(key: u32) -> u32 {
     key ^ key >> 16
 }
 
+/// Returns the bits to XOR into the indices of a pixel's `count` samples. That keeps aligned runs together, and
+/// so keeps them stratified.
+#[inline(always)]
+pub fn index_scramble(x: u32, y: u32, count: usize) -> u32 {
+    hash(y << 16 ^ x) & ((1 << count.trailing_zeros()) - 1)
+}
+
 /// Returns the binary digits of the second coordinate of Sobol's point `index`, the most significant in
 /// the lowest bit. Those of the first coordinate are `index` itself.
 #[inline(always)]

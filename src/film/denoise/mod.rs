@@ -27,8 +27,8 @@ const REACH: usize = 20;
 const APRON: usize = REACH + shrinkage::RADIUS;
 /// The filter sees nothing brighter than this, so that squares stay finite. Any excess is added back.
 const MAX_RADIANCE: f32 = 1e6;
-/// A transparent image's alpha and colour stay within the range of the pixels this near.
-const RANGE_RADIUS: u32 = 2;
+/// The pixels this near tell whether background is noisy, and bound a transparent image's alpha and colour.
+const NEAR_RADIUS: u32 = 2;
 
 /// One thread's working memory for denoising an image.
 pub struct Denoiser {
@@ -53,7 +53,7 @@ impl Denoiser {
 
     /// Returns the colours and the alphas of a block, by rows. `film` is asked for the block and its apron.
     pub fn run(&mut self, block: Region, film: &dyn Fn(u32, u32) -> FilmPixel) -> (Vec<Color>, Vec<f32>) {
-        let mut surroundings = block.grown(RANGE_RADIUS, self.size).coordinates();
+        let mut surroundings = block.grown(NEAR_RADIUS, self.size).coordinates();
         let shrinkage = (!surroundings.all(|(x, y)| film(x, y).is_plain_background())).then(|| {
             self.load(block, film);
             self.filter(block);
@@ -78,8 +78,12 @@ impl Denoiser {
     /// Tells whether a pixel is background that needs no filter. Beside fog or a caught shadow, its samples
     /// may have agreed by chance.
     fn is_settled(&self, x: u32, y: u32, film: &dyn Fn(u32, u32) -> FilmPixel) -> bool {
-        let mut near = (Region { x, y, width: 1, height: 1 }).grown(RANGE_RADIUS, self.size).coordinates();
-        film(x, y).is_plain_background() && !near.any(|(x, y)| film(x, y).is_noisy_background())
+        film(x, y).is_plain_background() && !self.near(x, y).any(|(x, y)| film(x, y).is_noisy_background())
+    }
+
+    /// Lists the pixels of the image within [`NEAR_RADIUS`] of one.
+    fn near(&self, x: u32, y: u32) -> impl Iterator<Item = (u32, u32)> {
+        (Region { x, y, width: 1, height: 1 }).grown(NEAR_RADIUS, self.size).coordinates()
     }
 
     /// Returns a pixel's colour as the filter sees it: exposed, and over the backdrop.
@@ -161,7 +165,7 @@ impl Denoiser {
         film: &dyn Fn(u32, u32) -> FilmPixel,
     ) -> (Color, f32) {
         let (mut low, mut high, mut is_black) = (f32::INFINITY, f32::NEG_INFINITY, true);
-        for (x, y) in (Region { x, y, width: 1, height: 1 }).grown(RANGE_RADIUS, self.size).coordinates() {
+        for (x, y) in self.near(x, y) {
             let pixel = film(x, y);
             (low, high) = (low.min(pixel.alpha), high.max(pixel.alpha));
             is_black &= pixel.color == [0.0; 3];

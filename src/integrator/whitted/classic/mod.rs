@@ -202,8 +202,7 @@ pub fn reveal_background(state: &mut IntegratorState, wavefront: &Wavefront, ind
     let paths = &wavefront.paths[index];
     for lane in set_bits(escaped & paths.see_through) {
         let (throughput, sample) = (paths.throughput.get(lane), usize::from(paths.sample[lane]));
-        let luminance = 0.297 * throughput.x + 0.589 * throughput.y + 0.114 * throughput.z;
-        state.colors[sample / BLOCK % BLOCKS].transparency[sample % BLOCK] += luminance;
+        state.colors[sample / BLOCK % BLOCKS].transparency[sample % BLOCK] += throughput.luma();
         state.radiance[index].set(lane, Vec3::splat(0.0));
     }
 }
