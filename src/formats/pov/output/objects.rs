@@ -16,9 +16,6 @@ use crate::formats::pov::problem::{Parsed, Problem};
 
 /// Objects in a row with the same clip share one `Clipped`, up to this many.
 const MAX_SHARING: usize = 512;
-/// This share of a shape's coordinates is too much for a tie between hits, but leaves classic surfaces
-/// touching.
-const GLASS_INSET: f64 = 1.0 / (1u64 << 36) as f64;
 
 impl Output<'_> {
     /// Adds an object of the scene, and charges `budget` for it. It has `texture` unless it has its own.
@@ -57,10 +54,7 @@ impl Output<'_> {
             Shape::Mesh(mesh) => self.mesh(mesh, context, node.at),
             Shape::Compound(operation, children) => self.compound(node, *operation, children, context),
             _ => {
-                let inset = with_glass_ends_inset(node, context);
-                let Some(object) = self
-                    .simple(inset.as_ref().unwrap_or(node), context)?
-                    .filter(|object| !self.list.repeats(object))
+                let Some(object) = self.simple(node, context)?.filter(|object| !self.list.repeats(object))
                 else {
                     return Ok(());
                 };
@@ -195,18 +189,6 @@ impl Output<'_> {
         self.flush_batches();
         Ok(std::mem::replace(&mut self.list, outer))
     }
-}
-
-/// Shortens a glass cylinder or cone, so that a ray within it meets its base before a floor in the same
-/// place. Half of those rays then pass the floor too, much as POV-Ray's rounding has them do.
-fn with_glass_ends_inset(node: &Node, context: &Context) -> Option<Node> {
-    let Shape::Cone { ends: [base, cap], radii, is_open: false } = node.shape else { return None };
-    if context.ior.is_none_or(|ior| ior == 1.0) || context.texture.pigment.is_opaque() {
-        return None;
-    }
-    let magnitude = (cap - base).length() + base.max_abs().max(cap.max_abs());
-    let inset = (cap - base).try_normalize()? * (GLASS_INSET * magnitude);
-    Some(Node::new(Shape::Cone { ends: [base + inset, cap - inset], radii, is_open: false }, node.at))
 }
 
 fn hides_inside(node: &Node, context: &Context) -> bool {

@@ -10,14 +10,11 @@ use crate::material::microfacet::{Refraction, reflect};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, pow, set_bits};
 use crate::rays::BLOCK;
-use crate::sampling::hash;
 
 /// A ray with less throughput than one level of 255 is dropped.
 const MIN_THROUGHPUT: f64 = 1.0 / 255.0;
 /// A path passes unbent through at most this many surfaces that cost it no depth.
 const MAX_FREE_PASSES: u16 = 512;
-/// A surface within this many rounding errors of another touches it.
-const CONTACT_ERRORS: f64 = 2048.0;
 
 /// Eight hits, of which those in `clear` transmit and those in `mirrors` reflect.
 pub struct ClassicHits<'a, S: Simd> {
@@ -118,14 +115,7 @@ impl<S: Simd> ClassicHits<'_, S> {
         if transmits != 0 {
             let mut next = PathBlock { throughput: throughputs[1].arrays(), ..next };
             next.transmit(transmits, state.ends(index));
-            let mut errors = [1.0; BLOCK];
-            for lane in set_bits(transmits & bent).map(|lane| lane % BLOCK) {
-                if passes_contact([point.x.lane(lane), point.y.lane(lane), point.z.lane(lane)]) {
-                    errors[lane] = CONTACT_ERRORS;
-                }
-            }
-            let origin = point - offset * F64x8::load(simd, &errors);
-            transmitted.push(&Ray { origin, direction: refracted }, transmits, &next);
+            transmitted.push(&Ray { origin: point - offset, direction: refracted }, transmits, &next);
             transmitted.set_history(transmits, &paths.sample, &after);
         }
         state.counts.reflect += u64::from(reflects.count_ones());
@@ -157,11 +147,4 @@ impl<S: Simd> ClassicHits<'_, S> {
 fn is_open(state: &IntegratorState, ray: usize) -> bool {
     let primitive = state.scene.world.primitive(state.tracer.hits().leaf(ray));
     primitive.is_some_and(|(shape, _)| shape.solid_bounds().is_none())
-}
-
-/// Tells whether a ray that is bent at a point also passes whatever touches the surface there. The order of
-/// touching surfaces is undecided, so half of all rays do.
-fn passes_contact(point: [f64; 3]) -> bool {
-    let mix = |seed, bits: u64| hash(seed ^ bits as u32 ^ (bits >> 32) as u32);
-    point.map(f64::to_bits).into_iter().fold(0, mix) >> 31 == 1
 }
