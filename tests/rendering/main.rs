@@ -14,6 +14,7 @@ mod framing;
 mod frozen;
 mod illustration;
 mod instances;
+mod invariants;
 mod library;
 mod lights;
 mod media;
