@@ -3,17 +3,19 @@
 //! The guides follow the integrator's own rays, so they are antialiased and blurred as the colour is. They
 //! go on past mirrors and smooth glass, and end at the first surface that scatters at random.
 
+use super::lobe_table::LobeTable;
 use super::surface::SurfaceBlock;
-use super::{IntegratorKind, RenderScene, Wavefront};
+use super::wavefront::Wavefront;
+use super::{IntegratorKind, RenderScene};
 use crate::color::Color;
 use crate::film::FilmPixel;
 use crate::light::Background;
-use crate::material::MaterialParams;
-use crate::math::lanes::{F64x8, Simd};
+use crate::material::Flag;
+use crate::math::lanes::Simd;
 use crate::math::{Vec3, set_bits};
-use crate::rays::BLOCK;
-use crate::world::ClosestHits;
 
+/// A lamp's albedo is cut off here, as it was in the pictures that the denoiser was trained on.
+const MAX_ALBEDO: f32 = 2.0;
 /// A mirror or glass gives its own normal this weight, beside those of what it shows.
 const SPECULAR_NORMAL_WEIGHT: f32 = 0.4;
 
@@ -22,7 +24,7 @@ const SPECULAR_NORMAL_WEIGHT: f32 = 0.4;
 pub struct Guides {
     pub albedo: Color,
     pub normal: Vec3<f32>,
-    /// This is the distance to the first hit, if there is one.
+    /// This is the distance to the first visible hit, if there is one.
     pub distance: Option<f64>,
     /// The sample's later rays add nothing.
     is_complete: bool,
@@ -44,20 +46,18 @@ fn background_albedo(scene: &RenderScene, color: Color) -> Color {
 pub(super) fn record<S: Simd>(
     simd: S,
     all: &mut [Guides],
-    (scene, materials, closest): (&RenderScene, &[MaterialParams], &ClosestHits),
-    wavefront: &Wavefront,
-    index: usize,
+    (scene, table): (&RenderScene, &LobeTable),
+    (wavefront, index): (&Wavefront, usize),
     surface: &SurfaceBlock,
 ) {
     let (rays, paths) = (&wavefront.rays.blocks[index], &wavefront.paths[index]);
-    let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
     let mut lanes = 0;
     for lane in set_bits(rays.live) {
         let guides = &mut all[usize::from(paths.sample[lane])];
         guides.is_complete |= paths.pdf[lane] > 0.0;
         lanes |= u8::from(!guides.is_complete) << lane;
     }
-    let (hits, misses) = (lanes & surface.hit, lanes & !surface.hit);
+    let (hits, misses) = (lanes & surface.hit & !surface.invisible, lanes & !surface.hit);
     if misses != 0 {
         let colors = simd.vectorize(
             #[inline(always)]
@@ -77,34 +77,39 @@ pub(super) fn record<S: Simd>(
     if hits == 0 {
         return;
     }
-    let (normals, emissions, [alpha, diffuse, emission]) = simd.vectorize(
+    let (normals, emitting, emissions) = simd.vectorize(
         #[inline(always)]
         || {
-            let geometry = surface.geometry(simd, &rays.load(simd), F64x8::load(simd, distances));
-            let params = surface.params(simd, materials);
-            (
-                geometry.normal.narrow().arrays(),
-                surface.emission_color(simd).arrays(),
-                [params.alpha.array(), params.diffuse.array(), params.emission.array()],
-            )
+            let normals = surface.geometry(simd, &rays.load(simd)).normal.narrow().arrays();
+            match surface.lobes(simd, table, hits).emission(surface.color.load(simd), u8::MAX) {
+                Some((lanes, radiance)) => (normals, lanes, radiance.arrays()),
+                None => (normals, 0, Vec3::default()),
+            }
         },
     );
+    let (is_path, first_hits) = (scene.integrator == IntegratorKind::Path, wavefront.depth_at_most(index, 1));
     for lane in set_bits(hits) {
-        let guides = &mut all[usize::from(paths.sample[lane])];
-        let is_rough = alpha[lane] > 0.0;
-        let share = if is_rough { 1.0 } else { diffuse[lane].min(1.0) };
+        let (guides, lobes) = (&mut all[usize::from(paths.sample[lane])], table.get(surface.lobes[lane]));
+        let (is_sheet, emits) = (lobes.flags().has(Flag::Sheet), emitting >> lane & 1 == 1);
+        // Nearly all of the path tracer's rays go on through a pane, and show what is behind it.
+        if is_path && is_sheet && lobes.albedo_share == 0.0 && !emits {
+            continue;
+        }
+        let is_rough = lobes.flags().has(Flag::Rough) && !is_sheet;
+        let share = if is_rough { 1.0 } else { lobes.albedo_share.min(1.0) };
         let mut albedo = surface.color.get(lane) * share;
-        if emission[lane] > 0.0 {
-            albedo = albedo + emissions.get(lane) * emission[lane];
+        if emits {
+            albedo = albedo + emissions.get(lane);
         }
         let throughput = paths.throughput.get(lane);
-        guides.albedo = guides.albedo + albedo.map(|channel| channel.min(2.0)).component_mul(throughput);
+        guides.albedo =
+            guides.albedo + albedo.map(|channel| channel.clamp(0.0, MAX_ALBEDO)).component_mul(throughput);
         let weight = share.max(SPECULAR_NORMAL_WEIGHT) * throughput.max_channel();
         guides.normal = guides.normal + normals.get(lane) * weight;
-        if wavefront.depth == 1 {
-            guides.distance = Some(distances[lane]);
+        if first_hits >> lane & 1 == 1 {
+            guides.distance.get_or_insert(paths.path_length[lane] + surface.t[lane]);
         }
         // The path tracer takes a faint reflection only at random, which would make the guides noisy.
-        guides.is_complete = is_rough || scene.integrator == IntegratorKind::Path && share > 0.5;
+        guides.is_complete = is_rough || is_path && share > 0.5;
     }
 }

@@ -4,6 +4,7 @@ use crate::camera::Camera;
 use crate::color::Color;
 use crate::film::Gamma;
 use crate::light::{Background, DepthCue, Environment, Fog, Light, LightTree};
+use crate::material::{Material, Shading};
 use crate::world::{Emitters, World};
 
 /// The algorithm that computes light transport.
@@ -56,7 +57,7 @@ pub struct RenderScene<'a> {
     /// One indirect ray adds at most this much to a sample.
     pub clamp: Option<f32>,
     pub seed: u64,
-    /// If this is true, the background is to be left out where it is seen straight or through glass.
+    /// If this is true, the background is to be left out where it is seen straight or through anything.
     pub transparent: bool,
     /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
@@ -70,13 +71,20 @@ impl RenderScene<'_> {
     pub fn is_noisy(&self) -> bool {
         self.integrator == IntegratorKind::Path
             || self.fog.is_some()
-            || self.world.optics.cutouts
+            || self.world.uses.cutouts
             || self.occlusion.is_some()
             || self.camera.has_lens()
             || self.lights.iter().any(|light| light.is_soft() && light.adjustments.rays == 0)
-            || self.world.optics.partial_sheets
-            || self.world.used_materials().any(|material| material.model.has_glossy_bounce())
+            || self.world.used_materials().any(Material::has_glossy_bounce)
             || self.lighting_environment().is_some()
+    }
+
+    pub(super) fn shading(&self) -> Shading {
+        match self.integrator {
+            IntegratorKind::Path => Shading::Path,
+            IntegratorKind::Whitted if self.lighting_environment().is_some() => Shading::WhittedInEnvironment,
+            IntegratorKind::Whitted => Shading::Whitted,
+        }
     }
 
     /// Returns the environment if it gives light in Whitted's model.

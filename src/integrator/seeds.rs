@@ -1,12 +1,12 @@
 //! Seeds the sampler of each sample, and numbers the dimensions that a path draws from it.
 
-use super::SampleBlock;
+use super::samples::SampleBlock;
 use crate::math::lanes::Simd;
 use crate::rays::{BATCH, BLOCK, boxed_array};
-use crate::sampling::{Sampler, SharedSequence, pixel_key};
+use crate::sampling::{Sampler, SharedSequence, hash, pixel_key};
 use crate::world::CutoutSeed;
 
-/// The purpose of a random sample. With the depth and an index, it names a dimension of a path.
+/// The purpose of a random sample. With a path's segment and an index, it names a dimension of a path.
 #[derive(Clone, Copy)]
 pub enum Dimension {
     Lens,
@@ -22,15 +22,20 @@ pub enum Dimension {
     FogLightChoice,
     FogDistance,
     PathCutout,
+    /// This stays last, for the assertion below.
     EmitterCutout,
-    Catcher,
-    Sheet,
 }
 
 impl Dimension {
+    const PURPOSE_BITS: u32 = 4;
+    const SEGMENT_BITS: u32 = 11;
+
     #[inline(always)]
-    pub fn index(self, depth: u32, index: usize) -> u32 {
-        ((index as u32) << 11 | depth) << 4 | self as u32
+    pub fn index(self, segment: u32, index: usize) -> u32 {
+        const { assert!((Self::EmitterCutout as u32) < 1 << Self::PURPOSE_BITS) };
+        // Only null passes take a path beyond the segment's bits. The hash of 0 is 0.
+        let (laps, segment) = (segment >> Self::SEGMENT_BITS, segment % (1 << Self::SEGMENT_BITS));
+        (((index as u32) << Self::SEGMENT_BITS | segment) << Self::PURPOSE_BITS | self as u32) ^ hash(laps)
     }
 }
 

@@ -1,17 +1,18 @@
-//! Gathers the surface data at a wavefront's hits, eight at a time.
+//! The one record of a hit, for eight at a time.
 
 use super::RenderScene;
-use super::clear::Interface;
+use super::lobe_table::LobeTable;
+use super::media::StackId;
+use super::samples::RgbBlock;
 use crate::color::Color;
-use crate::description::EmissionMode;
-use crate::material::microfacet::reflect;
-use crate::material::{MaterialModel, MaterialParams, Passage};
+use crate::material::microfacet::{reflect, relative_index};
+use crate::material::{Flag, LaneLobes};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
 use crate::shape::{ShadingNormal, SurfaceGeometry};
 use crate::texture::Footprint;
-use crate::world::{ClosestHits, Style};
+use crate::world::ClosestHits;
 
 /// Bumped normals and mirrored rays are kept this far above the true surface, as a sine.
 const MIN_ELEVATION: f64 = 0.01;
@@ -20,21 +21,28 @@ const MIN_ELEVATION: f64 = 0.01;
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 pub struct SurfaceBlock {
+    /// The distance is infinite where there is no hit.
+    pub t: [f64; BLOCK],
     normal: Vec3<[f64; BLOCK]>,
     magnitude: [f64; BLOCK],
-    /// The shading normal is meaningful only in the lanes of `has_shading_normal`.
+    pub color: RgbBlock,
+    /// These are indices into the [`LobeTable`].
+    pub lobes: [u32; BLOCK],
+    pub hit: u8,
+    /// These lanes leave light just as it is.
+    pub invisible: u8,
+    /// Each of the fields below is meaningful only in the lanes of its mask here.
+    has_shading_normal: u8,
+    has_interface: u8,
+    has_far_tint: u8,
+    /// This is the index behind the surface's front over that before it.
+    ior: [f32; BLOCK],
+    /// A transmitted ray is within these bodies.
+    far_stack: [StackId; BLOCK],
+    /// A transmitted ray is multiplied by this, besides what the lobes say.
+    far_tint: RgbBlock,
     shading_normal: Vec3<[f64; BLOCK]>,
     terminator_offset: [f64; BLOCK],
-    pub color: Vec3<[f32; BLOCK]>,
-    pub material: [u32; BLOCK],
-    /// These are meaningful only in the lanes of `has_own_params`, where they replace the material's.
-    own_params: [MaterialParams; BLOCK],
-    has_own_params: u8,
-    /// This is meaningful only in the lanes of `pbr`.
-    pbr_emission: Vec3<[f32; BLOCK]>,
-    pub pbr: u8,
-    has_shading_normal: u8,
-    pub hit: u8,
 }
 
 /// The geometry of eight hits.
@@ -53,20 +61,21 @@ pub struct ShadingGeometry<S: Simd> {
 }
 
 impl<S: Simd> ShadingGeometry<S> {
-    /// Returns the normal for specular scattering. Where the shading normal would mirror `wo` into the
+    /// Returns the normal for specular scattering in `lanes`. Where the shading normal would mirror `wo` into the
     /// true surface, it is turned just enough that the mirrored ray clears that.
     ///
     /// Inside a solid that `transmits`, so low a ray would creep along the wall and never leave. There it
     /// rises as steeply as it would have sunk.
     #[inline(always)]
-    pub fn bent_normal(&self, simd: S, wo: Vec3<F64x8<S>>, transmits: u8) -> Vec3<F64x8<S>> {
+    pub fn bent_normal(&self, simd: S, wo: Vec3<F64x8<S>>, lanes: u8, transmits: u8) -> Vec3<F64x8<S>> {
         let Some(geometric) = self.geometric_normal else { return self.normal };
         let mirrored = reflect(wo, self.normal);
         let (height, inside) = (mirrored.dot(geometric), F64x8::mask(simd, transmits & !self.front));
         let min_height = wo.dot(geometric).times(0.5).min(height.constant(MIN_ELEVATION));
         let lift = min_height.max((-height).masked(inside)) - height;
         // Lanes without a shading normal must not depend on whether others have one.
-        let bends = lift.positive() & (self.normal - geometric).max_abs().positive();
+        let bends =
+            lift.positive() & (self.normal - geometric).max_abs().positive() & F64x8::mask(simd, lanes);
         if !bends.any() {
             return self.normal;
         }
@@ -81,51 +90,45 @@ impl SurfaceBlock {
         &mut self,
         simd: S,
         scene: &RenderScene,
-        rays: &RayBlock,
-        path_length: &[f64; BLOCK],
-        closest: &ClosestHits,
-        index: usize,
+        table: &mut LobeTable,
+        (rays, path_length): (&RayBlock, &[f64; BLOCK]),
+        (closest, index): (&ClosestHits, usize),
     ) {
-        let distances = &closest.distances.as_chunks::<BLOCK>().0[index];
-        let t = F64x8::load(simd, distances);
-        (self.hit, self.has_shading_normal) = (t.less(t.infinity()).bits() & rays.live, 0);
-        (self.pbr, self.has_own_params) = (0, 0);
+        self.t = closest.distances.as_chunks::<BLOCK>().0[index];
+        let t = F64x8::load(simd, &self.t);
+        self.hit = t.less(t.infinity()).bits() & rays.live;
+        (self.invisible, self.has_shading_normal, self.has_interface, self.has_far_tint) = (0, 0, 0, 0);
         if self.hit == 0 {
+            self.lobes = [0; BLOCK];
             return;
         }
-        let mut last_material = 0;
-        for lane in set_bits(self.hit) {
-            let lane = lane % BLOCK;
-            let (ray, t, ray_index) = (rays.get(lane), distances[lane], index * BLOCK + lane);
-            match scene
-                .world
-                .primitive(closest.leaf(ray_index))
-                .map(|(shape, style)| (shape, style, scene.world.material(style.material)))
+        let mut last_lobes = 0;
+        for lane in set_bits(self.hit).map(|lane| lane % BLOCK) {
+            let (ray, t, ray_index) = (rays.get(lane), self.t[lane], index * BLOCK + lane);
+            if let Some((shape, style)) = scene.world.primitive(closest.leaf(ray_index))
+                && let material = scene.world.material(style.material)
+                && !material.is_textured()
             {
-                Some((shape, style, material)) if material.is_simple() => {
-                    self.set(
-                        lane,
-                        shape.geometry_at(&ray, t),
-                        shape.shading_normal(ray.at(t)),
-                        style,
-                        style.color.unwrap_or(material.color),
-                    );
-                }
-                _ => self.fill_from_interaction(scene, closest, ray_index, &ray, path_length[lane]),
+                let (color, lobes) =
+                    (style.color.unwrap_or(material.color), style.material.unwrap_or_default().0);
+                self.set(lane, shape.geometry_at(&ray, t), shape.shading_normal(ray.at(t)), color, lobes);
+            } else {
+                self.fill_from_interaction(scene, table, closest, ray_index, &ray, path_length[lane]);
             }
-            last_material = self.material[lane];
+            last_lobes = self.lobes[lane];
         }
-        // Idle lanes copy a material, since gathering is quickest when all lanes agree.
+        // Idle lanes copy another's lobes, since gathering is quickest when all lanes agree.
         for lane in set_bits(!self.hit) {
-            self.material[lane % BLOCK] = last_material;
+            self.lobes[lane % BLOCK] = last_lobes;
         }
     }
 
-    /// Fills one lane by the slower route that textures, `Pbr`, solids and instances need.
+    /// Fills one lane by the slower route that textures, solids and instances need.
     #[inline(never)]
     fn fill_from_interaction(
         &mut self,
         scene: &RenderScene,
+        table: &mut LobeTable,
         closest: &ClosestHits,
         ray_index: usize,
         ray: &Ray,
@@ -134,28 +137,25 @@ impl SurfaceBlock {
         let t = closest.distances[ray_index];
         let interaction = scene.world.interaction(closest.hit_id(ray_index), ray, t);
         let material = scene.world.material(interaction.style.material);
-        let (mut shading, mut color) =
-            (interaction.shading_normal(), interaction.style.color.unwrap_or(material.color));
-        let (lane, mut model) = (ray_index % BLOCK, material.model);
+        let mut shading = interaction.shading_normal();
+        let mut color = interaction.style.color.unwrap_or(material.color);
+        let mut lobes = interaction.style.material.unwrap_or_default().0;
         if material.is_point_sampled() {
             color = scene.world.color(&interaction, Footprint::POINT);
         } else if material.is_textured() {
             let normal = interaction.geometry.unit_normal(ray);
-            let footprint = Footprint::new(
-                ray.direction,
-                normal,
-                scene.sample_spacing * scene.camera.pixel_width(path_length + t),
-            );
+            let width = scene.sample_spacing * scene.camera.pixel_width(path_length + t);
+            let footprint = Footprint::new(ray.direction, normal, width);
             let footprint = Footprint { image_scale: scene.image_filter_scale, ..footprint };
             color = scene.world.color(&interaction, footprint);
-            model = material.model_at(&interaction, footprint);
+            if !material.maps.is_empty() {
+                lobes = table.push(material.lobes_at(table.shading, &interaction, footprint));
+            }
             if let Some(bump) = &material.bump {
                 let unperturbed =
                     shading.and_then(|unperturbed| unperturbed.normal.try_normalize()).unwrap_or(normal);
-                let (sign, terminator_offset) = (
-                    unperturbed.dot(normal).signum(),
-                    shading.map_or(0.0, |unperturbed| unperturbed.terminator_offset),
-                );
+                let sign = unperturbed.dot(normal).signum();
+                let terminator_offset = shading.map_or(0.0, |unperturbed| unperturbed.terminator_offset);
                 // A normal that sank below the true surface would be taken for that of the other side.
                 let perturbed = bump.perturb(&interaction, footprint, unperturbed * sign);
                 shading = Some(ShadingNormal {
@@ -164,21 +164,7 @@ impl SurfaceBlock {
                 });
             }
         }
-        if let MaterialModel::Pbr(pbr) = model {
-            self.own_params[lane] = model.into();
-            self.has_own_params |= 1 << lane;
-            self.pbr_emission.set(lane, pbr.emission);
-            self.pbr |= 1 << lane;
-        }
-        let mut geometry = interaction.geometry;
-        // Only the front emits, and only a medium needs to tell its sides apart.
-        if material.emission_mode != EmissionMode::Front
-            && !matches!(material.passage, Passage::Medium { .. })
-            && geometry.normal.dot(ray.direction) > 0.0
-        {
-            geometry.normal = -geometry.normal;
-        }
-        self.set(lane, geometry, shading, interaction.style, color);
+        self.set(ray_index % BLOCK, interaction.geometry, shading, color, lobes);
     }
 
     #[inline(always)]
@@ -187,13 +173,12 @@ impl SurfaceBlock {
         lane: usize,
         geometry: SurfaceGeometry,
         shading: Option<ShadingNormal>,
-        style: Style,
         color: Color,
+        lobes: u32,
     ) {
         self.normal.set(lane, geometry.normal);
         self.color.set(lane, color);
-        (self.magnitude[lane], self.material[lane]) =
-            (geometry.magnitude, style.material.unwrap_or_default().0);
+        (self.magnitude[lane], self.lobes[lane]) = (geometry.magnitude, lobes);
         if let Some(shading) = shading {
             self.shading_normal.set(lane, shading.normal);
             self.terminator_offset[lane] = shading.terminator_offset;
@@ -201,84 +186,64 @@ impl SurfaceBlock {
         }
     }
 
-    /// Changes a lane's material to what an interface makes of it. `table` has the materials' parameters.
-    #[inline(never)]
-    pub fn apply(&mut self, lane: usize, interface: Interface, table: &[MaterialParams]) {
-        let is_own = self.has_own_params >> lane & 1 == 1;
-        let params = if is_own { self.own_params[lane] } else { table[self.material[lane] as usize] };
-        self.has_own_params |= 1 << lane;
-        let sheet = MaterialParams {
-            diffuse: 0.0,
-            plastic: 0.0,
-            metal: 0.0,
-            glass: 0.0,
-            clearcoat: 0.0,
-            ior: 1.0,
-            ..params
-        };
-        self.own_params[lane] = match interface {
-            Interface::Boundary { ior, is_white, clearance } => {
-                // The error bound grows with the magnitude, and spawned rays start beyond it.
-                self.magnitude[lane] = self.magnitude[lane].max(clearance / rounding::POSITION);
-                if is_white {
-                    self.color.set(lane, Color::WHITE);
-                }
-                MaterialParams { ior, ..params }
-            }
-            Interface::Sheet { reflectance } => {
-                // A sheet is shaded by Whitted's own terms, to which its colour is only that of emission.
-                if self.pbr >> lane & 1 == 1 {
-                    self.color.set(lane, self.pbr_emission.get(lane));
-                    self.pbr &= !(1 << lane);
-                }
-                MaterialParams { reflect: reflectance, transmit: 1.0 - reflectance, ..sheet }
-            }
-            Interface::SheetReflection { probability, emission_scale } => {
-                self.color.set(lane, Color::WHITE);
-                MaterialParams {
-                    metal: 1.0,
-                    reflect: 1.0,
-                    transmit: 0.0,
-                    specular: params.specular / probability,
-                    emission: params.emission * emission_scale,
-                    ..sheet
-                }
-            }
-            Interface::Opaque { emission_scale } => {
-                let scale = (params.metal + params.plastic).max(f32::MIN_POSITIVE).recip();
-                MaterialParams {
-                    diffuse: params.diffuse * scale,
-                    plastic: params.plastic * scale,
-                    metal: params.metal * scale,
-                    glass: 0.0,
-                    transmit: 0.0,
-                    emission: params.emission * emission_scale,
-                    ..params
-                }
-            }
-        };
+    #[inline(always)]
+    pub fn lobes<'a, S: Simd>(&self, simd: S, table: &'a LobeTable, lanes: u8) -> LaneLobes<'a, F32x8<S>> {
+        LaneLobes::gather(F32x8::splat(simd, 0.0), table.entries(), &self.lobes, lanes)
     }
 
-    /// Returns the materials' parameters. `table` has those of each of the world's materials.
+    /// Records the relative index at a hit, and the bodies beyond it.
     #[inline(always)]
-    pub fn params<S: Simd>(&self, simd: S, table: &[MaterialParams]) -> MaterialParams<F32x8<S>> {
-        if self.has_own_params == 0 {
-            return MaterialParams::gather(simd, table, &self.material);
-        }
-        let mut lanes = self.own_params.each_ref();
-        for lane in set_bits(!self.has_own_params) {
-            lanes[lane % BLOCK] = &table[self.material[lane % BLOCK] as usize];
-        }
-        MaterialParams::from_lanes(simd, lanes)
+    pub fn set_interface(&mut self, lane: usize, ior: f32, far_stack: StackId) {
+        (self.ior[lane], self.far_stack[lane]) = (ior, far_stack);
+        self.has_interface |= 1 << lane;
     }
 
-    /// Returns the colour that [`MaterialParams::emission`] multiplies.
+    /// Returns the bodies beyond a hit that a ray has reached within `near`.
     #[inline(always)]
-    pub fn emission_color<S: Simd>(&self, simd: S) -> Vec3<F32x8<S>> {
-        if self.pbr == 0 {
-            return self.color.load(simd);
+    pub fn far_stack(&self, lane: usize, near: StackId) -> StackId {
+        if self.has_interface >> lane & 1 == 1 { self.far_stack[lane] } else { near }
+    }
+
+    #[inline(always)]
+    pub fn far_tint(&self, lane: usize) -> Color {
+        if self.has_far_tint >> lane & 1 == 1 { self.far_tint.get(lane) } else { Color::WHITE }
+    }
+
+    #[inline(always)]
+    pub fn multiply_far_tint(&mut self, lane: usize, tint: Color) {
+        if tint != Color::WHITE {
+            self.far_tint.set(lane, self.far_tint(lane).component_mul(tint));
+            self.has_far_tint |= 1 << lane;
         }
-        Vec3::select(F32x8::mask(simd, self.pbr), self.pbr_emission.load(simd), self.color.load(simd))
+    }
+
+    /// Returns the lanes in which a transmitted ray needs [`Self::far_stack`] or [`Self::far_tint`].
+    #[inline(always)]
+    pub fn changes_transmitted_rays(&self) -> u8 {
+        self.has_interface | self.has_far_tint
+    }
+
+    /// Returns the true surface's unit normal on the ray's side, and the bound on the hit's error.
+    pub fn facing_normal_and_error(&self, lane: usize, ray: &Ray) -> (Vec3, f64) {
+        let outward = self.normal.get(lane).try_normalize().unwrap_or(-ray.direction);
+        let error = rounding::hit_error(self.t[lane], ray.origin.max_abs(), self.magnitude[lane]);
+        (if outward.dot(ray.direction) < 0.0 { outward } else { -outward }, error)
+    }
+
+    /// Makes spawned rays start at least `clearance` from a hit.
+    pub fn keep_clear(&mut self, lane: usize, clearance: f64) {
+        // The error bound grows with the magnitude.
+        self.magnitude[lane] = self.magnitude[lane].max(clearance / rounding::POSITION);
+    }
+
+    /// Returns the index of refraction on the ray's side over that on the other.
+    #[inline(always)]
+    pub fn eta<S: Simd>(&self, simd: S, lobes: &LaneLobes<F32x8<S>>, front: u8) -> F64x8<S> {
+        let own = lobes.get(|lobes| lobes.ior);
+        let ior = F32x8::select(F32x8::mask(simd, self.has_interface), F32x8::load(simd, &self.ior), own);
+        // No ray is ever inside a sheet, or inside what lets none in.
+        let outside = front | lobes.lanes(Flag::Sheet) | !lobes.lanes(Flag::Transmission);
+        relative_index(ior.widen(), F64x8::mask(simd, outside))
     }
 
     /// Computes [`ShadingGeometry::front`] alone.
@@ -288,8 +253,8 @@ impl SurfaceBlock {
     }
 
     #[inline(always)]
-    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>, t: F64x8<S>) -> ShadingGeometry<S> {
-        let outward = self.normal.load(simd);
+    pub fn geometry<S: Simd>(&self, simd: S, ray: &Ray<F64x8<S>>) -> ShadingGeometry<S> {
+        let (t, outward) = (F64x8::load(simd, &self.t), self.normal.load(simd));
         let (front, scale) = (outward.dot(ray.direction).negative(), outward.length().recip());
         let geometric_normal = outward * F64x8::select(front, scale, -scale);
         let (mut normal, mut terminator_offset) = (geometric_normal, None);

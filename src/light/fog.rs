@@ -33,8 +33,14 @@ impl Fog {
     /// Returns the transmittance along a ray from its origin to `t_max`.
     #[inline(always)]
     pub fn transmittance<S: Simd>(&self, ray: &Ray<F64x8<S>>, t_max: F64x8<S>) -> F32x8<S> {
+        self.transmittance_over(self.length(ray, t_max))
+    }
+
+    /// Returns the length of [`Self::interval`].
+    #[inline(always)]
+    pub fn length<R: Real>(&self, ray: &Ray<R>, t_max: R) -> R {
         let interval = self.interval(ray, t_max);
-        self.transmittance_over((interval.exit - interval.enter).max(t_max.zero()))
+        (interval.exit - interval.enter).max(t_max.zero())
     }
 
     /// Returns the transmittance of `length` of fog.

@@ -6,8 +6,10 @@ use super::textures::{bump, texture};
 use super::{Checker, classic};
 use crate::color::Color;
 use crate::description::{self, Input, Step};
-use crate::material::{Material, MaterialModel, Passage, Pbr, PbrTextures, Phong, absorption};
-use crate::math::Vec3;
+use crate::material::{
+    Absorption, Interior, MappedInput, Maps, Material, MaterialModel, OpenSurface, Pbr, Phong,
+    absorption_coefficients,
+};
 use crate::texture::{Encoding, Opacity, Texture};
 
 pub fn material(
@@ -16,7 +18,8 @@ pub fn material(
     name: &str,
     material: &description::Material,
 ) -> Option<Material> {
-    let (shared, model) = (material.shared(), model(check, images, material));
+    let (shared, mut maps) = (material.shared(), Maps::default());
+    let model = model(check, images, material, &mut maps);
     let color = optional(shared.color.as_ref(), |color| check.color("color", color));
     let texture = optional(shared.texture.as_ref(), |described| {
         check.within([Step::Field("texture")], |check| texture(check, images, described, Encoding::Stated))
@@ -28,75 +31,86 @@ pub fn material(
     if shared.color.is_some() && shared.texture.is_some() {
         return check.fail("texture", format_args!("`{material}` takes `color` or `texture`, not both"));
     }
-    let (model, pbr_textures) = model?;
+    let (model, absorption) = (model?, absorption(check, material));
     let untextured = Material::untextured(name, model);
-    let (passage, sigma_a) = (passage(check, material, untextured.passage), sigma_a(check, material));
     let is_emissive = matches!(model, MaterialModel::Emissive { .. });
-    let lowered = Material {
+    Some(Material {
         color: color?.unwrap_or(untextured.color),
         texture: texture?.map(|texture| Box::new(if is_emissive { texture.unclamped() } else { texture })),
         bump: bump?.map(Box::new),
-        pbr_textures: pbr_textures.map(Box::new),
+        maps,
         opacity: opacity?.flatten().map(Box::new),
-        passage: passage?,
-        sigma_a: sigma_a?.map(Box::new),
+        interior: interior(&model, material, absorption?),
+        casts_shadow: !matches!(material, description::Material::Classic { no_shadow: true, .. }),
         ..untextured
-    };
-    classic::complete(
-        check,
-        &mut |check, described| self::texture(check, images, described, Encoding::Linear),
-        material,
-        lowered,
-    )
+    })
 }
 
-/// Applies the fields that change a model's `default` passage, and refuses those that could have no effect.
-fn passage(check: &mut Checker, material: &description::Material, default: Passage) -> Option<Passage> {
-    use description::Material::{Glass, Pbr, ShadowCatcher};
+/// Returns the medium behind a surface, if light can get in and it is no sheet.
+fn interior(
+    model: &MaterialModel,
+    material: &description::Material,
+    absorption: Absorption,
+) -> Option<Interior> {
+    let priority = if let description::Material::Glass { priority, .. } = *material { priority } else { 0 };
+    let dielectric = |ior| Interior {
+        ior,
+        priority,
+        absorption,
+        is_dielectric: true,
+        open_surface: OpenSurface::BehindFront,
+        has_depth_cue: true,
+    };
+    match *model {
+        MaterialModel::Glass { ior, is_thin, .. } => (!is_thin).then(|| dielectric(ior)),
+        MaterialModel::Pbr(pbr) => (pbr.transmission > 0.0 && !pbr.is_thin).then(|| dielectric(pbr.ior)),
+        MaterialModel::Phong(phong) => (phong.transmit > 0.0).then(|| Interior {
+            is_dielectric: false,
+            open_surface: OpenSurface::Nothing,
+            ..dielectric(phong.ior)
+        }),
+        MaterialModel::Classic(classic) => (classic.filter + classic.transmit > 0.0).then(|| Interior {
+            is_dielectric: false,
+            open_surface: if classic.ior == 1.0 {
+                OpenSurface::Nothing
+            } else {
+                OpenSurface::BehindEitherSide
+            },
+            has_depth_cue: classic.ior == 1.0,
+            ..dielectric(classic.ior)
+        }),
+        MaterialModel::Plastic { .. }
+        | MaterialModel::Metal { .. }
+        | MaterialModel::Emissive { .. }
+        | MaterialModel::ShadowCatcher => None,
+    }
+}
+
+/// Lowers `distance` and `attenuation`, and refuses them where they could have no effect.
+fn absorption(check: &mut Checker, material: &description::Material) -> Option<Absorption> {
+    use description::Material::{Glass, Pbr};
     match *material {
         Glass { thin: true, distance: Some(_), .. } | Pbr { thin: true, distance: Some(_), .. } => {
             check.fail("distance", "thin glass has no thickness to absorb in; `color` alone tints it")
         }
-        Glass { thin: true, .. } => Some(Passage::Sheet),
-        Pbr { thin: true, .. } if default != Passage::Surface => Some(Passage::Sheet),
         Glass { distance: Some(_), texture: Some(_), .. } => {
             check.fail("distance", "`distance` needs a plain `color`, since a texture does not reach inside")
         }
-        Glass { distance, priority, .. } => {
-            let distance = optional(distance, |distance| check.positive("distance", distance))?;
-            Some(Passage::Medium { priority, distance })
+        Glass { distance: Some(distance), .. } => {
+            Some(Absorption::ToColor { distance: check.positive("distance", distance)? })
         }
-        ShadowCatcher { ref color, ref texture, ref bump, .. } => {
-            let given =
-                [("color", color.is_some()), ("texture", texture.is_some()), ("bump", bump.is_some())];
-            match given.into_iter().find(|&(_, is_given)| is_given) {
-                Some((field, _)) => check.fail(
-                    field,
-                    format_args!("`ShadowCatcher` shows only what is behind it, and takes no `{field}`"),
-                ),
-                None => Some(default),
-            }
-        }
-        _ => Some(default),
-    }
-}
-
-/// Returns the absorption coefficients within a `Pbr` material, if it has any.
-fn sigma_a(check: &mut Checker, material: &description::Material) -> Option<Option<Vec3>> {
-    let description::Material::Pbr { attenuation, distance, .. } = material else { return Some(None) };
-    match (attenuation, *distance) {
-        (None, None) => Some(None),
-        (Some(color), Some(distance)) => {
+        Pbr { attenuation: Some(ref color), distance: Some(distance), .. } => {
             let (color, distance) =
                 check.color("attenuation", color).zip(check.positive("distance", distance))?;
-            Some(Some(absorption(color, distance)))
+            Some(Absorption::Coefficients(absorption_coefficients(color, distance)))
         }
-        (Some(_), None) => {
+        Pbr { attenuation: Some(_), distance: None, .. } => {
             check.fail("attenuation", "`attenuation` needs the `distance` over which white light takes it")
         }
-        (None, Some(_)) => {
+        Pbr { attenuation: None, distance: Some(_), .. } => {
             check.fail("distance", "`distance` needs the `attenuation` that white light takes over it")
         }
+        _ => Some(Absorption::None),
     }
 }
 
@@ -127,7 +141,8 @@ fn model(
     check: &mut Checker,
     images: &mut Images,
     material: &description::Material,
-) -> Option<(MaterialModel, Option<PbrTextures>)> {
+    maps: &mut Maps,
+) -> Option<MaterialModel> {
     let check_roughness = |check: &mut Checker, value: Option<f64>, default: f32| {
         value.map_or(Some(default), |value| Some(check.between("roughness", value, 0.0, 1.0)? as f32))
     };
@@ -135,19 +150,37 @@ fn model(
         Some(check.between("ior", value.unwrap_or(1.5), 0.01, 100.0)? as f32)
     };
     let model = match *material {
-        description::Material::Matte { .. } | description::Material::Classic { .. } => {
-            MaterialModel::Phong(Phong::MATTE)
+        description::Material::Matte { .. } => MaterialModel::Phong(Phong::MATTE),
+        description::Material::Classic { ref filter, ref transmit, .. } => {
+            let [filter, transmit] =
+                [("filter", MappedInput::Filter, filter), ("transmit", MappedInput::Transmission, transmit)]
+                    .map(|(field, mapped, input)| match input {
+                        Some(Input::Value(value)) => check.factor(field, *value),
+                        _ => fraction_input(check, images, field, input, 0.0)
+                            .map(|input| input.unless_black().put(mapped, maps)),
+                    });
+            MaterialModel::Classic(classic::lower(check, material, filter, transmit)?)
         }
-        description::Material::ShadowCatcher { .. } => MaterialModel::ShadowCatcher,
+        description::Material::ShadowCatcher { ref color, ref texture, ref bump, .. } => {
+            let given =
+                [("color", color.is_some()), ("texture", texture.is_some()), ("bump", bump.is_some())];
+            if let Some((field, _)) = given.into_iter().find(|&(_, is_given)| is_given) {
+                return check.fail(
+                    field,
+                    format_args!("`ShadowCatcher` shows only what is behind it, and takes no `{field}`"),
+                );
+            }
+            MaterialModel::ShadowCatcher
+        }
         description::Material::Plastic { roughness, .. } => MaterialModel::Plastic {
             roughness: check_roughness(check, roughness, MaterialModel::PLASTIC_ROUGHNESS)?,
         },
         description::Material::Metal { roughness, .. } => MaterialModel::Metal {
             roughness: check_roughness(check, roughness, MaterialModel::METAL_ROUGHNESS)?,
         },
-        description::Material::Glass { ior, roughness, .. } => {
+        description::Material::Glass { ior, roughness, thin, .. } => {
             let (ior, roughness) = (check_ior(check, ior), check_roughness(check, roughness, 0.0));
-            MaterialModel::Glass { ior: ior?, roughness: roughness? }
+            MaterialModel::Glass { ior: ior?, roughness: roughness?, is_thin: thin }
         }
         description::Material::Emissive { intensity, .. } => {
             MaterialModel::Emissive { intensity: check.factor("intensity", intensity.unwrap_or(1.0))? }
@@ -181,6 +214,7 @@ fn model(
             ref clearcoat_roughness,
             ref specular,
             ref specular_color,
+            thin,
             ..
         } => {
             let defaults = Pbr::DEFAULT;
@@ -198,40 +232,49 @@ fn model(
                 color_input(check, images, "specular_color", specular_color, defaults.specular_color);
             let (intensity, ior) =
                 (check.factor("intensity", intensity.unwrap_or(1.0)), check_ior(check, ior));
-            let (metallic, roughness, transmission) = (metallic?, roughness?, transmission?);
-            let (clearcoat, clearcoat_roughness, emission) = (clearcoat?, clearcoat_roughness?, emission?);
-            let (specular, specular_color) = (specular?, specular_color?);
-            let factors = Pbr {
-                metallic: metallic.factor,
-                roughness: roughness.factor,
-                transmission: transmission.factor,
-                clearcoat: clearcoat.factor,
-                clearcoat_roughness: clearcoat_roughness.factor,
+            let emission = emission?;
+            let emission = LoweredInput { texture: emission.texture.map(Texture::unclamped), ..emission };
+            MaterialModel::Pbr(Pbr {
+                metallic: metallic?.put(MappedInput::Metallic, maps),
+                roughness: roughness?.put(MappedInput::Roughness, maps),
+                transmission: transmission?.put(MappedInput::Transmission, maps),
+                clearcoat: clearcoat?.put(MappedInput::Clearcoat, maps),
+                clearcoat_roughness: clearcoat_roughness?.put(MappedInput::ClearcoatRoughness, maps),
                 ior: ior?,
-                specular: specular.factor,
-                specular_color: specular_color.factor,
-                emission: emission.factor * intensity?,
-            };
-            let textures = PbrTextures {
-                metallic: metallic.texture,
-                roughness: roughness.texture,
-                transmission: transmission.texture,
-                clearcoat: clearcoat.texture,
-                clearcoat_roughness: clearcoat_roughness.texture,
-                specular: specular.texture,
-                specular_color: specular_color.texture,
-                emission: emission.texture.map(Texture::unclamped),
-            };
-            return Some((MaterialModel::Pbr(factors), (!textures.is_empty()).then_some(textures)));
+                specular: specular?.put(MappedInput::Specular, maps),
+                specular_color: specular_color?.put(MappedInput::SpecularColor, maps),
+                emission: emission.put(MappedInput::Emission, maps) * intensity?,
+                is_thin: thin,
+            })
         }
     };
-    Some((model, None))
+    Some(model)
 }
 
 /// An input as a factor, and any texture that it multiplies.
 struct LoweredInput<T> {
     factor: T,
     texture: Option<Texture>,
+}
+
+impl<T> LoweredInput<T> {
+    /// Adds any texture to `maps`, and returns the factor.
+    fn put(self, input: MappedInput, maps: &mut Maps) -> T {
+        if let Some(texture) = self.texture {
+            maps.set(input, texture);
+        }
+        self.factor
+    }
+}
+
+impl LoweredInput<f32> {
+    /// Drops a texture that is 0 everywhere, so that an opaque picture is known to be opaque.
+    fn unless_black(self) -> Self {
+        match &self.texture {
+            Some(Texture::Spatial(spatial)) if spatial.is_black() => Self { factor: 0.0, texture: None },
+            _ => self,
+        }
+    }
 }
 
 /// Lowers an input from 0 to 1. An image for it holds data, so it is not decoded from sRGB.

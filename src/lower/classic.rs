@@ -2,20 +2,16 @@
 
 use super::Checker;
 use crate::color::Color;
-use crate::description::{self, Input, Step};
-use crate::material::{Classic, ClassicTerms, Material, Passage};
-use crate::texture::Texture;
+use crate::description;
+use crate::material::{Classic, Falloff};
 
-/// Lowers a texture that holds numbers.
-type TextureLowering<'a> = dyn FnMut(&mut Checker, &description::Texture) -> Option<Texture> + 'a;
-
-/// Completes a material whose shared fields are `lowered`, if it is a classic one.
-pub fn complete(
+/// Lowers all fields but `filter` and `transmit`, which may be textures and are given.
+pub fn lower(
     check: &mut Checker,
-    texture: &mut TextureLowering,
     described: &description::Material,
-    lowered: Material,
-) -> Option<Material> {
+    filter: Option<f32>,
+    transmit: Option<f32>,
+) -> Option<Classic> {
     let description::Material::Classic {
         ambient,
         emission,
@@ -32,15 +28,12 @@ pub fn complete(
         fresnel,
         reflect_metallic,
         conserve,
-        filter,
-        transmit,
         filter_covers,
         ior,
-        no_shadow,
         ..
     } = described
     else {
-        return Some(lowered);
+        unreachable!("a {described} is not classic")
     };
     let [ambient, emission, reflect] =
         [("ambient", ambient, 1.0), ("emission", emission, 0.0), ("reflect", reflect, 0.0)]
@@ -68,11 +61,9 @@ pub fn complete(
         ("reflect_metallic", *reflect_metallic),
     ]
     .map(|(field, value)| check.factor(field, value));
-    let [filter, transmit] = [("filter", filter), ("transmit", transmit)]
-        .map(|(field, input)| clearness(check, texture, field, input));
     let ior = check.between("ior", ior.unwrap_or(1.0), 0.01, 100.0);
-    let ((filter, filter_texture), (transmit, transmit_texture)) = (filter?, transmit?);
-    let terms = ClassicTerms {
+    let falloff = Falloff::Power(falloff?);
+    Some(Classic {
         ambient: ambient?,
         emission: emission?,
         diffuse: diffuse?,
@@ -84,38 +75,12 @@ pub fn complete(
         metallic: metallic?,
         reflect: reflect?,
         grazing_reflect: grazing_reflect?,
-        reflect_falloff: if *fresnel { -1.0 } else { falloff? },
+        reflect_falloff: if *fresnel { Falloff::Fresnel } else { falloff },
         reflect_metallic: reflect_metallic?,
-        max_reflect: reflect?.max_channel().max(grazing_reflect?.max_channel()),
-        conserve: f32::from(*conserve),
-        filter,
-        transmit,
-        filter_covers: f32::from(*filter_covers),
+        conserves: *conserve,
+        filter: filter?,
+        transmit: transmit?,
+        filter_covers: *filter_covers,
         ior: ior? as f32,
-    };
-    let classic = Classic { terms, filter_texture, transmit_texture, casts_shadow: !no_shadow };
-    Some(Material {
-        model: classic.nearest_model(),
-        passage: Passage::Surface,
-        classic: Some(Box::new(classic)),
-        ..lowered
     })
-}
-
-/// Lowers a filter or a transmit, which is a number or else a texture.
-fn clearness(
-    check: &mut Checker,
-    texture: &mut TextureLowering,
-    field: &'static str,
-    input: &Option<Input<f64>>,
-) -> Option<(f32, Option<Texture>)> {
-    match input {
-        None => Some((0.0, None)),
-        Some(Input::Value(value)) => Some((check.factor(field, *value)?, None)),
-        Some(Input::Texture(described)) => {
-            let texture = check.within([Step::Field(field)], |check| texture(check, described))?;
-            let is_black = matches!(&texture, Texture::Spatial(spatial) if spatial.is_black());
-            Some((0.0, (!is_black).then_some(texture)))
-        }
-    }
 }

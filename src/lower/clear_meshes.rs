@@ -6,38 +6,44 @@ use super::context::{Context, StyleOverride};
 use super::lowering::Lowering;
 use super::mesh_files::LoadedMesh;
 use crate::material::MaterialId;
-use crate::mesh;
+use crate::mesh::{self, Orientation};
 
 impl Lowering<'_> {
-    fn is_clear(&self, material: Option<MaterialId>) -> bool {
-        let material = &self.library.materials[material.unwrap_or_default().0 as usize];
-        // A classic surface that does not bend light is the same from both sides.
-        material.is_transmissive() && material.classic.as_ref().is_none_or(|classic| classic.terms.ior != 1.0)
+    fn holds_medium(&self, material: Option<MaterialId>) -> bool {
+        self.library.materials[material.unwrap_or_default().0 as usize].interior.is_some()
     }
 
     /// Returns the override that an instance with this context imposes on its shape.
     pub(super) fn instance_override(&self, context: &Context) -> StyleOverride {
-        if context.style.material.is_some() && self.is_clear(context.style.material) {
-            StyleOverride::Clear
+        if context.style.material.is_some() && self.holds_medium(context.style.material) {
+            StyleOverride::Medium
         } else {
             self.style_override.max(StyleOverride::of(context.style))
         }
     }
 
-    pub(super) fn oriented_if_clear(&mut self, file: Arc<LoadedMesh>, context: &Context) -> Arc<LoadedMesh> {
-        let is_clear = match context.style.material {
-            Some(material) => self.is_clear(Some(material)),
+    /// Also tells whether the mesh holds a medium and is closed.
+    pub(super) fn oriented_if_filled(
+        &mut self,
+        file: Arc<LoadedMesh>,
+        context: &Context,
+    ) -> (Arc<LoadedMesh>, bool) {
+        let is_filled = match context.style.material {
+            Some(material) => self.holds_medium(Some(material)),
             None => {
-                file.materials.iter().any(|&material| self.is_clear(material))
-                    || !file.mesh.triangles.is_empty() && !self.is_visible(StyleOverride::Clear, context)
+                file.materials.iter().any(|&material| self.holds_medium(material))
+                    || !file.mesh.triangles.is_empty() && !self.is_visible(StyleOverride::Medium, context)
             }
         };
-        let reversed = if is_clear { file.mesh.orientation().reversed } else { Vec::new() };
+        if !is_filled {
+            return (file, false);
+        }
+        let Orientation { reversed, is_closed, .. } = file.mesh.orientation();
         if !reversed.contains(&true) {
-            return file;
+            return (file, is_closed);
         }
         let mut mesh = file.mesh.clone();
         mesh::reverse(&mut mesh.triangles, &reversed);
-        Arc::new(LoadedMesh { mesh, materials: file.materials.clone(), ..LoadedMesh::default() })
+        (Arc::new(LoadedMesh { mesh, materials: file.materials.clone(), ..LoadedMesh::default() }), is_closed)
     }
 }

@@ -94,9 +94,7 @@ impl<'a> Library<'a> {
     }
 
     fn define(&mut self, material: Material) {
-        self.any_textured |= material.is_textured()
-            || material.opacity.is_some()
-            || material.classic.as_ref().is_some_and(|classic| classic.is_textured());
+        self.any_textured |= material.is_textured() || material.opacity.is_some();
         let next = MaterialId(self.materials.len() as u32);
         match *self.material_ids.entry(material.name.clone()).or_insert(next) {
             id if id == next => self.materials.push(material),

@@ -132,7 +132,12 @@ impl<'a> Lowering<'a> {
                 (false, is_rotated) => is_rotated.then(|| Frame::new(&Affine::linear(map.linear))),
             }
         });
-        Appearance { style: context.style, object_frame: object_frame.map(Box::new), clip: self.clip.clone() }
+        Appearance {
+            style: context.style,
+            object_frame: object_frame.map(Box::new),
+            clip: self.clip.clone(),
+            is_closed_mesh: false,
+        }
     }
 
     /// Gives an appearance the material from a mesh file, unless the scene gives one.

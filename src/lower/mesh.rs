@@ -13,7 +13,7 @@ use crate::description::{Faces, Object, Step};
 use crate::math::Affine;
 use crate::mesh::{self, Mesh, Triangulation, Vertices};
 use crate::parallel;
-use crate::world::ObjectId;
+use crate::world::{Appearance, ObjectId};
 
 /// Returns all of an object's faces as one mesh before its transform, or `None` after reporting a problem.
 pub fn lower(
@@ -133,11 +133,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn faces(&mut self, file: Arc<LoadedMesh>, context: &Context, id: ObjectId) {
-        let file = self.oriented_if_clear(file, context);
+        let (file, is_closed_mesh) = self.oriented_if_filled(file, context);
         let mesh = &file.mesh;
         for ((vertices, triangles), &file_material) in separate_parts(mesh).into_iter().zip(&file.materials) {
             let appearance = self.with_file_material(self.appearance(context, false), file_material, context);
-            let tag = self.geometry.tag(id, appearance);
+            let tag = self.geometry.tag(id, Appearance { is_closed_mesh, ..appearance });
             let vertices = transformed(vertices, &context.transform);
             self.geometry.add_mesh(&vertices, &triangles, tag);
         }

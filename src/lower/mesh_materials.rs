@@ -5,7 +5,7 @@ use super::images::Images;
 use crate::color::Color;
 use crate::description::{self, AlphaMode, MapRole, MeshMaterial, TextureMap};
 use crate::error::Diagnostic;
-use crate::material::{Material, MaterialModel};
+use crate::material::{MappedInput, Material, MaterialModel};
 use crate::mesh::{Channels, Vertices};
 use crate::texture::{Bump, Encoding, ImageTexture, Opacity, Texture};
 
@@ -102,22 +102,21 @@ pub fn lower(
 }
 
 fn set_pbr_map(material: &mut Material, role: MapRole, mut image: ImageTexture) {
-    let maps = material.pbr_textures.get_or_insert_default();
-    let slot = match role {
+    let input = match role {
         MapRole::Emission => {
             image.unclamp();
-            &mut maps.emission
+            MappedInput::Emission
         }
-        MapRole::Metallic => &mut maps.metallic,
-        MapRole::Roughness => &mut maps.roughness,
-        MapRole::Transmission => &mut maps.transmission,
-        MapRole::Clearcoat => &mut maps.clearcoat,
-        MapRole::ClearcoatRoughness => &mut maps.clearcoat_roughness,
-        MapRole::Specular => &mut maps.specular,
-        MapRole::SpecularColor => &mut maps.specular_color,
+        MapRole::Metallic => MappedInput::Metallic,
+        MapRole::Roughness => MappedInput::Roughness,
+        MapRole::Transmission => MappedInput::Transmission,
+        MapRole::Clearcoat => MappedInput::Clearcoat,
+        MapRole::ClearcoatRoughness => MappedInput::ClearcoatRoughness,
+        MapRole::Specular => MappedInput::Specular,
+        MapRole::SpecularColor => MappedInput::SpecularColor,
         MapRole::Color | MapRole::ColorFactor | MapRole::Opacity | MapRole::Normal(_) => return,
     };
-    *slot = Some(Texture::Image(image));
+    material.maps.set(input, Texture::Image(image));
 }
 
 fn opacity(factors: Vec<Opacity>, mode: AlphaMode) -> Option<Opacity> {

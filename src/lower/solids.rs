@@ -30,7 +30,7 @@ impl Lowering<'_> {
         self.node(&mut solid, object, context, id);
         let tag = self
             .geometry
-            .tag(id, Appearance { style: context.style, object_frame: None, clip: self.clip.clone() });
+            .tag(id, Appearance { style: context.style, clip: self.clip.clone(), ..Appearance::default() });
         self.geometry.add_solid(solid.builder.finish(), tag);
     }
 

@@ -7,8 +7,9 @@
 
 use std::sync::OnceLock;
 
+use super::inputs::Flag;
+use super::lanes::{LaneLobes, Lanes};
 use super::microfacet::{Refraction, reflect, sample_visible_normal, schlick_weight, smith_g1};
-use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Mask, Real, Vec3, set_bits};
 
 const ANGLE_STEPS: usize = 48;
@@ -18,35 +19,6 @@ const ETA_STEPS: usize = 256;
 const LATTICE: [usize; 2] = [233, 377];
 /// Between nearly equal indices, most grazing light comes from a few facets, which take more points to find.
 const FINE_LATTICE: [usize; 2] = [1597, 2584];
-
-/// Numbers whose lanes can be looked up in a table one at a time.
-pub trait Lanes: Real {
-    fn to_singles(self) -> [f32; 8];
-    /// Loads `values`. `self` only proves that the CPU has the instructions.
-    fn load_singles(self, values: &[f32; 8]) -> Self;
-}
-
-impl<S: Simd> Lanes for F32x8<S> {
-    #[inline(always)]
-    fn to_singles(self) -> [f32; 8] {
-        self.array()
-    }
-
-    #[inline(always)]
-    fn load_singles(self, values: &[f32; 8]) -> Self {
-        Self::load(self.0.simd, values)
-    }
-}
-
-impl Lanes for f64 {
-    fn to_singles(self) -> [f32; 8] {
-        [self as f32; 8]
-    }
-
-    fn load_singles(self, values: &[f32; 8]) -> Self {
-        values[0].into()
-    }
-}
 
 /// The albedo of reflecting microfacets, for any Fresnel term of Schlick's form.
 #[derive(Clone, Copy)]
@@ -58,6 +30,11 @@ pub struct ReflectionAlbedo<R> {
 }
 
 impl<R: Lanes> ReflectionAlbedo<R> {
+    #[inline(always)]
+    pub fn zero(token: R) -> Self {
+        Self { loss: token.zero(), schlick: token.zero() }
+    }
+
     /// Looks up the albedo for a view angle. It is zero outside `lanes`.
     #[inline(always)]
     pub fn at(alpha: R, cos_theta: R, lanes: R::Mask) -> Self {
@@ -83,7 +60,7 @@ impl<R: Lanes> ReflectionAlbedo<R> {
     /// Looks up the cosine-weighted mean of [`Self::at`].
     #[inline(always)]
     pub fn mean(alpha: R, lanes: R::Mask) -> Self {
-        let (rows, mut mean) = (Axis::roughness(alpha), Self { loss: alpha.zero(), schlick: alpha.zero() });
+        let (rows, mut mean) = (Axis::roughness(alpha), Self::zero(alpha));
         let mut remaining = lanes.bits();
         while remaining != 0 {
             let (group, [near, far], down) = rows.take_group(alpha, &mut remaining);
@@ -112,9 +89,20 @@ impl<R: Lanes> ReflectionAlbedo<R> {
     }
 }
 
-/// Works as [`ReflectionAlbedo::at`] and [`ReflectionAlbedo::with_f0`] do, for one surface.
-pub fn reflection_albedo(alpha: f32, cos_theta: f64, f0: f32) -> f64 {
-    ReflectionAlbedo::at(f64::from(alpha), cos_theta.min(1.0), true).with_f0(f0.into())
+/// Returns the share of the light that the glass of a sheet reflects. `eta` is the index around the sheet
+/// over its own.
+#[inline(always)]
+pub fn sheet_reflectance<R: Lanes>(lobes: &LaneLobes<R>, cos_theta: R, eta: R) -> R {
+    let (one, has_two_faces) = (eta.constant(1.0), lobes.mask(Flag::TwoFaces));
+    let face = Refraction::new(eta, cos_theta).fresnel().masked(!eta.equals(one));
+    let mut reflectance = R::select(has_two_faces, (face + face) / (one + face), face);
+    let is_rough = lobes.mask(Flag::Sheet) & lobes.mask(Flag::Rough) & !has_two_faces & !eta.equals(one);
+    if is_rough.any() {
+        let contrast = (eta - one) / (eta + one);
+        let albedo = ReflectionAlbedo::at(lobes.get(|lobes| lobes.alpha), cos_theta.min(one), is_rough);
+        reflectance = R::select(is_rough, albedo.with_f0(contrast * contrast), reflectance);
+    }
+    reflectance.min(one)
 }
 
 /// Looks up the share of the light that rough glass reflects or transmits at the first bounce. `eta` is

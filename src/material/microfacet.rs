@@ -63,13 +63,6 @@ impl<R: Real> CapBound<R> {
         Self { depth, pdf_scale: (cos_theta + length) / (depth * cos_theta + length) }
     }
 
-    /// Lifts the bound in `lanes`.
-    #[inline(always)]
-    pub fn except(self, lanes: R::Mask) -> Self {
-        let one = self.depth.constant(1.0);
-        Self { depth: R::select(lanes, one, self.depth), pdf_scale: R::select(lanes, one, self.pdf_scale) }
-    }
-
     #[inline(always)]
     pub fn sample(self, alpha: R, wo: Vec3<R>, u: [R; 2]) -> Vec3<R> {
         let stretched = Vec3::new(wo.x * alpha, wo.y * alpha, wo.z).normalize();
@@ -88,6 +81,12 @@ pub fn reflect<R: Real>(wo: Vec3<R>, normal: Vec3<R>) -> Vec3<R> {
 #[inline(always)]
 pub fn relative_index<R: Real>(ior: R, front: R::Mask) -> R {
     R::select(front, ior.recip(), ior)
+}
+
+/// Returns the Fresnel transmittance between two indices at normal incidence, which shadow rays use.
+#[inline(always)]
+pub fn head_on_transmittance(from: f32, to: f32) -> f32 {
+    4.0 * from * to / ((from + to) * (from + to))
 }
 
 /// Snell's law at a dielectric interface. `eta` is the incident index over the transmitted one.

@@ -1,94 +1,32 @@
-//! What surfaces are made of.
+//! What surfaces are made of. Every material comes down to lobes, emission, an alpha and an interior.
 
 mod albedo;
 mod bsdf;
 #[cfg(test)]
 mod checklist;
-mod classic;
-mod layers;
+mod inputs;
+mod interior;
+mod lanes;
+mod lobes;
+mod maps;
 pub mod microfacet;
-mod params;
-mod passage;
-mod pbr;
-mod scattering;
+mod model;
 
-pub use bsdf::Bsdf;
-pub use classic::{Classic, ClassicTerms, classic_transmittance};
-pub use params::{MaterialParams, phong_highlight};
-pub use passage::{Passage, Sheet, absorption, head_on_transmittance};
-pub use pbr::{Pbr, PbrTextures};
-pub use scattering::{BsdfEval, BsdfSample};
+pub use bsdf::{Bsdf, Incidence, unbent_transmittance};
+pub use inputs::{Falloff, Flag, Lobes};
+pub use interior::{Absorption, Interior, OpenSurface, absorption_coefficients};
+pub use lanes::LaneLobes;
+pub use lobes::{BsdfEval, Phase, Specular};
+pub use maps::{MappedInput, Maps};
+pub use model::{Classic, MaterialModel, Pbr, Phong, Shading};
 
 use crate::color::Color;
 use crate::description::EmissionMode;
-use crate::math::Vec3;
 use crate::texture::{Bump, Footprint, Opacity, Texture, TextureContext};
 
 /// An index into a world's materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct MaterialId(pub u32);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum MaterialModel {
-    Phong(Phong),
-    Plastic { roughness: f32 },
-    Metal { roughness: f32 },
-    Glass { ior: f32, roughness: f32 },
-    Emissive { intensity: f32 },
-    Pbr(Pbr),
-    ShadowCatcher,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Phong {
-    pub diffuse: f32,
-    pub specular: f32,
-    pub shininess: f32,
-    pub reflect: f32,
-    pub transmit: f32,
-    pub ior: f32,
-}
-
-impl Phong {
-    pub const MATTE: Self =
-        Self { diffuse: 1.0, specular: 0.0, shininess: 50.0, reflect: 0.0, transmit: 0.0, ior: 1.5 };
-}
-
-impl MaterialModel {
-    pub const PLASTIC_ROUGHNESS: f32 = 0.3;
-    pub const METAL_ROUGHNESS: f32 = 0.25;
-
-    pub fn default_color(self) -> Color {
-        match self {
-            Self::Glass { .. } | Self::Emissive { .. } | Self::ShadowCatcher => Color::WHITE,
-            Self::Phong(_) | Self::Plastic { .. } | Self::Metal { .. } | Self::Pbr(_) => {
-                Color::DEFAULT_ALBEDO
-            }
-        }
-    }
-
-    /// Returns the index of refraction of glass, and 1 for a model that has none.
-    #[inline(always)]
-    pub fn glass_ior(&self) -> f32 {
-        match *self {
-            Self::Glass { ior, .. } | Self::Pbr(Pbr { ior, .. }) => ior,
-            _ => 1.0,
-        }
-    }
-
-    /// Returns the fraction of light that a surface whose colour is `color()` lets through, apart from
-    /// Fresnel reflection.
-    #[inline(always)]
-    pub fn tint(&self, color: impl FnOnce() -> Color) -> Color {
-        match *self {
-            Self::Phong(phong) => Color::splat(phong.transmit),
-            Self::Glass { .. } => color(),
-            Self::Pbr(pbr) => color() * pbr.glass(),
-            Self::ShadowCatcher => Color::WHITE,
-            Self::Plastic { .. } | Self::Metal { .. } | Self::Emissive { .. } => Color::BLACK,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub struct Material {
@@ -98,15 +36,13 @@ pub struct Material {
     /// A texture takes the place of `color`.
     pub texture: Option<Box<Texture>>,
     pub bump: Option<Box<Bump>>,
-    pub pbr_textures: Option<Box<PbrTextures>>,
-    /// Without an opacity, all of the surface is there.
+    pub maps: Maps,
+    /// This is the alpha. Without one, all of the surface is there.
     pub opacity: Option<Box<Opacity>>,
-    pub passage: Passage,
-    /// Whitted's model and all shadows take this in the place of `model`.
-    pub classic: Option<Box<Classic>>,
-    /// The medium absorbs by these coefficients for each unit of length, apart from what its surface tints.
-    pub sigma_a: Option<Box<Vec3>>,
+    /// Without an interior, the medium is the same on both sides.
+    pub interior: Option<Interior>,
     pub emission_mode: EmissionMode,
+    pub casts_shadow: bool,
 }
 
 impl Material {
@@ -117,54 +53,92 @@ impl Material {
             color: model.default_color(),
             texture: None,
             bump: None,
-            pbr_textures: None,
+            maps: Maps::default(),
             opacity: None,
-            passage: model.into(),
-            classic: None,
-            sigma_a: None,
+            interior: None,
             emission_mode: EmissionMode::Front,
+            casts_shadow: true,
         }
     }
 
-    /// Tells whether shadow rays pass through the material.
+    /// Returns the lobes wherever all of [`Self::maps`] are 1.
+    pub fn lobes(&self, shading: Shading) -> Lobes {
+        self.lobes_of(&self.model, shading)
+    }
+
+    /// Returns the lobes at a point.
+    #[inline(never)]
+    pub fn lobes_at(&self, shading: Shading, context: &impl TextureContext, footprint: Footprint) -> Lobes {
+        let mut model = self.model;
+        self.maps.apply(&mut model, context, footprint);
+        self.lobes_of(&model, shading)
+    }
+
+    #[inline(always)]
+    fn lobes_of(&self, model: &MaterialModel, shading: Shading) -> Lobes {
+        let mut inputs = model.inputs(shading);
+        // The back of a solid's surface is seen only through its front, which has emitted already.
+        inputs.emission.is_two_sided |= self.emission_mode != EmissionMode::Front && self.interior.is_none();
+        inputs.into()
+    }
+
+    /// Tells whether any light passes through the material where it is whole.
     #[inline(always)]
     pub fn is_transmissive(&self) -> bool {
-        match self.model {
-            _ if let Some(classic) = &self.classic => classic.is_clear(),
+        match &self.model {
             MaterialModel::Phong(phong) => phong.transmit > 0.0,
+            MaterialModel::Classic(classic) => classic.filter + classic.transmit > 0.0,
             MaterialModel::Pbr(pbr) => {
-                let metallic_varies = self.pbr_textures.as_ref().is_some_and(|maps| maps.metallic.is_some());
-                pbr.transmission > 0.0 && (pbr.metallic < 1.0 || metallic_varies)
+                pbr.transmission > 0.0 && (pbr.metallic < 1.0 || self.maps.has(MappedInput::Metallic))
             }
-            model => matches!(model, MaterialModel::Glass { .. } | MaterialModel::ShadowCatcher),
+            MaterialModel::Glass { .. } | MaterialModel::ShadowCatcher => true,
+            MaterialModel::Plastic { .. } | MaterialModel::Metal { .. } | MaterialModel::Emissive { .. } => {
+                false
+            }
         }
     }
 
+    /// Tells whether light goes straight through the material in air.
+    pub fn transmits_unbent(&self) -> bool {
+        self.is_transmissive() && self.interior.is_none_or(|interior| interior.ior == 1.0)
+    }
+
+    /// Tells whether the material gives light to others under the path tracer.
     pub fn is_emissive(&self) -> bool {
-        self.emission(None).is_some()
+        self.emission_mode != EmissionMode::Unlit && self.model.emits()
     }
 
-    /// Returns the colour and intensity that the material emits on an object with the given colour, if it
-    /// is a lamp that rays can be aimed at. A texture counts as white.
-    pub fn emission(&self, object_color: Option<Color>) -> Option<(Color, f32)> {
-        match self.model {
-            _ if self.emission_mode == EmissionMode::Unlit || self.passage == Passage::Sheet => None,
-            MaterialModel::Emissive { intensity } => Some((object_color.unwrap_or(self.color), intensity)),
-            MaterialModel::Pbr(Pbr { emission, .. }) if emission != Color::BLACK => Some((emission, 1.0)),
-            _ => None,
+    /// Tells whether shadow rays are aimed at the material. They cannot be at one that they pass.
+    pub fn is_emitter(&self) -> bool {
+        self.casts_shadow && !self.transmits_unbent() && self.is_emissive()
+    }
+
+    /// Returns the radiance of an emitter on an object with the given colour. A texture counts as white.
+    pub fn emitter_radiance(&self, object_color: Option<Color>) -> Option<Color> {
+        if !self.is_emitter() {
+            return None;
         }
+        let (lobes, color) = (self.lobes(Shading::Path), object_color.unwrap_or(self.color));
+        let (_, radiance) = LaneLobes::uniform(0.0, &lobes, 1).emission(color.map(f64::from), 1)?;
+        Some(radiance.map(|channel| channel as f32))
     }
 
     pub fn has_textured_emission(&self) -> bool {
-        match self.model {
-            MaterialModel::Emissive { .. } => self.texture.is_some(),
-            _ => self.pbr_textures.as_ref().is_some_and(|textures| textures.emission.is_some()),
-        }
+        let is_tinted = self.lobes(Shading::Path).flags().has(Flag::TintedEmission);
+        self.maps.has(MappedInput::Emission) || is_tinted && (self.texture.is_some() || !self.maps.is_empty())
+    }
+
+    /// Tells whether Whitted's model draws random numbers for the reflected or refracted ray.
+    pub fn has_glossy_bounce(&self) -> bool {
+        let flags = self.lobes(Shading::Whitted).flags();
+        let scatters =
+            [Flag::Mirror, Flag::Transmission, Flag::Microfacet].into_iter().any(|flag| flags.has(flag));
+        flags.has(Flag::Coat) || flags.has(Flag::Rough) && scatters
     }
 
     #[inline(always)]
     pub fn is_textured(&self) -> bool {
-        self.texture.is_some() || self.bump.is_some() || self.pbr_textures.is_some()
+        self.texture.is_some() || self.bump.is_some() || !self.maps.is_empty()
     }
 
     /// Tells whether only the colour varies, and is the same however much of the surface a sample covers.
@@ -172,37 +146,6 @@ impl Material {
     pub fn is_point_sampled(&self) -> bool {
         let is_unfiltered =
             matches!(self.texture.as_deref(), Some(Texture::Spatial(_) | Texture::VertexColors));
-        is_unfiltered && self.bump.is_none() && self.pbr_textures.is_none()
-    }
-
-    #[inline(always)]
-    pub fn casts_shadow(&self) -> bool {
-        self.classic.as_ref().is_none_or(|classic| classic.casts_shadow)
-    }
-
-    /// Tells whether the material's colour and [`MaterialParams`] are all there is to know of it, and
-    /// are the same everywhere.
-    #[inline(always)]
-    pub fn is_simple(&self) -> bool {
-        self.texture.is_none()
-            && self.bump.is_none()
-            && !matches!(self.model, MaterialModel::Pbr(_))
-            && self.emission_mode == EmissionMode::Front
-    }
-
-    /// Tells whether the material is a sheet of which only a share may be glass.
-    pub fn is_partial_sheet(&self) -> bool {
-        let is_partial = |pbr: Pbr| pbr.glass() < 1.0 || self.pbr_textures.is_some();
-        self.passage == Passage::Sheet && matches!(self.model, MaterialModel::Pbr(pbr) if is_partial(pbr))
-    }
-
-    /// Returns the model with its textures evaluated at a point.
-    pub fn model_at(&self, context: &impl TextureContext, footprint: Footprint) -> MaterialModel {
-        match (self.model, &self.pbr_textures) {
-            (MaterialModel::Pbr(factors), Some(textures)) => {
-                MaterialModel::Pbr(textures.apply(factors, context, footprint))
-            }
-            (model, _) => model,
-        }
+        is_unfiltered && self.bump.is_none() && self.maps.is_empty()
     }
 }

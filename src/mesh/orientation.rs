@@ -39,6 +39,8 @@ pub struct Orientation {
     /// Each triangle belongs to the shell with this number.
     pub shell_ids: Vec<u32>,
     pub fill_rule: FillRule,
+    /// This is true if most of the triangles belong to closed shells.
+    pub is_closed: bool,
 }
 
 #[derive(Default)]
@@ -105,7 +107,8 @@ impl Mesh {
             (true, false) => FillRule::NonZero,
             (true, true) => FillRule::Positive,
         };
-        Orientation { reversed, shell_ids, fill_rule }
+        let closed_triangles: usize = closed.iter().map(|&id| shells[id].triangles.len()).sum();
+        Orientation { reversed, shell_ids, fill_rule, is_closed: 2 * closed_triangles > self.triangles.len() }
     }
 
     /// Returns the shells, each triangle's shell, and the triangles that wind against their patch.

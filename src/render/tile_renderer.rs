@@ -97,8 +97,7 @@ impl<'a> TileRenderer<'a> {
             antialiaser,
             edge_sampler,
             alpha: job.layout.alpha,
-            keeps_highlights: job.layout.alpha
-                && job.scene.world.used_materials().any(|material| material.classic.is_some()),
+            keeps_highlights: job.layout.alpha,
             gamma: job.scene.gamma,
             simd: job.simd,
             pixels: TilePixels::new(),

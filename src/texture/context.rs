@@ -13,6 +13,8 @@ pub trait TextureContext {
     fn uv_bounded(&self) -> [bool; 2];
     /// Returns the offset point in object space, before the object's transforms.
     fn object_point(&self, offset: Vec3) -> Vec3;
+    /// Bounds how far rounding may have left each coordinate of that point from the surface.
+    fn object_point_error(&self) -> f64;
     /// Returns the interpolated vertex colour, if the surface is a mesh that has them.
     fn vertex_color(&self) -> Option<Color>;
     /// Returns the interpolated vertex alpha, which is 1 where there is none.

@@ -76,7 +76,9 @@ impl Texture {
                 Color::new(uv.x as f32, uv.y as f32, 0.0).map(|channel| channel.max(0.0))
             }
             Self::VertexColors => context.vertex_color().unwrap_or(Color::DEFAULT_ALBEDO),
-            Self::Spatial(ref spatial) => spatial.color(context.object_point(Vec3::ZERO)),
+            Self::Spatial(ref spatial) => {
+                spatial.color(context.object_point(Vec3::ZERO), context.object_point_error())
+            }
             Self::Checker { colors, scale } => {
                 let uv_footprint = uv_footprint(scale);
                 let [u, v] = [U, V].map(|axis| pattern::square_wave(uv_footprint.project(axis)));

@@ -8,7 +8,8 @@ use super::MipMap;
 use crate::color::Color;
 use crate::math::{Frame, Vec2, Vec3};
 
-/// A surface that lies in a boundary of the pattern counts as this far past it, despite rounding.
+/// A surface that lies in a boundary of the pattern counts as past it by its own rounding error, and by this
+/// for that of the pattern's numbers.
 const BIAS: f64 = 1e-9;
 
 #[derive(Clone)]
@@ -47,14 +48,16 @@ pub enum Wrapping {
 }
 
 impl SpatialTexture {
-    pub fn color(&self, point: Vec3) -> Color {
+    /// Returns the colour at a point, each of whose coordinates may be off by `error`.
+    pub fn color(&self, point: Vec3, error: f64) -> Color {
+        let bias = |gradient: Vec3| BIAS + gradient.abs().dot(Vec3::splat(error));
         match self {
             Self::Blocks { colors, frame } => {
-                let cell = frame.point(point).map(|coordinate| floor(coordinate + BIAS));
+                let cell = (frame.point(point) + frame.local_from_world.0.map(bias).into()).map(floor);
                 colors[((cell.x ^ cell.y ^ cell.z) & 1) as usize]
             }
             Self::Ramp { stops, origin, along } => {
-                let position = fraction((point - *origin).dot(*along) + BIAS);
+                let position = fraction((point - *origin).dot(*along) + bias(*along));
                 let next = stops.partition_point(|&(stop, _)| stop < position);
                 let ((start, low), (end, high)) =
                     (stops[next.saturating_sub(1)], stops[next.min(stops.len() - 1)]);

@@ -1,17 +1,19 @@
-//! Bodies: the clear objects that a ray can be inside.
+//! Bodies: the objects that hold a medium, and that a ray can be inside.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::geometry::leaf_kind;
-use super::{HitId, Model, ObjectId, Style, World};
+use super::{Geometry, HitId, Model, ObjectId, Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
-use crate::material::{MaterialId, Passage, Sheet};
-use crate::math::{Bounds, Ray, Vec3, rounding};
+use crate::material::{Material, MaterialId, OpenSurface};
+use crate::math::{Bounds, Vec3};
 use crate::shape::Kind;
 
-/// With more bodies than this, some are taken to touch.
-const MAX_SEPARATE_BODIES: usize = 64;
+/// Beyond this many transmissive objects, comparing all pairs costs more than it is likely to save.
+const MAX_COMPARED_OBJECTS: usize = 64;
+/// Bounds grow by this share of their coordinates, which is far more than a hit's error.
+const CONTACT_MARGIN: f64 = 1e-9;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Body {
@@ -23,6 +25,8 @@ pub struct Body {
     pub material: MaterialId,
     /// The colour is kept as bits, which can be ordered.
     color: [u32; 3],
+    /// This is false if the object's own surface encloses nothing.
+    pub is_closed: bool,
 }
 
 impl Body {
@@ -31,6 +35,7 @@ impl Body {
     }
 
     /// Tells whether both are parts of one object, whatever their materials.
+    #[inline(always)]
     pub fn shares_object(self, other: Self) -> bool {
         (self.path, self.object, self.leaf) == (other.path, other.object, other.leaf)
     }
@@ -42,50 +47,68 @@ impl Body {
     }
 }
 
-/// A point at which a ray meets a surface that lets light through.
-#[derive(Clone, Copy)]
-pub struct ClearSurface {
-    pub body: Body,
-    pub entering: bool,
-    /// The true surface's normal has unit length, and faces the ray's side.
-    pub normal: Vec3,
-    /// This is the ray's cosine to the shading normal.
-    pub cos_theta: f64,
-    /// The hit lies within this distance of the true surface.
-    pub error: f64,
-    /// The surface lets this through, apart from Fresnel reflection.
-    pub tint: Color,
-    /// This is meaningful only if the surface is a sheet.
-    pub sheet: Sheet,
+/// Where a body may touch, hold or overlap anything else that lets light through.
+pub enum Overlaps {
+    /// No body differs from air.
+    NoBodies,
+    Within(Vec<Bounds>),
+    Anywhere,
+}
+
+impl Overlaps {
+    pub fn are_possible(&self) -> bool {
+        match self {
+            Self::NoBodies => false,
+            Self::Within(boxes) => !boxes.is_empty(),
+            Self::Anywhere => true,
+        }
+    }
+
+    #[inline(always)]
+    pub fn are_possible_at(&self, point: Vec3) -> bool {
+        match self {
+            Self::NoBodies => false,
+            Self::Within(boxes) => boxes.iter().any(|bounds| point.max(bounds.min).min(bounds.max) == point),
+            Self::Anywhere => true,
+        }
+    }
+}
+
+/// Tells whether a surface of `material` has a medium behind it.
+#[inline(always)]
+fn holds_medium(material: &Material, is_closed: bool) -> bool {
+    material.interior.is_some_and(|interior| is_closed || interior.open_surface != OpenSurface::Nothing)
+}
+
+impl Geometry {
+    #[inline(always)]
+    fn is_closed(&self, leaf: Leaf) -> bool {
+        match self.shape(leaf) {
+            Some(_) if leaf_kind(leaf) == Kind::Triangle => self.appearance(leaf).is_closed_mesh,
+            Some(shape) => shape.solid_bounds().is_some(),
+            None => true,
+        }
+    }
 }
 
 impl World {
-    pub fn clear_surface(&self, hit_id: HitId, ray: &Ray, t: f64) -> ClearSurface {
-        let interaction = self.interaction(hit_id, ray, t);
-        let (style, outward) = (interaction.style, interaction.geometry.unit_normal(ray));
-        let (material, entering) = (self.material(style.material), outward.dot(ray.direction) < 0.0);
-        let (normal, sheet, tint) = if material.passage == Passage::Sheet {
-            let shading = interaction.shading_normal().and_then(|shading| shading.normal.try_normalize());
-            let (model, tint) = self.model_and_tint(style, hit_id, ray, t);
-            (shading.unwrap_or(outward), model.into(), tint)
-        } else {
-            (outward, Sheet::default(), self.tint(style, hit_id, ray, t))
-        };
-        ClearSurface {
-            body: Body {
-                path: hit_id.path,
-                object: interaction.model.geometry.tag_of(hit_id.leaf).object,
-                leaf: Some(hit_id.leaf).filter(|&leaf| !leaf_kind(leaf).is_flat()),
-                material: style.material.unwrap_or_default(),
-                color: style.color.unwrap_or(material.color).to_array().map(f32::to_bits),
-            },
-            entering,
-            normal: if entering { outward } else { -outward },
-            cos_theta: normal.dot(ray.direction).abs(),
-            error: rounding::hit_error(t, ray.origin.max_abs(), interaction.geometry.magnitude),
-            tint,
-            sheet,
+    /// Returns the body whose surface was hit, if there is a medium behind that.
+    #[inline(always)]
+    pub fn body(&self, hit_id: HitId, style: Style) -> Option<Body> {
+        let (mut model, mut path) = (&self.root, hit_id.path);
+        while path != 0 {
+            let (leaf, rest) = model.geometry.pop_instance(path);
+            (model, path) = (&model.geometry.instances[leaf.index()].model, rest);
         }
+        let (material, is_closed) = (self.material(style.material), model.geometry.is_closed(hit_id.leaf));
+        holds_medium(material, is_closed).then(|| Body {
+            path: hit_id.path,
+            object: model.geometry.tag_of(hit_id.leaf).object,
+            leaf: Some(hit_id.leaf).filter(|&leaf| !leaf_kind(leaf).is_flat()),
+            material: style.material.unwrap_or_default(),
+            color: style.color.unwrap_or(material.color).to_array().map(f32::to_bits),
+            is_closed,
+        })
     }
 
     /// Returns a length that grows with the body's bounds: the root of their area, which a flat body has too.
@@ -109,42 +132,69 @@ impl World {
         scale * longest * (x * y + y * z + z * x).sqrt()
     }
 
-    /// Tells whether any two bodies may touch, nest or overlap.
-    pub(super) fn bodies_may_meet(&self) -> bool {
-        let is_medium =
-            |material: Option<MaterialId>| matches!(self.material(material).passage, Passage::Medium { .. });
-        let (geometry, mut boxes) = (&self.root.geometry, Vec::<Bounds>::new());
-        if !self.root.materials.iter().any(|&material| is_medium(material)) {
-            return false;
+    pub(super) fn find_overlaps(&self) -> Overlaps {
+        let differs_from_air = |material: &Material| {
+            material.interior.is_some_and(|interior| interior.is_dielectric || !interior.is_air())
+        };
+        if !self.used_materials().any(differs_from_air) {
+            return Overlaps::NoBodies;
         }
-        let mut opaque_models = BTreeSet::new();
+        let (geometry, mut seen_models) = (&self.root.geometry, BTreeSet::new());
+        let (mut objects, mut has_bodies) = (Vec::<(Bounds, bool)>::new(), false);
         for leaf in geometry.leaves() {
-            let style = geometry.appearance(leaf).style;
-            let (is_body, may_be_several) = match leaf_kind(leaf) {
-                Kind::Solid => (
-                    geometry.solids[leaf.index()].appearances().any(|part| is_medium(part.style.material)),
-                    false,
-                ),
+            let (mut is_transmissive, mut is_body) = (false, false);
+            let mut note = |material: Option<MaterialId>| {
+                if self.material(material).is_transmissive() {
+                    is_transmissive = true;
+                    is_body |= holds_medium(self.material(material), geometry.is_closed(leaf));
+                }
+            };
+            let (kind, style) = (leaf_kind(leaf), geometry.appearance(leaf).style);
+            match kind {
+                Kind::Solid => {
+                    geometry.solids[leaf.index()].appearances().for_each(|part| note(part.style.material));
+                }
                 Kind::Instance => {
                     let model = &*geometry.instances[leaf.index()].model;
-                    let within = |&material| is_medium(Style { material, color: None }.or(style).material);
-                    let is_new = opaque_models.insert((std::ptr::from_ref(model), style.material));
-                    (is_new && model.materials.iter().any(within), true)
+                    if seen_models.insert((std::ptr::from_ref(model), style.material)) {
+                        model.materials.iter().for_each(|&material| note(material.or(style.material)));
+                    }
                 }
-                kind => (is_medium(style.material), kind == Kind::Triangle),
-            };
-            if is_body {
-                let bounds = geometry.bounds(leaf);
-                let bounds = bounds.expanded(Vec3::splat(1e-9 * bounds.max_abs()));
-                let meets = |other: &Bounds| !other.intersection(bounds).is_empty();
-                if may_be_several || boxes.len() == MAX_SEPARATE_BODIES || boxes.iter().any(meets) {
-                    return true;
-                }
-                boxes.push(bounds);
+                _ => note(style.material),
+            }
+            has_bodies |= is_body;
+            // One mesh or instance may hold many bodies.
+            if is_body && matches!(kind, Kind::Triangle | Kind::Instance) {
+                return Overlaps::Anywhere;
+            }
+            if is_transmissive && objects.len() <= MAX_COMPARED_OBJECTS {
+                // Only one instance of each model is looked at, so it stands for any.
+                let bounds = if kind == Kind::Instance { Bounds::EVERYTHING } else { geometry.bounds(leaf) };
+                objects.push((bounds, is_body));
             }
         }
-        false
+        match (has_bodies, objects.len() <= MAX_COMPARED_OBJECTS) {
+            (false, _) => Overlaps::NoBodies,
+            (true, false) => Overlaps::Anywhere,
+            (true, true) => Overlaps::Within(shared_boxes(&objects)),
+        }
     }
+}
+
+/// Intersects the bounds of each two objects, of which at least one is marked as a body.
+fn shared_boxes(objects: &[(Bounds, bool)]) -> Vec<Bounds> {
+    let finite = objects.iter().filter(|(bounds, _)| bounds.is_finite());
+    let margin = Vec3::splat(CONTACT_MARGIN * finite.map(|(bounds, _)| bounds.max_abs()).fold(0.0, f64::max));
+    let mut boxes = Vec::new();
+    for (index, &(first, first_is_body)) in objects.iter().enumerate() {
+        for &(second, second_is_body) in &objects[..index] {
+            let shared = first.expanded(margin).intersection(second.expanded(margin));
+            if (first_is_body || second_is_body) && !shared.is_empty() {
+                boxes.push(shared);
+            }
+        }
+    }
+    boxes
 }
 
 impl Model {

@@ -3,15 +3,25 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::cutouts::{Layer, Visibility};
+use super::crossings::{Crossing, Crossings, OCCLUDED};
+use super::cutouts::Visibility;
 use super::geometry::leaf_kind;
 use super::query::{HitQuery, PacketHits, TraceContext};
 use super::{Cutouts, HitId};
 use crate::bvh::{Leaf, RayLimits};
+use crate::material::Material;
 use crate::math::lanes::{F32x8, F64x4, Simd};
 use crate::math::{Mask, Real, rounding, set_bits};
 use crate::rays::{BATCH, BLOCK, PACKET, RayBatch, boxed_array};
 use crate::shape::Kind;
+
+/// The surfaces that a ray goes through, and only lists. It never goes through an emitter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Passing {
+    Nothing,
+    Transmissive,
+    Everything,
+}
 
 pub struct ClosestHits {
     /// A ray's distance is infinite if it has hit nothing.
@@ -23,7 +33,11 @@ pub struct ClosestHits {
     /// If this is not empty, a ray stops at any hit that is nearer than its entry here.
     pub(super) stop_distances: Vec<f64>,
     pub cutouts: Cutouts,
-    layers: Vec<Layer>,
+    /// These hits are on surfaces that may or may not be there for their rays.
+    undecided: Vec<Crossing>,
+    pub passing: Passing,
+    /// Some of these may lie beyond their ray's hit.
+    pub crossings: Crossings,
 }
 
 impl Default for ClosestHits {
@@ -34,7 +48,9 @@ impl Default for ClosestHits {
             nested_ids: boxed_array(),
             stop_distances: Vec::new(),
             cutouts: Cutouts::Ignored,
-            layers: Vec::new(),
+            undecided: Vec::new(),
+            passing: Passing::Nothing,
+            crossings: Crossings::default(),
         }
     }
 }
@@ -57,7 +73,7 @@ impl ClosestHits {
 
     /// Replaces a ray's hit.
     #[inline(always)]
-    pub fn set(&mut self, ray: usize, hit_id: HitId, t: f64) {
+    fn set(&mut self, ray: usize, hit_id: HitId, t: f64) {
         (self.distances[ray], self.leaves[ray]) = (t, hit_id.leaf.to_bits());
         if hit_id.path != 0 || leaf_kind(hit_id.leaf) == Kind::Solid {
             (self.leaves[ray], self.nested_ids[ray]) =
@@ -65,15 +81,34 @@ impl ClosestHits {
         }
     }
 
-    /// Ends each ray at the layer that stops it, if that is nearer than its hit.
+    /// Ends each ray at the undecided hit that stops it, if that is nearer than its hit.
     #[inline(always)]
-    pub(super) fn decide_layers(&mut self) {
-        if self.layers.is_empty() {
+    pub(super) fn decide_cutouts(&mut self) {
+        if self.undecided.is_empty() {
             return;
         }
-        self.layers.retain(|layer| layer.t < self.distances[layer.ray]);
-        let stops: Vec<Layer> = self.cutouts.stopping_layers(&mut self.layers).collect();
-        stops.into_iter().for_each(|Layer { ray, t, hit_id, .. }| self.set(ray, hit_id, t));
+        self.undecided.retain(|crossing| crossing.t < self.distances[crossing.ray as usize]);
+        let stops: Vec<Crossing> = self.cutouts.stops(&mut self.undecided).collect();
+        stops.into_iter().for_each(|Crossing { ray, t, hit_id, .. }| self.set(ray as usize, hit_id, t));
+    }
+
+    /// Lists a hit if the ray goes through it, and tells whether it does.
+    #[inline(never)]
+    fn pass(&mut self, context: &TraceContext, ray: usize, hit_id: HitId, t: f64) -> bool {
+        let material = context.material(ray, hit_id, t);
+        if !self.passes(material) {
+            return false;
+        }
+        let opacity = context.cutout(ray, hit_id, t).map_or(1.0, |cutout| cutout.opacity);
+        if opacity > 0.0 && (material.casts_shadow || material.is_transmissive()) {
+            self.crossings.found.push(Crossing { t, hit_id, opacity, ray: ray as u32 });
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn passes(&self, material: &Material) -> bool {
+        (self.passing == Passing::Everything || material.is_transmissive()) && !material.is_emitter()
     }
 
     /// Takes a hit on a surface that the ray sees, if it is the closest so far.
@@ -91,10 +126,8 @@ impl ClosestHits {
             || (t <= context.rays.t_max(ray) && self.wins_tie(context, ray, hit_id, t))
         {
             self.set(ray, hit_id, t);
-            // A clear surface that the ray may go on through is only of use if it is the closest.
-            let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop)
-                && !(context.world.optics.passable && context.is_transmissive(ray, hit_id, t));
-            context.shorten(limits, ray, if stops { f64::NEG_INFINITY } else { t_tie });
+            let stops = self.stop_distances.get(ray).is_some_and(|&stop| t < stop);
+            context.shorten(limits, ray, if stops { OCCLUDED } else { t_tie });
         }
     }
 
@@ -117,7 +150,8 @@ impl HitQuery for ClosestHits {
     #[inline(always)]
     fn start(&mut self, rays: &RayBatch) {
         self.distances[..rays.block_count * BLOCK].fill(f64::INFINITY);
-        self.layers.clear();
+        self.undecided.clear();
+        self.crossings.found.clear();
     }
 
     #[inline(always)]
@@ -129,12 +163,15 @@ impl HitQuery for ClosestHits {
         hit_id: HitId,
         t: f64,
     ) -> bool {
+        if self.passing != Passing::Nothing && self.pass(context, ray, hit_id, t) {
+            return true;
+        }
         if let Some(cutout) = context.cutout(ray, hit_id, t) {
             match self.cutouts.visibility(ray, cutout) {
                 Visibility::Seen => {}
                 Visibility::Unseen => return true,
                 Visibility::Undecided => {
-                    self.layers.push(Layer { ray, t, hit_id, opacity: cutout.opacity });
+                    self.undecided.push(Crossing { t, hit_id, opacity: cutout.opacity, ray: ray as u32 });
                     return true;
                 }
             }
@@ -152,7 +189,10 @@ impl HitQuery for ClosestHits {
         leaf: Leaf,
         hits: PacketHits,
     ) -> bool {
-        if context.may_be_cut_out(leaf) {
+        // Inside instances, each ray may inherit another material.
+        let may_pass = self.passing != Passing::Nothing
+            && (!context.inherited.is_empty() || self.passes(context.material(0, leaf.into(), 0.0)));
+        if may_pass || context.may_be_cut_out(leaf) {
             return false;
         }
         let mut accepted = 0;
@@ -188,7 +228,7 @@ impl HitQuery for ClosestHits {
 
     #[inline(always)]
     fn enter_instances(&self, inner: &mut Self, rays: impl Iterator<Item = (usize, Leaf)>) {
-        inner.cutouts = self.cutouts.within(rays);
+        (inner.cutouts, inner.passing) = (self.cutouts.within(rays), self.passing);
     }
 
     fn merge_instance_hits(
@@ -205,9 +245,7 @@ impl HitQuery for ClosestHits {
             let (ray, hit_id, t) = to_outer(index, inner.hit_id(index), t);
             self.offer(context, limits, ray, hit_id, t);
         }
-        for layer in &inner.layers {
-            let (ray, hit_id, t) = to_outer(layer.ray, layer.hit_id, layer.t);
-            self.layers.push(Layer { ray, t, hit_id, ..*layer });
-        }
+        self.undecided.extend(inner.undecided.iter().map(|crossing| crossing.mapped(&to_outer)));
+        self.crossings.found.extend(inner.crossings.found.iter().map(|crossing| crossing.mapped(&to_outer)));
     }
 }

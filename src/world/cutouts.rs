@@ -1,9 +1,9 @@
 //! Decides whether a closest-hit ray sees a surface that is only partly there.
 //!
-//! A ray draws one number, and stops at the first layer at which its transmittance falls to that. So a
-//! pixel's samples are stratified over all the layers together, however finely they are tessellated.
+//! A ray draws one number, and stops at the first surface at which its transmittance falls to that. So a
+//! pixel's samples are stratified over all those surfaces together, however finely they are tessellated.
 
-use super::{HitId, ObjectId};
+use super::{Crossing, ObjectId};
 use crate::bvh::Leaf;
 use crate::sampling::{hash, stratified};
 
@@ -34,13 +34,7 @@ impl CutoutSeed {
         Self { pixel_key, sample_index, dimension, instance_key: 0 }
     }
 
-    /// Moves on to an independent seed, and returns that.
-    pub fn advance(&mut self) -> Self {
-        self.dimension = hash(!self.dimension);
-        *self
-    }
-
-    pub fn uniform(self) -> f32 {
+    fn uniform(self) -> f32 {
         stratified(self.sample_index, hash(self.pixel_key ^ hash(self.dimension)))
     }
 }
@@ -58,17 +52,8 @@ pub(super) struct Cutout {
 pub(super) enum Visibility {
     Unseen,
     Seen,
-    /// The ray stops there only if nearer layers have taken enough of its transmittance.
+    /// The ray stops there only if nearer surfaces have taken enough of its transmittance.
     Undecided,
-}
-
-/// A hit whose visibility is undecided.
-#[derive(Clone, Copy)]
-pub(super) struct Layer {
-    pub ray: usize,
-    pub t: f64,
-    pub hit_id: HitId,
-    pub opacity: f32,
 }
 
 impl Cutouts {
@@ -90,16 +75,16 @@ impl Cutouts {
         if is_seen { Visibility::Seen } else { Visibility::Unseen }
     }
 
-    /// Yields the layer at which each ray stops, if any does.
-    pub(super) fn stopping_layers(&self, layers: &mut Vec<Layer>) -> impl Iterator<Item = Layer> {
-        let key = |layer: &Layer| (layer.ray, layer.t.to_bits(), layer.hit_id);
-        layers.sort_unstable_by_key(key);
-        layers.dedup_by_key(|layer| key(layer));
-        layers.chunk_by(|a, b| a.ray == b.ray).filter_map(move |layers| {
+    /// Yields the one of its `undecided` hits at which each ray stops, if any does.
+    pub(super) fn stops(&self, undecided: &mut Vec<Crossing>) -> impl Iterator<Item = Crossing> {
+        let key = |crossing: &Crossing| (crossing.ray, crossing.t.to_bits(), crossing.hit_id);
+        undecided.sort_unstable_by_key(key);
+        undecided.dedup_by_key(|crossing| key(crossing));
+        undecided.chunk_by(|a, b| a.ray == b.ray).filter_map(move |crossings| {
             let Self::Sampled(seeds) = self else { return None };
-            let (u, mut transmittance) = (seeds[layers[0].ray].uniform(), 1.0);
-            layers.iter().copied().find(|layer| {
-                transmittance *= 1.0 - layer.opacity;
+            let (u, mut transmittance) = (seeds[crossings[0].ray as usize].uniform(), 1.0);
+            crossings.iter().copied().find(|crossing| {
+                transmittance *= 1.0 - crossing.opacity;
                 transmittance <= u
             })
         })

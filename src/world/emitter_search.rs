@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::geometry::leaf_kind;
 use super::{Geometry, HitId, Model, Style, World};
 use crate::bvh::Leaf;
+use crate::color::Color;
 use crate::math::Affine;
 use crate::shape::Kind;
 
@@ -45,7 +46,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn candidates(&mut self, model: &Model, inherited: Style) -> Rc<[Leaf]> {
-        let emits = |style: Style| f32::from(self.world.material(style.material).is_emissive());
+        let emits = |style: Style| f32::from(self.world.material(style.material).is_emitter());
         let leaves = self.candidates.entry((model, emits(inherited) > 0.0)).or_insert_with(|| {
             model
                 .geometry
@@ -85,8 +86,7 @@ impl<'a> Search<'a> {
 
     fn add_whole(&mut self, geometry: &'a Geometry, leaf: Leaf, placement: Option<Affine>, inherited: Style) {
         let max_radiance = greatest(geometry, leaf, inherited, |style| {
-            let emission = self.world.material(style.material).emission(style.color);
-            emission.map_or(0.0, |(color, intensity)| intensity * color.max_channel())
+            self.world.material(style.material).emitter_radiance(style.color).map_or(0.0, Color::max_channel)
         });
         if max_radiance > 0.0 {
             let style = geometry.appearance(leaf).style.or(inherited);

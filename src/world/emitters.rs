@@ -18,9 +18,8 @@ use crate::rays::BLOCK;
 pub struct Emitter {
     /// The emitter is a leaf at any depth, or a whole instance at the top level.
     pub hit_id: HitId,
-    /// This is the colour and intensity, if every sampled direction that hits the emitter sees the same.
-    pub uniform_emission: Option<(Color, f32)>,
-    pub max_radiance: f32,
+    /// This is the radiance, if every sampled direction that hits the emitter sees the same.
+    pub uniform_radiance: Option<Color>,
     proxy: EmitterProxy,
 }
 
@@ -44,7 +43,7 @@ pub struct Emitters {
 
 impl Emitters {
     pub fn new(world: &World) -> Self {
-        if !world.used_materials().any(Material::is_emissive) {
+        if !world.used_materials().any(Material::is_emitter) {
             return Self::default();
         }
         let (mut leaves, mut list, mut light_bounds) = (emitter_search::find(world), Vec::new(), Vec::new());
@@ -67,8 +66,8 @@ impl Emitters {
                 && !material.has_textured_emission()
                 && material.opacity.is_none()
                 && geometry.appearance(hit_id.leaf).clip.is_none();
-            let uniform_emission = material.emission(style.color).filter(|_| is_uniform);
-            list.push(Emitter { hit_id, uniform_emission, max_radiance, proxy });
+            let uniform_radiance = if is_uniform { material.emitter_radiance(style.color) } else { None };
+            list.push(Emitter { hit_id, uniform_radiance, proxy });
         }
         Self { list, tree: LightTree::new(&light_bounds) }
     }

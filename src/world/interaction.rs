@@ -4,8 +4,7 @@ use super::geometry::leaf_kind;
 use super::{Appearance, HitId, Model, ObjectId, Style, World};
 use crate::bvh::Leaf;
 use crate::color::Color;
-use crate::material::{MaterialModel, Passage, classic_transmittance};
-use crate::math::{Matrix, Ray, Vec2, Vec3};
+use crate::math::{Matrix, Ray, Vec2, Vec3, rounding};
 use crate::mesh::{UvSet, VertexExtras};
 use crate::shape::{Kind, ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::{Footprint, Tangent, TextureContext};
@@ -88,8 +87,8 @@ pub struct SurfaceInteraction<'a> {
     pub geometry: SurfaceGeometry,
     pub style: Style,
     object: ObjectId,
-    /// This is the innermost model.
-    pub(super) model: &'a Model,
+    /// The hit lies within this distance of the true surface.
+    pub error: f64,
     shape: ShapeRef<'a>,
     appearance: &'a Appearance,
     /// The point is in the innermost model's coordinates.
@@ -106,6 +105,7 @@ impl Model {
         t: f64,
         inherited: Style,
     ) -> SurfaceInteraction<'_> {
+        let (world_t, origin_magnitude) = (t, ray.origin.max_abs());
         let ResolvedHit { model, hit_id, ray, t, style, placement, object } =
             self.resolve(hit_id, ray, t, inherited);
         let (shape, appearance, mut geometry);
@@ -129,7 +129,7 @@ impl Model {
             geometry,
             style,
             object,
-            model,
+            error: rounding::hit_error(world_t, origin_magnitude, geometry.magnitude),
             shape,
             appearance,
             point: ray.at(t),
@@ -169,46 +169,6 @@ impl World {
         let material = self.material(interaction.style.material);
         let textured = || material.texture.as_ref().map(|texture| texture.color(interaction, footprint));
         interaction.style.color.or_else(textured).unwrap_or(material.color)
-    }
-
-    /// Returns what a surface lets through at just the point of a hit, apart from Fresnel reflection.
-    #[inline(always)]
-    pub fn tint(&self, style: Style, hit_id: HitId, ray: &Ray, t: f64) -> Color {
-        match self.material(style.material).passage {
-            Passage::Medium { distance: Some(_), .. } => Color::WHITE,
-            _ => self.model_and_tint(style, hit_id, ray, t).1,
-        }
-    }
-
-    /// Returns the material's model at just the point of a hit, and what that lets through.
-    #[inline(always)]
-    pub(super) fn model_and_tint(
-        &self,
-        style: Style,
-        hit_id: HitId,
-        ray: &Ray,
-        t: f64,
-    ) -> (MaterialModel, Color) {
-        let material = self.material(style.material);
-        if material.texture.is_none() && material.pbr_textures.is_none() {
-            return (material.model, material.model.tint(|| style.color.unwrap_or(material.color)));
-        }
-        let interaction = self.interaction_out_of_line(hit_id, ray, t);
-        let model = material.model_at(&interaction, Footprint::POINT);
-        (model, model.tint(|| self.color(&interaction, Footprint::POINT)))
-    }
-
-    /// Returns what a classic surface lets through to a shadow ray that hits it at `t`.
-    #[inline(never)]
-    pub fn classic_tint(&self, style: Style, hit_id: HitId, ray: &Ray, t: f64) -> Color {
-        let material = self.material(style.material);
-        let Some(classic) = &material.classic else { return Color::BLACK };
-        let plain = [classic.terms.filter, classic.terms.transmit];
-        if !classic.is_textured() && (material.texture.is_none() || plain[0] == 0.0) {
-            return classic_transmittance(style.color.unwrap_or(material.color), plain);
-        }
-        let interaction = self.interaction_out_of_line(hit_id, ray, t);
-        classic_transmittance(self.color(&interaction, Footprint::POINT), classic.clearness_at(&interaction))
     }
 
     /// Returns the object's index in each list of objects from the top down, and its name.
@@ -288,6 +248,14 @@ impl TextureContext for SurfaceInteraction<'_> {
 
     fn vertex_color(&self) -> Option<Color> {
         if let ShapeRef::Triangle(triangle) = self.shape { triangle.vertex_color(self.point) } else { None }
+    }
+
+    fn object_point_error(&self) -> f64 {
+        let stretch = |matrix: &Matrix| (Matrix(matrix.0.map(Vec3::abs)) * Vec3::splat(1.0)).max_component();
+        let object_from_model = self.appearance.object_frame.as_ref().map(|frame| &frame.local_from_world);
+        self.error
+            * self.model_from_world.as_ref().map_or(1.0, stretch)
+            * object_from_model.map_or(1.0, stretch)
     }
 
     fn object_point(&self, offset: Vec3) -> Vec3 {

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod closest;
+mod crossings;
 mod cutouts;
 mod emitter_proxy;
 mod emitter_search;
@@ -21,8 +22,9 @@ mod subject;
 mod summary;
 mod tracer;
 
-pub use bodies::{Body, ClearSurface};
-pub use closest::ClosestHits;
+pub use bodies::{Body, Overlaps};
+pub use closest::{ClosestHits, Passing};
+pub use crossings::{Crossing, Crossings, OCCLUDED};
 pub use cutouts::{CutoutSeed, Cutouts};
 pub use emitters::{Emitter, Emitters};
 pub use features::{Feature, FeatureGroup, Form};
@@ -30,71 +32,53 @@ pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
 pub use region::Region;
-pub use shadow::Crossing;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use summary::Cached;
 pub use tracer::Tracer;
 
 use crate::color::Color;
-use crate::material::{Material, MaterialId, Passage};
+use crate::material::{Material, MaterialId, MaterialModel};
 use crate::math::{Affine, Bounds};
 
 pub struct World {
     root: Model,
     materials: Vec<Material>,
-    pub optics: Optics,
+    pub uses: Uses,
+    pub overlaps: Overlaps,
 }
 
 /// What a world's objects use, so that rays pay for nothing else.
 #[derive(Clone, Copy, Default)]
-pub struct Optics {
+pub struct Uses {
     /// Some object lets shadow rays through where it is whole.
     pub transmission: bool,
+    /// Some object does so without bending light, even in air.
+    pub unbent_transmission: bool,
+    pub shadow_catchers: bool,
     /// Some object has an opacity.
     pub cutouts: bool,
     /// Some object has an opacity or is clipped.
     pub holes: bool,
     /// Some object casts no shadow.
     pub shadowless: bool,
-    /// Some object has a [`Passage`] other than a plain surface.
-    pub passages: bool,
-    /// Two media may touch, nest or overlap.
-    pub contacts: bool,
-    /// Some medium absorbs by distance.
-    pub absorption: bool,
-    /// Some object is a thin sheet.
-    pub sheets: bool,
-    /// Only a share of some sheet may be glass.
-    pub partial_sheets: bool,
-    /// A ray may go straight through some surface, or be dimmed on its way.
-    pub passable: bool,
 }
 
 impl World {
     /// Builds a world for a render of about `expected_rays` incoherent rays.
     pub fn new(geometry: Geometry, materials: Vec<Material>, expected_rays: f64) -> Self {
-        let mut world =
-            Self { root: Model::new(geometry, expected_rays), materials, optics: Optics::default() };
-        let uses = |test: fn(Passage) -> bool| world.used_materials().any(|material| test(material.passage));
-        let absorption = uses(|passage| matches!(passage, Passage::Medium { distance: Some(_), .. }))
-            || world.used_materials().any(|material| material.sigma_a.is_some());
-        let contacts = world.bodies_may_meet();
-        let cutouts = world.used_materials().any(|material| material.opacity.is_some());
-        let optics = Optics {
-            transmission: world.used_materials().any(Material::is_transmissive),
+        let root = Model::new(geometry, expected_rays);
+        let mut world = Self { root, materials, uses: Uses::default(), overlaps: Overlaps::NoBodies };
+        let any = |test: fn(&Material) -> bool| world.used_materials().any(test);
+        let cutouts = any(|material| material.opacity.is_some());
+        world.uses = Uses {
+            transmission: any(Material::is_transmissive),
+            unbent_transmission: any(Material::transmits_unbent),
+            shadow_catchers: any(|material| material.model == MaterialModel::ShadowCatcher),
             cutouts,
             holes: cutouts || world.root.has_clips,
-            shadowless: !world.used_materials().all(Material::casts_shadow),
-            passages: uses(|passage| passage != Passage::Surface),
-            contacts,
-            absorption,
-            sheets: uses(|passage| passage == Passage::Sheet),
-            partial_sheets: world.used_materials().any(Material::is_partial_sheet),
-            passable: contacts
-                || absorption
-                || uses(|passage| matches!(passage, Passage::Sheet | Passage::ShadowCatcher)),
+            shadowless: any(|material| !material.casts_shadow),
         };
-        world.optics = optics;
+        world.overlaps = world.find_overlaps();
         world
     }
 

@@ -30,6 +30,8 @@ pub struct Appearance {
     pub object_frame: Option<Box<Frame>>,
     /// Only the surface within this region of its model is there.
     pub clip: Option<Arc<Region>>,
+    /// This is true for the triangles of a mesh that lets light in, and encloses a solid.
+    pub is_closed_mesh: bool,
 }
 
 /// Objects are numbered in the order written, each before its children.

@@ -4,7 +4,7 @@ use super::cutouts::Cutout;
 use super::primitives::Distances;
 use super::{HitId, Model, Style, World};
 use crate::bvh::{Leaf, PerRay, RayLimits};
-use crate::material::{Material, Passage};
+use crate::material::Material;
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::set_bits;
 use crate::rays::{BATCH, PACKET, RayBatch, occupied_groups};
@@ -35,18 +35,18 @@ impl TraceContext<'_> {
     /// Returns whether shadow rays pass through `hit_id`, which `ray` hits at `t`, even where it is whole.
     #[inline(always)]
     pub fn is_transmissive(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
-        self.world.optics.transmission && self.material(ray, hit_id, t).is_transmissive()
+        self.world.uses.transmission && self.material(ray, hit_id, t).is_transmissive()
     }
 
     #[inline(always)]
     pub fn is_shadowless(&self, ray: usize, hit_id: HitId, t: f64) -> bool {
-        self.world.optics.shadowless && !self.material(ray, hit_id, t).casts_shadow()
+        self.world.uses.shadowless && !self.material(ray, hit_id, t).casts_shadow
     }
 
     /// Tells whether a primitive may be partly absent for some ray of a packet.
     #[inline(always)]
     pub fn may_be_cut_out(&self, leaf: Leaf) -> bool {
-        self.world.optics.holes
+        self.world.uses.holes
             && (!self.inherited.is_empty()
                 || self.models.of(0).geometry.appearance(leaf).clip.is_some()
                 || self.material(0, leaf.into(), 0.0).opacity.is_some())
@@ -56,7 +56,7 @@ impl TraceContext<'_> {
     /// clipped away.
     #[inline(always)]
     pub fn cutout(&self, ray: usize, hit_id: HitId, t: f64) -> Option<Cutout> {
-        if self.world.optics.holes { self.evaluate_opacity(ray, hit_id, t) } else { None }
+        if self.world.uses.holes { self.evaluate_opacity(ray, hit_id, t) } else { None }
     }
 
     #[inline(never)]
@@ -68,7 +68,7 @@ impl TraceContext<'_> {
         let material = self.material(index, hit_id, t);
         let (opacity, model, ray) = (material.opacity.as_ref()?, self.models.of(index), self.rays.get(index));
         let interaction = model.interaction(hit_id, &ray, t, self.inherited(index));
-        let is_body = matches!(material.passage, Passage::Medium { .. });
+        let is_body = material.interior.is_some_and(|interior| !interior.is_air() || interior.is_dielectric);
         Some(Cutout {
             opacity: opacity.at(&interaction),
             is_clipped: false,

@@ -9,7 +9,7 @@ use super::primitives::{self, Distances, TestPass};
 use super::query::{HitQuery, PacketHits, TraceContext};
 use super::shadow::ShadowHits;
 use super::solid::{self, Solid};
-use super::{HitId, Model, Style, World};
+use super::{Crossings, HitId, Model, Style, World};
 use crate::bvh::{
     Leaf, LeafIntersector, PerRay, RayLeafPair, RayLeafPairs, RayLimits, Traversal, TreeRef, Trees,
 };
@@ -78,7 +78,7 @@ impl Tracer {
     #[inline(always)]
     pub fn closest<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &ClosestHits {
         self.run::<S, ClosestHits>(simd, world, &[&world.root], rays, &[]);
-        self.queries.closest.decide_layers();
+        self.queries.closest.decide_cutouts();
         &self.queries.closest
     }
 
@@ -108,29 +108,24 @@ impl Tracer {
         &mut self.queries.closest
     }
 
-    /// Returns what the last call of [`Self::shadows`] found.
+    /// Returns what the rays crossed in the last call of [`Self::shadows`].
     #[inline(always)]
-    pub fn shadow_hits(&mut self) -> &mut ShadowHits {
-        &mut self.queries.shadows
+    pub fn shadow_crossings(&mut self) -> &mut Crossings {
+        &mut self.queries.shadows.crossings
     }
 
-    /// Finds all the clear surfaces along each live ray, whatever else is in the way.
-    pub fn clear_crossings<S: Simd>(
-        &mut self,
-        simd: S,
-        world: &World,
-        rays: &mut RayBatch,
-    ) -> &mut ShadowHits {
-        self.queries.shadows.ignores_opaque = true;
-        self.shadows(simd, world, rays).ignores_opaque = false;
-        &mut self.queries.shadows
+    /// Finds all the transmissive surfaces along each live ray, whatever else is in the way.
+    pub fn all_crossings<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut Crossings {
+        self.queries.shadows.lists_all = true;
+        self.shadows(simd, world, rays);
+        self.queries.shadows.lists_all = false;
+        self.shadow_crossings()
     }
 
     /// Finds what lies along each live ray. Occluded rays get a negative maximum distance.
     #[inline(always)]
-    pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) -> &mut ShadowHits {
+    pub fn shadows<S: Simd>(&mut self, simd: S, world: &World, rays: &mut RayBatch) {
         self.run::<S, ShadowHits>(simd, world, &[&world.root], rays, &[]);
-        &mut self.queries.shadows
     }
 
     /// Answers a query in `models`, of which there is one for all rays or one for each.
@@ -360,7 +355,7 @@ impl<Q: StoredQuery> LeafTester<'_, Q> {
             let (ray, scale) = instance.ray_to_model(&self.context.rays.get(pair.ray));
             nested.rays.put(index, &ray, self.context.rays.t_max(pair.ray) * scale);
             nested.sources.push((pair, scale));
-            if world.optics.transmission || world.optics.holes || world.optics.shadowless {
+            if world.uses.transmission || world.uses.holes || world.uses.shadowless {
                 nested
                     .inherited
                     .push(geometry.appearance(pair.leaf).style.or(self.context.inherited(pair.ray)));

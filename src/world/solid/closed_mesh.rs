@@ -20,7 +20,7 @@ pub struct ClosedMesh {
 
 impl ClosedMesh {
     pub fn new(vertices: &Vertices, mut faces: Vec<[u32; 3]>, orientation: Orientation) -> Self {
-        let Orientation { reversed, shell_ids, fill_rule } = orientation;
+        let Orientation { reversed, shell_ids, fill_rule, .. } = orientation;
         mesh::reverse(&mut faces, &reversed);
         let mut triangles = Triangles::default();
         triangles.add(vertices, FaceLayout::Separate, faces);
