@@ -14,6 +14,8 @@ use crate::math::{Mask, Real, set_bits};
 
 /// Each source that is not a light gets this many rays. A ratio of two estimates is biased with few.
 const RAYS: u32 = 4;
+/// So does each of up to this many emitters, since one that is chosen may face away or be dim.
+const MAX_COUNTED_EMITTERS: usize = 4;
 
 #[inline(always)]
 pub fn darken<S: Simd>(simd: S, state: &mut State, wavefront: &mut Wavefront, vertices: &mut [Vertex<S>]) {
@@ -79,7 +81,8 @@ fn light<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, vertices: &
         direct::add_diffuse_environment(simd, state, wavefront, vertices, (environment, RAYS));
     }
     if !scene.emitters.is_empty() {
-        direct::add_emitters(simd, state, wavefront, vertices, EmitterStrategy::Alone { rays: RAYS });
+        let rays = RAYS * scene.emitters.len().min(MAX_COUNTED_EMITTERS) as u32;
+        direct::add_emitters(simd, state, wavefront, vertices, EmitterStrategy::Alone { rays });
     }
     for (index, (vertex, unshadowed)) in vertices.iter().zip(state.shadows.unshadowed.drain(..)).enumerate() {
         for lane in set_bits(vertex.on_surface) {

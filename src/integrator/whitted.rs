@@ -172,7 +172,7 @@ impl<S: Simd> Hits<'_, S> {
 
         let throughput = wavefront.paths[index].throughput.load(simd);
         let throughputs = [throughput.component_mul(reflectance), throughput.component_mul(transmittance)];
-        let passes_freely = unbent & (surface.invisible | !lobes.lanes(Flag::PassingNeedsDepth));
+        let passes_freely = unbent & !lobes.lanes(Flag::PassingNeedsDepth);
         let wanted = [
             vertex.bounces & reflectance.max_component().positive().bits(),
             (vertex.bounces | passes_freely) & transmits & transmittance.max_component().positive().bits(),

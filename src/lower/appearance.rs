@@ -64,7 +64,7 @@ fn interior(
     match *model {
         MaterialModel::Glass { ior, is_thin, .. } => (!is_thin).then(|| dielectric(ior)),
         MaterialModel::Pbr(pbr) => (pbr.transmission > 0.0 && !pbr.is_thin).then(|| dielectric(pbr.ior)),
-        MaterialModel::Phong(phong) => (phong.transmit > 0.0).then(|| Interior {
+        MaterialModel::Phong(phong) => (phong.transmit > 0.0 && phong.ior != 1.0).then(|| Interior {
             is_dielectric: false,
             open_surface: OpenSurface::Nothing,
             ..dielectric(phong.ior)

@@ -72,6 +72,10 @@ impl Emitters {
         Self { list, tree: LightTree::new(&light_bounds) }
     }
 
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
