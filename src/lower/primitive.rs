@@ -13,6 +13,28 @@ use crate::shape::{
 /// A shape with a length below this is degenerate, as the length cannot be squared safely.
 const MIN_LENGTH: f64 = 1.0 / limits::MAGNITUDE;
 
+/// A pattern for the objects that [`lower`] takes. Matches use it in place of a wildcard, so that the
+/// compiler asks about a new kind of object until it is listed here or handled there.
+macro_rules! any_primitive {
+    () => {
+        Object::Sphere { .. }
+            | Object::Cylinder { .. }
+            | Object::Cone { .. }
+            | Object::Capsule { .. }
+            | Object::Paraboloid { .. }
+            | Object::Hyperboloid { .. }
+            | Object::Box { .. }
+            | Object::Plane { .. }
+            | Object::Disk { .. }
+            | Object::Torus { .. }
+            | Object::Ellipsoid { .. }
+            | Object::Saddle { .. }
+            | Object::Quadric { .. }
+            | Object::Polyhedron { .. }
+    };
+}
+pub(super) use any_primitive;
+
 /// Returns the primitive, or `None` after reporting an object that is wrong or degenerate.
 #[inline]
 pub fn lower(check: &mut Checker, object: &Object, transform: &Option<Affine>) -> Option<Primitive> {
@@ -202,7 +224,7 @@ fn half_space(check: &mut Checker, &(a, b, c, d): &Row) -> Option<HalfSpace> {
     Some(HalfSpace { normal, offset: check.number("planes", d / given.dot(normal))? })
 }
 
-pub fn quadric_coefficients(check: &mut Checker, quadric: &Object) -> Option<Coefficients> {
+fn quadric_coefficients(check: &mut Checker, quadric: &Object) -> Option<Coefficients> {
     let Object::Quadric { xx, yy, zz, xy, xz, yz, x, y, z, constant, ref matrix, .. } = *quadric else {
         unreachable!("a {quadric} is not a quadric")
     };

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::context::Context;
 use super::lowering::Lowering;
 use super::mesh_files::LoadedMesh;
+use super::primitive::{self, any_primitive};
 use super::shapes::Definition;
-use super::{mesh, primitive, shapes};
+use super::{mesh, shapes};
 use crate::description::Object;
 use crate::error::Diagnostic;
 use crate::limits;
@@ -44,7 +45,9 @@ impl Lowering<'_> {
             Object::Instance { of, .. } => {
                 return self.copy(solid, of, context, id).unwrap_or_else(|| empty(solid));
             }
-            _ => return self.operand(solid, object, context, id).unwrap_or_else(|| empty(solid)),
+            any_primitive!() | Object::Polygon { .. } | Object::Mesh { .. } | Object::Clipped { .. } => {
+                return self.operand(solid, object, context, id).unwrap_or_else(|| empty(solid));
+            }
         };
         let children = self.children(object.children(), |this, index, child| {
             let name = child.shared().name.as_deref();
@@ -120,9 +123,14 @@ impl Lowering<'_> {
                     OperandShape::Mesh(ClosedMesh::new(&vertices, mesh.triangles.clone(), mesh.orientation()))
                 })
             }
-            _ => Some(primitive::lower(check, object, &context.transform)?)
+            any_primitive!() => Some(primitive::lower(check, object, &context.transform)?)
                 .filter(|primitive| primitive.shape().solid_bounds().is_some())
                 .map(OperandShape::Primitive),
+            Object::Group { .. }
+            | Object::Union { .. }
+            | Object::Intersection { .. }
+            | Object::Difference { .. }
+            | Object::Instance { .. } => unreachable!("a {object} is an inner node"),
         };
         let Some(shape) = shape else {
             let inside_copy =

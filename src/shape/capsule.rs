@@ -90,6 +90,12 @@ impl Shape for &Capsule {
         Some(self.bounds())
     }
 
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let (_, offset) = self.project_on_axis(point);
+        offset.dot(offset) <= self.radius * self.radius
+    }
+
     #[inline(always)]
     fn intervals<S: Simd>(
         self,

@@ -117,6 +117,13 @@ impl Shape for &Cone {
         self.capped().then(|| self.bounds())
     }
 
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let Vec3 { x, y, z } = self.frame.point(point);
+        let radius = self.radius + self.slope * z;
+        (0.0..=self.length).contains(&z) && x * x + y * y <= radius * radius && self.capped()
+    }
+
     #[inline(always)]
     fn intervals<S: Simd>(
         self,

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry};
+use super::{Broadcast, Face, Gather, HalfSpace, Shape, SurfaceGeometry};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Affine, Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
 
@@ -26,6 +26,12 @@ fn interval<'a, R: Real>(cuboid: impl Gather<R, &'a Cuboid>, ray: &Ray<R>) -> In
         cuboid.vector(|cuboid| cuboid.local_bounds.min),
         cuboid.vector(|cuboid| cuboid.local_bounds.max),
     )
+}
+
+/// Tells whether a point is in a box or on its surface.
+#[inline(always)]
+pub(super) fn is_within(Bounds { min, max }: Bounds, point: Vec3) -> bool {
+    (0..3).all(|axis| min[axis] <= point[axis] && point[axis] <= max[axis])
 }
 
 impl Shape for &Cuboid {
@@ -73,6 +79,20 @@ impl Shape for &Cuboid {
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds())
+    }
+
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        is_within(self.local_bounds, self.frame.point(point))
+    }
+
+    fn surely_contains(self, bounds: Bounds) -> bool {
+        let Bounds { min, max } = self.local_bounds;
+        Vec3::AXES.into_iter().all(|axis| {
+            let below_max = HalfSpace { normal: axis, offset: -axis.dot(max) };
+            let above_min = HalfSpace { normal: -axis, offset: axis.dot(min) };
+            below_max.contains_box(&self.frame, bounds) && above_min.contains_box(&self.frame, bounds)
+        })
     }
 
     #[inline(always)]

@@ -55,6 +55,8 @@ macro_rules! forward_shape_methods {
             fn oriented_bounds() -> Option<(Frame, Bounds)>;
             fn shading_normal(point: Vec3) -> Option<ShadingNormal>;
             fn solid_bounds() -> Option<Bounds>;
+            fn contains(point: Vec3) -> bool;
+            fn surely_contains(bounds: Bounds) -> bool;
             fn split_count() -> usize;
             fn split_bounds(index: usize, count: usize) -> Bounds;
         }
@@ -128,6 +130,13 @@ macro_rules! primitives {
 
         impl ShapeRef<'_> {
             forward_shape_methods!(pub ShapeRef [Triangle $($name)* $($other)+]);
+
+            #[cfg(test)]
+            pub fn contains_by_intervals(self, point: Vec3) -> bool {
+                forward_shape_methods!(
+                    @match self ShapeRef [Triangle $($name)* $($other)+] contains_by_intervals (point)
+                )
+            }
 
             /// Runs [`Shape::intersect`] for one ray.
             #[cfg(test)]

@@ -30,8 +30,8 @@ pub use sphere::Sphere;
 pub use torus::Torus;
 pub use triangle::{Triangle, Triangles};
 
-use crate::math::lanes::{F64x4, Simd};
-use crate::math::{Bounds, Frame, Interval, Ray, Real, Vec2, Vec3};
+use crate::math::lanes::{F64x4, Simd, SimdLevel, with_simd};
+use crate::math::{Bounds, Frame, Interval, Mask, Ray, Real, Vec2, Vec3};
 
 /// A handle on a primitive. Rays have unit directions.
 pub trait Shape: Copy {
@@ -96,6 +96,33 @@ pub trait Shape: Copy {
         _range: Interval<F64x4<S>>,
         _visit: impl FnMut(Interval<F64x4<S>>),
     ) {
+    }
+
+    /// Tells whether a point is in the solid or on its surface. A surface that encloses no solid contains
+    /// nothing. A shape need only replace this to be quicker.
+    fn contains(self, point: Vec3) -> bool {
+        self.contains_by_intervals(point)
+    }
+
+    /// Answers [`Self::contains`] from the intervals of a line through the point.
+    fn contains_by_intervals(self, point: Vec3) -> bool {
+        if self.solid_bounds().is_none() {
+            return false;
+        }
+        let mut is_inside = false;
+        with_simd!(SimdLevel::Baseline, simd => {
+            let zero = F64x4::splat(simd, 0.0);
+            let ray = Ray { origin: point.broadcast(zero), direction: Vec3::X.broadcast(zero) };
+            self.intervals(simd, &ray, Interval { enter: zero, exit: zero.infinity() }, |inside| {
+                is_inside |= (inside.enter.at_most(zero) & zero.at_most(inside.exit)).any();
+            });
+        });
+        is_inside
+    }
+
+    /// Returns true only if the solid contains all of a finite box. False is always a safe answer.
+    fn surely_contains(self, _bounds: Bounds) -> bool {
+        false
     }
 
     /// Returns the number of BVH leaves to split the shape into, where one box would be mostly empty.

@@ -59,6 +59,15 @@ impl Shape for &Plane {
         Some(below.transformed(&self.frame.world_from_local()))
     }
 
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        self.frame.point(point).z <= 0.0
+    }
+
+    fn surely_contains(self, bounds: Bounds) -> bool {
+        HalfSpace { normal: Vec3::Z, offset: 0.0 }.contains_box(&self.frame, bounds)
+    }
+
     #[inline(always)]
     fn intervals<S: Simd>(
         self,

@@ -16,6 +16,12 @@ impl HalfSpace {
         self.normal.dot(point) + self.offset
     }
 
+    /// Tells whether the half space, in the coordinates of `frame`, contains a box in the world's.
+    pub(super) fn contains_box(&self, frame: &Frame, bounds: Bounds) -> bool {
+        let normal = frame.world_normal(self.normal);
+        bounds.support(Vec3::ZERO, normal) + (self.offset - normal.dot(frame.origin)) <= 0.0
+    }
+
     #[inline(always)]
     fn interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
         let normal = self.normal.broadcast(ray.origin.x);
@@ -133,6 +139,16 @@ impl Shape for &Polyhedron {
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds)
+    }
+
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let point = self.frame.point(point);
+        self.faces.iter().all(|face| face.signed_distance(point) <= 0.0)
+    }
+
+    fn surely_contains(self, bounds: Bounds) -> bool {
+        self.faces.iter().all(|face| face.contains_box(&self.frame, bounds))
     }
 
     #[inline(always)]

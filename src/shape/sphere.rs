@@ -56,6 +56,12 @@ impl Shape for &Sphere {
         Some(self.bounds())
     }
 
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let offset = point - self.center;
+        offset.dot(offset) <= self.radius * self.radius
+    }
+
     #[inline(always)]
     fn intervals<S: Simd>(
         self,

@@ -221,6 +221,13 @@ impl Shape for &Torus {
         Some(self.bounds())
     }
 
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let Vec3 { x, y, z } = self.frame.point(point);
+        let radial = (x * x + y * y).sqrt() - self.major_radius;
+        radial * radial + z * z <= self.minor_radius * self.minor_radius
+    }
+
     #[inline(always)]
     fn intervals<S: Simd>(
         self,

@@ -5,7 +5,7 @@ mod cases;
 use fastrand::Rng;
 
 use crate::math::lanes::{SimdLevel, with_simd};
-use crate::math::{Affine, Frame, Interval, Matrix, Ray, Vec3, rounding};
+use crate::math::{Affine, Bounds, Frame, Interval, Matrix, Ray, Vec3, rounding};
 use crate::rays::{BATCH, RayBatch};
 use crate::scene::{RenderOptions, Scene};
 use crate::texture::TextureContext;
@@ -102,12 +102,7 @@ fn hits_lie_on_the_surface_within_bounds_with_the_right_normal_and_mapping() {
                 case.ron
             );
             let bounds = world.full_bounds().expanded(Vec3::splat(tolerance * size));
-            assert_eq!(
-                bounds.union(crate::math::Bounds::around(ray.at(t), Vec3::ZERO)),
-                bounds,
-                "{}",
-                case.ron
-            );
+            assert_eq!(bounds.union(Bounds::around(ray.at(t), Vec3::ZERO)), bounds, "{}", case.ron);
 
             let gradient = |step: f64| {
                 Vec3::from(
@@ -160,6 +155,78 @@ fn no_crossing_is_missed() {
         }
         assert!(crossings > 20, "{} is crossed only {crossings} times", case.ron);
     });
+}
+
+#[test]
+fn the_inside_test_agrees_with_the_equation_and_the_intervals() {
+    let mut rng = Rng::with_seed(4);
+    for_each_placed_case(|case, transform, world, rays, closest| {
+        let (frame, shape) = (Frame::new(transform), world.primitives().next().unwrap());
+        let mut points: Vec<Vec3> = (0..500).map(|_| random_vector(&mut rng) * 2.5).collect();
+        // Points just off the surface show an equation that is only a little wrong.
+        points.extend(
+            hits(rays, closest).map(|(_, ray, t)| frame.point(ray.at(t)) + random_vector(&mut rng) * 1e-3),
+        );
+        let mut counts = [0; 2];
+        for local in points.into_iter().filter(|&local| (case.implicit)(local).abs() > 1e-5) {
+            let is_behind = (case.implicit)(local) < 0.0;
+            let (point, expected) = (transform.point(local), is_behind && case.trim.is_none());
+            assert_eq!(shape.contains(point), expected, "{}: {local:?}", case.ron);
+            assert_eq!(shape.contains_by_intervals(point), expected, "{}: {local:?}", case.ron);
+            counts[usize::from(is_behind)] += 1;
+        }
+        assert!(counts.iter().all(|&count| count > 30), "{}: {counts:?} points on each side", case.ron);
+    });
+}
+
+#[test]
+fn a_box_that_is_surely_inside_has_its_corners_inside() {
+    let (mut rng, mut sure_boxes) = (Rng::with_seed(5), 0);
+    for_each_placed_case(|case, transform, world, _, _| {
+        let (frame, shape) = (Frame::new(transform), world.primitives().next().unwrap());
+        for _ in 0..200 {
+            let center = random_vector(&mut rng) * 1.5;
+            let ends = [center, center + random_vector(&mut rng) * 0.4].map(|end| transform.point(end));
+            if !shape.surely_contains(Bounds::of_points(ends)) {
+                continue;
+            }
+            sure_boxes += 1;
+            for corner in 0..8 {
+                let point = Vec3::from([0, 1, 2].map(|axis| ends[corner >> axis & 1][axis]));
+                let is_inside = (case.implicit)(frame.point(point)) < 1e-5 && case.trim.is_none();
+                assert!(is_inside, "{}: {point:?}", case.ron);
+            }
+        }
+    });
+    assert!(sure_boxes > 500, "only {sure_boxes} boxes are inside");
+}
+
+#[test]
+fn every_solid_clips_and_nothing_else_does() {
+    let mut rng = Rng::with_seed(6);
+    for case in CASES {
+        let (transform, height) = (placements()[2], 1.1);
+        let sheet = format!("Plane(point: (0, {height}, 0), normal: (0, 1, 0))");
+        let solid = transformed_ron(case, &transform);
+        for (side, keeps_inside) in [("inside", true), ("outside", false)] {
+            let scene = Scene::parse(&format!("(objects: [Clipped(objects: [{sheet}], {side}: [{solid}])])"));
+            if case.trim.is_some() {
+                assert!(scene.err().unwrap().to_string().contains("cannot clip"), "{}", case.ron);
+                continue;
+            }
+            let points: Vec<Vec3> =
+                (0..400).map(|_| Vec3 { y: height, ..random_vector(&mut rng) * 2.0 }).collect();
+            let rays: Vec<_> =
+                points.iter().map(|point| ([point.x, 9.0, point.z], [0.0, -1.0, 0.0])).collect();
+            let mut inside_count = 0;
+            for (&point, hit) in points.iter().zip(scene.unwrap().cast(&rays)) {
+                let is_inside = (case.implicit)(Frame::new(&transform).point(point)) < 0.0;
+                assert_eq!(hit.is_some(), is_inside == keeps_inside, "{}: {point:?}", case.ron);
+                inside_count += usize::from(is_inside);
+            }
+            assert!((1..points.len()).contains(&inside_count), "{}: {inside_count} are inside", case.ron);
+        }
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod forms;
 
 pub use coefficients::Coefficients;
 
-use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, mapping};
+use super::{Broadcast, Face, Gather, Shape, SurfaceGeometry, cuboid, mapping};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Bounds, Frame, Interval, Matrix, Quadratic, Ray, Real, Vec2, Vec3, rounding};
 
@@ -175,6 +175,15 @@ impl Shape for &Quadric {
 
     fn solid_bounds(self) -> Option<Bounds> {
         self.solid_bounds
+    }
+
+    #[inline]
+    fn contains(self, point: Vec3) -> bool {
+        let point = self.frame.point(point);
+        let Coefficients { quadratic, linear, constant } = self.coefficients;
+        point.dot(quadratic * point + linear * 2.0) + constant <= 0.0
+            && self.solid_bounds.is_some()
+            && cuboid::is_within(self.clip, point)
     }
 
     #[inline(always)]
