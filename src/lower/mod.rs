@@ -36,6 +36,7 @@ mod spatial_textures;
 mod textures;
 mod transform;
 
+pub use clipping::solid_contains;
 pub use render_settings::Settings;
 pub use scene::{LoweredScene, lower};
 
