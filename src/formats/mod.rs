@@ -242,6 +242,7 @@ pub fn read_scene(
     files: &Files,
     camera: Option<&CameraChoice>,
     pov: &pov::Options,
+    inside_test: pov::InsideTest,
 ) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
@@ -263,7 +264,7 @@ pub fn read_scene(
             Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
         }
         Some(Reader::Scene(read)) => read(source()?),
-        Some(Reader::Program) => pov::read(source()?, files, pov),
+        Some(Reader::Program) => pov::read(source()?, files, pov, inside_test),
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

@@ -64,15 +64,17 @@ impl Input<'_> {
         let size = options.planned_render.as_ref().and_then(|render| render.size);
         let pov = options.pov.with_size(size);
         let main = match self {
-            Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
-            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,
+            Self::Program(path) => pov::read(files.source(path)?, files, &pov, lower::solid_contains)?,
+            Self::File(path) => {
+                formats::read_scene(path, files, options.camera.as_ref(), &pov, lower::solid_contains)?
+            }
             Self::Text(name, bytes) => {
                 let source = Source::new(name, bytes);
                 Notation::of_text(&source.text).read(source)?
             }
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files, options.camera.as_ref(), &pov)?
+                formats::read_scene(&name, files, options.camera.as_ref(), &pov, lower::solid_contains)?
             }
         };
         let files = &*files;

@@ -187,6 +187,31 @@ fn what_cannot_be_drawn_is_named_with_its_calls() {
 }
 
 #[test]
+fn fog_is_left_out_if_the_camera_is_in_a_solid() {
+    let cases = [
+        ("sphere { 0, 1 scale <9, 1, 1> translate 5 * x }", true),
+        ("sphere { 0, 1 scale <1, 9, 1> translate 5 * x }", false),
+        ("sphere { 5 * x, 1 inverse }", true),
+        ("sphere { 0, 9 hollow }", false),
+        ("cylinder { -z, z, 1 open }", true),
+        ("cone { -z, 0, 3 * z, 1 translate x / 2 }", false),
+        ("torus { 3, 1 translate 3 * x }", true),
+        ("torus { 3, 1 }", false),
+        ("plane { y, 0 }", true),
+        ("quadric { <1, 0, 1>, 0, 0, -1 }", true),
+        ("difference { box { -2, 2 } sphere { 0, 1 } }", false),
+        ("difference { box { -2, 2 } sphere { 0, 1 } translate 1.5 * x }", true),
+        ("intersection { box { -2, 2 } plane { y, -1 } }", false),
+    ];
+    let folder = Folder::default();
+    for (solid, is_around_camera) in cases {
+        folder.write("a.pov", format!("{solid} fog {{ distance 5 rgb y }}"));
+        let text = String::from_utf8(folder.succeed(&["convert", "a.pov", "-o", "-"]).stdout).unwrap();
+        assert_eq!(text.contains("depth_cue"), !is_around_camera, "{solid}");
+    }
+}
+
+#[test]
 fn runaway_programs_meet_limits() {
     refuse("#macro M() M() #end M()", &["nested deeper than the limit"]);
     refuse("#include \"a.pov\"", &["nested deeper than the limit"]);

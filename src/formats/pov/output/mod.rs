@@ -17,4 +17,5 @@ mod shapes;
 mod solids;
 mod state;
 
+pub use enclosures::InsideTest;
 pub use state::Output;

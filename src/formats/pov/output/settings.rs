@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::context::tuple;
+use super::enclosures::InsideTest;
 use super::materials::color;
 use super::runs::{Places, Runs};
 use super::state::Output;
@@ -19,9 +20,14 @@ use crate::source::Source;
 const SKY_RADIUS: f64 = 1e10;
 
 impl Output<'_> {
-    pub fn finish(mut self, globals: &Globals, sources: &[Arc<Source>]) -> Parsed<Document> {
+    pub fn finish(
+        mut self,
+        globals: &Globals,
+        sources: &[Arc<Source>],
+        inside_test: InsideTest,
+    ) -> Parsed<Document> {
         let (mut background, mut transparent) = self.background(globals)?;
-        let fog = self.fog(globals)?;
+        let fog = self.fog(globals, inside_test)?;
         let mut scene = Scene::default();
         if let Some(Fog { distance, color: fog_color }) = fog {
             let minimum = fog_color[4].clamp(0.0, 1.0);
@@ -107,10 +113,12 @@ impl Output<'_> {
     }
 
     /// Returns the fog, unless the camera is where that does not reach.
-    fn fog(&self, globals: &Globals) -> Parsed<Option<Fog>> {
+    fn fog(&self, globals: &Globals, inside_test: InsideTest) -> Parsed<Option<Fog>> {
         let Some(fog) = globals.fog.filter(|fog| fog.distance > 0.0) else { return Ok(None) };
-        let around =
-            self.enclosures.iter().filter(|solid| solid.holds(globals.camera.location, &self.list.objects));
+        let around = self
+            .enclosures
+            .iter()
+            .filter(|solid| solid.contains(globals.camera.location, &self.list.objects, inside_test));
         match around.max_by_key(|solid| solid.is_opaque) {
             None => Ok(Some(fog)),
             Some(solid) if solid.is_opaque => Ok(None),
