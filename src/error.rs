@@ -161,6 +161,19 @@ impl Diagnostic {
         Self { message: format!("{}{}", self.message, printable(suffix)).into(), ..self }
     }
 
+    /// Replaces the message by what `reword` makes of it.
+    pub fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
+        Self { message: printable(&reword(&self.message)).into(), ..self }
+    }
+
+    /// Returns the message and any help as one line, for an error type that holds only a string.
+    pub fn to_line(&self) -> String {
+        match &self.help {
+            Some(help) => format!("{}; {help}", self.message),
+            None => self.message.to_string(),
+        }
+    }
+
     pub fn help(self, help: impl Into<Option<String>>) -> Self {
         Self { help: help.into().map(|help| printable(&help).into()), ..self }
     }
@@ -188,5 +201,21 @@ impl Diagnostic {
             };
         }
         renderer.render(&[group.elements(self.help.as_deref().map(|help| Level::HELP.message(help)))])
+    }
+}
+
+/// Says in a scene writer's terms what serde calls a type.
+pub fn plain_type(expected: &str) -> String {
+    match expected {
+        "f32" | "f64" => "a number".into(),
+        "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number that is not negative or huge".into(),
+        "i32" => "a whole number".into(),
+        "a sequence" => "a list".into(),
+        _ if expected.starts_with("struct ") => "fields with their names".into(),
+        _ if let Some(name) = expected.strip_prefix("enum ") => format!("a kind of {}", name.to_lowercase()),
+        _ if let Some(size) = expected.strip_prefix("a tuple of size ") => {
+            format!("{size} values in brackets")
+        }
+        _ => expected.into(),
     }
 }

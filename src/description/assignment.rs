@@ -5,10 +5,12 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::marker::PhantomData;
 use std::mem::take;
-use std::rc::Rc;
 
-use super::{Description, Document, Literal, Material, Scene, Step, Value};
+use serde::de::DeserializeOwned;
+
+use super::{Description, Document, Literal, Material, Origin, Scene, Step, Value, erased};
 use crate::error::{Diagnostic, Error};
 use crate::limits;
 use crate::text::suggest;
@@ -49,7 +51,10 @@ impl<L: Literal> Assignment<L> {
 impl Description {
     /// Carries out the assignments in order. A material or shape is changed in the document whose
     /// definition counts, and all else in the main one.
-    pub fn assign<L: Literal + Clone>(&mut self, assignments: &[Assignment<L>]) -> Result<(), Error> {
+    pub fn assign<L: Literal + Origin + Clone + 'static>(
+        &mut self,
+        assignments: &[Assignment<L>],
+    ) -> Result<(), Error> {
         if assignments.is_empty() {
             return Ok(());
         }
@@ -75,11 +80,11 @@ impl Description {
 }
 
 /// A document that is being edited.
-struct Editor<'a> {
+struct Editor<'a, L> {
     document: &'a mut Document,
-    scene: Value,
+    scene: Value<L>,
     /// These are the edited objects of the document's runs, by index.
-    objects: BTreeMap<usize, Value>,
+    objects: BTreeMap<usize, Value<L>>,
     /// Holds the large fields that no assignment concerns, which then need no tree.
     untouched: Scene,
     /// An assignment into a literal that cannot be split leaves its error here. If that literal is
@@ -87,8 +92,8 @@ struct Editor<'a> {
     deferred_error: Option<Error>,
 }
 
-impl<'a> Editor<'a> {
-    fn new(document: &'a mut Document, assignments: &[Assignment<impl Literal>]) -> Self {
+impl<'a, L: Literal + Origin + Clone + 'static> Editor<'a, L> {
+    fn new(document: &'a mut Document, assignments: &[Assignment<L>]) -> Self {
         let (mut scene, mut untouched) = (take(&mut document.scene), Scene::default());
         let is_untouched = |field| !assignments.iter().any(|assignment| assignment.is_under(field));
         if is_untouched("shapes") {
@@ -101,18 +106,14 @@ impl<'a> Editor<'a> {
     }
 
     /// Tells whether the assignment is about a material or shape that this document defines.
-    fn defines(&mut self, assignment: &Assignment<impl Literal>) -> bool {
+    fn defines(&mut self, assignment: &Assignment<L>) -> bool {
         let [section, name, ..] = &assignment.path[..] else { return false };
         (assignment.is_under("materials") || assignment.is_under("shapes"))
             && self.scene.child(section).and_then(|definitions| definitions.child(name)).is_some()
     }
 
     /// Defines a built-in material, if the assignment is about a field of one.
-    fn define_built_in(
-        &mut self,
-        assignment: &Assignment<impl Literal>,
-        defined: &[String],
-    ) -> Result<(), Error> {
+    fn define_built_in(&mut self, assignment: &Assignment<L>, defined: &[String]) -> Result<(), Error> {
         let ([_, Step::Key(name), _, ..], true) = (&assignment.path[..], assignment.is_under("materials"))
         else {
             return Ok(());
@@ -126,19 +127,14 @@ impl<'a> Editor<'a> {
         self.write(assignment, 2, Value::of(material))
     }
 
-    fn apply(&mut self, assignment: &Assignment<impl Literal + Clone>) -> Result<(), Error> {
-        self.write(assignment, assignment.path.len(), Value::Literal(Rc::new(assignment.value.clone())))?;
+    fn apply(&mut self, assignment: &Assignment<L>) -> Result<(), Error> {
+        self.write(assignment, assignment.path.len(), Value::Literal(assignment.value.clone()))?;
         self.document.assigned.push((assignment.path.clone(), Box::new(assignment.value.clone())));
         Ok(())
     }
 
     /// Puts `value` at the first `length` steps of the assignment's path, and adds any absent fields on the way.
-    fn write(
-        &mut self,
-        assignment: &Assignment<impl Literal>,
-        length: usize,
-        value: Value,
-    ) -> Result<(), Error> {
+    fn write(&mut self, assignment: &Assignment<L>, length: usize, value: Value<L>) -> Result<(), Error> {
         let (mut node, path, mut start) = (&mut self.scene, &assignment.path[..length], 0);
         if assignment.is_under("objects") && self.document.runs.is_some() {
             match path {
@@ -174,12 +170,18 @@ impl<'a> Editor<'a> {
 
     fn finish(self) -> Result<(), Error> {
         let Self { document, scene, objects, untouched, deferred_error } = self;
-        document.scene = scene.read()?;
+        document.scene = read(&scene)?;
         document.scene.shapes.0.extend(untouched.shapes.0);
         document.scene.objects.extend(untouched.objects);
         for (index, object) in objects {
-            document.replaced.insert(index, object.read()?);
+            document.replaced.insert(index, read(&object)?);
         }
         deferred_error.map_or(Ok(()), Err)
     }
+}
+
+/// Reads an edited tree as a typed value. Only its literals, and the keys made for them, can be wrong, so an
+/// error already points at its assignment.
+fn read<T: DeserializeOwned>(tree: &Value<impl Literal>) -> Result<T, Diagnostic> {
+    erased::read(PhantomData, |seed| tree.read(seed)).map_err(|error| error.into_parts().0)
 }

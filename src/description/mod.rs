@@ -37,11 +37,11 @@ pub use faces::Faces;
 pub use input::Input;
 pub use maps::{Keys, Named};
 pub use object::{Clip, Object, ObjectFields, Transform};
-pub use path::Step;
+pub use path::{Step, display_path};
 pub use scene::*;
 pub use settings::*;
 pub use textures::*;
-pub use value::{Container, Literal, Value};
+pub use value::{Delimiter, Literal, Unit, Value, ValueSeed};
 
 pub type Pair = (f64, f64);
 pub type Vector = (f64, f64, f64);

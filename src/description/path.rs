@@ -26,3 +26,20 @@ impl Step {
         self == other || (self.name().is_some() && self.name() == other.name())
     }
 }
+
+/// Writes a path within one document as `--set` takes it, such as `materials["old oak"].color[0]`.
+pub fn display_path(path: &[Step]) -> String {
+    let is_plain =
+        |name: &str| !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    let mut text = String::new();
+    for step in path {
+        match (step, step.name()) {
+            (Step::Index(index), _) => text += &format!("[{index}]"),
+            (_, Some(name)) if !is_plain(name) => text += &format!("[{name:?}]"),
+            (_, Some(name)) if text.is_empty() => text += name,
+            (_, Some(name)) => text += &format!(".{name}"),
+            (_, None) => {}
+        }
+    }
+    text
+}

@@ -122,6 +122,8 @@ fn a_wrong_value_is_refused_even_if_a_later_assignment_enters_it() {
         (&["lights=(Point(position: (1, 2, 3)))", "lights[0].radius=1"], "square brackets"),
         (&["objects=[Spere(radius: 1)]", "objects[0].radius=2"], "unknown object `Spere`"),
         (&["camera.fov=30", "camera.fov.x=1"], "no field `x`"),
+        (&["camera.focus.x=1"], "expected a number, found fields"),
+        (&["gamma.Power=2"], "expected a kind of gamma, found fields"),
         (&["objects[0].radius=1"], "unknown field `radius` in `Plane`"),
         (&["fog.color=\"red\""], "missing field `density` in `Fog`"),
         (&["animation.frames=2", "animation.objects.b.pivot=(1, 1, 1)"], "no object named"),

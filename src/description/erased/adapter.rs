@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess};
 
-use super::buffer;
 use super::error::{Result, Stash};
-use super::{BUFFERED, DynAccess, DynDeserializer, DynSeed, DynVariant, DynVisitor, Found, Hint, Part};
+use super::{BUFFERED, DynAccess, DynDeserializer, DynSeed, DynVariant, DynVisitor, Part, TypeHint, Visit};
+use crate::description::value;
 
 /// Stands for a seed of any type.
 pub struct Seed<'a>(pub(super) &'a mut dyn DynSeed);
@@ -25,7 +25,7 @@ struct Visitor<'a>(&'a mut dyn DynVisitor);
 macro_rules! scalars {
     ($($method:ident($($value:ident: $type:ty)?) => $found:ident,)*) => {$(
         fn $method<E: de::Error>(self $(, $value: $type)?) -> std::result::Result<(), E> {
-            self.0.visit(Found::$found$(($value))?).map_err(|error| Stash::new().restore(error))
+            self.0.visit(Visit::$found$(($value))?).map_err(|error| Stash::new().restore(error))
         }
     )*};
 }
@@ -49,48 +49,48 @@ impl<'de> de::Visitor<'de> for Visitor<'_> {
 
     fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> std::result::Result<(), D::Error> {
         let mut adapter = Adapter(Some(deserializer), Stash::new());
-        self.0.visit(Found::Some(&mut adapter)).map_err(|error| adapter.1.restore(error))
+        self.0.visit(Visit::Some(&mut adapter)).map_err(|error| adapter.1.restore(error))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, access: A) -> std::result::Result<(), A::Error> {
         let mut adapter = SeqAdapter(access, Stash::new());
-        self.0.visit(Found::Seq(&mut adapter)).map_err(|error| adapter.1.restore(error))
+        self.0.visit(Visit::Seq(&mut adapter)).map_err(|error| adapter.1.restore(error))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, access: A) -> std::result::Result<(), A::Error> {
         let mut adapter = MapAdapter(access, Stash::new());
-        self.0.visit(Found::Map(&mut adapter)).map_err(|error| adapter.1.restore(error))
+        self.0.visit(Visit::Map(&mut adapter)).map_err(|error| adapter.1.restore(error))
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, access: A) -> std::result::Result<(), A::Error> {
         let mut adapter = EnumAdapter { access: Some(access), variant: None, stash: Stash::new() };
-        self.0.visit(Found::Enum(&mut adapter)).map_err(|error| adapter.stash.restore(error))
+        self.0.visit(Visit::Enum(&mut adapter)).map_err(|error| adapter.stash.restore(error))
     }
 }
 
 struct Adapter<'de, D: Deserializer<'de>>(Option<D>, Stash<D::Error>);
 
 impl<'de, D: Deserializer<'de>> DynDeserializer for Adapter<'de, D> {
-    fn deserialize(&mut self, hint: Hint, visitor: &mut dyn DynVisitor) -> Result<()> {
+    fn deserialize(&mut self, hint: TypeHint, visitor: &mut dyn DynVisitor) -> Result<()> {
         let (deserializer, visitor) = (self.0.take().expect("a value is read once"), Visitor(visitor));
         let outcome = match hint {
-            Hint::Any => deserializer.deserialize_any(visitor),
-            Hint::Bool => deserializer.deserialize_bool(visitor),
-            Hint::I32 => deserializer.deserialize_i32(visitor),
-            Hint::U32 => deserializer.deserialize_u32(visitor),
-            Hint::U64 => deserializer.deserialize_u64(visitor),
-            Hint::F64 => deserializer.deserialize_f64(visitor),
-            Hint::String => deserializer.deserialize_string(visitor),
-            Hint::Identifier => deserializer.deserialize_identifier(visitor),
-            Hint::Option => deserializer.deserialize_option(visitor),
-            Hint::Seq => deserializer.deserialize_seq(visitor),
-            Hint::Map => deserializer.deserialize_map(visitor),
-            Hint::Tuple(length) => deserializer.deserialize_tuple(length, visitor),
-            Hint::Struct(name, fields) => deserializer.deserialize_struct(name, fields, visitor),
-            Hint::Enum(name, variants) => deserializer.deserialize_enum(name, variants, visitor),
+            TypeHint::Any => deserializer.deserialize_any(visitor),
+            TypeHint::Bool => deserializer.deserialize_bool(visitor),
+            TypeHint::I32 => deserializer.deserialize_i32(visitor),
+            TypeHint::U32 => deserializer.deserialize_u32(visitor),
+            TypeHint::U64 => deserializer.deserialize_u64(visitor),
+            TypeHint::F64 => deserializer.deserialize_f64(visitor),
+            TypeHint::String => deserializer.deserialize_string(visitor),
+            TypeHint::Identifier => deserializer.deserialize_identifier(visitor),
+            TypeHint::Option => deserializer.deserialize_option(visitor),
+            TypeHint::Seq => deserializer.deserialize_seq(visitor),
+            TypeHint::Map => deserializer.deserialize_map(visitor),
+            TypeHint::Tuple(length) => deserializer.deserialize_tuple(length, visitor),
+            TypeHint::Struct(name, fields) => deserializer.deserialize_struct(name, fields, visitor),
+            TypeHint::Enum(name, variants) => deserializer.deserialize_enum(name, variants, visitor),
             // Only text needs buffering.
-            Hint::Buffered if deserializer.is_human_readable() => buffer::replay(deserializer, visitor),
-            Hint::Buffered => deserializer.deserialize_newtype_struct(BUFFERED, visitor),
+            TypeHint::Buffered if deserializer.is_human_readable() => value::replay(deserializer, visitor),
+            TypeHint::Buffered => deserializer.deserialize_newtype_struct(BUFFERED, visitor),
         };
         outcome.map_err(|error| self.1.keep(error))
     }
@@ -139,10 +139,10 @@ impl<'de, A: EnumAccess<'de>> DynAccess for EnumAdapter<'de, A> {
 }
 
 impl<'de, A: EnumAccess<'de>> DynDeserializer for EnumAdapter<'de, A> {
-    fn deserialize(&mut self, hint: Hint, visitor: &mut dyn DynVisitor) -> Result<()> {
+    fn deserialize(&mut self, hint: TypeHint, visitor: &mut dyn DynVisitor) -> Result<()> {
         let outcome = match hint {
-            Hint::Tuple(length) => self.variant().tuple_variant(length, Visitor(visitor)),
-            Hint::Struct(_, fields) => self.variant().struct_variant(fields, Visitor(visitor)),
+            TypeHint::Tuple(length) => self.variant().tuple_variant(length, Visitor(visitor)),
+            TypeHint::Struct(_, fields) => self.variant().struct_variant(fields, Visitor(visitor)),
             _ => unreachable!("a variant's fields are a tuple or a struct"),
         };
         outcome.map_err(|error| self.stash.keep(error))

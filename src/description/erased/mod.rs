@@ -1,20 +1,23 @@
 //! Puts dynamic calls between the description's types and a serde deserializer.
 //!
 //! Serde compiles each visitor once for each deserializer, and each deserializer's methods once for each
-//! visitor, which for the description is a great deal of code. Here the types meet only `typed::Reader`, and a
+//! visitor, which for the description is a great deal of code. Here the types meet only `typed::Deserializer`, and a
 //! deserializer meets only the one seed and the one visitor of `adapter`. The traits below join the two sides.
 //! A value never crosses them: it is left in a slot on the typed side.
 //!
 //! Each value costs a few more calls, so the quick readers of long lists of objects do without this.
+//!
+//! The crate `erased-serde` cannot take its place. It turns a deserializer's own errors into strings, and the
+//! hints for RON need the codes. It also hides every visitor's type, by which `ron` decides whether to tell a
+//! variant's name to one that would also take a number.
 
 mod adapter;
-mod buffer;
 mod error;
 mod typed;
 
 use std::fmt;
 
-pub use adapter::Seed;
+use adapter::Seed;
 use error::Result;
 use serde::de::DeserializeSeed;
 
@@ -31,9 +34,9 @@ pub fn read<'de, S: DeserializeSeed<'de>, E>(
     Ok(slot.value.expect("the seed was used"))
 }
 
-/// What a type asks a deserializer for.
+/// Which of a deserializer's methods a type called.
 #[derive(Clone, Copy)]
-enum Hint {
+enum TypeHint {
     Any,
     Bool,
     I32,
@@ -51,8 +54,8 @@ enum Hint {
     Buffered,
 }
 
-/// What a deserializer found.
-enum Found<'a> {
+/// Which of a visitor's methods a deserializer called, with its argument.
+enum Visit<'a> {
     Bool(bool),
     Signed(i64),
     Unsigned(u64),
@@ -67,7 +70,7 @@ enum Found<'a> {
 }
 
 trait DynDeserializer {
-    fn deserialize(&mut self, hint: Hint, visitor: &mut dyn DynVisitor) -> Result<()>;
+    fn deserialize(&mut self, hint: TypeHint, visitor: &mut dyn DynVisitor) -> Result<()>;
 }
 
 trait DynSeed {
@@ -76,7 +79,7 @@ trait DynSeed {
 
 trait DynVisitor {
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result;
-    fn visit(&mut self, found: Found) -> Result<()>;
+    fn visit(&mut self, found: Visit) -> Result<()>;
 }
 
 #[derive(Clone, Copy)]

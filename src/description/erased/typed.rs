@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Expected, Unexpected, Visitor};
 
 use super::error::{Error, Result};
-use super::{DynAccess, DynDeserializer, DynSeed, DynVariant, DynVisitor, Found, Hint, Part};
+use super::{DynAccess, DynDeserializer, DynSeed, DynVariant, DynVisitor, Part, TypeHint, Visit};
 
 pub struct SeedSlot<S, T> {
     seed: Option<S>,
@@ -21,7 +21,7 @@ impl<S, T> SeedSlot<S, T> {
 impl<'de, S: DeserializeSeed<'de, Value = T>, T> DynSeed for SeedSlot<S, T> {
     fn deserialize(&mut self, deserializer: &mut dyn DynDeserializer) -> Result<()> {
         let Some(seed) = self.seed.take() else { used_twice() };
-        self.value = Some(seed.deserialize(Reader(deserializer))?);
+        self.value = Some(seed.deserialize(Deserializer(deserializer))?);
         Ok(())
     }
 }
@@ -29,7 +29,7 @@ impl<'de, S: DeserializeSeed<'de, Value = T>, T> DynSeed for SeedSlot<S, T> {
 struct VisitorSlot<V, T> {
     visitor: Option<V>,
     /// This calls only those of the visitor's methods that fit the hint, so the others are not compiled.
-    accept: fn(V, Found) -> Result<T>,
+    accept: fn(V, Visit) -> Result<T>,
     value: Option<T>,
 }
 
@@ -39,7 +39,7 @@ impl<'de, V: Visitor<'de, Value = T>, T> DynVisitor for VisitorSlot<V, T> {
         visitor.expecting(formatter)
     }
 
-    fn visit(&mut self, found: Found) -> Result<()> {
+    fn visit(&mut self, found: Visit) -> Result<()> {
         let Some(visitor) = self.visitor.take() else { used_twice() };
         self.value = Some((self.accept)(visitor, found)?);
         Ok(())
@@ -50,25 +50,25 @@ fn used_twice() -> ! {
     unreachable!("serde uses each seed and visitor once")
 }
 
-fn any<'de, V: Visitor<'de>>(visitor: V, found: Found) -> Result<V::Value> {
+fn any<'de, V: Visitor<'de>>(visitor: V, found: Visit) -> Result<V::Value> {
     match found {
-        Found::Bool(value) => visitor.visit_bool(value),
-        Found::Signed(value) => visitor.visit_i64(value),
-        Found::Unsigned(value) => visitor.visit_u64(value),
-        Found::Float(value) => visitor.visit_f64(value),
-        Found::Str(text) => visitor.visit_str(text),
-        Found::Unit => visitor.visit_unit(),
-        Found::None => visitor.visit_none(),
-        Found::Some(inner) => visitor.visit_some(Reader(inner)),
-        Found::Seq(entries) => visitor.visit_seq(Entries(entries)),
-        Found::Map(entries) => visitor.visit_map(Entries(entries)),
-        Found::Enum(variant) => visitor.visit_enum(Variant(variant)),
+        Visit::Bool(value) => visitor.visit_bool(value),
+        Visit::Signed(value) => visitor.visit_i64(value),
+        Visit::Unsigned(value) => visitor.visit_u64(value),
+        Visit::Float(value) => visitor.visit_f64(value),
+        Visit::Str(text) => visitor.visit_str(text),
+        Visit::Unit => visitor.visit_unit(),
+        Visit::None => visitor.visit_none(),
+        Visit::Some(inner) => visitor.visit_some(Deserializer(inner)),
+        Visit::Seq(entries) => visitor.visit_seq(Entries(entries)),
+        Visit::Map(entries) => visitor.visit_map(Entries(entries)),
+        Visit::Enum(variant) => visitor.visit_enum(Variant(variant)),
     }
 }
 
 macro_rules! acceptors {
     ($($name:ident { $($pattern:pat => $method:ident($($argument:expr)?)),* })*) => {$(
-        fn $name<'de, V: Visitor<'de>>(visitor: V, found: Found) -> Result<V::Value> {
+        fn $name<'de, V: Visitor<'de>>(visitor: V, found: Visit) -> Result<V::Value> {
             match found {
                 $($pattern => visitor.$method($($argument)?),)*
                 other => Err(unexpected(other, &visitor)),
@@ -78,37 +78,37 @@ macro_rules! acceptors {
 }
 
 acceptors! {
-    text { Found::Str(text) => visit_str(text) }
-    option { Found::None => visit_none(), Found::Some(inner) => visit_some(Reader(inner)) }
-    list { Found::Seq(entries) => visit_seq(Entries(entries)) }
-    map { Found::Map(entries) => visit_map(Entries(entries)) }
-    variant { Found::Enum(variant) => visit_enum(Variant(variant)) }
+    text { Visit::Str(text) => visit_str(text) }
+    option { Visit::None => visit_none(), Visit::Some(inner) => visit_some(Deserializer(inner)) }
+    list { Visit::Seq(entries) => visit_seq(Entries(entries)) }
+    map { Visit::Map(entries) => visit_map(Entries(entries)) }
+    variant { Visit::Enum(variant) => visit_enum(Variant(variant)) }
 }
 
-fn unexpected(found: Found, expected: &dyn Expected) -> Error {
+fn unexpected(found: Visit, expected: &dyn Expected) -> Error {
     let found = match found {
-        Found::Bool(value) => Unexpected::Bool(value),
-        Found::Signed(value) => Unexpected::Signed(value),
-        Found::Unsigned(value) => Unexpected::Unsigned(value),
-        Found::Float(value) => Unexpected::Float(value),
-        Found::Str(text) => Unexpected::Str(text),
-        Found::Unit => Unexpected::Unit,
-        Found::None | Found::Some(_) => Unexpected::Option,
-        Found::Seq(_) => Unexpected::Seq,
-        Found::Map(_) => Unexpected::Map,
-        Found::Enum(_) => Unexpected::Enum,
+        Visit::Bool(value) => Unexpected::Bool(value),
+        Visit::Signed(value) => Unexpected::Signed(value),
+        Visit::Unsigned(value) => Unexpected::Unsigned(value),
+        Visit::Float(value) => Unexpected::Float(value),
+        Visit::Str(text) => Unexpected::Str(text),
+        Visit::Unit => Unexpected::Unit,
+        Visit::None | Visit::Some(_) => Unexpected::Option,
+        Visit::Seq(_) => Unexpected::Seq,
+        Visit::Map(_) => Unexpected::Map,
+        Visit::Enum(_) => Unexpected::Enum,
     };
     de::Error::invalid_type(found, expected)
 }
 
-struct Reader<'a>(&'a mut dyn DynDeserializer);
+struct Deserializer<'a>(&'a mut dyn DynDeserializer);
 
-impl Reader<'_> {
+impl Deserializer<'_> {
     fn read<'de, V: Visitor<'de>>(
         self,
-        hint: Hint,
+        hint: TypeHint,
         visitor: V,
-        accept: fn(V, Found) -> Result<V::Value>,
+        accept: fn(V, Visit) -> Result<V::Value>,
     ) -> Result<V::Value> {
         let mut slot = VisitorSlot { visitor: Some(visitor), accept, value: None };
         match (self.0.deserialize(hint, &mut slot), slot.value) {
@@ -130,26 +130,26 @@ macro_rules! requests {
     )*};
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     type Error = Error;
 
     requests! {
-        deserialize_any() => Hint::Any, any;
-        deserialize_bool() => Hint::Bool, any;
-        deserialize_i32() => Hint::I32, any;
-        deserialize_u32() => Hint::U32, any;
-        deserialize_u64() => Hint::U64, any;
-        deserialize_f64() => Hint::F64, any;
-        deserialize_string() => Hint::String, text;
-        deserialize_identifier() => Hint::Identifier, text;
-        deserialize_option() => Hint::Option, option;
-        deserialize_seq() => Hint::Seq, list;
-        deserialize_map() => Hint::Map, map;
-        deserialize_tuple(length: usize) => Hint::Tuple(length), list;
-        deserialize_struct(name: &'static str, all: &'static [&'static str]) => Hint::Struct(name, all), map;
-        deserialize_enum(name: &'static str, all: &'static [&'static str]) => Hint::Enum(name, all), variant;
+        deserialize_any() => TypeHint::Any, any;
+        deserialize_bool() => TypeHint::Bool, any;
+        deserialize_i32() => TypeHint::I32, any;
+        deserialize_u32() => TypeHint::U32, any;
+        deserialize_u64() => TypeHint::U64, any;
+        deserialize_f64() => TypeHint::F64, any;
+        deserialize_string() => TypeHint::String, text;
+        deserialize_identifier() => TypeHint::Identifier, text;
+        deserialize_option() => TypeHint::Option, option;
+        deserialize_seq() => TypeHint::Seq, list;
+        deserialize_map() => TypeHint::Map, map;
+        deserialize_tuple(length: usize) => TypeHint::Tuple(length), list;
+        deserialize_struct(name: &'static str, all: &'static [&'static str]) => TypeHint::Struct(name, all), map;
+        deserialize_enum(name: &'static str, all: &'static [&'static str]) => TypeHint::Enum(name, all), variant;
         // The description has no newtype struct but the one named `BUFFERED`.
-        deserialize_newtype_struct(_name: &'static str) => Hint::Buffered, any;
+        deserialize_newtype_struct(_name: &'static str) => TypeHint::Buffered, any;
     }
 
     serde::forward_to_deserialize_any! {
@@ -223,10 +223,10 @@ impl<'de> de::VariantAccess<'de> for Variant<'_> {
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        Reader(self.0).read(Hint::Tuple(length), visitor, list)
+        Deserializer(self.0).read(TypeHint::Tuple(length), visitor, list)
     }
 
     fn struct_variant<V: Visitor<'de>>(self, all: &'static [&'static str], visitor: V) -> Result<V::Value> {
-        Reader(self.0).read(Hint::Struct("", all), visitor, map)
+        Deserializer(self.0).read(TypeHint::Struct("", all), visitor, map)
     }
 }

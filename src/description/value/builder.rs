@@ -3,21 +3,20 @@
 use super::Value;
 use crate::description::tokens::{Brackets, Token};
 
-#[derive(Default)]
-pub struct Builder {
+pub struct Builder<L> {
     /// These brackets are open, outermost first.
-    open: Vec<Entries>,
-    pub finished: Option<Value>,
+    pub open: Vec<Entries<L>>,
+    pub finished: Option<Value<L>>,
 }
 
-struct Entries {
+pub struct Entries<L> {
     variant: Option<&'static str>,
     /// A list has no keys.
     keys: Option<Vec<String>>,
-    values: Vec<Value>,
+    values: Vec<Value<L>>,
 }
 
-impl Builder {
+impl<L> Builder<L> {
     pub fn push(&mut self, token: Token) {
         let value = match token {
             Token::None => Value::None,
@@ -54,8 +53,8 @@ impl Builder {
     }
 }
 
-impl Entries {
-    fn finish(self) -> Value {
+impl<L> Entries<L> {
+    fn finish(self) -> Value<L> {
         let entries = match self.keys {
             Some(keys) => Value::Map(keys.into_iter().zip(self.values).collect()),
             None => Value::List(self.values),

@@ -1,116 +1,81 @@
 //! Reads a typed value from a tree.
 
-use std::fmt;
+use std::iter::Enumerate;
 use std::slice::Iter;
 
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 
-use super::{Container, Value};
-use crate::description::erased;
+use super::error::Error;
+use super::{Delimiter, Literal, Value};
+use crate::description::Step;
 use crate::error::Diagnostic;
-
-#[derive(Debug)]
-pub struct Error {
-    pub diagnostic: Diagnostic,
-    /// This is true if the message is about a field, and still lacks the name of the struct.
-    needs_struct_name: bool,
-}
-
-impl From<Diagnostic> for Error {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic, needs_struct_name: false }
-    }
-}
 
 type Result<T> = std::result::Result<T, Error>;
 
-impl Error {
-    fn about_field(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic, needs_struct_name: true }
-    }
-
-    fn in_struct(self, name: &str) -> Self {
-        if self.needs_struct_name { self.diagnostic.suffixed(&format!(" in `{name}`")).into() } else { self }
-    }
-
-    /// Points at the assignment that made `value`, unless the error has a place already.
-    fn placed_at_assignment(self, value: &Value) -> Self {
-        match value.last_literal() {
-            Some(literal) => Self { diagnostic: self.diagnostic.placed(literal.assignment_place()), ..self },
-            None => self,
-        }
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        crate::error::Error::from(self.diagnostic.clone()).fmt(formatter)
-    }
-}
-
-impl std::error::Error for Error {}
-
-impl de::Error for Error {
-    fn custom<T: fmt::Display>(message: T) -> Self {
-        Diagnostic::new(message.to_string()).into()
-    }
-
-    fn unknown_field(found: &str, expected: &'static [&'static str]) -> Self {
-        Self::about_field(Diagnostic::unknown("field", found, expected))
-    }
-
-    fn invalid_length(found: usize, expected: &dyn de::Expected) -> Self {
-        Diagnostic::too_few_values(&expected.to_string(), found).into()
-    }
-
-    fn missing_field(field: &'static str) -> Self {
-        Self::about_field(Diagnostic::new(format!("missing field `{field}`")))
-    }
-
-    fn duplicate_field(field: &'static str) -> Self {
-        Self::about_field(Diagnostic::new(format!("field `{field}` is given twice")))
-    }
-}
-
 /// Leaves a literal to its own parser, and reads all else from the tree.
-pub fn read<'de, S: DeserializeSeed<'de>>(value: &'de Value, seed: S) -> Result<S::Value> {
+pub fn read<'de, L: Literal, S: DeserializeSeed<'de>>(value: &'de Value<L>, seed: S) -> Result<S::Value> {
     match value {
-        Value::Literal(literal) => Ok(erased::read(seed, |seed| literal.read(seed))?),
-        _ => seed.deserialize(value).map_err(|error| error.placed_at_assignment(value)),
+        Value::Literal(literal) => Ok(literal.read(seed)?),
+        _ => seed.deserialize(value).map_err(|error| placed_at_assignment(error, value)),
     }
+}
+
+/// Points an error that has no place at the assignment that made `value`, if one did.
+fn placed_at_assignment(error: Error, value: &Value<impl Literal>) -> Error {
+    match value.last_literal() {
+        Some(literal) => error.placed(literal.assignment_place()),
+        None => error,
+    }
+}
+
+fn too_many_values() -> Error {
+    de::Error::custom("there are too many values in these brackets")
 }
 
 /// A visitor with the kind of brackets that its type is written in.
-struct Bracketed<V>(Container, V);
+struct Delimited<V>(Delimiter, V);
 
-impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Bracketed<V> {
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Delimited<V> {
     type Value = V::Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> std::result::Result<V::Value, D::Error> {
         match self.0 {
-            Container::Tuple => deserializer.deserialize_tuple(0, self.1),
-            Container::List => deserializer.deserialize_seq(self.1),
-            Container::Map => deserializer.deserialize_map(self.1),
+            Delimiter::Round => deserializer.deserialize_tuple(0, self.1),
+            Delimiter::Square => deserializer.deserialize_seq(self.1),
+            Delimiter::Curly => deserializer.deserialize_map(self.1),
         }
     }
 }
 
 /// Reads a value's entries. A split literal in the wrong brackets goes to its parser, for the error.
-fn read_entries<'de, V: Visitor<'de>>(
-    value: &'de Value,
-    expected: Container,
+fn read_entries<'de, L: Literal, V: Visitor<'de>>(
+    value: &'de Value<L>,
+    expected: Delimiter,
     visitor: V,
 ) -> Result<V::Value> {
     match value {
-        Value::Split { literal, container, .. } if *container != expected => {
-            Ok(erased::read(Bracketed(expected, visitor), |seed| literal.read(seed))?)
+        Value::Split { literal, delimiter, .. } if *delimiter != expected => {
+            Ok(literal.read(Delimited(expected, visitor))?)
         }
-        Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
+        Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields: Fields::Ron(fields) }),
         _ => value.deserialize_any(visitor),
     }
 }
 
-impl<'de> Deserializer<'de> for &'de Value {
+/// Reads the fields of a struct. As in JSON, a list gives them in the order of `names`.
+fn read_fields<'de, L: Literal, V: Visitor<'de>>(
+    value: &'de Value<L>,
+    names: &'static [&'static str],
+    visitor: V,
+) -> Result<V::Value> {
+    match value {
+        Value::List(entries) if entries.len() > names.len() => Err(too_many_values()),
+        Value::List(entries) => visitor.visit_map(Map::new(names.iter().copied().zip(entries))),
+        _ => read_entries(value, Delimiter::Round, visitor),
+    }
+}
+
+impl<'de, L: Literal> Deserializer<'de> for &'de Value<L> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -122,16 +87,17 @@ impl<'de> Deserializer<'de> for &'de Value {
             Value::Number(value) => visitor.visit_f64(*value),
             Value::String(text) => visitor.visit_borrowed_str(text),
             Value::List(entries) => {
-                let mut list = List(entries.iter());
+                let mut list = List(entries.iter().enumerate());
                 let value = visitor.visit_seq(&mut list)?;
-                match list.0.len() {
-                    0 => Ok(value),
-                    _ => Err(de::Error::custom("there are too many values in these brackets")),
-                }
+                if list.0.len() == 0 { Ok(value) } else { Err(too_many_values()) }
             }
-            Value::Map(entries) => visitor.visit_map(Map { entries: entries.iter(), value: self }),
+            Value::Map(entries) => {
+                visitor.visit_map(Map::new(entries.iter().map(|(key, value)| (key.as_str(), value))))
+            }
             // A visitor that does not expect a variant sees it as in JSON.
-            Value::Variant(name, fields) => visitor.visit_map(VariantAsMap { name: Some(name), fields }),
+            Value::Variant(name, fields) => {
+                visitor.visit_map(Map::new(std::iter::once((name.as_str(), &**fields))))
+            }
             Value::Split { entries, .. } => entries.deserialize_any(visitor),
             Value::Literal(_) => unreachable!("`read` gives literals to their parser"),
         }
@@ -142,39 +108,56 @@ impl<'de> Deserializer<'de> for &'de Value {
     }
 
     /// A struct may be written with its name, which looks like a variant's.
-    fn deserialize_struct<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         let fields = match self {
             Value::Variant(written, fields) if written == name => fields,
             _ => self,
         };
-        read_entries(fields, Container::Tuple, visitor).map_err(|error| error.in_struct(name))
+        read_fields(fields, names, visitor).map_err(|error| error.in_struct(name))
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        read_entries(self, Container::Tuple, visitor)
+        read_entries(self, Delimiter::Round, visitor)
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        read_entries(self, Container::List, visitor)
+        read_entries(self, Delimiter::Square, visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        read_entries(self, Container::Map, visitor)
+        read_entries(self, Delimiter::Curly, visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
         self,
-        name: &str,
+        enum_name: &str,
         variants: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self {
-            Value::Variant(written, _) if !variants.contains(&written.as_str()) => {
-                Err(Diagnostic::unknown(&name.to_lowercase(), written, variants).into())
-            }
-            Value::Variant(name, fields) => visitor.visit_enum(Variant { name, fields }),
-            _ => self.deserialize_any(visitor),
+        let (name, fields) = match self {
+            Value::Variant(name, fields) => (name, Fields::Ron(fields)),
+            Value::String(name) => (name, Fields::Absent),
+            Value::Map(entries) => match &entries[..] {
+                // An assignment makes this map where it enters a field that is absent. It is no variant.
+                [(_, Value::Literal(_)), ..] => return self.deserialize_any(visitor),
+                [(name, fields)] => (name, Fields::Json(fields)),
+                _ => {
+                    let message = format!("expected one kind with its fields, found {} keys", entries.len());
+                    let help = "the only key is the kind's name, and all fields go within its value";
+                    return Err(Diagnostic::new(message).help(help.to_owned()).into());
+                }
+            },
+            _ => return self.deserialize_any(visitor),
+        };
+        if !variants.contains(&name.as_str()) {
+            return Err(Diagnostic::unknown(&enum_name.to_lowercase(), name, variants).into());
         }
+        visitor.visit_enum(Variant { name, fields })
     }
 
     serde::forward_to_deserialize_any! {
@@ -188,33 +171,43 @@ impl<'de> Deserializer<'de> for &'de Value {
     }
 }
 
-struct List<'de>(Iter<'de, Value>);
+struct List<'de, L>(Enumerate<Iter<'de, Value<L>>>);
 
-impl<'de> de::SeqAccess<'de> for List<'de> {
+impl<'de, L: Literal> de::SeqAccess<'de> for List<'de, L> {
     type Error = Error;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        self.0.next().map(|value| read(value, seed)).transpose()
+        let Some((index, value)) = self.0.next() else { return Ok(None) };
+        read(value, seed).map(Some).map_err(|error| error.within(Step::Index(index)))
     }
 }
 
-struct Map<'de> {
-    entries: Iter<'de, (String, Value)>,
-    /// This value belongs to the key that was read last.
-    value: &'de Value,
+struct Map<'de, L, I> {
+    entries: I,
+    /// This is the entry whose key was read last.
+    current: Option<(&'de str, &'de Value<L>)>,
 }
 
-impl<'de> de::MapAccess<'de> for Map<'de> {
+impl<L, I> Map<'_, L, I> {
+    fn new(entries: I) -> Self {
+        Self { entries, current: None }
+    }
+}
+
+impl<'de, L: Literal, I: Iterator<Item = (&'de str, &'de Value<L>)>> de::MapAccess<'de> for Map<'de, L, I> {
     type Error = Error;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        let Some((key, value)) = self.entries.next() else { return Ok(None) };
-        self.value = value;
-        seed.deserialize(Key(key)).map(Some).map_err(|error| error.placed_at_assignment(value))
+        self.current = self.entries.next();
+        let Some((key, value)) = self.current else { return Ok(None) };
+        seed.deserialize(Key(key))
+            .map(Some)
+            .map_err(|error| placed_at_assignment(error, value).within(Step::Key(key.to_owned())))
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
-        read(self.value, seed)
+        let (key, value) = self.current.expect("serde reads a key before its value");
+        read(value, seed).map_err(|error| error.within(Step::Key(key.to_owned())))
     }
 }
 
@@ -239,29 +232,30 @@ impl<'de> Deserializer<'de> for Key<'de> {
     }
 }
 
-struct VariantAsMap<'de> {
-    name: Option<&'de str>,
-    fields: &'de Value,
-}
-
-impl<'de> de::MapAccess<'de> for VariantAsMap<'de> {
-    type Error = Error;
-
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
-        self.name.take().map(|name| seed.deserialize(Key(name))).transpose()
-    }
-
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
-        read(self.fields, seed)
-    }
-}
-
-struct Variant<'de> {
+struct Variant<'de, L> {
     name: &'de str,
-    fields: &'de Value,
+    fields: Fields<'de, L>,
 }
 
-impl<'de> de::EnumAccess<'de> for Variant<'de> {
+/// What follows a variant's name.
+enum Fields<'de, L> {
+    Absent,
+    /// These are the variant's brackets, which hold even a single value in a list.
+    Ron(&'de Value<L>),
+    /// This is the value whose key is the name.
+    Json(&'de Value<L>),
+}
+
+impl<'de, L> Variant<'de, L> {
+    fn required_fields(&self) -> Result<&'de Value<L>> {
+        match self.fields {
+            Fields::Ron(fields) | Fields::Json(fields) => Ok(fields),
+            Fields::Absent => Err(de::Error::custom(format!("`{}` needs its fields", self.name))),
+        }
+    }
+}
+
+impl<'de, L: Literal> de::EnumAccess<'de> for Variant<'de, L> {
     type Error = Error;
     type Variant = Self;
 
@@ -270,19 +264,23 @@ impl<'de> de::EnumAccess<'de> for Variant<'de> {
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Variant<'de> {
+impl<'de, L: Literal> de::VariantAccess<'de> for Variant<'de, L> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {
         match self.fields {
-            Value::List(entries) if entries.is_empty() => Ok(()),
+            Fields::Absent | Fields::Json(Value::None) => Ok(()),
+            Fields::Ron(Value::List(entries)) if entries.is_empty() => Ok(()),
             _ => Err(de::Error::custom(format!("`{}` takes no values", self.name))),
         }
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
-        let fields = match self.fields {
-            Value::Split { container: Container::Tuple, entries, .. } => entries,
+        if let Fields::Json(value) = self.fields {
+            return read(value, seed);
+        }
+        let fields = match self.required_fields()? {
+            Value::Split { delimiter: Delimiter::Round, entries, .. } => entries,
             fields => fields,
         };
         match fields {
@@ -292,10 +290,10 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        read_entries(self.fields, Container::Tuple, visitor)
+        read_entries(self.required_fields()?, Delimiter::Round, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Result<V::Value> {
-        read_entries(self.fields, Container::Tuple, visitor).map_err(|error| error.in_struct(self.name))
+    fn struct_variant<V: Visitor<'de>>(self, names: &'static [&'static str], visitor: V) -> Result<V::Value> {
+        read_fields(self.required_fields()?, names, visitor).map_err(|error| error.in_struct(self.name))
     }
 }

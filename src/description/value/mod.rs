@@ -1,41 +1,63 @@
-//! An untyped tree that any part of a description can be turned into, edited as, and read from.
+//! The one untyped tree. `--set` edits a description as one, a field that takes a number or a texture is
+//! buffered in one, and a program's own values arrive as one.
 
+mod buffer;
 mod builder;
 mod de;
+mod error;
 
-use std::marker::PhantomData;
-use std::rc::Rc;
+use std::convert::Infallible;
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::DeserializeSeed;
 
-use super::erased::{self, Seed};
-use super::{Origin, Step, tokens};
+pub use buffer::{Unit, ValueSeed, replay};
+pub use error::Error;
+
+use super::{Step, tokens};
 use crate::error::{Diagnostic, Place};
 
 /// A value as the user typed it. What the text means depends on the type that it is read as.
-pub trait Literal: Origin + 'static {
+pub trait Literal: Sized {
     /// Reads it as the seed's type. An error points into the text.
-    fn read(&self, seed: Seed) -> Result<(), Diagnostic>;
+    fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic>;
 
     /// Splits it into its entries, which stay literals. Returns `None` if it has no brackets, or
     /// if any of its text would be lost.
-    fn split(&self) -> Option<Value>;
+    fn split(&self) -> Option<Value<Self>>;
 
     /// Returns the place of the whole assignment that it is part of.
     fn assignment_place(&self) -> Place;
 }
 
-/// What a literal's brackets make of its entries.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    /// Round brackets hold a tuple or a struct.
-    Tuple,
-    List,
-    Map,
+/// A tree that no assignment has touched holds no literals.
+impl Literal for Infallible {
+    fn read<'de, S: DeserializeSeed<'de>>(&'de self, _: S) -> Result<S::Value, Diagnostic> {
+        match *self {}
+    }
+
+    fn split(&self) -> Option<Value> {
+        match *self {}
+    }
+
+    fn assignment_place(&self) -> Place {
+        match *self {}
+    }
 }
 
-pub enum Value {
+/// The brackets around a literal's entries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delimiter {
+    /// Round brackets hold a tuple or a struct.
+    Round,
+    /// Square ones hold a list.
+    Square,
+    /// Curly ones hold a map.
+    Curly,
+}
+
+#[derive(Clone)]
+pub enum Value<L = Infallible> {
     None,
     Bool(bool),
     Signed(i64),
@@ -46,27 +68,29 @@ pub enum Value {
     List(Vec<Self>),
     /// This is a struct or a map, with its entries in the order written.
     Map(Vec<(String, Self)>),
-    /// This is an enum's variant, with its fields as a list or a map.
+    /// This is an enum's variant, with its fields as a list or a map. A variant may also have JSON's form: a
+    /// string, or a map with one entry.
     Variant(String, Box<Self>),
-    Literal(Rc<dyn Literal>),
+    Literal(L),
     /// This literal was split into a list or map. Its brackets are checked once its type is known.
     Split {
-        literal: Rc<dyn Literal>,
-        container: Container,
+        literal: L,
+        delimiter: Delimiter,
         entries: Box<Self>,
     },
 }
 
-impl Value {
+impl<L: Literal> Value<L> {
     pub(super) fn of(typed: &impl Serialize) -> Self {
-        let mut builder = builder::Builder::default();
+        let mut builder = builder::Builder { open: Vec::new(), finished: None };
         tokens::emit(typed, &mut |token| builder.push(token));
         builder.finished.expect("the tokens make one value")
     }
 
-    /// Reads the tree as a typed value. Only its literals, and the keys made for them, can be wrong.
-    pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T, Diagnostic> {
-        erased::read(PhantomData, |seed| de::read(self, seed)).map_err(|error| error.diagnostic)
+    /// Reads the tree as the seed's type. Give it a seed of [`erased`](super::erased), or the description is
+    /// compiled once more.
+    pub fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Error> {
+        de::read(self, seed)
     }
 
     /// Returns the entry that `step` selects, if there is one.
@@ -107,7 +131,7 @@ impl Value {
     }
 
     /// Returns the last literal in the tree, which is blamed for an error that has no place.
-    fn last_literal(&self) -> Option<&Rc<dyn Literal>> {
+    fn last_literal(&self) -> Option<&L> {
         match self {
             Self::Literal(literal) => Some(literal),
             Self::List(entries) => entries.iter().rev().find_map(Self::last_literal),

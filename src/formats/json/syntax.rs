@@ -1,8 +1,11 @@
 //! Words the errors of `serde_json` for someone who writes scenes, and points them at their tokens.
+//!
+//! The crate tells only an error's category, position and English message, so the message is matched here.
+//! One that is not recognised is shown as it is.
 
 use serde_json::error::Category;
 
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, plain_type};
 use crate::source::Source;
 
 const KIND_HELP: &str = "write it as `{\"Kind\": {..}}`";
@@ -130,28 +133,29 @@ fn wrong_value(message: &str, surroundings: &Surroundings) -> Diagnostic {
                 .replace("floating point", "the number")
                 .replace("sequence", "a list")
                 .replace("map", "braces");
-            Diagnostic::new(format!("expected {}, found {found}", plain_type(expected)))
+            Diagnostic::new(format!("expected {}, found {found}", json_type(expected)))
         }
         _ => Diagnostic::new(message),
     }
 }
 
 /// Says in JSON's terms what serde calls a type.
-fn plain_type(expected: &str) -> String {
-    match expected {
-        "f32" | "f64" => "a number".into(),
-        "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number that is not negative or huge".into(),
-        "i32" => "a whole number".into(),
-        "a sequence" => "a list".into(),
-        _ if expected.starts_with("struct ") => "fields in braces".into(),
-        _ => match expected.strip_prefix("a tuple of size ") {
-            Some(size) => format!("a list of {size} values"),
-            None => expected
-                .replace("(1, 0.5, 0)", "[1, 0.5, 0]")
-                .replace("Image(file: \"map.png\")", "{\"Image\": {\"file\": \"map.png\"}}")
-                .replace("(file: \"map.png\")", "{\"file\": \"map.png\"}"),
-        },
+fn json_type(expected: &str) -> String {
+    if expected.starts_with("struct ") {
+        "fields in braces".into()
+    } else if let Some(size) = expected.strip_prefix("a tuple of size ") {
+        format!("a list of {size} values")
+    } else {
+        with_json_examples(&plain_type(expected))
     }
+}
+
+/// Rewrites the examples that the description's types give, which are RON.
+pub fn with_json_examples(message: &str) -> String {
+    message
+        .replace("(1, 0.5, 0)", "[1, 0.5, 0]")
+        .replace("Image(file: \"map.png\")", "{\"Image\": {\"file\": \"map.png\"}}")
+        .replace("(file: \"map.png\")", "{\"file\": \"map.png\"}")
 }
 
 fn wrong_syntax(message: &str, text: &str, offset: usize) -> (Diagnostic, usize) {

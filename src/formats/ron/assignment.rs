@@ -1,14 +1,14 @@
 //! Parses `PATH=RON`, as `--set` takes it.
 
 use std::ops::Range;
-use std::rc::Rc;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use serde::de::DeserializeSeed;
+
 use super::syntax;
 use super::tokens::{tokens, value_end};
-use crate::description::erased::Seed;
-use crate::description::{Assignment, Container, Literal, Origin, Step, Value};
+use crate::description::{Assignment, Delimiter, Literal, Origin, Step, Value};
 use crate::error::{Diagnostic, Place};
 use crate::formats::brackets::{Cursor, locate};
 
@@ -74,8 +74,8 @@ impl Fragment {
         &self.argument[self.range.clone()]
     }
 
-    fn slice(&self, range: Range<usize>) -> Rc<dyn Literal> {
-        Rc::new(Self { argument: self.argument.clone(), range })
+    fn slice(&self, range: Range<usize>) -> Self {
+        Self { argument: self.argument.clone(), range }
     }
 
     fn place_at(&self, offset: usize) -> Place {
@@ -83,12 +83,12 @@ impl Fragment {
     }
 }
 
-/// Returns what the `key` at the start of `entry` means, or `None` if the container has no such keys.
-fn decode_key(entry: &str, key: &str, container: Container) -> Option<String> {
-    match (container, entry.starts_with('"')) {
-        (Container::Map, true) => syntax::parse(&entry[..key.len() + 2]).ok(),
-        (Container::Map, false) => key.parse::<u32>().ok().map(|frame| frame.to_string()),
-        (Container::Tuple, false) => Some(key.to_owned()),
+/// Returns what the `key` at the start of `entry` means, or `None` if such brackets hold no such keys.
+fn decode_key(entry: &str, key: &str, delimiter: Delimiter) -> Option<String> {
+    match (delimiter, entry.starts_with('"')) {
+        (Delimiter::Curly, true) => syntax::parse(&entry[..key.len() + 2]).ok(),
+        (Delimiter::Curly, false) => key.parse::<u32>().ok().map(|frame| frame.to_string()),
+        (Delimiter::Round, false) => Some(key.to_owned()),
         _ => None,
     }
 }
@@ -100,7 +100,7 @@ impl Origin for Fragment {
 }
 
 impl Literal for Fragment {
-    fn read(&self, seed: Seed) -> Result<(), Diagnostic> {
+    fn read<'de, S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, Diagnostic> {
         syntax::options().from_str_seed(self.text(), seed).map_err(|error| {
             let before = self.argument[..self.range.start].trim_end_matches([' ', '=', ':']);
             let field = before.rsplit(|letter: char| !letter.is_alphanumeric()).next();
@@ -109,7 +109,7 @@ impl Literal for Fragment {
         })
     }
 
-    fn split(&self) -> Option<Value> {
+    fn split(&self) -> Option<Value<Self>> {
         let mut cursor = Cursor { text: &self.argument[..self.range.end], offset: self.range.start };
         cursor.skip_blank();
         let name = cursor.word();
@@ -118,10 +118,10 @@ impl Literal for Fragment {
             return Some(Value::Map(Vec::new()));
         }
         let literal = self.slice(cursor.offset..self.range.end);
-        let (container, close) = match cursor.peek()? {
-            b'(' => (Container::Tuple, b')'),
-            b'[' => (Container::List, b']'),
-            b'{' => (Container::Map, b'}'),
+        let (delimiter, close) = match cursor.peek()? {
+            b'(' => (Delimiter::Round, b')'),
+            b'[' => (Delimiter::Square, b']'),
+            b'{' => (Delimiter::Curly, b'}'),
             _ => return None,
         };
         cursor.enter()?;
@@ -130,7 +130,7 @@ impl Literal for Fragment {
             let (start, key) = (cursor.offset, cursor.key());
             let value = Value::Literal(self.slice(cursor.offset..value_end(cursor.text, cursor.offset)));
             match key {
-                Some(key) => keyed.push((decode_key(&cursor.text[start..], key, container)?, value)),
+                Some(key) => keyed.push((decode_key(&cursor.text[start..], key, delimiter)?, value)),
                 None => unkeyed.push(value),
             }
             if cursor.next_entry().is_none() {
@@ -140,13 +140,13 @@ impl Literal for Fragment {
         if cursor.rest().trim_ascii_end() != [close] {
             return None;
         }
-        let entries = Box::new(match (container, keyed.len(), unkeyed.len()) {
-            (Container::Tuple, 0, 1) if name == "Some" => return unkeyed.pop(),
-            (Container::Tuple | Container::Map, _, 0) => Value::Map(keyed),
-            (Container::Tuple | Container::List, 0, _) => Value::List(unkeyed),
+        let entries = Box::new(match (delimiter, keyed.len(), unkeyed.len()) {
+            (Delimiter::Round, 0, 1) if name == "Some" => return unkeyed.pop(),
+            (Delimiter::Round | Delimiter::Curly, _, 0) => Value::Map(keyed),
+            (Delimiter::Round | Delimiter::Square, 0, _) => Value::List(unkeyed),
             _ => return None,
         });
-        let split = Value::Split { literal, container, entries };
+        let split = Value::Split { literal, delimiter, entries };
         Some(if name.is_empty() { split } else { Value::Variant(name.to_owned(), Box::new(split)) })
     }
 
