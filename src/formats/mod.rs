@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 pub use self::image::{CUT_SHORT, is_cut_short};
 use self::image::{EncodedImage, TexelBudget};
+pub use self::json::{read_tree, to_tree};
 use crate::color::Color;
 use crate::description::{
     self, Assets, Document, ImageError, ImageSource, MeshFile, Object, Raster, Scene, TextureFile,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
 use super::{Assignment, RenderOptions, Scene};
-use crate::description::Description;
+use crate::description::{Description, Value};
 use crate::error::Error;
 use crate::files::{Files, ReadBudget};
 use crate::formats::{self, AssetReader, CameraChoice, Notation, pov};
@@ -56,6 +56,8 @@ pub enum Input<'a> {
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
     Piped(PathBuf, Vec<u8>),
+    /// This tree is shaped as a scene's JSON.
+    Tree(Value),
 }
 
 impl Input<'_> {
@@ -72,6 +74,7 @@ impl Input<'_> {
                 let source = Source::new(name, bytes);
                 Notation::of_text(&source.text).read(source)?
             }
+            Self::Tree(tree) => formats::read_tree(tree)?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
                 formats::read_scene(&name, files, options.camera.as_ref(), &pov, lower::solid_contains)?

@@ -1,13 +1,19 @@
 //! Reads and writes scenes as JSON, in serde's usual form.
 
+mod nesting;
 mod syntax;
+mod tree;
+mod tree_builder;
 mod write;
 
 use std::borrow::Cow;
 
+use nesting::too_deep;
 use serde::Deserialize;
 use serde_json::Deserializer;
 pub use syntax::syntax_error;
+pub use tree::read_tree;
+pub use tree_builder::to_tree;
 pub use write::write;
 
 use super::brackets::{self, Cursor, Syntax};
@@ -15,9 +21,6 @@ use crate::description::{Document, Object, Scene};
 use crate::error::{Diagnostic, Error};
 use crate::limits;
 use crate::source::Source;
-
-/// A level of objects takes three brackets, and the values within the last take a few more.
-const MAX_BRACKETS: usize = 3 * limits::NESTING + 16;
 
 const SYNTAX: Syntax = Syntax { version, scene, settings, run };
 
@@ -42,14 +45,14 @@ fn scene(source: &Source) -> Result<Scene, Error> {
     if !is_json(&source.text) {
         let diagnostic = Diagnostic::new("expected a scene, such as `{\"objects\": [..]}`");
         return refusal(diagnostic, source.text.len() - source.text.trim_start().len());
-    } else if let Some(offset) = too_deep(&source.text) {
+    } else if let Some(offset) = too_deep(&source.text, 0) {
         return refusal(Diagnostic::new(limits::nested_too_deep()), offset);
     }
     parse(&source.text).map_err(|error| syntax_error(source, &error).into())
 }
 
 fn settings(text: &str) -> Option<Scene> {
-    (is_json(text) && too_deep(text).is_none()).then(|| parse(text).ok())?
+    (is_json(text) && too_deep(text, 0).is_none()).then(|| parse(text).ok())?
 }
 
 /// Parses a text that is not nested too deep.
@@ -94,20 +97,4 @@ fn without_schema(text: &str) -> Cow<'_, str> {
     let blanks: String =
         text[range.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
     [&text[..range.start], &blanks, &text[range.end..]].concat().into()
-}
-
-/// Returns the offset of the first bracket that is nested too deep for the parser's stack.
-fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut in_string, mut is_escaped) = (0usize, false, false);
-    text.bytes().position(|byte| {
-        match byte {
-            _ if std::mem::take(&mut is_escaped) => {}
-            b'"' => in_string = !in_string,
-            _ if in_string => is_escaped = byte == b'\\',
-            b'[' | b'{' => depth += 1,
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth > MAX_BRACKETS
-    })
 }
