@@ -58,11 +58,10 @@ impl Scene {
     /// that is not finite counts as left out.
     ///
     /// # Errors
-    /// Fails as [`Self::load`] does, or if the value cannot be serialized as JSON.
+    /// Fails as [`Self::load`] does, or if the value cannot be serialized as JSON. Messages name a path such
+    /// as `objects[3].radius`.
     pub fn from_value(value: &impl serde::Serialize) -> Result<Self, Error> {
-        let text = serde_json::to_vec(value)
-            .map_err(|cause| Error::new(format!("cannot read the value: {cause}")))?;
-        Self::load_with(Input::Piped("<value>.json".into(), text), &LoadOptions::default())
+        Self::load_with(Input::Tree(formats::to_tree(value)?), &LoadOptions::default())
     }
 
     /// Returns the warnings that loading gave.
