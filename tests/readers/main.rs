@@ -19,6 +19,7 @@ mod nff;
 mod points_and_colors;
 mod pov;
 mod scenes;
+mod values;
 
 use common::Folder;
 use serde_json::Value;
