@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::schema::{Problem, Root};
-use super::spelling;
+use super::whole_numbers;
 use crate::description::SharedBytes;
 use crate::error::Diagnostic;
 use crate::formats::json::syntax_error;
@@ -62,7 +62,7 @@ impl Container {
             _ => (bytes, None),
         };
         let source = Source::of_file(path, json);
-        let text = &spelling::normalize(&source.text);
+        let text = &whole_numbers::as_integers(&source.text);
         let invalid = |cause| syntax_error(&source, &cause);
         let Header { asset } = serde_json::from_str(text).map_err(invalid)?;
         let needed = asset.min_version.as_ref().unwrap_or(&asset.version);

@@ -17,8 +17,8 @@ mod pose;
 mod primitive;
 mod scene;
 mod schema;
-mod spelling;
 mod textures;
+mod whole_numbers;
 
 pub use assembly::read as read_mesh;
 pub use scene::read as read_scene;

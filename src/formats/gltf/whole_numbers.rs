@@ -1,8 +1,10 @@
-//! Respells JSON that the format allows, but that the types of the `gltf` crate refuse.
+//! glTF allows an index or a count to be written as `3.0`, which the types of `gltf-json` refuse.
+//!
+//! Those types cannot be told otherwise, and reading them from a tree would cost errors their lines.
 
-/// Hides the keys `extras`, whose values may be of any type, and writes whole numbers such as `3.0` as
-/// integers. Everything keeps its offset, so an error can be shown in the text as it was.
-pub fn normalize(text: &str) -> String {
+/// Rewrites whole numbers such as `3.0` as integers. Every value and offset stays the same, so an error can be
+/// shown in the text as it was.
+pub fn as_integers(text: &str) -> String {
     let (mut bytes, mut offset) = (text.as_bytes().to_vec(), 0);
     while let Some(&byte) = bytes.get(offset) {
         let start = offset;
@@ -14,9 +16,6 @@ pub fn normalize(text: &str) -> String {
                     break;
                 }
                 offset += 1;
-            }
-            if text.get(start..offset) == Some("\"extras\"") && text[offset..].trim_start().starts_with(':') {
-                bytes[start + 1] = b'_';
             }
         } else if byte.is_ascii_digit() {
             offset += bytes[offset..].iter().take_while(|byte| b"0123456789.eE+-".contains(byte)).count();
