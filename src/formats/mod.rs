@@ -56,7 +56,7 @@ const FORMATS: &[SceneFormat] = &[
     },
     SceneFormat {
         extension: "pov",
-        reader: Reader::Program,
+        reader: Reader::Pov,
         references: References::Anywhere,
         in_folders: InFolders::AsFallback,
     },
@@ -122,7 +122,7 @@ enum InFolders {
 
 enum Reader {
     /// The file is a POV-Ray scene, which is run with options.
-    Program,
+    Pov,
     Scene(fn(Source) -> Result<Document, Error>),
     Mesh(MeshReader),
     /// A model is a mesh that brings the rest of a scene, which the second function reads.
@@ -265,7 +265,7 @@ pub fn read_scene(
             Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
         }
         Some(Reader::Scene(read)) => read(source()?),
-        Some(Reader::Program) => pov::read(source()?, files, pov, inside_test),
+        Some(Reader::Pov) => pov::read(source()?, files, pov, inside_test),
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

@@ -10,7 +10,8 @@ use crate::shape::{
     Torus,
 };
 
-/// A shape with a length below this is degenerate, as the length cannot be squared safely.
+/// A shape with a length below this is degenerate, as the length cannot be squared safely. It mirrors the
+/// limit on magnitude, so that fourth powers neither overflow nor vanish.
 const MIN_LENGTH: f64 = 1.0 / limits::MAGNITUDE;
 
 /// A pattern for the objects that [`lower`] takes. Matches use it in place of a wildcard, so that the

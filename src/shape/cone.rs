@@ -151,7 +151,7 @@ impl Shape for &Cone {
     }
 }
 
-/// Returns enough pieces that none strays from the nearest world axis by more than a few thicknesses.
+/// Returns enough pieces that none strays from the nearest world axis by more than three thicknesses.
 /// Past 16, building costs more than tracing saves.
 pub(super) fn rod_split_count(frame: &Frame, length: f64, radius: f64) -> usize {
     let [x_axis, _, z_axis] = frame.world_from_local().linear.transpose().0;

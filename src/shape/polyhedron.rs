@@ -77,7 +77,8 @@ impl Polyhedron {
 }
 
 /// Bounds the polyhedron by clipping, for each face, a huge square in its plane to all the half spaces.
-/// What remains is the face itself. If any vertex is still far out, the solid counts as unbounded.
+/// What remains is the face itself. The square reaches 10⁵ times as far as the farthest plane. If any vertex is
+/// still far out, the solid counts as unbounded.
 fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
     let max_offset = faces.iter().map(|face| face.offset.abs()).fold(0.0, f64::max);
     let half_size = if max_offset > 0.0 { 1e5 * max_offset } else { 1.0 };

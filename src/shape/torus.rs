@@ -23,14 +23,16 @@ impl Torus {
     }
 }
 
-/// Newton's method stops after this many iterations, which only bisection ever needs.
+/// Newton's method stops after this many iterations, which only bisection ever needs: it gains one of a
+/// double's 53 bits in each.
 const MAX_ITERATIONS: usize = 96;
-/// After a step of this share of the distance to the nearest extremum, the error is below rounding.
+/// After a step of this share of the distance to the nearest extremum, the error is below rounding:
+/// Newton's method squares it, to 2⁻⁵⁴.
 const CONVERGED: f64 = 1.0 / (1 << 27) as f64;
 
-/// A line and a torus, in units of the torus's outer radius. The line's origin is its point nearest
+/// The torus's equation along a line, in units of the torus's outer radius. The line's origin is its point nearest
 /// the centre, and its direction is normalized.
-struct Section<R> {
+struct Quartic<R> {
     line: Ray<R>,
     major: R,
     minor: R,
@@ -46,14 +48,14 @@ struct Bracket<R: Real> {
     outside: R,
     /// These are the ends that it began with.
     ends: [R; 2],
-    going: R::Mask,
+    active: R::Mask,
 }
 
-impl<R: Real> Section<R> {
+impl<R: Real> Quartic<R> {
     /// Returns the squared distance from the circle less that of the tube, which is negative inside,
     /// and the point's distance from the axis.
     #[inline(always)]
-    fn excess(&self, t: R) -> (R, R) {
+    fn implicit(&self, t: R) -> (R, R) {
         let Vec3 { x, y, z } = self.line.at(t);
         let radial = (x * x + y * y).sqrt();
         ((radial - self.major) * (radial - self.major) + (z * z - self.minor * self.minor), radial)
@@ -61,31 +63,31 @@ impl<R: Real> Section<R> {
 
     /// Starts a search from the minimum `inside` toward `outside`, at the root of the quartic's even part.
     #[inline(always)]
-    fn bracket(&self, inside: R, outside: R, going: R::Mask) -> Bracket<R> {
-        let (excess, radial) = self.excess(inside);
-        let depth = (excess * (excess + (radial * self.major).times(4.0))).abs();
+    fn bracket(&self, inside: R, outside: R, active: R::Mask) -> Bracket<R> {
+        let (implicit, radial) = self.implicit(inside);
+        let depth = (implicit * (implicit + (radial * self.major).times(4.0))).abs();
         let curvature = ((inside * inside).times(6.0) + self.p).max(depth.zero());
         let offset =
             ((depth + depth) / (curvature + (curvature * curvature + depth.times(4.0)).sqrt())).sqrt();
         let offset = offset.min((outside - inside).abs().times(0.75)).copysign(outside - inside);
-        Bracket { t: inside + offset, inside, outside, ends: [inside, outside], going }
+        Bracket { t: inside + offset, inside, outside, ends: [inside, outside], active }
     }
 
     /// Takes a step of Newton's method, or bisects if that would leave the bracket.
     #[inline(always)]
     fn refine(&self, bracket: &mut Bracket<R>) {
-        let Bracket { t, ends, going, .. } = *bracket;
-        let ((excess, radial), point, d) = (self.excess(t), self.line.at(t), self.line.direction);
-        let is_outside = excess.positive();
+        let Bracket { t, ends, active, .. } = *bracket;
+        let ((implicit, radial), point, d) = (self.implicit(t), self.line.at(t), self.line.direction);
+        let is_outside = implicit.positive();
         (bracket.inside, bracket.outside) =
             (R::select(is_outside, bracket.inside, t), R::select(is_outside, t, bracket.outside));
         let half_slope = (radial - self.major) * (point.x * d.x + point.y * d.y) + radial * point.z * d.z;
-        let newton = t - excess * radial / (half_slope + half_slope);
+        let newton = t - implicit * radial / (half_slope + half_slope);
         let is_safe = ((newton - bracket.inside) * (newton - bracket.outside)).at_most(t.zero());
         let next = R::select(is_safe, newton, (bracket.inside + bracket.outside).times(0.5));
         let close_enough = (t - ends[0]).abs().min((t - ends[1]).abs()).times(CONVERGED).masked(is_safe);
-        bracket.t = R::select(going, next, t);
-        bracket.going = going & close_enough.max(t.constant(f64::EPSILON)).less((next - t).abs());
+        bracket.t = R::select(active, next, t);
+        bracket.active = active & close_enough.max(t.constant(f64::EPSILON)).less((next - t).abs());
     }
 
     /// Finds both ends of an interval at once, so that their steps overlap in the CPU. Each end is
@@ -97,7 +99,7 @@ impl<R: Real> Section<R> {
         for _ in 0..MAX_ITERATIONS {
             self.refine(&mut enter);
             self.refine(&mut exit);
-            if !(enter.going | exit.going).any() {
+            if !(enter.active | exit.active).any() {
                 break;
             }
         }
@@ -142,23 +144,24 @@ fn inside_intervals<'a, R: Real>(
     let p = (o.dot(o) + major_squared - minor * minor).times(2.0)
         - (major_squared * (d.x * d.x + d.y * d.y)).times(4.0);
     let q = (major_squared * (o.x * d.x + o.y * d.y)).times(-8.0);
-    let (section, [low, middle, high]) =
-        (Section { line, major, minor, p }, cubic_roots(p.times(0.5), q.times(0.25), live));
+    let (quartic, [low, middle, high]) =
+        (Quartic { line, major, minor, p }, cubic_roots(p.times(0.5), q.times(0.25), live));
     let (low_inside, high_inside) =
-        (live & !section.excess(low).0.positive(), live & !section.excess(high).0.positive());
+        (live & !quartic.implicit(low).0.positive(), live & !quartic.implicit(high).0.positive());
     if !(low_inside | high_inside).any() {
         return [None; 2];
     }
-    let (two, beyond) = (low_inside & high_inside & section.excess(middle).0.positive(), one.constant(1.25));
+    let (two, beyond) =
+        (low_inside & high_inside & quartic.implicit(middle).0.positive(), one.constant(1.25));
     let ends_early = two | !high_inside;
-    let first = section.interval(
+    let first = quartic.interval(
         [R::select(low_inside, low, high), R::select(low_inside, -beyond, middle)],
         [R::select(ends_early, low, high), R::select(ends_early, middle, beyond)],
         low_inside | high_inside,
     );
     let mut intervals = [Some(first), None];
     if two.any() {
-        intervals[1] = Some(section.interval([high, middle], [high, beyond], two));
+        intervals[1] = Some(quartic.interval([high, middle], [high, beyond], two));
     }
     let (outer, inv_length) = (torus.scalar(|torus| torus.major_radius + torus.minor_radius), length.recip());
     for interval in intervals.iter_mut().flatten() {

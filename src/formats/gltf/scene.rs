@@ -15,6 +15,7 @@ use crate::error::Diagnostic;
 use crate::formats::CameraChoice;
 use crate::math::{Bounds, Vec3};
 
+/// A model that is rendered alone takes this many samples for each pixel, twice the default of a scene.
 const SAMPLES: u32 = 32;
 /// Light crosses the thin wall of a glass by dozens of total reflections. Roulette ends other paths far sooner.
 const DEPTH: u32 = 64;

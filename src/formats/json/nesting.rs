@@ -2,7 +2,8 @@
 
 use crate::limits;
 
-/// A level of objects takes three brackets, and the values within the last take a few more.
+/// A level of objects takes three brackets, as in `{"Group": {"objects": [`, and the values within the last
+/// take a few more.
 pub const MAX_BRACKETS: usize = 3 * limits::NESTING + 16;
 
 /// Returns the offset of the first bracket that is nested too deep for the parser's stack, in a text

@@ -7,7 +7,8 @@ use crate::limits;
 
 /// A highlight has this exponent where `Ns` is left out.
 const DEFAULT_SHININESS: f32 = 50.0;
-/// `Pbr`'s plastic reflects this share head on, which its specular colour multiplies.
+/// `Pbr`'s plastic reflects this share head on, which its specular colour multiplies. It is
+/// ((n − 1) / (n + 1))² for n = 1.5.
 const PLASTIC_REFLECTANCE: f32 = 0.04;
 
 /// The statements that follow one `newmtl`.

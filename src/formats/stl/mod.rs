@@ -12,7 +12,9 @@ use crate::mesh::{Mesh, Vertices, Welding, check_corners, check_position};
 use crate::source::Source;
 use crate::{limits, parallel};
 
+/// A binary file begins with 80 bytes of comment and a 4-byte count of facets.
 const HEADER_BYTES: usize = 84;
+/// A facet is a normal and three corners as 12 floats, and 2 bytes of attributes.
 const FACET_BYTES: usize = 50;
 
 pub fn read(path: &Path, bytes: Vec<u8>, _: &Files) -> Result<MeshFile, Diagnostic> {

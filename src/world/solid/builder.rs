@@ -6,7 +6,7 @@ use crate::limits;
 use crate::math::{Affine, Bounds};
 use crate::shape::{Polyhedron, Primitive, Shape};
 
-/// Unions with more members than this get a BVH.
+/// Unions with more members than this get a BVH. Fewer would fill only one of its eight-wide nodes.
 const MAX_LINEAR_MEMBERS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

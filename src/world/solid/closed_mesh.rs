@@ -1,6 +1,6 @@
 //! A closed triangle mesh as an operand.
 //!
-//! A ray's crossings give the winding number along it, so shells that overlap make one solid.
+//! A ray's hits give the winding number along it, so shells that overlap make one solid.
 
 use super::NodeId;
 use super::expression::{Term, tolerance};
@@ -45,7 +45,7 @@ impl BvhSource for Triangles {
 }
 
 #[derive(Clone, Copy)]
-struct Crossing {
+struct TriangleHit {
     t: f64,
     triangle: u32,
     /// This is true if the ray meets the triangle's front.
@@ -66,40 +66,40 @@ fn passes_through(ray: &Ray, corners: [Vec3; 3]) -> bool {
 }
 
 impl ClosedMesh {
-    /// Returns how much greater the winding number is before some coincident crossings than after them.
-    fn winding_step(&self, crossings: &mut [Crossing]) -> i32 {
-        let sign = |crossing: &Crossing| if crossing.entering { -1 } else { 1 };
-        if let [only] = crossings {
+    /// Returns how much greater the winding number is before some coincident hits than after them.
+    fn winding_change(&self, hits: &mut [TriangleHit]) -> i32 {
+        let sign = |hit: &TriangleHit| if hit.entering { -1 } else { 1 };
+        if let [only] = hits {
             return sign(only);
         } else if self.fill_rule == FillRule::Odd {
             // If the triangles face both ways, the ray only grazes.
-            return crossings.iter().all(|crossing| crossing.entering == crossings[0].entering).into();
+            return hits.iter().all(|hit| hit.entering == hits[0].entering).into();
         }
-        let shell = |crossing: &Crossing| self.shell_ids[crossing.triangle as usize];
-        crossings.sort_unstable_by_key(shell);
-        let steps = crossings.chunk_by(|a, b| shell(a) == shell(b)).map(|same| {
-            let counted: i32 = same.iter().filter(|crossing| crossing.is_counted).map(sign).sum();
+        let shell = |hit: &TriangleHit| self.shell_ids[hit.triangle as usize];
+        hits.sort_unstable_by_key(shell);
+        let changes = hits.chunk_by(|a, b| shell(a) == shell(b)).map(|same| {
+            let counted: i32 = same.iter().filter(|hit| hit.is_counted).map(sign).sum();
             // A ray along a face is inside, though the triangles that it enters by may not count it.
-            let is_one_way = same.iter().all(|crossing| crossing.entering == same[0].entering);
+            let is_one_way = same.iter().all(|hit| hit.entering == same[0].entering);
             if counted == 0 && is_one_way { sign(&same[0]) } else { counted }
         });
-        steps.sum()
+        changes.sum()
     }
 }
 
 /// Where each ray of a packet crosses a mesh.
-pub struct MeshCrossings {
-    by_ray: [Vec<Crossing>; PACKET],
+pub struct MeshHits {
+    by_ray: [Vec<TriangleHit>; PACKET],
     terms: Vec<Term>,
 }
 
-impl Default for MeshCrossings {
+impl Default for MeshHits {
     fn default() -> Self {
         Self { by_ray: std::array::from_fn(|_| Vec::new()), terms: Vec::new() }
     }
 }
 
-impl MeshCrossings {
+impl MeshHits {
     /// Notes where the four rays from `first` on cross a triangle within `range`.
     #[inline(always)]
     pub fn test<S: Simd>(
@@ -117,11 +117,11 @@ impl MeshCrossings {
             let (ray, t) = (ray.lane(lane), t.lane(lane));
             let entering = triangle.geometry_at(&ray, t).normal.dot(ray.direction) < 0.0;
             let is_counted = passes_through(&ray, triangle.corners());
-            self.by_ray[first + lane].push(Crossing { t, triangle: index as u32, entering, is_counted });
+            self.by_ray[first + lane].push(TriangleHit { t, triangle: index as u32, entering, is_counted });
         }
     }
 
-    /// Turns the crossings of the four rays from `first` on into intervals, and forgets them.
+    /// Turns the hits of the four rays from `first` on into intervals, and forgets them.
     pub fn terms(
         &mut self,
         mesh: &ClosedMesh,
@@ -131,19 +131,19 @@ impl MeshCrossings {
     ) -> impl Iterator<Item = Term> {
         let empty =
             Term { enter: [f64::INFINITY; 4], exit: [f64::NEG_INFINITY; 4], operand, triangles: [[0; 2]; 4] };
-        for (lane, crossings) in self.by_ray[first..first + 4].iter_mut().enumerate() {
-            crossings.sort_unstable_by(|a, b| a.t.total_cmp(&b.t).then(a.triangle.cmp(&b.triangle)));
+        for (lane, hits) in self.by_ray[first..first + 4].iter_mut().enumerate() {
+            hits.sort_unstable_by(|a, b| a.t.total_cmp(&b.t).then(a.triangle.cmp(&b.triangle)));
             // A triangle that the tree holds in pieces may be found more than once.
-            crossings.dedup_by_key(|crossing| crossing.triangle);
-            let (mut rest, mut count, mut winding_number) = (&mut crossings[..], 0, 0);
+            hits.dedup_by_key(|hit| hit.triangle);
+            let (mut rest, mut count, mut winding_number) = (&mut hits[..], 0, 0);
             while let Some(&last) = rest.last() {
-                let is_earlier = |other: &Crossing| {
+                let is_earlier = |other: &TriangleHit| {
                     last.t - other.t > tolerance(other.t.abs().min(last.t.abs()), magnitudes[lane])
                 };
                 let start = rest.iter().rposition(is_earlier).map_or(0, |index| index + 1);
                 let group;
                 (rest, group) = rest.split_at_mut(start);
-                winding_number += mesh.winding_step(group);
+                winding_number += mesh.winding_change(group);
                 if mesh.fill_rule.is_inside(winding_number) != (count % 2 == 1) {
                     self.terms.resize(self.terms.len().max(count / 2 + 1), empty);
                     let term = &mut self.terms[count / 2];
@@ -156,7 +156,7 @@ impl MeshCrossings {
                     count += 1;
                 }
             }
-            crossings.clear();
+            hits.clear();
         }
         self.terms.drain(..)
     }

@@ -8,8 +8,8 @@
 use std::cell::RefCell;
 
 use super::candidates::Candidates;
-use super::closed_mesh::{ClosedMesh, MeshCrossings};
-use super::expression::{self, Boundary, State, Step, Term, tolerance};
+use super::closed_mesh::{ClosedMesh, MeshHits};
+use super::expression::{self, Instruction, Membership, SolidHit, Term, tolerance};
 use super::{NodeId, NodeKind, OperandShape, Operation, Solid};
 use crate::bvh::Bvh;
 use crate::math::lanes::{F64x4, Simd, SimdLevel, with_simd};
@@ -25,9 +25,9 @@ type Intervals<S> = [Interval<F64x4<S>>; QUADS];
 /// Working memory that is kept from one packet to the next.
 #[derive(Default)]
 pub struct Scratch {
-    expressions: [Vec<Step>; QUADS],
+    expressions: [Vec<Instruction>; QUADS],
     candidates: Candidates,
-    mesh_crossings: MeshCrossings,
+    mesh_hits: MeshHits,
 }
 
 /// Passes each crossing of the solid's surface by the `rays` of a packet to `visit`, in order and up to
@@ -40,7 +40,7 @@ pub fn trace<S: Simd>(
     rays: u64,
     coherent: bool,
     scratch: &mut Scratch,
-    visit: &mut dyn FnMut(usize, Boundary) -> bool,
+    visit: &mut dyn FnMut(usize, SolidHit) -> bool,
 ) {
     simd.vectorize(
         #[inline(always)]
@@ -136,7 +136,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         &mut self,
         packet: &Packet,
         rays: u64,
-        visit: &mut dyn FnMut(usize, Boundary) -> bool,
+        visit: &mut dyn FnMut(usize, SolidHit) -> bool,
     ) {
         let (simd, mut ranges, mut stack) = (self.simd, self.no_intervals(), Vec::new());
         for (index, _) in quads(rays) {
@@ -149,9 +149,9 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         let found = self.add_node(self.solid.root(), rays, &ranges, &mut self.no_intervals(), true);
         for (index, lanes) in quads(found) {
             let sizes = [packet[index / 2].half(simd, index % 2).1, self.quads[index].magnitude];
-            let steps = &self.scratch.expressions[index];
-            expression::march(simd, steps, &mut stack, lanes, sizes, |lane, boundary| {
-                visit(4 * index + lane, boundary)
+            let instructions = &self.scratch.expressions[index];
+            expression::march(simd, instructions, &mut stack, lanes, sizes, |lane, hit| {
+                visit(4 * index + lane, hit)
             });
         }
     }
@@ -175,14 +175,14 @@ impl<'a, S: Simd> Evaluator<'a, S> {
             |&member| {
                 self.scratch.expressions[0].clear();
                 self.add_node(member, 1, &ranges, &mut self.no_intervals(), false) != 0 && {
-                    let state = State::of(
+                    let membership = Membership::of(
                         self.simd,
                         &self.scratch.expressions[0],
                         &mut Vec::new(),
                         around.enter,
                         around.exit,
                     );
-                    (state.inside_before | state.inside_after).bits() & 1 == 1
+                    (membership.inside_before | membership.inside_after).bits() & 1 == 1
                 }
             },
         )
@@ -248,7 +248,8 @@ impl<'a, S: Simd> Evaluator<'a, S> {
 
     #[inline(always)]
     fn combine(&mut self, rays: u64, operation: Operation) {
-        quads(rays).for_each(|(index, _)| self.scratch.expressions[index].push(Step::Combine(operation)));
+        quads(rays)
+            .for_each(|(index, _)| self.scratch.expressions[index].push(Instruction::Combine(operation)));
     }
 
     /// Works as [`Self::add_node`] does, for an intersection or a difference.
@@ -330,10 +331,10 @@ impl<'a, S: Simd> Evaluator<'a, S> {
     /// Appends one term to a quad's expression, for those of `lanes` that meet it within `range`. `found`
     /// has the lanes that the operand's earlier terms met, and gains those that this one does.
     #[inline(always)]
-    fn add_term(steps: &mut Vec<Step>, term: Term, meets: u8, found: &mut u8) {
+    fn add_term(instructions: &mut Vec<Instruction>, term: Term, meets: u8, found: &mut u8) {
         if meets != 0 {
-            steps.push(Step::Push(term));
-            steps.extend((*found != 0).then_some(Step::Combine(Operation::Union)));
+            instructions.push(Instruction::Push(term));
+            instructions.extend((*found != 0).then_some(Instruction::Combine(Operation::Union)));
             *found |= meets;
         }
     }
@@ -350,7 +351,8 @@ impl<'a, S: Simd> Evaluator<'a, S> {
     ) -> u64 {
         let mut all_found = 0;
         for (index, lanes) in quads(rays) {
-            let (quad, steps, mut found) = (&self.quads[index], &mut self.scratch.expressions[index], 0);
+            let (quad, instructions, mut found) =
+                (&self.quads[index], &mut self.scratch.expressions[index], 0);
             let range = ranges[index].masked(F64x4::mask(self.simd, lanes));
             shape.intervals(
                 self.simd,
@@ -371,7 +373,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
                         Interval { enter: hull[index].enter.min(enter), exit: hull[index].exit.max(exit) };
                     let term =
                         Term { enter: enter.array(), exit: exit.array(), operand, triangles: [[0; 2]; 4] };
-                    Self::add_term(steps, term, meets.bits(), &mut found);
+                    Self::add_term(instructions, term, meets.bits(), &mut found);
                 },
             );
             all_found |= u64::from(found) << (4 * index);
@@ -396,18 +398,18 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         }
         let start = self.scratch.candidates.list.len();
         self.find_candidates(&mesh.bvh, rays, &ahead);
-        let Scratch { expressions, candidates, mesh_crossings } = &mut *self.scratch;
+        let Scratch { expressions, candidates, mesh_hits } = &mut *self.scratch;
         for (leaf, rays) in candidates.list.drain(start..) {
             for (index, lanes) in quads(rays) {
                 let range = ahead[index].masked(F64x4::mask(simd, lanes));
-                mesh_crossings.test(simd, mesh, leaf.index(), 4 * index, &self.quads[index].ray, range);
+                mesh_hits.test(simd, mesh, leaf.index(), 4 * index, &self.quads[index].ray, range);
             }
         }
 
         let mut all_found = 0;
         for (index, _) in quads(rays) {
             let mut found = 0;
-            for term in mesh_crossings.terms(mesh, operand, 4 * index, self.quads[index].magnitude.array()) {
+            for term in mesh_hits.terms(mesh, operand, 4 * index, self.quads[index].magnitude.array()) {
                 let inside =
                     Interval { enter: F64x4::load(simd, &term.enter), exit: F64x4::load(simd, &term.exit) };
                 let meets = inside.intersect(ranges[index]).is_nonempty();

@@ -12,12 +12,13 @@ use super::{NodeId, Operation, SolidFace};
 use crate::math::lanes::{F64x4, Simd};
 use crate::math::{Interval, Mask, Real, rounding, set_bits};
 
-/// A face's key has this many bits for its step, below those for its operand.
-const STEP_BITS: u32 = 25;
+/// A face's key has this many bits for its instruction's index, below those for its operand. The other 28 of a
+/// double's 53 exact bits number more operands than `limits::PRIMITIVES`.
+const INDEX_BITS: u32 = 25;
 
 /// Where a ray crosses a solid's surface.
 #[derive(Clone, Copy)]
-pub struct Boundary {
+pub struct SolidHit {
     pub t: f64,
     pub face: SolidFace,
 }
@@ -32,16 +33,17 @@ pub struct Term {
     pub triangles: [[u32; 2]; 4],
 }
 
+/// One entry of a postfix expression.
 #[derive(Clone, Copy)]
-pub enum Step {
+pub enum Instruction {
     Push(Term),
     /// Replaces the two sets on top of the stack by their combination.
     Combine(Operation),
 }
 
-/// A set along four rays, around one distance.
+/// Whether four rays are in a set, just before and just after one distance.
 #[derive(Clone, Copy)]
-pub struct State<S: Simd> {
+pub struct Membership<S: Simd> {
     pub inside_before: <F64x4<S> as Real>::Mask,
     pub inside_after: <F64x4<S> as Real>::Mask,
     /// A ray stays inside or outside at least up to this distance.
@@ -52,19 +54,19 @@ pub struct State<S: Simd> {
 }
 
 /// Returns how far from `t` a boundary counts as at `t`. `magnitude` is the size of the ray's origin
-/// plus that of the solid.
+/// plus that of the solid. The cap on `t` keeps an infinite distance's tolerance finite.
 #[inline(always)]
 pub fn tolerance<R: Real>(t: R, magnitude: R) -> R {
     rounding::tie_tolerance(t.abs().min(t.constant(1e200)), magnitude)
 }
 
-impl<S: Simd> State<S> {
+impl<S: Simd> Membership<S> {
     #[inline(always)]
-    fn of_term(simd: S, term: &Term, step: usize, before: F64x4<S>, after: F64x4<S>) -> Self {
+    fn of_term(simd: S, term: &Term, index: usize, before: F64x4<S>, after: F64x4<S>) -> Self {
         let (enter, exit) = (F64x4::load(simd, &term.enter), F64x4::load(simd, &term.exit));
         let (entered, before_exit) = (enter.at_most(after), after.less(exit));
         let next = F64x4::select(entered, F64x4::select(before_exit, exit, exit.infinity()), enter);
-        let key = F64x4::splat(simd, (i64::from(term.operand.0) << STEP_BITS | step as i64) as f64);
+        let key = F64x4::splat(simd, (i64::from(term.operand.0) << INDEX_BITS | index as i64) as f64);
         Self::new(enter.at_most(before) & before.less(exit), entered & before_exit, next, key)
     }
 
@@ -104,16 +106,24 @@ impl<S: Simd> State<S> {
 
     /// Evaluates an expression, which must not be empty, between two distances. `after` must not be negative.
     #[inline(always)]
-    pub fn of(simd: S, steps: &[Step], stack: &mut Vec<Self>, before: F64x4<S>, after: F64x4<S>) -> Self {
-        let [Step::Push(first), rest @ ..] = steps else { unreachable!("an expression begins with a term") };
+    pub fn of(
+        simd: S,
+        instructions: &[Instruction],
+        stack: &mut Vec<Self>,
+        before: F64x4<S>,
+        after: F64x4<S>,
+    ) -> Self {
+        let [Instruction::Push(first), rest @ ..] = instructions else {
+            unreachable!("an expression begins with a term")
+        };
         let mut top = Self::of_term(simd, first, 0, before, after);
-        for (index, step) in rest.iter().enumerate() {
-            match step {
-                Step::Push(term) => {
+        for (index, instruction) in rest.iter().enumerate() {
+            match instruction {
+                Instruction::Push(term) => {
                     stack.push(top);
                     top = Self::of_term(simd, term, index + 1, before, after);
                 }
-                Step::Combine(operation) => {
+                Instruction::Combine(operation) => {
                     let left = stack.pop().expect("an operation follows two sets");
                     top = match operation {
                         Operation::Union => left.union(top),
@@ -132,19 +142,20 @@ impl<S: Simd> State<S> {
 #[inline(always)]
 pub fn march<S: Simd>(
     simd: S,
-    steps: &[Step],
-    stack: &mut Vec<State<S>>,
+    instructions: &[Instruction],
+    stack: &mut Vec<Membership<S>>,
     mut lanes: u8,
     [t_max, magnitude]: [F64x4<S>; 2],
-    mut visit: impl FnMut(usize, Boundary) -> bool,
+    mut visit: impl FnMut(usize, SolidHit) -> bool,
 ) {
     let (limit, range) = (t_max + tolerance(t_max, magnitude), Interval { enter: t_max.zero(), exit: t_max });
     let (mut before, mut after, mut reached) = (t_max.zero(), t_max.zero(), -t_max.infinity());
     loop {
-        let state = State::of(simd, steps, stack, before, after);
-        let entering = state.inside_after.bits();
-        for lane in set_bits(lanes & state.face_key.less(t_max.infinity()).bits()).map(|lane| lane % 4) {
-            let Step::Push(term) = &steps[state.face_key.lane(lane) as i64 as usize % (1 << STEP_BITS)]
+        let membership = Membership::of(simd, instructions, stack, before, after);
+        let entering = membership.inside_after.bits();
+        for lane in set_bits(lanes & membership.face_key.less(t_max.infinity()).bits()).map(|lane| lane % 4) {
+            let Instruction::Push(term) =
+                &instructions[membership.face_key.lane(lane) as i64 as usize % (1 << INDEX_BITS)]
             else {
                 unreachable!("keys name terms")
             };
@@ -152,16 +163,16 @@ pub fn march<S: Simd>(
             let t = if leaves_operand { term.exit[lane] } else { term.enter[lane] };
             let triangle = term.triangles[lane][usize::from(leaves_operand)];
             let face = SolidFace { operand: term.operand, triangle, entering: entering >> lane & 1 == 1 };
-            if range.lane(lane).contains(t) && !visit(lane, Boundary { t, face }) {
+            if range.lane(lane).contains(t) && !visit(lane, SolidHit { t, face }) {
                 lanes &= !(1 << lane);
             }
         }
-        lanes &= (state.next.at_most(limit) & state.next.less(limit.infinity())).bits();
+        lanes &= (membership.next.at_most(limit) & membership.next.less(limit.infinity())).bits();
         if lanes == 0 {
             return;
         }
-        let tolerance = tolerance(state.next, magnitude);
-        (before, after) = ((state.next - tolerance).max(reached), state.next + tolerance);
+        let tolerance = tolerance(membership.next, magnitude);
+        (before, after) = ((membership.next - tolerance).max(reached), membership.next + tolerance);
         reached = after;
     }
 }

@@ -5,7 +5,9 @@
 
 use super::stream::{Stream, add_zigzag};
 
+/// `EXT_meshopt_compression` codes the bytes of this many elements with one bit width.
 const GROUP: usize = 16;
+/// It puts at most this many elements in a block.
 const MAX_BLOCK: usize = 256;
 
 pub fn decode(bytes: &[u8], count: usize, stride: usize) -> Option<Vec<u8>> {

@@ -10,6 +10,7 @@ use crate::formats::pov::lexer::Kind;
 use crate::formats::pov::problem::Parsed;
 use crate::limits;
 
+/// POV-Ray allows an array this many dimensions.
 const MAX_DIMENSIONS: usize = 5;
 
 impl Parser<'_> {

@@ -12,6 +12,7 @@ use crate::formats::pov::model::{
 use crate::formats::pov::problem::Parsed;
 use crate::math::Affine;
 
+/// POV-Ray allows a `color_map` this many entries.
 const MAX_STOPS: usize = 256;
 
 impl Parser<'_> {
