@@ -30,7 +30,7 @@ impl Lowering<'_> {
         let excluded = regions(self, "outside", outside, context);
         parts.extend(excluded.into_iter().map(|region| Region::Complement(Box::new(region))));
         parts.extend(self.clip.as_deref().cloned());
-        Arc::new(Region::Intersection(parts))
+        Arc::new(if parts.len() == 1 { parts.remove(0) } else { Region::Intersection(parts) })
     }
 
     /// Tells whether the current clip surely leaves all of an object, which is then quicker without it.

@@ -90,7 +90,7 @@ impl Shape for &Capsule {
         Some(self.bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let (_, offset) = self.project_on_axis(point);
         offset.dot(offset) <= self.radius * self.radius

@@ -117,7 +117,7 @@ impl Shape for &Cone {
         self.capped().then(|| self.bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let Vec3 { x, y, z } = self.frame.point(point);
         let radius = self.radius + self.slope * z;

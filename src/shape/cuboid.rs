@@ -31,7 +31,9 @@ fn interval<'a, R: Real>(cuboid: impl Gather<R, &'a Cuboid>, ray: &Ray<R>) -> In
 /// Tells whether a point is in a box or on its surface.
 #[inline(always)]
 pub(super) fn is_within(Bounds { min, max }: Bounds, point: Vec3) -> bool {
-    (0..3).all(|axis| min[axis] <= point[axis] && point[axis] <= max[axis])
+    (min.x..=max.x).contains(&point.x)
+        && (min.y..=max.y).contains(&point.y)
+        && (min.z..=max.z).contains(&point.z)
 }
 
 impl Shape for &Cuboid {
@@ -81,7 +83,7 @@ impl Shape for &Cuboid {
         Some(self.bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         is_within(self.local_bounds, self.frame.point(point))
     }

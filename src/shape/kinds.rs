@@ -112,11 +112,18 @@ macro_rules! primitives {
         })+
 
         impl Primitive {
+            #[inline(always)]
             pub fn shape(&self) -> ShapeRef<'_> {
                 match self {
                     $(Self::$name(shape) => ShapeRef::$name(shape),)*
                     $(Self::$other(shape) => ShapeRef::$other(shape),)+
                 }
+            }
+
+            /// Runs [`Shape::contains`]. It is not inlined, so that a walk over many primitives stays small.
+            #[inline(never)]
+            pub fn contains(&self, point: Vec3) -> bool {
+                self.shape().contains(point)
             }
         }
 

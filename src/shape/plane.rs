@@ -59,7 +59,7 @@ impl Shape for &Plane {
         Some(below.transformed(&self.frame.world_from_local()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         self.frame.point(point).z <= 0.0
     }

@@ -142,7 +142,7 @@ impl Shape for &Polyhedron {
         Some(self.bounds)
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let point = self.frame.point(point);
         self.faces.iter().all(|face| face.signed_distance(point) <= 0.0)

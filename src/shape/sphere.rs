@@ -56,7 +56,7 @@ impl Shape for &Sphere {
         Some(self.bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let offset = point - self.center;
         offset.dot(offset) <= self.radius * self.radius

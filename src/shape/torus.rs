@@ -224,7 +224,7 @@ impl Shape for &Torus {
         Some(self.bounds())
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let Vec3 { x, y, z } = self.frame.point(point);
         let radial = (x * x + y * y).sqrt() - self.major_radius;

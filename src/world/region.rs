@@ -1,7 +1,7 @@
 //! The parts of space to which surfaces are clipped.
 
 use crate::math::{Bounds, Vec3};
-use crate::shape::Primitive;
+use crate::shape::{Primitive, Shape};
 
 /// A set of points, of which only membership is ever asked.
 #[derive(Clone, Debug)]
@@ -16,11 +16,28 @@ pub enum Region {
 impl Region {
     pub const EMPTY: Self = Self::Union(Vec::new());
 
+    /// Solids are asked without recursing, and a plane's test costs less than a call.
+    #[inline(always)]
     pub fn contains(&self, point: Vec3) -> bool {
         match self {
-            Self::Solid(solid) => solid.shape().contains(point),
-            Self::Intersection(parts) => parts.iter().all(|part| part.contains(point)),
-            Self::Union(parts) => parts.iter().any(|part| part.contains(point)),
+            Self::Solid(Primitive::Plane(plane)) => plane.contains(point),
+            Self::Solid(solid) => solid.contains(point),
+            _ => self.contains_recursively(point),
+        }
+    }
+
+    #[inline(never)]
+    fn contains_recursively(&self, point: Vec3) -> bool {
+        match self {
+            Self::Solid(solid) => solid.contains(point),
+            Self::Intersection(parts) => parts.iter().all(
+                #[inline(always)]
+                |part| part.contains(point),
+            ),
+            Self::Union(parts) => parts.iter().any(
+                #[inline(always)]
+                |part| part.contains(point),
+            ),
             Self::Complement(region) => !region.contains(point),
         }
     }

@@ -177,7 +177,7 @@ impl Shape for &Quadric {
         self.solid_bounds
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains(self, point: Vec3) -> bool {
         let point = self.frame.point(point);
         let Coefficients { quadratic, linear, constant } = self.coefficients;
