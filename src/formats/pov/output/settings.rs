@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::context::tuple;
-use super::enclosures::InsideTest;
+use super::enclosures::{self, InsideTest};
 use super::materials::color;
 use super::runs::{Places, Runs};
 use super::state::Output;
@@ -115,11 +115,9 @@ impl Output<'_> {
     /// Returns the fog, unless the camera is where that does not reach.
     fn fog(&self, globals: &Globals, inside_test: InsideTest) -> Parsed<Option<Fog>> {
         let Some(fog) = globals.fog.filter(|fog| fog.distance > 0.0) else { return Ok(None) };
-        let around = self
-            .enclosures
-            .iter()
-            .filter(|solid| solid.contains(globals.camera.location, &self.list.objects, inside_test));
-        match around.max_by_key(|solid| solid.is_opaque) {
+        let around =
+            enclosures::around(globals.camera.location, &self.enclosures, &self.list.objects, inside_test);
+        match around.into_iter().max_by_key(|solid| solid.is_opaque) {
             None => Ok(Some(fog)),
             Some(solid) if solid.is_opaque => Ok(None),
             Some(solid) => Err(Problem::new(
