@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 pub use self::image::{CUT_SHORT, is_cut_short};
 use self::image::{EncodedImage, TexelBudget};
+pub use self::json::{read_tree, to_tree};
 use crate::color::Color;
 use crate::description::{
     self, Assets, Document, ImageError, ImageSource, MeshFile, Object, Raster, Scene, TextureFile,
@@ -55,7 +56,7 @@ const FORMATS: &[SceneFormat] = &[
     },
     SceneFormat {
         extension: "pov",
-        reader: Reader::Program,
+        reader: Reader::Pov,
         references: References::Anywhere,
         in_folders: InFolders::AsFallback,
     },
@@ -121,7 +122,7 @@ enum InFolders {
 
 enum Reader {
     /// The file is a POV-Ray scene, which is run with options.
-    Program,
+    Pov,
     Scene(fn(Source) -> Result<Document, Error>),
     Mesh(MeshReader),
     /// A model is a mesh that brings the rest of a scene, which the second function reads.
@@ -242,6 +243,7 @@ pub fn read_scene(
     files: &Files,
     camera: Option<&CameraChoice>,
     pov: &pov::Options,
+    inside_test: pov::InsideTest,
 ) -> Result<Document, Error> {
     let unreadable = |cause: &str| Error::io("read", path, cause);
     files.canonicalize(path).map_err(|cause| unreadable(&cause.to_string()))?;
@@ -263,7 +265,7 @@ pub fn read_scene(
             Err(unreadable("--camera chooses among the cameras of a glTF file, and this is none"))
         }
         Some(Reader::Scene(read)) => read(source()?),
-        Some(Reader::Program) => pov::read(source()?, files, pov),
+        Some(Reader::Pov) => pov::read(source()?, files, pov, inside_test),
         Some(Reader::Mesh(_)) => naming_itself(Scene {
             background: Some(description::Color::Srgb(MESH_BACKGROUND.into())),
             ..Scene::default()

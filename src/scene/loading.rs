@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::lint::{self, LintPlaces};
 use super::{Assignment, RenderOptions, Scene};
-use crate::description::Description;
+use crate::description::{Description, Value};
 use crate::error::Error;
 use crate::files::{Files, ReadBudget};
 use crate::formats::{self, AssetReader, CameraChoice, Notation, pov};
@@ -56,6 +56,8 @@ pub enum Input<'a> {
     Text(&'a str, Vec<u8>),
     /// This holds a name whose extension tells the format, and the contents of a file that is not on disk.
     Piped(PathBuf, Vec<u8>),
+    /// This tree is shaped as a scene's JSON.
+    Tree(Value),
 }
 
 impl Input<'_> {
@@ -64,15 +66,18 @@ impl Input<'_> {
         let size = options.planned_render.as_ref().and_then(|render| render.size);
         let pov = options.pov.with_size(size);
         let main = match self {
-            Self::Program(path) => pov::read(files.source(path)?, files, &pov)?,
-            Self::File(path) => formats::read_scene(path, files, options.camera.as_ref(), &pov)?,
+            Self::Program(path) => pov::read(files.source(path)?, files, &pov, lower::solid_contains)?,
+            Self::File(path) => {
+                formats::read_scene(path, files, options.camera.as_ref(), &pov, lower::solid_contains)?
+            }
             Self::Text(name, bytes) => {
                 let source = Source::new(name, bytes);
                 Notation::of_text(&source.text).read(source)?
             }
+            Self::Tree(tree) => formats::read_tree(tree)?,
             Self::Piped(name, bytes) => {
                 files.add_piped(&name, bytes);
-                formats::read_scene(&name, files, options.camera.as_ref(), &pov)?
+                formats::read_scene(&name, files, options.camera.as_ref(), &pov, lower::solid_contains)?
             }
         };
         let files = &*files;

@@ -91,6 +91,12 @@ impl Shape for &Capsule {
     }
 
     #[inline(always)]
+    fn contains(self, point: Vec3) -> bool {
+        let (_, offset) = self.project_on_axis(point);
+        offset.dot(offset) <= self.radius * self.radius
+    }
+
+    #[inline(always)]
     fn intervals<S: Simd>(
         self,
         simd: S,

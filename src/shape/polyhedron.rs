@@ -16,6 +16,12 @@ impl HalfSpace {
         self.normal.dot(point) + self.offset
     }
 
+    /// Tells whether the half space, in the coordinates of `frame`, contains a box in the world's.
+    pub(super) fn contains_box(&self, frame: &Frame, bounds: Bounds) -> bool {
+        let normal = frame.world_normal(self.normal);
+        bounds.support(Vec3::ZERO, normal) + (self.offset - normal.dot(frame.origin)) <= 0.0
+    }
+
     #[inline(always)]
     fn interval<R: Real>(&self, ray: &Ray<R>) -> Interval<R> {
         let normal = self.normal.broadcast(ray.origin.x);
@@ -71,7 +77,8 @@ impl Polyhedron {
 }
 
 /// Bounds the polyhedron by clipping, for each face, a huge square in its plane to all the half spaces.
-/// What remains is the face itself. If any vertex is still far out, the solid counts as unbounded.
+/// What remains is the face itself. The square reaches 10⁵ times as far as the farthest plane. If any vertex is
+/// still far out, the solid counts as unbounded.
 fn bounds(world_from_local: &Affine, faces: &[HalfSpace]) -> Bounds {
     let max_offset = faces.iter().map(|face| face.offset.abs()).fold(0.0, f64::max);
     let half_size = if max_offset > 0.0 { 1e5 * max_offset } else { 1.0 };
@@ -133,6 +140,16 @@ impl Shape for &Polyhedron {
 
     fn solid_bounds(self) -> Option<Bounds> {
         Some(self.bounds)
+    }
+
+    #[inline(always)]
+    fn contains(self, point: Vec3) -> bool {
+        let point = self.frame.point(point);
+        self.faces.iter().all(|face| face.signed_distance(point) <= 0.0)
+    }
+
+    fn surely_contains(self, bounds: Bounds) -> bool {
+        self.faces.iter().all(|face| face.contains_box(&self.frame, bounds))
     }
 
     #[inline(always)]

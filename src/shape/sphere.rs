@@ -57,6 +57,12 @@ impl Shape for &Sphere {
     }
 
     #[inline(always)]
+    fn contains(self, point: Vec3) -> bool {
+        let offset = point - self.center;
+        offset.dot(offset) <= self.radius * self.radius
+    }
+
+    #[inline(always)]
     fn intervals<S: Simd>(
         self,
         simd: S,
