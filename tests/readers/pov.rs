@@ -97,7 +97,7 @@ fn cameras_and_patterns_lie_as_in_pov_ray() {
 }
 
 #[test]
-fn glass_that_touches_a_wall_shows_it_in_part() {
+fn glass_that_touches_a_wall_shows_all_of_it() {
     let red_pixels = |wall: f64| {
         let scene = format!(
             "cylinder {{ z, 4 * z, 9 pigment {{ rgbt 1 }} interior {{ ior 1.5 }} }} background {{ rgb z }}
@@ -105,9 +105,7 @@ fn glass_that_touches_a_wall_shows_it_in_part() {
         );
         row(&scene, 200, &[]).iter().filter(|pixel| pixel[0] == 255).count()
     };
-    assert_eq!([3.999, 4.001].map(red_pixels), [200; 2]);
-    // POV-Ray's share depends on its rounding, and ours is a half.
-    assert!((70..130).contains(&red_pixels(4.0)));
+    assert_eq!([3.999, 4.0, 4.001].map(red_pixels), [200; 3]);
 }
 
 #[test]
