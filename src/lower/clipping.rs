@@ -10,12 +10,12 @@ use super::primitive::{self, any_primitive};
 use super::transform::transform;
 use crate::description::{Object, Step};
 use crate::math::{Bounds, Vec3};
-use crate::world::Region;
+use crate::world::ClipVolume;
 
 /// Tells whether a described solid contains a point. Whatever is wrong, degenerate or unable to clip counts
 /// as empty, and is not reported.
 pub fn solid_contains(solid: &Object, point: Vec3) -> bool {
-    region(&mut Checker::default(), solid, &Context::default()).is_some_and(|region| region.contains(point))
+    volume(&mut Checker::default(), solid, &Context::default()).is_some_and(|volume| volume.contains(point))
 }
 
 impl Lowering<'_> {
@@ -25,12 +25,12 @@ impl Lowering<'_> {
         inside: &[Object],
         outside: &[Object],
         context: &Context,
-    ) -> Arc<Region> {
-        let mut parts = regions(self, "inside", inside, context);
-        let excluded = regions(self, "outside", outside, context);
-        parts.extend(excluded.into_iter().map(|region| Region::Complement(Box::new(region))));
+    ) -> Arc<ClipVolume> {
+        let mut parts = volumes(self, "inside", inside, context);
+        let excluded = volumes(self, "outside", outside, context);
+        parts.extend(excluded.into_iter().map(|volume| ClipVolume::Complement(Box::new(volume))));
         parts.extend(self.clip.as_deref().cloned());
-        Arc::new(if parts.len() == 1 { parts.remove(0) } else { Region::Intersection(parts) })
+        Arc::new(if parts.len() == 1 { parts.remove(0) } else { ClipVolume::Intersection(parts) })
     }
 
     /// Tells whether the current clip surely leaves all of an object, which is then quicker without it.
@@ -107,37 +107,42 @@ impl Scope for Checker {
 }
 
 /// Lowers a list of solids. One that is wrong or degenerate is empty.
-fn regions(scope: &mut dyn Scope, field: &'static str, solids: &[Object], parent: &Context) -> Vec<Region> {
+fn volumes(
+    scope: &mut dyn Scope,
+    field: &'static str,
+    solids: &[Object],
+    parent: &Context,
+) -> Vec<ClipVolume> {
     let depth = scope.check().path.len();
-    let mut regions = Vec::with_capacity(solids.len());
+    let mut volumes = Vec::with_capacity(solids.len());
     for (index, solid) in solids.iter().enumerate() {
         scope.check().path.extend([Step::Field(field), Step::Index(index)]);
-        regions.push(region(scope, solid, parent).unwrap_or(Region::EMPTY));
+        volumes.push(volume(scope, solid, parent).unwrap_or(ClipVolume::EMPTY));
         scope.check().path.truncate(depth);
     }
-    regions
+    volumes
 }
 
-fn region(scope: &mut dyn Scope, solid: &Object, parent: &Context) -> Option<Region> {
+fn volume(scope: &mut dyn Scope, solid: &Object, parent: &Context) -> Option<ClipVolume> {
     let context = scope.enter(solid, parent)?;
     match solid {
         Object::Group { objects, .. } | Object::Union { objects, .. } => {
-            Some(Region::Union(regions(scope, "objects", objects, &context)))
+            Some(ClipVolume::Union(volumes(scope, "objects", objects, &context)))
         }
         Object::Intersection { objects, .. } | Object::Difference { objects, .. } => {
-            let mut parts = regions(scope, "objects", objects, &context);
+            let mut parts = volumes(scope, "objects", objects, &context);
             if matches!(solid, Object::Difference { .. }) && parts.len() > 1 {
-                let cutters = Region::Union(parts.split_off(1));
-                parts.push(Region::Complement(Box::new(cutters)));
+                let cutters = ClipVolume::Union(parts.split_off(1));
+                parts.push(ClipVolume::Complement(Box::new(cutters)));
             }
-            (!parts.is_empty()).then_some(Region::Intersection(parts))
+            (!parts.is_empty()).then_some(ClipVolume::Intersection(parts))
         }
         any_primitive!() => {
             let primitive = primitive::lower(scope.check(), solid, &context.transform)?;
             if primitive.shape().solid_bounds().is_none() {
                 return cannot_clip(scope.check(), solid);
             }
-            Some(Region::Solid(primitive))
+            Some(ClipVolume::Solid(primitive))
         }
         Object::Polygon { .. } | Object::Mesh { .. } | Object::Clipped { .. } | Object::Instance { .. } => {
             cannot_clip(scope.check(), solid)
@@ -145,7 +150,7 @@ fn region(scope: &mut dyn Scope, solid: &Object, parent: &Context) -> Option<Reg
     }
 }
 
-fn cannot_clip(check: &mut Checker, object: &Object) -> Option<Region> {
+fn cannot_clip(check: &mut Checker, object: &Object) -> Option<ClipVolume> {
     check.fail(
         "inside",
         format_args!(

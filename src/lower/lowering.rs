@@ -13,7 +13,7 @@ use crate::limits;
 use crate::material::MaterialId;
 use crate::math::{Affine, Frame, Matrix, Vec3};
 use crate::mesh::Vertices;
-use crate::world::{Appearance, Geometry, ObjectId, Region, Style, StyleDepth};
+use crate::world::{Appearance, ClipVolume, Geometry, ObjectId, Style, StyleDepth};
 
 /// The animated object that is being lowered, and the scene's own geometry, set aside meanwhile.
 pub struct AnimationScope {
@@ -40,7 +40,7 @@ pub struct Lowering<'a> {
     /// This is the weakest override that would have changed anything so far.
     pub min_effective_override: Option<StyleOverride>,
     /// The `Clipped` objects around the current one leave this region.
-    pub clip: Option<Arc<Region>>,
+    pub clip: Option<Arc<ClipVolume>>,
     pub animation_scope: Option<AnimationScope>,
     pub animated_instances: Vec<AnimatedInstance>,
 }

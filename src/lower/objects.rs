@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::lowering::Lowering;
+use super::primitive::any_primitive;
 use super::{faces, primitive, prototypes};
 use crate::description::{Object, Step};
 use crate::math::Affine;
@@ -93,7 +94,7 @@ impl Lowering<'_> {
                 faces::add_polygon(&mut self.check, &mut self.geometry, &self.vertices, tag)?;
             }
             Object::Mesh { .. } => self.mesh(object, context, id)?,
-            _ => {
+            any_primitive!() => {
                 let primitive = primitive::lower(&mut self.check, object, &context.transform)?;
                 let tag =
                     self.geometry.tag(id, self.appearance(context, matches!(object, Object::Sphere { .. })));

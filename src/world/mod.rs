@@ -1,6 +1,7 @@
 //! A scene's geometry, ready for closest-hit and shadow queries.
 
 mod bodies;
+mod clip_volume;
 mod closest;
 mod crossings;
 mod cutouts;
@@ -14,7 +15,6 @@ mod interaction;
 mod object_table;
 mod primitives;
 mod query;
-mod region;
 mod shadow;
 mod shell_samples;
 mod solid;
@@ -23,6 +23,7 @@ mod summary;
 mod tracer;
 
 pub use bodies::{Body, Overlaps};
+pub use clip_volume::ClipVolume;
 pub use closest::{ClosestHits, Passing};
 pub use crossings::{Crossing, Crossings, OCCLUDED};
 pub use cutouts::{CutoutSeed, Cutouts};
@@ -31,7 +32,6 @@ pub use features::{Feature, FeatureGroup, Form};
 pub use geometry::{Geometry, Instance, Model, Tag};
 pub use hit_id::HitId;
 pub use object_table::{Appearance, ObjectId, Style};
-pub use region::Region;
 pub use solid::{ClosedMesh, NodeId, Operand, OperandShape, Operation, SolidBuilder, StyleDepth};
 pub use summary::Cached;
 pub use tracer::Tracer;

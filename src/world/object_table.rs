@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::region::Region;
+use super::clip_volume::ClipVolume;
 use crate::color::Color;
 use crate::material::MaterialId;
 use crate::math::Frame;
@@ -28,8 +28,8 @@ pub struct Appearance {
     pub style: Style,
     /// This frame leads to object space, and is kept only where a texture or a mapping needs it.
     pub object_frame: Option<Box<Frame>>,
-    /// Only the surface within this region of its model is there.
-    pub clip: Option<Arc<Region>>,
+    /// Only the surface within this volume of its model is there.
+    pub clip: Option<Arc<ClipVolume>>,
     /// This is true for the triangles of a mesh that lets light in, and encloses a solid.
     pub is_closed_mesh: bool,
 }

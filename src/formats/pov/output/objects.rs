@@ -42,7 +42,8 @@ impl Output<'_> {
             if node.clips.is_empty() {
                 return self.surfaces(node, context);
             }
-            let clips = node.clips.iter().map(|clip| self.region(clip, context)).collect::<Parsed<_>>()?;
+            let clips =
+                node.clips.iter().map(|clip| self.clip_volume(clip, context)).collect::<Parsed<_>>()?;
             self.clipped(clips, node.at, |output| output.surfaces(node, context))
         })
     }
@@ -122,18 +123,19 @@ impl Output<'_> {
             return Ok(());
         }
         // Where some part is not a solid, each part's surface is clipped by all the others.
-        let regions = children.iter().map(|child| self.region(child, context)).collect::<Parsed<Vec<_>>>()?;
+        let volumes =
+            children.iter().map(|child| self.clip_volume(child, context)).collect::<Parsed<Vec<_>>>()?;
         for (index, child) in children.iter().enumerate() {
-            let others = regions
+            let others = volumes
                 .iter()
                 .zip(children)
                 .enumerate()
                 .filter(|&(other, (_, node))| other != index && !matches!(node.shape, Shape::Light(_)));
-            let clips = others.map(|(other, (region, _))| {
+            let clips = others.map(|(other, (volume, _))| {
                 let keeps_outside =
                     operation == Operation::Merge || (operation == Operation::Difference && other > 0);
-                self.budget.charge(region.size * OBJECT_BYTES, node.at)?;
-                Ok(Solid { is_inverted: region.is_inverted != keeps_outside, ..region.clone() })
+                self.budget.charge(volume.size * OBJECT_BYTES, node.at)?;
+                Ok(Solid { is_inverted: volume.is_inverted != keeps_outside, ..volume.clone() })
             });
             let (clips, context) = (clips.collect::<Parsed<_>>()?, Context { is_clipped: true, ..*context });
             self.clipped(clips, child.at, |output| output.node(child, &context))?;

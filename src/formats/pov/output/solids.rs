@@ -54,7 +54,7 @@ impl Solid {
 
 impl Output<'_> {
     /// Describes the inside of any node, without materials.
-    pub(super) fn region(&mut self, node: &Node, parent: &Context) -> Parsed<Solid> {
+    pub(super) fn clip_volume(&mut self, node: &Node, parent: &Context) -> Parsed<Solid> {
         self.solid(node, parent, false)
     }
 
@@ -99,7 +99,7 @@ impl Output<'_> {
         .and_then(|solid| {
             let mut parts = vec![solid.inverted_if(node.is_inverted)];
             for clip in &node.clips {
-                parts.push(parent.within(node, |context| self.region(clip, context))?);
+                parts.push(parent.within(node, |context| self.clip_volume(clip, context))?);
             }
             Ok(if parts.len() == 1 { parts.remove(0) } else { Solid::intersection(parts) })
         })

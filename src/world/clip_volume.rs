@@ -6,14 +6,14 @@ use crate::shape::{Primitive, Shape};
 /// A set of points, of which only membership is ever asked.
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "most nodes are solids, and boxing costs a pointer chase")]
-pub enum Region {
+pub enum ClipVolume {
     Solid(Primitive),
     Intersection(Vec<Self>),
     Union(Vec<Self>),
     Complement(Box<Self>),
 }
 
-impl Region {
+impl ClipVolume {
     pub const EMPTY: Self = Self::Union(Vec::new());
 
     /// Solids are asked without recursing, and a plane's test costs less than a call.
@@ -38,7 +38,7 @@ impl Region {
                 #[inline(always)]
                 |part| part.contains(point),
             ),
-            Self::Complement(region) => !region.contains(point),
+            Self::Complement(volume) => !volume.contains(point),
         }
     }
 
@@ -53,9 +53,9 @@ impl Region {
     }
 }
 
-/// Regions are compared by address. Objects under one clip share it, and a solid may be too large to
+/// Volumes are compared by address. Objects under one clip share it, and a solid may be too large to
 /// compare once for each of them.
-impl PartialEq for Region {
+impl PartialEq for ClipVolume {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
