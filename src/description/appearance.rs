@@ -130,6 +130,8 @@ variants! {
             filter_covers: bool,
             /// The index of refraction.
             ior: Option<f64>,
+            /// The depth cue does not reach inside, even if `ior` is 1.
+            airtight: bool,
             /// All shadow rays pass through.
             no_shadow: bool,
         },

@@ -69,15 +69,14 @@ fn interior(
             open_surface: OpenSurface::Nothing,
             ..dielectric(phong.ior)
         }),
-        MaterialModel::Classic(classic) => (classic.filter + classic.transmit > 0.0).then(|| Interior {
-            is_dielectric: false,
-            open_surface: if classic.ior == 1.0 {
-                OpenSurface::Nothing
-            } else {
-                OpenSurface::BehindEitherSide
-            },
-            has_depth_cue: classic.ior == 1.0,
-            ..dielectric(classic.ior)
+        MaterialModel::Classic(classic) => (classic.filter + classic.transmit > 0.0).then(|| {
+            let is_air = classic.ior == 1.0 && !matches!(material, description::Material::Classic { airtight: true, .. });
+            Interior {
+                is_dielectric: false,
+                open_surface: if is_air { OpenSurface::Nothing } else { OpenSurface::BehindEitherSide },
+                has_depth_cue: is_air,
+                ..dielectric(classic.ior)
+            }
         }),
         MaterialModel::Plastic { .. }
         | MaterialModel::Metal { .. }

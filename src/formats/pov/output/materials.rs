@@ -18,6 +18,7 @@ pub struct Style {
     pub clearness: Option<[f64; 2]>,
     pub ior: f64,
     pub no_shadow: bool,
+    pub is_hollow: bool,
     pub has_vertex_colors: bool,
 }
 
@@ -28,6 +29,7 @@ impl Style {
             clearness: Some([color[3], color[4]]),
             ior: context.ior.filter(|&ior| ior != 1.0).unwrap_or(finish.ior),
             no_shadow: context.no_shadow,
+            is_hollow: context.is_hollow,
             has_vertex_colors: false,
         }
     }
@@ -35,7 +37,7 @@ impl Style {
     fn key(&self) -> Vec<u64> {
         let Finish { ambient, emission, reflection: [head_on, grazing], .. } = *self.finish;
         let (finish, [filter, transmit]) = (&*self.finish, self.clearness.unwrap_or([f64::NAN; 2]));
-        let flags = [finish.has_fresnel, finish.conserves_energy, self.no_shadow, self.has_vertex_colors];
+        let flags = [finish.has_fresnel, finish.conserves_energy, self.no_shadow, self.is_hollow, self.has_vertex_colors];
         let numbers = [
             finish.diffuse,
             finish.brilliance,
@@ -206,6 +208,7 @@ fn classic(Entry { style, pattern, .. }: &Entry, globals: &Globals, quality: u32
         fresnel: finish.has_fresnel,
         reflect_metallic: finish.reflection_metallic.max(0.0),
         conserve: finish.conserves_energy,
+        airtight: globals.fog.is_some() && !style.is_hollow && (filter.is_some() || transmit.is_some()),
         filter_covers: filter.is_some() && globals.is_legacy(),
         filter,
         transmit,
