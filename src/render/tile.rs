@@ -79,14 +79,6 @@ impl TilePixels {
         Some(tile)
     }
 
-    /// Makes each pixel at least as opaque as it is bright. Straight alpha would otherwise clip a highlight on
-    /// a clear surface to that surface's opacity.
-    pub fn keep_highlights(&mut self) {
-        for (color, alpha) in self.colors.iter().zip(&mut self.alphas) {
-            *alpha = alpha.max(color.luma().min(1.0));
-        }
-    }
-
     /// Makes the background transparent, given one sample for each pixel in Z order.
     #[inline(never)]
     pub fn mask_background(&mut self, blocks: &[ColorBlock]) {

@@ -76,8 +76,6 @@ pub struct TileRenderer<'a> {
     antialiaser: Option<Antialiaser<'a>>,
     edge_sampler: Option<EdgeSampler<'a>>,
     alpha: bool,
-    /// This is true if the image has alpha, and classic surfaces whose highlights that would dim.
-    keeps_highlights: bool,
     gamma: Option<Gamma>,
     simd: SimdLevel,
     pixels: Box<TilePixels>,
@@ -97,8 +95,6 @@ impl<'a> TileRenderer<'a> {
             antialiaser,
             edge_sampler,
             alpha: job.layout.alpha,
-            keeps_highlights: job.layout.alpha
-                && job.scene.world.used_materials().any(|material| material.classic.is_some()),
             gamma: job.scene.gamma,
             simd: job.simd,
             pixels: TilePixels::new(),
@@ -115,9 +111,6 @@ impl<'a> TileRenderer<'a> {
             None if let Some(edges) = &mut self.edge_sampler => edges.render(simd, tile, &mut self.integrator, &mut self.pixels),
             None => self.sample_centers(simd, tile),
         });
-        if self.keeps_highlights {
-            self.pixels.keep_highlights();
-        }
         if let Some(gamma) = self.gamma {
             let TilePixels { colors, alphas, .. } = &mut *self.pixels;
             with_simd!(self.simd, simd => gamma.decode(simd, colors, self.alpha.then_some(&alphas[..])));

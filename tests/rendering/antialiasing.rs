@@ -27,6 +27,25 @@ fn coverage_is_averaged_in_linear_light_over_the_pixels_own_square() {
 }
 
 #[test]
+fn alpha_is_coverage_under_every_policy_whatever_else_the_scene_holds() {
+    let hidden = "Sphere(center: (0, 0, 99), radius: 1, material: \"classic\")";
+    for (image, integrator) in [
+        ("", "Whitted"),
+        ("adaptive: false", "Whitted"),
+        ("contrast: 0.1", "Whitted"),
+        ("noise: 0.001", "Path"),
+    ] {
+        let objects = format!("Box(min: (-99, -99, 0), max: (0.25, 99, 1)), {hidden}");
+        let materials = "Emissive(intensity: 4), \"classic\": Classic()";
+        let text = lamps(&format!("transparent: true, {image}"), &objects)
+            .replace("Emissive()", materials)
+            .replace("camera:", &format!("render: (integrator: {integrator}), camera:"));
+        let picture = render(&text, 96, 16);
+        assert_eq!([47, 48, 49].map(|x| picture.pixel(x, 40)[3]), [255, 64, 0], "{image}");
+    }
+}
+
+#[test]
 fn cylinders_thinner_than_a_pixel_keep_their_brightness() {
     for (radius, slant) in [(0.0625, 0.0), (0.1, 31.0), (0.1, 90.0), (0.25, 7.0)] {
         let wire = format!(
