@@ -4,11 +4,11 @@ use crate::color::Color;
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Real, Vec3, pow};
 
-/// Values such as 0.1 and 0.5 lie halfway between two levels. This much more, which is past the error of
-/// the quick power, rounds them all up.
+/// Values such as 0.1 and 0.5 lie exactly halfway between two 8-bit levels (25.5 and 127.5). This is added before
+/// decoding. It exceeds the error of [`pow`], so they all round up when they are encoded again.
 const TIE_BIAS: f64 = 2e-5;
 
-/// The curve from a scene's numbers to linear light.
+/// The curve from a scene's numbers to linear light. The constants of `Srgb` are the sRGB standard's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gamma {
     Power(f32),
@@ -54,7 +54,7 @@ impl Gamma {
             Self::Power(exponent) => (value, exponent.into()),
             Self::Srgb => ((value + value.constant(0.055 + TIE_BIAS)).times(1.0 / 1.055), 2.4),
         };
-        // The quick power takes no base above 1.
+        // `pow` takes no base above 1, so xᵖ is then 1 / (1 / x)ᵖ.
         let power = pow(base.min(base.recip()), base.constant(exponent));
         let linear = F32x8::select(base.constant(1.0).less(base), power.recip(), power);
         match self {

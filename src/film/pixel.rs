@@ -14,7 +14,8 @@ pub struct FilmPixel {
     pub albedo_noise: NoiseEstimate,
     /// This is a mean of normals, so it is shorter where they differ, and zero where nothing was hit.
     pub normal: [f32; 3],
-    /// Depth is on a scale on which a surface that slants by 45° changes by 1 from pixel to pixel.
+    /// This is `ln(distance) / the angle of a pixel`, or in a parallel view `distance / the width of a pixel`. On
+    /// a surface that slants by 45°, it changes by 1 from pixel to pixel.
     pub depth: f32,
     pub samples: f32,
 }
@@ -23,16 +24,16 @@ pub struct FilmPixel {
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable, KnownLayout)]
 #[repr(C)]
 pub struct NoiseEstimate {
-    /// The standard error is steady, but too high by all that stratification gains.
+    /// This is `√(variance / samples)`. It varies little, but overstates the error of stratified samples.
     pub standard_error: f32,
-    /// Half the difference between the means of two halves of the samples is distributed about as the
-    /// error is, stratification included. It is averaged over the channels.
+    /// This is `(mean of the first half − mean of the second) / 2`, averaged over the channels. It is
+    /// distributed about as the error is, stratification included.
     pub half_difference: f32,
 }
 
 impl FilmPixel {
-    /// A transparent image's noise is that which shows over a grey of this brightness, after exposure. So
-    /// noise in alpha alone, as in a caught shadow, counts too.
+    /// Noise is measured on `exposed colour + (1 − alpha) · BACKDROP`, which is halfway between black and white.
+    /// So noise in alpha alone, as in a caught shadow, counts too.
     pub const BACKDROP: f32 = 0.5;
 
     /// Tells whether the samples differ though none of them met a visible surface.

@@ -14,8 +14,7 @@ impl Tonemap {
     pub fn apply(self, linear: f32) -> f32 {
         match self {
             Self::Clamp => linear,
-            // This is Narkowicz's rational fit to the ACES curve, scaled to keep middle grey where it
-            // is.
+            // This is Narkowicz's rational fit to the ACES curve. The factor 0.723 maps 0.18 to 0.18.
             Self::Filmic => {
                 let x = 0.723 * linear.min(1e3);
                 x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)

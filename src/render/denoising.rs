@@ -6,7 +6,7 @@ use crate::film::{Denoiser, FilmPixel, Image, Layout, Region, Tonemap};
 use crate::math::lanes::SimdLevel;
 use crate::parallel;
 
-/// A band has about this many tiles at most, which take 256 MB, and at most this many rows of blocks.
+/// A band has at most about this many tiles, which at 64 KB each take 256 MB, and this many rows of blocks.
 const BAND_TILES: usize = 4096;
 const BAND_BLOCKS: usize = 16;
 /// One task denoises a square of this many pixels a side.
@@ -15,7 +15,7 @@ const BLOCK_SIZE: usize = 4 * TILE_SIZE;
 /// A tile's pixels, in rows of [`TILE_SIZE`].
 pub type FilmTile = Vec<FilmPixel>;
 
-/// All that turns a film into an image.
+/// The settings that denoising and encoding need. A merge of parts has these, but no scene.
 #[derive(Clone, Copy)]
 pub struct DenoiseJob {
     pub size: [u32; 2],

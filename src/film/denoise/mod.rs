@@ -6,7 +6,8 @@
 //! normal and depth. It also chooses how far to carry the pixel's own albedo through the mean, which keeps
 //! textures sharp. The result is thus always a blend of nearby light, and never invented.
 //!
-//! `training/train.py` holds the same formulas, and fits the networks. The two must change together.
+//! `training/train.py` holds the same formulas, and fits the networks. The two must change together. The
+//! scales and floors in `pass` are that script's: the weights were fitted with them, and hold for no others.
 //!
 //! A pixel depends on the film within [`APRON`] of it, and on nothing else, so blocks can be denoised apart.
 
@@ -22,12 +23,12 @@ use network::{NETWORKS, STRIDES};
 use planes::{Planes, fixed, state};
 use shrinkage::Shrinkage;
 
-/// The filter reaches as far as the sum of the strides, and the shrinkage a little further.
+/// This is the sum of [`STRIDES`]. The shrinkage then reads a window around each filtered pixel.
 const REACH: usize = 20;
 const APRON: usize = REACH + shrinkage::RADIUS;
-/// The filter sees nothing brighter than this, so that squares stay finite. Any excess is added back.
+/// Exposed colours are clamped to this for the filter, so that squares stay finite. Any excess is added back.
 const MAX_RADIANCE: f32 = 1e6;
-/// The pixels this near tell whether background is noisy, and bound a transparent image's alpha and colour.
+/// [`Denoiser::keeps_raw_value`] and [`Denoiser::within_range`] read the pixels up to this far away.
 const NEAR_RADIUS: u32 = 2;
 
 /// One thread's working memory for denoising an image.
@@ -63,7 +64,7 @@ impl Denoiser {
 
         let finish = |(x, y): (u32, u32)| {
             let raw = film(x, y);
-            let Some(shrinkage) = shrinkage.as_ref().filter(|_| !self.is_settled(x, y, film)) else {
+            let Some(shrinkage) = shrinkage.as_ref().filter(|_| !self.keeps_raw_value(x, y, film)) else {
                 return (Color::from(raw.color), raw.alpha);
             };
             let (column, row) = ((x - block.x) as usize, (y - block.y) as usize);
@@ -75,9 +76,9 @@ impl Denoiser {
         block.coordinates().map(finish).unzip()
     }
 
-    /// Tells whether a pixel is background that needs no filter. Beside fog or a caught shadow, its samples
-    /// may have agreed by chance.
-    fn is_settled(&self, x: u32, y: u32, film: &dyn Fn(u32, u32) -> FilmPixel) -> bool {
+    /// Tells whether a pixel is plain background with no noisy background nearby. Beside fog or a caught
+    /// shadow, its samples may have agreed by chance.
+    fn keeps_raw_value(&self, x: u32, y: u32, film: &dyn Fn(u32, u32) -> FilmPixel) -> bool {
         film(x, y).is_plain_background() && !self.near(x, y).any(|(x, y)| film(x, y).is_noisy_background())
     }
 
@@ -120,7 +121,7 @@ impl Denoiser {
             self.fixed.set(x, y, fixed::NORMAL, &pixel.normal.map(|component| component.clamp(-4.0, 4.0)));
             self.fixed.set(x, y, fixed::DEPTH, &[pixel.depth]);
             self.fixed.set(x, y, fixed::INSIDE, &[1.0]);
-            self.fixed.set(x, y, fixed::SCARCITY, &[2.0 / (pixel.samples + 1.0).sqrt()]);
+            self.fixed.set(x, y, fixed::INVERSE_ROOT_SAMPLES, &[2.0 / (pixel.samples + 1.0).sqrt()]);
             self.fixed.set(x, y, fixed::ALBEDO_NOISE, &albedo_noise.map(|noise| noise / (noise + 0.02)));
         }
     }
@@ -156,7 +157,8 @@ impl Denoiser {
         (Color::from(color), alpha)
     }
 
-    /// Keeps what is opaque all around wholly so, and a caught shadow black.
+    /// Clamps alpha to the range of the raw pixels nearby, so that an opaque area stays opaque. If those are all
+    /// black and not all opaque, as in a caught shadow, the colour is black too.
     fn within_range(
         &self,
         x: u32,

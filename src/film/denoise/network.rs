@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::math::Real;
 use crate::math::lanes::{F32x8, Simd};
 
-/// In each pass, the neighbours are this many pixels away.
+/// In each pass, the neighbours are this many pixels away. These and the layers' sizes are `training/train.py`'s.
 pub const STRIDES: [usize; 6] = [1, 2, 4, 9, 3, 1];
 pub const INPUTS: usize = 100;
 const WIDTH: usize = 32;
@@ -14,8 +14,8 @@ const OUTPUTS: usize = 17;
 const GROUP: usize = 8;
 const PADDED_OUTPUTS: usize = OUTPUTS.next_multiple_of(GROUP);
 
-/// The file holds each layer's weights by input and then its biases, as little-endian 16-bit multiples of
-/// this.
+/// `weights.bin` holds each layer's weights by input and then its biases, as little-endian `i16`s. A value is
+/// that integer times this.
 const WEIGHT_UNIT: f32 = 1.0 / 4096.0;
 
 pub static NETWORKS: LazyLock<Vec<Network>> = LazyLock::new(|| {
@@ -52,7 +52,7 @@ impl Network {
 }
 
 impl Layer {
-    /// Computes the outputs, and raises them to `floor`, which at 0 is a rectifier.
+    /// Computes `max(weights · inputs + biases, floor)`. A `floor` of 0 makes that a ReLU.
     #[inline(always)]
     fn apply<S: Simd>(&self, simd: S, inputs: &[F32x8<S>], outputs: &mut [F32x8<S>], floor: f32) {
         let groups = self.0.chunks_exact(inputs.len() + 1);

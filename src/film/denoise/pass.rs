@@ -7,7 +7,7 @@ use super::planes::{Planes, fixed, state};
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Real, Vec3, exp_neg, neg_ln};
 
-/// These are the directions of the neighbours, plus 1.
+/// A neighbour is at `(entry − 1) · stride` from the pixel, along x and y.
 const NEIGHBORS: [[usize; 2]; 8] = [[0, 0], [1, 0], [2, 0], [0, 1], [2, 1], [0, 2], [1, 2], [2, 2]];
 /// The network has this many inputs for each neighbour. Those for the pixel itself follow.
 const PAIR_INPUTS: usize = 10;
@@ -24,7 +24,7 @@ const VARIANCE_FLOOR: f64 = 1e-11;
 /// A smaller weight is dropped, so that nothing leaks from a bright lamp.
 const MIN_WEIGHT: f64 = 1e-5;
 
-/// What the network is told of eight pixels, alone and in pairs.
+/// The values of eight pixels from which the network's inputs are computed.
 struct Pixels<S: Simd> {
     color: Vec3<F32x8<S>>,
     luma: F32x8<S>,
@@ -56,8 +56,9 @@ impl<S: Simd> Pixels<S> {
         }
     }
 
-    /// Returns the network's inputs for a neighbour, but for the last, and a factor for its weight. That falls
-    /// where noise cannot explain the difference, so the filter fades away as the samples converge.
+    /// Returns the network's inputs for a neighbour, but for the last, and a factor for its weight:
+    /// `1 / (1 + (difference / 4σ)²)`, where σ² is the sum of their variances. So the filter fades away as the
+    /// samples converge.
     #[inline(always)]
     fn compare(&self, other: &Self, stride: usize) -> ([F32x8<S>; PAIR_INPUTS - 1], F32x8<S>) {
         let variance = self.variance + other.variance;
@@ -76,13 +77,14 @@ impl<S: Simd> Pixels<S> {
             squash(difference_in_light, error.times(2.0)),
             squash((other.half_difference - self.half_difference).abs(), error),
         ];
-        // The noise at the edge of a bright lamp is no reason to spread its light.
-        let lifted = self.luma + error.constant(0.02);
-        let credible = other.variance.min((self.variance + lifted * lifted).times(1000.0));
-        let (least, limit) =
-            (difference.abs().min(difference_in_light.abs()), (self.variance + credible).times(16.0));
+        // The neighbour's variance is capped by this pixel's own scale. At the edge of a bright lamp it is huge,
+        // and would let the lamp's light spread.
+        let floored_luma = self.luma + error.constant(0.02);
+        let capped_variance = other.variance.min((self.variance + floored_luma * floored_luma).times(1000.0));
+        let least_difference = difference.abs().min(difference_in_light.abs());
+        let limit = (self.variance + capped_variance).times(16.0);
 
-        (inputs, limit / (limit + least * least))
+        (inputs, limit / (limit + least_difference * least_difference))
     }
 }
 
@@ -162,7 +164,7 @@ pub fn run<S: Simd>(
     }
 }
 
-/// Sets the network's inputs that tell of the pixels themselves.
+/// Sets the network's inputs that depend on no neighbour.
 #[inline(always)]
 fn describe<S: Simd>(
     simd: S,
@@ -185,7 +187,7 @@ fn describe<S: Simd>(
         squash(own.half_difference.abs(), error),
         squash(luma, error.constant(0.3)),
         own.normal.dot(own.normal).sqrt(),
-        fixed.load(simd, x, y, fixed::SCARCITY),
+        fixed.load(simd, x, y, fixed::INVERSE_ROOT_SAMPLES),
         fixed.load(simd, x, y, fixed::ALBEDO_NOISE),
         fixed.load(simd, x, y, fixed::ALBEDO_NOISE + 1),
     ];
@@ -217,7 +219,7 @@ fn softmax<S: Simd>(
     let one = logits[0].constant(1.0);
     let mut total = one;
     for (weight, &logit) in weights.iter_mut().zip(logits) {
-        // The shift keeps the argument positive, and caps a weight at e⁶ times the pixel's own.
+        // This is exp(min(logit, 6)), as e⁶ · exp(−max(6 − logit, 0)), since `exp_neg` takes no negative argument.
         let unnormalized = *weight * exp_neg((one.constant(6.0) - logit).max(one.zero())).times(403.428_793);
         *weight = unnormalized.masked(one.constant(MIN_WEIGHT).less(unnormalized));
         total = total + *weight;
@@ -243,13 +245,13 @@ fn mean<R: Real>(color: Vec3<R>) -> R {
     (color.x + color.y + color.z).times(1.0 / 3.0)
 }
 
-/// Gives every pixel some variance, though far too little to see.
+/// Adds a relative error of 10⁻⁴ and a tiny absolute one, so that no variance is zero.
 #[inline(always)]
 fn floored<R: Real>(variance: R, luma: R) -> R {
     variance + (luma * luma).times(1e-8) + luma.constant(VARIANCE_FLOOR)
 }
 
-/// Maps an output to a share, which can reach both 0 and 1.
+/// Maps an output to a share. The factor 0.6 is above a half, so that finite outputs reach both 0 and 1.
 #[inline(always)]
 fn fraction<R: Real>(output: R) -> R {
     let one = output.constant(1.0);

@@ -9,7 +9,7 @@ pub mod state {
     pub const VARIANCE: usize = 4;
     pub const HALF_DIFFERENCE: usize = 5;
     pub const ALBEDO: usize = 6;
-    /// A network tells the next what it likes through these.
+    /// Hidden state, passed from one pass to the next.
     pub const HIDDEN: usize = 9;
     pub const COUNT: usize = 14;
 }
@@ -20,8 +20,9 @@ pub mod fixed {
     pub const DEPTH: usize = 12;
     /// This is 1 within the image, and 0 beyond its edges.
     pub const INSIDE: usize = 13;
-    /// This falls with the root of the sample count.
-    pub const SCARCITY: usize = 14;
+    /// This is `2 / √(samples + 1)`.
+    pub const INVERSE_ROOT_SAMPLES: usize = 14;
+    /// These are the albedo's standard error and its absolute half difference, each as `x / (x + 0.02)`.
     pub const ALBEDO_NOISE: usize = 15;
     pub const COUNT: usize = 17;
 }

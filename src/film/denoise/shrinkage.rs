@@ -8,10 +8,18 @@ use super::planes::{Planes, fixed, state};
 
 /// The window reaches this many pixels from its centre.
 pub const RADIUS: usize = 2;
-/// The noise counts this many times over, since a window's estimate of it is noisy too.
+/// A pixel with `n` samples allows a squared change of
+///
+/// ```text
+/// MARGIN · noise² + w · (2 · variance + w · luma² / 4),  where w = FEW_SAMPLES / (n + 1)
+/// ```
+///
+/// The margin is there because a window's estimate of its noise is noisy too, and the terms in `w` because few
+/// samples may miss rare light that their neighbours found. The factors are heuristics, with no derivation.
 const MARGIN: f32 = 1.5;
-/// With about this many samples or fewer, a window may well have missed rare light that its neighbours found.
 const FEW_SAMPLES: f32 = 16.0;
+/// Both squares are divided by `(luma + LUMA_FLOOR)²`, which the floor keeps above zero.
+const LUMA_FLOOR: f32 = 0.02;
 
 pub struct Shrinkage {
     /// Each pixel has its squared change here, and how much of that is allowed, both relative to its brightness.
@@ -33,10 +41,13 @@ impl Shrinkage {
             }
             let [raw, luma] = [fixed, filtered].map(|planes| sum(planes, state::COLOR, |value| value) / 3.0);
             let noise = fixed.get(x, y, state::HALF_DIFFERENCE) - filtered.get(x, y, state::HALF_DIFFERENCE);
-            let scarcity = fixed.get(x, y, fixed::SCARCITY);
-            let doubt = FEW_SAMPLES * scarcity * scarcity / 4.0;
-            let allowed = MARGIN * noise * noise + doubt * (2.0 * variance + doubt * luma * luma / 4.0);
-            [(raw - luma) * (raw - luma), allowed].map(|term| term / ((luma + 0.02) * (luma + 0.02)))
+            let inverse_root_samples = fixed.get(x, y, fixed::INVERSE_ROOT_SAMPLES);
+            let few_samples_weight = FEW_SAMPLES * inverse_root_samples * inverse_root_samples / 4.0;
+            let unseen_variance =
+                few_samples_weight * (2.0 * variance + few_samples_weight * luma * luma / 4.0);
+            let allowed = MARGIN * noise * noise + unseen_variance;
+            [(raw - luma) * (raw - luma), allowed]
+                .map(|term| term / ((luma + LUMA_FLOOR) * (luma + LUMA_FLOOR)))
         };
         let rows = (first..first + height).flat_map(|y| (first..first + width).map(move |x| term(x, y)));
         Self { terms: rows.collect(), width }
