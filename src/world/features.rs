@@ -57,7 +57,12 @@ impl Feature {
                 Form::Convex
             }
             ShapeRef::Torus(_) => Form::Ring { tube: bounds.size().z / bounds.size().x },
-            _ => Form::Unknown,
+            ShapeRef::Triangle(_)
+            | ShapeRef::Plane(_)
+            | ShapeRef::Disk(_)
+            | ShapeRef::Polygon(_)
+            | ShapeRef::Quadric(_)
+            | ShapeRef::Polyhedron(_) => Form::Unknown,
         };
         let feature = Self::of_box(bounds, form);
         oriented.map_or(feature, |(frame, _)| feature.transformed(&frame.world_from_local()))
