@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, quiet: bool) -> Result<ExitStatus, Error> {
         None => arguments.ray.clone(),
     };
     for &[x, y] in &arguments.pixel {
-        let [width, height] = job.size;
+        let [width, height] = job.settings.size;
         if x >= width || y >= height {
             return Err(Error::new(format!(
                 "--pixel {x},{y} is outside the {width}x{height} image of {}",

@@ -54,7 +54,8 @@ impl Aov {
             }),
             Self::Albedo => value.map(encode_srgb),
             Self::Id => {
-                // An odd factor gives each of 2²⁴ ids a colour of its own.
+                // The factor is 2²⁴ over the golden ratio, which sets close ids far apart. As it is odd, each of 2²⁴
+                // ids has a colour of its own.
                 let [_, red, green, blue] = (value.x as u32).wrapping_mul(0x9e_3779).to_be_bytes();
                 Vec3::new(red, green, blue).map(|byte| f64::from(byte) / 255.0)
             }
@@ -93,7 +94,7 @@ impl RenderJob<'_> {
     pub fn aov(&self, aov: Aov) -> Image {
         let layout = Layout::opaque(self.layout.precision);
         let mut image = Image::new(self.region.size(), layout);
-        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
+        let tiled_image = TiledImage::new(&mut image, self.region, self.settings.size);
         let (grid, size) = (&tiled_image.grid, layout.pixel_bytes());
         self.render_aov(aov, layout, grid.tile_count(), &|index| grid.tile(index), &|_, tile, pixels| {
             tiled_image.write_tile(tile, |run, bytes| {
@@ -181,7 +182,9 @@ impl RenderJob<'_> {
     fn depth_range(&self) -> DepthRange {
         const GRID: usize = 128;
         let position = |index: usize, side: u32| (index as f64 + 0.5) / GRID as f64 * f64::from(side);
-        let rays = self.grid_of_rays(GRID, |x, y| [position(x, self.size[0]), position(y, self.size[1])]);
+        let rays = self.grid_of_rays(GRID, |x, y| {
+            [position(x, self.settings.size[0]), position(y, self.settings.size[1])]
+        });
         let mut range = DepthRange::UNKNOWN;
         RayCaster::new(self.scene.world, self.simd).with_cutouts().cast(&rays, |_, ray_hit| {
             if let Some(RayHit { t, .. }) = ray_hit {

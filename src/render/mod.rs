@@ -1,19 +1,15 @@
 //! Renders an image tile by tile on all cores, and casts single rays.
 
-mod antialias;
 mod aov;
 mod cast;
 mod denoising;
-mod edge_sampler;
 mod monitor;
-mod noise_sampler;
-mod pixel_sums;
-mod probes;
+mod pixel_sampling;
+mod settings;
 mod shard;
-mod stopping;
-mod streaks;
 mod strip;
 mod tile;
+mod tile_cost;
 mod tile_renderer;
 mod tiled_image;
 
@@ -21,68 +17,73 @@ pub use aov::Aov;
 pub use cast::{Hit, cast};
 pub use denoising::{DenoiseJob, FilmTile};
 pub use monitor::Monitor;
+pub use settings::{OcclusionSettings, Settings};
 pub use shard::Shard;
-
 pub use strip::TileStrip;
 pub use tile::{Tile, TilePixels};
 
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::film::{Denoiser, Image, Layout, Region, Tonemap};
+use crate::film::{Denoiser, Image, Layout, Region};
 use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
+use crate::sampling::pixel_pattern;
 use crate::world::Cached;
 use monitor::Progress;
-use probes::ProbeMap;
+use pixel_sampling::{Sampling, TargetMap};
 use tile_renderer::render_tiles;
 use tiled_image::{TileGrid, TiledImage};
 
-/// Denoising a pixel takes about as long as this many of its samples.
+/// Denoising a pixel takes about as long as this many of its samples. Only the progress bar depends on it.
 const DENOISING_COST: u64 = 4;
 
 /// A scene with the settings for rendering one image of it.
 pub struct RenderJob<'a> {
     pub scene: RenderScene<'a>,
-    /// This is the size of the full image, in pixels.
-    pub size: [u32; 2],
+    pub settings: Settings,
     /// Only this region of the full image is kept.
     pub region: Region,
     pub layout: Layout,
-    /// The samples lie at these positions within each pixel.
-    pub sample_pattern: Vec<Vec2>,
-    /// If this is true, pixels with low contrast may take fewer samples.
-    pub adaptive: bool,
-    /// If this is set, only pixels whose centres differ by more than it take more than one sample.
-    pub contrast: Option<f32>,
-    /// If this is set, a pixel takes no more samples once its error on the displayed scale is below it.
-    pub noise: Option<f32>,
-    pub denoise: bool,
-    pub exposure_scale: f32,
-    pub tonemap: Tonemap,
+    pub sampling: Sampling,
     pub simd: SimdLevel,
-    pub probes: Cached<ProbeMap>,
+    /// The samples lie at these positions within each pixel.
+    sample_pattern: Vec<Vec2>,
+    feature_targets: Cached<TargetMap>,
 }
 
-impl RenderJob<'_> {
-    /// Returns the probes if sampling is adaptive. The first call finds them, on all cores.
-    fn probes(&self) -> Option<&ProbeMap> {
-        let find = || ProbeMap::new(self.scene.world, &self.scene.camera, self.size);
-        (self.adaptive && self.contrast.is_none() && self.sample_pattern.len() > 8)
-            .then(|| self.probes.get(find))
+impl<'a> RenderJob<'a> {
+    pub fn new(
+        scene: RenderScene<'a>,
+        settings: Settings,
+        region: Region,
+        layout: Layout,
+        simd: SimdLevel,
+    ) -> Self {
+        Self {
+            sampling: Sampling::choose(&settings, scene.is_noisy()),
+            sample_pattern: pixel_pattern(settings.samples, settings.seed),
+            feature_targets: Cached::default(),
+            scene,
+            settings,
+            region,
+            layout,
+            simd,
+        }
     }
 
-    fn measures_noise(&self) -> bool {
-        self.denoise || self.noise.is_some()
+    /// Returns where the small features are. The first call finds them, on all cores.
+    fn feature_targets(&self) -> &TargetMap {
+        self.feature_targets.get(|| TargetMap::new(self.scene.world, &self.scene.camera, self.settings.size))
     }
 
     /// Returns the tiles that must be sampled, which include the denoiser's apron.
     fn grid(&self) -> TileGrid {
-        TileGrid::new(
-            if self.denoise { Denoiser::with_apron(self.region, self.size) } else { self.region },
-            self.size,
-        )
+        let size = self.settings.size;
+        let sampled =
+            if self.sampling.is_denoised() { Denoiser::with_apron(self.region, size) } else { self.region };
+        TileGrid::new(sampled, size)
     }
 
     /// Renders the image, and calls `progress` with the number of pixels in each finished tile.
@@ -92,11 +93,11 @@ impl RenderJob<'_> {
 
     /// Renders the image, or returns `None` if the monitor cancels it.
     pub fn run_with(&self, monitor: &dyn Monitor) -> Option<(Image, RayCounts)> {
-        if self.denoise {
+        if self.sampling.is_denoised() {
             return self.run_denoised(monitor);
         }
         let mut image = Image::new(self.region.size(), self.layout);
-        let tiled_image = TiledImage::new(&mut image, self.region, self.size);
+        let tiled_image = TiledImage::new(&mut image, self.region, self.settings.size);
         let grid = &tiled_image.grid;
         let counts = render_tiles(
             self,
@@ -113,11 +114,11 @@ impl RenderJob<'_> {
     }
 
     fn run_denoised(&self, monitor: &dyn Monitor) -> Option<(Image, RayCounts)> {
-        let Self { size, region, layout, exposure_scale, tonemap, simd, .. } = *self;
+        let Self { region, layout, simd, .. } = *self;
+        let Settings { size, samples, exposure_scale, tonemap, .. } = self.settings;
         let (grid, mut counts) = (self.grid(), RayCounts::default());
-        let denoising_work = |tile: Tile| {
-            tile.pixels_within(region) * DENOISING_COST / (DENOISING_COST + self.sample_pattern.len() as u64)
-        };
+        let denoising_work =
+            |tile: Tile| tile.pixels_within(region) * DENOISING_COST / (DENOISING_COST + u64::from(samples));
         let image = DenoiseJob { size, region, layout, exposure_scale, tonemap, simd }.run(
             &mut |numbers| {
                 let film = Mutex::new(vec![FilmTile::new(); numbers.len()]);
@@ -140,7 +141,7 @@ impl RenderJob<'_> {
     /// Draws a tile, as it is before any denoising, into an image of the job's region.
     pub fn draw(&self, tile: Tile, pixels: &TilePixels, image: &mut Image) {
         let layout = image.layout();
-        TiledImage::new(image, self.region, self.size)
+        TiledImage::new(image, self.region, self.settings.size)
             .write_tile(tile, |run, bytes| self.encode(layout, pixels, run, bytes));
     }
 
@@ -149,8 +150,8 @@ impl RenderJob<'_> {
         layout.encode(
             &pixels.colors[run.clone()],
             &pixels.alphas[run],
-            self.exposure_scale,
-            self.tonemap,
+            self.settings.exposure_scale,
+            self.settings.tonemap,
             bytes,
         );
     }

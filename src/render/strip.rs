@@ -4,13 +4,13 @@ use std::sync::Mutex;
 
 use super::denoising::FilmTile;
 use super::monitor::Monitor;
-use super::tile::TILE_SIZE;
-use super::tile_renderer::{TileRenderer, render_tiles};
+use super::tile::{TILE_PIXELS, TILE_SIZE};
+use super::tile_cost::estimate_costs;
+use super::tile_renderer::render_tiles;
 use super::tiled_image::{TileGrid, TiledImage};
 use super::{RenderJob, Shard};
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::RayCounts;
-use crate::parallel;
 
 /// Tiles one below the other, each padded with zeros to its full size.
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub struct TileStrip {
 impl TileStrip {
     /// A strip is this many pixels wide, and each of its tiles is as high.
     pub const WIDTH: u32 = TILE_SIZE as u32;
-    pub const TILE_PIXELS: usize = TILE_SIZE * TILE_SIZE;
+    pub const TILE_PIXELS: usize = TILE_PIXELS;
 
     pub fn tile_bytes(layout: Layout) -> usize {
         Self::TILE_PIXELS * layout.pixel_bytes()
@@ -61,14 +61,7 @@ impl RenderJob<'_> {
     /// Returns the numbers of a shard's tiles. Every shard traces the same few rays in each tile to
     /// estimate its cost, and so computes the same assignment.
     pub fn assign_tiles(&self, shard: Shard) -> Vec<u32> {
-        let grid = self.grid();
-        let mut costs = vec![0; grid.tile_count()];
-        let estimates = parallel::distribute(grid.tile_count(), |tiles| {
-            let mut renderer = TileRenderer::new(self);
-            tiles.map(|index| (index, renderer.estimate_cost(grid.tile(index)))).collect::<Vec<_>>()
-        });
-        estimates.into_iter().flatten().for_each(|(index, cost)| costs[index] = cost);
-        shard.assign_by_cost(&costs)
+        shard.assign_by_cost(&estimate_costs(self, &self.grid()))
     }
 
     /// Renders just these tiles.

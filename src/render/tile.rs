@@ -3,12 +3,14 @@
 use zerocopy::{FromZeros, IntoBytes};
 
 use crate::color::Color;
-use crate::film::{FilmPixel, Region};
-use crate::integrator::ColorBlock;
-use crate::rays::{BATCH, BLOCK};
+use crate::film::{FilmPixel, Gamma, NoiseEstimate, Region};
+use crate::math::lanes::{SimdLevel, with_simd};
+use crate::rays::BATCH;
 
+/// A tile with one sample for each pixel is one batch of rays.
 pub const TILE_SIZE: usize = 32;
-const _: () = assert!(TILE_SIZE * TILE_SIZE == BATCH);
+pub const TILE_PIXELS: usize = TILE_SIZE * TILE_SIZE;
+const _: () = assert!(TILE_PIXELS == BATCH);
 
 #[derive(Clone, Copy)]
 pub struct Tile {
@@ -44,16 +46,16 @@ pub const fn z_order(index: usize) -> (usize, usize) {
 /// The pixels of a tile, in rows of [`TILE_SIZE`].
 pub struct TilePixels {
     /// The colours are linear, and premultiplied if the image has alpha.
-    pub colors: [Color; TILE_SIZE * TILE_SIZE],
+    pub colors: [Color; TILE_PIXELS],
     /// If the image has alpha, this is the fraction of each pixel that objects cover.
-    pub alphas: [f32; TILE_SIZE * TILE_SIZE],
+    pub alphas: [f32; TILE_PIXELS],
     /// This is empty unless the image is to be denoised.
     pub film: Vec<FilmPixel>,
 }
 
 impl TilePixels {
     pub fn new() -> Box<Self> {
-        Box::new(Self { colors: [Color::BLACK; BATCH], alphas: [0.0; BATCH], film: Vec::new() })
+        Box::new(Self { colors: [Color::BLACK; TILE_PIXELS], alphas: [0.0; TILE_PIXELS], film: Vec::new() })
     }
 
     /// Returns all that the tile holds, as floats in this machine's byte order.
@@ -65,10 +67,10 @@ impl TilePixels {
         pixels.collect::<Vec<_>>().as_bytes().to_vec()
     }
 
-    /// Undoes [`Self::to_bytes`], or returns `None` if it cannot have given so many bytes.
+    /// Undoes [`Self::to_bytes`], or returns `None` if the length is wrong.
     pub fn from_bytes(bytes: &[u8], has_film: bool) -> Option<Box<Self>> {
-        let (mut tile, mut pixels) = (Self::new(), vec![[0.0; 4]; BATCH]);
-        tile.film = vec![FilmPixel::new_zeroed(); if has_film { BATCH } else { 0 }];
+        let (mut tile, mut pixels) = (Self::new(), vec![[0.0; 4]; TILE_PIXELS]);
+        tile.film = vec![FilmPixel::new_zeroed(); if has_film { TILE_PIXELS } else { 0 }];
         let target = if has_film { tile.film.as_mut_bytes() } else { pixels.as_mut_bytes() };
         (target.len() == bytes.len()).then(|| target.copy_from_slice(bytes))?;
         for (index, [red, green, blue, alpha]) in pixels.into_iter().enumerate() {
@@ -79,14 +81,32 @@ impl TilePixels {
         Some(tile)
     }
 
-    /// Makes the background transparent, given one sample for each pixel in Z order.
-    #[inline(never)]
-    pub fn mask_background(&mut self, blocks: &[ColorBlock]) {
-        for index in 0..BATCH {
-            let ((x, y), [red, green, blue, alpha]) =
-                (z_order(index), blocks[index / BLOCK].premultiplied(index % BLOCK));
-            (self.colors[y * TILE_SIZE + x], self.alphas[y * TILE_SIZE + x]) =
-                (Color::new(red, green, blue), alpha);
+    /// Sets the pixel at a column and row to a premultiplied colour and its alpha.
+    #[inline(always)]
+    pub fn set(&mut self, x: usize, y: usize, [red, green, blue, alpha]: [f32; 4]) {
+        let index = (y * TILE_SIZE + x) % TILE_PIXELS;
+        self.colors[index] = Color::new(red, green, blue);
+        self.alphas[index] = alpha;
+    }
+
+    /// Turns a tile that was shaded in display values into linear light.
+    pub fn decode(&mut self, gamma: Gamma, has_alpha: bool, level: SimdLevel) {
+        let Self { colors, alphas, film } = self;
+        let mut albedos: Vec<Color> = film.iter().map(|pixel| pixel.albedo.into()).collect();
+        with_simd!(level, simd => {
+            gamma.decode(simd, colors, has_alpha.then_some(&alphas[..]));
+            gamma.decode(simd, &mut albedos, None);
+        });
+        // An error grows by the curve's slope. For y = xᵖ, that is p · y / x.
+        let replace = |value: &mut [f32; 3], noise: &mut NoiseEstimate, linear: Color| {
+            let slope = gamma.exponent() * linear.max_channel() / Color::from(*value).max_channel().max(1e-9);
+            *value = linear.to_array();
+            noise.standard_error *= slope;
+            noise.half_difference *= slope;
+        };
+        for ((pixel, &color), albedo) in film.iter_mut().zip(colors.iter()).zip(albedos) {
+            replace(&mut pixel.color, &mut pixel.color_noise, color);
+            replace(&mut pixel.albedo, &mut pixel.albedo_noise, albedo);
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::integrator::{IntegratorKind, RayCounts};
 use crate::lower::Settings;
 use crate::math::lanes::SimdLevel;
 use crate::render::{Aov, Monitor, RenderJob};
-use crate::{limits, parallel, sampling};
+use crate::{limits, parallel, render};
 
 /// Overrides for a scene's own settings.
 #[derive(Clone, Debug, Default)]
@@ -169,21 +169,38 @@ impl Scene {
     pub(crate) fn job(&self, options: &RenderOptions) -> Result<RenderJob<'_>, Error> {
         let (settings, region) = (self.settings_with(options)?, self.region(options));
         let scene = settings.render_scene(&self.world);
-        let is_noisy = scene.is_noisy();
-        Ok(RenderJob {
-            size: settings.size,
-            region,
-            layout: options.layout(settings.transparent),
-            sample_pattern: sampling::pixel_pattern(settings.samples, settings.seed),
-            adaptive: settings.adaptive && !is_noisy,
-            noise: settings.noise.filter(|&noise| is_noisy && noise > 0.0).map(|noise| noise as f32),
-            denoise: settings.denoise && is_noisy,
-            scene,
-            contrast: settings.contrast,
-            tonemap: settings.tonemap,
+        let Settings {
+            size,
+            samples,
+            adaptive,
+            contrast,
+            denoise,
+            transparent,
+            tonemap,
+            integrator,
+            depth,
+            seed,
+            ..
+        } = settings;
+        let checked = render::Settings {
+            size,
+            samples,
+            adaptive,
+            contrast,
+            noise: settings.noise.filter(|&noise| noise > 0.0).map(|noise| noise as f32),
+            denoise,
+            transparent,
             exposure_scale: libm::exp2(settings.exposure) as f32,
-            simd: options.simd,
-            probes: Default::default(),
-        })
+            tonemap,
+            integrator,
+            depth,
+            seed,
+            clamp: settings.lighting.clamp,
+            occlusion: settings
+                .lighting
+                .occlusion
+                .map(|given| render::OcclusionSettings { distance: given.distance, rays: given.rays }),
+        };
+        Ok(RenderJob::new(scene, checked, region, options.layout(transparent), options.simd))
     }
 }

@@ -19,7 +19,12 @@ fn threads_and_instruction_sets_change_no_byte() {
 #[test]
 fn threads_that_share_a_tiles_samples_change_no_byte_or_count() {
     let folder = folder_with(&[("a.ron", DETAILED_SCENE)]);
-    for options in ["--samples 256 --transparent", "--samples 40 --integrator path"] {
+    for options in [
+        "--samples 256 --transparent",
+        "--samples 40 --integrator path",
+        "--samples 256 --set image.contrast=0.05",
+        "--samples 128 --integrator path --noise 0.01 --denoise",
+    ] {
         let render = |threads: u32| {
             let line = format!("a.ron -o a.exr --size 40x24 --json {options} --threads {threads}");
             (folder.succeed(&words(&line)).json()[0]["rays"].clone(), folder.read("a.exr"))

@@ -33,8 +33,7 @@ impl<'a> Preview<'a> {
         job: &RenderJob,
     ) -> Result<Self, Error> {
         let format = Format::of(path)?;
-        let samples =
-            (job.sample_pattern.len() as u32 / SAMPLES_PER_DRAFT_SAMPLE).clamp(1, MAX_DRAFT_SAMPLES);
+        let samples = (job.settings.samples / SAMPLES_PER_DRAFT_SAMPLE).clamp(1, MAX_DRAFT_SAMPLES);
         let options = RenderOptions {
             samples: Some(samples),
             denoise: Some(false),

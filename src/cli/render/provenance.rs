@@ -18,9 +18,9 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
     let (job, first) = (scene.job(&plan.options)?, output.first_frame.unwrap_or(1));
     let layout = Layout { precision: plan.request.image.bits.unwrap_or_default(), ..job.layout };
     let settings = [
-        ("--size", format!("{}x{}", job.size[0], job.size[1])),
+        ("--size", format!("{}x{}", job.settings.size[0], job.settings.size[1])),
         ("--crop", plan.options.crop.map_or("unset".to_owned(), |_| job.region.to_string())),
-        ("--samples", job.sample_pattern.len().to_string()),
+        ("--samples", job.settings.samples.to_string()),
         ("--depth", job.scene.max_depth.to_string()),
         ("--integrator", job.scene.integrator.name().to_owned()),
         ("--seed", job.scene.seed.to_string()),
@@ -31,8 +31,8 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
     let aovs: Vec<_> = output.aovs.iter().map(|&(aov, _)| aov).collect();
     // Each of these is left out unless it is in effect, as it is from older parts.
     let optional = [
-        job.noise.map(|noise| ("--noise", noise.to_string())),
-        job.denoise.then(|| ("--denoise", "true".to_owned())),
+        job.sampling.max_error().map(|noise| ("--noise", noise.to_string())),
+        job.sampling.is_denoised().then(|| ("--denoise", "true".to_owned())),
         aovs.iter()
             .map(|aov| aov.name().to_owned())
             .reduce(|list, name| list + "," + &name)
@@ -50,14 +50,15 @@ pub fn for_output(scene: &Scene, output: &PlannedOutput, plan: &Plan) -> Result<
         program: env!("CARGO_PKG_VERSION").to_owned(),
         scene: hash_scene_files(scene)?,
         options,
-        size: job.size,
+        size: job.settings.size,
         region: job.region,
         layout,
         playback: output.playback,
         aovs,
-        denoising: job
-            .denoise
-            .then_some(Denoising { exposure_scale: job.exposure_scale, tonemap: job.tonemap }),
+        denoising: job.sampling.is_denoised().then_some(Denoising {
+            exposure_scale: job.settings.exposure_scale,
+            tonemap: job.settings.tonemap,
+        }),
     })
 }
 

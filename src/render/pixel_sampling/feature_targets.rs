@@ -1,39 +1,39 @@
-//! Tells the antialiaser which pixels hold a feature that their first samples may miss.
+//! Tells adaptive antialiasing which pixels hold a feature that their first samples may miss.
 //!
-//! Each such pixel gets a *probe*: a place at which a ray hits the nearest of those features. One ray then
-//! shows whether the feature is visible and stands out. Probes depend on the full image alone, and not on
+//! Each such pixel gets a *target*: a place at which a ray hits the nearest of those features. One ray then
+//! shows whether the feature is visible and stands out. Targets depend on the full image alone, and not on
 //! the order in which threads find them.
 
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::streaks::{self, Aim, Streak};
-use super::tile::{TILE_SIZE, Tile};
+use super::feature_segments::{self, FeatureSegment, Occupancy};
 use crate::camera::Camera;
 use crate::math::{Bounds, Vec2, Vec3};
 use crate::parallel;
+use crate::render::tile::{TILE_PIXELS, TILE_SIZE, Tile};
 use crate::sampling::hash;
 use crate::world::{FeatureGroup, World};
 
-const TILE_PIXELS: usize = TILE_SIZE * TILE_SIZE;
-/// One parallel task handles this many features or streaks.
+/// One parallel task handles this many features or segments.
 const CHUNK: usize = 4096;
-/// The work on instances, and that on long streaks, is limited to this many steps and one for each pixel.
+/// The work on instances, and that on long segments, are each limited to `BASE_STEPS + pixels` steps, so that
+/// they grow no faster than the render does.
 const BASE_STEPS: u64 = 1 << 17;
-/// A probe's offset is kept in steps of a pixel over this.
+/// A target's offset is a multiple of `1 / OFFSET_STEPS` pixels, so an `i16` reaches 8 pixels either way.
 const OFFSET_STEPS: f64 = 4096.0;
 
-/// Of two probes for one pixel, the greater is kept.
+/// Of two targets for one pixel, the greater is kept.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Probe {
-    /// These bits sort as the feature's nearness does.
+pub struct FeatureTarget {
+    /// This is the feature's nearness, as the integer by which `f32::total_cmp` would order it.
     nearness: i32,
-    pub aim: Aim,
+    pub occupancy: Occupancy,
     offset: [i16; 2],
     pixel: u16,
 }
 
-impl Probe {
+impl FeatureTarget {
     /// Returns the pixel's column and row in its tile.
     pub fn pixel(&self) -> (usize, usize) {
         (usize::from(self.pixel) % TILE_SIZE, usize::from(self.pixel) / TILE_SIZE)
@@ -45,22 +45,22 @@ impl Probe {
     }
 }
 
-/// Leaves the greatest probe of each pixel, in scanline order.
-fn keep_greatest(probes: &mut Vec<Probe>) {
+/// Leaves the greatest target of each pixel, in scanline order.
+fn keep_greatest(targets: &mut Vec<FeatureTarget>) {
     let mut greatest = [None; TILE_PIXELS];
-    for probe in probes.drain(..) {
-        let slot = &mut greatest[usize::from(probe.pixel) % TILE_PIXELS];
-        *slot = Some(probe).max(*slot);
+    for target in targets.drain(..) {
+        let slot = &mut greatest[usize::from(target.pixel) % TILE_PIXELS];
+        *slot = Some(target).max(*slot);
     }
-    probes.extend(greatest.into_iter().flatten());
+    targets.extend(greatest.into_iter().flatten());
 }
 
-pub struct ProbeMap {
+pub struct TargetMap {
     size: [usize; 2],
-    tiles: Vec<Mutex<Vec<Probe>>>,
+    tiles: Vec<Mutex<Vec<FeatureTarget>>>,
 }
 
-impl ProbeMap {
+impl TargetMap {
     pub fn new(world: &World, camera: &Camera, size: [u32; 2]) -> Self {
         let size = size.map(|side| side as usize);
         let tile_count = size[0].div_ceil(TILE_SIZE) * size[1].div_ceil(TILE_SIZE);
@@ -68,46 +68,48 @@ impl ProbeMap {
         let steps = BASE_STEPS + (size[0] * size[1]) as u64;
 
         let runs = plan(world, camera, size, steps);
-        let long_streaks = parallel::distribute(runs.len(), |indices| {
-            let mut long_streaks = Vec::new();
+        let long_segments = parallel::distribute(runs.len(), |indices| {
+            let mut long_segments = Vec::new();
             for (numbers, stride) in indices.map(|index| runs[index].clone()) {
                 for number in numbers.step_by(stride as usize) {
-                    streaks::find(camera, world.feature(number), &mut |streak| match streak.length() {
-                        ..2.0 => map.add_streak(&streak, 1),
-                        _ => long_streaks.push(streak),
+                    feature_segments::find(camera, world.feature(number), &mut |segment| match segment
+                        .length()
+                    {
+                        ..2.0 => map.add_segment(&segment, 1),
+                        _ => long_segments.push(segment),
                     });
                 }
             }
-            long_streaks
+            long_segments
         });
 
-        // Where probes must be far apart, the antialiaser follows a line from one to the next.
-        let length: u64 = long_streaks.iter().flatten().map(|streak| streak.length().ceil() as u64).sum();
+        // Where targets must be far apart, adaptive antialiasing follows a line from one to the next.
+        let length: u64 = long_segments.iter().flatten().map(|segment| segment.length().ceil() as u64).sum();
         let spacing = (length as f64 / steps as f64).max(1.0);
-        parallel::map(long_streaks.iter().flat_map(|streaks| streaks.chunks(CHUNK)), |streaks| {
-            streaks
+        parallel::map(long_segments.iter().flat_map(|segments| segments.chunks(CHUNK)), |segments| {
+            segments
                 .iter()
-                .for_each(|streak| map.add_streak(streak, (streak.length() / spacing).ceil() as u32));
+                .for_each(|segment| map.add_segment(segment, (segment.length() / spacing).ceil() as u32));
         });
         map
     }
 
-    /// Lists a tile's probes, at most one for each pixel.
-    pub fn get(&self, tile: Tile, probes: &mut Vec<Probe>) {
-        probes.clone_from(&self.tile_at(tile.x, tile.y).lock().expect("no push panicked"));
-        if !probes.is_empty() {
-            keep_greatest(probes);
+    /// Lists a tile's targets, at most one for each pixel.
+    pub fn get(&self, tile: Tile, targets: &mut Vec<FeatureTarget>) {
+        targets.clone_from(&self.tile_at(tile.x, tile.y).lock().expect("no push panicked"));
+        if !targets.is_empty() {
+            keep_greatest(targets);
         }
     }
 
-    fn tile_at(&self, x: usize, y: usize) -> &Mutex<Vec<Probe>> {
+    fn tile_at(&self, x: usize, y: usize) -> &Mutex<Vec<FeatureTarget>> {
         &self.tiles[y / TILE_SIZE * self.size[0].div_ceil(TILE_SIZE) + x / TILE_SIZE]
     }
 
-    /// Spreads `count` probes along a streak, each for the pixels that the streak covers around it.
-    fn add_streak(&self, streak: &Streak, count: u32) {
-        let Streak { ends: [start, end], widths, aim } = *streak;
-        let (span, length) = (end.position - start.position, streak.length());
+    /// Spreads `count` targets along a segment, each for the pixels that the segment covers around it.
+    fn add_segment(&self, segment: &FeatureSegment, count: u32) {
+        let FeatureSegment { ends: [start, end], widths, occupancy } = *segment;
+        let (span, length) = (end.position - start.position, segment.length());
         let (direction, step) = (span * length.recip(), (length / f64::from(count)).min(2.0));
         for t in (0..count).map(|index| (f64::from(index) + 0.5) / f64::from(count)) {
             let (point, width) = (start.position + span * t, widths[0] + (widths[1] - widths[0]) * t);
@@ -122,10 +124,10 @@ impl ProbeMap {
                     let offset =
                         [point.x - x as f64, point.y - y as f64].map(|at| (at * OFFSET_STEPS) as i16);
                     let pixel = (y % TILE_SIZE * TILE_SIZE + x % TILE_SIZE) as u16;
-                    let mut probes = self.tile_at(x, y).lock().expect("no push panicked");
-                    probes.push(Probe { nearness, aim, offset, pixel });
-                    if probes.len() == 2 * TILE_PIXELS {
-                        keep_greatest(&mut probes);
+                    let mut targets = self.tile_at(x, y).lock().expect("no push panicked");
+                    targets.push(FeatureTarget { nearness, occupancy, offset, pixel });
+                    if targets.len() == 2 * TILE_PIXELS {
+                        keep_greatest(&mut targets);
                     }
                 }
             }

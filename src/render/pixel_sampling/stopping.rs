@@ -1,25 +1,34 @@
 //! Decides which pixels of a tile are still too noisy.
 //!
-//! A pixel's variance tells how hard it is, but overstates the error of stratified samples. The difference
-//! between its two halves does not, but is itself very noisy. So the halves of a whole neighbourhood
-//! calibrate the variance. A pixel also takes on a share of its neighbours' variance: light that few samples
-//! find, such as a caustic, is then followed from wherever it was seen, and a pixel does not stop just because
-//! its own samples happened to be dark, which would bias it.
+//! A pixel's variance overstates the error of stratified samples. The difference between its two halves does
+//! not, but is itself very noisy. So the halves of a whole neighbourhood calibrate the variance. A pixel also
+//! takes on a share of its neighbours' variance: light that few samples find, such as a caustic, is then
+//! followed from wherever it was seen, and a pixel does not stop just because its own samples happened to be
+//! dark, which would bias it. A pixel with `n` samples takes more while
+//!
+//! ```text
+//! max(1, TRUSTED_SAMPLES / n) · stratified · variance / n > max_error²
+//! variance   = (1 − NEIGHBORHOOD_SHARE) · its own + NEIGHBORHOOD_SHARE · the neighbourhood's mean
+//! stratified = the neighbourhood's variance by halves / that by samples, from 1 / MAX_STRATIFICATION_GAIN to 1
+//! ```
+//!
+//! The constants were chosen by trial.
 
+use super::padded_tile::{Padded, PixelId};
 use super::pixel_sums::{Estimate, PixelSums};
-use super::tile::TILE_SIZE;
 use crate::film::Tonemap;
+use crate::render::tile::{TILE_PIXELS, TILE_SIZE};
 
-/// Every pixel takes this over the allowed error in samples, within these bounds.
+/// A pixel starts with `MIN_SAMPLES_FACTOR / max_error` samples, clamped to this range.
 const MIN_SAMPLES_FACTOR: f32 = 0.03;
 const MIN_SAMPLES_RANGE: [f32; 2] = [8.0, 1024.0];
-/// A neighbourhood reaches this many pixels from its centre, and has this share in the centre's variance.
+/// A neighbourhood reaches this many pixels from its centre, within the tile.
 const RADIUS: usize = 2;
 const NEIGHBORHOOD_SHARE: f32 = 0.3;
-/// Two halves can agree by chance, so stratification is credited with at most this gain.
+/// Two halves can agree by chance, so stratification is taken to divide the variance by at most this.
 const MAX_STRATIFICATION_GAIN: f32 = 8.0;
-/// With fewer samples than this, an estimate must clear the limit by as many times more. It is less certain,
-/// and samples in proportion to the standard deviation give the least error for their cost.
+/// Below this many samples an estimate is less certain. The margin there also makes a pixel's count proportional
+/// to its standard deviation, which gives the least error for the cost.
 const TRUSTED_SAMPLES: f32 = 128.0;
 
 /// What decides whether a pixel has enough samples.
@@ -32,7 +41,7 @@ pub struct StoppingRule {
     pub tonemap: Tonemap,
 }
 
-/// Sums over pixels of squared errors on the displayed scale, each times its pixel's sample count.
+/// Two estimates of one sample's variance on the displayed scale, `count · error²`, each summed over some pixels.
 #[derive(Clone, Copy, Default)]
 struct Spread {
     by_variance: f32,
@@ -49,25 +58,25 @@ impl StoppingRule {
             .min(self.max_samples)
     }
 
-    /// Doubles the request of each pixel that is too noisy. `pixels` are in rows of [`TILE_SIZE`], and those
+    /// Tells which of the tile's pixels, in rows of [`TILE_SIZE`], need more samples and may take them. Those
     /// outside the image have no samples.
-    pub fn request_more(self, pixels: &mut [PixelSums]) {
-        let own: Vec<Spread> = pixels.iter().map(|pixel| self.spread(pixel)).collect();
+    pub fn find_noisy(self, pixels: &Padded<PixelSums>) -> Vec<bool> {
+        let pixel = |index: usize| &pixels[PixelId::in_rows(index).index()];
+        let own: Vec<Spread> = (0..TILE_PIXELS).map(|index| self.spread(pixel(index))).collect();
         let near = sum_along(&sum_along(&own, 1), TILE_SIZE);
-        for ((pixel, own), near) in pixels.iter_mut().zip(own).zip(near) {
-            if !(1..self.max_samples).contains(&pixel.count) || near.by_variance == 0.0 {
-                continue;
-            }
-            let count = pixel.count as f32;
-            let stratified = (near.by_halves / near.by_variance).clamp(1.0 / MAX_STRATIFICATION_GAIN, 1.0);
-            let variance = (1.0 - NEIGHBORHOOD_SHARE) * own.by_variance
-                + NEIGHBORHOOD_SHARE * near.by_variance / near.pixels;
+        (0..TILE_PIXELS).map(|index| self.is_noisy(pixel(index).count, own[index], near[index])).collect()
+    }
 
-            let margin = (TRUSTED_SAMPLES / count).max(1.0);
-            if margin * stratified * variance / count > self.max_error * self.max_error {
-                pixel.request((2 * pixel.count).min(self.max_samples));
-            }
+    fn is_noisy(self, count: u32, own: Spread, near: Spread) -> bool {
+        if !(1..self.max_samples).contains(&count) || near.by_variance == 0.0 {
+            return false;
         }
+        let count = count as f32;
+        let stratified = (near.by_halves / near.by_variance).clamp(1.0 / MAX_STRATIFICATION_GAIN, 1.0);
+        let variance = (1.0 - NEIGHBORHOOD_SHARE) * own.by_variance
+            + NEIGHBORHOOD_SHARE * near.by_variance / near.pixels;
+        let margin = (TRUSTED_SAMPLES / count).max(1.0);
+        margin * stratified * variance / count > self.max_error * self.max_error
     }
 
     fn spread(self, pixel: &PixelSums) -> Spread {

@@ -11,7 +11,7 @@ struct Moments {
     first: [f64; 3],
     sum: [f64; 3],
     sum_of_squares: [f64; 3],
-    /// This was the sum when the first half was complete.
+    /// This is the sum over the first half of the samples.
     first_half: [f64; 3],
 }
 
@@ -34,14 +34,14 @@ impl Moments {
         let (count, half) = (f64::from(count), f64::from(half));
         let mean = from_fn(|channel| self.first[channel] + self.sum[channel] / count);
         if count < 2.0 {
-            // A lone sample may be wholly wrong.
+            // One sample has no variance to measure, so its error is taken to be its value.
             return Estimate { mean, standard_error: mean, half_difference: [0.0; 3] };
         }
         let standard_error = from_fn(|channel| {
             let spread = self.sum_of_squares[channel] - self.sum[channel] * self.sum[channel] / count;
             (spread.max(0.0) / (count * (count - 1.0))).sqrt()
         });
-        // With this factor, unequal halves give the variance of the mean too.
+        // With h of n samples in the first half, (its mean − the mean) · √(h / (n − h)) has the mean's variance.
         let scale = (half / (count - half)).sqrt();
         let half_difference =
             from_fn(|channel| (self.first_half[channel] / half - self.sum[channel] / count) * scale);
@@ -68,14 +68,11 @@ impl Estimate {
 
 #[derive(Clone, Copy, Default)]
 pub struct PixelSums {
-    /// This is the pixel's position in the full image.
-    pub position: [u32; 2],
     pub count: u32,
-    /// The pixel is to have this many samples, of which `half` make the first half.
-    wanted: u32,
+    /// This many of the samples make the first half.
     half: u32,
     premultiplied: [f64; 4],
-    /// These are of the colour as it shows over the backdrop.
+    /// These are the moments of the colour composited over the backdrop.
     shown: Moments,
     albedo: Moments,
     normal: [f64; 3],
@@ -84,19 +81,10 @@ pub struct PixelSums {
 }
 
 impl PixelSums {
-    pub fn new(position: [u32; 2]) -> Self {
-        Self { position, ..Self::default() }
-    }
-
-    /// Asks for `count` samples in all, which is the first request or at most twice the last.
-    pub fn request(&mut self, count: u32) {
+    /// Prepares for `count` samples in all, which is the first request or at most twice the last.
+    pub fn prepare_for(&mut self, count: u32) {
         // Each half is stratified only if the first is a power of two.
-        (self.wanted, self.half) = (count, count.next_power_of_two() / 2);
-    }
-
-    /// Returns the numbers of the samples that are still to be taken.
-    pub fn pending(&self) -> std::ops::Range<u32> {
-        self.count..self.wanted
+        self.half = count.next_power_of_two() / 2;
     }
 
     /// Adds the next sample, a premultiplied colour and its alpha.
