@@ -61,6 +61,10 @@ impl Findings {
         self.degenerate_count += 1;
     }
 
+    pub(super) fn into_first_problem(self) -> Option<Diagnostic> {
+        self.problems.into_iter().next().map(|problem| problem.diagnostic)
+    }
+
     /// Returns the warnings, or the error if there is any problem. `place` finds where a path was
     /// written.
     pub fn into_result(mut self, place: impl Fn(&[Step]) -> Place) -> Result<Vec<Warning>, Error> {
