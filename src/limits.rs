@@ -5,6 +5,8 @@ pub const IMAGE_SIDE: u32 = 65_535;
 pub const IMAGE_PIXELS: u64 = 1 << 30;
 pub const SAMPLES: u32 = 65_536;
 pub const DEPTH: u32 = 1024;
+/// One sample may take this many rays for occlusion, the environment or a light, and as many steps through fog.
+pub const RAYS_PER_SAMPLE: f64 = 1024.0;
 /// No number in a scene may be larger than this, since fourth powers of lengths must stay finite.
 pub const MAGNITUDE: f64 = 1e60;
 /// This bounds colours, intensities and other factors of light, which are single precision.

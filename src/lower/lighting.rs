@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Checker;
 use super::check::optional;
 use super::images::Images;
-use super::render_settings::{FogSettings, Lighting, OcclusionSettings};
+use super::settings::sample_count;
 use crate::color::Color;
 use crate::description::{self, Description, Raster, Step, Vector};
 use crate::film::Gamma;
@@ -16,8 +16,24 @@ use crate::light::{
 use crate::limits;
 use crate::math::{Vec3, sin_cos_degrees};
 
-/// One sample may take this many occlusion rays, environment rays or fog steps.
-const MAX_SAMPLE_COUNT: f64 = 1024.0;
+#[derive(Clone)]
+pub struct Lighting {
+    pub background: Background,
+    pub ambient: Color,
+    /// This is `None` if the default rig lights the scene.
+    pub lights: Option<Vec<Light>>,
+    pub fog: Option<FogSettings>,
+    pub depth_cue: Option<DepthCue>,
+    pub gamma: Option<Gamma>,
+}
+
+/// Fog whose centre and radius may be left to follow from the scene's bounds.
+#[derive(Clone, Copy)]
+pub struct FogSettings {
+    pub fog: Fog,
+    pub center: Option<Vec3>,
+    pub radius: Option<f64>,
+}
 
 pub fn lighting(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Lighting> {
     let scene = &description.main().scene;
@@ -37,15 +53,6 @@ pub fn lighting(check: &mut Checker, images: &mut Images, description: &Descript
     let fog = optional(scene.fog.as_ref(), |described| {
         check.within([Step::Field("fog")], |check| fog(check, described))
     });
-    let (clamp, occlusion) = check.within([Step::Field("render")], |check| {
-        let clamp = optional(scene.render.clamp, |clamp| check.positive("clamp", clamp));
-        (
-            clamp,
-            optional(scene.render.occlusion.as_ref(), |described| {
-                check.within([Step::Field("occlusion")], |check| occlusion(check, described))
-            }),
-        )
-    });
     let depth_cue = optional(scene.depth_cue.as_ref(), |described| {
         check.within([Step::Field("depth_cue")], |check| depth_cue(check, described, background))
     });
@@ -63,8 +70,6 @@ pub fn lighting(check: &mut Checker, images: &mut Images, description: &Descript
         fog,
         depth_cue: depth_cue?,
         gamma: gamma?,
-        occlusion: occlusion?,
-        clamp: clamp?.map(|clamp| clamp as f32),
     })
 }
 
@@ -78,7 +83,7 @@ fn environment(
             check.factor("intensity", described.intensity.unwrap_or(1.0)),
             check.number("rotate", described.rotate.unwrap_or(0.0)),
         );
-        let rays = check.between("rays", described.rays.into(), 0.0, MAX_SAMPLE_COUNT);
+        let rays = check.between("rays", described.rays.into(), 0.0, limits::RAYS_PER_SAMPLE);
         let raster = match &described.file {
             Some(file) => images.radiance(check, file),
             None => Some(Raster { width: studio::WIDTH, texels: studio::texels() }),
@@ -174,7 +179,7 @@ fn adjustments(
         check.factor("tightness", adjust.tightness),
         optional(adjust.start, |start| check.vector("start", start)),
     );
-    let rays = check.between("rays", adjust.rays.into(), 0.0, MAX_SAMPLE_COUNT)? as u32;
+    let rays = check.between("rays", adjust.rays.into(), 0.0, limits::RAYS_PER_SAMPLE)? as u32;
     Some(Adjustments { is_fill: adjust.fill, fade: fade?, tightness: tightness?, start: start?, rays })
 }
 
@@ -199,16 +204,6 @@ fn point_light(check: &mut Checker, position: Vector, radius: f64, falloff: bool
         cone: None,
         falloff,
     })
-}
-
-fn sample_count(check: &mut Checker, field: &'static str, count: Option<u32>) -> Option<u32> {
-    check.between(field, count.unwrap_or(4).into(), 1.0, MAX_SAMPLE_COUNT).map(|count| count as u32)
-}
-
-fn occlusion(check: &mut Checker, described: &description::Occlusion) -> Option<OcclusionSettings> {
-    let (distance, rays) = optional(described.distance, |distance| check.positive("distance", distance))
-        .zip(sample_count(check, "rays", described.rays))?;
-    Some(OcclusionSettings { distance, rays })
 }
 
 fn fog(check: &mut Checker, described: &description::Fog) -> Option<FogSettings> {

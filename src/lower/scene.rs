@@ -4,9 +4,11 @@ use super::images::Images;
 use super::library::Library;
 use super::lowering::Lowering;
 use super::mesh_files::MeshKey;
-use super::{Checker, LoweredObjects, Settings, animation, prototypes, settings};
+use super::{
+    Checker, DescribedSettings, LoweredObjects, Stage, animation, camera, lighting, prototypes, settings,
+};
 use crate::animation::Animation;
-use crate::description::{Assets, Description, Document, Step};
+use crate::description::{self, Assets, Description, Document, Step};
 use crate::error::{Error, Warning};
 use crate::material::Material;
 use crate::parallel;
@@ -14,7 +16,9 @@ use crate::world::Geometry;
 
 /// What the renderer needs of a scene. Only the top-level tree is still to be built.
 pub struct LoweredScene {
-    pub settings: Settings,
+    /// These have passed their checks. Each render lowers them again, with its overrides.
+    pub settings: DescribedSettings,
+    pub stage: Stage,
     pub materials: Vec<Material>,
     pub geometry: Geometry,
     pub animation: Option<Animation>,
@@ -28,13 +32,24 @@ pub struct LoweredScene {
 pub fn lower(
     description: &Description,
     assets: &dyn Assets,
-    rays_per_frame: impl Fn(&Settings) -> f64,
+    rays_per_frame: impl Fn(&DescribedSettings) -> f64,
 ) -> Result<LoweredScene, Error> {
     let (mut check, mut images) = (Checker::default(), Images::new(assets, description.main().folder()));
-    let settings = settings::settings(&mut check, &mut images, description);
+    let scene = &description.main().scene;
+    if let Some(Err(refusal)) = scene.version.map(description::check_version) {
+        check.report::<()>("version", refusal);
+    }
+    let settings = DescribedSettings::of(scene);
+    let has_valid_settings = settings::settings(&mut check, &settings).is_some();
+    let view = check.within([Step::Field("camera")], |check| camera::view(check, &scene.camera));
+    let lighting = lighting::lighting(&mut check, &mut images, description);
+    let stage = match (view, lighting) {
+        (Some(view), Some(lighting)) if has_valid_settings => Some(Stage::new(view, lighting)),
+        _ => None,
+    };
 
-    let frames = description.main().scene.animation.as_ref().map_or(1, |animation| animation.frames);
-    let expected_rays = settings.as_ref().map_or(0.0, rays_per_frame) * f64::from(frames);
+    let frames = scene.animation.as_ref().map_or(1, |animation| animation.frames);
+    let expected_rays = if stage.is_some() { rays_per_frame(&settings) * f64::from(frames) } else { 0.0 };
 
     let documents = description.documents.iter().enumerate();
     let mesh_keys = documents.flat_map(|(index, document)| mesh_keys(index, document)).collect();
@@ -52,14 +67,21 @@ pub fn lower(
         parallel::try_map_in_order(&runs, lower_run, |run| objects.append(run))?;
     }
 
-    let lights =
-        settings.as_ref().and_then(|settings| settings.lighting.lights.as_deref()).unwrap_or_default();
+    let lights = stage.as_ref().and_then(|stage| stage.lighting.lights.as_deref()).unwrap_or_default();
     let instances = std::mem::take(&mut objects.animated_instances);
     let animation = animation::animation(&mut check, description, &library, lights, instances);
     let geometry = objects.into_geometry(&mut check);
     let warnings = check.findings.into_result(|path| description.place(path))?;
-    let (settings, geometry) = settings.zip(geometry).expect("a failed check leaves a problem");
-    Ok(LoweredScene { settings, materials: library.materials, geometry, animation, warnings, expected_rays })
+    let (stage, geometry) = stage.zip(geometry).expect("a failed check leaves a problem");
+    Ok(LoweredScene {
+        settings,
+        stage,
+        materials: library.materials,
+        geometry,
+        animation,
+        warnings,
+        expected_rays,
+    })
 }
 
 /// Lists the mesh files among a document's objects. An error is left for lowering to report.

@@ -1,21 +1,43 @@
-//! Lowers the settings of the image, the renderer and the camera.
+//! Checks and lowers the settings of a render, whether a scene's own or with overrides.
 
+use super::Checker;
 use super::check::optional;
-use super::images::Images;
-use super::lighting::lighting;
-use super::{Checker, Settings};
-use crate::camera::{Projection, View};
-use crate::description::{self, Description, Step};
+use crate::description::{self, Step};
+use crate::error::Error;
 use crate::film::Tonemap;
 use crate::integrator::IntegratorKind;
 use crate::limits;
-use crate::math::Matrix;
+use crate::render::{OcclusionSettings, Settings};
 
-pub fn settings(check: &mut Checker, images: &mut Images, description: &Description) -> Option<Settings> {
-    let scene = &description.main().scene;
-    if let Some(Err(refusal)) = scene.version.map(description::check_version) {
-        check.report::<()>("version", refusal);
+/// The sections of a description that may differ from one render of a loaded scene to the next. Overrides edit
+/// these, and the provenance of a part records every field that they change.
+#[derive(Clone, Default, serde::Serialize)]
+pub struct DescribedSettings {
+    pub image: description::Image,
+    pub render: description::Render,
+}
+
+impl DescribedSettings {
+    pub fn of(scene: &description::Scene) -> Self {
+        Self { image: scene.image.clone(), render: scene.render.clone() }
     }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.image.width, self.image.height]
+    }
+
+    /// Lowers settings that have been overridden. No file holds those, so the error is the first problem, with
+    /// no place.
+    pub fn lower(&self) -> Result<Settings, Error> {
+        let mut check = Checker::default();
+        settings(&mut check, self).ok_or_else(|| {
+            check.findings.into_first_problem().expect("a failed check leaves a problem").into()
+        })
+    }
+}
+
+pub fn settings(check: &mut Checker, described: &DescribedSettings) -> Option<Settings> {
+    // No pattern here ends in `..`, so that the compiler asks about a new field.
     let description::Image {
         width,
         height,
@@ -27,103 +49,74 @@ pub fn settings(check: &mut Checker, images: &mut Images, description: &Descript
         exposure,
         transparent,
         tonemap,
-    } = scene.image;
-    let description::Render { integrator, depth, seed, .. } = scene.render;
-    let mut limit = |section, field, outcome: Result<(), String>| {
-        outcome.map_or_else(
-            |message| check.within([Step::Field(section)], |check| check.fail(field, message)),
-            Some,
-        )
-    };
-    let side = if limits::check_size([width, 1]).is_ok() { "height" } else { "width" };
-    let limited = [
-        limit("image", side, limits::check_size([width, height])),
-        limit("image", "samples", limits::check_samples(samples)),
-        limit("image", "noise", noise.map_or(Ok(()), limits::check_noise)),
-        limit("render", "depth", limits::check_depth(depth)),
-    ];
-    let exposure =
-        check.within([Step::Field("image")], |check| check.between("exposure", exposure, -64.0, 64.0));
-    let contrast = check.within([Step::Field("image")], |check| {
-        optional(contrast, |contrast| check.factor("contrast", contrast))
+    } = described.image;
+    let description::Render { integrator, depth, seed, clamp, ref occlusion } = described.render;
+    let (image, render) = (|| [Step::Field("image")], || [Step::Field("render")]);
+
+    let size = check.within(image(), |check| size(check, [width, height]));
+    let samples = check.within(image(), |check| limited(check, "samples", samples, limits::check_samples));
+    let noise = check.within(image(), |check| {
+        optional(noise, |noise| limited(check, "noise", noise, limits::check_noise))
     });
-    let view = check.within([Step::Field("camera")], |check| view(check, &scene.camera));
-    let lighting = lighting(check, images, description);
-    limited.into_iter().collect::<Option<()>>()?;
+    let depth = check.within(render(), |check| limited(check, "depth", depth, limits::check_depth));
+    let exposure = check.within(image(), |check| check.between("exposure", exposure, -64.0, 64.0));
+    let contrast =
+        check.within(image(), |check| optional(contrast, |contrast| check.factor("contrast", contrast)));
+    let clamp = check.within(render(), |check| optional(clamp, |clamp| check.positive("clamp", clamp)));
+    let occlusion = check.within(render(), |check| {
+        optional(occlusion.as_ref(), |described| ambient_occlusion(check, described))
+    });
     Some(Settings {
-        size: [width, height],
-        samples,
+        size: size?,
+        samples: samples?,
         adaptive,
-        noise,
+        contrast: contrast?,
+        noise: noise?.filter(|&noise| noise > 0.0).map(|noise| noise as f32),
         denoise,
         transparent,
-        contrast: contrast?,
-        exposure: exposure?,
+        exposure_scale: libm::exp2(exposure?) as f32,
         tonemap: match tonemap {
             description::Tonemap::Clamp => Tonemap::Clamp,
             description::Tonemap::Filmic => Tonemap::Filmic,
         },
-        depth,
-        seed,
-        view: view?,
-        framing_bounds: None,
         integrator: match integrator {
             description::Integrator::Whitted => IntegratorKind::Whitted,
             description::Integrator::Path => IntegratorKind::Path,
         },
-        lighting: lighting?,
+        depth: depth?,
+        seed,
+        clamp: clamp?.map(|clamp| clamp as f32),
+        occlusion: occlusion?,
     })
 }
 
-fn view(check: &mut Checker, camera: &description::Camera) -> Option<View> {
-    let from = optional(camera.from, |from| check.vector("from", from));
-    let at = optional(camera.at, |at| check.vector("at", at));
-    let up = camera.up.map_or(Some(View::default().up), |up| check.direction("up", up));
-    let projection = match (camera.orthographic, camera.fov) {
-        _ if let Some(described) = &camera.window => window(check, camera, described),
-        (Some(height), _) => {
-            check.positive("orthographic", height).map(|height| Projection::Orthographic { height })
-        }
-        (None, Some(fov)) if fov > 0.0 && fov < 180.0 => Some(Projection::Perspective { fov }),
-        (None, Some(fov)) => {
-            check.fail("fov", format_args!("`fov` must be above 0 and below 180 degrees, but is {fov}"))
-        }
-        (None, None) => Some(View::default().projection),
-    };
-    let (aperture, focus) = (
-        check.non_negative("aperture", camera.aperture),
-        optional(camera.focus, |focus| check.positive("focus", focus)),
-    );
-    if from?.is_some() && from == at {
-        return check.fail("at", "the camera's `from` and `at` are the same point, so it looks nowhere");
-    }
-    Some(View {
-        from: from?,
-        at: at?,
-        up: up?,
-        projection: projection?,
-        aperture: aperture?,
-        focus: focus?,
-        orbit: 0.0,
-    })
-}
-
-fn window(
+/// Checks a value by one of the functions in [`limits`], which the command line's flags share.
+fn limited<T: Copy>(
     check: &mut Checker,
-    camera: &description::Camera,
-    window: &description::Window,
-) -> Option<Projection> {
-    let (Some(from), Some(at), None, None) = (camera.from, camera.at, camera.fov, camera.orthographic) else {
-        return check.fail(
-            "window",
-            "a camera with a `window` needs `from` and `at`, and takes neither `fov` nor `orthographic`",
-        );
-    };
-    let (right, up) = check.within([Step::Field("window")], |check| {
-        check.vector("right", window.right).zip(check.vector("up", window.up))
-    })?;
-    if Matrix([right, up, check.vector("at", at)? - check.vector("from", from)?]).is_singular() {
-        return check.fail("window", "the camera's right, up and line of sight lie in one plane");
+    field: &'static str,
+    value: T,
+    limit: fn(T) -> Result<(), String>,
+) -> Option<T> {
+    match limit(value) {
+        Ok(()) => Some(value),
+        Err(message) => check.fail(field, message),
     }
-    Some(Projection::Window { right, up, is_parallel: window.parallel })
+}
+
+fn size(check: &mut Checker, [width, height]: [u32; 2]) -> Option<[u32; 2]> {
+    let field_to_blame = if limits::check_size([width, 1]).is_ok() { "height" } else { "width" };
+    limited(check, field_to_blame, [width, height], limits::check_size)
+}
+
+fn ambient_occlusion(check: &mut Checker, described: &description::Occlusion) -> Option<OcclusionSettings> {
+    check.within([Step::Field("occlusion")], |check| {
+        let distance = optional(described.distance, |distance| check.positive("distance", distance));
+        let rays = sample_count(check, "rays", described.rays);
+        Some(OcclusionSettings { distance: distance?, rays: rays? })
+    })
+}
+
+/// Checks how many rays or steps one sample takes, which is 4 by default.
+pub fn sample_count(check: &mut Checker, field: &'static str, count: Option<u32>) -> Option<u32> {
+    check.between(field, count.unwrap_or(4).into(), 1.0, limits::RAYS_PER_SAMPLE).map(|count| count as u32)
 }

@@ -15,7 +15,7 @@ pub use rendering::{Render, RenderOptions};
 
 use crate::animation::{Animation, Timeline};
 use crate::error::{Error, Warning};
-use crate::lower::Settings;
+use crate::lower::{DescribedSettings, Stage};
 use crate::math::Ray;
 use crate::math::lanes::SimdLevel;
 use crate::render::Hit;
@@ -27,7 +27,9 @@ pub type Assignment = description::Assignment<formats::ron::Fragment>;
 
 /// A scene that has been read, checked and made ready for rays.
 pub struct Scene {
-    settings: Settings,
+    /// These are the scene's own, before any overrides.
+    pub(crate) settings: DescribedSettings,
+    stage: Stage,
     world: World,
     animation: Option<Animation>,
     warnings: Vec<Warning>,
@@ -84,7 +86,7 @@ impl Scene {
     /// casting then see that frame.
     pub fn seek(&mut self, frame: u32) {
         if let Some(animation) = &self.animation {
-            let Settings { view, lighting, .. } = &mut self.settings;
+            let Stage { view, lighting, .. } = &mut self.stage;
             animation.seek(
                 frame.clamp(1, animation.timeline.frames),
                 view,

@@ -8,10 +8,10 @@ use super::Scene;
 use crate::error::Error;
 use crate::film::{Image, Layout, Precision, Region};
 use crate::integrator::{IntegratorKind, RayCounts};
-use crate::lower::Settings;
+use crate::lower::DescribedSettings;
 use crate::math::lanes::SimdLevel;
-use crate::render::{Aov, Monitor, RenderJob};
-use crate::{limits, parallel, render};
+use crate::render::{Aov, Monitor, RenderJob, Settings};
+use crate::{description, parallel};
 
 /// Overrides for a scene's own settings.
 #[derive(Clone, Debug, Default)]
@@ -45,17 +45,41 @@ pub struct RenderOptions {
 
 impl RenderOptions {
     /// Returns `settings` with the overrides, which are not checked.
-    pub(super) fn applied_to(&self, settings: &Settings) -> Settings {
-        let mut settings = settings.clone();
-        settings.size = self.size.unwrap_or(settings.size);
-        settings.samples = self.samples.unwrap_or(settings.samples);
-        settings.depth = self.depth.unwrap_or(settings.depth);
-        settings.integrator = self.integrator.unwrap_or(settings.integrator);
-        settings.seed = self.seed.unwrap_or(settings.seed);
-        settings.transparent = self.transparent.unwrap_or(settings.transparent);
-        settings.denoise = self.denoise.unwrap_or(settings.denoise);
-        settings.noise = self.noise.or(settings.noise);
-        settings
+    pub(crate) fn applied_to(&self, settings: &DescribedSettings) -> DescribedSettings {
+        // Every field is named, so that the compiler asks about a new one. The last four are not a scene's to set.
+        let Self {
+            size,
+            samples,
+            depth,
+            integrator,
+            seed,
+            transparent,
+            denoise,
+            noise,
+            crop: _,
+            linear: _,
+            precision: _,
+            simd: _,
+        } = *self;
+        let DescribedSettings { mut image, mut render } = settings.clone();
+        [image.width, image.height] = size.unwrap_or(settings.size());
+        image.samples = samples.unwrap_or(image.samples);
+        image.transparent = transparent.unwrap_or(image.transparent);
+        image.denoise = denoise.unwrap_or(image.denoise);
+        image.noise = noise.or(image.noise);
+        render.depth = depth.unwrap_or(render.depth);
+        render.seed = seed.unwrap_or(render.seed);
+        render.integrator = match integrator {
+            Some(IntegratorKind::Whitted) => description::Integrator::Whitted,
+            Some(IntegratorKind::Path) => description::Integrator::Path,
+            None => render.integrator,
+        };
+        DescribedSettings { image, render }
+    }
+
+    /// Estimates the work of a frame with these options, which is none if they will be refused.
+    pub(super) fn expected_rays(&self, settings: &DescribedSettings) -> f64 {
+        self.applied_to(settings).lower().map_or(0.0, |settings| settings.expected_rays())
     }
 
     fn layout(&self, alpha: bool) -> Layout {
@@ -140,7 +164,7 @@ impl Scene {
 
     /// Returns the region of the image that [`Self::job`] would make.
     pub(crate) fn region(&self, options: &RenderOptions) -> Region {
-        let whole = Region::whole(options.size.unwrap_or(self.settings.size));
+        let whole = Region::whole(options.size.unwrap_or(self.settings.size()));
         options.crop.map_or(whole, |[x, y, width, height]| Region { x, y, width, height })
     }
 
@@ -150,12 +174,7 @@ impl Scene {
     }
 
     fn settings_with(&self, options: &RenderOptions) -> Result<Settings, Error> {
-        let settings = options.applied_to(&self.settings);
-        limits::check_size(settings.size)
-            .and(limits::check_samples(settings.samples))
-            .and(limits::check_depth(settings.depth))
-            .and(settings.noise.map_or(Ok(()), limits::check_noise))
-            .map_err(Error::new)?;
+        let settings = options.applied_to(&self.settings).lower()?;
         let (region, [width, height]) = (self.region(options), settings.size);
         if region.pixels() == 0 {
             return Err(Error::new(format!("the crop {region} is empty")));
@@ -167,40 +186,9 @@ impl Scene {
     }
 
     pub(crate) fn job(&self, options: &RenderOptions) -> Result<RenderJob<'_>, Error> {
-        let (settings, region) = (self.settings_with(options)?, self.region(options));
-        let scene = settings.render_scene(&self.world);
-        let Settings {
-            size,
-            samples,
-            adaptive,
-            contrast,
-            denoise,
-            transparent,
-            tonemap,
-            integrator,
-            depth,
-            seed,
-            ..
-        } = settings;
-        let checked = render::Settings {
-            size,
-            samples,
-            adaptive,
-            contrast,
-            noise: settings.noise.filter(|&noise| noise > 0.0).map(|noise| noise as f32),
-            denoise,
-            transparent,
-            exposure_scale: libm::exp2(settings.exposure) as f32,
-            tonemap,
-            integrator,
-            depth,
-            seed,
-            clamp: settings.lighting.clamp,
-            occlusion: settings
-                .lighting
-                .occlusion
-                .map(|given| render::OcclusionSettings { distance: given.distance, rays: given.rays }),
-        };
-        Ok(RenderJob::new(scene, checked, region, options.layout(transparent), options.simd))
+        let settings = self.settings_with(options)?;
+        let scene = self.stage.render_scene(&self.world, &settings);
+        let layout = options.layout(settings.transparent);
+        Ok(RenderJob::new(scene, settings, self.region(options), layout, options.simd))
     }
 }

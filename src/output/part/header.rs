@@ -19,7 +19,7 @@ pub struct Provenance {
     pub program: String,
     /// This is a SHA-256 hash over all the scene's files.
     pub scene: String,
-    /// Each flag that affects the pixels maps to its value.
+    /// Each flag that affects the pixels, and the path of any other setting that was overridden, maps to its value.
     pub options: BTreeMap<String, String>,
     pub size: [u32; 2],
     pub region: Region,
