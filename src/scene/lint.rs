@@ -9,7 +9,7 @@ use crate::color::Color;
 use crate::description::{Description, Step};
 use crate::error::{Diagnostic, Place, Warning};
 use crate::light::{Background, Light, LightKind, PositionalLight};
-use crate::lower::Settings;
+use crate::lower::Stage;
 use crate::material::Material;
 use crate::math::lanes::SimdLevel;
 use crate::math::{Ray, Vec3};
@@ -37,22 +37,22 @@ impl LintPlaces {
     }
 }
 
-pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> Option<Warning> {
+pub fn blank_picture(stage: &Stage, size: [u32; 2], world: &World, places: LintPlaces) -> Option<Warning> {
     let warn = |message: &str, help: &str, place| {
         Some(Warning(Diagnostic::new(message).help(help.to_owned()).placed(place)))
     };
     // A camera that frames the objects by itself sees them, and from outside.
-    if settings.view.from.is_some() || settings.view.at.is_some() || !world.finite_bounds().is_finite() {
-        let camera = settings.camera(world);
-        match first_hits(&camera, settings.size, world) {
-            None if matches!(settings.lighting.background, Background::Image(_))
-                || settings.lighting.fog.is_some() => {}
+    if stage.view.from.is_some() || stage.view.at.is_some() || !world.finite_bounds().is_finite() {
+        let camera = stage.camera(world, size);
+        match first_hits(&camera, size, world) {
+            None if matches!(stage.lighting.background, Background::Image(_))
+                || stage.lighting.fog.is_some() => {}
             None => {
                 let help = "add objects or aim at them; with no `from` and `at`, the camera frames all that have bounds";
                 return warn("nothing is in view, so the picture is empty", help, places.camera);
             }
             Some(hits) => {
-                if let Some(object) = enclosing_solid(&camera, &hits, settings, world) {
+                if let Some(object) = enclosing_solid(&camera, &hits, stage, world) {
                     let message =
                         format!("the camera is inside the opaque solid {object}, and sees nothing else");
                     return warn(&message, "move `from` out of it, or put a light inside", places.camera);
@@ -61,13 +61,13 @@ pub fn blank_picture(settings: &Settings, world: &World, places: LintPlaces) -> 
         }
     }
     let has_emitter = world.used_materials().any(Material::is_emissive);
-    let unlit = settings
+    let unlit = stage
         .lighting
         .lights
         .as_ref()
         .is_some_and(|lights| lights.iter().all(|light| light.color == Color::BLACK))
-        && (settings.lighting.ambient == Color::BLACK || !places.sets_ambient)
-        && matches!(settings.lighting.background, Background::Plain(Color::BLACK))
+        && (stage.lighting.ambient == Color::BLACK || !places.sets_ambient)
+        && matches!(stage.lighting.background, Background::Plain(Color::BLACK))
         && !has_emitter;
     if unlit {
         let help = "add a light, or leave out `lights` to get a rig that follows the camera";
@@ -102,7 +102,7 @@ fn cast(world: &World, rays: &[Ray]) -> Vec<Option<Hit>> {
 fn enclosing_solid(
     camera: &Camera,
     eye_hits: &[Option<Hit>],
-    settings: &Settings,
+    stage: &Stage,
     world: &World,
 ) -> Option<String> {
     let is_opaque_back_face = |hit: &Option<Hit>| {
@@ -124,7 +124,7 @@ fn enclosing_solid(
         LightKind::Directional { .. } => false,
     };
     let is_enclosed = cast(world, axis_rays.as_flattened()).iter().all(is_opaque_back_face)
-        && !settings.lighting.lights.iter().flatten().any(is_inside);
+        && !stage.lighting.lights.iter().flatten().any(is_inside);
     is_enclosed.then(|| {
         eye_hits[0]
             .as_ref()

@@ -88,12 +88,9 @@ impl Scene {
         let (start, mut files) = (Instant::now(), options.files()?);
         parallel::install(|| {
             let description = input.describe(&mut files, options)?;
-            let LoweredScene { settings, materials, mut geometry, animation, warnings, expected_rays } =
+            let LoweredScene { settings, stage, materials, mut geometry, animation, warnings, expected_rays } =
                 lower::lower(&description, &AssetReader::new(&files), |settings| {
-                    options
-                        .planned_render
-                        .as_ref()
-                        .map_or(0.0, |render| render.applied_to(settings).expected_rays())
+                    options.planned_render.as_ref().map_or(0.0, |render| render.expected_rays(settings))
                 })?;
             let places = LintPlaces::of(&description);
             // The text is freed before the BVH is built, which is when memory peaks.
@@ -102,12 +99,25 @@ impl Scene {
 
             animation.iter().for_each(|animation| animation.bind(&mut geometry));
             let (world, files) = (World::new(geometry, materials, expected_rays), files.into_opened());
-            let mut scene =
-                Self { settings, world, animation, warnings, files, parse_time, build_time: Duration::ZERO };
+            let mut scene = Self {
+                settings,
+                stage,
+                world,
+                animation,
+                warnings,
+                files,
+                parse_time,
+                build_time: Duration::ZERO,
+            };
             scene.seek(1);
             match scene.animation {
-                Some(_) => scene.settings.freeze_framing(&scene.world),
-                None => scene.warnings.extend(lint::blank_picture(&scene.settings, &scene.world, places)),
+                Some(_) => scene.stage.freeze_framing(&scene.world),
+                None => scene.warnings.extend(lint::blank_picture(
+                    &scene.stage,
+                    scene.settings.size(),
+                    &scene.world,
+                    places,
+                )),
             }
             Ok(Self { build_time: start.elapsed() - parse_time, ..scene })
         })
