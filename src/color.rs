@@ -8,6 +8,8 @@ use crate::math::Vec3;
 pub type Color = Vec3<f32>;
 
 impl Color {
+    /// These weights are POV-Ray's, so that its scenes get its alpha. They are close to those of Rec. 601.
+    pub const LUMA: Self = Self::new(0.297, 0.589, 0.114);
     pub const BLACK: Self = Self::splat(0.0);
     pub const WHITE: Self = Self::splat(1.0);
     /// A surface that is given no colour has this one.
@@ -33,9 +35,9 @@ impl Color {
         self * (1.0 - t) + other * t
     }
 
-    /// Returns the brightness by which classic surfaces set alpha. The weights are close to those of Rec. 601.
+    /// Returns the brightness by which alpha is set.
     pub fn luma(self) -> f32 {
-        0.297 * self.x + 0.589 * self.y + 0.114 * self.z
+        Self::LUMA.x * self.x + Self::LUMA.y * self.y + Self::LUMA.z * self.z
     }
 }
 

@@ -30,6 +30,9 @@ pub struct Image {
     pub tonemap: Tonemap,
     /// The background is left out, and the image has alpha.
     pub transparent: bool,
+    /// In a transparent image, a tint becomes plain transparency and keeps no colour of the background.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub neutral_alpha: bool,
 }
 
 impl Default for Image {
@@ -45,6 +48,7 @@ impl Default for Image {
             exposure: 0.0,
             tonemap: Tonemap::Clamp,
             transparent: false,
+            neutral_alpha: false,
         }
     }
 }

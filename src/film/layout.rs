@@ -24,6 +24,21 @@ pub struct Layout {
     pub alpha: bool,
 }
 
+/// What is done to linear light before it is stored.
+#[derive(Clone, Copy)]
+pub struct Response {
+    pub gain: f32,
+    pub tonemap: Tonemap,
+    /// If this is true, straight alpha is raised by [`holding_highlights`].
+    pub keeps_highlights: bool,
+}
+
+/// Straight alpha cannot hold more light than alpha. This returns an `alpha` that makes a pixel at least as
+/// opaque as its premultiplied `color` is bright.
+pub fn holding_highlights(color: Color, alpha: f32) -> f32 {
+    alpha.max(color.luma().min(1.0))
+}
+
 impl Layout {
     /// This layout is 8-bit RGB without alpha.
     pub const RGB8: Self = Self::opaque(Precision::Eight);
@@ -55,14 +70,14 @@ impl Layout {
         }
     }
 
-    /// Encodes a run of linear pixels, brightened by `gain`. The colours are premultiplied by
-    /// `alphas`, which are read only if this layout has alpha.
+    /// Encodes a run of linear pixels. The colours are premultiplied by `alphas`, which are read only if
+    /// this layout has alpha.
     #[inline(always)]
-    pub fn encode(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
-        if self != Self::RGB8 || tonemap != Tonemap::Clamp {
-            return self.encode_general(colors, alphas, gain, tonemap, bytes);
+    pub fn encode(self, colors: &[Color], alphas: &[f32], response: Response, bytes: &mut [u8]) {
+        if self != Self::RGB8 || response.tonemap != Tonemap::Clamp {
+            return self.encode_general(colors, alphas, response, bytes);
         }
-        let srgb = &*SRGB;
+        let (srgb, gain) = (&*SRGB, response.gain);
         // Plain backgrounds are common, and need only be encoded once.
         if let [first, .., last] = colors
             && first == last
@@ -77,10 +92,13 @@ impl Layout {
     }
 
     #[inline(never)]
-    fn encode_general(self, colors: &[Color], alphas: &[f32], gain: f32, tonemap: Tonemap, bytes: &mut [u8]) {
+    fn encode_general(self, colors: &[Color], alphas: &[f32], response: Response, bytes: &mut [u8]) {
+        let Response { gain, tonemap, keeps_highlights } = response;
+        let keeps_highlights = keeps_highlights && self.precision != Precision::Float;
         for ((pixel, &color), &alpha) in bytes.chunks_exact_mut(self.pixel_bytes()).zip(colors).zip(alphas) {
             // Noise in the light that comes through glass can take an estimate below zero.
             let (color, alpha) = (color * gain, if self.alpha { alpha.max(0.0) } else { 1.0 });
+            let alpha = if keeps_highlights { holding_highlights(color, alpha) } else { alpha };
             let straight =
                 color.map(|channel| if alpha > 0.0 { tonemap.apply(channel / alpha) } else { 0.0 });
             let stored = match self.precision {

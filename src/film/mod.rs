@@ -11,7 +11,7 @@ mod tonemap;
 pub use self::image::Image;
 pub use denoise::Denoiser;
 pub use gamma::Gamma;
-pub use layout::{Layout, Precision};
+pub use layout::{Layout, Precision, Response, holding_highlights};
 pub use pixel::{FilmPixel, NoiseEstimate};
 pub use region::Region;
 pub use tonemap::Tonemap;

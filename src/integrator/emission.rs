@@ -3,6 +3,7 @@
 use super::samples::ColorLanes;
 use super::state::State;
 use super::wavefront::{PathBlock, Wavefront};
+use crate::color::Color;
 use crate::light::{Background, BackgroundEval};
 use crate::math::lanes::{F32x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, set_bits};
@@ -47,6 +48,7 @@ pub fn set_background<S: Simd>(
 
 /// The one rule for alpha: a path that reaches the background with no reflection makes its sample more
 /// transparent, by the grey part of its throughput. Returns the `background` that is left to show as a tint.
+/// With a neutral alpha, all of the throughput counts as grey, by its luma.
 #[inline(always)]
 fn leave_out<S: Simd>(
     simd: S,
@@ -56,10 +58,13 @@ fn leave_out<S: Simd>(
     background: ColorLanes<S>,
 ) -> ColorLanes<S> {
     let throughput = paths.throughput.load(simd);
-    let (grey, one) = (throughput.x.min(throughput.y).min(throughput.z), F32x8::splat(simd, 1.0));
-    let lanes = lanes & grey.positive().bits();
-    let left = Vec3::new(one - grey / throughput.x, one - grey / throughput.y, one - grey / throughput.z);
-    let grey = grey.array();
+    let (grey, left) = if state.scene.neutral_alpha {
+        (throughput.dot(Color::LUMA.to_lanes(simd)), Color::BLACK.to_lanes(simd))
+    } else {
+        let (grey, one) = (throughput.x.min(throughput.y).min(throughput.z), F32x8::splat(simd, 1.0));
+        (grey, Vec3::new(one - grey / throughput.x, one - grey / throughput.y, one - grey / throughput.z))
+    };
+    let (lanes, grey) = (lanes & grey.positive().bits(), grey.array());
     for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
         let sample = usize::from(paths.sample[lane]);
         state.colors[sample / BLOCK % BLOCKS].transparency[sample % BLOCK] += grey[lane];

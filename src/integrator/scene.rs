@@ -59,6 +59,8 @@ pub struct RenderScene<'a> {
     pub seed: u64,
     /// If this is true, the background is to be left out where it is seen straight or through anything.
     pub transparent: bool,
+    /// If this is true, none of the background is kept to show a tint.
+    pub neutral_alpha: bool,
     /// Samples lie this many pixels apart, and textures are filtered over that width.
     pub sample_spacing: f64,
     /// Images are filtered over this share of that width, which shrinks once there are many samples.

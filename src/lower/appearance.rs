@@ -70,7 +70,8 @@ fn interior(
             ..dielectric(phong.ior)
         }),
         MaterialModel::Classic(classic) => (classic.filter + classic.transmit > 0.0).then(|| {
-            let is_air = classic.ior == 1.0 && !matches!(material, description::Material::Classic { airtight: true, .. });
+            let is_air = classic.ior == 1.0
+                && !matches!(material, description::Material::Classic { airtight: true, .. });
             Interior {
                 is_dielectric: false,
                 open_surface: if is_air { OpenSurface::Nothing } else { OpenSurface::BehindEitherSide },

@@ -39,7 +39,7 @@ pub struct Lowering<'a> {
     pub style_override: StyleOverride,
     /// This is the weakest override that would have changed anything so far.
     pub min_effective_override: Option<StyleOverride>,
-    /// The `Clipped` objects around the current one leave this region.
+    /// The `Clipped` objects around the current one leave this volume.
     pub clip: Option<Arc<ClipVolume>>,
     pub animation_scope: Option<AnimationScope>,
     pub animated_instances: Vec<AnimatedInstance>,

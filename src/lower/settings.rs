@@ -48,6 +48,7 @@ pub fn settings(check: &mut Checker, described: &DescribedSettings) -> Option<Se
         denoise,
         exposure,
         transparent,
+        neutral_alpha,
         tonemap,
     } = described.image;
     let description::Render { integrator, depth, seed, clamp, ref occlusion } = described.render;
@@ -74,6 +75,7 @@ pub fn settings(check: &mut Checker, described: &DescribedSettings) -> Option<Se
         noise: noise?.filter(|&noise| noise > 0.0).map(|noise| noise as f32),
         denoise,
         transparent,
+        neutral_alpha,
         exposure_scale: libm::exp2(exposure?) as f32,
         tonemap: match tonemap {
             description::Tonemap::Clamp => Tonemap::Clamp,

@@ -89,6 +89,7 @@ impl Stage {
             clamp: settings.clamp,
             seed: settings.seed,
             transparent: settings.transparent,
+            neutral_alpha: settings.neutral_alpha,
             sample_spacing: if settings.samples == 1 { 1.0 } else { 0.6 },
             image_filter_scale: (16.0 / f64::from(settings.samples)).sqrt().min(1.0),
         }

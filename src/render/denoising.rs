@@ -2,7 +2,7 @@
 
 use super::tile::{TILE_SIZE, Tile};
 use super::tiled_image::{TileGrid, TiledImage};
-use crate::film::{Denoiser, FilmPixel, Image, Layout, Region, Tonemap};
+use crate::film::{Denoiser, FilmPixel, Image, Layout, Region, Response, Tonemap};
 use crate::math::lanes::SimdLevel;
 use crate::parallel;
 
@@ -85,18 +85,13 @@ impl DenoiseJob {
         image: &TiledImage,
     ) {
         let ((colors, alphas), tiles) = (denoiser.run(block, film), TileGrid::new(block, self.size));
+        let response = Response { gain: self.exposure_scale, tonemap: self.tonemap, keeps_highlights: true };
         for tile in (0..tiles.tile_count()).map(|number| tiles.tile(number)) {
             image.write_tile(tile, |run, bytes| {
                 let (x, y) = (tile.x + run.start % TILE_SIZE, tile.y + run.start / TILE_SIZE);
                 let start = (y - block.y as usize) * block.width as usize + x - block.x as usize;
                 let run = start..start + run.len();
-                self.layout.encode(
-                    &colors[run.clone()],
-                    &alphas[run],
-                    self.exposure_scale,
-                    self.tonemap,
-                    bytes,
-                );
+                self.layout.encode(&colors[run.clone()], &alphas[run], response, bytes);
             });
         }
     }

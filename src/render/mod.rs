@@ -25,7 +25,7 @@ pub use tile::{Tile, TilePixels};
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::film::{Denoiser, Image, Layout, Region};
+use crate::film::{Denoiser, Image, Layout, Region, Response};
 use crate::integrator::{RayCounts, RenderScene};
 use crate::math::Vec2;
 use crate::math::lanes::{SimdLevel, with_simd};
@@ -147,12 +147,12 @@ impl<'a> RenderJob<'a> {
 
     #[inline(always)]
     fn encode(&self, layout: Layout, pixels: &TilePixels, run: Range<usize>, bytes: &mut [u8]) {
-        layout.encode(
-            &pixels.colors[run.clone()],
-            &pixels.alphas[run],
-            self.settings.exposure_scale,
-            self.settings.tonemap,
-            bytes,
-        );
+        let response = Response {
+            gain: self.settings.exposure_scale,
+            tonemap: self.settings.tonemap,
+            // With a gamma, `TilePixels::decode` has seen to that.
+            keeps_highlights: self.scene.gamma.is_none(),
+        };
+        layout.encode(&pixels.colors[run.clone()], &pixels.alphas[run], response, bytes);
     }
 }

@@ -15,6 +15,7 @@ pub struct Settings {
     pub noise: Option<f32>,
     pub denoise: bool,
     pub transparent: bool,
+    pub neutral_alpha: bool,
     /// This is 2 to the power of the exposure.
     pub exposure_scale: f32,
     pub tonemap: Tonemap,

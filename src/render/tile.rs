@@ -3,7 +3,7 @@
 use zerocopy::{FromZeros, IntoBytes};
 
 use crate::color::Color;
-use crate::film::{FilmPixel, Gamma, NoiseEstimate, Region};
+use crate::film::{FilmPixel, Gamma, NoiseEstimate, Region, holding_highlights};
 use crate::math::lanes::{SimdLevel, with_simd};
 use crate::rays::BATCH;
 
@@ -92,6 +92,13 @@ impl TilePixels {
     /// Turns a tile that was shaded in display values into linear light.
     pub fn decode(&mut self, gamma: Gamma, has_alpha: bool, level: SimdLevel) {
         let Self { colors, alphas, film } = self;
+        if has_alpha {
+            // The curve acts on straight colours, which would lose the highlights in any format.
+            colors
+                .iter()
+                .zip(&mut *alphas)
+                .for_each(|(&color, alpha)| *alpha = holding_highlights(color, *alpha));
+        }
         let mut albedos: Vec<Color> = film.iter().map(|pixel| pixel.albedo.into()).collect();
         with_simd!(level, simd => {
             gamma.decode(simd, colors, has_alpha.then_some(&alphas[..]));

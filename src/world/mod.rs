@@ -91,7 +91,7 @@ impl World {
         self.root.bvh.finite_bounds()
     }
 
-    /// Tells whether any object may lie in a region, of which `overlaps` tells if it meets a box.
+    /// Tells whether any object may lie in a part of space, of which `overlaps` tells if it meets a box.
     pub fn may_overlap(&self, overlaps: &impl Fn(Bounds) -> bool) -> bool {
         /// Looking deeper than this into the tree would seldom repay its cost.
         const LEVELS: usize = 3;

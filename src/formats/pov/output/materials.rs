@@ -37,7 +37,13 @@ impl Style {
     fn key(&self) -> Vec<u64> {
         let Finish { ambient, emission, reflection: [head_on, grazing], .. } = *self.finish;
         let (finish, [filter, transmit]) = (&*self.finish, self.clearness.unwrap_or([f64::NAN; 2]));
-        let flags = [finish.has_fresnel, finish.conserves_energy, self.no_shadow, self.is_hollow, self.has_vertex_colors];
+        let flags = [
+            finish.has_fresnel,
+            finish.conserves_energy,
+            self.no_shadow,
+            self.is_hollow,
+            self.has_vertex_colors,
+        ];
         let numbers = [
             finish.diffuse,
             finish.brilliance,

@@ -8,7 +8,7 @@ use super::enclosures::{self, InsideTest};
 use super::materials::color;
 use super::runs::{Places, Runs};
 use super::state::Output;
-use crate::description::{self, DepthCue, Document, Gamma, Named, Scene, Window};
+use crate::description::{self, DepthCue, Document, Gamma, Material, Named, Scene, Window};
 use crate::formats::pov::budget::Budget;
 use crate::formats::pov::lexer::Position;
 use crate::formats::pov::model::{Camera, Finish, Fog, Globals, Node, Pigment, Shape, Texture, rgb};
@@ -60,6 +60,7 @@ impl Output<'_> {
         let (materials, material_places) =
             described.map(|(name, material, at)| ((name.clone(), material), (name, at))).unzip();
         scene.materials = Named(materials);
+        scene.image.neutral_alpha = scene.materials.0.iter().any(|(_, material)| is_clear(material));
         let places = Places {
             sources: sources.to_vec(),
             objects: self.list.positions,
@@ -158,4 +159,8 @@ fn camera(camera: &Camera) -> description::Camera {
         focus: has_lens.then(|| (camera.focal_point - camera.location).length()),
         ..description::Camera::default()
     }
+}
+
+fn is_clear(material: &Material) -> bool {
+    matches!(material, Material::Classic { filter, transmit, .. } if filter.is_some() || transmit.is_some())
 }
