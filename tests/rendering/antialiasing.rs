@@ -27,7 +27,7 @@ fn coverage_is_averaged_in_linear_light_over_the_pixels_own_square() {
 }
 
 #[test]
-fn alpha_is_coverage_under_every_policy_whatever_else_the_scene_holds() {
+fn alpha_is_coverage_or_brightness_under_every_policy_whatever_else_the_scene_holds() {
     let hidden = "Sphere(center: (0, 0, 99), radius: 1, material: \"classic\")";
     for (image, integrator) in [
         ("", "Whitted"),
@@ -35,13 +35,17 @@ fn alpha_is_coverage_under_every_policy_whatever_else_the_scene_holds() {
         ("contrast: 0.1", "Whitted"),
         ("noise: 0.001", "Path"),
     ] {
-        let objects = format!("Box(min: (-99, -99, 0), max: (0.25, 99, 1)), {hidden}");
-        let materials = "Emissive(intensity: 4), \"classic\": Classic()";
-        let text = lamps(&format!("transparent: true, {image}"), &objects)
-            .replace("Emissive()", materials)
-            .replace("camera:", &format!("render: (integrator: {integrator}), camera:"));
-        let picture = render(&text, 96, 16);
-        assert_eq!([47, 48, 49].map(|x| picture.pixel(x, 40)[3]), [255, 64, 0], "{image}");
+        // A quarter of the pixel is covered. An alpha below 0.75 could not hold the bright lamp's light.
+        for (intensity, alpha, hidden) in
+            [(0.5, 64, ""), (0.5, 64, hidden), (3.0, 191, ""), (3.0, 191, hidden)]
+        {
+            let objects = format!("Box(min: (-99, -99, 0), max: (0.25, 99, 1)), {hidden}");
+            let text = lamps(&format!("transparent: true, {image}"), &objects)
+                .replace("Emissive()", &format!("Emissive(intensity: {intensity}), \"classic\": Classic()"))
+                .replace("camera:", &format!("render: (integrator: {integrator}), camera:"));
+            let picture = render(&text, 96, 16);
+            assert_eq!([47, 48, 49].map(|x| picture.pixel(x, 40)[3]), [255, alpha, 0], "{image}");
+        }
     }
 }
 
