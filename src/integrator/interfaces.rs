@@ -1,16 +1,16 @@
 //! Finds the media on the two sides of each hit that lets light through.
 
 use super::lobe_table::LobeTable;
-use super::media::{BodySurface, Media, MediumInterface, body_surface};
+use super::media::{BodySurface, InterfaceKey, KnownInterface, Media, MediumInterface, body_surface};
 use super::state::State;
 use super::surface::SurfaceBlock;
 use super::wavefront::{PathBlock, Wavefront};
 use crate::color::Color;
 use crate::material::{Flag, Lobes};
-use crate::math::lanes::Simd;
+use crate::math::lanes::{F64x8, Simd};
 use crate::math::{Ray, set_bits};
 use crate::rays::{BLOCK, BLOCKS};
-use crate::world::{Body, World};
+use crate::world::{Body, HitId, World};
 
 /// Surfaces within this many of a hit's error bounds touch it. The other may be a far larger shape.
 const CONTACT_ERRORS: f64 = 4.0;
@@ -24,8 +24,9 @@ pub fn resolve<S: Simd>(simd: S, state: &mut State, wavefront: &mut Wavefront) {
 
 #[inline(never)]
 fn resolve_all<S: Simd>(simd: S, state: &mut State, wavefront: &mut Wavefront) {
-    // These are the lanes that need an index, and those that their rays meet from the front.
-    let (mut lanes, mut fronts) = ([0; BLOCKS], [0; BLOCKS]);
+    // These lanes need an index, are met from the front, and may touch another surface.
+    let (mut lanes, mut fronts, mut may_touch) = ([0; BLOCKS], [0; BLOCKS], [0; BLOCKS]);
+    let overlaps = state.media.as_ref().filter(|media| media.may_touch).map(|_| &state.scene.world.overlaps);
     simd.vectorize(
         #[inline(always)]
         || {
@@ -34,37 +35,47 @@ fn resolve_all<S: Simd>(simd: S, state: &mut State, wavefront: &mut Wavefront) {
             {
                 let lobes = surface.lobes(simd, &state.lobes, surface.hit);
                 lanes[index] = lobes.lanes(Flag::Transmission) | lobes.lanes(Flag::FresnelMirror);
-                if lanes[index] != 0 {
-                    fronts[index] = surface.front(simd, &rays.load(simd));
+                if lanes[index] != 0 && state.media.is_some() {
+                    let ray = rays.load(simd);
+                    fronts[index] = surface.front(simd, &ray);
+                    if let Some(overlaps) = overlaps {
+                        may_touch[index] =
+                            lanes[index] & overlaps.may_touch_at(ray.at(F64x8::load(simd, &surface.t)));
+                    }
                 }
             }
         },
     );
     let lanes = &lanes[..wavefront.rays.block_count];
-    let contacts = find_contacts(simd, state, wavefront, lanes);
+    let contacts = find_contacts(simd, state, wavefront, &may_touch[..lanes.len()]);
     let mut contacts = &contacts[..];
     let State { scene, tracer, lobes: table, media, surfaces, .. } = state;
     for (index, &lanes) in lanes.iter().enumerate() {
         let (surface, paths) = (&mut surfaces[index], &mut wavefront.paths[index]);
         for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
-            let mut ior = table.get(surface.lobes[lane]).ior;
-            if let Some(media) = media {
-                let ray_index = index * BLOCK + lane;
-                let (ray, hit_id) = (|| wavefront.rays.get(ray_index), tracer.hits().hit_id(ray_index));
-                let body = scene.world.body(hit_id, scene.world.style(hit_id, ray, surface.t[lane]));
+            let ior = if let Some(media) = media {
+                let (ray_index, is_front) = (index * BLOCK + lane, fronts[index] >> lane & 1 == 1);
                 let touching;
                 (touching, contacts) =
                     contacts.split_at(contacts.iter().take_while(|(of, _)| *of == ray_index).count());
-                let is_front = fronts[index] >> lane & 1 == 1;
-                if touching.iter().any(|(_, other)| Some(other.body) != body || other.is_entering != is_front)
-                {
-                    let (_, error) = surface.facing_normal_and_error(lane, &ray());
-                    surface.keep_clear(lane, CONTACT_ERRORS * error);
+                let key =
+                    InterfaceKey { leaf: tracer.hits().leaf(ray_index), near: paths.stack[lane], is_front };
+                if let Some(known) = media.known_interfaces.get(key).filter(|_| touching.is_empty()) {
+                    surface.color.set(lane, known.color);
+                    surface.set_interface(lane, known.ior, known.far);
+                    known.ior
+                } else {
+                    let hit = Hit { world: scene.world, table, surface, paths, lane, is_front };
+                    hit.resolve(
+                        media,
+                        (key, tracer.hits().hit_id(ray_index)),
+                        &wavefront.rays.get(ray_index),
+                        touching,
+                    )
                 }
-                media.surfaces.clear();
-                media.surfaces.extend(touching.iter().map(|&(_, other)| other));
-                ior = Hit { world: scene.world, table, surface, paths, lane, is_front }.cross(media, body);
-            }
+            } else {
+                table.get(surface.lobes[lane]).ior
+            };
             if ior == 1.0 {
                 pass_unbent(table, surface, lane);
             }
@@ -82,25 +93,16 @@ fn find_contacts<S: Simd>(
     lanes: &[u8],
 ) -> Vec<(usize, BodySurface)> {
     let (world, mut contacts) = (state.scene.world, Vec::new());
-    if !state.media.as_ref().is_some_and(|media| media.may_touch) {
-        return contacts;
-    }
     // No shadow ray is under way, so their batch is free.
     let (rays, mut owners) = (&mut state.shadows.rays, Vec::new());
     for (index, &lanes) in lanes.iter().enumerate() {
         for lane in set_bits(lanes).map(|lane| lane % BLOCK) {
             let (ray, surface) = (wavefront.rays.blocks[index].get(lane), &state.surfaces[index]);
-            let point = ray.at(surface.t[lane]);
-            if world.overlaps.are_possible_at(point) {
-                let (normal, error) = surface.facing_normal_and_error(lane, &ray);
-                let reach = CONTACT_ERRORS * error;
-                rays.put(
-                    owners.len(),
-                    &Ray { origin: point + normal * reach, direction: -normal },
-                    2.0 * reach,
-                );
-                owners.push((index * BLOCK + lane, state.tracer.hits().hit_id(index * BLOCK + lane)));
-            }
+            let (normal, error) = surface.facing_normal_and_error(lane, &ray);
+            let reach = CONTACT_ERRORS * error;
+            let origin = ray.at(surface.t[lane]) + normal * reach;
+            rays.put(owners.len(), &Ray { origin, direction: -normal }, 2.0 * reach);
+            owners.push((index * BLOCK + lane, state.tracer.hits().hit_id(index * BLOCK + lane)));
         }
     }
     if owners.is_empty() {
@@ -129,10 +131,43 @@ struct Hit<'a> {
 }
 
 impl Hit<'_> {
-    /// Records what lies beyond the hit, and returns the relative index. The hit is on `body`, if on any,
-    /// and `media.surfaces` holds all else that touches it.
+    /// Records what lies beyond the hit, and returns the relative index.
+    #[inline(never)]
+    fn resolve(
+        mut self,
+        media: &mut Media,
+        (key, hit_id): (InterfaceKey, HitId),
+        ray: &Ray,
+        touching: &[(usize, BodySurface)],
+    ) -> f32 {
+        let (world, lane, is_front) = (self.world, self.lane, self.is_front);
+        let (near, lobes) = (self.paths.stack[lane], self.surface.lobes[lane]);
+        let style = world.style(hit_id, || *ray, self.surface.t[lane]);
+        let body = world.body(hit_id, style);
+        if touching.iter().any(|(_, other)| Some(other.body) != body || other.is_entering != is_front) {
+            let (_, error) = self.surface.facing_normal_and_error(lane, ray);
+            self.surface.keep_clear(lane, CONTACT_ERRORS * error);
+        }
+        media.surfaces.clear();
+        media.surfaces.extend(touching.iter().map(|&(_, other)| other));
+        let (ior, MediumInterface { before, after }) = self.cross(media, body);
+        self.surface.set_interface(lane, ior, after);
+
+        let is_uniform = world.primitive(key.leaf).is_some() && !world.material(style.material).is_textured();
+        let has_no_other_effect = before == near
+            && self.surface.lobes[lane] == lobes
+            && self.surface.far_tint(lane) == Color::WHITE;
+        if is_uniform && has_no_other_effect && touching.is_empty() {
+            let known = KnownInterface { ior, far: after, color: self.surface.color.get(lane) };
+            media.known_interfaces.insert(key, known);
+        }
+        ior
+    }
+
+    /// Returns the relative index and the stacks at a hit on `body`, if on any, and applies their tints.
+    /// `media.surfaces` holds all else that touches it.
     #[inline(always)]
-    fn cross(mut self, media: &mut Media, body: Option<Body>) -> f32 {
+    fn cross(&mut self, media: &mut Media, body: Option<Body>) -> (f32, MediumInterface) {
         let (world, lane, near) = (self.world, self.lane, self.paths.stack[self.lane]);
         let lobes = self.table.get(self.surface.lobes[lane]);
         let mut ior = lobes.ior;
@@ -149,8 +184,7 @@ impl Hit<'_> {
             media.surfaces.push(BodySurface { body, is_entering: self.is_front, tint });
         }
         if media.surfaces.is_empty() {
-            self.surface.set_interface(lane, ior, near);
-            return ior;
+            return (ior, MediumInterface { before: near, after: near });
         }
         let interface = media.cross(world, near);
         if interface.before != near {
@@ -170,8 +204,7 @@ impl Hit<'_> {
                 }
             }
         }
-        self.surface.set_interface(lane, ior, interface.after);
-        ior
+        (ior, interface)
     }
 
     /// Makes the surface that of the two media that own the space on its sides, whichever body it is of.

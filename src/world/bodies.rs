@@ -7,8 +7,8 @@ use super::{Geometry, HitId, Model, ObjectId, Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
 use crate::material::{Material, MaterialId, OpenSurface};
-use crate::math::{Bounds, Vec3};
-use crate::shape::Kind;
+use crate::math::{Bounds, Mask, Real, Vec3};
+use crate::shape::{Kind, ShapeRef, Sphere};
 
 /// Beyond this many transmissive objects, comparing all pairs costs more than it is likely to save.
 const MAX_COMPARED_OBJECTS: usize = 64;
@@ -51,27 +51,42 @@ impl Body {
 pub enum Overlaps {
     /// No body differs from air.
     NoBodies,
-    Within(Vec<Bounds>),
+    /// Each lies apart from the rest.
+    Nowhere,
+    /// Some may overlap, but surfaces touch only within these boxes.
+    TouchingWithin(Vec<Bounds>),
     Anywhere,
 }
 
 impl Overlaps {
     pub fn are_possible(&self) -> bool {
-        match self {
-            Self::NoBodies => false,
-            Self::Within(boxes) => !boxes.is_empty(),
-            Self::Anywhere => true,
-        }
+        matches!(self, Self::TouchingWithin(_) | Self::Anywhere)
     }
 
+    /// Returns the lanes in which two surfaces may touch at `point`.
     #[inline(always)]
-    pub fn are_possible_at(&self, point: Vec3) -> bool {
+    pub fn may_touch_at<R: Real>(&self, point: Vec3<R>) -> u8 {
         match self {
-            Self::NoBodies => false,
-            Self::Within(boxes) => boxes.iter().any(|bounds| point.max(bounds.min).min(bounds.max) == point),
-            Self::Anywhere => true,
+            Self::NoBodies | Self::Nowhere => 0,
+            Self::TouchingWithin(boxes) => {
+                let mut lanes = 0;
+                for bounds in boxes {
+                    let (min, max) = (bounds.min.broadcast(point.x), bounds.max.broadcast(point.x));
+                    lanes |= !(min - point).max(point - max).max_component().positive().bits();
+                }
+                lanes
+            }
+            Self::Anywhere => u8::MAX,
         }
     }
+}
+
+/// An object that lets light through.
+#[derive(Clone, Copy)]
+struct Candidate {
+    bounds: Bounds,
+    sphere: Option<Sphere>,
+    is_body: bool,
 }
 
 /// Tells whether a surface of `material` has a medium behind it.
@@ -140,7 +155,7 @@ impl World {
             return Overlaps::NoBodies;
         }
         let (geometry, mut seen_models) = (&self.root.geometry, BTreeSet::new());
-        let (mut objects, mut has_bodies) = (Vec::<(Bounds, bool)>::new(), false);
+        let (mut objects, mut has_bodies) = (Vec::new(), false);
         for leaf in geometry.leaves() {
             let (mut is_transmissive, mut is_body) = (false, false);
             let mut note = |material: Option<MaterialId>| {
@@ -170,31 +185,56 @@ impl World {
             if is_transmissive && objects.len() <= MAX_COMPARED_OBJECTS {
                 // Only one instance of each model is looked at, so it stands for any.
                 let bounds = if kind == Kind::Instance { Bounds::EVERYTHING } else { geometry.bounds(leaf) };
-                objects.push((bounds, is_body));
+                let sphere = match geometry.shape(leaf) {
+                    Some(ShapeRef::Sphere(sphere)) => Some(*sphere),
+                    _ => None,
+                };
+                objects.push(Candidate { bounds, sphere, is_body });
             }
         }
         match (has_bodies, objects.len() <= MAX_COMPARED_OBJECTS) {
             (false, _) => Overlaps::NoBodies,
             (true, false) => Overlaps::Anywhere,
-            (true, true) => Overlaps::Within(shared_boxes(&objects)),
+            (true, true) => compare_pairs(&objects),
         }
     }
 }
 
-/// Intersects the bounds of each two objects, of which at least one is marked as a body.
-fn shared_boxes(objects: &[(Bounds, bool)]) -> Vec<Bounds> {
-    let finite = objects.iter().filter(|(bounds, _)| bounds.is_finite());
-    let margin = Vec3::splat(CONTACT_MARGIN * finite.map(|(bounds, _)| bounds.max_abs()).fold(0.0, f64::max));
-    let mut boxes = Vec::new();
-    for (index, &(first, first_is_body)) in objects.iter().enumerate() {
-        for &(second, second_is_body) in &objects[..index] {
-            let shared = first.expanded(margin).intersection(second.expanded(margin));
-            if (first_is_body || second_is_body) && !shared.is_empty() {
-                boxes.push(shared);
+/// Intersects the bounds of each two objects, of which at least one is a body.
+fn compare_pairs(objects: &[Candidate]) -> Overlaps {
+    let finite = objects.iter().map(|object| object.bounds).filter(|bounds| bounds.is_finite());
+    let margin = CONTACT_MARGIN * finite.map(|bounds| bounds.max_abs()).fold(0.0, f64::max);
+    let (mut boxes, mut any_overlap) = (Vec::new(), false);
+    for (index, first) in objects.iter().enumerate() {
+        for second in objects[..index].iter().filter(|second| first.is_body || second.is_body) {
+            let [a, b] = [first, second].map(|object| object.bounds.expanded(Vec3::splat(margin)));
+            let mut shared = a.intersection(b);
+            any_overlap |= !shared.is_empty();
+            if let (Some(first), Some(second)) = (first.sphere, second.sphere) {
+                shared = shared.intersection(common_circle_bounds(first, second, margin));
             }
+            boxes.extend((!shared.is_empty()).then_some(shared));
         }
     }
-    boxes
+    if any_overlap { Overlaps::TouchingWithin(boxes) } else { Overlaps::Nowhere }
+}
+
+/// Bounds the points that lie within `margin` of the surfaces of both spheres.
+fn common_circle_bounds(first: Sphere, second: Sphere, margin: f64) -> Bounds {
+    let (axis, r1, r2) = (second.center - first.center, first.radius.abs(), second.radius.abs());
+    let d = axis.length();
+    // The circle's plane lies at (d² + r₁² − r₂²) / 2d along the axis, give or take `slack`.
+    let (offset, slack) = (0.5 * (d + (r1 - r2) * (r1 + r2) / d), 2.0 * margin * (r1 + r2 + margin) / d);
+    if !(offset + slack).is_finite() {
+        return if (r1 - r2).abs() > d + 2.0 * margin { Bounds::EMPTY } else { Bounds::EVERYTHING };
+    }
+    let (nearest, outer) = ((offset.abs() - slack).max(0.0), r1 + margin);
+    if nearest > outer {
+        return Bounds::EMPTY;
+    }
+    let center = first.center + axis * (offset / d);
+    let reach = (outer - nearest).sqrt() * (outer + nearest).sqrt() + slack + margin;
+    Bounds::around(center, Vec3::splat(reach))
 }
 
 impl Model {
@@ -206,5 +246,35 @@ impl Model {
             *bounds = bounds.union(self.geometry.bounds(leaf));
         }
         objects
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_common_circle_holds_every_point_near_both_spheres() {
+        let (mut rng, margin) = (fastrand::Rng::with_seed(1), 1e-9);
+        for _ in 0..10_000 {
+            let mut random = |extent: f64| Vec3::from([(); 3].map(|()| extent * (2.0 * rng.f64() - 1.0)));
+            let (point, center, errors) = (random(3.0), random(3.0), random(0.9 * margin));
+            // The second sphere is anywhere, all but the same, or tangent.
+            let others =
+                [random(3.0), center + random(margin), center, point + (point - center) * random(1.0).x];
+            let near =
+                |center: Vec3, error: f64| Sphere { center, radius: (point - center).length() + error };
+            for other in others {
+                let bounds = common_circle_bounds(near(center, errors.x), near(other, errors.y), margin);
+                assert_eq!(
+                    Overlaps::TouchingWithin(vec![bounds]).may_touch_at(point) & 1,
+                    1,
+                    "{center:?} {other:?}"
+                );
+            }
+        }
+        let unit = |x: f64| Sphere { center: Vec3::X * x, radius: 1.0 };
+        assert!(common_circle_bounds(unit(0.0), unit(2.0), margin).size().max_component() < 1e-3);
+        assert!(common_circle_bounds(unit(0.0), unit(2.1), margin).is_empty());
     }
 }

@@ -47,15 +47,29 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
                     }
                     _ => 1,
                 };
-                for ray in 0..rays {
-                    let pass = Pass { segment, sample_index, light, is_shadowed, has_highlights, ray, rays };
+                let pass = Pass { segment, sample_index, light, is_shadowed, has_highlights, ray: 0, rays };
+                if let Some(light) = light.filter(|light| !light.is_soft()) {
+                    // This is the loop below with constants for the most common case, so that less is tested.
+                    let pass = Pass { light: Some(light), rays: 1, ..pass };
                     shadow_rays::add(
                         simd,
                         state,
                         wavefront,
                         visibility,
                         #[inline(always)]
-                        |_, index| pass.sample(simd, scene, &vertices[index]),
+                        |_, index| pass.sample(simd, scene, &vertices[index], false),
+                    );
+                    continue;
+                }
+                for ray in 0..rays {
+                    let pass = Pass { ray, ..pass };
+                    shadow_rays::add(
+                        simd,
+                        state,
+                        wavefront,
+                        visibility,
+                        #[inline(always)]
+                        |_, index| pass.sample(simd, scene, &vertices[index], true),
                     );
                 }
             }
@@ -65,12 +79,18 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
 
 impl Pass<'_> {
     #[inline(always)]
-    fn sample<S: Simd>(&self, simd: S, scene: &RenderScene, vertex: &Vertex<S>) -> Option<LightSample<S>> {
+    fn sample<S: Simd>(
+        &self,
+        simd: S,
+        scene: &RenderScene,
+        vertex: &Vertex<S>,
+        is_soft: bool,
+    ) -> Option<LightSample<S>> {
         if vertex.on_surface == 0 {
             return None;
         }
         let (origin, middle) = (vertex.origin(simd, 0), F32x8::splat(simd, 0.5));
-        let (is_soft, mut u) = (self.light.is_none_or(Light::is_soft), [middle; 2]);
+        let mut u = [middle; 2];
         if is_soft {
             let sampler = vertex.sampler.split(self.ray, self.rays);
             u = sampler.get_2d(Dimension::Light.index(self.segment, self.sample_index));

@@ -5,10 +5,12 @@
 //! ends, so throughput leaves them out, and light is scaled once, in the medium where it is found.
 
 mod around_camera;
+mod known_interfaces;
 mod medium;
 mod stacks;
 mod transmittance;
 
+pub use known_interfaces::{InterfaceKey, KnownInterface};
 pub use medium::{BodySurface, Medium, body_surface};
 pub use stacks::{MediumInterface, StackId};
 pub use transmittance::{Bending, ShadowRay, transmittance};
@@ -19,6 +21,7 @@ use crate::math::lanes::Simd;
 use crate::math::set_bits;
 use crate::rays::BLOCK;
 use crate::world::{Body, Overlaps, Tracer, World};
+use known_interfaces::KnownInterfaces;
 use stacks::Stacks;
 
 /// One thread's working memory for a scene that has bodies.
@@ -26,6 +29,7 @@ pub struct Media {
     stacks: Stacks,
     /// These surfaces lie in one place, and are the next to be crossed.
     pub surfaces: Vec<BodySurface>,
+    pub known_interfaces: KnownInterfaces,
     /// Each of these is false if the scene has no need of that work.
     pub absorbs: bool,
     pub scales_radiance: bool,
@@ -57,6 +61,7 @@ impl Media {
         Some(Box::new(Self {
             stacks: Stacks::new(is_path),
             surfaces: Vec::new(),
+            known_interfaces: KnownInterfaces::EMPTY,
             absorbs,
             scales_radiance: refracts && (has_dielectrics || is_path),
             may_touch,
@@ -71,6 +76,7 @@ impl Media {
             self.stacks.reset(scene.world, around_camera::bodies(simd, scene.world, &scene.camera, tracer));
         }
         self.stacks.trim(scene.world);
+        self.known_interfaces = KnownInterfaces::EMPTY;
     }
 
     /// Tells whether a shadow ray must keep track of the media. Otherwise each surface can be taken alone.
