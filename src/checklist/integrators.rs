@@ -15,12 +15,20 @@ const CONTENTS: &str = r#"
         "frosted": Glass(color: "pink", roughness: 0.2),
         "lamp": Emissive(intensity: 4),
         "phong": Phong(specular: 0.3, reflect: 0.3, transmit: 0.3),
+        "classic": Classic(color: "gold", blinn: 0.5, brilliance: 2, filter: 0.5, ior: 1.3, reflect: (0.2, 0.2, 0.2)),
+        "coated": Pbr(color: "teal", clearcoat: 1, transmission: 0.5, thin: true),
+        "tea": Glass(color: "orange", distance: 0.5),
+        "catcher": ShadowCatcher(),
     },
     shapes: {"ring": Torus(center: (0, 0, 0), axis: (0, 1, 1), major: 0.5, minor: 0.2)},
     objects: [
         Plane(point: (0, 0, 0), normal: (0, 1, 0), material: "floor"),
         Sphere(center: (-1.2, 0.6, 1), radius: 0.6, material: "glass", color: "lightgreen"),
         Sphere(center: (-1.2, 0.6, 1), radius: 0.3, material: "frosted"),
+        Sphere(center: (0, 0.4, 2), radius: 0.4, material: "classic"),
+        Sphere(center: (0.6, 0.4, 2.2), radius: 0.4, material: "tea"),
+        Disk(center: (-0.9, 0.4, 2.6), normal: (0, 1, 2), radius: 0.4, material: "coated"),
+        Disk(center: (0, 0.01, 2.4), normal: (0, 1, 0), radius: 0.9, material: "catcher"),
         Sphere(center: (0, 2.2, 0), radius: 0.3, material: "lamp"),
         Box(min: (-2, 0, -2), max: (2, 2, -1.8), material: "mirror"),
         Instance(of: "ring", material: "metal", transform: [Translate(1.2, 0.6, 1)]),
@@ -34,7 +42,7 @@ const SHARP: &str = "camera: (from: (0, 2, 6), at: (0, 1, 0)),
     lights: [Point(position: (3, 5, 4)), Spot(position: (-2, 5, 2), at: (0, 0, 0), angle: 30)],";
 
 const SOFT: &str = "camera: (from: (0, 2, 6), at: (0, 1, 0), aperture: 0.1), fog: (density: 0.05),
-    lights: [Point(position: (3, 5, 4), radius: 0.5), Area(corner: (0, 5, 0), u: (1, 0, 0), v: (0, 0, 1)), Directional(direction: (1, -2, -1), angle: 3)],";
+    lights: [Point(position: (3, 5, 4), radius: 0.5), Area(corner: (0, 5, 0), u: (1, 0, 0), v: (0, 0, 1), rays: 3), Directional(direction: (1, -2, -1), angle: 3)],";
 
 /// Traces the numbered samples in the lanes given, and returns the bits of their colours.
 fn trace(integrator: &mut Integrator, lanes: &[Option<usize>]) -> Vec<(usize, [u32; 3])> {

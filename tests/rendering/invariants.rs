@@ -202,6 +202,23 @@ fn an_object_that_nothing_sees_may_be_of_any_material() {
     assert_same(PLAIN, &hidden);
 }
 
+/// An absorbing mesh, even if hidden, makes every hit look for contacts and every shadow ray follow the media.
+#[test]
+fn the_shortcuts_for_bodies_that_lie_apart_equal_the_general_way() {
+    let mesh = r#"Mesh(vertices: [(-0.4, 0.6, -1.6), (-0.3, 0.6, -1.6), (-0.4, 0.7, -1.6), (-0.4, 0.6, -1.5)],
+        faces: [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]], material: "extra")"#;
+    let overlapping = r#"Sphere(center: (0.4, 1, 0), radius: 0.6, material: "own"),
+        Sphere(center: (-0.4, 1, 0), radius: 0.6, material: "own")"#;
+    for subject in [PLAIN.subject, overlapping] {
+        let before = Variant { subject, extra_objects: mesh, ..PLAIN };
+        let general = Variant { extra_material: "Glass(distance: 1)", ..before };
+        let differs = |case: &&Case| differing(&before.render(case), &general.render(case), 1) > 0.0;
+        let cases = cases();
+        let faults: Vec<&Case> = cases.par_iter().filter(differs).collect();
+        assert!(faults.is_empty(), "{subject}: {faults:#?}");
+    }
+}
+
 #[test]
 fn narrow_gaps_and_pattern_boundaries_survive_far_away() {
     let gap = r#"Box(min: (-2, 0.005, -2), max: (2, 1, 2), material: "own"), Plane(point: (0, 0, 0), normal: (0, 1, 0), color: "red")"#;

@@ -30,6 +30,7 @@ mod shading_normals;
 mod solids;
 mod special_rays;
 mod support;
+mod surfaces;
 mod textures;
 mod traversal;
 mod worked_values;
