@@ -27,7 +27,7 @@ pub enum StyleOverride {
     Color,
     All,
     /// The material is replaced by one that lets light in, so the faces must also point outward.
-    Medium,
+    Transmissive,
 }
 
 impl StyleOverride {

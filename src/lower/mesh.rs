@@ -133,7 +133,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn faces(&mut self, file: Arc<LoadedMesh>, context: &Context, id: ObjectId) {
-        let (file, is_closed_mesh) = self.oriented_if_filled(file, context);
+        let (file, is_closed_mesh) = self.oriented_if_transmissive(file, context);
         let mesh = &file.mesh;
         for ((vertices, triangles), &file_material) in separate_parts(mesh).into_iter().zip(&file.materials) {
             let appearance = self.with_file_material(self.appearance(context, false), file_material, context);

@@ -14,7 +14,6 @@ mod clipping;
 mod colors;
 mod context;
 mod faces;
-mod filled_meshes;
 mod findings;
 mod images;
 mod library;
@@ -36,6 +35,7 @@ mod spatial_textures;
 mod stage;
 mod textures;
 mod transform;
+mod transmissive_meshes;
 
 pub use clipping::solid_contains;
 pub use scene::{LoweredScene, lower};

@@ -9,33 +9,34 @@ use crate::material::MaterialId;
 use crate::mesh::{self, Orientation};
 
 impl Lowering<'_> {
-    fn holds_medium(&self, material: Option<MaterialId>) -> bool {
-        self.library.materials[material.unwrap_or_default().0 as usize].interior.is_some()
+    fn is_transmissive(&self, material: Option<MaterialId>) -> bool {
+        self.library.materials[material.unwrap_or_default().0 as usize].is_transmissive()
     }
 
     /// Returns the override that an instance with this context imposes on its shape.
     pub(super) fn instance_override(&self, context: &Context) -> StyleOverride {
-        if context.style.material.is_some() && self.holds_medium(context.style.material) {
-            StyleOverride::Medium
+        if context.style.material.is_some() && self.is_transmissive(context.style.material) {
+            StyleOverride::Transmissive
         } else {
             self.style_override.max(StyleOverride::of(context.style))
         }
     }
 
-    /// Also tells whether the mesh holds a medium and is closed.
-    pub(super) fn oriented_if_filled(
+    /// Also tells whether the mesh is transmissive and closed.
+    pub(super) fn oriented_if_transmissive(
         &mut self,
         file: Arc<LoadedMesh>,
         context: &Context,
     ) -> (Arc<LoadedMesh>, bool) {
-        let is_filled = match context.style.material {
-            Some(material) => self.holds_medium(Some(material)),
+        let is_transmissive = match context.style.material {
+            Some(material) => self.is_transmissive(Some(material)),
             None => {
-                file.materials.iter().any(|&material| self.holds_medium(material))
-                    || !file.mesh.triangles.is_empty() && !self.is_visible(StyleOverride::Medium, context)
+                file.materials.iter().any(|&material| self.is_transmissive(material))
+                    || !file.mesh.triangles.is_empty()
+                        && !self.is_visible(StyleOverride::Transmissive, context)
             }
         };
-        if !is_filled {
+        if !is_transmissive {
             return (file, false);
         }
         let Orientation { reversed, is_closed, .. } = file.mesh.orientation();
