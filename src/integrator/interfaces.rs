@@ -3,7 +3,7 @@
 use super::lobe_table::LobeTable;
 use super::media::{BodySurface, InterfaceKey, KnownInterface, Media, MediumInterface, body_surface};
 use super::state::State;
-use super::surface::SurfaceBlock;
+use super::surface::{SurfaceBlock, plain_primitive};
 use super::wavefront::{PathBlock, Wavefront};
 use crate::color::Color;
 use crate::material::{Flag, Lobes};
@@ -60,7 +60,9 @@ fn resolve_all<S: Simd>(simd: S, state: &mut State, wavefront: &mut Wavefront) {
                     contacts.split_at(contacts.iter().take_while(|(of, _)| *of == ray_index).count());
                 let key =
                     InterfaceKey { leaf: tracer.hits().leaf(ray_index), near: paths.stack[lane], is_front };
-                if let Some(known) = media.known_interfaces.get(key).filter(|_| touching.is_empty()) {
+                if touching.is_empty()
+                    && let Some(known) = media.known_interfaces.get(key)
+                {
                     surface.color.set(lane, known.color);
                     surface.set_interface(lane, known.ior, known.far);
                     known.ior
@@ -153,11 +155,10 @@ impl Hit<'_> {
         let (ior, MediumInterface { before, after }) = self.cross(media, body);
         self.surface.set_interface(lane, ior, after);
 
-        let is_uniform = world.primitive(key.leaf).is_some() && !world.material(style.material).is_textured();
         let has_no_other_effect = before == near
             && self.surface.lobes[lane] == lobes
             && self.surface.far_tint(lane) == Color::WHITE;
-        if is_uniform && has_no_other_effect && touching.is_empty() {
+        if has_no_other_effect && touching.is_empty() && plain_primitive(world, key.leaf).is_some() {
             let known = KnownInterface { ior, far: after, color: self.surface.color.get(lane) };
             media.known_interfaces.insert(key, known);
         }

@@ -4,15 +4,16 @@ use super::RenderScene;
 use super::lobe_table::LobeTable;
 use super::media::StackId;
 use super::samples::RgbBlock;
+use crate::bvh::Leaf;
 use crate::color::Color;
 use crate::material::microfacet::{reflect, relative_index};
 use crate::material::{Flag, LaneLobes};
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Mask, Ray, Real, Vec3, rounding, set_bits};
 use crate::rays::{BLOCK, RayBlock};
-use crate::shape::{ShadingNormal, SurfaceGeometry};
+use crate::shape::{ShadingNormal, ShapeRef, SurfaceGeometry};
 use crate::texture::Footprint;
-use crate::world::ClosestHits;
+use crate::world::{ClosestHits, World};
 
 /// Bumped normals and mirrored rays are kept this far above the true surface, as a sine.
 const MIN_ELEVATION: f64 = 0.01;
@@ -83,6 +84,17 @@ impl<S: Simd> ShadingGeometry<S> {
     }
 }
 
+/// Returns the shape, colour and lobes of a primitive that has no texture, and is in no instance or solid.
+#[inline(always)]
+pub fn plain_primitive(world: &World, leaf: Leaf) -> Option<(ShapeRef<'_>, Color, u32)> {
+    let (shape, style) = world.primitive(leaf)?;
+    let material = world.material(style.material);
+    if material.is_textured() {
+        return None;
+    }
+    Some((shape, style.color.unwrap_or(material.color), style.material.unwrap_or_default().0))
+}
+
 impl SurfaceBlock {
     /// Looks up the hits of `rays`, which are block `index` of their batch.
     #[inline(always)]
@@ -102,15 +114,15 @@ impl SurfaceBlock {
             self.lobes = [0; BLOCK];
             return;
         }
-        let mut last_lobes = 0;
+        // Neighbouring rays often hit the same primitive, which is then looked up once.
+        let (mut last_leaf, mut plain, mut last_lobes) = (None, None, 0);
         for lane in set_bits(self.hit).map(|lane| lane % BLOCK) {
             let (ray, t, ray_index) = (rays.get(lane), self.t[lane], index * BLOCK + lane);
-            if let Some((shape, style)) = scene.world.primitive(closest.leaf(ray_index))
-                && let material = scene.world.material(style.material)
-                && !material.is_textured()
-            {
-                let (color, lobes) =
-                    (style.color.unwrap_or(material.color), style.material.unwrap_or_default().0);
+            let leaf = closest.leaf(ray_index);
+            if last_leaf != Some(leaf) {
+                (last_leaf, plain) = (Some(leaf), plain_primitive(scene.world, leaf));
+            }
+            if let Some((shape, color, lobes)) = plain {
                 self.set(lane, shape.geometry_at(&ray, t), shape.shading_normal(ray.at(t)), color, lobes);
             } else {
                 self.fill_from_interaction(scene, table, closest, ray_index, &ray, path_length[lane]);

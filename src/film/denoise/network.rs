@@ -28,15 +28,15 @@ pub static NETWORKS: LazyLock<Vec<Network>> = LazyLock::new(|| {
                 .chunks(outputs)
                 .map(move |row| std::array::from_fn(|at| row.get(first + at).copied().unwrap_or(0.0)))
         };
-        Layer((0..outputs).step_by(GROUP).flat_map(group).collect())
+        DenseLayer((0..outputs).step_by(GROUP).flat_map(group).collect())
     };
     STRIDES.map(|_| Network([layer(INPUTS, WIDTH), layer(WIDTH, WIDTH), layer(WIDTH, OUTPUTS)])).into()
 });
 
-pub struct Network([Layer; 3]);
+pub struct Network([DenseLayer; 3]);
 
 /// For each group of outputs, the weights of each input and then the biases.
-struct Layer(Vec<[f32; GROUP]>);
+struct DenseLayer(Vec<[f32; GROUP]>);
 
 impl Network {
     /// Evaluates the network for eight pixels.
@@ -51,7 +51,7 @@ impl Network {
     }
 }
 
-impl Layer {
+impl DenseLayer {
     /// Computes `max(weights · inputs + biases, floor)`. A `floor` of 0 makes that a ReLU.
     #[inline(always)]
     fn apply<S: Simd>(&self, simd: S, inputs: &[F32x8<S>], outputs: &mut [F32x8<S>], floor: f32) {

@@ -3,6 +3,7 @@
 use super::light_choice::IncidentRay;
 use super::shadow_rays::{self, LightSample, Visibility};
 use crate::integrator::media::Bending;
+use crate::integrator::samples::ColorLanes;
 use crate::integrator::seeds::Dimension;
 use crate::integrator::state::State;
 use crate::integrator::vertex::Vertex;
@@ -26,6 +27,13 @@ struct Pass<'a> {
     rays: u32,
 }
 
+/// The lanes that face a light, and the radiance that they reflect if its colour is 1.
+#[derive(Clone, Copy)]
+struct Reflection<S: Simd> {
+    lanes: u8,
+    reflected: ColorLanes<S>,
+}
+
 /// Adds the lights at the vertices on surfaces. Those in fog are lit by the in-scattering along their rays.
 #[inline(never)]
 pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, vertices: &[Vertex<S>]) {
@@ -34,6 +42,7 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
         || {
             let (scene, segment) = (state.scene, wavefront.segment);
             let is_whitted = scene.integrator == IntegratorKind::Whitted;
+            let mut center_reflections = Vec::new();
             for sample_index in 0..scene.light_sample_count() {
                 let light = (!scene.chooses_lights()).then(|| &scene.lights[sample_index]);
                 let is_fill = light.is_some_and(|light| light.adjustments.is_fill);
@@ -57,10 +66,12 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
                         wavefront,
                         visibility,
                         #[inline(always)]
-                        |_, index| pass.sample(simd, scene, &vertices[index], false),
+                        |_, index| pass.sample(simd, scene, &vertices[index], false, &mut None),
                     );
                     continue;
                 }
+                center_reflections.clear();
+                center_reflections.resize(vertices.len(), None);
                 for ray in 0..rays {
                     let pass = Pass { ray, ..pass };
                     shadow_rays::add(
@@ -69,7 +80,9 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
                         wavefront,
                         visibility,
                         #[inline(always)]
-                        |_, index| pass.sample(simd, scene, &vertices[index], true),
+                        |_, index| {
+                            pass.sample(simd, scene, &vertices[index], true, &mut center_reflections[index])
+                        },
                     );
                 }
             }
@@ -78,6 +91,7 @@ pub fn add_lights<S: Simd>(simd: S, state: &mut State, wavefront: &Wavefront, ve
 }
 
 impl Pass<'_> {
+    /// If every lane is lit from the light's centre, `center_reflection` keeps the result for the next ray.
     #[inline(always)]
     fn sample<S: Simd>(
         &self,
@@ -85,8 +99,9 @@ impl Pass<'_> {
         scene: &RenderScene,
         vertex: &Vertex<S>,
         is_soft: bool,
+        center_reflection: &mut Option<Reflection<S>>,
     ) -> Option<LightSample<S>> {
-        if vertex.on_surface == 0 {
+        if vertex.on_surface == 0 || center_reflection.is_some_and(|reflection| reflection.lanes == 0) {
             return None;
         }
         let (origin, middle) = (vertex.origin(simd, 0), F32x8::splat(simd, 0.5));
@@ -103,23 +118,30 @@ impl Pass<'_> {
             Some(light) => scene.sample_light(simd, light, origin, u),
             None => self.sample_chosen(simd, scene, vertex, u),
         };
-        let mut wi = ray.direction.narrow();
-        if let Some(light) = self.light
-            && is_soft
-            && vertex.lit_from_center != 0
-        {
-            let to_center = light.direction_to_center(origin).narrow();
-            wi = Vec3::select(F32x8::mask(simd, vertex.lit_from_center), to_center, wi);
-        }
-        let lanes = vertex.on_surface & vertex.bsdf.normal.dot(wi).positive().bits();
+        let Reflection { lanes, reflected } = if let Some(reflection) = *center_reflection {
+            reflection
+        } else {
+            let (mut wi, mut is_constant) = (ray.direction.narrow(), false);
+            if let Some(light) = self.light
+                && is_soft
+                && vertex.lit_from_center != 0
+            {
+                let to_center = light.direction_to_center(origin).narrow();
+                wi = Vec3::select(F32x8::mask(simd, vertex.lit_from_center), to_center, wi);
+                is_constant = vertex.on_surface & !vertex.lit_from_center == 0;
+            }
+            let reflection = self.reflect(vertex, wi);
+            if is_constant {
+                *center_reflection = Some(reflection);
+            }
+            reflection
+        };
         if lanes == 0 {
             return None;
         }
         if self.rays > 1 {
             color = color * middle.constant(f64::from(self.rays).recip());
         }
-        let highlighted = if self.has_highlights { lanes } else { 0 };
-        let reflected = vertex.bsdf.eval_light(wi, highlighted, highlighted & vertex.reflects_lights);
         ray.origin = shadow_origin(simd, vertex, &ray);
         Some(LightSample {
             lanes,
@@ -129,6 +151,19 @@ impl Pass<'_> {
             distance,
             contribution: reflected.component_mul(color),
         })
+    }
+
+    #[inline(always)]
+    fn reflect<S: Simd>(&self, vertex: &Vertex<S>, wi: Vec3<F32x8<S>>) -> Reflection<S> {
+        let lanes = vertex.on_surface & vertex.bsdf.normal.dot(wi).positive().bits();
+        if lanes == 0 {
+            return Reflection { lanes, reflected: Vec3::splat(wi.x.zero()) };
+        }
+        let highlighted = if self.has_highlights { lanes } else { 0 };
+        Reflection {
+            lanes,
+            reflected: vertex.bsdf.eval_light(wi, highlighted, highlighted & vertex.reflects_lights),
+        }
     }
 
     #[inline(never)]
