@@ -42,7 +42,7 @@ const SHARP: &str = "camera: (from: (0, 2, 6), at: (0, 1, 0)),
     lights: [Point(position: (3, 5, 4)), Spot(position: (-2, 5, 2), at: (0, 0, 0), angle: 30)],";
 
 const SOFT: &str = "camera: (from: (0, 2, 6), at: (0, 1, 0), aperture: 0.1), fog: (density: 0.05),
-    lights: [Point(position: (3, 5, 4), radius: 0.5), Area(corner: (0, 5, 0), u: (1, 0, 0), v: (0, 0, 1), rays: 3), Directional(direction: (1, -2, -1), angle: 3)],";
+    lights: [Point(position: (3, 5, 4), radius: 0.5), Area(corner: (0, 5, 0), u: (1, 0, 0), v: (0, 0, 1), adjust: (rays: 3)), Directional(direction: (1, -2, -1), angle: 3)],";
 
 /// Traces the numbered samples in the lanes given, and returns the bits of their colours.
 fn trace(integrator: &mut Integrator, lanes: &[Option<usize>]) -> Vec<(usize, [u32; 3])> {

@@ -242,7 +242,7 @@ record! {
         tightness: f64,
         /// Only what lies in front of this point casts shadows of a directional light.
         start: Option<Vector>,
-        /// A `Classic` surface sends this many shadow rays to a light that has a size.
+        /// Under `Whitted`, each hit sends this many shadow rays to a light that has a size.
         rays: u32,
     }
 }

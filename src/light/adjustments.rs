@@ -13,7 +13,7 @@ pub struct Adjustments {
     pub tightness: f32,
     /// Only what lies in front of the plane through this point shadows a directional light.
     pub start: Option<Vec3>,
-    /// Unless this is 0, a classic surface sends this many shadow rays to a light that has a size.
+    /// Under Whitted, a hit sends this many shadow rays to a light that has a size. 0 counts as 1.
     pub rays: u32,
 }
 
