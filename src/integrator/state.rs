@@ -195,6 +195,7 @@ impl<'a> State<'a> {
 /// Adds `color` in `lanes` alone, since the others may hold NaN.
 #[inline(always)]
 pub fn add_masked<S: Simd>(simd: S, radiance: &mut RgbBlock, lanes: u8, color: ColorLanes<S>) {
-    let old = radiance.load(simd);
-    *radiance = Vec3::select(F32x8::mask(simd, lanes), old + color, old).arrays();
+    // Selecting between the sum and the old value would compile to masked stores, which are slow on AMD CPUs.
+    let added = Vec3::select(F32x8::mask(simd, lanes), color, Vec3::splat(F32x8::splat(simd, 0.0)));
+    *radiance = (radiance.load(simd) + added).arrays();
 }

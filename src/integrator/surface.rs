@@ -4,6 +4,7 @@ use super::RenderScene;
 use super::lobe_table::LobeTable;
 use super::media::StackId;
 use super::samples::RgbBlock;
+use super::wavefront::PathBlock;
 use crate::bvh::Leaf;
 use crate::color::Color;
 use crate::material::microfacet::{reflect, relative_index};
@@ -229,10 +230,18 @@ impl SurfaceBlock {
         }
     }
 
-    /// Returns the lanes in which a transmitted ray needs [`Self::far_stack`] or [`Self::far_tint`].
+    /// Gives the paths in `lanes` their [`Self::far_stack`] and [`Self::far_tint`].
     #[inline(always)]
-    pub fn changes_transmitted_rays(&self) -> u8 {
-        self.has_interface | self.has_far_tint
+    pub fn transmit(&self, lanes: u8, paths: &mut PathBlock) {
+        let crossing = lanes & self.has_interface;
+        if crossing != 0 {
+            for (lane, (stack, &far)) in paths.stack.iter_mut().zip(&self.far_stack).enumerate() {
+                *stack = std::hint::select_unpredictable(crossing & 1 << lane != 0, far, *stack);
+            }
+        }
+        for lane in set_bits(lanes & self.has_far_tint).map(|lane| lane % BLOCK) {
+            paths.throughput.set(lane, paths.throughput.get(lane).component_mul(self.far_tint.get(lane)));
+        }
     }
 
     /// Returns the true surface's unit normal on the ray's side, and the bound on the hit's error.

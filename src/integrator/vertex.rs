@@ -141,13 +141,7 @@ impl<S: Simd> Vertex<S> {
             }
             next.has_null_passes = true;
         }
-        for lane in
-            set_bits(lanes & transmitted & surface.changes_transmitted_rays()).map(|lane| lane % BLOCK)
-        {
-            next_paths.stack[lane] = surface.far_stack(lane, paths.stack[lane]);
-            let throughput = next_paths.throughput.get(lane).component_mul(surface.far_tint(lane));
-            next_paths.throughput.set(lane, throughput);
-        }
+        surface.transmit(lanes & transmitted, &mut next_paths);
         counts.reflect += u64::from((lanes & !transmitted).count_ones());
         counts.refract += u64::from((lanes & transmitted & !surface.invisible).count_ones());
         next.push(

@@ -114,6 +114,10 @@ impl<R: Lanes> Bsdf<R> {
     fn clear_lobes(&mut self, normal: Vec3<R>) {
         self.normal = normal;
         self.unsampled_diffuse = None;
+        // Each of the rest lies in a cache line of its own, and none is set without a frame.
+        if self.frame.is_none() {
+            return;
+        }
         self.frame = None;
         self.diffuse = None;
         self.phase = None;

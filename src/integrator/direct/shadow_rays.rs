@@ -1,12 +1,13 @@
 //! The one routine for direct light: fill shadow rays, trace them, dim them, and add what arrives.
 
-use crate::integrator::media::{Bending, Medium, ShadowRay, transmittance};
+use crate::color::Color;
+use crate::integrator::media::{Bending, ShadowRay};
 use crate::integrator::samples::ColorLanes;
 use crate::integrator::state::{State, add_masked};
 use crate::integrator::wavefront::Wavefront;
 use crate::math::lanes::{F32x8, F64x8, Simd};
 use crate::math::{Interval, Mask, Ray, Real, Vec3, rounding, set_bits};
-use crate::rays::{BLOCK, BLOCKS};
+use crate::rays::{BLOCK, BLOCKS, RayBatch};
 use crate::world::Crossing;
 
 /// One estimate of a source's light for each lane of a block.
@@ -159,37 +160,39 @@ fn attenuate(state: &mut State, wavefront: &Wavefront, visibility: Visibility) {
         Visibility::Traced(bending) => (bending, tracer.shadow_crossings()),
         Visibility::Always | Visibility::ToEmitters => (Bending::Blocks, &mut shadows.emitter_hits.crossings),
     };
-    let mut media = media.as_deref_mut().filter(|media| media.affect_shadows(bending));
-    let fills_space = media.as_ref().is_some_and(|media| media.absorbs || scene.fog.is_some());
-    let (rays, mut visited) = (&shadows.rays, [0u8; BLOCKS]);
-    let mut dim = |ray_index: usize, mut crossings: &[Crossing]| {
+    let (rays, to_emitters) = (&shadows.rays, visibility == Visibility::ToEmitters);
+    let mut multiply = |ray_index: usize, kept: Color| {
+        let (contribution, lane) =
+            (&mut shadows.contributions[ray_index / BLOCK % BLOCKS], ray_index % BLOCK);
+        contribution.set(lane, contribution.get(lane).component_mul(kept));
+    };
+    let Some(media) = media.as_deref_mut().filter(|media| media.affect_shadows(bending)) else {
+        let mut last = None;
+        return crossings.for_each_ray(rays, |ray_index, crossings| {
+            let shadow = shadow_ray(rays, ray_index, crossings, bending, to_emitters);
+            multiply(ray_index, shadow.through_air(scene.world, lobes, &mut last));
+        });
+    };
+    let (fills_space, mut visited) = (media.absorbs || scene.fog.is_some(), [0u8; BLOCKS]);
+    let mut dim = |ray_index: usize, crossings: &[Crossing]| {
         let (index, lane) = (ray_index / BLOCK % BLOCKS, ray_index % BLOCK);
         let mut stack = wavefront.paths[index].stack[lane];
         if shadows.transmitted[index] >> lane & 1 == 1 {
             stack = surfaces[index].far_stack(lane, stack);
         }
-        let is_plain_air = |medium: &Medium| medium.has_fog && !medium.absorbs();
-        if crossings.is_empty() && media.as_ref().is_none_or(|media| is_plain_air(media.medium(stack))) {
+        if crossings.is_empty() && media.medium(stack).has_fog && !media.medium(stack).absorbs() {
             return;
         }
-        let (ray, t_max) = (rays.get(ray_index), rays.t_max(ray_index));
-        if visibility == Visibility::ToEmitters {
-            // An emitter wins a tie with a surface that would let the ray through.
-            let end = t_max - rounding::tie_tolerance(t_max, ray.origin.max_abs());
-            crossings = &crossings[..crossings.partition_point(|crossing| crossing.t < end)];
-        }
-        let (fog_length, mut in_fog) =
-            (&mut shadows.fog_lengths[index][lane], Interval { enter: 0.0, exit: 0.0 });
+        let shadow = shadow_ray(rays, ray_index, crossings, bending, to_emitters);
+        let fog_length = &mut shadows.fog_lengths[index][lane];
+        let mut in_fog = Interval { enter: 0.0, exit: 0.0 };
         if let Some(fog) = &scene.fog {
-            let enter = fog.interval(&ray, f64::INFINITY).enter;
+            let enter = fog.interval(&shadow.ray, f64::INFINITY).enter;
             in_fog = Interval { enter, exit: enter + *fog_length };
         }
-        let shadow = ShadowRay { ray, t_max, crossings, bending, in_fog };
-        let (kept, fog_free) =
-            transmittance(scene.world, lobes, &shadow, media.as_deref_mut().zip(Some(stack)));
+        let (kept, fog_free) = shadow.through_media(scene.world, lobes, (media, stack), in_fog);
         *fog_length = (*fog_length - fog_free).max(0.0);
-        let contribution = &mut shadows.contributions[index];
-        contribution.set(lane, contribution.get(lane).component_mul(kept));
+        multiply(ray_index, kept);
     };
     crossings.for_each_ray(rays, |ray_index, crossings| {
         visited[ray_index / BLOCK % BLOCKS] |= 1 << (ray_index % BLOCK);
@@ -203,4 +206,21 @@ fn attenuate(state: &mut State, wavefront: &Wavefront, visibility: Visibility) {
             }
         }
     }
+}
+
+#[inline(always)]
+fn shadow_ray<'a>(
+    rays: &RayBatch,
+    ray_index: usize,
+    mut crossings: &'a [Crossing],
+    bending: Bending,
+    ends_at_emitter: bool,
+) -> ShadowRay<'a> {
+    let (ray, t_max) = (rays.get(ray_index), rays.t_max(ray_index));
+    if ends_at_emitter {
+        // An emitter wins a tie with a surface that would let the ray through.
+        let end = t_max - rounding::tie_tolerance(t_max, ray.origin.max_abs());
+        crossings = &crossings[..crossings.partition_point(|crossing| crossing.t < end)];
+    }
+    ShadowRay { ray, t_max, crossings, bending }
 }

@@ -13,7 +13,7 @@ mod transmittance;
 pub use known_interfaces::{InterfaceKey, KnownInterface};
 pub use medium::{BodySurface, Medium, body_surface};
 pub use stacks::{MediumInterface, StackId};
-pub use transmittance::{Bending, ShadowRay, transmittance};
+pub use transmittance::{Bending, ShadowRay};
 
 use super::{IntegratorKind, RenderScene};
 use crate::material::{Absorption, Interior, Material};

@@ -8,7 +8,7 @@ use crate::material::microfacet::head_on_transmittance;
 use crate::material::{Flag, Lobes, unbent_transmittance};
 use crate::math::{Interval, Ray, rounding};
 use crate::texture::Footprint;
-use crate::world::{Crossing, Style, World};
+use crate::world::{Crossing, HitId, Style, World};
 
 /// A grazing ray's distances are uncertain, so crossings count as coincident within these multiples of the
 /// tolerances for a tie. Merging surfaces that are nearly so close costs a shadow only a Fresnel factor.
@@ -30,23 +30,29 @@ pub struct ShadowRay<'a> {
     pub t_max: f64,
     pub crossings: &'a [Crossing],
     pub bending: Bending,
-    /// This part of the ray lies within the fog's bounds.
-    pub in_fog: Interval<f64>,
 }
 
-/// Returns a ray's transmittance, and the length of `in_fog` from which bodies keep the fog. Without the
-/// media and the stack within which it starts, each surface is taken to lie in air.
-#[inline(always)]
-pub fn transmittance(
-    world: &World,
-    table: &LobeTable,
-    shadow: &ShadowRay,
-    media: Option<(&mut Media, StackId)>,
-) -> (Color, f64) {
-    let surfaces = Surfaces { world, table, shadow };
-    match media {
-        Some((media, stack)) => surfaces.through_media(media, stack),
-        None => (surfaces.through_air(), 0.0),
+/// The surface that was crossed last, if it lets the same through everywhere, and what that is.
+pub type LastSurface = Option<(HitId, Color)>;
+
+impl ShadowRay<'_> {
+    /// Returns the transmittance if each surface lies in air.
+    #[inline(always)]
+    pub fn through_air(&self, world: &World, table: &LobeTable, last: &mut LastSurface) -> Color {
+        Surfaces { world, table, shadow: self }.through_air(last)
+    }
+
+    /// Returns the transmittance from within `stack`, and the length of `in_fog` from which bodies keep the fog.
+    /// That is the part of the ray within the fog's bounds.
+    #[inline(always)]
+    pub fn through_media(
+        &self,
+        world: &World,
+        table: &LobeTable,
+        (media, stack): (&mut Media, StackId),
+        in_fog: Interval<f64>,
+    ) -> (Color, f64) {
+        Surfaces { world, table, shadow: self }.through_media(media, stack, in_fog)
     }
 }
 
@@ -87,17 +93,26 @@ impl Surfaces<'_> {
     }
 
     #[inline(always)]
-    fn through_air(&self) -> Color {
-        self.groups().fold(Color::WHITE, |product, group| {
-            product.component_mul(
-                self.through_group(group, |crossing, style| self.through_surface(crossing, style, 1.0, None)),
-            )
-        })
+    fn through_air(&self, last: &mut LastSurface) -> Color {
+        let mut product = Color::WHITE;
+        for group in self.groups() {
+            if let [crossing] = group
+                && last.is_none_or(|(hit_id, _)| hit_id != crossing.hit_id)
+            {
+                *last = self.through_uniform(self.style(crossing)).map(|kept| (crossing.hit_id, kept));
+            }
+            product = product.component_mul(match (group, *last) {
+                ([crossing], Some((_, kept))) => Color::WHITE.lerp(kept, crossing.opacity),
+                _ => self
+                    .through_group(group, |crossing, style| self.through_surface(crossing, style, 1.0, None)),
+            });
+        }
+        product
     }
 
     #[inline(never)]
-    fn through_media(&self, media: &mut Media, mut stack: StackId) -> (Color, f64) {
-        let (world, ShadowRay { ray, t_max, bending, in_fog, .. }) = (self.world, *self.shadow);
+    fn through_media(&self, media: &mut Media, mut stack: StackId, in_fog: Interval<f64>) -> (Color, f64) {
+        let (world, ShadowRay { ray, t_max, bending, .. }) = (self.world, *self.shadow);
         let fog_within = |enter: f64, exit: f64| (exit.min(in_fog.exit) - enter.max(in_fog.enter)).max(0.0);
         let (mut product, mut fog_free, mut t) = (Color::WHITE, 0.0, 0.0);
         for group in self.groups() {
@@ -168,19 +183,21 @@ impl Surfaces<'_> {
     /// body, `eta` is the index before it over that after it.
     #[inline(always)]
     fn through_surface(&self, crossing: &Crossing, style: Style, around: f32, eta: Option<f32>) -> Color {
+        self.through_uniform(style).unwrap_or_else(|| self.through_surface_at(crossing, around, eta))
+    }
+
+    /// Works as [`Self::through_surface`] does, or returns `None` if the point or the angle matters.
+    #[inline(always)]
+    fn through_uniform(&self, style: Style) -> Option<Color> {
         let material = self.world.material(style.material);
         let lobes = self.table.get(style.material.unwrap_or_default().0);
         if !material.is_transmissive() {
-            return Color::BLACK;
+            return Some(Color::BLACK);
         }
         let is_uniform =
             material.maps.is_empty() && (material.texture.is_none() || lobes.transmission.filter == 0.0);
-        match self.shadow.bending {
-            Bending::Dims if is_uniform && !lobes.flags().has(Flag::Sheet) => {
-                straight_through(lobes, style.color.unwrap_or(material.color))
-            }
-            _ => self.through_surface_at(crossing, around, eta),
-        }
+        (is_uniform && self.shadow.bending == Bending::Dims && !lobes.flags().has(Flag::Sheet))
+            .then(|| straight_through(lobes, style.color.unwrap_or(material.color)))
     }
 
     /// Works as [`Self::through_surface`] does, where the point or the angle matters.
