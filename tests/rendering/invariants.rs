@@ -192,6 +192,24 @@ fn an_invisible_solid_may_hold_the_subject() {
 }
 
 #[test]
+fn an_open_surface_bends_light_within_an_invisible_solid() {
+    let picture = |material: &str| {
+        let text = format!(
+            r#"(camera: (from: (0, 2, 5), at: (0, 0, 0), fov: 15), lights: [], ambient: (1, 1, 1), render: (depth: 9),
+            materials: {{"own": Classic(transmit: 1, ior: 1.5), "extra": {material}, "floor": {CHECKER}}},
+            objects: [Disk(center: (0, 0, 0), normal: (1, 0, 1), radius: 1, material: "own"),
+                Plane(point: (0, -2, 0), normal: (0, 1, 0), material: "floor"),
+                Sphere(center: (0, 0, 0), radius: 1.5, material: "extra")])"#
+        );
+        render(&text, 32, 1)
+    };
+    let expected = picture(INVISIBLE[0]);
+    for material in INVISIBLE {
+        assert_eq!(differing(&picture(material), &expected, 1), 0.0, "{material}");
+    }
+}
+
+#[test]
 fn an_object_that_nothing_sees_may_be_of_any_material() {
     let extra_objects = r#"Sphere(center: (-0.4, 0.6, -1.6), radius: 0.1, material: "extra")"#;
     let hidden = ["Classic()", "Glass(distance: 1)"].map(|extra_material| Variant {

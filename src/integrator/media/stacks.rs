@@ -42,15 +42,18 @@ struct Claim {
     priority: i32,
     size: f64,
     body: Body,
-    /// A painted surface that encloses nothing yields to everything but the one before it.
-    yields: bool,
+    /// This is a painted surface that encloses nothing.
+    is_open: bool,
+    /// This is a dielectric that differs from air.
+    is_glass: bool,
 }
 
 impl Claim {
-    /// The space goes to the higher priority, then to the smaller body, then to the first written.
+    /// The space goes to the higher priority, then to the smaller body, then to the first written. An open
+    /// surface has no size to compare, so there the last one entered wins, but takes no space from glass.
     fn beats(&self, older: &Self) -> bool {
-        if self.yields || older.yields {
-            return older.yields;
+        if self.is_open || older.is_open {
+            return !older.is_glass;
         }
         let by_size = self.size.total_cmp(&older.size);
         older.priority.cmp(&self.priority).then(by_size).then(self.body.cmp(&older.body)).is_lt()
@@ -202,8 +205,13 @@ impl Stacks {
     fn with_body(&self, world: &World, outer_id: StackId, body: Body) -> Stack {
         let (outer, interior) = (self.get(outer_id), interior(world, body));
         let is_solid = interior.is_dielectric || body.is_closed;
-        let claim =
-            Claim { priority: interior.priority, size: world.body_size(body), body, yields: !is_solid };
+        let claim = Claim {
+            priority: interior.priority,
+            size: world.body_size(body),
+            body,
+            is_open: !is_solid,
+            is_glass: interior.is_dielectric && !interior.is_air(),
+        };
         // The scene's fog and depth cue are those of the camera's surroundings, be that water.
         let holds_camera = self.around_camera.iter().any(|around| around.may_share_space(body));
         let has_depth_cue = outer.medium.has_depth_cue && (interior.has_depth_cue || holds_camera);
