@@ -46,6 +46,12 @@ impl Interior {
         self.ior == 1.0 && self.absorption == Absorption::None && self.has_depth_cue
     }
 
+    /// Tells whether a ray must know that it is inside. A dielectric of air is still a bubble in any other.
+    #[inline(always)]
+    pub fn needs_tracking(&self) -> bool {
+        self.is_dielectric || !self.is_air()
+    }
+
     /// Tells whether the surface tints what passes by its colour.
     #[inline(always)]
     pub fn surface_tints(&self) -> bool {

@@ -6,7 +6,7 @@ use super::geometry::leaf_kind;
 use super::{Geometry, HitId, Model, ObjectId, Style, World};
 use crate::bvh::{BvhSource, Leaf};
 use crate::color::Color;
-use crate::material::{Material, MaterialId, OpenSurface};
+use crate::material::{Interior, Material, MaterialId, OpenSurface};
 use crate::math::{Bounds, Mask, Real, Vec3};
 use crate::shape::{Kind, ShapeRef, Sphere};
 
@@ -148,10 +148,11 @@ impl World {
     }
 
     pub(super) fn find_overlaps(&self) -> Overlaps {
-        let differs_from_air = |material: &Material| {
-            material.interior.is_some_and(|interior| interior.is_dielectric || !interior.is_air())
-        };
-        if !self.used_materials().any(differs_from_air) {
+        if !self
+            .used_materials()
+            .filter_map(|material| material.interior.as_ref())
+            .any(Interior::needs_tracking)
+        {
             return Overlaps::NoBodies;
         }
         let (geometry, mut seen_models) = (&self.root.geometry, BTreeSet::new());

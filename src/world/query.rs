@@ -68,7 +68,7 @@ impl TraceContext<'_> {
         let material = self.material(index, hit_id, t);
         let (opacity, model, ray) = (material.opacity.as_ref()?, self.models.of(index), self.rays.get(index));
         let interaction = model.interaction(hit_id, &ray, t, self.inherited(index));
-        let is_body = material.interior.is_some_and(|interior| !interior.is_air() || interior.is_dielectric);
+        let is_body = material.interior.is_some_and(|interior| interior.needs_tracking());
         Some(Cutout {
             opacity: opacity.at(&interaction),
             is_clipped: false,
